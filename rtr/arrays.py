@@ -1,0 +1,14 @@
+"""Type names for arrays and the functions between them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+#: A 2-D array, a SciPy sparse matrix or a LinearOperator: anything with `@`, `.T` and `.shape`.
+Matrix = Any
+Forward = Callable[[Array], Any]
+Jacobian = Callable[[Array], Matrix]

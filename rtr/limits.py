@@ -1,0 +1,16 @@
+"""What the dashboard and the command accept. `rtr.solve` itself has no limits."""
+
+MAX_N = 1024
+MAX_ITERATIONS = 2000
+MAX_SWEEP_RUNS = 5000
+MAX_FILE_BYTES = 20_000_000
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_ROWS = 200_000
+#: Data points times unknowns: the dense Jacobian then takes 200 MB.
+MAX_JACOBIAN_ENTRIES = 25_000_000
+MAX_FORMULA_LENGTH = 500
+MAX_FORMULA_DEPTH = 40
+#: Shared between the solves of one request to the server.
+REQUEST_SECONDS = 20.0
+#: Room for the largest file in base64, or the largest table as JSON.
+MAX_REQUEST_BYTES = 32_000_000
