@@ -1,0 +1,55 @@
+"""A typed kernel with a typed true solution: a test problem like the paper's."""
+
+import numpy as np
+
+from rtr.problems.formula import Constants
+from rtr.problems.kernel import kernel_model
+from rtr.problems.model import DEFAULT_N, Interval, interval
+from rtr.problems.problem import Problem
+from rtr.problems.start import Start, best_constant, check_finite, check_start, sample
+
+
+def kernel_problem(
+    kernel: str,
+    solution: str,
+    domain: Interval = (0, 1),
+    *,
+    n: int = DEFAULT_N,
+    constants: Constants = None,
+    start: Start = None,
+    t_range: Interval | None = None,
+) -> Problem:
+    """The problem whose exact data come from `solution`, a formula in s, at n even points of `t_range`.
+
+    `t_range` defaults to the domain. `start` is a number or a formula in s; by default it is the
+    constant that fits the data best.
+
+    >>> kernel_problem("exp(-(t-s)^2/0.01) * x^3", "1 + sin(pi*s)", n=32).y.shape
+    (32,)
+    """
+    model = kernel_model(kernel, domain, constants=constants)
+    ends = interval(domain if t_range is None else t_range, "The range of t")
+    grid = model.grid(np.array(ends), n)
+    t = np.linspace(*ends, n)
+    operator = model.discretize(t, grid)
+    truth = sample(solution, model, grid, "True solution")
+    y = operator.forward(truth)
+    check_finite(model, t, grid, truth, y, "the true solution")
+    if start is None or (isinstance(start, str) and not start.strip()):
+        # A symmetric kernel has several solutions; start on the side of the one that was typed.
+        start = best_constant(model, t, y, grid, model.bounds, near=float(truth.mean()))
+    x0 = sample(start, model, grid, "Start")
+    check_start(model, operator, t, grid, x0)
+    label = f"{x0[0]:.3g}" if np.ptp(x0) == 0 else start if isinstance(start, str) else "given values"
+    return Problem(
+        name="Typed kernel",
+        equation=model.equation,
+        forward=operator.forward,
+        jacobian=operator.jacobian,
+        grid=grid,
+        points=t,
+        y=y,
+        solutions=(truth,),
+        starts=(x0,),
+        start_labels=(label,),
+    )
