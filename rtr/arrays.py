@@ -1,5 +1,6 @@
 """Type names for arrays and the functions between them."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,3 +13,10 @@ Mask = NDArray[np.bool_]
 Matrix = Any
 Forward = Callable[[Array], Any]
 Jacobian = Callable[[Array], Matrix]
+
+EPSILON = float(np.finfo(float).eps)
+
+
+def norm2(vector: Array) -> float:
+    """The Euclidean norm, at a fifth of `numpy.linalg.norm`'s overhead."""
+    return math.sqrt(vector.dot(vector))

@@ -1,0 +1,70 @@
+"""A Jacobian by one-sided differences that stays inside the bounds and needs no unit for x."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rtr.arrays import EPSILON, Array, norm2
+from rtr.box import Box
+
+_RELATIVE_STEP = math.sqrt(EPSILON)
+#: A change in F below this share of its size is mostly rounding; above the next, partly curvature.
+_DROWNED, _COARSE = 1e-11, 1e-6
+#: A column that barely acts on F must not send its probe far away.
+_LONGEST_STEP = 1e-4
+_ATTEMPTS = 4
+
+
+class DifferenceJacobian:
+    """Steps are relative to each xⱼ. Where xⱼ is near 0 that says nothing, so the step is sized by
+    its effect on F, and remembered for the next call."""
+
+    def __init__(self, residual: Callable[[Array], Array], box: Box | None) -> None:
+        self._residual = residual
+        self._box = box
+        self._least_step: dict[int, float] = {}
+
+    def __call__(self, x: Array, residual: Array, size: float) -> Array:
+        """The Jacobian at x, where F is about `size` large."""
+        longest = _LONGEST_STEP * max(float(np.abs(x).max()), 1.0)
+        columns = np.empty((x.size, residual.size))
+        for j in range(x.size):
+            columns[j] = self._column(x, j, residual, size, longest)
+        return columns.T
+
+    def _column(self, x: Array, j: int, residual: Array, size: float, longest: float) -> Array:
+        relative = _RELATIVE_STEP * abs(float(x[j]))
+        step = max(relative, self._least_step.get(j, 0.0)) or _RELATIVE_STEP
+        column = self._quotient(x, j, residual, step)
+        for _ in range(_ATTEMPTS):
+            change = norm2(column) * step / size
+            if not math.isfinite(change) or _DROWNED <= change <= _COARSE:
+                break
+            better = step * _RELATIVE_STEP / change if change else max(1e4 * step, _RELATIVE_STEP)
+            better = min(max(better, relative), longest)
+            if better == step or better == 0:
+                break
+            retry = self._quotient(x, j, residual, better)
+            if not np.isfinite(retry).all():
+                break
+            column = retry
+            step = self._least_step[j] = better
+        return column
+
+    def _quotient(self, x: Array, j: int, residual: Array, step: float) -> Array:
+        """Forward if there is room and F is finite there, else backward."""
+        ends = [x[j] + step, x[j] - step]
+        if self._box is not None:
+            ends = [min(ends[0], self._box.upper[j]), max(ends[1], self._box.lower[j])]
+            if ends[0] - x[j] < (x[j] - ends[1]) / 2:
+                ends.reverse()
+        column = np.zeros(residual.size)
+        for end in ends:
+            if end != x[j]:
+                probe = x.copy()
+                probe[j] = end
+                column = (self._residual(probe) - residual) / (end - x[j])
+                if np.isfinite(column).all():
+                    break
+        return column

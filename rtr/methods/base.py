@@ -1,0 +1,66 @@
+"""What the loop asks of a method."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rtr.arrays import Array
+from rtr.stopping import Target
+from rtr.subproblem.model import LinearModel, Step
+
+#: The paper's τ, its threshold η for accepting a step, and its limits on the radius.
+PAPER_TAU = 1.5
+ACCEPTANCE = 0.25
+MIN_RADIUS, MAX_RADIUS = 1e-12, 1e4
+
+
+def paper_q(tau: float) -> float:
+    """The paper's 1.1/τ, kept below 1 where τ is close to 1."""
+    return min(1.1 / tau, (1 + 1 / tau) / 2)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    x0: Array
+    q: float
+    radius_rule: str
+    target: Target
+
+
+class Method(ABC):
+    """Proposes steps and hears what became of them. One instance serves one run."""
+
+    label: ClassVar[str]
+    description: ClassVar[str]
+    default_norm: ClassVar[str] = "euclidean"
+    default_tau: ClassVar[float] = PAPER_TAU
+    #: Whether the method keeps to the paper's fixed q, whose theory needs q > 1/τ.
+    fixed_q: ClassVar[bool] = False
+    #: Whether its steps depend on the noise level, which it then also checks against the data.
+    adaptive: ClassVar[bool] = False
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self.radius = math.inf
+
+    @classmethod
+    def default_q(cls, tau: float) -> float | None:
+        """None for a method that has no q."""
+        return paper_q(tau) if cls.fixed_q else None
+
+    @abstractmethod
+    def propose(self, model: LinearModel) -> Step: ...
+
+    def accepts(self, rho: float) -> bool:
+        """Judge a trial point where F is finite, by achieved over predicted reduction."""
+        return rho >= ACCEPTANCE
+
+    @abstractmethod
+    def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
+        """Prepare for the next iterate."""
+
+    def retreat(self, step: Step) -> bool:
+        """Prepare a shorter step after a rejection. False gives up."""
+        self.radius = step.length / 4
+        return True

@@ -1,0 +1,142 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from rtr.arrays import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Status(StrEnum):
+    """Why the iteration ended. Only the first four are successes."""
+
+    DISCREPANCY = "discrepancy"
+    START_FITS = "start_fits"
+    SMALL_RESIDUAL = "small_residual"
+    SMALL_GRADIENT = "small_gradient"
+    NOISE_FLOOR = "noise_floor"
+    STATIONARY = "stationary"
+    STALLED = "stalled"
+    BAD_JACOBIAN = "bad_jacobian"
+    MAX_ITER = "max_iter"
+    MAX_TIME = "max_time"
+    CALLBACK = "callback"
+
+    @property
+    def converged(self) -> bool:
+        return self in _SUCCESSES
+
+    @property
+    def label(self) -> str:
+        """The status in two or three words."""
+        return _WORDS[self][0]
+
+    @property
+    def explanation(self) -> str:
+        """What happened, and what to try next."""
+        return _WORDS[self][1]
+
+
+_SUCCESSES = {Status.DISCREPANCY, Status.START_FITS, Status.SMALL_RESIDUAL, Status.SMALL_GRADIENT}
+_WORDS = {
+    Status.DISCREPANCY: ("Reached the noise level", "The discrepancy principle is met: ‖r‖ ≤ τδ."),
+    Status.START_FITS: (
+        "The start already fits",
+        "The start already fits the data within the noise level, so no step was taken. "
+        "If that is a surprise, the noise level is too high.",
+    ),
+    Status.SMALL_RESIDUAL: ("Fits exactly", "The residual is negligible."),
+    Status.SMALL_GRADIENT: (
+        "Least-squares solution",
+        "The gradient and the step are negligible: this is a local least-squares solution.",
+    ),
+    Status.NOISE_FLOOR: (
+        "δ is too low",
+        "The stated noise level is too low: what remains of the residual looks like noise, "
+        "so the last sound iterate is returned.",
+    ),
+    Status.STATIONARY: (
+        "Stuck: zero gradient",
+        "The gradient vanished before the data were fitted. Try another start, or a larger noise level.",
+    ),
+    Status.STALLED: (
+        "Stalled",
+        "No step reduces the residual any more. Check the noise level and the Jacobian, "
+        "or try another start.",
+    ),
+    Status.BAD_JACOBIAN: (
+        "Jacobian not finite",
+        "The Jacobian is not finite at the last iterate. Bounds can keep x away from such points.",
+    ),
+    Status.MAX_ITER: (
+        "Iteration limit",
+        "The iteration limit was reached first. Raise it, or check that the noise level is not too low.",
+    ),
+    Status.MAX_TIME: ("Out of time", "The time limit was reached first; this is the last iterate."),
+    Status.CALLBACK: ("Stopped on request", "The callback asked to stop."),
+}
+
+
+class Trial(NamedTuple):
+    """One trial point, tried from iterate number `iteration`. docs/python.md explains each field."""
+
+    iteration: int
+    residual_norm: float
+    radius: float
+    damping: float
+    q: float
+    rho: float
+    step_norm: float
+    factorizations: int
+    accepted: bool
+    note: str
+
+
+class Progress(NamedTuple):
+    """What a callback receives after each accepted step."""
+
+    iteration: int
+    x: Array
+    residual_norm: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The last iterate, why it is the last, and the way there.
+
+    `iterates` and `residual_norms` have one row for the start and one for each accepted step.
+    `delta` is the level that the stop used; `delta_estimate` is the level that the data suggest,
+    where it was estimated.
+    """
+
+    x: Array = field(repr=False)
+    method: str
+    status: Status
+    message: str
+    iterations: int
+    nfev: int
+    njev: int
+    residual_norm: float
+    delta: float
+    delta_estimate: float | None
+    q: float | None
+    tau: float
+    iterates: Array | None = field(repr=False)
+    residual_norms: Array = field(repr=False)
+    trials: tuple[Trial, ...] = field(repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """With δ > 0: the discrepancy principle was met."""
+        return self.status.converged
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """One row for each trial point, rejected ones too."""
+        import pandas as pd
+
+        return pd.DataFrame(self.trials, columns=list(Trial._fields)).astype(Trial.__annotations__)

@@ -1,0 +1,72 @@
+"""The subproblem for a small matrix: Cholesky while λ is large, the SVD otherwise."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.lapack import dposv, dtrtrs
+
+from rtr.arrays import Array, norm2
+from rtr.subproblem.secular import Damping, Radius, Request, Spectrum, decompose
+
+#: Below this share of ‖A‖², Cholesky on AᵀA + λI keeps fewer than seven digits.
+_LEAST_DAMPING = 1e-9
+
+
+class _TooLittleDamping(Exception):
+    pass
+
+
+class DenseSolver:
+    """Solves min ‖r + Az‖² + λ‖z‖² for each request, sharing the work between them."""
+
+    def __init__(self, matrix: Array, residual: Array) -> None:
+        self._matrix = matrix
+        self._residual = residual
+        self._decomposition: tuple[Spectrum, Array] | None = None
+        self._z = np.empty(0)
+        self.factorizations = 0
+
+    def solve(self, request: Request) -> tuple[Array, float]:
+        """z and its λ."""
+        rows, columns = self._matrix.shape
+        if self._decomposition is None and 2 * rows >= columns:
+            try:
+                if isinstance(request, Radius):
+                    damping = request.newton(self._cholesky, norm2(self._normal_equations[1]))
+                    return self._z, damping
+                if isinstance(request, Damping):
+                    self._cholesky(request.value)
+                    return self._z, request.value
+            except _TooLittleDamping:
+                pass
+        spectrum, right = self._decomposed()
+        damping = request.damping(spectrum)
+        return spectrum.solution(damping) @ right, damping
+
+    def spectrum(self, directions: int) -> Spectrum:
+        """The spectrum, with at least `directions` leading values if the rank allows."""
+        return self._decomposed()[0]
+
+    def _decomposed(self) -> tuple[Spectrum, Array]:
+        if self._decomposition is None:
+            self.factorizations += 1
+            self._decomposition = decompose(self._matrix, self._residual)
+        return self._decomposition
+
+    @cached_property
+    def _normal_equations(self) -> tuple[Array, Array, float]:
+        gram = self._matrix.T @ self._matrix
+        return gram, -(self._residual @ self._matrix), _LEAST_DAMPING * float(gram.trace())
+
+    def _cholesky(self, damping: float) -> tuple[float, float]:
+        gram, descent, least = self._normal_equations
+        if not damping > least:
+            raise _TooLittleDamping
+        self.factorizations += 1
+        shifted = gram.copy()
+        shifted.ravel()[:: descent.size + 1] += damping
+        factor, self._z, failed = dposv(shifted.T, descent, lower=1, overwrite_a=1)
+        if failed:
+            raise _TooLittleDamping
+        whitened = dtrtrs(factor, self._z, lower=1)[0]
+        return norm2(self._z), float(whitened.dot(whitened))
