@@ -1,0 +1,102 @@
+"""Problems with known solutions: the paper's, further ones for tuning, and fresh ones for checking."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+import rtr
+from benchmarks import operators
+from rtr.arrays import Array
+from rtr.problems.paper import PROBLEMS
+
+Profile = Callable[[Array], Array]
+
+#: Every solution lies between 0.5 and 2, and every start is 1.
+_SHAPES: dict[str, dict[str, Profile]] = {
+    "smooth": {
+        "wave": lambda s: 1.2 + 0.4 * np.sin(2 * np.pi * s) + 0.3 * s,
+        "peak": lambda s: 0.8 + np.exp(-(((s - 0.4) / 0.12) ** 2)),
+    },
+    "kinked": {"tent": lambda s: 0.7 + np.minimum(s / 0.6, (1 - s) / 0.4)},
+    "discontinuous": {"box": lambda s: np.where((s > 0.3) & (s < 0.65), 1.7, 0.9)},
+}
+_FRESH_SHAPES: dict[str, dict[str, Profile]] = {
+    "smooth": {
+        "front": lambda s: 1.3 + 0.5 * np.tanh(6 * (s - 0.55)),
+        "twins": lambda s: 1 + 0.8 * np.exp(-90 * (s - 0.3) ** 2) + 0.5 * np.exp(-50 * (s - 0.72) ** 2),
+    },
+    "kinked": {"ramp": lambda s: np.clip(2.4 - 2.5 * s, 0.7, 1.8)},
+    "discontinuous": {"stairs": lambda s: 0.7 + 0.6 * (s > 0.25) + 0.5 * (s > 0.7)},
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem, a start and a noise level. `family` and `shape` group the cases in reports."""
+
+    name: str
+    family: str
+    shape: str
+    problem: rtr.Problem
+    start: Array
+    delta: float
+
+    def data(self, seed: int) -> Array:
+        return rtr.add_noise(self.problem.y, self.delta, seed)
+
+    def solve(self, seed: int, **options: Any) -> rtr.Result:
+        options = {"delta": self.delta, "jacobian": self.problem.jacobian} | options
+        return rtr.solve(self.problem.forward, self.data(seed), self.start, **options)
+
+    def error(self, x: Array) -> float:
+        """‖x − x†‖ / ‖x†‖, for the nearest true solution x†."""
+        truth = self.problem.nearest_solution(x)
+        return float(np.linalg.norm(x - truth) / np.linalg.norm(truth))
+
+
+def paper_cases(n: int = 64) -> list[Case]:
+    """P1 to P4, from four starts each, at δ = 1e-4 and 1e-2."""
+    problems = [rtr.paper_problem(name, n) for name in PROBLEMS]
+    return [
+        Case(
+            f"{problem.name} from {label}, δ = {delta:g}",
+            problem.name,
+            "discontinuous" if problem.name == "P4" else "smooth",
+            problem,
+            start,
+            delta,
+        )
+        for delta, problem in product((1e-4, 1e-2), problems)
+        for label, start in zip(problem.start_labels, problem.starts, strict=True)
+    ]
+
+
+def further_cases() -> list[Case]:
+    """Eight other operators, four solutions, and noise of 1% and 0.1% of the data."""
+    return list(_crossed(operators.FURTHER, _SHAPES, (1e-2, 1e-3)))
+
+
+def fresh_cases() -> list[Case]:
+    """Other operators, solutions and noise levels again. Tune nothing on these."""
+    return list(_crossed(operators.FRESH, _FRESH_SHAPES, (5e-3, 2e-4)))
+
+
+def _crossed(
+    builders: dict[str, Callable[[], operators.Operator]],
+    shapes: dict[str, dict[str, Profile]],
+    noise_shares: tuple[float, ...],
+) -> Iterator[Case]:
+    profiles = [(shape, *item) for shape, group in shapes.items() for item in group.items()]
+    for (family, build), (shape, label, profile) in product(builders.items(), profiles):
+        forward, jacobian, n = build()
+        grid = np.linspace(0, 1, n)
+        truth, start = profile(grid), np.ones(n)
+        y = forward(truth)
+        points = np.linspace(0, 1, y.size)
+        problem = rtr.Problem(family, "", forward, jacobian, grid, points, y, (truth,), (start,), ("1",))
+        for share in noise_shares:
+            name = f"{family}, {label}, {100 * share:g}% noise"
+            yield Case(name, family, shape, problem, start, share * float(np.linalg.norm(y)))

@@ -1,0 +1,138 @@
+"""Forward operators other than the paper's, from mildly to severely ill-posed. x lives on [0, 1]."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import toeplitz
+
+from rtr.arrays import Array, Forward, Jacobian
+from rtr.norms import trapezoid_weights
+
+Pointwise = Callable[[Array], Array]
+
+
+class Operator(NamedTuple):
+    forward: Forward
+    jacobian: Jacobian
+    n: int
+
+
+def _grids(m: int, n: int) -> tuple[Array, Array, Array]:
+    """t as a column, s, and the quadrature weights."""
+    return np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n), trapezoid_weights(n)
+
+
+def _hammerstein(matrix: Array, inner: Pointwise, slope: Pointwise) -> Operator:
+    return Operator(lambda x: matrix @ inner(x), lambda x: matrix * slope(x), matrix.shape[1])
+
+
+def _transmission(paths: Array) -> Operator:
+    """exp(−Ax)"""
+    return Operator(
+        lambda x: np.exp(-paths @ x), lambda x: -np.exp(-paths @ x)[:, None] * paths, len(paths.T)
+    )
+
+
+def _blur() -> Operator:
+    t, s, w = _grids(100, 64)
+    return _hammerstein(np.exp(-(((t - s) / 0.08) ** 2)) * w, np.exp, np.exp)
+
+
+def _decay() -> Operator:
+    t, s, w = _grids(300, 60)
+    return _hammerstein(np.exp(-(10 ** (4 * t - 3 * s - 0.5))) * w, np.exp, np.exp)
+
+
+def _gravity() -> Operator:
+    t, s, w = _grids(40, 80)
+    return _hammerstein(0.25 / (0.25**2 + (t - s) ** 2) ** 1.5 * w, lambda x: x, np.ones_like)
+
+
+def _string() -> Operator:
+    """The deflection of a string under the load x + x³."""
+    t, s, w = _grids(72, 48)
+    return _hammerstein((np.minimum(t, s) - t * s) * w, lambda x: x + x**3, lambda x: 1 + 3 * x**2)
+
+
+def _magnetic() -> Operator:
+    """The field of a dipole sheet at the depth 0.2x."""
+    t, s, w = _grids(90, 50)
+    gaps = (1.4 * t - 0.2 - s) ** 2
+    return Operator(
+        lambda x: (0.2 * x / (gaps + 0.04 * x**2)) @ w,
+        lambda x: 0.2 * (gaps - 0.04 * x**2) / (gaps + 0.04 * x**2) ** 2 * w,
+        s.size,
+    )
+
+
+def _autoconvolution() -> Operator:
+    n = 48
+    return Operator(
+        lambda x: np.convolve(x, x) / n,
+        lambda x: 2 / n * toeplitz(np.append(x, np.zeros(n - 1)), np.append(x[0], np.zeros(n - 1))),
+        n,
+    )
+
+
+def _survival() -> Operator:
+    """exp(−∫₀ᵗ x): as ill-posed as differentiation."""
+    return _transmission(np.tri(64) / 64)
+
+
+def _reaction() -> Operator:
+    """u in −u″ + 10xu = 10, with u = 1 and 2 at the ends."""
+    n = 63
+    stiffness = toeplitz(np.append([2.0, -1.0], np.zeros(n - 2))) * (n + 1) ** 2
+    load = np.full(n, 10.0)
+    load[[0, -1]] += np.array([1, 2]) * (n + 1) ** 2
+
+    def forward(x: Array) -> Array:
+        return np.linalg.solve(stiffness + np.diag(10 * x), load)
+
+    return Operator(
+        forward, lambda x: np.linalg.solve(stiffness + np.diag(10 * x), np.diag(-10 * forward(x))), n
+    )
+
+
+def _abel() -> Operator:
+    """Transmission along chords through a layered disc."""
+    t, edges = np.linspace(0, 0.99, 80)[:, np.newaxis], np.linspace(0, 1, 57)
+    return _transmission(np.diff(np.sqrt(np.maximum(edges**2 - t**2, 0))))
+
+
+def _heat() -> Operator:
+    """The temperature inside a wall whose face radiates x²."""
+    t, s, w = _grids(120, 70)
+    lag = np.maximum(1.3 * t - s, 1e-9)
+    return _hammerstein(lag**-1.5 * np.exp(-0.08 / lag) * w, np.square, lambda x: 2 * x)
+
+
+def _slit() -> Operator:
+    """Diffraction at a slit, with a saturating source."""
+    t, s, w = _grids(36, 96)
+    return _hammerstein(np.sinc(6 * (t - s)) ** 2 * w, np.arctan, lambda x: 1 / (1 + x**2))
+
+
+def _sounding() -> Operator:
+    """Radiance from layers at the temperature x, in channels that peak at different heights."""
+    t, s, w = _grids(150, 40)
+    weights, energy = np.exp(6 * (s - t) - np.exp(6 * (s - t))) * w, 1 + 2 * t
+    return Operator(
+        lambda x: (weights / np.expm1(energy / x)).sum(axis=1),
+        lambda x: weights * energy / (2 * x * np.sinh(energy / x / 2)) ** 2,
+        s.size,
+    )
+
+
+FURTHER = {
+    "blur": _blur,
+    "decay": _decay,
+    "gravity": _gravity,
+    "string": _string,
+    "magnetic": _magnetic,
+    "autoconvolution": _autoconvolution,
+    "survival": _survival,
+    "reaction": _reaction,
+}
+FRESH = {"abel": _abel, "heat": _heat, "slit": _slit, "sounding": _sounding}
