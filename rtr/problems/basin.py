@@ -74,13 +74,13 @@ class BasinModel(Model):
         a, b = self.domain or (t.min(), t.max())
         if b < t.min() - (b - a) or a > t.max() + (b - a):
             raise ValueError(
-                f"The domain [{a:g}, {b:g}] lies far from the stations, which span [{t.min():g}, {t.max():g}]. "
-                f"Give both in {self.unit}."
+                f"The domain [{a:g}, {b:g}] lies far from the stations, which span "
+                f"[{t.min():g}, {t.max():g}]. Give both in {self.unit}."
             )
         if abs(mean) > _MAX_SLAB_WIDTHS * (b - a) * 2 * math.pi * abs(self.strength):
             raise ValueError(
                 f"A basin {b - a:g} {self.unit} wide with a contrast of {self.density:g} kg/m³ cannot cause "
-                f"{mean:.3g} mGal. Check the unit of distance (m or km), and that the density is not in g/cm³."
+                f"{mean:.3g} mGal. Check the unit of distance, and that the density is not in g/cm³."
             )
 
 

@@ -29,6 +29,7 @@ def kernel_model(kernel: str, domain: Interval, *, constants: Constants = None) 
         equation=f"y(t) = ∫ {' '.join(kernel.split())} ds",
         domain=interval(domain, "The domain"),
         constants=values,
+        cost=sum(1 for step in formula.steps if step.arguments),
         notes=() if "t" in formula.variables else ("The kernel has no t, so its fit is a flat line.",),
         kernel=formula,
         slope=differentiate(formula, "x"),

@@ -18,6 +18,8 @@ DEFAULT_N = 64
 MIN_N = 4
 #: Beyond this, sums of squares overflow.
 MAX_MAGNITUDE = 1e100
+#: A time limit is checked only between evaluations, so one of them must not take many seconds.
+_MAX_OPERATIONS = 300_000_000
 #: Rows are worked on in blocks of about this many entries, so that temporaries stay in the cache.
 _BLOCK_ENTRIES = 2**15
 
@@ -44,6 +46,8 @@ class Model(ABC):
     y_label: str = "y"
     s_label: str = "s"
     x_label: str = "x(s)"
+    #: Array operations in one evaluation of the kernel.
+    cost: int = 10
     #: Doubts about the model, passed on with every result.
     notes: tuple[str, ...] = ()
 
@@ -56,6 +60,11 @@ class Model(ABC):
             raise ValueError(
                 f"{len(t):,} data points with n = {n:,} are too large for memory: the limit is "
                 f"{MAX_JACOBIAN_ENTRIES:,} matrix entries. Use n ≤ {most:,}."
+            )
+        if len(t) * int(n) * self.cost > _MAX_OPERATIONS:
+            raise ValueError(
+                f"This kernel is too long for {len(t):,} data points with n = {n:,}: the limit is "
+                f"{_MAX_OPERATIONS:,} operations for one evaluation. Use a smaller n."
             )
         return np.linspace(*(self.domain or interval((t.min(), t.max()), "The range of positions")), n)
 

@@ -108,12 +108,12 @@ class Parser:
         name = token.text
         if name in self._names:
             return self._names[name]
-        if name in NAMED_NUMBERS:
-            return self._builder.number(NAMED_NUMBERS[name])
         if SYNONYMS.get(name, name) in FUNCTIONS:
             self._fail(f"{name} is a function: write {name}(…)", token)
-        known = ", ".join([*self._names, "pi", "e"])
-        self._fail(f"unknown name {name[:30]!r}; use {known}, or define it as a constant", token)
+        if name not in NAMED_NUMBERS:
+            known = ", ".join([*self._names, "pi", "e"])
+            self._fail(f"unknown name {name[:30]!r}; use {known}, or define it as a constant", token)
+        return self._builder.number(NAMED_NUMBERS[name])
 
     def _call(self, token: Token) -> int:
         name = SYNONYMS.get(token.text, token.text)
