@@ -1,0 +1,11 @@
+"""Tables of measurements, from files as people and instruments save them.
+
+Bytes become rows of cells (`decoding`, `delimited`, `workbook`), rows are grouped into tables (`spans`,
+`headers`, `assembly`), and `columns` picks t, y and σ. What is left out is named in a note or an error.
+"""
+
+from rtr.reading.columns import Columns, choose_columns
+from rtr.reading.files import read_tables
+from rtr.reading.table import Table, choose_table
+
+__all__ = ["Columns", "Table", "choose_columns", "choose_table", "read_tables"]

@@ -1,0 +1,75 @@
+"""A table as it was read, and the choice among several."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+
+from rtr.arrays import Array
+from rtr.reading.numerals import is_ambiguous, is_number
+from rtr.reading.rows import quote
+
+#: A number counted from 1, a name, or None for the default.
+Choice = int | str | None
+
+#: A table this much shorter than the longest is taken for a block of settings.
+_MINOR_SHARE = 0.1
+_NAMES_LISTED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`values` has a row for each of the file's `lines`, with NaN wherever no number could be read.
+
+    `notes` say how the file was read and what was left out. `cells` is the text of each column, and
+    `faults` has the reason for each row that could not be matched to the columns.
+    """
+
+    title: str
+    names: tuple[str, ...]
+    values: Array = field(repr=False)
+    lines: tuple[int, ...] = field(repr=False)
+    notes: tuple[str, ...]
+    cells: tuple[tuple[str, ...], ...] = field(repr=False)
+    faults: Mapping[int, str] = field(repr=False)
+
+    @property
+    def summary(self) -> str:
+        size = f"{len(self.lines):,} rows × {len(self.names)} columns, lines {self.lines[0]}–{self.lines[-1]}"
+        return f"{self.title}: {size}" if self.title else size
+
+    def explain(self, row: int, column: int) -> str:
+        """Why `values[row, column]` is NaN, starting with the line."""
+        line, cell = f"Line {self.lines[row]}", self.cells[column][row]
+        if row in self.faults:
+            return f"{line} {self.faults[row]}"
+        place = f"{line}, column {column + 1}"
+        if not cell:
+            return f"{place} is empty"
+        if is_ambiguous(cell):
+            large, small = cell[:-4] + cell[-3:], cell.replace(",", ".")
+            return f"{place}: {quote(cell)} may mean {large} or {small}; choose the decimal mark"
+        return f"{place}: {quote(cell)} is {'too large' if is_number(cell) else 'not a finite number'}"
+
+
+def choose_table(tables: Sequence[Table], table: Choice = None) -> Table:
+    """A table by its number or its title. By default the first that is not dwarfed by another."""
+    if table is None or table == "":
+        longest = max(len(each.lines) for each in tables)
+        return next(each for each in tables if len(each.lines) >= _MINOR_SHARE * longest)
+    return tables[find(table, [each.title for each in tables], "table")]
+
+
+def find(choice: object, names: Sequence[str], what: str) -> int:
+    """The index that a number counted from 1, or a name in any letter case, stands for."""
+    text = str(choice).strip() if isinstance(choice, str | Integral) else ""
+    if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    matches = [index for index, name in enumerate(names) if text and name == text] or [
+        index for index, name in enumerate(names) if text and name.casefold() == text.casefold()
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    listed = ", ".join(f"{k} {quote(name)}" for k, name in enumerate(names[:_NAMES_LISTED], start=1))
+    problem = f"More than one {what} is called" if matches else f"There is no {what}"
+    more = ", …" * (len(names) > _NAMES_LISTED)
+    raise ValueError(f"{problem} {quote(str(choice))}. Choose by number from: {listed}{more}.")
