@@ -1,0 +1,58 @@
+"""Why a solve stopped, for someone who knows the data and not the method."""
+
+import math
+
+import numpy as np
+
+from rtr.arrays import Array
+from rtr.result import Result, Status
+
+#: Neighbouring residuals of pure noise correlate by about 1/√m. Both thresholds must be passed.
+_PATTERN_CORRELATION, _PATTERN_DEVIATIONS = 0.3, 3.0
+
+_ADVICE = {
+    Status.MAX_ITER: "The iteration limit came first. Raise it, or check the model, the domain and σ.",
+    Status.MAX_TIME: "Time ran out, so this is how far it got. A smaller n is faster.",
+    Status.STALLED: "No step improves the fit. Check the model, the domain, the bounds and σ.",
+    Status.STATIONARY: "No step improves the fit. Check the model, the domain, the bounds and σ.",
+    Status.BAD_JACOBIAN: "The kernel has no finite slope at this x. Bounds can keep x away from it.",
+}
+
+
+def verdict(result: Result, sigma: Array, residuals: Array, is_estimated: bool) -> str:
+    """`residuals` are in units of `sigma`."""
+    steps = f"{result.iterations} step{'s' * (result.iterations != 1)}"
+    misfit = math.hypot(*residuals) / math.sqrt(len(residuals))
+    typical = float(np.median(sigma))
+    source = f"estimated σ ≈ {typical:.3g}" if is_estimated else f"given σ = {typical:.3g}"
+    scatter = (
+        f"the residuals are {misfit:.3g} σ (rms), with the {source if np.ptp(sigma) == 0 else 'given σ'}"
+    )
+    match result.status:
+        case Status.DISCREPANCY:
+            return f"Fits the data to the noise after {steps}: {scatter}. Going on would fit the noise too."
+        case Status.START_FITS:
+            return f"The start already fits: {scatter}. At this noise level the data ask for no more detail."
+        case Status.SMALL_RESIDUAL:
+            return f"Fits the data exactly after {steps}: they show no noise."
+        case Status.NOISE_FLOOR:
+            return (
+                f"Stopped after {steps}, because what is left looks like noise: {scatter}. "
+                "σ seems too low; raise it, or leave it out to have it estimated."
+            )
+    return f"Does not fit to the noise after {steps}: {scatter}. {_ADVICE.get(result.status, result.message)}"
+
+
+def pattern_note(residuals: Array) -> tuple[str, ...]:
+    """A warning if the residuals, in order of position, run in waves instead of scattering."""
+    size = np.abs(residuals).max()
+    if size == 0:
+        return ()
+    scaled = residuals / size
+    correlation = float(scaled[1:] @ scaled[:-1] / (scaled @ scaled))
+    if correlation < max(_PATTERN_CORRELATION, _PATTERN_DEVIATIONS / math.sqrt(len(scaled))):
+        return ()
+    return (
+        f"Neighbouring residuals are alike (correlation {correlation:.2f}): either the fit misses "
+        "something in the data, or the noise is not independent from point to point.",
+    )
