@@ -1,0 +1,45 @@
+"""`rtr tables`"""
+
+import argparse
+
+import pandas as pd
+
+from rtr.cli.progress import progress_bar
+from rtr.export import csv_text
+from rtr.studies import tables
+from rtr.studies.printed import PRINTED
+
+_HEADS = ["it", "‖r‖", "nf", "cf", "e_I", "e_T", "RLM e_I", "RLM e_T"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="the noise seed (default 0)")
+    parser.add_argument("--seeds", type=int, default=1, help="take the median over this many seeds")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--csv", action="store_true", help="print the computed values alone, as CSV")
+    form.add_argument("--latex", action="store_true", help="print LaTeX")
+
+
+def run(args: argparse.Namespace) -> int:
+    with progress_bar(len(PRINTED), "row") as progress:
+        computed = tables.paper_tables(args.seed, seeds=args.seeds, progress=progress)
+    both = tables.beside_printed(computed)
+    if args.csv:
+        print(csv_text(computed), end="")
+    elif args.latex:
+        print(tables.latex_tables(both, args.seed, args.seeds))
+    else:
+        print("Computed (printed in the paper). ! marks a difference, * a failed run.")
+        for delta, part in both.groupby("delta", sort=False):
+            print(f"\nδ = {delta:g}\n{_text(part)}")
+        print(f"\n{tables.agreement(both)}")
+    return 0 if computed["rtr_it"].notna().all() else 1
+
+
+def _text(part: pd.DataFrame) -> str:
+    rows = [
+        [row["problem"], row["start_label"]]
+        + ["!" * tables.differs(row, name) + tables.cell_pair(row, name) for name in tables.VALUES]
+        for row in part.to_dict("records")
+    ]
+    return str(pd.DataFrame(rows, columns=["", "start", *_HEADS]).to_string(index=False))

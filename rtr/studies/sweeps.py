@@ -1,0 +1,197 @@
+"""Vary settings over many noise seeds, here or on any executor."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rtr import limits
+from rtr.problems.problem import Problem
+from rtr.studies import fields
+from rtr.studies.case import make_case
+from rtr.studies.runs import Run
+from rtr.studies.settings import DEFAULTS, MAX_SEED, Settings, read_setting
+
+SYMBOLS = {"delta": "δ", "q": "q", "tau": "τ", "n": "n", "start": "the start"}
+#: The name of the sweep over both δ and q.
+MAP = "delta,q"
+DEFAULT_SEEDS = 10
+_DEFAULT_VALUES: dict[str, tuple[float, ...]] = {
+    "delta": (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
+    "q": (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    "tau": (1.05, 1.1, 1.25, 1.5, 2, 3),
+    "n": (16, 32, 64, 128, 256),
+}
+STATISTICS = ("relative_error", "iterations", "nfev")
+_MAX_SEEDS = 100_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The runs of a sweep, numbered seed by seed so that an unfinished sweep has all its points."""
+
+    settings: Settings
+    axes: dict[str, tuple[Any, ...]]
+    seeds: int
+
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.axes, point, strict=True)) for point in itertools.product(*self.axes.values())]
+
+    def __len__(self) -> int:
+        return self.seeds * math.prod(map(len, self.axes.values())) * len(self.settings.methods)
+
+    def check_size(self) -> None:
+        if len(self) > limits.MAX_SWEEP_RUNS:
+            raise ValueError(
+                f"This sweep has {len(self):,} runs, and the limit is {limits.MAX_SWEEP_RUNS:,}. "
+                "Take fewer seeds, values or methods"
+            )
+
+    def keys(self, index: int) -> dict[str, Any]:
+        rest, method = divmod(index, len(self.settings.methods))
+        offset, point = divmod(rest, len(self.points))
+        seed = (self.settings.seed + offset) % (MAX_SEED + 1)
+        return {"method": self.settings.methods[method], **self.points[point], "seed": seed}
+
+    def task(self, index: int) -> Settings:
+        keys = self.keys(index)
+        return replace(self.settings, methods=(keys.pop("method"),), **keys)
+
+    def frame(self, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+        """The measures of the first runs, each beside what it varied."""
+        problem = self.settings.problem_name
+        return pd.DataFrame([{"problem": problem, **self.keys(i), **row} for i, row in enumerate(rows)])
+
+
+def plan_sweep(settings: Settings, vary: Any, values: Any, seeds: Any) -> Plan:
+    """`values` is a list or text for the first varied setting, or a mapping from each name to one."""
+    names = fields.read("What to vary", fields.one_of([*SYMBOLS, MAP]), vary).split(",")
+    given = values if isinstance(values, Mapping) else {names[0]: values}
+    if stray := set(given) - set(names):
+        raise ValueError(f"values are given for {', '.join(map(str, stray))}, which the sweep does not vary")
+    if "n" in names and isinstance(settings.problem, Problem):
+        raise ValueError("n cannot vary for a Problem object, whose size is fixed")
+    count = DEFAULT_SEEDS if fields.is_blank(seeds) else seeds
+    return Plan(
+        replace(settings, exact=False) if "delta" in names else settings,
+        {name: _axis(settings, name, given.get(name)) for name in names},
+        fields.read("The number of seeds", fields.whole(1, _MAX_SEEDS), count),
+    )
+
+
+def _axis(settings: Settings, name: str, values: Any) -> tuple[Any, ...]:
+    if fields.is_blank(values):
+        values = range(len(make_case(settings).problem.starts)) if name == "start" else _DEFAULT_VALUES[name]
+    elif isinstance(values, str):
+        values = values.replace(",", " ").replace(";", " ").split()
+    read = {read_setting(name, value) for value in values} if isinstance(values, Iterable) else set()
+    if not read or None in read:
+        raise ValueError(f"The values of {SYMBOLS[name]} must be a list of numbers")
+    if name == "delta" and 0 in read:
+        raise ValueError("The values of δ must be above 0, to have a place on a log scale")
+    return tuple(sorted(read))
+
+
+def measure(task: Settings, seconds: float | None = None) -> dict[str, Any]:
+    """One run, as a row."""
+    case = make_case(task)
+    result = case.solve(task.methods[0], keep_iterates=False, max_time=seconds)
+    return Run(case, result, result).measures
+
+
+def measure_for_a_while(plan: Plan, first: int, seconds: float, limit: float) -> list[dict[str, Any]]:
+    """The runs from number `first` on, until `seconds` have passed. None takes longer than `limit`."""
+    rows: list[dict[str, Any]] = []
+    end = time.monotonic() + seconds
+    for index in range(first, len(plan)):
+        rows.append(measure(plan.task(index), limit))
+        if time.monotonic() > end:
+            break
+    return rows
+
+
+def run_plan(plan: Plan, executor: Executor | None, progress: Callable[[], object] | None) -> pd.DataFrame:
+    tick = progress or (lambda: None)
+    tasks = [plan.task(index) for index in range(len(plan))]
+    if executor is None:
+        rows = []
+        for task in tasks:
+            rows.append(measure(task))
+            tick()
+        return plan.frame(rows)
+    futures = [executor.submit(measure, task) for task in tasks]
+    try:
+        for future in as_completed(futures):
+            future.result()
+            tick()
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+    return plan.frame([future.result() for future in futures])
+
+
+def sweep(
+    problem: str | Problem = "P2",
+    vary: str = "delta",
+    values: Any = None,
+    *,
+    seeds: int = DEFAULT_SEEDS,
+    executor: Executor | None = None,
+    progress: Callable[[], object] | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """One row for each method, value and noise seed.
+
+    Parameters
+    ----------
+    problem : "P1" to "P4", or a Problem
+    vary : {"delta", "q", "tau", "n", "start", "delta,q"}
+    values : sequence, optional
+        The values to try; for "delta,q", a dict with a sequence under each name.
+    seeds : int
+        How many noise seeds, counted up from the setting `seed`.
+    executor : concurrent.futures.Executor, optional
+        Where the runs take place. The numbers do not depend on it.
+    progress : callable, optional
+        Called without arguments after each run.
+    **settings
+        What stays fixed, by its name in a dashboard link: methods, start, delta, q, tau, n, norm, ...
+    """
+    if unknown := sorted(set(settings) - set(DEFAULTS)):
+        raise ValueError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(DEFAULTS)}")
+    return run_plan(plan_sweep(Settings(problem, **settings), vary, values, seeds), executor, progress)
+
+
+def summarize(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row for each method and value of a sweep: the median and the 10% and 90% quantiles.
+
+    Failed runs are counted in `failed` and stay in the statistics, which would flatter a method
+    otherwise. `seed` is that of the run with the median error.
+    """
+    keys = ["method", *(name for name in SYMBOLS if name in runs)]
+    groups = runs.groupby(keys, sort=False)
+    columns = {"runs": groups.size(), "failed": groups.size() - groups["converged"].sum()}
+    for name in STATISTICS:
+        for suffix, share in (("", 0.5), ("_p10", 0.1), ("_p90", 0.9)):
+            columns[name + suffix] = groups[name].quantile(share)
+    middle = groups["relative_error"].rank(method="first") == (groups["seed"].transform("size") + 1) // 2
+    return pd.DataFrame(columns).reset_index().merge(runs.loc[middle, [*keys, "seed"]], on=keys)
+
+
+def fitted_rates(summary: pd.DataFrame) -> pd.DataFrame:
+    """error ≈ constant · δ^rate for each method, fitted to the medians where no run failed."""
+    rows = []
+    for method, part in summary.query("failed == 0 and relative_error > 0").groupby("method", sort=False):
+        if part["delta"].nunique() > 1:
+            rate, offset = np.polyfit(np.log(part["delta"]), np.log(part["relative_error"]), 1)
+            rows.append((method, rate, math.exp(offset), part["delta"].min(), part["delta"].max()))
+    return pd.DataFrame(rows, columns=["method", "rate", "constant", "delta_from", "delta_to"])
