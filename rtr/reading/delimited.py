@@ -102,7 +102,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     cells = line.split(delimiter)
     if '"' in line:
         cells = next(csv.reader([line[:_MAX_LINE_LENGTH]], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def _words(line: str) -> list[str]:

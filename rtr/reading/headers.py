@@ -11,7 +11,8 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%1°]|°[CF]|a\.?u\.?|(?i:[kcmµμun]?(?:m|s|sec|g|gal|v|a|hz|pa|ohm)(?:[/·.*]\w+)?)"
     r"|min|h|K|deg|rad|ft|counts|cps"
 )
-_NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^)]*\)|\[[^\]]*\]|/ \S+))?")
+_NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^)]{0,40}\)|\[[^\]]{0,40}\]|/ \S+))?")
+_YEAR = re.compile(r"(?:19|20)\d\d")
 _COMMENT_MARKS = "#%!/ "
 #: How many comment lines may stand between a header and its table.
 _COMMENT_REACH = 5
@@ -65,7 +66,9 @@ def _names(row: Row, numeric: tuple[int, ...], width: int, delimiter: str) -> li
 
 def _is_setting(cells: Sequence[str], numeric: tuple[int, ...]) -> bool:
     """As in "Temperature,297.9", the last line of many a preamble. A year may name a column."""
-    return len(cells) == 2 and bool(is_number(cells[1])) and (len(numeric) > 2 or not cells[1].isdigit())
+    return (
+        len(cells) == 2 and bool(is_number(cells[1])) and (len(numeric) > 2 or not _YEAR.fullmatch(cells[1]))
+    )
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -12,6 +12,8 @@ _MINUS_SIGNS = "−–—‐‑‒－"
 _GROUP_MARKS = " \u00a0\u202f\u2009'’"
 _SIGN = f"[-+{_MINUS_SIGNS}]"
 _NUMBER = re.compile(
+    # The first choice repeats the commonest case of the next, in a form that matches faster.
+    r"-?[0-9]++(?:[.,][0-9]++)?+|"
     rf"{_SIGN}?(?:"
     rf"(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eEdD]{_SIGN}?\d+)?"
     rf"|[1-9]\d{{0,2}}(?:(?:[{_GROUP_MARKS}]\d{{3}})+(?:[.,]\d+)?|(?:,\d{{3}})+(?:\.\d+)?|(?:\.\d{{3}})+(?:,\d+)?)"

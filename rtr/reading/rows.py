@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from rtr.limits import MAX_ROWS
@@ -53,14 +54,25 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
         if not any(cells):
             after_gap = True
             continue
-        if len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:]):
+        if len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:]) and not _COMMENT.match(cells[0]):
             raise ValueError(f"line {line} has more than the limit of {MAX_COLUMNS:,} columns.")
-        numeric = tuple([index for index, cell in enumerate(cells) if is_number(cell)])
-        is_comment = len(numeric) < len(cells) and bool(_COMMENT.match(cells[0]))
-        if numeric or is_comment or not _RULE.fullmatch("".join(cells)):
-            rows.append(Row(line, cells, () if is_comment else numeric, after_gap, is_comment))
-            after_gap = False
+        if all(map(is_number, cells)):
+            rows.append(Row(line, tuple(cells), _every_position(len(cells)), after_gap, False))
+        elif _RULE.fullmatch("".join(cells)):
+            continue
+        else:
+            is_comment = bool(_COMMENT.match(cells[0]))
+            # "Range: 0 3420" is a setting, however many numbers it has.
+            has_data = not is_comment and not cells[0].endswith((":", "="))
+            numeric = tuple([index for index, cell in enumerate(cells) if has_data and is_number(cell)])
+            rows.append(Row(line, tuple(cells), numeric, after_gap, is_comment))
+        after_gap = False
     return rows
+
+
+@lru_cache(maxsize=16)
+def _every_position(width: int) -> tuple[int, ...]:
+    return tuple(range(width))
 
 
 def tidy(text: str, limit: int = 80) -> str:

@@ -85,9 +85,14 @@ def _with_edges(rows: list[Row], span: range, floor: int, ceiling: int) -> range
     """Take in damaged first and last rows, and leave out numbers that belong to a preamble."""
     usual = usual_numeric(rows[span.start : span.stop])
     start, stop = span.start, span.stop
-    while stop < ceiling and not rows[stop].after_gap and _is_damaged(rows[stop], usual[0]):
+
+    def belongs(row: Row, across_gap: bool) -> bool:
+        is_alike = usual[0] in row.numeric and len(row.cells) == len(rows[span[-1]].cells)
+        return _is_damaged(row, usual[0]) and (is_alike or not across_gap)
+
+    while stop < ceiling and belongs(rows[stop], rows[stop].after_gap):
         stop += 1
-    while start > floor and not rows[start].after_gap and _is_damaged(rows[start - 1], usual[0]):
+    while start > floor and belongs(rows[start - 1], rows[start].after_gap):
         start -= 1
     above = rows[start - 1] if start > floor else None
     if (

@@ -11,8 +11,8 @@ from rtr.reading.rows import quote
 #: A number counted from 1, a name, or None for the default.
 Choice = int | str | None
 
-#: A table this much shorter than the longest is taken for a block of settings.
-_MINOR_SHARE = 0.1
+#: Beside a longer table, one with less than this share of its rows, or with so few, holds settings.
+_MINOR_SHARE, _FEW_ROWS = 0.1, 5
 _NAMES_LISTED = 12
 
 
@@ -55,7 +55,8 @@ def choose_table(tables: Sequence[Table], table: Choice = None) -> Table:
     """A table by its number or its title. By default the first that is not dwarfed by another."""
     if table is None or table == "":
         longest = max(len(each.lines) for each in tables)
-        return next(each for each in tables if len(each.lines) >= _MINOR_SHARE * longest)
+        enough = max(_MINOR_SHARE * longest, min(_FEW_ROWS, longest))
+        return next(each for each in tables if len(each.lines) >= enough)
     return tables[find(table, [each.title for each in tables], "table")]
 
 

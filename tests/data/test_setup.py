@@ -1,0 +1,96 @@
+import json
+import math
+
+import pytest
+
+from rtr.inversion import Setup, run_setup
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+#: Files like this one are on users' disks, so every later release must still open it.
+VERSION_1 = """{
+  "format": "rtr-setup", "version": 1,
+  "data": {"name": "Trench", "t": [200, 400, 600, 800], "y": [-5.1, -8.2, -7.9, -4.8], "sigma": null,
+           "t_label": "Distance", "y_label": "Anomaly", "credit": ""},
+  "model": {"kind": "basin", "density": -1700, "unit": "m", "kernel": "-x*exp(-((t-s)/w)^2)",
+            "constants": "w=200", "a": 0, "b": 1000, "start": null, "lower": null, "upper": null},
+  "settings": {"methods": ["artr", "rtr"], "sigma": 0.2, "n": 16, "norm": null, "length_scale": null,
+               "max_iter": 50}
+}"""
+FIELDS = [(name, key) for name in ("data", "model", "settings") for key in json.loads(VERSION_1)[name]]
+
+
+def document(**sections):
+    saved = json.loads(VERSION_1)
+    return saved | {name: saved[name] | changes for name, changes in sections.items()}
+
+
+@pytest.mark.parametrize("kind", ["basin", "kernel"])
+def test_a_version_1_file_opens_and_solves(kind):
+    inversions = run_setup(Setup.from_dict(document(model={"kind": kind})))
+    assert list(inversions) == ["artr", "rtr"]
+    assert inversions["artr"].converged
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_saving_and_opening_changes_nothing(encoding):
+    assert json.loads(Setup.from_json(VERSION_1.encode(encoding)).to_json()) == document()
+
+
+def test_values_may_be_as_typed_in_a_text_field():
+    typed = document(
+        model={"density": " −1.7e3 ", "a": "0", "b": "1 000", "start": "", "upper": " "},
+        settings={"sigma": "0,2", "n": "16", "norm": "default", "length_scale": ""},
+    )
+    assert Setup.from_dict(typed).to_dict() == document()
+
+
+def test_a_typed_sigma_replaces_that_of_the_data():
+    listed = {"sigma": [0.1, 0.2, 0.3, 0.4]}
+    for typed, used in ((None, listed["sigma"]), (0.5, [0.5] * 4)):
+        setup = Setup.from_dict(document(data=listed, settings={"sigma": typed}))
+        assert run_setup(setup)["artr"].sigma.tolist() == used
+
+
+@pytest.mark.parametrize(("section", "key"), FIELDS)
+def test_a_value_of_the_wrong_kind_is_refused_by_name(section, key):
+    for value in (math.nan, math.inf, 10**400, True, {"a": 1}, [[]], [None] * 4, "x\n" * 1000):
+        with pytest.raises(ValueError, match=rf"\({section}\.{key}\)") as error:
+            Setup.from_dict(document(**{section: {key: value}}))
+        assert len(str(error.value).splitlines()) == 1
+        assert len(str(error.value)) < 200
+
+
+@pytest.mark.parametrize("kind", ["basin", "kernel"])
+@pytest.mark.parametrize(("section", "key"), FIELDS)
+def test_an_extreme_value_gives_strict_json_or_a_message(section, key, kind):
+    for value in (None, 0, -1, 1e100, -1e100, 1e-100, "abc", [], [1e100, -1e100, 0, 1e-300], [1e-100] * 4):
+        changed = document(model={"kind": kind}, settings={"max_iter": 5})
+        changed[section][key] = value
+        try:
+            inversions = run_setup(Setup.from_dict(changed))
+        except ValueError as error:
+            assert len(str(error).splitlines()) == 1
+        else:
+            for one in inversions.values():
+                assert all(map(math.isfinite, [*one.x, *one.fit, *one.residuals, *one.sensitivity]))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (VERSION_1.replace('"version": 1', '"version": 2'), "newer release"),
+        (VERSION_1.replace('"version": 1', '"version": true'), "version"),
+        (VERSION_1.replace('"settings"', '"other"'), "'settings' is missing"),
+        (VERSION_1.replace('"density": -1700', '"density": "1,700"'), "ambiguous"),
+        (VERSION_1.replace('"n": 16', '"n": 5000'), "limit of 1024"),
+        (VERSION_1.replace('"b": 1000', '"b": ""'), r"model\.b\) is missing"),
+        (VERSION_1[:-5], "not valid JSON at line"),
+        ("[" * 5000, "not valid JSON"),
+        ("[]", "not a setup"),
+    ],
+    ids=range(9),
+)
+def test_a_faulty_file_is_explained(content, cause):
+    with pytest.raises(ValueError, match=cause):
+        Setup.from_json(content)
