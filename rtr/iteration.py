@@ -14,6 +14,7 @@ from rtr.objective import Objective, Point
 from rtr.result import Progress, Status, Trial
 from rtr.stopping import Target
 from rtr.subproblem.model import LinearModel, Step
+from rtr.trail import Trail
 
 #: Each rejection at least halves the step, so this many leave nothing of it.
 _MAX_TRIALS = 100
@@ -44,6 +45,7 @@ class Iteration:
         self.iterates: list[Array] = [start.x]
         self.norms = [start.norm]
         self.trials: list[Trial] = []
+        self._trail = Trail(start, target.tau) if target.watchful else None
 
     def run(self) -> Status:
         interrupted = False
@@ -61,11 +63,24 @@ class Iteration:
             if self.count == 0:
                 raise ValueError("the Jacobian is not finite at x0; choose another start")
             return Status.BAD_JACOBIAN
-        if status := self._target.check_model(model) or limit:
+        damping = self.trials[-1].damping if self.trials else math.inf
+        if status := self._target.check_model(model, damping) or limit:
             return status
-        if model.gradient.any() and self._search(model):
+        creeping = self._trail is not None and self._trail.creeps(self.norms)
+        if not creeping and model.gradient.any() and self._search(model):
             return None
-        return self._limit_reached() or self._target.dead_end(model)
+        return self._limit_reached() or self._give_up(model)
+
+    def _give_up(self, model: LinearModel) -> Status:
+        """Say why no progress is made, and take back steps that only amplified the noise."""
+        status = self._target.dead_end(model)
+        if self._trail and (sound := self._trail.last_sound()):
+            self.count, self.point = sound
+            del self.iterates[self.count + 1 :], self.norms[self.count + 1 :]
+            for index, trial in enumerate(self.trials):
+                if trial.accepted and trial.iteration >= self.count:
+                    self.trials[index] = trial._replace(accepted=False, note="taken back")
+        return status
 
     def _search(self, model: LinearModel) -> bool:
         """Try steps until the method accepts one."""
@@ -112,6 +127,8 @@ class Iteration:
         self.point = point
         self.count += 1
         self.norms.append(point.norm)
+        if self._trail:
+            self._trail.add(self.count, point)
         if self._controls.keep_iterates:
             self.iterates.append(point.x)
 

@@ -15,7 +15,7 @@ from rtr import checks
 from rtr.arrays import Array, Mask
 
 NORMS = {"euclidean": "Euclidean", "l2": "L²", "h1": "H¹", "h2": "H²"}
-DEFAULT_LENGTH_SCALE = 0.1
+DEFAULT_LENGTH_SCALE = 0.15
 _DERIVATIVE_ORDER = {"l2": 0, "h1": 1, "h2": 2}
 #: Beyond this condition number of M, rounding swamps its ∫p² part, so M is not factored itself.
 _CHOLESKY_CONDITION = 1e12

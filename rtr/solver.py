@@ -71,7 +71,7 @@ def solve(
         How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
         "h2" take x as samples on an even grid. A symmetric positive definite M gives ‖p‖² = pᵀMp.
     length_scale : float, optional
-        ℓ of "h1" and "h2", as a share of the domain's length: by default 0.1.
+        ℓ of "h1" and "h2", as a share of the domain's length: by default 0.15.
     bounds : (lower, upper), optional
         Numbers, arrays or None. Equal bounds pin a value. F is never evaluated outside.
     sigma : float or array_like, optional
@@ -126,7 +126,7 @@ def solve(
         start = objective.at(x0 if box is None else box.clip(x0))
         if start.norm == math.inf:
             raise ValueError("forward(x0) is not finite, or too large to square; choose another start")
-        target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive)
+        target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive and y.size >= MIN_POINTS)
         stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target))
         run = Iteration(objective, start, stepper, target, controls)
         status = run.run()
@@ -141,7 +141,7 @@ def solve(
         njev=objective.njev,
         residual_norm=run.point.norm,
         delta=target.delta,
-        delta_estimate=target.estimate.level if target.estimate else None,
+        delta_estimate=target.suggested,
         q=None if kind.default_q(tau) is None else q,
         tau=tau,
         iterates=np.array(run.iterates) if keep_iterates else None,

@@ -3,7 +3,11 @@
 from rtr.methods.base import Method
 from rtr.subproblem.model import LinearModel, Step
 
-_LEAST_Q, _GREATEST_Q = 0.4, 0.97
+#: q = 0.75 (δ/‖r‖)^0.15, and at least 0.4: long steps far from the noise, short ones near it.
+_Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.75, 0.15, 0.4
+#: A step that would end within this factor of τδ goes all the way, so that the run does not stop
+#: wherever it happens to cross τδ.
+_FINAL_APPROACH = 1.3
 
 
 class AdaptiveTrustRegion(Method):
@@ -21,14 +25,22 @@ class AdaptiveTrustRegion(Method):
         return _LEAST_Q
 
     def propose(self, model: LinearModel) -> Step:
-        target = self.parameters.target
-        nearness = target.level / model.point.norm
-        q = min(max(0.75 * nearness**0.15, (1 + target.tau) / 2 * nearness), _GREATEST_Q)
-        step = model.for_ratio(max(q, self.parameters.q))
+        step = model.for_ratio(self._q(model.point.norm))
         if step.length <= self.radius:
             return step._replace(radius=step.length)
         return model.for_radius(self.radius, step.damping, tolerance=1e-6)
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         if rho > 0.75:
-            self.radius *= 3
+            self.radius *= 2
+
+    def retreat(self, step: Step) -> bool:
+        self.radius = step.length / 3
+        return True
+
+    def _q(self, residual_norm: float) -> float:
+        target, least = self.parameters.target, self.parameters.q
+        q = max(_Q_AT_NOISE * (target.level / residual_norm) ** _Q_EXPONENT, least)
+        if q * residual_norm < _FINAL_APPROACH * target.tau * target.level:
+            return max(target.aim / residual_norm, least)
+        return q

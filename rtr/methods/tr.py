@@ -16,6 +16,8 @@ class TrustRegion(Method):
         super().__init__(parameters)
         self.radius = 1.0
         self._damping = math.inf
+        # As a least-squares solver it must serve unknowns of any size.
+        self._least, self._most = (0.0, math.inf) if parameters.target.exact else (MIN_RADIUS, MAX_RADIUS)
 
     def propose(self, model: LinearModel) -> Step:
         step = model.for_radius(self.radius, self._damping)
@@ -24,10 +26,10 @@ class TrustRegion(Method):
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         if rho > 0.75:
-            self.radius = min(2 * self.radius, MAX_RADIUS)
+            self.radius = min(2 * self.radius, self._most)
 
     def retreat(self, step: Step) -> bool:
-        if self.radius <= MIN_RADIUS:
+        if self.radius <= self._least:
             return False
-        self.radius = max(step.length / 4, MIN_RADIUS)
+        self.radius = max(step.length / 4, self._least)
         return True

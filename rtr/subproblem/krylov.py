@@ -79,6 +79,11 @@ class KrylovSolver:
         self._grow(directions)
         return self._projected[0]
 
+    def combine(self, weights: Array) -> Array:
+        """The z with these coordinates in the right Ritz vectors."""
+        small = weights @ self._projected[1]
+        return small @ self._right.rows[: small.size]
+
     def _grow(self, size: int) -> None:
         if self._exhausted or size < len(self._alphas):
             return

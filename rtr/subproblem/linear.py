@@ -73,12 +73,14 @@ class Face:
     def solve(self, request: Request) -> tuple[Array, float]:
         """The step p and its λ."""
         z, damping = self.solver.solve(request)
-        return _spread(self.metric.back(z), self._free, self._size), damping
+        return self.step(z), damping
+
+    def step(self, z: Array) -> Array:
+        return _spread(self.metric.back(z), self._free, self._size)
 
     def riesz(self, gradient: Array) -> Array:
         """M⁻¹g on this face: the direction of steepest ascent in its norm."""
-        direction = self.metric.back(self.metric.back_transposed(gradient[self._free]))
-        return _spread(direction, self._free, self._size)
+        return self.step(self.metric.back_transposed(gradient[self._free]))
 
 
 def _spread(values: Array, free: Any, size: int) -> Array:

@@ -55,6 +55,13 @@ class LinearModel:
         unbounded = self._face.solver.factorizations if self._face else 0
         return unbounded + (self._bounded.factorizations if self._bounded else 0)
 
+    @property
+    def held_back(self) -> int:
+        """How many unknowns a bound keeps from going downhill, pinned ones apart."""
+        if self._box is None:
+            return 0
+        return int(np.count_nonzero((self.gradient != self._full_gradient) & ~self._box.pinned))
+
     @cached_property
     def gradient_norm(self) -> float:
         """‖g‖ in the dual of the chosen norm."""
@@ -67,6 +74,11 @@ class LinearModel:
 
     def spectrum(self, directions: int) -> Spectrum:
         return self._unbounded().solver.spectrum(directions)
+
+    def combine(self, weights: Array) -> Array:
+        """The step with these coordinates in the right singular vectors of the latest spectrum."""
+        face = self._unbounded()
+        return face.step(face.solver.combine(weights))
 
     def length(self, vector: Array) -> float:
         return norm2(self._metric.forward(vector))

@@ -34,8 +34,9 @@ class Spectrum:
         z = self.solution(damping)
         return norm2(z), float(z.dot(z / (self.values**2 + damping)))
 
-    def filter_factors(self, damping: float) -> Array:
-        return self.values**2 / (self.values**2 + damping)
+    def tails(self) -> Array:
+        """The norm of r without its first 0, 1, 2, … directions."""
+        return np.sqrt(np.cumsum(np.append(self.coefficients, self.outside)[::-1] ** 2)[::-1])
 
 
 def decompose(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
