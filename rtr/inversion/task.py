@@ -10,7 +10,7 @@ from rtr import checks
 from rtr.arrays import Array
 from rtr.box import Box
 from rtr.inversion.points import Points
-from rtr.noise import add_noise
+from rtr.noise import MIN_POINTS, add_noise
 from rtr.problems.best_constant import best_constant
 from rtr.problems.model import DEFAULT_N, Model, Operator
 from rtr.problems.start import Start, check_start, sample
@@ -75,6 +75,11 @@ def make_task(points: Points, model: Model, n: int | None, bounds: Any, start: S
         x0 = _within(box, sample(start, model, grid, "Start"), grid)
     operator = model.discretize(t, grid)
     check_start(model, operator, t, grid, x0)
+    if points.sigma is None and len(t) < MIN_POINTS:
+        raise ValueError(
+            f"There are too few points to estimate the noise: {len(t)}, where it takes {MIN_POINTS}. "
+            "Give sigma (σ), the standard deviation of the measurements."
+        )
     return Task(points, model, grid, operator, box, x0, options)
 
 

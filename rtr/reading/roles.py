@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from rtr.arrays import Array
+from rtr.reading.numerals import is_missing
 from rtr.reading.table import Table
 
 _WORDS = {
@@ -13,6 +14,8 @@ _WORDS = {
     "position": "t x time tau lag delay distance dist position pos offset zeit abstand entfernung temps",
     "signal": "y g signal anomaly anomalie gravity bouguer amplitude intensity value data mgal schwere",
 }
+#: With a unit, in an accountant's brackets, or with the sign behind.
+_MEANT_AS_NUMBER = re.compile(r"[-+−(]?[\d.,]+(?:[eE][-+]?\d+)?(?:[-)%]| [^\d\s]{1,6})?")
 
 
 def role(name: str) -> str:
@@ -60,7 +63,9 @@ def _holds_numbers(table: Table, column: int) -> bool:
     if 2 * count >= len(cells):
         return True
     filled = [cell for cell in cells if cell]
-    meant = sum(bool(re.fullmatch(r"[-+−(]?[\d.,]+(?:[eE][-+]?\d+)?[-)]?", cell)) for cell in filled)
+    meant = sum(bool(_MEANT_AS_NUMBER.fullmatch(cell)) for cell in filled)
+    if role(table.names[column]) == "signal" and all(map(is_missing, filled[: len(filled) // 2])):
+        return True
     return len(filled) > 1 and 2 * max(count, meant) >= len(filled)
 
 

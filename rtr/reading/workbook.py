@@ -12,7 +12,10 @@ from rtr.reading.numerals import is_ambiguous
 from rtr.reading.rows import MAX_LINES, TOO_MANY_ROWS, Sheet, make_rows, quote
 
 ZIP_SIGNATURE = b"PK\x03\x04"
+#: A cell takes ten times longer to read here than in a text file.
+MAX_WORKBOOK_CELLS = 1_000_000
 _LAST_EXCEL_ROW = 1_048_576
+_CELL_START = re.compile(rb"[<:]c[ >/]")
 _FILLED_ROW_END = re.compile(rb"</(?:v|is)></c></row>")
 
 
@@ -42,9 +45,13 @@ def _check_size(data: bytes) -> None:
         entries = archive.infolist()
         if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
             raise ValueError(f"unpacked, it is larger than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB.")
-        sheets = (archive.read(entry) for entry in entries if "worksheets/" in entry.filename)
-        if sum(1 for xml in sheets for _ in _FILLED_ROW_END.finditer(xml)) > MAX_LINES:
-            raise ValueError(TOO_MANY_ROWS)
+        sheets = [archive.read(entry) for entry in entries if "worksheets/" in entry.filename]
+    if sum(1 for xml in sheets for _ in _FILLED_ROW_END.finditer(xml)) > MAX_LINES:
+        raise ValueError(TOO_MANY_ROWS)
+    if sum(len(_CELL_START.findall(xml)) for xml in sheets) > MAX_WORKBOOK_CELLS:
+        raise ValueError(
+            f"it has more than the limit of {MAX_WORKBOOK_CELLS:,} cells. Save the table as CSV."
+        )
 
 
 def _sheet(sheet: Any) -> Sheet:

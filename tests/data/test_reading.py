@@ -133,6 +133,12 @@ def test_a_gap_in_an_unused_column_does_no_harm():
     assert columns("t,y,z\n1.5,2,\n2.5,3,n/a\n3.5,4,7\n").y.tolist() == [2, 3, 4]
 
 
+@pytest.mark.parametrize("cell", ["", "n/a", "5 mGal", "(5.0)"])
+def test_an_unusable_column_is_not_replaced_by_the_next(cell):
+    with pytest.raises(ValueError, match="Line 2, column 2"):
+        columns("t,y,z\n" + lines("{t}," + cell + ",{y}"))
+
+
 def test_a_short_row_among_spaces_is_not_shifted_into_other_columns():
     with pytest.raises(ValueError, match="Line 3 has 2 values"):
         columns("t y z\n1 2 3\n2 9\n3 4 5\n")
@@ -193,6 +199,7 @@ def archive(content):
         (lambda: b"1,2\n" * (MAX_ROWS + 1), "limit of 200,000 rows"),
         (lambda: archive(b" " * (MAX_UNPACKED_BYTES + 1)), "unpacked.*limit of 100 MB"),
         (lambda: archive(b"<row><c><v>1</v></c></row>" * 2 * MAX_ROWS), "limit of 200,000 rows"),
+        (lambda: archive(b"<c/>" * 2_000_000), "limit of 1,000,000 cells"),
     ],
 )
 def test_a_file_without_a_usable_table_is_refused_with_the_cause(make, cause):
