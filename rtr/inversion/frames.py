@@ -29,3 +29,9 @@ def fit_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
         for method, one in inversions.items()
     )
     return pd.concat(map(pd.DataFrame, blocks), ignore_index=True)
+
+
+def history_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
+    """A row for each trial step."""
+    histories = {method: one.result.history for method, one in inversions.items()}
+    return pd.concat(histories, names=["method"]).reset_index(level="method")

@@ -88,3 +88,12 @@ def formula(value: Any) -> str:
     if isinstance(value, str | int | float) and len(str(value)) <= limits.MAX_FORMULA_LENGTH:
         return str(value).strip()
     raise ValueError(f"text of at most {limits.MAX_FORMULA_LENGTH} characters")
+
+
+def as_text(value: Any) -> str:
+    """A value as a link or a field holds it, which its reader takes back unchanged."""
+    if isinstance(value, tuple | list):
+        return ",".join(value)
+    if isinstance(value, bool):
+        return str(int(value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else "" if value is None else str(value)

@@ -11,7 +11,18 @@ from rtr.methods.rtr import RADIUS_RULES
 from rtr.norms import DEFAULT_LENGTH_SCALE, NORMS
 from rtr.problems.paper import PROBLEMS
 from rtr.problems.problem import Problem
-from rtr.studies.fields import Reader, formula, is_blank, number, one_of, read, some_of, switch, whole
+from rtr.studies.fields import (
+    Reader,
+    as_text,
+    formula,
+    is_blank,
+    number,
+    one_of,
+    read,
+    some_of,
+    switch,
+    whole,
+)
 
 TYPED = "typed"
 NOISE_MODES = {"delta": "δ", "sigma": "σ of each point (uneven noise)", "auto": "Nothing: estimate δ"}
@@ -105,7 +116,7 @@ class Settings:
 
     def as_text(self) -> dict[str, str]:
         """Each setting as a link would hold it."""
-        return {name: _as_text(getattr(self, name)) for name in _FIELDS}
+        return {name: as_text(getattr(self, name)) for name in _FIELDS}
 
 
 TYPED_FIELDS = ("kernel", "truth", "constants", "x0", "a", "b", "t_from", "t_to")
@@ -128,13 +139,5 @@ def lenient_settings(values: Mapping[str, Any]) -> tuple[Settings, dict[str, str
         try:
             good[name] = read_setting(name, values[name])
         except ValueError as error:
-            complaints[name] = f"{error}. Showing {_as_text(DEFAULTS[name]) or 'the default'} instead."
+            complaints[name] = f"{error}. Showing {as_text(DEFAULTS[name]) or 'the default'} instead."
     return Settings(**good), complaints
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ",".join(value)
-    if isinstance(value, bool):
-        return str(int(value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else "" if value is None else str(value)

@@ -1,0 +1,85 @@
+// Keeps a form's state, which is text as in a URL, in step with its controls (layouts/controls.py).
+(window.rtr ??= {}).forms = (() => {
+  const all = {};
+
+  /** Dash sends the Tab key to an input that screen readers cannot see, and leaves the label out. */
+  function mendDropdown(id) {
+    const button = rtr.dom.byId(id);
+    button.parentElement.querySelector(".dash-dropdown-focus-target").tabIndex = -1;
+    button.tabIndex = 0;
+    button.labels[0].id = `${id}-label`;
+    button.setAttribute("aria-labelledby", `${id}-label ${id}-value`);
+  }
+
+  class Form {
+    constructor({ defaults, controls }) {
+      this.defaults = defaults;
+      this.controls = controls;
+      this.values = { ...defaults };
+      this.shown = { ...defaults };
+      this.listeners = [];
+      for (const { id, kind } of Object.values(controls)) if (kind === "choice" || kind === "many") mendDropdown(id);
+    }
+
+    /** Change the state. Listeners hear which fields changed, and whether the user edited them. */
+    set(changes, edited = false) {
+      const names = Object.keys(changes).filter((name) => name in this.values && this.values[name] !== changes[name]);
+      for (const name of names) this.show(name, (this.values[name] = changes[name]));
+      if (names.length) for (const listener of this.listeners) listener(names, edited);
+    }
+
+    /** Show a text in a control without changing the state. A dropdown gets only what it can hold. */
+    show(name, text) {
+      const control = this.controls[name];
+      if (!control) return;
+      const parts = control.kind === "many" ? text.split(",").filter(Boolean) : [text];
+      if (control.kind === "switch") text = ["1", "true"].includes(text) ? "1" : "0";
+      else if (control.kind !== "text" && !parts.every((part) => control.options.includes(part))) {
+        text = this.defaults[name];
+      }
+      if (this.shown[name] === text) return;
+      this.shown[name] = text;
+      const lists = { many: text.split(",").filter(Boolean), switch: text === "1" ? ["1"] : [] };
+      rtr.dom.setProps(control.id, { value: lists[control.kind] ?? text });
+    }
+
+    offer(name, labels) {
+      const control = this.controls[name];
+      const offered = JSON.stringify(labels);
+      if (control.offered === offered) return;
+      Object.assign(control, { offered, options: Object.keys(labels) });
+      rtr.dom.setProps(control.id, { options: Object.entries(labels).map(([value, label]) => ({ value, label })) });
+    }
+
+    pick(names) {
+      return Object.fromEntries(names.map((name) => [name, this.values[name]]));
+    }
+
+    mark(invalid) {
+      for (const [name, { id }] of Object.entries(this.controls)) {
+        rtr.dom.byId(id).closest(".field")?.classList.toggle("invalid", invalid.includes(name));
+      }
+    }
+  }
+
+  /** Dash calls this when a control's value changes, whether by the user or by `show`. */
+  function heard(formName) {
+    const form = all[formName];
+    if (!form) return;
+    const changes = {};
+    for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
+      const [name, control] = Object.entries(form.controls).find(([, { id }]) => `${id}.value` === property) ?? [];
+      if (!control || (control.kind === "choice" && value == null)) continue;
+      const text = control.kind === "switch" ? (value.length ? "1" : "0") : String(value ?? "");
+      if (text !== form.shown[name]) changes[name] = form.shown[name] = text;
+    }
+    form.set(changes, true);
+  }
+
+  function start(config) {
+    for (const [name, description] of Object.entries(config.forms)) all[name] = new Form(description);
+    return all;
+  }
+
+  return { start, heard };
+})();

@@ -1,0 +1,108 @@
+// The Compare page.
+((window.rtr ??= {}).pages ??= {}).compare = (config, { settings: form }) => {
+  const { byId, say, fill, make, painted } = rtr.dom;
+  const { scrubber, figures, server } = rtr;
+  const NOT_SENT = ["iteration", "inside", "lesson", "vary", "values", "seeds"];
+  const page = byId("page-compare");
+  const sent = () => form.pick(Object.keys(form.values).filter((name) => !NOT_SENT.includes(name)));
+  let shown = null; // the last good answer, with its settings
+  let asked, askedInside;
+
+  function arrange(scope, methods, overlay) {
+    const columns = byId(scope);
+    Object.assign(columns.dataset, { count: methods.length, overlay });
+    for (const column of columns.children) {
+      const { column: name } = column.dataset;
+      column.classList.toggle("used", methods.includes(name) || (overlay && name === "all"));
+    }
+  }
+
+  const redraw = server.gate(async () => {
+    if (!shown) return;
+    figures.draw("main-figures", scrubber.apply(shown.figures));
+    scrubber.refresh(Object.keys(figures.within("page-compare")));
+    await painted();
+  });
+
+  const update = server.gate(async () => {
+    const settings = sent();
+    if (asked === JSON.stringify(settings)) return;
+    asked = JSON.stringify(settings);
+    page.dataset.state = "busy";
+    const answer = await server.ask("compare", { settings });
+    form.mark(answer.invalid ?? []);
+    say("compare", answer);
+    if (answer.figures) {
+      shown = { ...answer, settings };
+      scrubber.load(answer.frames);
+      fill(answer.slots);
+      arrange("main-figures", Object.keys(answer.frames), answer.overlay);
+      await redraw();
+      lookInside();
+    } else if (!shown) fill({ outcome: "These settings cannot be solved." });
+    if (asked === JSON.stringify(sent())) page.dataset.state = answer.figures ? "ready" : "stale";
+  });
+
+  const lookInside = server.gate(async () => {
+    if (!shown || form.values.inside !== "1") return;
+    const { frames, overlay } = shown;
+    const settings = { ...shown.settings, iteration: form.values.iteration };
+    if (askedInside === JSON.stringify(settings)) return;
+    askedInside = JSON.stringify(settings);
+    const answer = await server.ask("inside", { settings });
+    say("inside", answer);
+    arrange("inside-figures", Object.keys(frames), overlay);
+    figures.draw("inside-figures", answer.figures);
+    await redraw();
+  });
+
+  function showLesson() {
+    const lesson = Object.hasOwn(config.lessons, form.values.lesson) && config.lessons[form.values.lesson];
+    const close = make("button", { className: "button small", onclick: () => form.set({ lesson: "" }) }, "Close");
+    const parts = lesson ? [make("p", {}, make("strong", {}, lesson.title), " ", lesson.text), close] : [];
+    byId("lesson-text").replaceChildren(...parts);
+  }
+
+  function refresh() {
+    byId("inside").open = form.values.inside === "1";
+    showLesson();
+    if (!/^\d*$/.test(form.values.iteration)) {
+      rtr.dom.notice("The link's iteration is not a whole number, so the stop is shown.", 8);
+      form.set({ iteration: "" });
+    }
+    update();
+    redraw();
+    lookInside();
+  }
+
+  scrubber.start(form);
+  byId("inside").addEventListener("toggle", ({ target }) => form.set({ inside: target.open ? "1" : "0" }));
+  form.listeners.push((names, edited) => {
+    if (edited && names.some((name) => name !== "overlay" && !NOT_SENT.includes(name))) {
+      scrubber.pause();
+      form.values.iteration = ""; // takes effect with the new answer
+    }
+    if (rtr.shell.page() !== "compare") return;
+    if (names.some((name) => NOT_SENT.includes(name))) refresh();
+    else update();
+  });
+
+  return {
+    form,
+    enter: refresh,
+    leave: scrubber.pause,
+    actions: {
+      play: scrubber.play,
+      "to-stop": () => (scrubber.pause(), form.set({ iteration: "" })),
+      "new-noise": () => rtr.sidebar.newNoise(form),
+    },
+    async everything() {
+      await update();
+      await lookInside();
+      if (!shown) return null;
+      const answer = await server.ask("compare-export", { settings: shown.settings });
+      const visible = figures.within(form.values.inside === "1" ? "page-compare" : "main-figures");
+      return { ...answer, figures: { ...scrubber.apply(answer.figures ?? {}), ...visible } };
+    },
+  };
+};

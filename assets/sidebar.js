@@ -1,0 +1,44 @@
+// The controls that Compare and Sweep share: sliders beside their fields, and starts for each problem.
+(window.rtr ??= {}).sidebar = (() => {
+  const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+  const number = (text) => Number(text.replace(",", ".").replace("−", "-"));
+
+  function start(config, form) {
+    const { values } = form;
+    const placeDelta = rtr.sliders.bind("delta-slider", (exponent) =>
+      form.set({ delta: (10 ** exponent).toExponential(1).replace(".0", ""), exact: "0" }, true),
+    );
+    const placeQ = rtr.sliders.bind("q-slider", (q) => form.set({ q: q.toFixed(2) }, true));
+
+    function showQ(text) {
+      form.show("q", text);
+      if (number(text) > 0) placeQ(clamp(+number(text).toFixed(2), 0.05, 0.99), text);
+    }
+
+    function follow() {
+      const exponent = Math.log10(number(values.delta || form.defaults.delta));
+      if (!Number.isNaN(exponent)) placeDelta(clamp(Math.round(20 * exponent) / 20, -6, -1), values.delta);
+      // A blank q follows τ, as `paper_q` has it on the server.
+      const tau = number(values.tau) > 1 ? number(values.tau) : config.paperTau;
+      const typing = document.activeElement.id === "q" && !values.q;
+      if (!typing) showQ(values.q || Math.min(1.1 / tau, (1 + 1 / tau) / 2).toFixed(3));
+      const problem = Object.hasOwn(config.starts, values.problem) ? values.problem : form.defaults.problem;
+      form.offer("start", config.starts[problem]);
+      form.show("start", values.start);
+      Object.assign(rtr.dom.byId("settings").dataset, { problem, exact: form.shown.exact });
+    }
+
+    form.listeners.push((names, edited) => {
+      if (edited && names.includes("problem")) form.set({ start: "0", lesson: "" });
+      if (edited && names.includes("delta")) form.set({ exact: "0" });
+      follow();
+    });
+    rtr.dom.byId("q").addEventListener("blur", () => setTimeout(follow));
+    follow();
+  }
+
+  /** Another seed, that is: the next one, so that the way can be retraced. */
+  const newNoise = (form) => form.set({ seed: String(((parseInt(form.values.seed, 10) || 0) + 1) % 2 ** 32) }, true);
+
+  return { start, newNoise };
+})();

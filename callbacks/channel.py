@@ -1,0 +1,61 @@
+"""Requests and answers between the browser's scripts and the handlers here.
+
+A channel is a pair of stores with one server callback between them. The browser decides when to ask
+(assets/server.js), since Dash would drop every answer while a slider keeps moving. An answer may hold
+`figures` and `groups` to draw, `slots` of components by id, `files` to save, and `errors` and `notes`.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from dash import Dash, Input, Output
+
+from layouts import ids
+from layouts.controls import Form
+
+Body = dict[str, Any]
+Handler = Callable[[Body], dict[str, Any]]
+_LOG = logging.getLogger("rtr")
+
+
+def respond(handler: Handler, request: Any) -> dict[str, Any]:
+    """The handler's answer, or a message: whatever the request holds, never a traceback."""
+    ticket = request.get("ticket") if isinstance(request, dict) else None
+    try:
+        answer = handler(section(request, "body"))
+    except ValueError as error:
+        answer = {"errors": [str(error).rstrip(".") + "."]}
+    except Exception:
+        _LOG.exception("A request failed")
+        answer = {"errors": ["The server could not work this out. Try other settings."]}
+    return answer | {"ticket": ticket if isinstance(ticket, int) and abs(ticket) < 2**53 else None}
+
+
+def section(body: Any, name: str) -> Body:
+    if not isinstance(body, dict) or not isinstance(body.get(name), dict):
+        raise ValueError(f"The request's {name} is missing, or is not an object")
+    return dict(body[name])
+
+
+def connect(app: Dash, handlers: Mapping[str, Handler], forms: Iterable[Form]) -> None:
+    for channel, handler in handlers.items():
+        _connect_channel(app, channel, handler)
+    for form in forms:
+        inputs = [Input(control["id"], "value") for control in form.controls.values()]
+        app.clientside_callback(f"() => rtr.forms.heard({form.name!r})", *inputs, prevent_initial_call=True)
+    sliders = (ids.DELTA_SLIDER, ids.Q_SLIDER, ids.SCRUBBER)
+    inputs = [Input(slider, name) for slider in sliders for name in ("value", "drag_value")]
+    app.clientside_callback("() => rtr.sliders.heard()", *inputs, prevent_initial_call=True)
+    app.clientside_callback("(config) => { rtr.shell.start(config); }", Input(ids.CONFIG, "data"))
+
+
+def _connect_channel(app: Dash, channel: str, handler: Handler) -> None:
+    @app.callback(
+        Output(ids.answer(channel), "data"), Input(ids.request(channel), "data"), prevent_initial_call=True
+    )
+    def serve(request: Any) -> dict[str, Any]:
+        return respond(handler, request)
+
+    heard = "(answer) => rtr.server.heard(answer)"
+    app.clientside_callback(heard, Input(ids.answer(channel), "data"), prevent_initial_call=True)

@@ -1,0 +1,36 @@
+"""The web server around the callbacks: size limit, compression, caching and plain errors."""
+
+from typing import Any
+
+from flask import Flask, Response, jsonify, request
+from flask_compress import Compress
+from werkzeug.exceptions import HTTPException
+
+from rtr import limits
+
+_YEAR = 365 * 24 * 3600
+
+
+def configure(server: Flask) -> None:
+    server.config.update(MAX_CONTENT_LENGTH=limits.MAX_REQUEST_BYTES, COMPRESS_LEVEL=4)
+    Compress(server)
+    server.add_url_rule("/healthz", "healthz", lambda: Response("ok\n", mimetype="text/plain"))
+    server.after_request(_add_headers)
+    server.register_error_handler(Exception, _plain_error)
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    # Dash adds the time of the last change as ?m=…, so such an address never changes its content.
+    if request.path.startswith("/assets/") and "m" in request.args and response.status_code == 200:
+        response.headers["Cache-Control"] = f"public, max-age={_YEAR}, immutable"
+    return response
+
+
+def _plain_error(error: Exception) -> Any:
+    """Handlers answer for their own errors, so what arrives here is a request Dash could not read."""
+    if not isinstance(error, HTTPException):
+        return jsonify(error=f"The request is not one that this server knows ({type(error).__name__})."), 400
+    if error.code == 413:
+        return jsonify(error=f"The request exceeds the limit of {limits.MAX_REQUEST_BYTES / 1e6:g} MB."), 413
+    return jsonify(error=error.description), error.code

@@ -1,0 +1,133 @@
+"""What all figures share: traces, axes, and the words that make an exported image stand alone."""
+
+import html
+import math
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from layouts import theme
+from rtr.export import file_stem
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+_LINE_LENGTH = 118
+
+
+def plain(text: str) -> str:
+    """Text that plotly will not read as markup or as a template."""
+    return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+@dataclass(frozen=True)
+class About:
+    """What a set of figures shows, with which parameters, and the words for their file names."""
+
+    subject: str
+    parameters: str
+    words: tuple[str, ...]
+
+    def file(self, *more: str) -> str:
+        return file_stem(*self.words, *more)
+
+    def group(self, title: str, name: str, rows: list[list[str]]) -> dict[str, Any]:
+        """Figures to export together as one image, by their ids. The browser draws this text as it is."""
+        return {"title": title, "subtitle": self.parameters, "file": self.file(name), "rows": rows}
+
+
+def figure(
+    about: About,
+    caption: str,
+    name: str,
+    traces: list[Trace],
+    x: dict[str, Any],
+    y: dict[str, Any],
+    **layout: Any,
+) -> Figure:
+    """`caption` stands above the figure in the page; an export gets the title and the parameters."""
+    lines = textwrap.wrap(about.parameters, _LINE_LENGTH, max_lines=3, placeholder=" …")
+    meta = {
+        "caption": caption,
+        "title": plain(textwrap.shorten(f"{caption}: {about.subject}", 88, placeholder=" …")),
+        "subtitle": [plain(line) for line in lines],
+        "file": about.file(name),
+    }
+    return {"data": traces, "layout": {"xaxis": x, "yaxis": y, "meta": meta, **layout}}
+
+
+def numbers(values: Any) -> list[float | None]:
+    """Seven digits, which is more than a plot can show and half the bytes; a gap where not finite."""
+    return [float(f"{v:.7g}") if math.isfinite(v) else None for v in np.asarray(values, dtype=float).tolist()]
+
+
+def line(
+    x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **extra: Any
+) -> Trace:
+    style = {"color": colour, "width": width, "dash": dash}
+    return {"x": numbers(x), "y": numbers(y), "name": name, "mode": "lines", "line": style, **extra}
+
+
+def dots(
+    x: Any, y: Any, name: str, colour: str, symbol: str = "circle", size: float = 5, **extra: Any
+) -> Trace:
+    style = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour, "width": 0}}
+    if symbol.endswith(("-open", "-thin")):
+        style["line"] = {"color": colour, "width": 1.5}
+    return {"x": numbers(x), "y": numbers(y), "name": name, "mode": "markers", "marker": style, **extra}
+
+
+def level(span: Iterable[float], height: float, name: str, colour: str = theme.INK, **extra: Any) -> Trace:
+    """A horizontal line with an entry in the legend."""
+    return line(list(span), [height, height], name, colour, 1, "5px,3px", hoverinfo="name+y", **extra)
+
+
+def band(x: Any, lower: Any, upper: Any, name: str, colour: str, **extra: Any) -> Trace:
+    outline = np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]])
+    fill = {"fill": "toself", "fillcolor": theme.translucent(colour, 0.2), "hoverinfo": "skip"}
+    return line(*outline, name, colour, 0, **fill, **extra)
+
+
+def key(name: str, colour: str = theme.MUTED, *, dash: str = "solid", symbol: str = "") -> Trace:
+    """An entry in the legend alone, for a style that several traces share."""
+    nowhere = [math.nan]
+    if symbol:
+        return dots(nowhere, nowhere, name, colour, symbol, 7)
+    return line(nowhere, nowhere, name, colour, 1.5, dash)
+
+
+def axis(title: str, span: Iterable[float] | None = None, **extra: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, **({} if span is None else {"range": list(span)}), **extra}
+
+
+def linear_axis(title: str, *series: Any) -> dict[str, Any]:
+    """An axis that holds all the series, so that figures can share it."""
+    values = _finite(series)
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    margin = 0.06 * (high - low) or 0.1 * abs(high) or 1.0
+    return axis(title, (low - margin, high + margin))
+
+
+def log_axis(title: str, *series: Any) -> dict[str, Any]:
+    values = _finite(series)
+    exponents = np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1)
+    low, high = float(exponents.min()), float(exponents.max())
+    margin = max(0.06 * (high - low), 0.05)
+    if high - low > 1.7:
+        ticks: dict[str, Any] = {"dtick": math.ceil((high - low) / 5.5)}
+    else:  # too short for powers of ten alone
+        ticks = {"minorloglabels": "complete", "tickformat": ".3~g", "nticks": 6}
+    return axis(title, (low - margin, high + margin), type="log", **ticks)
+
+
+def count_axis(title: str, last: int) -> dict[str, Any]:
+    """An axis of whole numbers from 0."""
+    end = max(last, 1)
+    return axis(title, (-0.03 * end, 1.03 * end), **({"dtick": 1} if end < 8 else {}))
+
+
+def _finite(series: Iterable[Any]) -> Any:
+    values = np.concatenate([np.ravel(np.asarray(one, dtype=float)) for one in series] or [np.empty(0)])
+    return values[np.isfinite(values)]

@@ -1,0 +1,110 @@
+"""The figures under "Inside the iteration"."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from layouts import ids, theme
+from layouts.figures import base
+from layouts.figures.base import Figure, Trace
+from layouts.figures.compare import Builder, iteration_axis
+from layouts.figures.describe import about_runs
+from layouts.parts import short
+from rtr.studies.inside import Snapshot
+from rtr.studies.runs import Run
+
+Snapshots = Mapping[str, Snapshot]
+
+
+def builders(snapshots: Snapshots) -> dict[str, Builder]:
+    at_iterate: list[Builder] = [partial(build, snapshots) for build in (fit, picard, filters)]
+    return dict(zip(ids.INSIDE_ROWS, (steps, *at_iterate), strict=True))
+
+
+def steps(runs: list[Run], among: list[Run]) -> Figure:
+    alone, traces = len(runs) == 1, []
+    for run in runs:
+        colour, k = theme.colour(run.method), np.arange(len(run.steps))
+        radii, dampings = [step.radius for step in run.steps], [step.damping or np.nan for step in run.steps]
+        if np.isfinite(radii).any():
+            traces.append(base.line(k, radii, "radius Δ", colour, 2, showlegend=alone))
+        traces.append(base.dots(k, dampings, "λ" if alone else run.label, colour, "circle-open", 4))
+    if not alone:
+        traces += [base.key("radius Δ"), base.key("λ", symbol="circle-open")]
+    if rejected := [trial for run in runs for trial in run.path.trials if not trial.accepted]:
+        at = [trial.iteration for trial in rejected]
+        traces.append(base.dots(at, list(map(_tried, rejected)), "rejected Δ", theme.INK, "x-thin", 6))
+    values = [(_tried(trial), trial.damping) for run in among for trial in run.path.trials]
+    y = base.log_axis("Δ, λ", values)
+    return base.figure(
+        about_runs(runs), _caption("Radius and damping", runs), "radius", traces, iteration_axis(among), y
+    )
+
+
+def fit(snapshots: Snapshots, runs: list[Run], among: list[Run]) -> Figure:
+    case = runs[0].case
+    t = case.problem.points
+    traces = [base.dots(t, case.y, "noisy data", theme.MUTED, size=4)]
+    traces += [base.line(t, snapshots[r.method].fit, r.label, theme.colour(r.method), 1.8) for r in runs]
+    y = base.linear_axis("y(t)", case.y, *(snapshots[run.method].fit for run in among))
+    return _at_iterate("Fit to the data", "fit", snapshots, runs, traces, base.axis("t"), y)
+
+
+def picard(snapshots: Snapshots, runs: list[Run], among: list[Run]) -> Figure:
+    alone, traces = len(runs) == 1, []
+    for run in runs:
+        shot, colour = snapshots[run.method], theme.colour(run.method)
+        i = np.arange(1, shot.values.size + 1)
+        traces += [
+            base.line(
+                i, shot.values, "σ<sub>i</sub>" if alone else run.label, theme.INK if alone else colour, 1.4
+            ),
+            base.dots(i, shot.coefficients, "|u<sub>i</sub><sup>T</sup>r|", colour, size=4, showlegend=alone),
+        ]
+        if alone:
+            quotient = shot.coefficients / shot.values
+            traces.append(base.dots(i, quotient, "quotient", theme.FAINT, "circle-open", 4))
+    if not alone:
+        traces += [base.key("σ<sub>i</sub>"), base.key("|u<sub>i</sub><sup>T</sup>r|", symbol="circle")]
+    shots = [snapshots[run.method] for run in among]
+    quotients = [shot.coefficients / shot.values for shot in shots if alone]
+    y = base.log_axis(
+        "size", *(part for shot in shots for part in (shot.values, shot.coefficients)), *quotients
+    )
+    return _at_iterate("Picard plot", "picard", snapshots, runs, traces, _index_axis(shots), y)
+
+
+def filters(snapshots: Snapshots, runs: list[Run], among: list[Run]) -> Figure:
+    traces = []
+    for run in runs:
+        shot, colour = snapshots[run.method], theme.colour(run.method)
+        if shot.filters is not None and shot.damping is not None:
+            name, i = f"{run.label}, λ = {short(shot.damping)}", np.arange(1, shot.filters.size + 1)
+            traces.append(
+                base.line(i, shot.filters, name, colour, 1.4, mode="lines+markers", marker={"size": 4})
+            )
+    x = _index_axis([snapshots[run.method] for run in among])
+    y = base.axis("σ<sub>i</sub>² / (σ<sub>i</sub>² + λ)", (-0.05, 1.05))
+    return _at_iterate("Filter factors", "filters", snapshots, runs, traces, x, y)
+
+
+def _tried(trial: Any) -> float:
+    """The radius, or the step's length for a method that has none."""
+    return float(trial.radius if trial.radius < np.inf else trial.step_norm)
+
+
+def _index_axis(shots: list[Snapshot]) -> dict[str, Any]:
+    return base.count_axis("index i", max(shot.values.size for shot in shots))
+
+
+def _caption(text: str, runs: list[Run]) -> str:
+    return f"{runs[0].label}: {text[0].lower()}{text[1:]}" if len(runs) == 1 else text
+
+
+def _at_iterate(
+    caption: str, name: str, snapshots: Snapshots, runs: list[Run], traces: list[Trace], *axes: dict[str, Any]
+) -> Figure:
+    ks = ", ".join(dict.fromkeys(str(snapshots[run.method].iteration) for run in runs))
+    return base.figure(about_runs(runs), f"{caption} at k = {ks}", name, traces, *axes)

@@ -1,0 +1,45 @@
+"""What each symbol means, for tooltips and for the list under "Symbols"."""
+
+from typing import Any
+
+from dash import html
+
+#: By field or measure: the symbol (what follows _ is a subscript) and its meaning.
+SYMBOLS = {
+    "x": ("x, x†", "The unknown function of s, and the true solution nearest to the result."),
+    "start": ("x_0", "The start. 0.5e is the constant 0.5; x₀(…) names one of the paper's curves."),
+    "delta": ("δ", "The noise level: the length of the noise vector added to the exact data y."),
+    "residual_norm": ("‖r‖", "The length of the residual r = F(x) − y: how badly x fits the data."),
+    "tau": ("τ", "The discrepancy principle stops a run once ‖r‖ ≤ τδ, before it fits the noise."),
+    "q": ("q", "The share of the residual that a step of RTR or RLM should leave. Near 1: short steps."),
+    "ratio": ("q_k", "The share that step k leaves in the linear model. The q-condition is qₖ ≥ q."),
+    "iterations": ("it", "Iterations: the steps that were accepted."),
+    "nfev": ("nf", "Evaluations of F: one at the start, and one for each trial step."),
+    "cf": ("cf", "Matrix factorizations per iteration."),
+    "e_interior": ("e_I", "The largest error |x − x†| at the interior grid points."),
+    "e_total": ("e_T", "The largest error |x − x†| at all grid points, the two ends included."),
+    "n": ("n", "The number of grid points, and of data points."),
+    "radius": ("Δ, μ", "The trust radius, the longest step allowed. The paper's rule is Δ = μ‖r‖."),
+    "damping": ("λ", "The damping of a step p, which solves (JᵀJ + λI)p = −Jᵀr. J is F's Jacobian."),
+    "singular": ("σ_i, u_i", "J's singular values and left singular vectors. Small σᵢ amplify noise."),
+    "sigma": ("σ", "The standard deviation of a data point. When it is given, r is divided by it."),
+    "length_scale": ("ℓ", "Smooth norms penalize detail finer than this share of the domain."),
+}
+
+
+def _typeset(symbols: str) -> list[Any]:
+    pieces: list[Any] = []
+    for symbol in symbols.split(", "):
+        letter, _, subscript = symbol.partition("_")
+        pieces += [", ", letter, *([html.Sub(subscript)] if subscript else [])]
+    return pieces[1:]
+
+
+def term(name: str) -> html.Abbr:
+    symbols, meaning = SYMBOLS[name]
+    return html.Abbr(_typeset(symbols), title=meaning)
+
+
+def glossary() -> html.Dl:
+    entries = [(html.Dt(_typeset(symbols)), html.Dd(meaning)) for symbols, meaning in SYMBOLS.values()]
+    return html.Dl([part for entry in entries for part in entry], className="glossary")

@@ -1,0 +1,37 @@
+"""One-click lessons: settings, and what to look at."""
+
+from typing import NamedTuple
+
+
+class Lesson(NamedTuple):
+    title: str
+    query: str
+    text: str
+
+
+LESSONS = {
+    "fit": Lesson(
+        "A good fit can be a bad answer",
+        "problem=P1&methods=rtr,tr",
+        "Both residuals end below the τδ line, so both methods fit the data equally well. Yet standard TR "
+        "swings around the true solution: its long steps, with qₖ far below q, carried noise into x.",
+    ),
+    "stop": Lesson(
+        "Why stop early?",
+        "problem=P2&methods=rtr,irgnm&past=1",
+        "In the bottom row the error falls and then climbs again, while the residual hardly moves: this is "
+        "semiconvergence. Press play to watch the noise enter, and see how near the stop is to the best iterate.",
+    ),
+    "q": Lesson(
+        "What q does",
+        "problem=P2&methods=rtr,rlm&q=0.3",
+        "With q this low, each step tries to remove most of the residual at once, and the result suffers. "
+        "Drag q toward 0.9: the steps shorten, the iterations multiply, and the solution settles.",
+    ),
+    "norm": Lesson(
+        "The norm decides the ends",
+        "problem=P1&start=3&methods=rtr,artr",
+        "RTR leaves both ends stuck near the start, because in the Euclidean norm they move half as far as "
+        "the rest. Under More, set the norm to H²: RTR then loses the spikes too, so the cure is the norm.",
+    ),
+}
