@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.linalg import toeplitz
+from scipy.sparse.linalg import LinearOperator
 
 from rtr.arrays import Array, Forward, Jacobian
 from rtr.norms import trapezoid_weights
@@ -136,3 +138,20 @@ FURTHER = {
     "reaction": _reaction,
 }
 FRESH = {"abel": _abel, "heat": _heat, "slit": _slit, "sounding": _sounding}
+
+
+def convolution(n: int) -> Operator:
+    """A Gaussian blur of exp(x) by FFT. The Jacobian is never stored."""
+    size = next_fast_len(2 * n)
+    gaps = np.minimum(np.arange(size), size - np.arange(size)) / n
+    kernel = np.exp(-((gaps / 0.03) ** 2))
+    transfer = rfft(kernel / kernel.sum())
+
+    def blur(values: Array) -> Array:
+        return irfft(transfer * rfft(values, size), size)[:n]
+
+    def jacobian(x: Array) -> LinearOperator:
+        slope = np.exp(x)
+        return LinearOperator((n, n), lambda p: blur(slope * p), lambda u: slope * blur(u), dtype=float)
+
+    return Operator(lambda x: blur(np.exp(x)), jacobian, n)

@@ -8,11 +8,15 @@ import numpy as np
 from rtr.arrays import EPSILON, Array, norm2
 from rtr.box import Box
 
-_RELATIVE_STEP = math.sqrt(EPSILON)
-#: A change in F below this share of its size is mostly rounding; above the next, partly curvature.
-_DROWNED, _COARSE = 1e-11, 1e-6
-#: A column that barely acts on F must not send its probe far away.
-_LONGEST_STEP = 1e-4
+#: Relative steps. The first gives the least error. The second has less rounding and more curvature:
+#: an ill-posed problem amplifies the one, which is rough, and not the other.
+FINE_STEP, SMOOTH_STEP = math.sqrt(EPSILON), 1e-5
+#: A change in F below this share of its size is mostly rounding, and one this many times the
+#: relative step partly curvature. Either way, the step is resized for a change of the next share.
+_DROWNED, _COARSE = 1e-11, 10
+_WANTED = 1e-9
+#: A column that barely acts on F must not send its probe further than this many steps.
+_LONGEST_STEP = 1e3
 _ATTEMPTS = 4
 
 
@@ -20,29 +24,33 @@ class DifferenceJacobian:
     """Steps are relative to each xⱼ. Where xⱼ is near 0 that says nothing, so the step is sized by
     its effect on F, and remembered for the next call."""
 
-    def __init__(self, residual: Callable[[Array], Array], box: Box | None) -> None:
+    def __init__(self, residual: Callable[[Array], Array], box: Box | None, step: float) -> None:
+        self._step = step
         self._residual = residual
         self._box = box
         self._least_step: dict[int, float] = {}
 
     def __call__(self, x: Array, residual: Array, size: float) -> Array:
         """The Jacobian at x, where F is about `size` large."""
-        longest = _LONGEST_STEP * max(float(np.abs(x).max()), 1.0)
+        largest = float(np.abs(x).max())
         columns = np.empty((x.size, residual.size))
         for j in range(x.size):
-            columns[j] = self._column(x, j, residual, size, longest)
+            columns[j] = self._column(x, j, residual, size, largest)
         return columns.T
 
-    def _column(self, x: Array, j: int, residual: Array, size: float, longest: float) -> Array:
-        relative = _RELATIVE_STEP * abs(float(x[j]))
-        step = max(relative, self._least_step.get(j, 0.0)) or _RELATIVE_STEP
+    def _column(self, x: Array, j: int, residual: Array, size: float, largest: float) -> Array:
+        longest = _LONGEST_STEP * self._step * max(largest, 1.0)
+        magnitude = abs(float(x[j]))
+        step = max(self._step * magnitude, self._least_step.get(j, 0.0)) or self._step * (largest or 1.0)
         column = self._quotient(x, j, residual, step)
         for _ in range(_ATTEMPTS):
             change = norm2(column) * step / size
-            if not math.isfinite(change) or _DROWNED <= change <= _COARSE:
+            if not math.isfinite(change) or _DROWNED <= change <= _COARSE * self._step:
                 break
-            better = step * _RELATIVE_STEP / change if change else max(1e4 * step, _RELATIVE_STEP)
-            better = min(max(better, relative), longest)
+            # By whole decades, so that the rounding in `change` does not pass into the step.
+            decades = round(math.log10(_WANTED / change)) if change > EPSILON else None
+            better = max(1e4 * step, self._step) if decades is None else step * 10.0**decades
+            better = min(max(better, FINE_STEP * magnitude), longest)
             if better == step or better == 0:
                 break
             retry = self._quotient(x, j, residual, better)

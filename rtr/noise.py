@@ -26,6 +26,8 @@ HARMFUL_AMPLIFICATION = 10.0
 #: To overrule a stated δ, directions this much weaker than the last with signal must exceed it by
 #: this many standard deviations.
 _WEAKER, _SURE = 10.0, 2.5
+#: Noise must also explain those directions e to this power times better than a rough x does.
+_LOG_ODDS = 1.0
 #: A residual whose neighbouring values correlate more than this is a misfit, not noise.
 _MOST_CORRELATION = 0.8
 
@@ -57,29 +59,32 @@ def estimate_noise(model: LinearModel, damping: float) -> NoiseEstimate:
     Directions that the last step, with its `damping`, has fitted count as signal, although the
     residual no longer shows it. A Krylov basis grows only as far as the answer matters.
     """
-    directions = 1
+    m, directions = model.point.residual.size, 1
     while True:
         spectrum = model.spectrum(directions)
-        estimate = _split(spectrum, model.point.residual.size, damping, spectrum.values.size < directions)
-        size = spectrum.values.size
-        done = estimate.reliable or size < directions or directions > _MOST_DIRECTIONS
-        if done or estimate.level < _FAR * model.point.norm:
+        size, tails = spectrum.values.size, spectrum.tails()
+        fitted, exhausted = int(np.count_nonzero(spectrum.values**2 > damping)), size < directions
+        estimate = _split(tails[: spectrum.resolved + 1], m, fitted)
+        if exhausted or max(estimate.signal, _QUIET_DIRECTIONS) + _QUIET_DIRECTIONS <= spectrum.resolved:
             return estimate
+        if spectrum.resolved < size:
+            estimate = _split(tails, m, fitted)
+        if size >= _LONG_BASIS and tails[size] > (1 - _NO_GAIN) * tails[size // 2]:
+            return estimate
+        if estimate.level < _FAR * model.point.norm or directions > _MOST_DIRECTIONS:
+            return estimate._replace(reliable=False)
         directions = size + 1 + size // 4
 
 
-def _split(spectrum: Spectrum, m: int, damping: float, complete: bool) -> NoiseEstimate:
-    size, tails = spectrum.values.size, spectrum.tails()
-    most = size if size <= m - MIN_POINTS // 2 else 2 * m // 3
-    counts = np.arange(min(size, most) + 1)
+def _split(tails: Array, m: int, fitted: int) -> NoiseEstimate:
+    """Choose how many directions are signal, from the norms that each count of them leaves."""
+    size = tails.size - 1
+    most = size if size <= m - MIN_POINTS // 2 else min(size, 2 * m // 3)
+    counts = np.arange(min(fitted, most), most + 1)
     variances = tails[counts] ** 2 / (m - counts)
-    criterion = m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts
-    fitted = min(int(np.count_nonzero(spectrum.values**2 > damping)), counts.size - 1)
-    k = fitted + int(np.argmin(criterion[fitted:]))
-    levelled = size >= _LONG_BASIS and tails[size] > (1 - _NO_GAIN) * tails[size // 2]
-    passed = complete or levelled or k + _QUIET_DIRECTIONS <= size
-    reliable = passed and (2 * k <= m or k == size)
-    return NoiseEstimate(math.sqrt(m * variances[k]), float(tails[k]), k, bool(reliable))
+    best = np.argmin(m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts)
+    k = int(counts[best])
+    return NoiseEstimate(math.sqrt(m * variances[best]), float(tails[k]), k, 2 * k <= m or k == size)
 
 
 def looks_like_noise(residual: Array) -> bool:
@@ -90,11 +95,11 @@ def overrules(model: LinearModel, estimate: NoiseEstimate, delta: float, tau: fl
     """Whether the data contradict a stated δ, and going on to τδ would do harm."""
     if not estimate.reliable:
         return False
-    spectrum = model.spectrum(min(2 * estimate.signal, _MOST_DIRECTIONS) + _QUIET_DIRECTIONS)
+    spectrum = model.spectrum(min(2 * estimate.signal + _LONG_BASIS, _MOST_DIRECTIONS))
     m = model.point.residual.size
-    return _contradicts(spectrum, estimate.signal, m, delta) and _amplifies(
-        model, spectrum, estimate.signal, tau * delta
-    )
+    if not (spectrum.values.size and _contradicts(spectrum, estimate.signal, m, delta)):
+        return False
+    return _is_harmful_noise(spectrum, model.amplifications(), estimate.signal, m, tau * delta)
 
 
 def _contradicts(spectrum: Spectrum, signal: int, m: int, delta: float) -> bool:
@@ -103,22 +108,26 @@ def _contradicts(spectrum: Spectrum, signal: int, m: int, delta: float) -> bool:
     The signal of a jump fades slowly, and just past the last clear direction it passes for noise.
     """
     weakest = spectrum.values[max(signal - 1, 0)] / _WEAKER
-    suspects = max(min(int(np.count_nonzero(spectrum.values > weakest)), 3 * m // 4), signal)
+    suspects = max(
+        min(int(np.count_nonzero(spectrum.values > weakest)), spectrum.resolved, 3 * m // 4), signal
+    )
     freedom = m - suspects
     scatter = math.sqrt(suspects / m / (2 * freedom))
     return bool(spectrum.tails()[suspects] * math.sqrt(m / freedom) > delta * (1 + _SURE * scatter))
 
 
-def _amplifies(model: LinearModel, spectrum: Spectrum, signal: int, goal: float) -> bool:
-    """Whether the step that takes the residual's tail down to `goal` is out of all proportion.
+def _is_harmful_noise(spectrum: Spectrum, amplifications: Array, signal: int, m: int, goal: float) -> bool:
+    """Whether the residual's tail is costly to fit down to `goal`, and not the trace of a rough x.
 
-    Lengths are Euclidean: in a smooth norm, even the identity would seem ill-posed.
+    Noise is as large in every direction. Even the roughest x leaves a trace that fades as J does.
     """
-    index = np.arange(spectrum.values.size)
-    needed = (index == signal) | ((index > signal) & (spectrum.tails()[:-1] > goal))
-    fitted = np.where(needed, spectrum.coefficients, 0.0)
-    if not fitted.any():
+    factors, squares = (amplifications[signal:] / amplifications[0]) ** 2, spectrum.coefficients[signal:] ** 2
+    if not squares.any():
         return False
-    for_noise = norm2(model.combine(fitted / spectrum.values)) / norm2(fitted)
-    for_signal = norm2(model.combine((index == 0) / spectrum.values))
-    return for_noise > HARMFUL_AMPLIFICATION * for_signal
+    needed = max(int(np.count_nonzero(spectrum.tails()[signal:-1] > goal)), 1)
+    if not factors[:needed].dot(squares[:needed]) > HARMFUL_AMPLIFICATION**2 * squares[:needed].sum():
+        return False
+    # Directions beyond the spectrum are at least as weak as its weakest.
+    fading, rest, freedom = factors / factors.max(), spectrum.outside**2, m - signal
+    variance_ratio = (fading.dot(squares) + rest) / (squares.sum() + rest)
+    return bool(freedom * np.log(variance_ratio) - np.log(fading).sum() > 2 * _LOG_ODDS)

@@ -9,7 +9,7 @@ from scipy import sparse
 from rtr import checks
 from rtr.arrays import Array, Forward, Jacobian, Matrix, norm2
 from rtr.box import Box
-from rtr.differences import DifferenceJacobian
+from rtr.differences import FINE_STEP, SMOOTH_STEP, DifferenceJacobian
 
 
 class Point(NamedTuple):
@@ -24,7 +24,13 @@ class Objective:
     """r(x) = (F(x) − y) / σ and its Jacobian."""
 
     def __init__(
-        self, forward: Forward, jacobian: Jacobian | None, y: Array, sigma: Array | None, box: Box | None
+        self,
+        forward: Forward,
+        jacobian: Jacobian | None,
+        y: Array,
+        sigma: Array | None,
+        box: Box | None,
+        exact: bool,
     ) -> None:
         self._forward = forward
         self._jacobian = jacobian
@@ -32,7 +38,7 @@ class Objective:
         self._sigma = sigma
         self.box = box
         self.data_norm = norm2(y if sigma is None else y / sigma)
-        self._differences = DifferenceJacobian(self._residual, box)
+        self._differences = DifferenceJacobian(self._residual, box, FINE_STEP if exact else SMOOTH_STEP)
         self.nfev = 0
         self.njev = 0
 

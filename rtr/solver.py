@@ -122,11 +122,13 @@ def solve(
 
     # Trial points may leave F's domain. The loop deals with that, so NumPy need not warn.
     with np.errstate(all="ignore"):
-        objective = Objective(forward, jacobian, y, sigma, box)
+        objective = Objective(forward, jacobian, y, sigma, box, exact=level == 0)
         start = objective.at(x0 if box is None else box.clip(x0))
         if start.norm == math.inf:
             raise ValueError("forward(x0) is not finite, or too large to square; choose another start")
-        target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive and y.size >= MIN_POINTS)
+        target = Target(
+            level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive and y.size >= MIN_POINTS
+        )
         stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target))
         run = Iteration(objective, start, stepper, target, controls)
         status = run.run()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rtr.arrays import EPSILON, Array, norm2
+from rtr.arrays import EPSILON, norm2
 from rtr.noise import NoiseEstimate, estimate_noise, looks_like_noise, overrules
 from rtr.objective import Point
 from rtr.result import Status
@@ -88,7 +88,7 @@ class Target:
             self._estimate = estimate._replace(level=self.level)
             return Status.NOISE_FLOOR if self._stated else Status.DISCREPANCY
         self.level = estimate.level if estimate else 0.0
-        columns = _column_norms(model)
+        columns = model.column_norms
         if not columns.any():
             return Status.STATIONARY
         # F cannot be more exact than the rounding of x allows.
@@ -114,12 +114,3 @@ class Target:
             if self._held_back:
                 remark += f" The bounds hold back {self._held_back} of the unknowns."
         return remark
-
-
-def _column_norms(model: LinearModel) -> Array:
-    """Of an operator, only their typical size."""
-    if isinstance(model.jacobian, np.ndarray):
-        return np.linalg.norm(model.jacobian, axis=0)
-    n = model.point.x.size
-    probe = model.gradient if model.gradient.any() else np.cos(np.arange(n))
-    return np.full(n, norm2(model.jacobian @ probe) / norm2(probe))

@@ -1,7 +1,5 @@
 """Bakushinskii's iteratively regularized Gauss-Newton method."""
 
-import math
-
 from rtr.methods.base import Method, Parameters
 from rtr.subproblem.model import LinearModel, Step
 
@@ -9,7 +7,10 @@ _DECAY = 2 / 3
 
 
 class IterativelyRegularizedGaussNewton(Method):
-    """Minimizes ‖r + Jp‖² + α‖x + p − x₀‖², with α falling geometrically from ‖J(x₀)‖²."""
+    """Minimizes ‖r + Jp‖² + α‖x + p − x₀‖², with α falling geometrically from ‖J(x₀)‖².
+
+    A step is halved until that functional, with F in place of its linear model, does not rise.
+    """
 
     label = "IRGNM"
     description = "Iteratively regularized Gauss-Newton: Tikhonov steps, with a fading pull toward the start"
@@ -17,19 +18,26 @@ class IterativelyRegularizedGaussNewton(Method):
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
         self._alpha: float | None = None
+        self._full_step: Step | None = None
+        self._predicted = self._added_penalty = 0.0
 
     def propose(self, model: LinearModel) -> Step:
-        if self._alpha is None:
-            self._alpha = model.curvature
-        step = model.for_damping(self._alpha, self.parameters.x0 - model.point.x)
-        if step.length <= self.radius:
-            return step
-        shortened = model.step(step.vector * (self.radius / step.length), step.damping, self.radius)
-        return shortened._replace(note="shortened")
+        self._alpha = self._alpha or model.curvature
+        centre = self.parameters.x0 - model.point.x
+        step = self._full_step = self._full_step or model.for_damping(self._alpha, centre)
+        if step.length > self.radius:
+            shortened = step.vector * (self.radius / step.length)
+            step = model.step(shortened, step.damping, self.radius)._replace(note="shortened")
+        before, after = model.length(centre), model.length(step.vector - centre)
+        self._predicted, self._added_penalty = step.reduction, self._alpha * (after**2 - before**2) / 2
+        return step
 
     def accepts(self, rho: float) -> bool:
-        return True
+        return rho * self._predicted >= self._added_penalty
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
-        self._alpha = _DECAY * step.damping
-        self.radius = math.inf
+        self._alpha, self._full_step, self.radius = _DECAY * step.damping, None, 4 * self.radius
+
+    def retreat(self, step: Step) -> bool:
+        self.radius = step.length / 2
+        return True

@@ -2,12 +2,23 @@
 
 import math
 
+import numpy as np
+
+from rtr.arrays import Array
 from rtr.methods.base import MAX_RADIUS, MIN_RADIUS, Method, Parameters
+from rtr.norms import Metric
 from rtr.subproblem.model import LinearModel, Step
+
+#: Where columns of J differ in size by this factor, no ball suits all the unknowns.
+_BADLY_SCALED = 1e4
 
 
 class TrustRegion(Method):
-    """The radius follows only how well the model predicts, so the steps become Gauss-Newton steps."""
+    """The radius follows only how well the model predicts, so the steps become Gauss-Newton steps.
+
+    With exact data it is a least-squares solver, for unknowns of any size: the radius has no limits,
+    and badly scaled unknowns are measured by their columns of J, as in Moré's method.
+    """
 
     label = "Standard TR"
     description = "Standard trust region: reduces the residual as fast as it can, with no regularization"
@@ -16,10 +27,13 @@ class TrustRegion(Method):
         super().__init__(parameters)
         self.radius = 1.0
         self._damping = math.inf
-        # As a least-squares solver it must serve unknowns of any size.
+        self._columns: Array = np.zeros(parameters.x0.size)
+        self._scaled = False
         self._least, self._most = (0.0, math.inf) if parameters.target.exact else (MIN_RADIUS, MAX_RADIUS)
 
     def propose(self, model: LinearModel) -> Step:
+        if self.parameters.target.exact and type(model.metric) is Metric:
+            self._rescale(model)
         step = model.for_radius(self.radius, self._damping)
         self._damping = step.damping
         return step
@@ -33,3 +47,11 @@ class TrustRegion(Method):
             return False
         self.radius = max(step.length / 4, self._least)
         return True
+
+    def _rescale(self, model: LinearModel) -> None:
+        self._columns = np.maximum(self._columns, model.column_norms)
+        sizes = self._columns[self._columns > 0]
+        if not self._scaled and sizes.size and sizes.max() > _BADLY_SCALED * sizes.min():
+            self._scaled, self.radius = True, model.point.norm
+        if self._scaled:
+            model.rescale(np.where(self._columns > 0, self._columns, sizes.max()))

@@ -100,7 +100,7 @@ class BoundedSolver:
         """Go toward `target` as far as the first bound, or further along the bounds if that is better."""
         direction = target - step
         walls = np.where(direction > 0, self._box.upper, self._box.lower)
-        reach = np.where(direction != 0, (walls - step) / direction, np.inf)
+        reach = np.divide(walls - step, direction, out=np.full(step.size, np.inf), where=direction != 0)
         first = float(reach.min())
         safe = self._box.clip(np.where(reach <= first, walls, step + first * direction))
         further = [self._box.clip(step + share * direction) for share in (1, 0.3, 0.1, 0.01) if share > first]

@@ -47,9 +47,9 @@ class DenseSolver:
         """The spectrum, with at least `directions` leading values if the rank allows."""
         return self._decomposed()[0]
 
-    def combine(self, weights: Array) -> Array:
-        """The z with these coordinates in the right singular vectors."""
-        return weights @ self._decomposed()[1]
+    def right_vectors(self) -> Array:
+        """As rows, one for each value of the spectrum."""
+        return self._decomposed()[1]
 
     def _decomposed(self) -> tuple[Spectrum, Array]:
         if self._decomposition is None:

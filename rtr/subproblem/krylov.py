@@ -1,14 +1,18 @@
 """The subproblem for a large or matrix-free A, projected by Golub-Kahan bidiagonalization."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from rtr.arrays import EPSILON, Array, norm2
-from rtr.subproblem.secular import Request, Spectrum, decompose
+from rtr.subproblem.secular import Damping, Request, Spectrum, decompose
 
-#: Bound on the relative error of z.
-_TOLERANCE = 1e-2
+#: Bound on the relative error of z. For a given λ, z is the whole way from a centre, and the step a
+#: small difference of two such.
+_TOLERANCE, _TOLERANCE_FOR_DAMPING = 1e-3, 1e-5
+#: A Ritz vector is a singular vector once its defect is this share of its squared value.
+_RESOLVED = 0.05
 #: Both bases together hold at most this many numbers (240 MB), and this many vectors each. A step
 #: from a truncated basis still reduces the model, so the methods go on.
 _MAX_BASIS_ENTRIES = 30_000_000
@@ -63,13 +67,14 @@ class KrylovSolver:
 
     def solve(self, request: Request) -> tuple[Array, float]:
         """z and its λ."""
+        tolerance = _TOLERANCE_FOR_DAMPING if isinstance(request, Damping) else _TOLERANCE
         while True:
             spectrum, right = self._projected
             damping = request.damping(spectrum)
             small = spectrum.solution(damping) @ right
             # This is ‖(AᵀA + λI)z + Aᵀr‖, and dividing it by λ bounds the error in z.
             defect = self._alphas[-1] * self._betas[-1] * abs(small[-1])
-            allowed = max(_TOLERANCE * damping, EPSILON * self._alphas[0] ** 2) * norm2(small)
+            allowed = max(tolerance * damping, EPSILON * self._alphas[0] ** 2) * norm2(small)
             if self._exhausted or defect <= allowed:
                 return small @ self._right.rows[: small.size], damping
             self._grow(small.size + 1 + small.size // 6)
@@ -77,12 +82,15 @@ class KrylovSolver:
     def spectrum(self, directions: int) -> Spectrum:
         """The Ritz approximation of the spectrum, from at least `directions` steps if the rank allows."""
         self._grow(directions)
-        return self._projected[0]
+        spectrum, right = self._projected
+        defects = self._alphas[-1] * self._betas[-1] * np.abs(right[:, -1])
+        resolved = defects <= _RESOLVED * spectrum.values**2
+        return spectrum if resolved.all() else replace(spectrum, resolved=int(np.argmin(resolved)))
 
-    def combine(self, weights: Array) -> Array:
-        """The z with these coordinates in the right Ritz vectors."""
-        small = weights @ self._projected[1]
-        return small @ self._right.rows[: small.size]
+    def right_vectors(self) -> Array:
+        """As rows, one for each value of the latest spectrum."""
+        small = self._projected[1]
+        return small @ self._right.rows[: small.shape[1]]
 
     def _grow(self, size: int) -> None:
         if self._exhausted or size < len(self._alphas):

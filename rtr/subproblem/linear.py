@@ -73,14 +73,14 @@ class Face:
     def solve(self, request: Request) -> tuple[Array, float]:
         """The step p and its λ."""
         z, damping = self.solver.solve(request)
-        return self.step(z), damping
+        return self._step(z), damping
 
-    def step(self, z: Array) -> Array:
+    def _step(self, z: Array) -> Array:
         return _spread(self.metric.back(z), self._free, self._size)
 
     def riesz(self, gradient: Array) -> Array:
         """M⁻¹g on this face: the direction of steepest ascent in its norm."""
-        return self.step(self.metric.back_transposed(gradient[self._free]))
+        return self._step(self.metric.back_transposed(gradient[self._free]))
 
 
 def _spread(values: Array, free: Any, size: int) -> Array:

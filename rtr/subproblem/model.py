@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from rtr.arrays import Array, Matrix, norm2
 from rtr.box import Box
-from rtr.norms import Metric
+from rtr.norms import BandedMetric, Metric
 from rtr.objective import Point
 from rtr.subproblem.bounded import BoundedSolver
 from rtr.subproblem.linear import Face, linearization
@@ -16,6 +17,8 @@ from rtr.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Spe
 
 #: Krylov steps after which the largest singular value has settled.
 _DIRECTIONS_FOR_NORM = 6
+#: Closer to 1, the q-equation is lost in rounding, and the undamped step serves.
+_GREATEST_RATIO = 1 - 1e-9
 
 
 class Step(NamedTuple):
@@ -38,7 +41,7 @@ class LinearModel:
     ) -> None:
         self.point = point
         self.jacobian = jacobian
-        self._metric = metric
+        self.metric = metric
         self._subproblem = subproblem
         self._box = None if box is None else box.steps_from(point.x)
         self._full_gradient = jacobian.T @ point.residual
@@ -65,7 +68,18 @@ class LinearModel:
     @cached_property
     def gradient_norm(self) -> float:
         """‖g‖ in the dual of the chosen norm."""
-        return norm2(self._metric.back_transposed(self.gradient))
+        return norm2(self.metric.back_transposed(self.gradient))
+
+    @cached_property
+    def column_norms(self) -> Array:
+        """Of J. An operator gives only their typical size."""
+        jacobian, n = self.jacobian, self.point.x.size
+        if isinstance(jacobian, np.ndarray):
+            return np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
+        if sparse.issparse(jacobian):
+            return np.sqrt(jacobian.power(2).sum(axis=0))
+        probe = self.gradient if self.gradient.any() else np.cos(np.arange(n))
+        return np.full(n, norm2(jacobian @ probe) / norm2(probe))
 
     @cached_property
     def curvature(self) -> float:
@@ -75,13 +89,21 @@ class LinearModel:
     def spectrum(self, directions: int) -> Spectrum:
         return self._unbounded().solver.spectrum(directions)
 
-    def combine(self, weights: Array) -> Array:
-        """The step with these coordinates in the right singular vectors of the latest spectrum."""
+    def amplifications(self) -> Array:
+        """How far x moves to fit a unit of residual along each direction of the latest spectrum.
+
+        The distance is Euclidean: in a smooth norm, even the identity would seem ill-posed.
+        """
         face = self._unbounded()
-        return face.step(face.solver.combine(weights))
+        steps = face.metric.back(face.solver.right_vectors().T)
+        return np.linalg.norm(steps, axis=0) / self.spectrum(0).values
+
+    def rescale(self, units: Array) -> None:
+        """Measure steps as ‖units · p‖. Call this before asking for any."""
+        self.metric = BandedMetric(units[np.newaxis] ** 2)
 
     def length(self, vector: Array) -> float:
-        return norm2(self._metric.forward(vector))
+        return norm2(self.metric.forward(vector))
 
     def for_radius(self, radius: float, guess: float = math.inf, tolerance: float = RADIUS_TOLERANCE) -> Step:
         """The trust-region step. `guess` is a λ to start from."""
@@ -97,7 +119,7 @@ class LinearModel:
             return step
         reachable = 2 * step.reduction / self.point.norm**2
         relaxed = math.sqrt(1 - (1 - q * q) * min(max(reachable, 0.0), 1.0))
-        if relaxed < 1:
+        if relaxed < _GREATEST_RATIO:
             step = self.step(*self._solve(Ratio(relaxed)))
         return step._replace(note="no root")
 
@@ -130,10 +152,10 @@ class LinearModel:
     def _unbounded(self) -> Face:
         if self._face is None:
             self._linear = linear = linearization(
-                self.jacobian, self.point.residual, self._metric, self._subproblem
+                self.jacobian, self.point.residual, self.metric, self._subproblem
             )
             self._free = ~self._box.pinned if self._box and self._box.pinned.any() else None
-            metric = self._metric if self._free is None else self._metric.restricted(self._free)
+            metric = self.metric if self._free is None else self.metric.restricted(self._free)
             self._face = Face(linear, self._free, linear.residual, self._full_gradient, metric)
         return self._face
 

@@ -20,11 +20,13 @@ class Spectrum:
     """min ‖r + Az‖² + λ‖z‖² in the singular vectors of A.
 
     `coefficients` are uᵢᵀr for the singular `values`; `outside` is the norm of the rest of r.
+    A Krylov basis has only the first few `resolved`: each of the others stands for several.
     """
 
     values: Array
     coefficients: Array
     outside: float
+    resolved: int
 
     def solution(self, damping: float) -> Array:
         return -self.values * self.coefficients / (self.values**2 + damping)
@@ -50,7 +52,7 @@ def decompose(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
     rank = int(np.count_nonzero(values > EPSILON * max(matrix.shape) * values[0]))
     coefficients = residual @ left[:, :rank]
     outside = norm2(residual - left[:, :rank] @ coefficients)
-    return Spectrum(values[:rank], coefficients, outside), right[:rank]
+    return Spectrum(values[:rank], coefficients, outside, rank), right[:rank]
 
 
 class Radius(NamedTuple):

@@ -1,0 +1,44 @@
+"""`python -m benchmarks [name ...]` runs the named benchmarks, or all, and prints Markdown."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+#: Each is a module of this package with a `main()`.
+BENCHMARKS = {
+    "accuracy": "adaptive RTR against RTR, with a known, an unknown and an understated δ",
+    "peers": "time and error against SciPy and RegPy; also draws docs/time-error.png",
+    "scaling": "time and memory as n grows, and a matrix-free problem",
+}
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor() or platform.machine())
+
+
+def main(names: list[str]) -> int:
+    if not set(names) <= set(BENCHMARKS):
+        print("usage: python -m benchmarks [name ...]", file=sys.stderr)
+        print(*(f"  {name:10}{purpose}" for name, purpose in BENCHMARKS.items()), sep="\n", file=sys.stderr)
+        return 2
+    # Before NumPy loads, so that every solver gets the same single thread.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[variable] = "1"
+    print(
+        f"{_processor()}, {os.cpu_count()} cores, one BLAS thread; {platform.system()}, "
+        f"Python {platform.python_version()}, NumPy {version('numpy')}, SciPy {version('scipy')}."
+    )
+    for name in names or BENCHMARKS:
+        print(f"\n## {name}", flush=True)
+        import_module(f"benchmarks.{name}").main()
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

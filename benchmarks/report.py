@@ -1,0 +1,24 @@
+"""Markdown, ready to paste into the docs."""
+
+from collections.abc import Iterable, Sequence
+
+TARGET_COLUMNS = ("Figure", "Target", "Measured", "Met")
+
+
+def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (columns, ["---"] * len(columns), *rows):
+        cells = (f"{cell:.3g}" if isinstance(cell, float) and cell < 999 else _plain(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def _plain(cell: object) -> str:
+    return f"{cell:,.0f}" if isinstance(cell, float) else str(cell)
+
+
+def at_least(figure: str, target: float, measured: float) -> tuple[object, ...]:
+    return figure, f"≥ {target:g}", measured, "yes" if measured >= target else "**no**"
+
+
+def at_most(figure: str, target: float, measured: float) -> tuple[object, ...]:
+    return figure, f"≤ {target:g}", measured, "yes" if measured <= target else "**no**"
