@@ -11,10 +11,10 @@ from rtr.box import Box
 #: Relative steps. The first gives the least error. The second has less rounding and more curvature:
 #: an ill-posed problem amplifies the one, which is rough, and not the other.
 FINE_STEP, SMOOTH_STEP = math.sqrt(EPSILON), 1e-5
-#: A change in F below this share of its size is mostly rounding, and one this many times the
-#: relative step partly curvature. Either way, the step is resized for a change of the next share.
-_DROWNED, _COARSE = 1e-11, 10
-_WANTED = 1e-9
+#: A change in F below this share of its size is mostly rounding; the step then grows to give the next.
+_DROWNED, _CLEAR = 1e-11, 1e-9
+#: A change this many times the relative step is partly curvature.
+_COARSE = 10
 #: A column that barely acts on F must not send its probe further than this many steps.
 _LONGEST_STEP = 1e3
 _ATTEMPTS = 4
@@ -48,7 +48,8 @@ class DifferenceJacobian:
             if not math.isfinite(change) or _DROWNED <= change <= _COARSE * self._step:
                 break
             # By whole decades, so that the rounding in `change` does not pass into the step.
-            decades = round(math.log10(_WANTED / change)) if change > EPSILON else None
+            wanted = _CLEAR if change < _DROWNED else self._step
+            decades = round(math.log10(wanted / change)) if change > EPSILON else None
             better = max(1e4 * step, self._step) if decades is None else step * 10.0**decades
             better = min(max(better, FINE_STEP * magnitude), longest)
             if better == step or better == 0:

@@ -25,7 +25,7 @@ _MOST_DIRECTIONS = 60
 HARMFUL_AMPLIFICATION = 10.0
 #: To overrule a stated δ, directions this much weaker than the last with signal must exceed it by
 #: this many standard deviations.
-_WEAKER, _SURE = 10.0, 2.5
+_WEAKER, _SURE = 10.0, 3.0
 #: Noise must also explain those directions e to this power times better than a rough x does.
 _LOG_ODDS = 1.0
 #: A residual whose neighbouring values correlate more than this is a misfit, not noise.

@@ -1,0 +1,60 @@
+"""The picture of time against error."""
+
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import Error, sync_playwright
+from plotly.subplots import make_subplots
+
+#: For each solver: its time, its error and its number of failures.
+Panel = dict[str, tuple[float, float, int]]
+
+_SYMBOLS = {
+    "rtr": "circle",
+    "artr": "star",
+    "SciPy trf": "triangle-up",
+    "SciPy trf, LSMR": "triangle-down",
+    "RegPy IrgnmCG": "square",
+    "RegPy LevenbergMarquardt": "diamond",
+    "RegPy NewtonCG": "cross",
+}
+_COLOURS = {"SciPy": "#009e73", "RegPy": "#e69f00"}
+_OURS, _TUNED = "#0072b2", "#a63d00"
+_SIZE = {"width": 1200, "height": 560}
+
+
+def draw_time_against_error(panels: dict[str, Panel], path: Path) -> None:
+    figure = make_subplots(cols=len(panels), subplot_titles=list(panels), horizontal_spacing=0.08)
+    for column, panel in enumerate(panels.values(), start=1):
+        for name, (time, error, failures) in panel.items():
+            colour = _TUNED if name.endswith("tuned") else _COLOURS.get(name.split()[0], _OURS)
+            figure.add_scatter(
+                x=[time],
+                y=[error],
+                name=name,
+                text=[f"{failures} failed" if failures else ""],
+                mode="markers+text",
+                textposition="middle right",
+                textfont_size=11,
+                cliponaxis=False,
+                marker={"color": colour, "symbol": _SYMBOLS[name.removesuffix(", tuned")], "size": 14},
+                showlegend=column == 1,
+                row=1,
+                col=column,
+            )
+    figure.update_xaxes(type="log", dtick="D2", showgrid=True, title="Time / time of artr")
+    figure.update_yaxes(type="log", dtick="D2", showgrid=True, title="Error / error of artr")
+    title = "Time against error: geometric means over the cases that a solver solves. Lower left is better"
+    figure.update_layout(
+        template="simple_white", title=title, legend={"orientation": "h", "y": -0.2}, **_SIZE
+    )
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        except Error:
+            print(f"\n{path.name} was not redrawn: Chromium could not be started.")
+            return
+        page = browser.new_page(device_scale_factor=1.5)
+        page.set_content(figure.to_html(config={"staticPlot": True}))
+        page.wait_for_selector(".legend")
+        page.locator(".plotly-graph-div").screenshot(path=path)
