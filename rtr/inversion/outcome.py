@@ -14,8 +14,10 @@ from rtr.inversion.verdict import pattern_note, verdict
 from rtr.problems.model import Model, cell_edges
 from rtr.result import Result, Status
 
-#: Below this share of the greatest sensitivity, the data say little about x.
-WEAK_SENSITIVITY = 0.05
+#: Below this share of the greatest sensitivity, the data say little about x, unless they are so precise
+#: that changing x there by `_PROBE` of its size, over `_PROBE` of the domain, still moves them by one σ.
+_WEAK_SENSITIVITY = 0.05
+_PROBE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Inversion:
     sigma_estimated: bool
     residuals: Array = field(repr=False)
     sensitivity: Array = field(repr=False)
+    weak_below: float
     verdict: str
     notes: tuple[str, ...]
     result: Result = field(repr=False)
@@ -53,7 +56,7 @@ class Inversion:
     @property
     def uninformed(self) -> Mask:
         """Where the data say little about x, so that it mostly reflects the start and the norm."""
-        return self.sensitivity < WEAK_SENSITIVITY
+        return self.sensitivity < self.weak_below
 
     def band(
         self, samples: int = DEFAULT_SAMPLES, *, seed: int = 0, progress: Callable[[], object] | None = None
@@ -80,6 +83,7 @@ def appraise(task: Task, result: Result) -> Inversion:
         sigma = np.full(len(fit), max(result.delta / math.sqrt(len(fit)), least))
     residuals = (points.y - fit) / sigma
     is_exact = result.status is Status.SMALL_RESIDUAL
+    sensitivity, weak_below = _sensitivity(task, result.x, sigma)
     return Inversion(
         grid=task.grid,
         x=result.x,
@@ -90,7 +94,8 @@ def appraise(task: Task, result: Result) -> Inversion:
         sigma=sigma,
         sigma_estimated=points.sigma is None,
         residuals=residuals,
-        sensitivity=_sensitivity(task, result.x, sigma),
+        sensitivity=sensitivity,
+        weak_below=weak_below,
         verdict=verdict(result, sigma, residuals, points.sigma is None),
         notes=points.notes + task.model.notes + (() if is_exact else pattern_note(residuals)),
         result=result,
@@ -98,12 +103,15 @@ def appraise(task: Task, result: Result) -> Inversion:
     )
 
 
-def _sensitivity(task: Task, x: Array, sigma: Array) -> Array:
-    """The length of each column of J/σ, per width of its cell, over the greatest of them."""
+def _sensitivity(task: Task, x: Array, sigma: Array) -> tuple[Array, float]:
+    """Each column of J/σ: its length per width of its cell, as a share of the greatest. And what is weak."""
     with np.errstate(all="ignore"):
         jacobian = task.operator.jacobian(x)
         jacobian *= (sigma.min() / sigma)[:, None]
         np.nan_to_num(jacobian, copy=False, posinf=0.0, neginf=0.0)
-        jacobian /= max(jacobian.max(), -jacobian.min()) or 1.0
+        unit = max(jacobian.max(), -jacobian.min()) or 1.0
+        jacobian /= unit
         strength = np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian)) / np.diff(cell_edges(task.grid))
-    return strength / (strength.max() or 1.0)
+        probe = _PROBE * np.abs(x).max() * _PROBE * np.ptp(task.grid)
+        detectable = sigma.min() / (probe * unit * strength.max())
+    return strength / (strength.max() or 1.0), float(np.fmin(_WEAK_SENSITIVITY, detectable))
