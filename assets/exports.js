@@ -27,12 +27,12 @@
     const muted = template.layout.xaxis.tickfont.color;
     const layout = {
       font: { size: 16 },
-      margin: { l: 90, r: 36, t: 76 + 20 * subtitle.length, b: 110 },
+      margin: { l: 90, r: 36, t: 88 + 19 * subtitle.length, b: 110 },
       title: {
         text: title,
         font: { size: 21, weight: 600 },
         subtitle: { text: subtitle.join("<br>"), font: { size: 14, color: muted } },
-        ...{ x: 0.03, xanchor: "left", y: 0.945, yanchor: "top" },
+        ...{ x: 0.03, xanchor: "left", y: 0.96, yanchor: "top" },
       },
       legend: { x: 0.5, xanchor: "center", y: 0.015, yref: "container", yanchor: "bottom" },
     };
@@ -77,8 +77,7 @@
     for (const [row, ids] of group.rows.entries()) {
       for (const [column, id] of ids.entries()) {
         const title = { text: figures[id].layout.meta.caption, x: 72 / cellWidth, y: 0.96, font: { size: 15 } };
-        const legend = { yref: "paper", yanchor: "bottom" };
-        const layout = { title, legend, font: { size: 13 }, margin: { l: 72, r: 20, t: 62, b: 52 } };
+        const layout = { title, font: { size: 13 }, margin: { l: 72, r: 20, t: 62, b: 52 } };
         const blob = await render(figures[id], layout, { format: "png", width: cellWidth, height: CELL.height, scale });
         const place = [margin + column * cellWidth, top + row * CELL.height, cellWidth, CELL.height];
         context.drawImage(await createImageBitmap(blob), ...place);

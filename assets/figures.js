@@ -4,39 +4,48 @@
   const panels = new Map();
   let config;
 
-  const sizes = new ResizeObserver((entries) => {
-    for (const { target } of entries) paint(panels.get(target.parentElement.id));
-  });
+  const sizes = new ResizeObserver((entries) => paint(entries.map(({ target }) => panels.get(target.parentElement.id))));
 
   function panel(id) {
     if (panels.has(id)) return panels.get(id);
     const { make, byId } = rtr.dom;
     const made = { id, slot: byId(id), caption: make("span"), plot: make("div", { className: "plot" }) };
+    made.legend = make("div", { className: "key" });
     made.buttons = ["png", "svg"].map((format) =>
       make("button", { className: "button small", onclick: () => rtr.exports.saveFigure(made.figure, format) }, format.toUpperCase()),
     );
     made.plot.setAttribute("role", "img");
-    made.slot.append(make("div", { className: "caption" }, made.caption, ...made.buttons), made.plot);
+    made.slot.append(make("div", { className: "caption" }, made.caption, ...made.buttons), made.legend, made.plot);
     panels.set(id, made);
     sizes.observe(made.plot);
     return made;
   }
 
-  /** Redraws only if the figure, the theme or the size is new. */
-  function paint(panel, [width, height] = [panel.plot.clientWidth, panel.plot.clientHeight]) {
-    const { theme } = document.documentElement.dataset;
-    const look = `${theme} ${width} ${height} ${panel.text}`;
-    if (!width || !panel.figure || look === panel.look) return;
-    const first = !panel.look;
-    panel.look = look;
-    let text = `[${panel.text},${JSON.stringify(config.template)}]`;
-    if (theme === "dark") text = text.replace(/"(#[0-9a-f]{6})"/g, (all, light) => `"${config.darkForLight[light] ?? light}"`);
-    const [{ data, layout }, template] = JSON.parse(text);
-    // A zoom survives redraws; on a touch screen, a swipe scrolls the page instead.
+  function themed(text) {
+    if (document.documentElement.dataset.theme !== "dark") return text;
+    return text.replace(/"(#[0-9a-f]{6})"/g, (_, light) => `"${config.darkForLight[light] ?? light}"`);
+  }
+
+  /** Draws those panels whose figure, theme or size is new. */
+  function paint(chosen) {
+    const jobs = chosen.filter(({ figure }) => figure).map((target) => ({ target, text: themed(target.text) }));
+    for (const { target, text } of jobs) {
+      if (text !== target.look?.text) target.legend.replaceChildren(...rtr.legend(JSON.parse(text).data));
+    }
+    // Measured together, before any drawing makes the browser lay the page out again.
+    for (const job of jobs) Object.assign(job, { width: job.target.plot.clientWidth, height: job.target.plot.clientHeight });
+    const template = JSON.parse(themed(JSON.stringify(config.template)));
+    // On a touch screen, a swipe should scroll the page and not zoom.
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
-    const uirevision = layout.meta.title;
-    Plotly.react(panel.plot, data, { ...layout, template, width, height, dragmode, uirevision }, CONFIG);
-    if (first) panel.plot.on("plotly_click", ({ points }) => open(points[0].customdata?.opens));
+    for (const { target, text, width, height } of jobs) {
+      const { look } = target;
+      if (!width || (text === look?.text && width === look.width && height === look.height)) continue;
+      target.look = { text, width, height };
+      const { data, layout } = JSON.parse(text);
+      const uirevision = layout.meta.title; // a zoom survives redraws
+      Plotly.react(target.plot, data, { ...layout, template, width, height, dragmode, uirevision, showlegend: false }, CONFIG);
+      if (!look) target.plot.on("plotly_click", ({ points }) => open(points[0].customdata?.opens));
+    }
   }
 
   function open(settings) {
@@ -52,14 +61,12 @@
     const changed = Object.entries(figures).map(([id, figure]) => {
       const target = Object.assign(panel(id), { figure, text: JSON.stringify(figure) });
       const { caption, title } = figure.layout.meta;
-      target.caption.textContent = target.caption.title = caption;
+      target.caption.textContent = caption;
       target.plot.setAttribute("aria-label", title);
       for (const button of target.buttons) button.setAttribute("aria-label", `${button.textContent} of ${title}`);
       return target;
     });
-    // Measured together, before any drawing makes the browser lay the page out again.
-    const measured = changed.map(({ plot }) => [plot.clientWidth, plot.clientHeight]);
-    changed.forEach((target, k) => paint(target, measured[k]));
+    paint(changed);
   }
 
   /** The figures now inside the element `scope`, by id. */
@@ -84,7 +91,7 @@
     });
   }
 
-  const repaint = () => panels.forEach((target) => paint(target));
+  const repaint = () => paint([...panels.values()]);
   const start = (given) => void (config = given);
 
   return { start, draw, within, cursor, repaint };

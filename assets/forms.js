@@ -11,6 +11,18 @@
     button.setAttribute("aria-labelledby", `${id}-label ${id}-value`);
   }
 
+  /** Dash wraps a checkbox in a list box, whose options may hold no controls. */
+  function mendSwitch(id) {
+    const list = rtr.dom.byId(id);
+    const option = list.querySelector("label");
+    for (const element of [list, option]) element.removeAttribute("role");
+    const unmark = () => option.removeAttribute("aria-selected");
+    new MutationObserver(unmark).observe(option, { attributeFilter: ["aria-selected"] });
+    unmark();
+  }
+
+  const MENDS = { choice: mendDropdown, many: mendDropdown, switch: mendSwitch };
+
   class Form {
     constructor({ defaults, controls }) {
       this.defaults = defaults;
@@ -18,7 +30,7 @@
       this.values = { ...defaults };
       this.shown = { ...defaults };
       this.listeners = [];
-      for (const { id, kind } of Object.values(controls)) if (kind === "choice" || kind === "many") mendDropdown(id);
+      for (const { id, kind } of Object.values(controls)) MENDS[kind]?.(id);
     }
 
     /** Change the state. Listeners hear which fields changed, and whether the user edited them. */

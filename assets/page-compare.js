@@ -31,7 +31,8 @@
     page.dataset.state = "busy";
     const answer = await server.ask("compare", { settings });
     form.mark(answer.invalid ?? []);
-    say("compare", answer);
+    say("compare", { errors: answer.errors });
+    say("settings", { notes: answer.notes });
     if (answer.figures) {
       shown = { ...answer, settings };
       scrubber.load(answer.frames);

@@ -24,7 +24,7 @@ def show(body: Body) -> dict[str, Any]:
     return {
         "errors": list(errors.values()),
         "invalid": list(errors),
-        "notes": outcome.notes(runs),
+        "notes": outcome.notes(runs, _switch(body, "past", errors)),
         "slots": slots | {ids.head(run.method): outcome.head(run) for run in runs},
         "figures": compare.columns(runs, compare.MAIN, overlay),
         "frames": {run.method: compare.frames(run) for run in runs},

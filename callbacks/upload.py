@@ -56,8 +56,11 @@ def _table(content: bytes, name: str, reading: Body) -> dict[str, Any]:
     decimal = None if chosen["decimal"] in ("", "auto") else chosen["decimal"]
     tables = read_tables(content, name, decimal=decimal, encoding=chosen["encoding"] or None)
     table = choose_table(tables, chosen["table"])
-    names = {str(k): f"{k}: {text}" for k, text in enumerate(table.names[:_MOST_OPTIONS], 1)}
-    titles = {str(k): f"{k}: {each.summary}" for k, each in enumerate(tables, 1)}
+    names = {
+        str(k): text if text == f"Column {k}" else f"{k}: {text}"
+        for k, text in enumerate(table.names[:_MOST_OPTIONS], 1)
+    }
+    titles = {str(k): f"{k}: {each.summary.removeprefix(f'{name}: ')}" for k, each in enumerate(tables, 1)}
     answer: dict[str, Any] = {
         "options": {"table": titles, "t": names, "y": names, "s": {"0": "None"} | names},
         "shown": {"table": str(tables.index(table) + 1)},

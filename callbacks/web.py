@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Flask, Response, jsonify, request
+from flask import Flask, Response, current_app, jsonify, request
 from flask_compress import Compress
 from werkzeug.exceptions import HTTPException
 
@@ -30,6 +30,7 @@ def _add_headers(response: Response) -> Response:
 def _plain_error(error: Exception) -> Any:
     """Handlers answer for their own errors, so what arrives here is a request Dash could not read."""
     if not isinstance(error, HTTPException):
+        current_app.logger.warning("Refused %.100r: %.200r", request.path, error)
         return jsonify(error=f"The request is not one that this server knows ({type(error).__name__})."), 400
     if error.code == 413:
         return jsonify(error=f"The request exceeds the limit of {limits.MAX_REQUEST_BYTES / 1e6:g} MB."), 413

@@ -13,7 +13,7 @@ def compare_page(form: Form) -> html.Div:
         button("Play", "play", "play"),
         slider(ids.SCRUBBER, "Iteration", (0, 1), 1, None),
         html.Span(id="scrubbed", className="scrubbed"),
-        button("Back to the stop", "to-stop", "small"),
+        button("To the stop", "to-stop", "small"),
     ]
     switches = [form.switch("overlay", "Overlay"), form.switch("past", "Run past the stop")]
     return page(

@@ -156,7 +156,7 @@ def what_was_read(name: str, table: Table, numbers: Sequence[int | None], notes:
     )
     remarks = html.Ul([html.Li(note) for note in notes], className="aside")
     return [
-        source_line(name, table.summary),
+        source_line(name, table.summary.removeprefix(f"{name}: ")),
         html.Div([scrolling("What was read", preview), remarks], className="read"),
     ]
 

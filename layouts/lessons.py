@@ -20,13 +20,14 @@ LESSONS = {
         "Why stop early?",
         "problem=P2&methods=rtr,irgnm&past=1",
         "In the bottom row the error falls and then climbs again, while the residual hardly moves: this is "
-        "semiconvergence. Press play to watch the noise enter, and see how near the stop is to the best iterate.",
+        "semiconvergence. Press play to watch the noise enter, and see how near the stop is to "
+        "the best iterate.",
     ),
     "q": Lesson(
         "What q does",
         "problem=P2&methods=rtr,rlm&q=0.3",
         "With q this low, each step tries to remove most of the residual at once, and the result suffers. "
-        "Drag q toward 0.9: the steps shorten, the iterations multiply, and the solution settles.",
+        "Drag q up to 0.8: the steps shorten, the iterations multiply, and the solution settles.",
     ),
     "norm": Lesson(
         "The norm decides the ends",

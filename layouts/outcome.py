@@ -36,7 +36,7 @@ def head(run: Run) -> list[Any]:
 
 def outcome(runs: list[Run]) -> str:
     if all(run.result.status is Status.START_FITS for run in runs):
-        return "The start already fits the data within τδ, so no step was taken. Lower δ to see the methods work."
+        return "The start already fits the data within τδ, so no step was taken. Try a lower δ."
     best = min(runs, key=_error)
     error = f"a relative error of {short(100 * _error(best))}%"
     tied = [run for run in runs if _error(run) <= _TIE * _error(best)]
@@ -67,7 +67,7 @@ def equation(case: Case) -> str:
     return f"{case.problem.name}: find x(s) from noisy y(t), where {case.problem.equation}{mirror}"
 
 
-def notes(runs: list[Run]) -> list[str]:
+def notes(runs: list[Run], past: bool) -> list[str]:
     case, settings = runs[0].case, runs[0].case.settings
     found = []
     tau = settings.tau or PAPER_TAU
@@ -77,6 +77,8 @@ def notes(runs: list[Run]) -> list[str]:
         )
     if not np.array_equal(case.x0, case.problem.starts[settings.start]):
         found.append("The start lay outside the bounds and was moved onto them.")
+    if past and not any(run.overran for run in runs):
+        found.append("No run stopped at the noise level, so there is no stop to run past.")
     estimates = [
         f"{short(run.result.delta_estimate)} ({run.label})"
         for run in runs

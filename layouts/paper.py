@@ -23,10 +23,11 @@ def paper_form() -> Form:
 
 
 def paper_page(form: Form) -> html.Div:
-    source = [
+    source: list[Any] = [
         "S. Bellavia, B. Morini and E. Riccietti, ",
         html.Cite(
-            "On an adaptive regularization for ill-posed nonlinear systems and its trust-region implementation"
+            "On an adaptive regularization for ill-posed nonlinear systems and its trust-region "
+            "implementation"
         ),
         ". Every number and curve here is computed now, except those marked as the paper's.",
     ]
@@ -43,8 +44,10 @@ def paper_page(form: Form) -> html.Div:
             [
                 html.H2("Its claims"),
                 html.P(
-                    "The paper's seven RLM failures are not expected to reproduce. Our RLM solves its equation "
-                    "for λ with a safeguarded Newton iteration, and we have not weakened it to match the paper.",
+                    "The paper's seven RLM failures are not expected to reproduce. Our RLM "
+                    "solves its equation "
+                    "for λ with a safeguarded Newton iteration, and we have not weakened it to "
+                    "match the paper.",
                     className="aside",
                 ),
                 html.Div(id=ids.PAPER_CLAIMS, className="card claims"),
@@ -94,7 +97,8 @@ def claims_list(claims: pd.DataFrame) -> html.Ul:
 def result_tables(both: pd.DataFrame, seed: int) -> list[Any]:
     legend = (
         f"{tables.agreement(both)} Each computed value has the paper's beside it, in parentheses. ≠ marks a "
-        "value outside those tolerances, and * a failed run. cf is not compared: it depends on where the search "
+        "value outside those tolerances, and * a failed run. cf is not compared: it depends on "
+        "where the search "
         "for λ starts. A row opens its case in Compare."
     )
     parts = enumerate(both.groupby("delta", sort=False), 1)

@@ -6,6 +6,7 @@ from layouts import ids
 from layouts.controls import Form, attributes, button, folded, pair, slider
 from layouts.glossary import glossary
 from layouts.lessons import LESSONS
+from layouts.parts import message_slot
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
 from rtr.norms import NORMS
@@ -59,6 +60,8 @@ def sidebar(form: Form) -> html.Aside:
                 className="dial",
             ),
             button("New noise", "new-noise"),
+            # Here, where a note that comes and goes during a drag moves no figure.
+            message_slot("settings"),
             html.Div([_more(form), _lessons(), folded("Symbols", glossary())], className="folds"),
         ],
         id="settings",

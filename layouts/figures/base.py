@@ -85,9 +85,9 @@ def level(span: Iterable[float], height: float, name: str, colour: str = theme.I
 
 
 def band(x: Any, lower: Any, upper: Any, name: str, colour: str, **extra: Any) -> Trace:
-    outline = np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]])
+    there_and_back, outline = np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]])
     fill = {"fill": "toself", "fillcolor": theme.translucent(colour, 0.2), "hoverinfo": "skip"}
-    return line(*outline, name, colour, 0, **fill, **extra)
+    return line(there_and_back, outline, name, colour, 0, **fill, **extra)
 
 
 def key(name: str, colour: str = theme.MUTED, *, dash: str = "solid", symbol: str = "") -> Trace:
@@ -117,8 +117,11 @@ def log_axis(title: str, *series: Any) -> dict[str, Any]:
     margin = max(0.06 * (high - low), 0.05)
     if high - low > 1.7:
         ticks: dict[str, Any] = {"dtick": math.ceil((high - low) / 5.5)}
-    else:  # too short for powers of ten alone
-        ticks = {"minorloglabels": "complete", "tickformat": ".3~g", "nticks": 6}
+    elif high - low > 0.7:  # too short for powers of ten alone
+        values = np.outer(10.0 ** np.arange(math.floor(low), math.ceil(high) + 1), [1, 2, 5]).ravel()
+        ticks = {"tickvals": numbers(values), "ticktext": [f"{value:g}" for value in values]}
+    else:
+        ticks = {"tickformat": ".3~g", "nticks": 5}
     return axis(title, (low - margin, high + margin), type="log", **ticks)
 
 

@@ -15,7 +15,7 @@ from rtr.studies.runs import Run
 
 Builder = Callable[[list[Run], list[Run]], Figure]
 #: A result further off than this many times the problem's own range may leave the shared axis.
-_WILD = 5.0
+_WILD = 8.0
 #: RLM solves qₖ = q only to a tolerance, which is no violation.
 _RATIO_SLACK = 1e-4
 #: Numbers sent to the scrubber for one method; a longer run skips iterates.
@@ -84,7 +84,7 @@ def ratio(runs: list[Run], among: list[Run]) -> Figure:
         traces.append(base.key(f"{violations} below q", colour, symbol="x-thin"))
     highest = max([1.0, *(min(step.q, 2.0) for run in among for step in run.steps)])
     y = base.axis("q<sub>k</sub>", (-0.05, highest + 0.06), dtick=0.5)
-    return base.figure(about_runs(runs), "Share of the residual each step leaves", "qk", traces, x, y)
+    return base.figure(about_runs(runs), "The q-condition", "qk", traces, x, y)
 
 
 def history(runs: list[Run], among: list[Run]) -> Figure:
@@ -102,6 +102,11 @@ def history(runs: list[Run], among: list[Run]) -> Figure:
         traces.append(base.level(x["range"], threshold, "τδ", showlegend=number == 0))
     traces += _stop_and_best([run for run in runs if run.overran])
     series = [part for run in among for part in (run.errors, run.path.residual_norms)]
+    # A run that explodes past its stop may leave the axis, rather than flatten all the others.
+    stopped = [
+        (run.errors[: run.result.iterations + 1].max(), run.result.residual_norms.max()) for run in among
+    ]
+    series = [part.clip(max=_WILD * np.max(stopped)) for part in series]
     y = base.log_axis("‖x<sub>k</sub> − x†‖, ‖r<sub>k</sub>‖", _thresholds(among), *series)
     caption = "Error and residual" + " (in units of σ)" * (runs[0].case.sigma is not None)
     return base.figure(about_runs(runs), caption, "error-residual", traces, x, y)

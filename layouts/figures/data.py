@@ -12,7 +12,6 @@ from layouts.figures.base import About, Figure, Trace
 from layouts.parts import listed
 from rtr.arrays import Array
 from rtr.inversion import Band, Inversion, Setup
-from rtr.inversion.outcome import WEAK_SENSITIVITY
 from rtr.methods import METHODS
 from rtr.norms import NORMS
 
@@ -60,7 +59,7 @@ def inversion_figures(setup: Setup, inversions: Inversions, band: Band | None) -
     t_axis = _t_axis(first.t, setup.data.t_label or model.t_label)
 
     def solution(caption: str, name: str, label: str, transform: Callable[[Array], Array]) -> Figure:
-        y = base.axis(base.plain(label), **({"autorange": "reversed"} if model.downward else {}))
+        y = base.axis(base.plain(label), autorange="reversed" if model.downward else True)
         traces = _solution_traces(inversions, band, transform)
         return base.figure(about, caption, name, traces, s_axis, y, shapes=_uninformed(first))
 
@@ -82,9 +81,11 @@ def inversion_figures(setup: Setup, inversions: Inversions, band: Band | None) -
         )
         sensitivities.append(base.line(one.grid, one.sensitivity, label, colour))
     residuals += [base.level(first.t[[0, -1]], height, "±2σ", showlegend=height > 0) for height in (-2, 2)]
-    sensitivities.append(base.level(first.grid[[0, -1]], WEAK_SENSITIVITY, "data say little below"))
+    sensitivities.append(base.level(first.grid[[0, -1]], first.weak_below, "below this, the data say little"))
     y_axis = base.axis(base.plain(setup.data.y_label or model.y_label))
-    share = base.axis("share of the greatest", (0, 1.05))
+    share = base.log_axis(
+        "share of the greatest", first.sensitivity.clip(first.weak_below / 10), [first.weak_below]
+    )
     figures = {
         "solution": solution("Solution", "solution", model.x_label, lambda x: x),
         "fit": base.figure(about, "Fit to the data", "fit", fits, t_axis, y_axis),
@@ -128,7 +129,7 @@ def _solution_traces(
     return traces
 
 
-_SHADE = theme.translucent(theme.FAINT, 0.25)
+_SHADE = theme.translucent(theme.FAINT, 0.18)
 
 
 def _uninformed(one: Inversion) -> list[dict[str, Any]]:

@@ -65,7 +65,7 @@ def picard(snapshots: Snapshots, runs: list[Run], among: list[Run]) -> Figure:
         ]
         if alone:
             quotient = shot.coefficients / shot.values
-            traces.append(base.dots(i, quotient, "quotient", theme.FAINT, "circle-open", 4))
+            traces.append(base.dots(i, quotient, "their quotient", theme.FAINT, "circle-open", 4))
     if not alone:
         traces += [base.key("σ<sub>i</sub>"), base.key("|u<sub>i</sub><sup>T</sup>r|", symbol="circle")]
     shots = [snapshots[run.method] for run in among]

@@ -23,7 +23,8 @@ PLATES = [
     Plate(
         "RTR's steps and error on P2",
         2,
-        "From 0e at δ = 0.0001. Left: the share qₖ of the residual that each step leaves, with crosses where it "
+        "From 0e at δ = 0.0001. Left: the share qₖ of the residual that each step leaves, with "
+        "crosses where it "
         "is below q. Right: the distance to the true solution.",
     ),
     Plate(
@@ -39,7 +40,8 @@ PLATES = [
     Plate(
         "RTR beside RLM on P2 and P4",
         4,
-        "At δ = 0.01. The paper shows these two cases as failures of RLM. These curves are what our RLM computes.",
+        "At δ = 0.01. The paper shows these two cases as failures of RLM. These curves are what "
+        "our RLM computes.",
     ),
     Plate(
         "RLM on P4 for four values of q",

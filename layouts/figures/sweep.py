@@ -25,6 +25,8 @@ _TITLES = {
     "n": "grid points n",
     "start": "start x₀",
 }
+#: A diverged run may be off by any power of ten. The scales end here, so that the others stay apart.
+_USELESS = 10.0
 _MEASURES = {
     "relative_error": ("Error", "‖x − x†‖ / ‖x†‖"),
     "iterations": ("Iterations", "accepted steps"),
@@ -55,7 +57,9 @@ def sweep_figures(
         caption, label = _MEASURES[name]
         traces = _curves(summary, varied, name, rates if name == "relative_error" else None)
         ends = summary[f"{name}_p10"], summary[f"{name}_p90"]
-        y = base.log_axis(label, *ends) if name == "relative_error" else base.axis(label, rangemode="tozero")
+        y = base.axis(label, rangemode="tozero")
+        if name == "relative_error":
+            y = base.log_axis(label, np.minimum(ends, max(_USELESS, 10 * summary[name].min())))
         figures[name] = base.figure(
             about, f"{caption} against {SYMBOLS[varied]}", caption.lower(), traces, x, y
         )
@@ -128,8 +132,9 @@ _QUIET: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
 def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Figure:
     deltas, qs = plan.axes["delta"], plan.axes["q"]
     part = summary[summary["method"] == method]
-    exponents = np.log10(summary["relative_error"].clip(1e-16))
-    low, high = float(exponents.min()), max(float(exponents.max()), float(exponents.min()) + 0.1)
+    exponents = np.log10(summary["relative_error"].clip(1e-16, _USELESS))
+    high = float(exponents.max())
+    low = min(float(exponents.min()), high - 0.1)
     rows = {(row["q"], row["delta"]): row | {"z": exponents[k]} for k, row in part.to_dict("index").items()}
 
     def cells(value: Any) -> list[list[Any]]:
@@ -155,7 +160,7 @@ def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Fig
         "colorbar": {
             "title": {"text": "median relative error", "side": "right"},
             "tickvals": marks.tolist(),
-            "ticktext": [short(10**mark) for mark in marks],
+            "ticktext": ["≥ " * bool(10**mark >= _USELESS) + short(10**mark) for mark in marks],
             "thickness": 12,
             "outlinewidth": 0,
         },
@@ -179,7 +184,7 @@ def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Fig
     ]
     x = base.axis(_TITLES["delta"], span, tickvals=heat["x"], ticktext=labels, showgrid=False)
     y = base.axis("q", _edges(np.array(qs)), tickvals=qs, showgrid=False)
-    caption = f"Error of {METHODS[method].label}" + " (it does not use q)" * (not METHODS[method].fixed_q)
+    caption = f"Error of {METHODS[method].label}" + " (it has no fixed q)" * (not METHODS[method].fixed_q)
     about = replace(sweep_about(plan, case, (method,)), subject=f"δ and q on {case.problem.name}")
     return base.figure(about, caption, "error-map", traces, x, y)
 

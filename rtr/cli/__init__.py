@@ -22,11 +22,11 @@ _COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, **kwargs: Any) -> None:
         # No abbreviations: a later flag could make them ambiguous, and so break a script.
-        super().__init__(*args, allow_abbrev=False, **kwargs)
-        # Before Python 3.13, argparse takes -1e-3 for a flag.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
+        super().__init__(allow_abbrev=False, **kwargs)
+        # Otherwise argparse takes a number like -1e-3, or a formula like -x^2, for a flag.
+        self._negative_number_matcher = re.compile(r"-[^-]")
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)

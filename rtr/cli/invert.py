@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import re
 import sys
 from pathlib import Path
 
@@ -16,8 +15,6 @@ from rtr.methods import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # A formula may begin with a minus sign too, and the only short flag is -h.
-    parser._negative_number_matcher = re.compile(r"-[^-]")
     parser.add_argument("file", metavar="FILE", help="a table of measurements, a saved setup, or - for stdin")
 
     add = parser.add_argument_group("reading the file").add_argument

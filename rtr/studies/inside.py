@@ -39,7 +39,7 @@ def snapshot(run: Run, iteration: int | None) -> Snapshot:
             return Snapshot(k, fit, np.empty(0), np.empty(0), None, None)
         spectrum, _ = decompose(matrix, weights * (fit - case.y))
         damping = run.steps[min(k, len(run.steps) - 1)].damping if run.steps else None
-        filters = None if damping is None else spectrum.filter_factors(damping)
-    if run.method == "landweber" and damping:  # a gradient step has no σ² in the denominator
-        filters = spectrum.values**2 / damping
+        squares = spectrum.values**2
+        # A gradient step has no σ² in the denominator.
+        filters = None if damping is None else squares / (damping + squares * (run.method != "landweber"))
     return Snapshot(k, fit, spectrum.values, np.abs(spectrum.coefficients), damping, filters)

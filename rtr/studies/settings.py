@@ -45,7 +45,7 @@ class Settings:
     Values may be given as text. A blank one means the default; `q` and `tau` then follow the method.
     """
 
-    problem: str | Problem = _setting("P2", "The problem", _problem)
+    problem: str | Problem = field(default="P2", metadata={"label": "The problem", "reader": _problem})
     start: int = _setting(0, "The start", whole(0, 3))
     methods: tuple[str, ...] = _setting(PAPER_METHODS, "The methods", some_of(METHODS))
     delta: float = _setting(1e-2, "δ", number(1e-12, 1e3, or_zero=True))
