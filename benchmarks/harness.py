@@ -1,0 +1,111 @@
+"""A real server and a real browser on 127.0.0.1, for the benchmarks and for the tests."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+_QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def fetch(port: int, path: str, body: Any = None) -> tuple[int, bytes]:
+    """GET, or POST `body` as JSON."""
+    connection = HTTPConnection("127.0.0.1", port, timeout=60)
+    try:
+        payload = None if body is None else json.dumps(body)
+        connection.request(
+            "GET" if body is None else "POST", path, payload, {"Content-Type": "application/json"}
+        )
+        response = connection.getresponse()
+        return response.status, response.read()
+    finally:
+        connection.close()
+
+
+def callback_request(channel: str, body: Any) -> dict[str, Any]:
+    """What the page posts to /_dash-update-component."""
+    return {
+        "output": f"{channel}-answer.data",
+        "outputs": {"id": f"{channel}-answer", "property": "data"},
+        "inputs": [{"id": f"{channel}-request", "property": "data", "value": {"ticket": 1, "body": body}}],
+        "changedPropIds": [f"{channel}-request.data"],
+    }
+
+
+def callback_answer(channel: str, content: bytes) -> Any:
+    return json.loads(content)["response"][f"{channel}-answer"]["data"]
+
+
+@contextmanager
+def serving(port: int, command: str | None = None) -> Iterator["subprocess.Popen[bytes]"]:
+    """Runs `command`, by default the Procfile's, with PORT set, and waits until it answers."""
+    command = command or (ROOT / "Procfile").read_text().removeprefix("web:")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {
+        "PORT": str(port),
+        "PATH": path,
+        "RTR_HOST": "127.0.0.1",
+        "WEB_CONCURRENCY": "2",
+    }
+    environment["GUNICORN_CMD_ARGS"] = "--log-level warning --graceful-timeout 2"
+    server = subprocess.Popen(
+        f"exec {command}", shell=True, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL
+    )
+    try:
+        _wait_for(server, port)
+        yield server
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+def _wait_for(server: "subprocess.Popen[bytes]", port: int) -> None:
+    deadline = time.monotonic() + 90
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            fetch(port, "/")
+            return
+        except OSError:
+            time.sleep(0.1)
+    raise RuntimeError("The server did not start")
+
+
+def find_chromium() -> str | None:
+    """$CHROMIUM, or the first such browser on the PATH."""
+    names = [
+        os.environ.get("CHROMIUM"),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "google-chrome-stable",
+    ]
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Any]:
+    from playwright.sync_api import sync_playwright
+
+    if not (executable := find_chromium()):
+        raise RuntimeError("Chromium was not found: install it, or set CHROMIUM to its path")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=_QUIET_BROWSER)

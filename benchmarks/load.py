@@ -1,0 +1,93 @@
+"""A class of 30 moving sliders for a minute against the Procfile's command, while one worker is killed."""
+
+import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPException
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+from threadpoolctl import threadpool_limits
+
+import rtr
+from benchmarks.harness import callback_answer, callback_request, fetch, free_port, serving
+
+USERS, SECONDS = 30, 60
+_PAUSE_SECONDS = (0.5, 1.5)
+
+
+class Call(NamedTuple):
+    began: float
+    ended: float
+    settings: dict[str, str]
+    #: RLM's solution, which depends on every setting that is varied. None if the request failed.
+    solution: list[float] | None
+
+
+def _user(port: int, number: int, end: float) -> list[Call]:
+    """Each has a noise seed of their own, so that no answer could come from another's work."""
+    chance = random.Random(number)
+    calls: list[Call] = []
+    settings = {"problem": f"P{number % 4 + 1}", "seed": str(number), "delta": "0.01", "q": "0.73"}
+    while True:
+        time.sleep(chance.uniform(*_PAUSE_SECONDS))
+        if (began := time.monotonic()) > end:
+            return calls
+        moves = {"delta": f"{10 ** chance.uniform(-6, -1):.1e}"}, {"q": f"{chance.uniform(0.67, 0.85):.2f}"}
+        settings = settings | chance.choice(moves)
+        try:
+            _, content = fetch(
+                port, "/_dash-update-component", callback_request("compare", {"settings": settings})
+            )
+            traces = callback_answer("compare", content)["figures"]["figure-solution-rlm"]["data"]
+            solution = next(trace["y"] for trace in traces if trace.get("meta") == "rlm")
+        except (OSError, HTTPException, ValueError, KeyError):
+            solution = None
+        calls.append(Call(began, time.monotonic(), settings, solution))
+
+
+def _is_own_answer(call: Call) -> bool:
+    problem, delta = rtr.paper_problem(call.settings["problem"]), float(call.settings["delta"])
+    y = rtr.add_noise(problem.y, delta, int(call.settings["seed"]))
+    own = rtr.solve(
+        problem.forward, y, problem.starts[0], delta=delta, jacobian=problem.jacobian, method="rlm",
+        q=float(call.settings["q"]),
+    )  # fmt: skip
+    return call.solution is not None and np.allclose(call.solution, own.x, rtol=1e-6, atol=1e-9)
+
+
+def main() -> None:
+    port = free_port()
+    with serving(port) as server, ThreadPoolExecutor(USERS) as pool:
+        start = time.monotonic()
+        users = [pool.submit(_user, port, number, start + SECONDS) for number in range(USERS)]
+        time.sleep(1)
+        survivor, victim = psutil.Process(server.pid).children()[:2]
+        memory = {}
+        for moment in range(10, SECONDS + 1, 10):
+            time.sleep(max(start + moment - time.monotonic(), 0))
+            memory[moment] = survivor.memory_info().rss / 1e6
+            if moment == SECONDS // 2:
+                victim.kill()
+                killed = time.monotonic()
+        calls = [call for user in users for call in user.result()]
+    answered = [call for call in calls if call.solution is not None]
+    in_flight = [call for call in calls if call.began <= killed + 0.05 and call.ended >= killed - 0.05]
+    lost = sum(call.solution is None for call in in_flight)
+    with threadpool_limits(1):
+        wrong = sum(not _is_own_answer(call) for call in answered)
+    middle, slow = np.quantile([1000 * (call.ended - call.began) for call in answered], [0.5, 0.95])
+    rows = {
+        f"Requests from {USERS} users in {SECONDS} s": len(calls),
+        "Median and 95th percentile": f"{middle:.0f} ms, {slow:.0f} ms",
+        "Answers that differ from a local solve of their own settings": wrong,
+        "In flight when a worker was killed, and of those failed": f"{len(in_flight)}, {lost}",
+        "Other failed requests": len(calls) - len(answered) - lost,
+        "The surviving worker's memory every 10 s, MB": ", ".join(f"{size:.0f}" for size in memory.values()),
+    }
+    print(
+        "| Load | Measured |\n| --- | --- |",
+        *(f"| {name} | {value} |" for name, value in rows.items()),
+        sep="\n",
+    )

@@ -1,0 +1,121 @@
+import io
+import os
+import zipfile
+
+import pytest
+from PIL import Image
+
+from benchmarks import harness
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if not harness.find_chromium():
+        if os.environ.get("CI"):
+            pytest.fail("CI must run the browser tests, but Chromium was not found")
+        pytest.skip("The browser tests were skipped: Chromium was not found. Install it, or set CHROMIUM.")
+    with harness.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="package")
+def port(browser):
+    free = harness.free_port()
+    with harness.serving(free):
+        yield free
+
+
+class Dashboard:
+    """A page, used as a person would use it, that remembers its console errors and its requests."""
+
+    def __init__(self, page, origin):
+        self.page, self.origin = page, origin
+        self.errors, self.requests = [], []
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", lambda request: self.requests.append(request))
+
+    def open(self, address="/", name="compare", state="ready"):
+        self.page.goto(self.origin + address)
+        self.wait(name, state)
+
+    def wait(self, name="compare", state="ready"):
+        self.page.wait_for_selector(f"#page-{name}[data-state={state}]", state="attached")
+
+    def plots(self, scope="main"):
+        """The data of every visible plot, by its figure's id."""
+        return self.page.evaluate(
+            """(scope) => Object.fromEntries([...document.querySelectorAll(`${scope} .drawn .js-plotly-plot`)]
+                 .filter((plot) => plot.offsetParent).map((plot) => [plot.parentElement.id, plot.data]))""",
+            scope,
+        )
+
+    def solution(self, method):
+        traces = self.plots()[f"figure-solution-{method}"]
+        return next(trace["y"] for trace in traces if trace.get("meta") == method)
+
+    def changes(self, action, name="compare"):
+        """Runs `action`, and waits until the plots show other data."""
+        before = self.plots()
+        action()
+        self.until(lambda: self.plots() not in (before, {}))
+        self.wait(name)
+
+    def until(self, condition):
+        for _ in range(600):
+            if condition():
+                return
+            self.page.wait_for_timeout(50)
+        pytest.fail("The page never showed what was expected")
+
+    def type(self, field, text):
+        self.page.fill(f"#{field}", text)
+        self.page.press(f"#{field}", "Enter")
+
+    def choose(self, field, label):
+        self.page.click(f"#{field}")
+        self.page.locator(".dash-dropdown-content").get_by_text(label, exact=True).click()
+        if self.page.locator(".dash-dropdown-content").count():
+            self.page.keyboard.press("Escape")
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def text(self, selector):
+        return self.page.inner_text(selector)
+
+    def download(self, action):
+        with self.page.expect_download(timeout=120_000) as caught:
+            action()
+        return caught.value.suggested_filename, caught.value.path().read_bytes()
+
+    def export_all(self):
+        archive = zipfile.ZipFile(io.BytesIO(self.download(lambda: self.press("Export all"))[1]))
+        files = {name: archive.read(name) for name in archive.namelist()}
+        for name, content in files.items():
+            if name.endswith(".png"):
+                self.check_png(content)
+        return files
+
+    @staticmethod
+    def check_png(content):
+        image = Image.open(io.BytesIO(content)).convert("RGBA")
+        assert image.width >= 2000
+        assert image.getpixel((2, 2)) == image.getpixel((image.width - 2, image.height - 2)) == (255,) * 4
+        assert image.convert("L").getextrema()[0] < 80, "nothing is drawn"
+
+    def calls(self):
+        return sum("_dash-update-component" in request.url for request in self.requests)
+
+
+@pytest.fixture
+def app(browser, port):
+    """Every test also checks that nothing went wrong in the console, and that no other host was asked."""
+    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    context.set_default_timeout(30_000)
+    dashboard = Dashboard(context.new_page(), f"http://127.0.0.1:{port}")
+    yield dashboard
+    context.close()
+    assert dashboard.errors == []
+    local = (f"{dashboard.origin}/", "blob:", "data:")
+    assert [request.url for request in dashboard.requests if not request.url.startswith(local)] == []

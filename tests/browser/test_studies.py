@@ -1,0 +1,89 @@
+import io
+
+import pandas as pd
+import pytest
+
+import rtr
+
+
+def click_point(app, figure, x, y):
+    """With the mouse, at data coordinates."""
+    plot = app.page.locator(f"#{figure} .plot")
+    plot.scroll_into_view_if_needed()
+    left, top = plot.evaluate(
+        """(plot, [x, y]) => { const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+             return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)]; }""",
+        [x, y],
+    )
+    app.page.mouse.move(left, top, steps=2)
+    app.page.wait_for_selector(f"#{figure} .hovertext")
+    app.page.mouse.click(left, top)
+    app.wait()
+
+
+def test_the_paper_page_computes_exports_and_opens_a_row(app):
+    app.open("/paper?seed=3", "paper")
+    expected = rtr.paper_tables(3)
+    rows = app.page.locator(".results tbody tr")
+    assert rows.count() == 32
+    assert f"{expected.rtr_it[0]} (43)" in rows.first.inner_text()
+    assert "Not reproduced" in app.page.locator(".claims li", has_text="RLM fails").inner_text()
+    assert len(app.plots()) == 26
+    table = pd.read_csv(io.BytesIO(app.download(lambda: app.press("Download CSV"))[1]))
+    assert table.rtr_e_total.to_numpy() == pytest.approx(expected.rtr_e_total.to_numpy())
+    assert app.download(lambda: app.press("Download LaTeX"))[1].count(b"\\begin{tabular}") == 2
+    app.check_png(app.download(lambda: app.press("Save Figure 3 as PNG"))[1])
+    app.changes(lambda: app.type("paper-seed", "4"), "paper")
+    rows.nth(9).locator("td").first.click()
+    app.wait()
+    assert "problem=P3&start=1" in app.page.url
+    assert app.text("#head-rtr dd >> nth=0") == str(rtr.paper_tables(4).rtr_it[9])
+
+
+def test_a_sweep_matches_the_library_exports_and_opens_its_median_run(app):
+    app.open("/sweep?problem=P3&methods=rtr,tr&seeds=3&values=1e-3 1e-2", "sweep")
+    expected = rtr.summarize(rtr.sweep("P3", "delta", [1e-3, 1e-2], seeds=3, methods="rtr,tr"))
+    row = expected.query("method == 'tr' and delta == 1e-2").iloc[0]
+    files = app.export_all()
+    assert sum(name.endswith(".png") for name in files) == 5
+    pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(files["summary.csv"])), expected, rtol=1e-6)
+    click_point(app, "figure-sweep-relative_error", row.delta, row.relative_error)
+    assert f"delta=0.01&seed={row.seed}" in app.page.url
+    calls = app.calls()
+    app.page.click("[data-tab=sweep]")
+    assert "figure-sweep-failed" in app.plots()
+    assert app.calls() == calls, "coming back does not start over"
+
+
+def test_each_setting_can_be_swept_and_a_cell_opens_its_run(app):
+    app.open("/sweep?problem=P3&methods=rtr,rlm&seeds=1", "sweep")
+    for label in ("Step caution q", "Stop factor τ", "Grid points n", "Start x₀", "δ × q heat map"):
+        app.changes(lambda label=label: app.choose("vary", label), "sweep")
+    first, second = (traces[0] for traces in app.plots().values())
+    assert (first["zmin"], first["zmax"]) == (second["zmin"], second["zmax"])
+    click_point(app, "figure-map-rlm", -3, 0.8)
+    assert (app.page.input_value("#delta"), app.page.input_value("#q")) == ("0.001", "0.8")
+
+
+def test_a_long_sweep_shows_partial_results_leaves_compare_working_and_can_be_cancelled(app):
+    app.open("/sweep?seeds=250", "sweep", "partial")
+    assert "so far" in app.text("#sweep-outcome")
+    assert "of 4500" in app.text("#sweep-progress")
+    app.page.click("[data-tab=compare]")
+    app.wait()
+    app.changes(lambda: app.page.click("#overlay input"))
+    app.page.click("[data-tab=sweep]")
+    app.press("Cancel")
+    calls, outcome = app.calls(), app.text("#sweep-outcome")
+    app.page.wait_for_timeout(2000)
+    assert app.calls() <= calls + 1
+    assert (app.text("#sweep-outcome"), app.text("#sweep-progress")) == (outcome, "Cancelled")
+    app.press("Run")
+    app.until(lambda: app.text("#sweep-outcome") != outcome)
+    assert int(app.text("#sweep-outcome").split()[0]) > int(outcome.split()[0])
+
+
+def test_a_sweep_past_the_limit_is_refused(app):
+    app.open("/sweep?seeds=5000", "sweep", "stale")
+    app.until(lambda: "the limit is 5,000" in app.text("#sweep-messages"))
+    assert app.plots() == {}

@@ -1,0 +1,80 @@
+import io
+import json
+import socket
+
+import pandas as pd
+import pytest
+
+import rtr
+from benchmarks import harness
+from rtr.cli import main
+from rtr.export import csv_text, file_stem, latex_text
+
+
+def test_solve_prints_the_solution_as_json(capsys):
+    assert main(["solve", "P2", "--delta", "1e-4", "--json"]) == 0
+    record, p = json.loads(capsys.readouterr().out), rtr.paper_problem("P2")
+    result = rtr.solve(p.forward, rtr.add_noise(p.y, 1e-4, 0), p.starts[0], delta=1e-4, jacobian=p.jacobian)
+    assert record["x"] == pytest.approx(result.x)
+    assert {"grid", "converged", "status", "iterations", "delta"} <= set(record)
+
+
+def test_a_run_that_does_not_converge_is_printed_with_exit_code_1(capsys):
+    assert main(["solve", "P1", "--max-iter", "2", "--json"]) == 1
+    assert json.loads(capsys.readouterr().out)["status"] == "max_iter"
+
+
+def test_tables_in_a_pipe_are_clean_csv_in_the_papers_order(capsys):
+    assert main(["tables", "--csv"]) == 0
+    printed = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(printed.out))
+    assert printed.err == ""
+    assert table.iloc[1, :4].tolist() == [1e-4, "P1", 1, "-0.5e"]
+    assert table.iloc[31, :4].tolist() == [1e-2, "P4", 3, "x0(1.5,0)"]
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("solve P9", "problem"),
+        ("solve --delta -1e-3", "δ"),
+        ("solve --q nan", "q must"),
+        ("solve --n 5000", "1024"),
+        ("solve --max-iter 1000000", "2000"),
+        ("solve --lower 2 --upper 1", "lower bound"),
+        ("solve typed --kernel t+s", "x"),
+        ("solve P1 --kernel x", "typed"),
+        ("sweep --seeds 9999", "5,000"),
+        ("sweep --jobs 0", "jobs"),
+        ("tables --seed -1", "seed"),
+        ("serve --port 70000", "port"),
+        ("dance", "invalid choice"),
+    ],
+)
+def test_bad_input_gives_exit_code_2_and_one_line(capsys, command, cause):
+    assert main(command.split()) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert cause in printed.err
+
+
+def test_a_busy_port_is_named(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert main(["--port", str(port), "--no-browser"]) == 2
+    assert f"port {port} is already in use" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["python app.py --no-browser", "python -m rtr --no-browser"])
+def test_each_way_to_start_serves_the_dashboard_on_the_port_from_the_environment(command):
+    port = harness.free_port()
+    with harness.serving(port, command):
+        assert harness.fetch(port, "/healthz") == (200, b"ok\n")
+        assert b"Your data" in harness.fetch(port, "/_dash-layout")[1]
+
+
+def test_users_text_stays_text_in_files():
+    frame = pd.DataFrame({"=sum": ["@a", " +b", "-c", "plain"], "n": [-1, 2, 3, 4]})
+    assert csv_text(frame).splitlines() == ["'=sum,n", "'@a,-1", "' +b,2", "'-c,3", "plain,4"]
+    assert latex_text(r"\input{a_b} 5%") == r"\textbackslash{}input\{a\_b\} 5\%"
+    assert file_stem("../<a>/b", "", "c d") == "a-b_c-d"
