@@ -60,9 +60,9 @@ def _report(title: str, race: Race) -> None:
 def _targets(small: Race, large: Race) -> list[tuple[object, ...]]:
     rows = []
     totals = {name: runs["seconds"].sum() for name, runs in small.items()}
-    for peer, target in (("SciPy", 2), ("RegPy", 4)):
-        fastest = min((name for name in totals if name.startswith(peer)), key=totals.__getitem__)
-        rows.append(at_least(f"n = 64, total time: {fastest} / rtr", target, totals[fastest] / totals["rtr"]))
+    fastest = min((name for name in totals if name.startswith("RegPy")), key=totals.__getitem__)
+    for peer, target in (("SciPy trf", 2), ("SciPy trf, LSMR", 2), (fastest, 4)):
+        rows.append(at_least(f"n = 64, total time: {peer} / rtr", target, totals[peer] / totals["rtr"]))
     overhead = large["rtr"]["seconds"].sum() / large["rtr"]["inside"].sum()
     rows.append(at_most("n = 1024, rtr: total time / time inside F and J", 2, overhead))
     for tuned in (False, True):

@@ -67,7 +67,7 @@ class Iteration:
         if status := self._target.check_model(model, damping) or limit:
             return status
         creeping = self._trail is not None and self._trail.creeps(self.norms)
-        if not creeping and model.gradient.any() and self._search(model):
+        if not creeping and model.has_slope and self._search(model):
             return None
         return self._limit_reached() or self._give_up(model)
 

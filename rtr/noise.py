@@ -15,7 +15,7 @@ MIN_POINTS = 16
 #: A direction counts as signal if its squared coefficient is this many times the noise variance.
 _SIGNAL_PENALTY = 4.0
 #: Once the noise is known to be below this share of the residual, it does not bear on the next step.
-_FAR = 0.3
+_FAR = 0.2
 #: A Krylov basis has passed the signal after this many directions without any, or once the later
 #: half of a basis of the next size takes less than the next share off the residual.
 _QUIET_DIRECTIONS = 4

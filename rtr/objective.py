@@ -54,7 +54,7 @@ class Objective:
             return self._differences(point.x, point.residual, max(self.data_norm, point.norm))
         matrix = self._jacobian(point.x.copy())
         is_operator = hasattr(matrix, "matvec")
-        if sparse.issparse(matrix):
+        if not isinstance(matrix, np.ndarray) and sparse.issparse(matrix):
             matrix = sparse.csr_array(matrix, dtype=float)
         elif not is_operator:
             matrix = checks.real_array("jacobian(x)", matrix)

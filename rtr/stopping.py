@@ -59,7 +59,7 @@ class Target:
 
     def check_model(self, model: LinearModel, damping: float) -> Status | None:
         """The tests that need the Jacobian. `damping` is the λ of the step that led here."""
-        if not (self.watchful or self._stated is None) or not model.gradient.any():
+        if not (self.watchful or self._stated is None) or not model.has_slope:
             return None
         self._estimate = estimate = estimate_noise(model, damping)
         point, stated = model.point, self._stated

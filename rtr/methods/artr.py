@@ -1,10 +1,13 @@
 """Adaptive RTR: our extension, with a smooth norm and no constant that has units."""
 
-from rtr.methods.base import Method
+from rtr.methods.base import Method, Parameters
 from rtr.subproblem.model import LinearModel, Step
 
-#: q = 0.75 (δ/‖r‖)^0.15, and at least 0.4: long steps far from the noise, short ones near it.
-_Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.75, 0.15, 0.4
+#: q = 0.6 (δ/‖r‖)^0.3, and at least 0.2: long steps far from the noise, short ones near it.
+_Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.6, 0.3, 0.2
+#: A long step can leap into another solution's basin, so q stays above this until ρ is within the
+#: next number of 1.
+_CAUTIOUS_Q, _WELL_PREDICTED = 0.4, 0.1
 #: A step that would end within this factor of τδ goes all the way, so that the run does not stop
 #: wherever it happens to cross τδ.
 _FINAL_APPROACH = 1.3
@@ -19,6 +22,10 @@ class AdaptiveTrustRegion(Method):
     default_tau = 1.1
     adaptive = True
 
+    def __init__(self, parameters: Parameters) -> None:
+        super().__init__(parameters)
+        self._trusts_model = False
+
     @classmethod
     def default_q(cls, tau: float) -> float:
         """The least q that it will use."""
@@ -31,6 +38,7 @@ class AdaptiveTrustRegion(Method):
         return model.for_radius(self.radius, step.damping, tolerance=1e-6)
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
+        self._trusts_model = abs(rho - 1) < _WELL_PREDICTED
         if rho > 0.75:
             self.radius *= 2
 
@@ -41,6 +49,7 @@ class AdaptiveTrustRegion(Method):
     def _q(self, residual_norm: float) -> float:
         target, least = self.parameters.target, self.parameters.q
         q = max(_Q_AT_NOISE * (target.level / residual_norm) ** _Q_EXPONENT, least)
+        q = q if self._trusts_model else max(q, _CAUTIOUS_Q)
         if q * residual_norm < _FINAL_APPROACH * target.tau * target.level:
             return max(target.aim / residual_norm, least)
         return q

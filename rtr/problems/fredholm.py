@@ -63,7 +63,7 @@ class Fredholm(ABC):
         values, shared, offset = np.empty(x.size), np.empty((x.size, x.size)), self._offset(x)
         for rows in self._blocks:
             block = np.add(self._distances[rows], offset, out=shared[rows])
-            values[rows] = self._kernel(block) @ self._weights
+            values[rows] = self._kernel(block).dot(self._weights)
         return values, shared
 
     @abstractmethod

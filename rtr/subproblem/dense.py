@@ -1,7 +1,5 @@
 """The subproblem for a small matrix: Cholesky while λ is large, the SVD otherwise."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.linalg.lapack import dposv, dtrtrs
 
@@ -23,7 +21,8 @@ class DenseSolver:
         self._matrix = matrix
         self._residual = residual
         self._decomposition: tuple[Spectrum, Array] | None = None
-        self._z = np.empty(0)
+        self._z = residual[:0]
+        self._normal: tuple[Array, Array, float] | None = None
         self.factorizations = 0
 
     def solve(self, request: Request) -> tuple[Array, float]:
@@ -32,7 +31,7 @@ class DenseSolver:
         if self._decomposition is None and 2 * rows >= columns:
             try:
                 if isinstance(request, Radius):
-                    damping = request.newton(self._cholesky, norm2(self._normal_equations[1]))
+                    damping = request.newton(self._cholesky, norm2(self._normal_equations()[1]))
                     return self._z, damping
                 if isinstance(request, Damping):
                     self._cholesky(request.value)
@@ -57,20 +56,22 @@ class DenseSolver:
             self._decomposition = decompose(self._matrix, self._residual)
         return self._decomposition
 
-    @cached_property
     def _normal_equations(self) -> tuple[Array, Array, float]:
-        gram = self._matrix.T @ self._matrix
-        return gram, -(self._residual @ self._matrix), _LEAST_DAMPING * float(gram.trace())
+        """AᵀA, −Aᵀr, and the least λ that Cholesky can take."""
+        if self._normal is None:
+            gram = self._matrix.T.dot(self._matrix)
+            self._normal = gram, -self._residual.dot(self._matrix), _LEAST_DAMPING * float(gram.trace())
+        return self._normal
 
     def _cholesky(self, damping: float) -> tuple[float, float]:
-        gram, descent, least = self._normal_equations
+        gram, descent, least = self._normal_equations()
         if not damping > least:
             raise _TooLittleDamping
         self.factorizations += 1
         shifted = gram.copy()
         shifted.ravel()[:: descent.size + 1] += damping
-        factor, self._z, failed = dposv(shifted.T, descent, lower=1, overwrite_a=1)
+        factor, self._z, failed = dposv(shifted.T, descent, 1, 1)  # lower, in place
         if failed:
             raise _TooLittleDamping
-        whitened = dtrtrs(factor, self._z, lower=1)[0]
+        whitened = dtrtrs(factor, self._z, 1)[0]
         return norm2(self._z), float(whitened.dot(whitened))

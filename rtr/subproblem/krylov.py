@@ -10,7 +10,7 @@ from rtr.subproblem.secular import Damping, Request, Spectrum, decompose
 
 #: Bound on the relative error of z. For a given λ, z is the whole way from a centre, and the step a
 #: small difference of two such.
-_TOLERANCE, _TOLERANCE_FOR_DAMPING = 1e-3, 1e-5
+_TOLERANCE, _TOLERANCE_FOR_DAMPING = 1e-2, 1e-5
 #: A Ritz vector is a singular vector once its defect is this share of its squared value.
 _RESOLVED = 0.05
 #: Both bases together hold at most this many numbers (240 MB), and this many vectors each. A step

@@ -50,6 +50,7 @@ class LinearModel:
         self.gradient = self._full_gradient
         if box is not None:
             self.gradient = np.where(box.blocked(point.x, self.gradient), 0.0, self.gradient)
+        self.has_slope = np.count_nonzero(self.gradient) > 0
         self._face: Face | None = None
         self._bounded: BoundedSolver | None = None
 
@@ -78,7 +79,7 @@ class LinearModel:
             return np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
         if sparse.issparse(jacobian):
             return np.sqrt(jacobian.power(2).sum(axis=0))
-        probe = self.gradient if self.gradient.any() else np.cos(np.arange(n))
+        probe = self.gradient if self.has_slope else np.cos(np.arange(n))
         return np.full(n, norm2(jacobian @ probe) / norm2(probe))
 
     @cached_property

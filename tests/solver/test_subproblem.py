@@ -55,7 +55,7 @@ def test_the_trust_region_step_meets_its_optimality_conditions(shape, norm, radi
 def test_krylov_and_dense_steps_agree(shape, norm, ask):
     model = linear_model(shape, "dense", norm)[0]
     dense, krylov = ask(model), ask(linear_model(shape, "krylov", norm)[0])
-    assert model.length(krylov.vector - dense.vector) <= 1e-3 * dense.length
+    assert model.length(krylov.vector - dense.vector) <= 1e-2 * dense.length
     assert krylov.ratio == pytest.approx(dense.ratio, abs=1e-4)
 
 
