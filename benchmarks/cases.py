@@ -48,7 +48,7 @@ class Case:
         return rtr.add_noise(self.problem.y, self.delta, seed)
 
     def solve(self, seed: int, **options: Any) -> rtr.Result:
-        options = {"delta": self.delta, "jacobian": self.problem.jacobian} | options
+        options = {"delta": self.delta, "jacobian": self.problem.jacobian, **options}
         return rtr.solve(self.problem.forward, self.data(seed), self.start, **options)
 
     def error(self, x: Array) -> float:

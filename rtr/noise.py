@@ -20,7 +20,6 @@ _FAR = 0.2
 #: half of a basis of the next size takes less than the next share off the residual.
 _QUIET_DIRECTIONS = 4
 _LONG_BASIS, _NO_GAIN = 20, 5e-3
-_MOST_DIRECTIONS = 60
 #: Fitting noise does harm where it moves x this many times further than fitting as much signal.
 HARMFUL_AMPLIFICATION = 10.0
 #: To overrule a stated δ, directions this much weaker than the last with signal must exceed it by
@@ -65,13 +64,14 @@ def estimate_noise(model: LinearModel, damping: float) -> NoiseEstimate:
         size, tails = spectrum.values.size, spectrum.tails()
         fitted, exhausted = int(np.count_nonzero(spectrum.values**2 > damping)), size < directions
         estimate = _split(tails[: spectrum.resolved + 1], m, fitted)
-        if exhausted or max(estimate.signal, _QUIET_DIRECTIONS) + _QUIET_DIRECTIONS <= spectrum.resolved:
+        enough = max(estimate.signal, _QUIET_DIRECTIONS) + _QUIET_DIRECTIONS
+        if spectrum.resolved >= enough or (exhausted and spectrum.resolved == size):
             return estimate
         if spectrum.resolved < size:
             estimate = _split(tails, m, fitted)
         if size >= _LONG_BASIS and tails[size] > (1 - _NO_GAIN) * tails[size // 2]:
             return estimate
-        if estimate.level < _FAR * model.point.norm or directions > _MOST_DIRECTIONS:
+        if estimate.level < _FAR * model.point.norm or exhausted:
             return estimate._replace(reliable=False)
         directions = size + 1 + size // 4
 
@@ -95,11 +95,17 @@ def overrules(model: LinearModel, estimate: NoiseEstimate, delta: float, tau: fl
     """Whether the data contradict a stated δ, and going on to τδ would do harm."""
     if not estimate.reliable:
         return False
-    spectrum = model.spectrum(min(2 * estimate.signal + _LONG_BASIS, _MOST_DIRECTIONS))
-    m = model.point.residual.size
-    if not (spectrum.values.size and _contradicts(spectrum, estimate.signal, m, delta)):
-        return False
-    return _is_harmful_noise(spectrum, model.amplifications(), estimate.signal, m, tau * delta)
+    m, signal, goal = model.point.residual.size, estimate.signal, tau * delta
+    directions = signal + signal // 2 + _LONG_BASIS
+    while True:
+        spectrum = model.spectrum(directions)
+        if not (spectrum.values.size and _contradicts(spectrum, signal, m, delta)):
+            return False
+        if _is_harmful_noise(spectrum, model.amplifications(), signal, m, goal):
+            return True
+        if spectrum.values.size < directions or spectrum.outside <= goal:
+            return False
+        directions = 2 * spectrum.values.size
 
 
 def _contradicts(spectrum: Spectrum, signal: int, m: int, delta: float) -> bool:

@@ -59,7 +59,7 @@ def solve(
     method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber"}
     q : float, optional
         The share of the residual that a step should leave: by default 1.1/τ for "rtr" and "rlm".
-        For "artr", the least q it may choose. The others have none.
+        For "artr", the least q it may choose, by default 0.2. The others have none.
     tau : float, optional
         τ > 1: by default 1.5, and 1.1 for "artr".
     max_iter : int

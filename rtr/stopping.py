@@ -108,9 +108,8 @@ class Target:
         elif estimate and self._stated is None:
             doubt = ", but there are too few points to tell noise from signal: it may be lower"
             remark = f" The data suggest δ ≈ {estimate.level:.3g}{'' if estimate.reliable else doubt}."
-        if status in (Status.STALLED, Status.STATIONARY):
-            if self._misfit:
-                remark += " What remains of the residual is too smooth to be noise: check the model."
-            if self._held_back:
-                remark += f" The bounds hold back {self._held_back} of the unknowns."
+        if self._misfit:
+            remark += " What remains of the residual is too smooth to be noise: check the model."
+        if self._held_back:
+            remark += f" The bounds hold back {self._held_back} of the unknowns."
         return remark

@@ -61,14 +61,16 @@ class BoundedSolver:
         box, origin = self._box, np.zeros_like(centre)
         step = min(self._last, origin, key=lambda p: self._value(p, damping, centre))
         fixed = box.blocked(step, self._gradient(step, damping, centre))
+        least = math.inf
         for _ in range(_MAX_ROUNDS):
             target = self._face_minimum(step, fixed, damping, centre)
             if box.holds(target):
                 step = target
                 blocked = box.blocked(step, self._gradient(step, damping, centre))
-                if blocked[fixed].all():
+                value = self._value(step, damping, centre)
+                if blocked[fixed].all() or not value < least:  # the second: rounding has begun a cycle
                     break
-                fixed = blocked
+                fixed, least = blocked, value
             else:
                 moved = self._advance(step, target, damping, centre)
                 fixed = fixed | ((target != step) & box.blocked(moved, step - target))

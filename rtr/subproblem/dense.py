@@ -1,6 +1,5 @@
 """The subproblem for a small matrix: Cholesky while λ is large, the SVD otherwise."""
 
-import numpy as np
 from scipy.linalg.lapack import dposv, dtrtrs
 
 from rtr.arrays import Array, norm2

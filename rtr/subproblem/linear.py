@@ -40,7 +40,7 @@ def linearization(jacobian: Matrix, residual: Array, metric: Metric, subproblem:
         # An orthogonal transformation keeps every ‖r + Jp‖ and leaves only n + 1 rows.
         stacked = np.empty((m, n + 1), order="F")
         stacked[:, :n], stacked[:, n] = jacobian, residual
-        triangle = np.linalg.qr(stacked, mode="r")
+        triangle: Any = np.linalg.qr(stacked, mode="r")
         jacobian, residual = triangle[:, :n], triangle[:, n]
     return Linearization(jacobian, residual, metric, dense)
 

@@ -79,7 +79,7 @@ class LinearModel:
             return np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
         if sparse.issparse(jacobian):
             return np.sqrt(jacobian.power(2).sum(axis=0))
-        probe = self.gradient if self.has_slope else np.cos(np.arange(n))
+        probe = self.gradient / np.abs(self.gradient).max() if self.has_slope else np.cos(np.arange(n))
         return np.full(n, norm2(jacobian @ probe) / norm2(probe))
 
     @cached_property

@@ -108,6 +108,17 @@ def test_many_points_give_a_sharp_estimate_and_a_close_fit(share, status):
     assert result.residual_norm < 0.103
 
 
+@pytest.mark.parametrize("noise", [1e-2, 1e-5])
+def test_a_low_delta_is_noticed_where_the_signal_fills_many_krylov_directions(noise):
+    s = np.linspace(0, 1, 300)
+    blur, truth = np.exp(-(((s[:, None] - s) / 0.01) ** 2)), 1 + np.sin(6 * s)
+    delta = noise * np.linalg.norm(blur @ truth)
+    y, options = rtr.add_noise(blur @ truth, delta), {"jacobian": lambda x: blur, "method": "artr"}
+    result = rtr.solve(blur.dot, y, np.zeros(300), delta=delta / 100, **options)
+    assert result.status is Status.NOISE_FLOOR
+    assert np.linalg.norm(result.x - truth) < 3 * noise * np.linalg.norm(truth)
+
+
 WELL_POSED = {
     "identity": lambda n: np.eye(n),
     "random": lambda n: np.random.default_rng(1).standard_normal((n, n)),
