@@ -10,7 +10,7 @@ from rtr import checks
 from rtr.arrays import EPSILON, Array, Mask
 from rtr.inversion.band import DEFAULT_SAMPLES, MAX_SAMPLES, MIN_SAMPLES, Band, band_from
 from rtr.inversion.task import Task
-from rtr.inversion.verdict import pattern_note, verdict
+from rtr.inversion.verdict import hides_misfit, pattern_note, verdict
 from rtr.problems.model import Model, cell_edges
 from rtr.result import Result, Status
 
@@ -52,6 +52,12 @@ class Inversion:
     @property
     def converged(self) -> bool:
         return self.result.converged
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the estimated σ is mostly misfit, so that reaching it proves nothing."""
+        exact = self.result.status is Status.SMALL_RESIDUAL
+        return self.sigma_estimated and not exact and hides_misfit(self.residuals)
 
     @property
     def uninformed(self) -> Mask:

@@ -9,6 +9,8 @@ from rtr.result import Result, Status
 
 #: Neighbouring residuals of pure noise correlate by about 1/√m. Both thresholds must be passed.
 _PATTERN_CORRELATION, _PATTERN_DEVIATIONS = 0.3, 3.0
+#: The median distance between two draws of unit normal noise, and the rms over that which counts as waves.
+_MEDIAN_GAP, _WAVES = 0.954, 2.5
 
 _ADVICE = {
     Status.MAX_ITER: "The iteration limit came first. Raise it, or check the model, the domain and σ.",
@@ -17,6 +19,17 @@ _ADVICE = {
     Status.STATIONARY: "No step improves the fit. Check the model, the domain, the bounds and σ.",
     Status.BAD_JACOBIAN: "The kernel has no finite slope at this x. Bounds can keep x away from it.",
 }
+
+
+def hides_misfit(residuals: Array) -> bool:
+    """Whether the residuals run in waves well above their own scatter from point to point.
+
+    An estimate of σ takes whatever the model cannot fit for noise, so it then says nothing about the fit.
+    """
+    scatter = np.median(np.abs(np.diff(residuals))) / _MEDIAN_GAP
+    return bool(pattern_note(residuals)) and math.hypot(*residuals) > _WAVES * scatter * math.sqrt(
+        len(residuals)
+    )
 
 
 def verdict(result: Result, sigma: Array, residuals: Array, is_estimated: bool) -> str:
@@ -28,6 +41,11 @@ def verdict(result: Result, sigma: Array, residuals: Array, is_estimated: bool) 
     scatter = (
         f"the residuals are {misfit:.3g} σ (rms), with the {source if np.ptp(sigma) == 0 else 'given σ'}"
     )
+    if is_estimated and result.status is not Status.SMALL_RESIDUAL and hides_misfit(residuals):
+        return (
+            f"The model does not explain the data: after {steps} the residuals run in waves, so the {source} "
+            "measures misfit rather than noise. Check the model, the domain and the units of t."
+        )
     match result.status:
         case Status.DISCREPANCY:
             return f"Fits the data to the noise after {steps}: {scatter}. Going on would fit the noise too."
@@ -40,7 +58,8 @@ def verdict(result: Result, sigma: Array, residuals: Array, is_estimated: bool) 
                 f"Stopped after {steps}, because what is left looks like noise: {scatter}. "
                 "σ seems too low; raise it, or leave it out to have it estimated."
             )
-    return f"Does not fit to the noise after {steps}: {scatter}. {_ADVICE.get(result.status, result.message)}"
+    ending = "Stopped short" if is_estimated else "Does not fit to the noise"
+    return f"{ending} after {steps}: {scatter}. {_ADVICE.get(result.status, result.message)}"
 
 
 def pattern_note(residuals: Array) -> tuple[str, ...]:
