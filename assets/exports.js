@@ -1,8 +1,9 @@
 // Figures as images that stand alone: large, on white, with title, parameters and legend.
 (window.rtr ??= {}).exports = (() => {
   const ALONE = { width: 1000, height: 640, scale: 2.4 };
-  const CELL = { width: 560, height: 370 };
+  const CELL = { width: 560, height: 390 };
   const GROUP = { leastPixels: 2400, leastWidth: 900, margin: 24, line: 22 };
+  const LEGEND = { orientation: "h", x: 0.5, xanchor: "center", y: 0.015, yref: "container", yanchor: "bottom" };
   let template;
 
   function save(name, content) {
@@ -34,7 +35,7 @@
         subtitle: { text: subtitle.join("<br>"), font: { size: 14, color: muted } },
         ...{ x: 0.03, xanchor: "left", y: 0.96, yanchor: "top" },
       },
-      legend: { x: 0.5, xanchor: "center", y: 0.015, yref: "container", yanchor: "bottom" },
+      legend: LEGEND,
     };
     return render(figure, layout, { ...ALONE, format, ...(format === "svg" && { scale: 1 }) });
   }
@@ -77,7 +78,7 @@
     for (const [row, ids] of group.rows.entries()) {
       for (const [column, id] of ids.entries()) {
         const title = { text: figures[id].layout.meta.caption, x: 72 / cellWidth, y: 0.96, font: { size: 15 } };
-        const layout = { title, font: { size: 13 }, margin: { l: 72, r: 20, t: 62, b: 52 } };
+        const layout = { title, legend: LEGEND, font: { size: 13 }, margin: { l: 72, r: 20, t: 38, b: 92 } };
         const blob = await render(figures[id], layout, { format: "png", width: cellWidth, height: CELL.height, scale });
         const place = [margin + column * cellWidth, top + row * CELL.height, cellWidth, CELL.height];
         context.drawImage(await createImageBitmap(blob), ...place);

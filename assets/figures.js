@@ -1,7 +1,8 @@
 // Draws figures into their slots (layouts/parts.py), in the current theme and at the current size.
 (window.rtr ??= {}).figures = (() => {
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
   const panels = new Map();
+  const zooms = new Map();
   let config;
 
   const sizes = new ResizeObserver((entries) => paint(entries.map(({ target }) => panels.get(target.parentElement.id))));
@@ -39,17 +40,30 @@
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
     for (const { target, text, width, height } of jobs) {
       const { look } = target;
-      if (!width || (text === look?.text && width === look.width && height === look.height)) continue;
-      target.look = { text, width, height };
+      const zoom = zooms.get(row(target));
+      const view = JSON.stringify([width, height, zoom]);
+      if (!width || (text === look?.text && view === look.view)) continue;
+      target.look = { text, view };
       const { data, layout } = JSON.parse(text);
-      const uirevision = layout.meta.title; // a zoom survives redraws
-      Plotly.react(target.plot, data, { ...layout, template, width, height, dragmode, uirevision, showlegend: false }, CONFIG);
-      if (!look) target.plot.on("plotly_click", ({ points }) => open(points[0].customdata?.opens));
+      for (const [axis, range] of Object.entries(zoom ?? {})) Object.assign(layout[axis], { range: [...range], autorange: false });
+      Plotly.react(target.plot, data, { ...layout, template, width, height, dragmode, showlegend: false }, CONFIG);
+      if (!look) listen(target);
     }
   }
 
-  function open(settings) {
-    if (settings) rtr.shell.open(settings);
+  /** Figures that share their axes, as a row of Compare does, share their zoom. */
+  const row = ({ id, slot }) => (slot.closest(".columns") ? id.replace(/-[^-]*$/, "") : id);
+
+  function listen(target) {
+    const { plot } = target;
+    plot.on("plotly_click", ({ points: [{ customdata }] }) => customdata?.opens && rtr.shell.open(customdata.opens));
+    plot.on("plotly_doubleclick", () => (zooms.delete(row(target)), repaint()));
+    plot.on("plotly_relayout", (changes) => {
+      const moved = ["xaxis", "yaxis"].filter((axis) => Object.keys(changes).some((key) => key.startsWith(`${axis}.range`)));
+      const ranges = Object.fromEntries(moved.map((axis) => [axis, [...plot.layout[axis].range]]));
+      zooms.set(row(target), { ...zooms.get(row(target)), ...ranges });
+      repaint();
+    });
   }
 
   /** Show `figures`, by id, and hide every other figure inside the element `scope`. */
@@ -59,8 +73,10 @@
       if (!(slot.id in figures) && panels.has(slot.id)) panels.get(slot.id).figure = null;
     }
     const changed = Object.entries(figures).map(([id, figure]) => {
-      const target = Object.assign(panel(id), { figure, text: JSON.stringify(figure) });
-      const { caption, title } = figure.layout.meta;
+      const { caption, title, subject } = figure.layout.meta;
+      // A zoom outlasts a change of δ or q, but not one of the problem.
+      if (panel(id).subject && panel(id).subject !== subject) zooms.delete(row(panel(id)));
+      const target = Object.assign(panel(id), { figure, subject, text: JSON.stringify(figure) });
       target.caption.textContent = caption;
       target.plot.setAttribute("aria-label", title);
       for (const button of target.buttons) button.setAttribute("aria-label", `${button.textContent} of ${title}`);

@@ -24,13 +24,34 @@
   const MENDS = { choice: mendDropdown, many: mendDropdown, switch: mendSwitch };
 
   class Form {
-    constructor({ defaults, controls }) {
+    constructor({ defaults, controls, pause }) {
       this.defaults = defaults;
       this.controls = controls;
       this.values = { ...defaults };
       this.shown = { ...defaults };
       this.listeners = [];
-      for (const { id, kind } of Object.values(controls)) MENDS[kind]?.(id);
+      for (const [name, { id, kind }] of Object.entries(controls)) {
+        if (kind === "text") this.#listen(name, rtr.dom.byId(id), pause);
+        else MENDS[kind](id);
+      }
+    }
+
+    /** Directly, since a click that follows the last key must already see what was typed. */
+    #listen(name, input, pause) {
+      let timer = null;
+      const commit = () => {
+        if (timer === null) return;
+        clearTimeout(timer);
+        timer = null;
+        this.set({ [name]: this.shown[name] }, true);
+      };
+      input.addEventListener("input", () => {
+        this.shown[name] = input.value;
+        clearTimeout(timer);
+        timer = setTimeout(commit, 1000 * pause);
+      });
+      input.addEventListener("keydown", ({ key }) => key === "Enter" && commit());
+      input.addEventListener("blur", commit);
     }
 
     /** Change the state. Listeners hear which fields changed, and whether the user edited them. */
@@ -67,14 +88,18 @@
       return Object.fromEntries(names.map((name) => [name, this.values[name]]));
     }
 
+    /** Outline the fields in error. A dropdown cannot show a bad value, so the state takes what it shows. */
     mark(invalid) {
+      for (const name of invalid) {
+        if (this.controls[name]?.kind !== "text" && this.values[name]) this.values[name] = this.shown[name];
+      }
       for (const [name, { id }] of Object.entries(this.controls)) {
         rtr.dom.byId(id).closest(".field")?.classList.toggle("invalid", invalid.includes(name));
       }
     }
   }
 
-  /** Dash calls this when a control's value changes, whether by the user or by `show`. */
+  /** Dash calls this when a dropdown or a switch changes, whether by the user or by `show`. */
   function heard(formName) {
     const form = all[formName];
     if (!form) return;

@@ -30,7 +30,10 @@
     asked = JSON.stringify(settings);
     page.dataset.state = "busy";
     const answer = await server.ask("compare", { settings });
-    form.mark(answer.invalid ?? []);
+    if (asked === JSON.stringify(sent())) {
+      form.mark(answer.invalid ?? []);
+      asked = JSON.stringify(sent());
+    }
     say("compare", { errors: answer.errors });
     say("settings", { notes: answer.notes });
     if (answer.figures) {
@@ -60,7 +63,7 @@
   function showLesson() {
     const lesson = Object.hasOwn(config.lessons, form.values.lesson) && config.lessons[form.values.lesson];
     const close = make("button", { className: "button small", onclick: () => form.set({ lesson: "" }) }, "Close");
-    const parts = lesson ? [make("p", {}, make("strong", {}, lesson.title), " ", lesson.text), close] : [];
+    const parts = lesson ? [make("p", {}, make("strong", {}, lesson.title.replace(/\w$/, "$&.")), " ", lesson.text), close] : [];
     byId("lesson-text").replaceChildren(...parts);
   }
 
@@ -102,6 +105,7 @@
       await lookInside();
       if (!shown) return null;
       const answer = await server.ask("compare-export", { settings: shown.settings });
+      if (form.values.iteration) delete answer.groups?.grid.heads; // they tell how the runs ended
       const visible = figures.within(form.values.inside === "1" ? "page-compare" : "main-figures");
       return { ...answer, figures: { ...scrubber.apply(answer.figures ?? {}), ...visible } };
     },

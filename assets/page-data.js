@@ -8,6 +8,7 @@
   const freshReading = () => Object.fromEntries(sections.reading.map((name) => [name, form.defaults[name]]));
   let source = null;
   let data = null;
+  let own = null;
   let solved = null; // the request and the answer on show
   let reading = Promise.resolve();
   let restored = false;
@@ -30,8 +31,9 @@
       return;
     }
     if (isNew) {
-      // A σ typed for other data would silently set the noise of these.
-      form.set({ ...freshReading(), ...(source && { sigma: "" }), ...answer.values });
+      const isOwn = source ? !source.example : hasModel();
+      if (!next.example || isOwn) keepOwn(next.example ? { source, values: { ...form.values } } : null);
+      form.set({ ...freshReading(), ...answer.values });
       storage.put("source", next);
       byId("data-paste").classList.remove("open");
     }
@@ -43,8 +45,24 @@
     fill({ ...answer.slots, "data-outcome": [] });
     figures.draw("data-figures", answer.figures);
     page.dataset.state = "read";
-    say("data", { notes: data && !hasModel() ? ["Now describe the model in the side panel, and press Solve."] : [] });
-    if (data && hasModel()) solve();
+    // A model and a σ typed for other data may not suit a new file, so that waits for the user.
+    const waits = data && (!hasModel() || (isNew && !answer.values));
+    say("data", { notes: waits ? [`Now ${hasModel() ? "check" : "give"} the model, its domain and σ, and press Solve.`] : [] });
+    if (data && !waits) solve();
+  }
+
+  /** What an example has displaced. */
+  function keepOwn(work) {
+    own = work;
+    storage.put("own", work);
+    page.dataset.displaced = Boolean(work);
+  }
+
+  function ownAgain() {
+    form.set(own.values);
+    storage.put("source", own.source);
+    if (own.source) queueRead(own.source, true);
+    keepOwn(null);
   }
 
   const queueRead = (next, restoring) => (reading = reading.then(() => read(next ?? source, restoring)).catch(console.error));
@@ -109,13 +127,13 @@
   });
   byId("data-settings").dataset.kind = form.values.kind;
   byId("data-settings").addEventListener("keydown", ({ key, target }) => {
-    // After Dash has passed on the last keystroke.
-    if (key === "Enter" && target.matches("input[type=text]")) setTimeout(target.id === "data-truth" ? openSynthetic : solve, 50);
+    if (key === "Enter" && target.matches("input[type=text]")) (target.id === "data-truth" ? openSynthetic : solve)();
   });
 
   async function enter() {
     if (restored) return;
-    const [values, kept] = await Promise.all([storage.get("values"), storage.get("source")]);
+    const [values, kept, displaced] = await Promise.all(["values", "source", "own"].map(storage.get));
+    if (displaced) keepOwn(displaced);
     restored = true;
     form.set(values ?? {});
     if (kept) queueRead(kept, true);
@@ -127,6 +145,7 @@
       ...rtr.upload(config, queueRead),
       solve,
       band: addBand,
+      "own-again": ownAgain,
       "cancel-band": () => band.cancel(),
       "save-setup": ifData(saveSetup),
       synthetic: openSynthetic,

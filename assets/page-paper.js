@@ -37,6 +37,7 @@
     enter: compute,
     actions: {
       "new-noise": () => rtr.sidebar.newNoise(form),
+      compute,
       "cancel-paper": () => (job.cancel(), (computed = null)),
       "download-csv": () => download(".csv"),
       "download-tex": () => download(".tex"),

@@ -35,18 +35,20 @@
     );
   }
 
-  function enter() {
+  function follow() {
     byId("settings").dataset.varied = form.values.vary.replace(",", " ");
-    // Back from a run that a click opened, the seed is that run's; the sweep is still the one to show.
-    if (sweep.settings && form.values.seed === sweep.openedSeed) form.values.seed = sweep.settings.seed;
-    form.show("seed", form.values.seed);
-    sweep.openedSeed = null;
     if (!isCurrent()) run();
+  }
+
+  function enter() {
+    // Back from a run that a click opened, the seed is that run's; the sweep is still the one to show.
+    if (form.values.seed === sweep.openedSeed) form.set({ seed: sweep.settings.seed });
+    follow();
   }
 
   form.listeners.push((names, edited) => {
     if (edited && names.includes("vary")) form.set({ values: "" });
-    if (rtr.shell.page() === "sweep") enter();
+    if (rtr.shell.page() === "sweep") follow();
   });
 
   return {

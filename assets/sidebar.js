@@ -10,9 +10,10 @@
     );
     const placeQ = rtr.sliders.bind("q-slider", (q) => form.set({ q: q.toFixed(2) }, true));
 
-    function showQ(text) {
+    function showQ(text, fallback) {
       form.show("q", text);
-      if (number(text) > 0) placeQ(clamp(+number(text).toFixed(2), 0.05, 0.99), text);
+      const q = number(text) > 0 && number(text) < 1 ? number(text) : fallback;
+      placeQ(clamp(+q.toFixed(2), 0.05, 0.99), text);
     }
 
     function follow() {
@@ -21,7 +22,8 @@
       // A blank q follows τ, as `paper_q` has it on the server.
       const tau = number(values.tau) > 1 ? number(values.tau) : config.paperTau;
       const typing = document.activeElement.id === "q" && !values.q;
-      if (!typing) showQ(values.q || Math.min(1.1 / tau, (1 + 1 / tau) / 2).toFixed(3));
+      const followed = Math.min(1.1 / tau, (1 + 1 / tau) / 2);
+      if (!typing) showQ(values.q || followed.toFixed(3), followed);
       const problem = Object.hasOwn(config.starts, values.problem) ? values.problem : form.defaults.problem;
       form.offer("start", config.starts[problem]);
       form.show("start", values.start);
@@ -29,7 +31,8 @@
     }
 
     form.listeners.push((names, edited) => {
-      if (edited && names.includes("problem")) form.set({ start: "0", lesson: "" });
+      if (edited && names.includes("problem")) form.set({ start: "0" });
+      if (edited && (names.includes("problem") || names.includes("methods"))) form.set({ lesson: "" });
       if (edited && names.includes("delta")) form.set({ exact: "0" });
       follow();
     });

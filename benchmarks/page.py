@@ -80,14 +80,11 @@ def main() -> None:
     whole, dash_only, plotly_only = map(median, zip(*rounds, strict=True))
     print("| Slider change to repaint | Median, ms | Compare ÷ this | Target |\n| --- | --- | --- | --- |")
     print(f"| Compare, solving three methods | {whole:.0f} | | aim for 200 ms |")
+    for name, other, target in (
+        ("A Dash page that only redraws the same figures", dash_only, "at most 1.5"),
+        ("plotly.js alone, with no Dash and no server", plotly_only, ""),
+    ):
+        print(f"| {name} | {other:.0f} | {whole / other:.2f} | {target} |")
     print(
-        f"| A Dash page that only redraws the same figures | {dash_only:.0f} | {whole / "
-        "dash_only:.2f} | at most 1.5 |"
-    )
-    print(
-        f"| plotly.js alone, with no Dash and no server | {plotly_only:.0f} | {whole / plotly_only:.2f} | |"
-    )
-    print(
-        f"\nA {_DRAG_SECONDS} s drag of δ from 1e-2 to 1e-6 repaints {repaints} times before "
-        "release (target: 6)."
+        f"\nA {_DRAG_SECONDS} s drag of δ from 1e-2 to 1e-6 repaints {repaints} times (target: at least 6)."
     )

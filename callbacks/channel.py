@@ -42,8 +42,13 @@ def connect(app: Dash, handlers: Mapping[str, Handler], forms: Iterable[Form]) -
     for channel, handler in handlers.items():
         _connect_channel(app, channel, handler)
     for form in forms:
-        inputs = [Input(control["id"], "value") for control in form.controls.values()]
-        app.clientside_callback(f"() => rtr.forms.heard({form.name!r})", *inputs, prevent_initial_call=True)
+        # The browser listens to text fields itself.
+        if inputs := [
+            Input(each["id"], "value") for each in form.controls.values() if each["kind"] != "text"
+        ]:
+            app.clientside_callback(
+                f"() => rtr.forms.heard({form.name!r})", *inputs, prevent_initial_call=True
+            )
     sliders = (ids.DELTA_SLIDER, ids.Q_SLIDER, ids.SCRUBBER)
     inputs = [Input(slider, name) for slider in sliders for name in ("value", "drag_value")]
     app.clientside_callback("() => rtr.sliders.heard()", *inputs, prevent_initial_call=True)

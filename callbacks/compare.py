@@ -13,7 +13,7 @@ from rtr.export import csv_text
 from rtr.studies import fields, frames
 from rtr.studies.inside import snapshot
 from rtr.studies.runs import Run, run_methods
-from rtr.studies.settings import Settings, lenient_settings
+from rtr.studies.settings import TYPED, TYPED_FIELDS, Settings, lenient_settings
 
 
 def show(body: Body) -> dict[str, Any]:
@@ -62,6 +62,9 @@ def export(body: Body) -> dict[str, Any]:
 
 def settings_file(settings: Settings, **more: Any) -> dict[str, str]:
     record = {"rtr": __version__, **asdict(settings), "q": settings.fixed_q, **more}
+    record = {
+        key: value for key, value in record.items() if settings.problem == TYPED or key not in TYPED_FIELDS
+    }
     return {"settings.json": json.dumps(record, indent=2) + "\n"}
 
 

@@ -1,10 +1,13 @@
 """The Compare page, before any result."""
 
+from collections.abc import Callable
+from typing import Any
+
 from dash import html
 
 from layouts import ids
 from layouts.controls import Form, attributes, button, slider
-from layouts.parts import figure_slot, message_slot, page
+from layouts.parts import figure_slot, message_slot, method_name, page
 from rtr.methods import METHODS
 
 
@@ -28,7 +31,7 @@ def compare_page(form: Form) -> html.Div:
         ),
         message_slot("compare"),
         html.Div([html.Div(scrubber, className="scrubber"), *switches], className="toolbar"),
-        _columns("main-figures", ids.MAIN_ROWS, heads=True),
+        _columns("main-figures", ids.MAIN_ROWS, lambda name: html.Div(id=ids.head(name), className="head")),
         html.Details(
             [
                 html.Summary("Inside the iteration"),
@@ -39,19 +42,19 @@ def compare_page(form: Form) -> html.Div:
                     className="aside",
                 ),
                 message_slot("inside"),
-                _columns("inside-figures", ids.INSIDE_ROWS, heads=False),
+                _columns("inside-figures", ids.INSIDE_ROWS, lambda name: html.H3(method_name(name))),
             ],
             id="inside",
         ),
     )
 
 
-def _columns(identifier: str, rows: tuple[str, ...], heads: bool) -> html.Div:
+def _columns(identifier: str, rows: tuple[str, ...], head: Callable[[str], Any]) -> html.Div:
     """A column for every method and one for the overlay; the browser shows those in use."""
     columns = [
         html.Div(
             [
-                *([html.Div(id=ids.head(name), className="head")] if heads and name in METHODS else []),
+                *([head(name)] if name in METHODS else []),
                 *(figure_slot(row, name) for row in rows),
             ],
             className="card column",

@@ -14,7 +14,10 @@ def attributes(**values: Any) -> dict[str, Any]:
 
 
 class Form:
-    """Builds controls, and records each field for assets/form.js. A field's value is always text."""
+    """Builds controls, and records each field for assets/form.js. A field's value is always text.
+
+    Typing takes effect on Enter, on leaving the field, or after `pause` seconds without a key.
+    """
 
     def __init__(self, name: str, defaults: Mapping[str, str], prefix: str = "", pause: float = 0) -> None:
         self.name = name
@@ -29,7 +32,6 @@ class Form:
             value=self.defaults[name],
             type="text",
             placeholder=placeholder,
-            debounce=self._pause or False,
             autoComplete="off",
             spellCheck=False,
         )
@@ -53,7 +55,7 @@ class Form:
         return html.Div(control, className="switch", title=SYMBOLS.get(name, ("", ""))[1])
 
     def config(self) -> dict[str, Any]:
-        return {"defaults": self.defaults, "controls": self.controls}
+        return {"defaults": self.defaults, "controls": self.controls, "pause": self._pause}
 
     def _add(self, name: str, kind: str, options: Mapping[str, str] | None = None) -> str:
         self.controls[name] = {"id": self._prefix + name, "kind": kind, "options": list(options or ())}

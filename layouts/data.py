@@ -26,6 +26,7 @@ SECTIONS = {
     | dict.fromkeys(("sigma", "n", "length_scale", "max_iter"), ""),
 }
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 4, 12
+_POOR_FIT = html.Span("Poor fit", className="status warn")
 
 
 def data_form() -> Form:
@@ -84,6 +85,7 @@ def data_page(form: Form) -> html.Div:
         html.Span("or try", className="aside"),
         button("Glacier gravity", "example", data_example="glacier"),
         button("NMR decay (synthetic)", "example", data_example="nmr"),
+        button("Back to my own", "own-again"),
     ]
     hint = (
         "Find x(s) from measurements y(t) = ∫ k(t, s, x(s)) ds. Drop a file here: CSV, text or .xlsx, up to "
@@ -151,6 +153,8 @@ def what_was_read(name: str, table: Table, numbers: Sequence[int | None], notes:
     body = [
         html.Tr([html.Th(table.lines[row], scope="row"), *(cell(row, k) for k in columns)]) for row in rows
     ]
+    if last >= _PREVIEW_ROWS:
+        body.insert(-1, html.Tr(html.Td("⋮", colSpan=len(columns) + 1, className="gap")))
     preview = html.Table(
         [html.Thead(html.Tr([html.Th("Line"), *head])), html.Tbody(body)], className="preview"
     )
@@ -164,7 +168,11 @@ def what_was_read(name: str, table: Table, numbers: Sequence[int | None], notes:
 def verdicts(inversions: Mapping[str, Inversion]) -> list[Any]:
     lines = [
         html.Div(
-            [html.H2([method_name(method), status(one.result)]), html.P(one.verdict)], className="verdict"
+            [
+                html.H2([method_name(method), _POOR_FIT if one.doubtful else status(one.result)]),
+                html.P(one.verdict),
+            ],
+            className="verdict",
         )
         for method, one in inversions.items()
     ]

@@ -7,7 +7,7 @@ from dash import html
 #: By field or measure: the symbol (what follows _ is a subscript) and its meaning.
 SYMBOLS = {
     "x": ("x, x†", "The unknown function of s, and the true solution nearest to the result."),
-    "start": ("x_0", "The start. 0.5e is the constant 0.5; x₀(…) names one of the paper's curves."),
+    "start": ("x_0", "The start: a constant, or one of the paper's curves x₀(…), drawn dotted."),
     "delta": ("δ", "The noise level: the length of the noise vector added to the exact data y."),
     "residual_norm": ("‖r‖", "The length of the residual r = F(x) − y: how badly x fits the data."),
     "tau": ("τ", "The discrepancy principle stops a run once ‖r‖ ≤ τδ, before it fits the noise."),

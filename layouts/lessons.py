@@ -26,12 +26,12 @@ LESSONS = {
     "q": Lesson(
         "What q does",
         "problem=P2&methods=rtr,rlm&q=0.3",
-        "With q this low, each step tries to remove most of the residual at once, and the result suffers. "
-        "Drag q up to 0.8: the steps shorten, the iterations multiply, and the solution settles.",
+        "With q this low, RLM must remove most of the residual in each step and is thrown off, while RTR's "
+        "trust region protects it. Drag q up to 0.8: the steps shorten and multiply, and RLM settles too.",
     ),
     "norm": Lesson(
         "The norm decides the ends",
-        "problem=P1&start=3&methods=rtr,artr",
+        "problem=P1&start=2&methods=rtr,artr",
         "RTR leaves both ends stuck near the start, because in the Euclidean norm they move half as far as "
         "the rest. Under More, set the norm to H²: RTR then loses the spikes too, so the cure is the norm.",
     ),

@@ -13,10 +13,8 @@ from rtr.result import Status
 from rtr.studies.case import Case
 from rtr.studies.runs import Run
 
-#: Errors within this factor of the best count as equal; beyond the next, as far off.
-_TIE, _FAR = 1.1, 2.0
-#: A result that is far off has fitted noise if its error also wiggles this much more than the best's.
-_ROUGHER = 3.0
+#: Errors within this factor of the best count as equal.
+_TIE = 1.1
 _ENDINGS = {
     Status.NOISE_FLOOR: "found the stated δ too low and stopped at the noise it saw",
     Status.MAX_ITER: "hit the iteration limit",
@@ -37,34 +35,40 @@ def head(run: Run) -> list[Any]:
 def outcome(runs: list[Run]) -> str:
     if all(run.result.status is Status.START_FITS for run in runs):
         return "The start already fits the data within τδ, so no step was taken. Try a lower δ."
-    best = min(runs, key=_error)
-    error = f"a relative error of {short(100 * _error(best))}%"
-    tied = [run for run in runs if _error(run) <= _TIE * _error(best)]
-    if len(runs) == 1:
-        sentences = [f"{best.label} ended with {error} after {best.result.iterations} iterations."]
-    else:
-        verb = "did about equally well" if len(tied) == len(runs) else "came closest"
-        sentences = [f"{_names(tied)} {verb}, with {error}{' at best' * (len(tied) > 1)}."]
-    ended = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
-    noisy = [run for run in ended if _fitted_noise(run, best)]
-    for group, verb in (
-        (noisy, "fitted the noise and ended"),
-        ([r for r in ended if r not in noisy], "ended"),
-    ):
-        if group:
-            factors = listed(short(_error(run) / _error(best)) if _error(best) else "∞" for run in group)
-            sentences.append(f"{_names(group)} {verb} {factors} times as far off.")
     endings: dict[str, list[Run]] = {}
     for run in runs:
         if not run.result.converged or run.result.status is Status.START_FITS:
-            endings.setdefault(_ENDINGS.get(run.result.status, "got stuck short of a fit"), []).append(run)
-    return " ".join(sentences + [f"{_names(group)} {ending}." for ending, group in endings.items()])
+            ending = (
+                "diverged" if run.diverged else _ENDINGS.get(run.result.status, "got stuck short of a fit")
+            )
+            endings.setdefault(ending, []).append(run)
+    failures = [f"{_names(group)} {ending}." for ending, group in endings.items()]
+    ranking = _ranking(runs)
+    return " ".join(ranking + failures if any(run.result.converged for run in runs) else failures + ranking)
+
+
+def _ranking(runs: list[Run]) -> list[str]:
+    best = min(runs, key=_error)
+    error = f"a relative error of {short(100 * _error(best))}%"
+    if len(runs) == 1:
+        fitted = " fitted the noise and" * _fitted_noise(best)
+        return [f"{best.label}{fitted} ended with {error} after {best.result.iterations} iterations."]
+    tied = [run for run in runs if _error(run) <= _TIE * _error(best)]
+    verb = "ended about equally close" if len(tied) == len(runs) else "came closest"
+    sentences = [f"{_names(tied)} {verb}, with {error.replace('of', 'of about') if tied[1:] else error}."]
+    others = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
+    for noisy, verb in ((True, "fitted the noise and ended"), (False, "ended")):
+        if group := [run for run in others if _fitted_noise(run) == noisy]:
+            factors = listed(short(_error(run) / _error(best)) if _error(best) else "∞" for run in group)
+            sentences.append(f"{_names(group)} {verb} {factors} times as far off.")
+    return sentences
 
 
 def equation(case: Case) -> str:
     solutions = len(case.problem.solutions)
     mirror = ". It has two true solutions; each result is set against the nearer." if solutions == 2 else ""
-    return f"{case.problem.name}: find x(s) from noisy y(t), where {case.problem.equation}{mirror}"
+    data = "noisy" if case.settings.noise_level else "exact"
+    return f"{case.problem.name}: find x(s) from {data} y(t), where {case.problem.equation}{mirror}"
 
 
 def notes(runs: list[Run], past: bool) -> list[str]:
@@ -77,6 +81,8 @@ def notes(runs: list[Run], past: bool) -> list[str]:
         )
     if not np.array_equal(case.x0, case.problem.starts[settings.start]):
         found.append("The start lay outside the bounds and was moved onto them.")
+    if not settings.noise_level and any(run.result.status is Status.MAX_ITER for run in runs):
+        found.append("With exact data there is no noise level to stop at, so runs often use every iteration.")
     if past and not any(run.overran for run in runs):
         found.append("No run stopped at the noise level, so there is no stop to run past.")
     estimates = [
@@ -98,9 +104,5 @@ def _names(runs: list[Run]) -> str:
     return listed(run.label for run in runs)
 
 
-def _fitted_noise(run: Run, best: Run) -> bool:
-    def roughness(one: Run) -> float:
-        return float(np.abs(np.diff((one.result.x - one.truth)[1:-1], 2)).sum())
-
-    far = run.measures["e_interior"] > _FAR * best.measures["e_interior"]
-    return bool(run.case.settings.noise_level and far and roughness(run) > _ROUGHER * roughness(best))
+def _fitted_noise(run: Run) -> bool:
+    return bool(run.case.settings.noise_level and run.result.converged and run.oscillates)

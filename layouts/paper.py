@@ -31,7 +31,12 @@ def paper_page(form: Form) -> html.Div:
         ),
         ". Every number and curve here is computed now, except those marked as the paper's.",
     ]
-    controls = [form.text("seed", "Noise seed"), button("New noise", "new-noise"), progress("paper")]
+    controls = [
+        form.text("seed", "Noise seed"),
+        button("New noise", "new-noise"),
+        progress("paper"),
+        button("Compute", "compute"),
+    ]
     downloads = [button("Download CSV", "download-csv"), button("Download LaTeX", "download-tex")]
     return page(
         "paper",

@@ -1,5 +1,7 @@
 """The settings that Compare and Sweep share, all of which live in the URL."""
 
+import re
+
 from dash import html
 
 from layouts import ids
@@ -21,11 +23,10 @@ _SWEEP = {"vary": "delta", "values": "", "seeds": str(DEFAULT_SEEDS)}
 
 
 def pretty_start(label: str) -> str:
-    return (
-        label.replace("x0(", "x₀(").replace("-", "−")
-        if label.startswith("x0(") or label[-1] == "e"
-        else label
-    )
+    """The paper's 0.5e, the vector of ones times 0.5, would read as a broken number."""
+    if re.fullmatch(r"-?[\d.]+e", label):
+        label = f"constant {label[:-1]}"
+    return label.replace("x0(", "x₀(").replace("-", "−")
 
 
 def start_options() -> dict[str, dict[str, str]]:

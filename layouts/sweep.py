@@ -42,7 +42,7 @@ def sweep_outcome(plan: Plan, summary: pd.DataFrame, rates: pd.DataFrame | None)
     done, failed = int(summary["runs"].sum()), summary.groupby("method", sort=False)["failed"].sum()
     count = f"{done} runs" if done == len(plan) else f"{done} of {len(plan)} runs so far"
     failures = [f"{number} of {METHODS[str(method)].label}'s" for method, number in failed.items() if number]
-    sentence = f"{count} on {plan.settings.problem_name}; {listed(failures) if failures else 'none'} failed."
+    sentence = f"{count}; {listed(failures) if failures else 'none'} failed."
     if rates is not None and len(rates):
         fits = (f"{row.rate:.2f} for {METHODS[str(row.method)].label}" for row in rates.itertuples())
         sentence += f" The error goes as δ to the power {listed(fits)}."

@@ -89,7 +89,6 @@ TEMPLATE = {
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
         "hoverlabel": {"font": {"family": FONT}},
     }

@@ -51,6 +51,7 @@ def figure(
     lines = textwrap.wrap(about.parameters, _LINE_LENGTH, max_lines=3, placeholder=" …")
     meta = {
         "caption": caption,
+        "subject": plain(f"{about.subject}, {x['title']['text']}"),
         "title": plain(textwrap.shorten(f"{caption}: {about.subject}", 88, placeholder=" …")),
         "subtitle": [plain(line) for line in lines],
         "file": about.file(name),
@@ -116,7 +117,11 @@ def log_axis(title: str, *series: Any) -> dict[str, Any]:
     low, high = float(exponents.min()), float(exponents.max())
     margin = max(0.06 * (high - low), 0.05)
     if high - low > 1.7:
-        ticks: dict[str, Any] = {"dtick": math.ceil((high - low) / 5.5)}
+        stride = math.ceil((high - low) / 5.5)
+        powers = [k for k in range(math.floor(low), min(math.ceil(high), 308) + 1) if k % stride == 0]
+        # Written out, because plotly sets its own powers of ten in a larger font.
+        labels = [{0: "1", 1: "10"}.get(k, f"10<sup>{k}</sup>".replace("-", "−")) for k in powers]
+        ticks: dict[str, Any] = {"tickvals": [10.0**k for k in powers], "ticktext": labels}
     elif high - low > 0.7:  # too short for powers of ten alone
         values = np.outer(10.0 ** np.arange(math.floor(low), math.ceil(high) + 1), [1, 2, 5]).ravel()
         ticks = {"tickvals": numbers(values), "ticktext": [f"{value:g}" for value in values]}

@@ -20,7 +20,6 @@ _WILD = 8.0
 _RATIO_SLACK = 1e-4
 #: Numbers sent to the scrubber for one method; a longer run skips iterates.
 _SCRUBBER_BUDGET = 60_000
-ITERATION = "iteration k"
 
 
 def columns(runs: list[Run], builders: Mapping[str, Builder], overlay: bool) -> dict[str, Figure]:
@@ -61,19 +60,21 @@ def solution(runs: list[Run], among: list[Run]) -> Figure:
     known = np.concatenate([case.x0, *(run.truth for run in among)])
     reach = _WILD * (np.ptp(known) or abs(known[0]) or 1.0)
     limits = known.min() - reach, known.max() + reach
-    y = base.linear_axis("x(s)", known, *(np.clip(run.result.x, *limits) for run in among))
-    wild = any(run.result.x.min() < limits[0] or run.result.x.max() > limits[1] for run in runs)
-    caption = "Solution" + " (partly off the scale)" * bool(wild)
+    tame = [run for run in among if limits[0] <= run.result.x.min() and run.result.x.max() <= limits[1]]
+    y = base.linear_axis("x(s)", known, *(run.result.x for run in tame))
+    caption = "Solution" + " (partly off the scale)" * any(run not in tame for run in runs)
     return base.figure(about_runs(runs), caption, "solution", traces, base.axis("s"), y)
 
 
 def ratio(runs: list[Run], among: list[Run]) -> Figure:
     q, x = runs[0].case.settings.fixed_q, iteration_axis(among)
-    traces = [base.level(x["range"], q, f"q = {q:.3g}")]
+    # An adaptive method chooses its own q, so it cannot violate this one.
+    whose = "RTR's " * all(METHODS[run.method].adaptive for run in runs)
+    traces = [base.level(x["range"], q, f"{whose}q = {q:.3g}")]
     violations = 0
     for run in runs:
         ratios, colour = np.array([step.q for step in run.steps]), theme.colour(run.method)
-        k, low = np.arange(ratios.size), ratios < q - _RATIO_SLACK
+        k, low = np.arange(ratios.size), ratios < (0 if METHODS[run.method].adaptive else q - _RATIO_SLACK)
         name = run.label if len(runs) > 1 else "q<sub>k</sub>"
         traces.append(base.dots(k[~low], ratios[~low], name, colour, theme.symbol(run.method)))
         if low.any():
@@ -98,14 +99,16 @@ def history(runs: list[Run], among: list[Run]) -> Figure:
             traces.append(trace if k.size > 1 else trace | {"mode": "markers", "marker": {"color": colour}})
     if not alone:
         traces += [base.key("error"), base.key("residual", dash="2px,2px")]
-    for number, threshold in enumerate(_thresholds(runs)):
-        traces.append(base.level(x["range"], threshold, "τδ", showlegend=number == 0))
+    thresholds = _thresholds(runs)
+    name = "τδ of each method" if thresholds[1:] else "τδ"
+    traces += [
+        base.level(x["range"], height, name, showlegend=height == thresholds[0]) for height in thresholds
+    ]
     traces += _stop_and_best([run for run in runs if run.overran])
     series = [part for run in among for part in (run.errors, run.path.residual_norms)]
-    # A run that explodes past its stop may leave the axis, rather than flatten all the others.
-    stopped = [
-        (run.errors[: run.result.iterations + 1].max(), run.result.residual_norms.max()) for run in among
-    ]
+    # A run that explodes may leave the axis, rather than flatten all the others.
+    stopped = [(run.errors[0], run.result.residual_norms[0]) for run in among]
+    stopped += [(run.measures["error"], run.result.residual_norm) for run in among if not run.diverged]
     series = [part.clip(max=_WILD * np.max(stopped)) for part in series]
     y = base.log_axis("‖x<sub>k</sub> − x†‖, ‖r<sub>k</sub>‖", _thresholds(among), *series)
     caption = "Error and residual" + " (in units of σ)" * (runs[0].case.sigma is not None)
@@ -116,7 +119,7 @@ MAIN: dict[str, Builder] = dict(zip(ids.MAIN_ROWS, (solution, ratio, history), s
 
 
 def iteration_axis(among: list[Run]) -> dict[str, Any]:
-    return base.count_axis(ITERATION, max(run.path.iterations for run in among))
+    return base.count_axis("iteration k", max(run.path.iterations for run in among))
 
 
 def frames(run: Run) -> dict[str, Any]:

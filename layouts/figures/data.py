@@ -28,6 +28,7 @@ def about_setup(setup: Setup, inversions: Inversions) -> About:
     noise = "σ of each point" if np.ptp(first.sigma) else f"σ = {first.sigma[0]:.3g}"
     parts = [
         first.model.equation,
+        f"ρ = {setup.model.density:g} kg/m³" if setup.model.density else setup.model.constants,
         f"s from {first.grid[0]:g} to {first.grid[-1]:g}",
         f"n = {first.grid.size}",
         noise + " (estimated)" * first.sigma_estimated,

@@ -21,7 +21,8 @@ def about_case(case: Case, methods: Collection[str], varied: Collection[str] = (
     smooth = any(settings.norm_of(method) in ("h1", "h2") for method in methods)
     start = pretty_start(problem.start_labels[settings.start])
     parts = {
-        "problem": settings.problem == TYPED and f"{problem.equation}, true x = {settings.truth}",
+        "problem": settings.problem == TYPED
+        and f"{problem.equation}, true x = {settings.truth}, {settings.constants}".rstrip(", "),
         "delta": f"δ = {settings.noise_level:g}",
         "start": f"start {start}",
         "q": any(METHODS[method].fixed_q for method in methods) and f"q = {settings.fixed_q:.3g}",
@@ -42,6 +43,8 @@ def about_case(case: Case, methods: Collection[str], varied: Collection[str] = (
     )
     words = [settings.problem_name, "-".join(methods)]
     words += [] if "delta" in varied else [f"delta-{settings.noise_level:g}"]
+    changed = (name for name in ("start", "q", "seed") if getattr(settings, name) != DEFAULTS[name])
+    words += [f"{name}-{getattr(settings, name):.10g}" for name in changed if name not in varied]
     text = ", ".join(str(part) for name, part in parts.items() if part and name not in varied)
     return About(f"{who} on {problem.name}", text, tuple(words))
 

@@ -31,16 +31,20 @@ def steps(runs: list[Run], among: list[Run]) -> Figure:
         if np.isfinite(radii).any():
             traces.append(base.line(k, radii, "radius Δ", colour, 2, showlegend=alone))
         traces.append(base.dots(k, dampings, "λ" if alone else run.label, colour, "circle-open", 4))
+        rejected = [trial for trial in run.path.trials if not trial.accepted]
+        at, tried = [trial.iteration for trial in rejected], list(map(_tried, rejected))
+        traces.append(
+            base.dots(at, tried, "rejected", theme.INK if alone else colour, "x-thin", 6, showlegend=False)
+        )
     if not alone:
         traces += [base.key("radius Δ"), base.key("λ", symbol="circle-open")]
-    if rejected := [trial for run in runs for trial in run.path.trials if not trial.accepted]:
-        at = [trial.iteration for trial in rejected]
-        traces.append(base.dots(at, list(map(_tried, rejected)), "rejected Δ", theme.INK, "x-thin", 6))
-    values = [(_tried(trial), trial.damping) for run in among for trial in run.path.trials]
+    if any(len(run.steps) < len(run.path.trials) for run in runs):
+        traces.append(base.key("rejected Δ", theme.INK if alone else theme.MUTED, symbol="x-thin"))
+    tame = [run for run in among if not run.diverged] or among
+    values = [_tried(trial) for run in tame for trial in run.path.trials]
+    values += [step.damping for run in tame for step in run.steps]
     y = base.log_axis("Δ, λ", values)
-    return base.figure(
-        about_runs(runs), _caption("Radius and damping", runs), "radius", traces, iteration_axis(among), y
-    )
+    return base.figure(about_runs(runs), "Radius and damping", "radius", traces, iteration_axis(among), y)
 
 
 def fit(snapshots: Snapshots, runs: list[Run], among: list[Run]) -> Figure:
@@ -99,12 +103,10 @@ def _index_axis(shots: list[Snapshot]) -> dict[str, Any]:
     return base.count_axis("index i", max(shot.values.size for shot in shots))
 
 
-def _caption(text: str, runs: list[Run]) -> str:
-    return f"{runs[0].label}: {text[0].lower()}{text[1:]}" if len(runs) == 1 else text
-
-
 def _at_iterate(
     caption: str, name: str, snapshots: Snapshots, runs: list[Run], traces: list[Trace], *axes: dict[str, Any]
 ) -> Figure:
-    ks = ", ".join(dict.fromkeys(str(snapshots[run.method].iteration) for run in runs))
-    return base.figure(about_runs(runs), f"{caption} at k = {ks}", name, traces, *axes)
+    ks = {snapshots[run.method].iteration for run in runs}
+    stopped = all(snapshots[run.method].iteration == run.result.iterations for run in runs)
+    when = f"k = {max(ks)}" if len(ks) == 1 else "each stop" if stopped else f"k = {max(ks)}, or a run's end"
+    return base.figure(about_runs(runs), f"{caption} at {when}", name, traces, *axes)

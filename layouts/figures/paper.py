@@ -23,7 +23,7 @@ PLATES = [
     Plate(
         "RTR's steps and error on P2",
         2,
-        "From 0e at δ = 0.0001. Left: the share qₖ of the residual that each step leaves, with "
+        "From the constant 0 at δ = 0.0001. Left: the share qₖ of the residual that each step leaves, with "
         "crosses where it "
         "is below q. Right: the distance to the true solution.",
     ),

@@ -55,11 +55,15 @@ def sweep_figures(
     figures = {}
     for name in STATISTICS:
         caption, label = _MEASURES[name]
-        traces = _curves(summary, varied, name, rates if name == "relative_error" else None)
-        ends = summary[f"{name}_p10"], summary[f"{name}_p90"]
-        y = base.axis(label, rangemode="tozero")
         if name == "relative_error":
-            y = base.log_axis(label, np.minimum(ends, max(_USELESS, 10 * summary[name].min())))
+            errors = [name, f"{name}_p10", f"{name}_p90"]
+            top = max(_USELESS, 10 * summary[name].min())
+            capped = summary.assign(**summary[errors].clip(upper=top))
+            traces, y = _curves(capped, varied, name, rates), base.log_axis(label, capped[errors])
+            if summary[errors].max(axis=None) > top:
+                y["title"]["text"] += f", cut off at {short(top)}"
+        else:
+            traces, y = _curves(summary, varied, name, None), base.axis(label, rangemode="tozero")
         figures[name] = base.figure(
             about, f"{caption} against {SYMBOLS[varied]}", caption.lower(), traces, x, y
         )
@@ -120,10 +124,11 @@ def _curves(summary: pd.DataFrame, varied: str, name: str, rates: pd.DataFrame |
             medians[-1]["name"] += f" ∝ δ<sup>{fit['rate']:.2f}</sup>"
     failed = summary[summary["failed"] > 0]
     crosses = base.dots(
-        failed[varied], failed[name], "some failed", theme.INK, "x-thin", 10, hoverinfo="skip"
+        failed[varied], failed[name], "failed runs", theme.INK, "x-thin", 10, hoverinfo="skip"
     )
     spread = base.key("10–90%", theme.translucent(theme.MUTED, 0.25), symbol="square")
-    return [*bands, *medians, spread, *([crosses] if len(failed) else [])]
+    fits = [base.key("fit", dash="3px,3px")] if rates is not None and len(rates) else []
+    return [*bands, *medians, spread, *fits, *([crosses] if len(failed) else [])]
 
 
 _QUIET: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
@@ -177,7 +182,7 @@ def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Fig
     if len(failed := part[part["failed"] > 0]):
         at = np.log10(failed["delta"]), failed["q"]
         traces.append(base.dots(*at, "", theme.PAPER, "circle", 13, **_QUIET))
-        traces.append(base.dots(*at, "some failed", theme.INK, "x-thin", 6, hoverinfo="skip"))
+        traces.append(base.dots(*at, "failed runs", theme.INK, "x-thin", 6, hoverinfo="skip"))
     labels = [
         f"{delta:.0e}".replace("e-0", "e-") if f"{delta:e}"[2:8] == "000000" else f"{delta:g}"
         for delta in deltas

@@ -49,7 +49,7 @@ def _about_rtr(runs: list[Run], experiments: Experiments) -> Iterator[Claim]:
     yield (
         "In most runs RTR never rejects a step.",
         HOLDS if 2 * clean > len(runs) else FAILS,
-        f"No step is rejected in {clean} of {len(runs)} runs; the paper counts 20.",
+        f"{clean} of {len(runs)} runs accept every step; the paper counts 20.",
     )
     run = experiments.history
     kept, total = sum(step.q >= run.case.settings.fixed_q for step in run.steps), len(run.steps)

@@ -17,6 +17,9 @@ from rtr.studies.settings import Settings
 _CACHE = ResultCache(capacity=24_000_000)
 #: Past the stop, a run goes on for as many iterations again, and at least this many.
 _LEAST_OVERRUN = 25
+#: A failed run has diverged if it ends this many times further off than it began.
+_RUNAWAY = 100.0
+_MORE_TURNS, _MORE_TRAVEL = 6, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +60,23 @@ class Run:
     def overran(self) -> bool:
         return self.path.iterations > self.result.iterations
 
+    @property
+    def diverged(self) -> bool:
+        return not self.result.converged and self.errors[-1] > _RUNAWAY * self.errors[0]
+
+    @property
+    def oscillates(self) -> bool:
+        """Whether the result swings, between the interval's ends, as neither start nor true solution does."""
+        (turns, travel), *calm = (_swings(x[1:-1]) for x in (self.result.x, self.truth, self.case.x0))
+        return all(turns >= t + _MORE_TURNS and travel > _MORE_TRAVEL * length for t, length in calm)
+
     @cached_property
     def measures(self) -> dict[str, Any]:
-        """One tidy row about the run, as it stood at the stop."""
+        """One tidy row about the run, as it stood at the stop.
+
+        The relative error is over the true solution nearest to the start. That is the same for all
+        methods, so none gains by landing on a larger solution.
+        """
         result, gaps = self.result, np.abs(self.result.x - self.truth)
         error = float(np.hypot.reduce(gaps))
         return {
@@ -71,10 +88,16 @@ class Run:
             "factorizations": sum(trial.factorizations for trial in result.trials),
             "residual_norm": result.residual_norm,
             "error": error,
-            "relative_error": error / (norm2(self.truth) or 1.0),
+            "relative_error": error / (norm2(self.case.problem.nearest_solution(self.case.x0)) or 1.0),
             "e_interior": float(gaps[1:-1].max(initial=0.0)),
             "e_total": float(gaps.max()),
         }
+
+
+def _swings(x: Array) -> tuple[int, float]:
+    """How often x turns, and how far it travels up and down."""
+    changes = np.diff(x)
+    return int(np.count_nonzero(np.diff(np.sign(changes)))), float(np.abs(changes).sum())
 
 
 def run_methods(settings: Settings, *, past: bool = False, seconds: float | None = None) -> list[Run]:

@@ -80,6 +80,8 @@ def plan_sweep(settings: Settings, vary: Any, values: Any, seeds: Any) -> Plan:
     if "n" in names and isinstance(settings.problem, Problem):
         raise ValueError("n cannot vary for a Problem object, whose size is fixed")
     count = DEFAULT_SEEDS if fields.is_blank(seeds) else seeds
+    if "tau" in names:  # q would otherwise follow τ, and its effect be taken for τ's
+        settings = replace(settings, q=settings.fixed_q)
     return Plan(
         replace(settings, exact=False) if "delta" in names else settings,
         {name: _axis(settings, name, given.get(name)) for name in names},

@@ -41,7 +41,12 @@ def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
         "max_iter": "25",
         "stated": "20",
     }
-    chosen = [("problem", "P1 · two bumps"), ("start", "−0.5e"), ("methods", "Adaptive RTR"), ("norm", "H¹")]
+    chosen = [
+        ("problem", "P1 · two bumps"),
+        ("start", "constant −0.5"),
+        ("methods", "Adaptive RTR"),
+        ("norm", "H¹"),
+    ]
     for field, label in chosen:
         app.changes(lambda field=field, label=label: app.choose(field, label))
     for field, text in (typed | {"length_scale": "0.3", "lower": "-0.3", "upper": "-0.05"}).items():
@@ -58,7 +63,7 @@ def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
     app.wait()
     assert app.plots() == before
     assert app.page.input_value("#tau") == "2"
-    assert app.text("#start") == "−0.5e"
+    assert app.text("#start") == "constant −0.5"
 
 
 def test_figures_follow_a_drag_and_end_on_its_last_value(app):
