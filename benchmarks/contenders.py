@@ -21,7 +21,7 @@ from rtr.arrays import Array, norm2
 from rtr.methods import METHODS
 from rtr.norms import DEFAULT_LENGTH_SCALE, make_metric
 
-MAX_ITER, MAX_SECONDS = 300, 3.0
+MAX_ITER, MAX_SECONDS = 300, 5.0
 PLAIN_TAU, TUNED_TAU = METHODS["rtr"].default_tau, METHODS["artr"].default_tau
 _POWER_STEPS = 3
 

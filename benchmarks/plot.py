@@ -20,33 +20,37 @@ _SYMBOLS = {
 }
 _COLOURS = {"SciPy": "#009e73", "RegPy": "#e69f00"}
 _OURS, _TUNED = "#0072b2", "#a63d00"
-_SIZE = {"width": 1200, "height": 560}
+_TICKS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
+_SIZE = {"width": 1200, "height": 620}
 
 
 def draw_time_against_error(panels: dict[str, Panel], path: Path) -> None:
     figure = make_subplots(cols=len(panels), subplot_titles=list(panels), horizontal_spacing=0.08)
     for column, panel in enumerate(panels.values(), start=1):
-        for name, (time, error, failures) in panel.items():
+        for name, (time, error, _) in panel.items():
             colour = _TUNED if name.endswith("tuned") else _COLOURS.get(name.split()[0], _OURS)
             figure.add_scatter(
                 x=[time],
                 y=[error],
-                name=name,
-                text=[f"{failures} failed" if failures else ""],
-                mode="markers+text",
-                textposition="middle right",
-                textfont_size=11,
-                cliponaxis=False,
-                marker={"color": colour, "symbol": _SYMBOLS[name.removesuffix(", tuned")], "size": 14},
+                name=f"{name} ({' | '.join(str(each[name][2]) for each in panels.values())})",
+                mode="markers",
+                marker={"color": colour, "symbol": _SYMBOLS[name.removesuffix(", tuned")], "size": 12},
                 showlegend=column == 1,
                 row=1,
                 col=column,
             )
-    figure.update_xaxes(type="log", dtick="D2", showgrid=True, title="Time / time of artr")
-    figure.update_yaxes(type="log", dtick="D2", showgrid=True, title="Error / error of artr")
+    figure.update_xaxes(type="log", tickvals=_TICKS, showgrid=True, title="Time / time of artr")
+    figure.update_yaxes(type="log", tickvals=_TICKS, showgrid=True, title="Error / error of artr")
     title = "Time against error: geometric means over the cases that a solver solves. Lower left is better"
     figure.update_layout(
-        template="simple_white", title=title, legend={"orientation": "h", "y": -0.2}, **_SIZE
+        template="simple_white",
+        title=title,
+        legend={
+            "orientation": "h",
+            "y": -0.2,
+            "title": {"text": "Solver (failures, left | right)", "side": "top"},
+        },
+        **_SIZE,
     )
     with sync_playwright() as playwright:
         try:
