@@ -100,12 +100,16 @@ def trapezoid_weights(n: int) -> Array:
 
 @lru_cache(maxsize=8)
 def _sobolev(order: int, n: int, length: float) -> Metric:
-    """∫ p² + (ℓᵏ p⁽ᵏ⁾)² on [0, 1], with no condition at the ends."""
-    weights = trapezoid_weights(n)
+    """∫ p² + (ℓᵏ p⁽ᵏ⁾)², with no condition at the ends.
+
+    The grid's spacing is the unit of length. A smooth step is then about as long as in the Euclidean norm,
+    for which the paper chose its first radii.
+    """
+    weights = trapezoid_weights(n) * max(n - 1, 1)
     if not 0 < order < n:
         return BandedMetric(weights[np.newaxis])
     stiffness = (length * (n - 1)) ** order
-    stencil = np.diff(np.eye(order + 1), order)[:, 0] * stiffness / math.sqrt(n - 1)
+    stencil = np.diff(np.eye(order + 1), order)[:, 0] * stiffness
     derivative = sparse.diags_array(stencil, offsets=range(order + 1), shape=(n - order, n))
     root = sparse.vstack([sparse.diags_array(np.sqrt(weights)), derivative]).tocsr()
     well_conditioned = 4**order * stiffness**2 < _CHOLESKY_CONDITION

@@ -12,14 +12,16 @@ from rtr.norms import make_metric
 def test_a_sobolev_norm_matches_its_integral(norm, order, n):
     wave = np.sin(2 * np.pi * np.linspace(0, 1, n))
     expected = 0.5 + (0 if order is None else (0.3 * 2 * np.pi) ** (2 * order) / 2)
-    assert np.sum(make_metric(norm, n, 0.3).forward(wave) ** 2) == pytest.approx(expected, rel=1e-4)
+    assert np.sum(make_metric(norm, n, 0.3).forward(wave) ** 2) / (n - 1) == pytest.approx(expected, rel=1e-4)
 
 
 def test_the_factor_keeps_its_digits_where_the_matrix_itself_cannot():
     line = np.linspace(0, 1, 50_000)
     metric, free = make_metric("h2", line.size, 0.15), line > 0
-    assert np.sum(metric.forward(line) ** 2) == pytest.approx(1 / 3, rel=1e-5)
-    assert np.sum(metric.restricted(free).forward(line[free]) ** 2) == pytest.approx(1 / 3, rel=1e-5)
+    assert np.sum(metric.forward(line) ** 2) / (line.size - 1) == pytest.approx(1 / 3, rel=1e-5)
+    assert np.sum(metric.restricted(free).forward(line[free]) ** 2) / (line.size - 1) == pytest.approx(
+        1 / 3, rel=1e-5
+    )
     assert_allclose(metric.back(metric.forward(line)), line, atol=1e-6)
 
 
@@ -70,3 +72,13 @@ def test_sigma_weights_the_residual_and_sets_delta(method, solve_paper):
     )
     assert (result.converged, result.delta) == (True, 8)
     assert_allclose(result.x, by_hand.x, rtol=1e-6)
+
+
+@pytest.mark.parametrize("norm", ["l2", "h1", "h2"])
+@pytest.mark.parametrize("start", range(4))
+def test_rtr_in_a_smooth_norm_is_accurate_at_the_ends_from_every_start(norm, start):
+    p = rtr.paper_problem("P1")
+    x = rtr.solve(
+        p.forward, rtr.add_noise(p.y, 1e-2), p.starts[start], delta=1e-2, jacobian=p.jacobian, norm=norm
+    ).x
+    assert np.abs(x - p.solutions[0]).max() < 0.1
