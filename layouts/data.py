@@ -13,6 +13,7 @@ from layouts.sidebar import METHOD_LABELS, NORM_LABELS
 from rtr import limits
 from rtr.inversion import Inversion
 from rtr.inversion.setup import DEFAULT_METHOD
+from rtr.inversion.task import LENGTH_SCALE
 from rtr.problems.basin import METRES_PER_UNIT
 from rtr.problems.model import DEFAULT_N
 from rtr.reading import Table
@@ -52,7 +53,7 @@ def data_sidebar(form: Form) -> html.Aside:
             form.text("max_iter", "Iteration limit", "default"),
         ),
         form.choice("norm", "Norm of a step", NORM_LABELS),
-        form.text("length_scale", "Length scale ℓ of H¹ and H²", "default"),
+        form.text("length_scale", "Length scale ℓ of H¹ and H²", str(LENGTH_SCALE)),
     )
     synthetic = folded(
         "No data? Try the kernel",

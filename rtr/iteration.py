@@ -121,7 +121,9 @@ class Iteration:
     def _linearize(self) -> LinearModel:
         controls, objective = self._controls, self._objective
         jacobian = objective.jacobian(self.point)
-        return LinearModel(self.point, jacobian, controls.metric, objective.box, controls.subproblem)
+        return LinearModel(
+            self.point, jacobian, controls.metric, objective.box, controls.subproblem, controls.deadline
+        )
 
     def _move_to(self, point: Point) -> None:
         self.point = point

@@ -126,9 +126,7 @@ def solve(
         start = objective.at(x0 if box is None else box.clip(x0))
         if start.norm == math.inf:
             raise ValueError("forward(x0) is not finite, or too large to square; choose another start")
-        target = Target(
-            level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive and y.size >= MIN_POINTS
-        )
+        target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive)
         stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target))
         run = Iteration(objective, start, stepper, target, controls)
         status = run.run()

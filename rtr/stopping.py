@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rtr.arrays import EPSILON, norm2
-from rtr.noise import NoiseEstimate, estimate_noise, looks_like_noise, overrules
+from rtr.noise import MIN_POINTS, NoiseEstimate, estimate_noise, looks_like_noise, overrules
 from rtr.objective import Point
 from rtr.result import Status
 from rtr.subproblem.model import LinearModel
@@ -59,7 +59,8 @@ class Target:
 
     def check_model(self, model: LinearModel, damping: float) -> Status | None:
         """The tests that need the Jacobian. `damping` is the λ of the step that led here."""
-        if not (self.watchful or self._stated is None) or not model.has_slope:
+        checkable = self.watchful and model.point.residual.size >= MIN_POINTS
+        if not (checkable or self._stated is None) or not model.has_slope:
             return None
         self._estimate = estimate = estimate_noise(model, damping)
         point, stated = model.point, self._stated

@@ -8,6 +8,8 @@ from rtr.objective import Point
 
 #: A run creeps if this many steps together take less than this share off the residual.
 _CREEP_STEPS, _CREEP_GAIN = 20, 0.01
+#: Unless it amplifies noise, it may do so for this many steps, in case it is only crossing a plateau.
+_PATIENCE = 60
 
 
 class Trail:
@@ -36,7 +38,7 @@ class Trail:
     def creeps(self, norms: list[float]) -> bool:
         """Whether x keeps moving although the fit has stopped improving."""
         slow = len(norms) > _CREEP_STEPS and norms[-1] > (1 - _CREEP_GAIN) * norms[-1 - _CREEP_STEPS]
-        return slow and self.last_sound() is not None
+        return slow and (len(norms) > _PATIENCE or self.last_sound() is not None)
 
 
 def _gain(first: Point, second: Point) -> float:

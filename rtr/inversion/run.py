@@ -45,7 +45,7 @@ def invert(
     start : float, str or array_like, optional
         A number, a formula in s or n values. By default the constant that fits best.
     method, norm, length_scale, max_iter, max_time
-        As in `solve`.
+        As in `solve`, except that `length_scale` is 0.1 by default.
 
     Examples
     --------

@@ -17,6 +17,9 @@ from rtr.problems.start import Start, check_start, sample
 from rtr.result import Result
 from rtr.solver import solve
 
+#: Shorter than `solve`'s default: a user's domain has margins, so the features fill less of it.
+LENGTH_SCALE = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
@@ -80,6 +83,8 @@ def make_task(points: Points, model: Model, n: int | None, bounds: Any, start: S
             f"There are too few points to estimate the noise: {len(t)}, where it takes {MIN_POINTS}. "
             "Give sigma (σ), the standard deviation of the measurements."
         )
+    if options.get("length_scale") is None:
+        options["length_scale"] = LENGTH_SCALE
     return Task(points, model, grid, operator, box, x0, options)
 
 

@@ -25,6 +25,7 @@ class AdaptiveTrustRegion(Method):
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
         self._trusts_model = False
+        self._full_step: Step | None = None
 
     @classmethod
     def default_q(cls, tau: float) -> float:
@@ -32,12 +33,13 @@ class AdaptiveTrustRegion(Method):
         return _LEAST_Q
 
     def propose(self, model: LinearModel) -> Step:
-        step = model.for_ratio(self._q(model.point.norm))
+        step = self._full_step = self._full_step or model.for_ratio(self._q(model.point.norm))
         if step.length <= self.radius:
             return step._replace(radius=step.length)
         return model.for_radius(self.radius, step.damping, tolerance=1e-6)
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
+        self._full_step = None
         self._trusts_model = abs(rho - 1) < _WELL_PREDICTED
         if rho > 0.75:
             self.radius *= 2

@@ -1,6 +1,7 @@
 """The subproblem inside a box: an active-set method for each λ, and a search for λ around it."""
 
 import math
+import time
 
 import numpy as np
 
@@ -18,9 +19,13 @@ _RATIO_TOLERANCE = 1e-2
 
 
 class BoundedSolver:
-    """min ‖r + Jp‖² + λ‖p − centre‖² over the steps in `box`, which holds 0."""
+    """min ‖r + Jp‖² + λ‖p − centre‖² over the steps in `box`, which holds 0.
 
-    def __init__(self, linear: Linearization, box: Box) -> None:
+    One step can take long, so past `deadline` it settles for the best step so far.
+    """
+
+    def __init__(self, linear: Linearization, box: Box, deadline: float) -> None:
+        self._deadline = deadline
         self._linear = linear
         self._box = box
         self._last = np.zeros(box.lower.size)
@@ -37,18 +42,24 @@ class BoundedSolver:
         origin = np.zeros_like(self._last)
         ends: dict[bool, tuple[float, float]] = {}
         position, stride, step = math.log(max(damping, least)), 1.0, origin
+        last_side = None
         for _ in range(_MAX_SEARCH_STEPS):
             damping = math.exp(position)
             step = self.at(damping, origin)
             excess = self._excess(request, step)
-            if abs(excess) <= tolerance:
+            if abs(excess) <= tolerance or time.monotonic() > self._deadline:
                 break
-            if excess > 0 and damping <= 2 * least:
+            too_large = excess > 0
+            if too_large and damping <= 2 * least:
                 return step, 0.0
-            ends[excess > 0] = (position, excess)
+            if (
+                too_large == last_side and len(ends) == 2
+            ):  # the Illinois rule, against a bracket end that sticks
+                ends[not too_large] = (ends[not too_large][0], ends[not too_large][1] / 2)
+            ends[too_large], last_side = (position, excess), too_large
             if len(ends) == 2:
                 (low, below), (high, above) = ends[False], ends[True]
-                position = low + (high - low) * min(max(below / (below - above), 0.1), 0.9)
+                position = low + (high - low) * min(max(below / (below - above), 1e-3), 1 - 1e-3)
             else:
                 position = max(position - math.copysign(stride, excess), math.log(least))
                 stride *= 2
@@ -75,6 +86,8 @@ class BoundedSolver:
                 moved = self._advance(step, target, damping, centre)
                 fixed = fixed | ((target != step) & box.blocked(moved, step - target))
                 step = moved
+            if time.monotonic() > self._deadline:
+                break
         self._last = step
         return step
 

@@ -37,8 +37,15 @@ class LinearModel:
     """r + Jp around `point`. Work is done once and serves every trial from that point."""
 
     def __init__(
-        self, point: Point, jacobian: Matrix, metric: Metric, box: Box | None, subproblem: str
+        self,
+        point: Point,
+        jacobian: Matrix,
+        metric: Metric,
+        box: Box | None,
+        subproblem: str,
+        deadline: float = math.inf,
     ) -> None:
+        self._deadline = deadline
         self.point = point
         self.jacobian = jacobian
         self.metric = metric
@@ -169,5 +176,5 @@ class LinearModel:
     def _if_outside(self, vector: Array) -> BoundedSolver | None:
         if self._box is None or self._box.holds(vector):
             return None
-        self._bounded = self._bounded or BoundedSolver(self._linear, self._box)
+        self._bounded = self._bounded or BoundedSolver(self._linear, self._box, self._deadline)
         return self._bounded
