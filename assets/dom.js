@@ -12,11 +12,22 @@
     return element;
   }
 
+  /** Elements for Dash's html components. Mounting them in Dash would slow every later update. */
+  function build(node) {
+    if (Array.isArray(node)) return node.flatMap(build);
+    if (!node?.props) return node == null ? [] : [String(node)];
+    const { children, className, style, ...attributes } = node.props;
+    const element = make(node.type, className ? { className } : {}, ...build(children));
+    Object.assign(element.style, style);
+    for (const [name, value] of Object.entries(attributes)) if (value != null) element.setAttribute(name, value);
+    return [element];
+  }
+
   /** Put the server's components into their slots, leaving alone those that did not change. */
   function fill(slots = {}) {
     for (const [id, children] of Object.entries(slots)) {
       const text = JSON.stringify(children);
-      if (filled.get(id) !== text) setProps(id, { children });
+      if (filled.get(id) !== text) byId(id).replaceChildren(...build(children));
       filled.set(id, text);
     }
   }

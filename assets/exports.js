@@ -18,7 +18,9 @@
       if (line?.width) line.width *= 1.25;
       if (marker?.size) marker.size *= 1.3;
     }
-    for (const axis of [own.xaxis, own.yaxis]) Object.assign(axis.title, { standoff: 10, font: { size: layout.font.size + 1 } });
+    for (const axis of [own.xaxis, own.yaxis]) {
+      Object.assign(axis, { automargin: true, title: { ...axis.title, standoff: 10, font: { size: layout.font.size + 1 } } });
+    }
     const url = await Plotly.toImage({ data, layout: { ...own, template, ...layout } }, options);
     return (await fetch(url)).blob();
   }

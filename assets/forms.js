@@ -2,26 +2,13 @@
 (window.rtr ??= {}).forms = (() => {
   const all = {};
 
-  /** Dash sends the Tab key to an input that screen readers cannot see, and leaves the label out. */
+  /** Dash sends the Tab key to an input that screen readers cannot see (controls.css hides it), and leaves the label out. */
   function mendDropdown(id) {
     const button = rtr.dom.byId(id);
-    button.parentElement.querySelector(".dash-dropdown-focus-target").tabIndex = -1;
     button.tabIndex = 0;
     button.labels[0].id = `${id}-label`;
     button.setAttribute("aria-labelledby", `${id}-label ${id}-value`);
   }
-
-  /** Dash wraps a checkbox in a list box, whose options may hold no controls. */
-  function mendSwitch(id) {
-    const list = rtr.dom.byId(id);
-    const option = list.querySelector("label");
-    for (const element of [list, option]) element.removeAttribute("role");
-    const unmark = () => option.removeAttribute("aria-selected");
-    new MutationObserver(unmark).observe(option, { attributeFilter: ["aria-selected"] });
-    unmark();
-  }
-
-  const MENDS = { choice: mendDropdown, many: mendDropdown, switch: mendSwitch };
 
   class Form {
     constructor({ defaults, controls, pause }) {
@@ -32,11 +19,11 @@
       this.listeners = [];
       for (const [name, { id, kind }] of Object.entries(controls)) {
         if (kind === "text") this.#listen(name, rtr.dom.byId(id), pause);
-        else MENDS[kind](id);
+        else if (kind !== "switch") mendDropdown(id);
+        else rtr.dom.byId(id).onchange = ({ target }) => this.set({ [name]: target.checked ? "1" : "0" }, true);
       }
     }
 
-    /** Directly, since a click that follows the last key must already see what was typed. */
     #listen(name, input, pause) {
       let timer = null;
       const commit = () => {
@@ -72,8 +59,9 @@
       }
       if (this.shown[name] === text) return;
       this.shown[name] = text;
-      const lists = { many: text.split(",").filter(Boolean), switch: text === "1" ? ["1"] : [] };
-      rtr.dom.setProps(control.id, { value: lists[control.kind] ?? text });
+      if (control.kind === "text") rtr.dom.byId(control.id).value = text;
+      else if (control.kind === "switch") rtr.dom.byId(control.id).checked = text === "1";
+      else rtr.dom.setProps(control.id, { value: control.kind === "many" ? text.split(",").filter(Boolean) : text });
     }
 
     offer(name, labels) {
@@ -99,7 +87,7 @@
     }
   }
 
-  /** Dash calls this when a dropdown or a switch changes, whether by the user or by `show`. */
+  /** Dash calls this when a dropdown changes, whether by the user or by `show`. */
   function heard(formName) {
     const form = all[formName];
     if (!form) return;
@@ -107,7 +95,7 @@
     for (const { prop_id: property, value } of dash_clientside.callback_context.triggered) {
       const [name, control] = Object.entries(form.controls).find(([, { id }]) => `${id}.value` === property) ?? [];
       if (!control || (control.kind === "choice" && value == null)) continue;
-      const text = control.kind === "switch" ? (value.length ? "1" : "0") : String(value ?? "");
+      const text = String(value ?? "");
       if (text !== form.shown[name]) changes[name] = form.shown[name] = text;
     }
     form.set(changes, true);

@@ -16,7 +16,9 @@
     this.bar.removeAttribute("value");
     this.#state("running", "Working…");
     for (;;) {
-      const answer = await rtr.server.ask(this.channel, next());
+      await this.pending; // a run that this one replaces may still have a request at the server
+      if (this.current !== mine) return false;
+      const answer = await (this.pending = rtr.server.ask(this.channel, next()));
       if (this.current !== mine) return false;
       take(answer);
       if (!(answer.done < answer.total)) {

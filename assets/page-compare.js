@@ -3,6 +3,7 @@
   const { byId, say, fill, make, painted } = rtr.dom;
   const { scrubber, figures, server } = rtr;
   const NOT_SENT = ["iteration", "inside", "lesson", "vary", "values", "seeds"];
+  const SLOW_MS = 700;
   const page = byId("page-compare");
   const sent = () => form.pick(Object.keys(form.values).filter((name) => !NOT_SENT.includes(name)));
   let shown = null; // the last good answer, with its settings
@@ -18,9 +19,13 @@
   }
 
   const redraw = server.gate(async () => {
+    await new Promise((resolve) => setTimeout(resolve)); // so that the next request is solved while this is drawn
     if (!shown) return;
+    fill(shown.slots);
+    arrange("main-figures", Object.keys(shown.frames), shown.overlay);
     figures.draw("main-figures", scrubber.apply(shown.figures));
     scrubber.refresh(Object.keys(figures.within("page-compare")));
+    if (shown.asked === JSON.stringify(sent())) page.dataset.state = "ready";
     await painted();
   });
 
@@ -29,7 +34,10 @@
     if (asked === JSON.stringify(settings)) return;
     asked = JSON.stringify(settings);
     page.dataset.state = "busy";
+    const fading = setTimeout(() => page.classList.add("slow"), SLOW_MS);
     const answer = await server.ask("compare", { settings });
+    clearTimeout(fading);
+    page.classList.remove("slow");
     if (asked === JSON.stringify(sent())) {
       form.mark(answer.invalid ?? []);
       asked = JSON.stringify(sent());
@@ -37,14 +45,14 @@
     say("compare", { errors: answer.errors });
     say("settings", { notes: answer.notes });
     if (answer.figures) {
-      shown = { ...answer, settings };
+      shown = { ...answer, settings, asked };
       scrubber.load(answer.frames);
-      fill(answer.slots);
-      arrange("main-figures", Object.keys(answer.frames), answer.overlay);
-      await redraw();
+      redraw();
       lookInside();
-    } else if (!shown) fill({ outcome: "These settings cannot be solved." });
-    if (asked === JSON.stringify(sent())) page.dataset.state = answer.figures ? "ready" : "stale";
+    } else {
+      if (!shown) fill({ outcome: "These settings cannot be solved." });
+      page.dataset.state = "stale";
+    }
   });
 
   const lookInside = server.gate(async () => {
@@ -103,6 +111,7 @@
     async everything() {
       await update();
       await lookInside();
+      await redraw();
       if (!shown) return null;
       const answer = await server.ask("compare-export", { settings: shown.settings });
       if (form.values.iteration) delete answer.groups?.grid.heads; // they tell how the runs ended

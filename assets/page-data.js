@@ -9,6 +9,7 @@
   let source = null;
   let data = null;
   let own = null;
+  let latest = null;
   let solved = null; // the request and the answer on show
   let reading = Promise.resolve();
   let restored = false;
@@ -68,9 +69,10 @@
   const queueRead = (next, restoring) => (reading = reading.then(() => read(next ?? source, restoring)).catch(console.error));
 
   async function show(request) {
+    latest = request;
     page.dataset.state = "busy";
     const answer = await server.ask("invert", request);
-    if (request.setup.data !== data) return;
+    if (request !== latest || request.setup.data !== data) return;
     say("data", answer);
     if (answer.figures) {
       solved = { request, answer };

@@ -4,7 +4,6 @@
   let form, place, timer;
   let frames = {};
   let last = 0;
-  let placedLast = null;
 
   /** The iteration shown, or null where each method stands at its own stop. */
   const iteration = () => (/^\d+$/.test(form.values.iteration) ? Math.min(+form.values.iteration, last) : null);
@@ -37,8 +36,7 @@
     const words = k === null ? "at the stop" : `iteration ${k} of ${last}`;
     rtr.dom.byId("scrubbed").textContent = words;
     rtr.dom.byId("scrubbed").parentElement.dataset.scrubbed = k !== null;
-    place(k ?? lastStop(), words, last === placedLast ? {} : { max: Math.max(last, 1) });
-    placedLast = last;
+    place(k ?? lastStop(), words, Math.max(last, 1));
     for (const id of figureIds) if (/-(ratio|history|steps)-/.test(id)) rtr.figures.cursor(id, k);
   }
 
@@ -62,7 +60,7 @@
 
   function start(settings) {
     form = settings;
-    place = rtr.sliders.bind("scrubber", (k) => {
+    place = rtr.slider("scrubber", (k) => {
       pause();
       goTo(Math.round(k));
     });

@@ -89,16 +89,19 @@
     else go(...parse(new URL(link.href)));
   }
 
-  /** Dash draws some controls a moment after the rest. */
-  async function untilDrawn() {
-    const ids = Object.values(config.forms).flatMap(({ controls }) => Object.values(controls).map(({ id }) => id));
-    const drawn = () => window.Plotly && ids.every(rtr.dom.byId) && document.querySelector("#scrubber [role=slider]");
-    while (!drawn()) await new Promise((resolve) => setTimeout(resolve, 10));
+  /** Dash draws its dropdowns a moment after the rest. Then the plain inputs of layouts/controls.py go in. */
+  async function completePage() {
+    const controls = Object.values(config.forms).flatMap((form) => Object.values(form.controls));
+    const drawn = ({ id, kind }) => ["text", "switch"].includes(kind) || rtr.dom.byId(id);
+    while (!(window.Plotly && controls.every(drawn))) await new Promise((resolve) => setTimeout(resolve, 10));
+    for (const place of document.querySelectorAll("[data-input]")) {
+      place.append(rtr.dom.make("input", JSON.parse(place.dataset.input)));
+    }
   }
 
   async function start(given) {
     config = given;
-    await untilDrawn();
+    await completePage();
     const forms = rtr.forms.start(config);
     rtr.figures.start(config);
     rtr.exports.start(config);

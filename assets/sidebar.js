@@ -1,24 +1,24 @@
 // The controls that Compare and Sweep share: sliders beside their fields, and starts for each problem.
 (window.rtr ??= {}).sidebar = (() => {
-  const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
   const number = (text) => Number(text.replace(",", ".").replace("−", "-"));
 
   function start(config, form) {
     const { values } = form;
-    const placeDelta = rtr.sliders.bind("delta-slider", (exponent) =>
+    const placeDelta = rtr.slider("delta-slider", (exponent) =>
       form.set({ delta: (10 ** exponent).toExponential(1).replace(".0", ""), exact: "0" }, true),
     );
-    const placeQ = rtr.sliders.bind("q-slider", (q) => form.set({ q: q.toFixed(2) }, true));
+    const placeQ = rtr.slider("q-slider", (q) => form.set({ q: q.toFixed(2) }, true));
 
     function showQ(text, fallback) {
       form.show("q", text);
       const q = number(text) > 0 && number(text) < 1 ? number(text) : fallback;
-      placeQ(clamp(+q.toFixed(2), 0.05, 0.99), text);
+      placeQ(q, text);
     }
 
     function follow() {
       const exponent = Math.log10(number(values.delta || form.defaults.delta));
-      if (!Number.isNaN(exponent)) placeDelta(clamp(Math.round(20 * exponent) / 20, -6, -1), values.delta);
+      const usual = Math.log10(form.defaults.delta);
+      placeDelta(Number.isNaN(exponent) ? usual : Math.max(exponent, -99), values.delta);
       // A blank q follows τ, as `paper_q` has it on the server.
       const tau = number(values.tau) > 1 ? number(values.tau) : config.paperTau;
       const typing = document.activeElement.id === "q" && !values.q;

@@ -12,6 +12,8 @@ BENCHMARKS = {
     "accuracy": "adaptive RTR against RTR, with a known, an unknown and an understated δ",
     "peers": "time and error against SciPy and RegPy; also draws docs/time-error.png",
     "scaling": "time and memory as n grows, and a matrix-free problem",
+    "page": "from a slider's move to the repaint, beside pages that only redraw; needs Chromium",
+    "load": "30 users for a minute against the Procfile's command, with a worker killed midway",
 }
 
 

@@ -52,9 +52,12 @@ class Case:
         return rtr.solve(self.problem.forward, self.data(seed), self.start, **options)
 
     def error(self, x: Array) -> float:
-        """‖x − x†‖ / ‖x†‖, for the nearest true solution x†."""
-        truth = self.problem.nearest_solution(x)
-        return float(np.linalg.norm(x - truth) / np.linalg.norm(truth))
+        """The distance to the nearest true solution, over the size of the one nearest to the start.
+
+        So no solver gains by landing on a larger solution.
+        """
+        nearest = self.problem.nearest_solution
+        return float(np.linalg.norm(x - nearest(x)) / np.linalg.norm(nearest(self.start)))
 
 
 def paper_cases(n: int = 64) -> list[Case]:

@@ -46,7 +46,7 @@ def callback_request(channel: str, body: Any) -> dict[str, Any]:
     return {
         "output": f"{channel}-answer.data",
         "outputs": {"id": f"{channel}-answer", "property": "data"},
-        "inputs": [{"id": f"{channel}-request", "property": "data", "value": {"ticket": 1, "body": body}}],
+        "inputs": [{"id": f"{channel}-request", "property": "data", "value": body}],
         "changedPropIds": [f"{channel}-request.data"],
     }
 

@@ -39,7 +39,7 @@ def _open(browser: Any, port: int) -> Any:
 
 def _press(page: Any) -> float:
     page.evaluate(_ARM)
-    page.press("#delta-slider [role=slider]", "ArrowLeft")
+    page.press("input#delta-slider, #delta-slider [role=slider]", "ArrowLeft")
     milliseconds = float(page.evaluate("window.timing"))
     page.wait_for_timeout(250)
     return milliseconds
@@ -47,9 +47,9 @@ def _press(page: Any) -> float:
 
 def drag(page: Any, slider: str, to: float, seconds: float) -> None:
     """Moves the handle to the share `to` of its track, at an even pace by the clock."""
-    track = page.locator(f"#{slider} .dash-slider-track").bounding_box()
-    handle = page.locator(f"#{slider} [role=slider]").bounding_box()
-    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+    track = page.locator(f"#{slider}").bounding_box()
+    at = page.locator(f"#{slider}").evaluate("(input) => (input.value - input.min) / (input.max - input.min)")
+    x, y = track["x"] + at * track["width"], track["y"] + track["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
     began, share = time.monotonic(), 0.0

@@ -1,6 +1,6 @@
 """Requests and answers between the browser's scripts and the handlers here.
 
-A channel is a pair of stores with one server callback between them. The browser decides when to ask
+A channel is a pair of stores with one server callback between them. The browser calls it itself
 (assets/server.js), since Dash would drop every answer while a slider keeps moving. An answer may hold
 `figures` and `groups` to draw, `slots` of components by id, `files` to save, and `errors` and `notes`.
 """
@@ -21,19 +21,19 @@ _LOG = logging.getLogger("rtr")
 
 def respond(handler: Handler, request: Any) -> dict[str, Any]:
     """The handler's answer, or a message: whatever the request holds, never a traceback."""
-    ticket = request.get("ticket") if isinstance(request, dict) else None
     try:
-        answer = handler(section(request, "body"))
+        if not isinstance(request, dict):
+            raise ValueError("The request is missing, or is not an object")
+        return handler(request)
     except ValueError as error:
-        answer = {"errors": [str(error).rstrip(".") + "."]}
+        return {"errors": [str(error).rstrip(".") + "."]}
     except Exception:
         _LOG.exception("A request failed")
-        answer = {"errors": ["The server could not work this out. Try other settings."]}
-    return answer | {"ticket": ticket if isinstance(ticket, int) and abs(ticket) < 2**53 else None}
+        return {"errors": ["The server could not work this out. Try other settings."]}
 
 
-def section(body: Any, name: str) -> Body:
-    if not isinstance(body, dict) or not isinstance(body.get(name), dict):
+def section(body: Body, name: str) -> Body:
+    if not isinstance(body.get(name), dict):
         raise ValueError(f"The request's {name} is missing, or is not an object")
     return dict(body[name])
 
@@ -42,16 +42,11 @@ def connect(app: Dash, handlers: Mapping[str, Handler], forms: Iterable[Form]) -
     for channel, handler in handlers.items():
         _connect_channel(app, channel, handler)
     for form in forms:
-        # The browser listens to text fields itself.
-        if inputs := [
-            Input(each["id"], "value") for each in form.controls.values() if each["kind"] != "text"
-        ]:
+        dropdowns = [each["id"] for each in form.controls.values() if each["kind"] in ("choice", "many")]
+        if inputs := [Input(dropdown, "value") for dropdown in dropdowns]:
             app.clientside_callback(
                 f"() => rtr.forms.heard({form.name!r})", *inputs, prevent_initial_call=True
             )
-    sliders = (ids.DELTA_SLIDER, ids.Q_SLIDER, ids.SCRUBBER)
-    inputs = [Input(slider, name) for slider in sliders for name in ("value", "drag_value")]
-    app.clientside_callback("() => rtr.sliders.heard()", *inputs, prevent_initial_call=True)
     app.clientside_callback("(config) => { rtr.shell.start(config); }", Input(ids.CONFIG, "data"))
 
 
@@ -61,6 +56,3 @@ def _connect_channel(app: Dash, channel: str, handler: Handler) -> None:
     )
     def serve(request: Any) -> dict[str, Any]:
         return respond(handler, request)
-
-    heard = "(answer) => rtr.server.heard(answer)"
-    app.clientside_callback(heard, Input(ids.answer(channel), "data"), prevent_initial_call=True)

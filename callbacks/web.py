@@ -12,7 +12,7 @@ _YEAR = 365 * 24 * 3600
 
 
 def configure(server: Flask) -> None:
-    server.config.update(MAX_CONTENT_LENGTH=limits.MAX_REQUEST_BYTES, COMPRESS_LEVEL=4)
+    server.config.update(MAX_CONTENT_LENGTH=limits.MAX_REQUEST_BYTES, COMPRESS_LEVEL=4, COMPRESS_MIN_SIZE=200)
     Compress(server)
     server.add_url_rule("/healthz", "healthz", lambda: Response("ok\n", mimetype="text/plain"))
     server.after_request(_add_headers)

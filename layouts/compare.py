@@ -14,7 +14,7 @@ from rtr.methods import METHODS
 def compare_page(form: Form) -> html.Div:
     scrubber = [
         button("Play", "play", "play"),
-        slider(ids.SCRUBBER, "Iteration", (0, 1), 1, None),
+        slider(ids.SCRUBBER, "Iteration", (0, 1), 1, {}),
         html.Span(id="scrubbed", className="scrubbed"),
         button("To the stop", "to-stop", "small"),
     ]
@@ -24,7 +24,7 @@ def compare_page(form: Form) -> html.Div:
         html.Div(id=ids.LESSON, className="lesson"),
         html.Div(
             [
-                html.P("Solving…", id=ids.OUTCOME, className="outcome", role="status"),
+                html.P(id=ids.OUTCOME, className="outcome", role="status"),
                 html.P(id=ids.EQUATION, className="equation"),
             ],
             className="lead",

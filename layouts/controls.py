@@ -1,5 +1,6 @@
 """Labelled controls, gathered in forms that the browser keeps in step with its state."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,11 @@ from layouts.glossary import SYMBOLS
 def attributes(**values: Any) -> dict[str, Any]:
     """Keywords such as data_action and aria_label, with the dashes that HTML wants."""
     return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def native_input(**properties: Any) -> html.Span:
+    """The browser puts a plain <input> here. With Dash's own, each key or move visits every component."""
+    return html.Span(className="native", **attributes(data_input=json.dumps(properties)))
 
 
 class Form:
@@ -27,13 +33,14 @@ class Form:
         self._pause = pause
 
     def text(self, name: str, label: Any, placeholder: str = "", wide: bool = False) -> html.Div:
-        control = dcc.Input(
+        control = native_input(
             id=self._add(name, "text"),
-            value=self.defaults[name],
             type="text",
+            value=self.defaults[name],
             placeholder=placeholder,
-            autoComplete="off",
-            spellCheck=False,
+            autocomplete="off",
+            autocapitalize="off",
+            spellcheck=False,
         )
         return self._field(name, label, control, "field formula" if wide else "field")
 
@@ -41,7 +48,7 @@ class Form:
         default = self.defaults[name]
         control = dcc.Dropdown(
             id=self._add(name, "many" if many else "choice", options),
-            options=as_options(options),
+            options=[{"label": text, "value": value} for value, text in options.items()],
             value=default.split(",") if many else default,
             multi=many,
             clearable=False,
@@ -50,9 +57,9 @@ class Form:
         )
         return self._field(name, label, control, "field")
 
-    def switch(self, name: str, label: str) -> html.Div:
-        control = dcc.Checklist(as_options({"1": label}), [], id=self._add(name, "switch"))
-        return html.Div(control, className="switch", title=SYMBOLS.get(name, ("", ""))[1])
+    def switch(self, name: str, label: str) -> html.Label:
+        control = native_input(id=self._add(name, "switch"), type="checkbox")
+        return html.Label([control, label], className="switch")
 
     def config(self) -> dict[str, Any]:
         return {"defaults": self.defaults, "controls": self.controls, "pause": self._pause}
@@ -67,13 +74,16 @@ class Form:
         return html.Div([caption, control], className=f"{classes} field-{name}")
 
 
-def as_options(labels: Mapping[str, str]) -> list[Any]:
-    return [{"label": label, "value": value} for value, label in labels.items()]
-
-
-def slider(identifier: str, label: str, span: tuple[float, float], step: float, marks: Any) -> html.Div:
-    control = dcc.Slider(*span, step, id=identifier, value=span[0], marks=marks, allow_direct_input=False)
-    return html.Div(control, className="slider", **attributes(data_label=label))
+def slider(
+    identifier: str, label: str, span: tuple[float, float], step: float, marks: Mapping[Any, str]
+) -> html.Div:
+    low, high = span
+    control = native_input(id=identifier, type="range", min=low, max=high, step=step, ariaLabel=label)
+    ticks = [
+        html.Span(text, style={"left": f"{(at - low) / (high - low):.1%}"}) for at, text in marks.items()
+    ]
+    scale = [html.Div(ticks, className="marks", **attributes(aria_hidden="true"))] if marks else []
+    return html.Div([control, *scale], className="slider")
 
 
 def button(label: Any, action: str, classes: str = "", **extra: Any) -> html.Button:

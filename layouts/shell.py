@@ -27,7 +27,7 @@ PAGES = {
 #: The theme is set before the first paint, so that a dark page never flashes white.
 INDEX = """<!DOCTYPE html>
 <html lang="en"><head>{%metas%}<title>{%title%}</title>
-<link rel="icon" href="/assets/icon.svg"><style>VARIABLES</style>{%css%}
+<link rel="icon" href="/assets/icon.svg?m=1"><style>VARIABLES</style>{%css%}
 <script>
 let theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 try { theme = localStorage.getItem("rtr-theme") ?? theme; } catch {}

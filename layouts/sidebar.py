@@ -54,11 +54,11 @@ def sidebar(form: Form) -> html.Aside:
             form.choice("methods", "Methods", METHOD_LABELS, many=True),
             html.Div(
                 [form.text("delta", "Noise level δ"), slider(ids.DELTA_SLIDER, "δ", (-6, -1), 0.05, decades)],
-                className="dial",
+                className="dial dial-delta",
             ),
             html.Div(
                 [form.text("q", "Step caution q"), slider(ids.Q_SLIDER, "q", (0.05, 0.99), 0.01, tenths)],
-                className="dial",
+                className="dial dial-q",
             ),
             button("New noise", "new-noise"),
             # Here, where a note that comes and goes during a drag moves no figure.

@@ -77,16 +77,16 @@ _AXIS = {
     "tickcolor": FAINT,
     "tickfont": {"color": MUTED},
     "exponentformat": "power",
-    "automargin": True,
-    "title": {"standoff": 4, "font": {"size": 12}},
+    "title": {"font": {"size": 12}},
 }
 TEMPLATE = {
     "layout": {
         "font": {"family": FONT, "size": 11, "color": INK},
         "paper_bgcolor": PAPER,
         "plot_bgcolor": PAPER,
-        "margin": {"l": 64, "r": 12, "t": 7, "b": 40},
-        "xaxis": _AXIS,
+        # Fixed, so that figures line up, and because fitting them to the labels is slow.
+        "margin": {"l": 60, "r": 12, "t": 7, "b": 40},
+        "xaxis": _AXIS | {"title": {"standoff": 4, "font": {"size": 12}}},
         "yaxis": _AXIS,
         "showlegend": True,
         "hovermode": "closest",

@@ -108,7 +108,10 @@ def linear_axis(title: str, *series: Any) -> dict[str, Any]:
     values = _finite(series)
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
     margin = 0.06 * (high - low) or 0.1 * abs(high) or 1.0
-    return axis(title, (low - margin, high + margin))
+    # Only long labels need the room, and the time, of a margin that is fitted to them.
+    return axis(
+        title, (low - margin, high + margin), automargin=not (high - low > 0.03 and max(high, -low) < 100)
+    )
 
 
 def log_axis(title: str, *series: Any) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def raw_figure(data: Mapping[str, Any]) -> dict[str, Figure]:
     t, y = np.array(data["t"]), np.array(data["y"])
     order = np.argsort(t)
     about = About(data["name"], data["credit"], (data["name"],))
-    axes = _t_axis(t, data["t_label"] or "t"), base.axis(base.plain(data["y_label"] or "y"))
+    axes = _t_axis(t, data["t_label"] or "t"), base.axis(base.plain(data["y_label"] or "y"), automargin=True)
     return {
         ids.figure(ROW, "fit"): base.figure(
             about, "The data as read", "data", [_points(t[order], y[order])], *axes
@@ -60,7 +60,7 @@ def inversion_figures(setup: Setup, inversions: Inversions, band: Band | None) -
     t_axis = _t_axis(first.t, setup.data.t_label or model.t_label)
 
     def solution(caption: str, name: str, label: str, transform: Callable[[Array], Array]) -> Figure:
-        y = base.axis(base.plain(label), autorange="reversed" if model.downward else True)
+        y = base.axis(base.plain(label), autorange="reversed" if model.downward else True, automargin=True)
         traces = _solution_traces(inversions, band, transform)
         return base.figure(about, caption, name, traces, s_axis, y, shapes=_uninformed(first))
 
@@ -83,7 +83,7 @@ def inversion_figures(setup: Setup, inversions: Inversions, band: Band | None) -
         sensitivities.append(base.line(one.grid, one.sensitivity, label, colour))
     residuals += [base.level(first.t[[0, -1]], height, "±2σ", showlegend=height > 0) for height in (-2, 2)]
     sensitivities.append(base.level(first.grid[[0, -1]], first.weak_below, "below this, the data say little"))
-    y_axis = base.axis(base.plain(setup.data.y_label or model.y_label))
+    y_axis = base.axis(base.plain(setup.data.y_label or model.y_label), automargin=True)
     share = base.log_axis(
         "share of the greatest", first.sensitivity.clip(first.weak_below / 10), [first.weak_below]
     )

@@ -27,7 +27,7 @@ def hides_misfit(residuals: Array) -> bool:
     An estimate of σ takes whatever the model cannot fit for noise, so it then says nothing about the fit.
     """
     scatter = np.median(np.abs(np.diff(residuals))) / _MEDIAN_GAP
-    return bool(pattern_note(residuals)) and math.hypot(*residuals) > _WAVES * scatter * math.sqrt(
+    return bool(pattern_note(residuals)) and math.hypot(*residuals) > _WAVES * float(scatter) * math.sqrt(
         len(residuals)
     )
 

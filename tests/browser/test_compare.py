@@ -31,7 +31,7 @@ def test_opens_solved_with_the_first_two_rows_in_view(app):
 def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
     app.open()
     app.page.click("#more summary")
-    app.changes(lambda: app.page.click("#past input"))
+    app.changes(lambda: app.page.click("#past"))
     typed = {
         "delta": "3e-3",
         "q": "0.8",
@@ -55,7 +55,7 @@ def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
     app.changes(lambda: app.choose("noise", "σ of each point (uneven noise)"))
     app.changes(lambda: app.choose("radius_rule", "Algorithm 3.1"))
     for switch in ("exact", "overlay"):
-        app.changes(lambda switch=switch: app.page.click(f"#{switch} input"))
+        app.changes(lambda switch=switch: app.page.click(f"#{switch}"))
     app.until(lambda: "overlay=1" in app.page.url)
     before = app.plots()
     assert set(before) == {"figure-solution-all", "figure-ratio-all", "figure-history-all"}
@@ -70,10 +70,10 @@ def test_figures_follow_a_drag_and_end_on_its_last_value(app):
     app.open("/?methods=rtr")
     visits = app.page.evaluate("history.length")
     first = app.solution("rtr")
-    handle = app.page.locator("#delta-slider [role=slider]").bounding_box()
-    app.page.mouse.move(handle["x"] + 8, handle["y"] + 8)
+    track = app.page.locator("#delta-slider").bounding_box()
+    app.page.mouse.move(track["x"] + 0.78 * track["width"], track["y"] + 13)
     app.page.mouse.down()
-    app.changes(lambda: app.page.mouse.move(handle["x"] - 30, handle["y"] + 8, steps=3))
+    app.changes(lambda: app.page.mouse.move(track["x"] + 0.6 * track["width"], track["y"] + 13, steps=3))
     assert app.solution("rtr") != first, "it redraws before the release"
     app.page.mouse.up()
     drag(app.page, "delta-slider", 0, 0.5)
@@ -87,13 +87,16 @@ def test_the_keyboard_reaches_the_controls_in_order_and_works_them(app):
     order = []
     for _ in range(15):
         app.page.keyboard.press("Tab")
-        order.append(app.page.evaluate("(e = document.activeElement).id || e.ariaLabel || e.textContent"))
-    assert order[7:] == ["problem", "start", "methods", "delta", "δ", "q", "q", "New noise"]
-    app.changes(lambda: app.page.press("#q-slider [role=slider]", "ArrowRight"))
+        order.append(app.page.evaluate("(e = document.activeElement).id || e.textContent"))
+    assert order[7:] == ["problem", "start", "methods", "delta", "delta-slider", "q", "q-slider", "New noise"]
+    app.changes(lambda: app.page.press("#q-slider", "ArrowRight"))
     assert app.page.input_value("#q") == "0.74"
     app.page.press("#problem", "Enter")
-    app.page.wait_for_selector(".dash-dropdown-content input:focus", state="attached")
-    app.changes(lambda: [app.page.keyboard.press(key) for key in ("ArrowDown", "Enter")])
+    app.page.wait_for_selector("input[value=P2]:focus", state="attached")
+    app.page.wait_for_timeout(500)  # Dash moves the focus there once more as the list settles
+    app.page.keyboard.press("ArrowDown")
+    app.page.wait_for_selector("input[value=P3]:focus", state="attached")
+    app.changes(lambda: app.page.keyboard.press("Enter"))
     assert app.text("#equation").startswith("P3")
 
 
@@ -131,9 +134,9 @@ def test_a_typed_kernel_is_a_problem_and_a_bad_edit_keeps_the_figures(app):
 def test_the_scrubber_plays_without_the_server(app):
     app.open()
     calls = app.calls()
-    app.changes(lambda: app.page.press("#scrubber [role=slider]", "Home"))
+    app.changes(lambda: app.page.press("#scrubber", "Home"))
     assert app.solution("rtr") == [0] * 64
-    app.changes(lambda: app.page.press("#scrubber [role=slider]", "ArrowRight"))
+    app.changes(lambda: app.page.press("#scrubber", "ArrowRight"))
     assert app.solution("rtr") == pytest.approx(solved().iterates[1], abs=1e-6)
     app.press("Play")
     app.until(lambda: app.text("#scrubbed") == "at the stop")
@@ -144,7 +147,7 @@ def test_the_scrubber_plays_without_the_server(app):
 def test_the_inside_follows_the_scrubber(app):
     app.open("/?methods=rtr")
     app.changes(lambda: app.page.click("#inside summary"))
-    app.page.press("#scrubber [role=slider]", "Home")
+    app.page.press("#scrubber", "Home")
     app.until(lambda: "k = 0" in app.text("#figure-picard-rtr .caption"))
     p = rtr.paper_problem("P2")
     values = np.linalg.svd(p.jacobian(p.starts[0]), compute_uv=False)[:10]
@@ -203,3 +206,27 @@ def test_the_page_says_when_the_server_is_gone_and_goes_on_when_it_is_back(app):
         app.until(lambda: np.allclose(app.solution("rtr"), solved(delta=1e-3).x, atol=1e-6))
     assert app.text("#connection") == ""
     app.errors[:] = [error for error in app.errors if "net::ERR_CONNECTION" not in error]
+
+
+def test_a_zoom_covers_its_row_and_outlasts_new_noise(app):
+    def spans():
+        script = "(plots) => plots.map((plot) => plot._fullLayout.xaxis.range.reduce((a, b) => b - a))"
+        return app.page.locator(".figure-solution .js-plotly-plot").evaluate_all(script)
+
+    app.open()
+    box = app.page.locator("#figure-solution-rtr .nsewdrag").bounding_box()
+    app.page.mouse.move(box["x"] + 40, box["y"] + 30)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 140, box["y"] + 100, steps=4)
+    app.page.mouse.up()
+    app.until(lambda: max(spans()) < 0.5)
+    app.changes(lambda: app.press("New noise"))
+    assert max(spans()) < 0.5
+    app.page.mouse.dblclick(box["x"] + 80, box["y"] + 60)
+    app.until(lambda: min(spans()) == 1)
+
+
+def test_an_export_right_after_typing_has_the_typed_value(app):
+    app.open("/?methods=rtr")
+    app.page.fill("#delta", "1e-4")
+    assert json.loads(app.export_all()["settings.json"])["delta"] == 1e-4

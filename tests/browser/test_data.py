@@ -22,9 +22,8 @@ def open_page(app):
 
 
 def depth(app):
-    return next(
-        trace["y"] for trace in app.plots()["figure-data-solution"] if trace["name"] == "Adaptive RTR"
-    )
+    traces = app.plots().get("figure-data-solution", [])
+    return next((trace["y"] for trace in traces if trace["name"] == "Adaptive RTR"), None)
 
 
 def test_a_continental_file_is_solved_exported_and_survives_reloads_and_bad_edits(app):
@@ -70,7 +69,7 @@ def test_an_example_gets_a_band_and_comes_back_from_its_saved_setup(app):
     app.press("NMR decay (synthetic)")
     app.until(lambda: "figure-data-exp" in app.plots())
     upload(app, "saved.json", setup)
-    app.until(lambda: "figure-data-solution" in app.plots() and depth(app) == before)
+    app.until(lambda: depth(app) == before)
 
 
 def test_a_pasted_table_offers_its_columns_and_names_a_bad_row(app):
@@ -83,7 +82,7 @@ def test_a_pasted_table_offers_its_columns_and_names_a_bad_row(app):
     app.wait("data", "read")
     app.choose("data-y", "3: second")
     app.until(lambda: "Line 6" in app.text("#read-messages"))
-    app.page.click("#data-skip input")
+    app.page.click("#data-skip")
     app.until(lambda: app.plots())
     assert app.plots()["figure-data-fit"][0]["y"] == pytest.approx(np.delete(2 * t, 4))
 
@@ -103,3 +102,14 @@ def test_a_kernel_with_a_true_solution_opens_in_compare(app):
     app.press("Open in Compare")
     app.wait()
     assert app.plots()["figure-solution-rtr"][-1]["y"] == pytest.approx(np.linspace(0, 1, 64), abs=1e-6)
+
+
+def test_an_example_does_not_cost_the_user_what_they_brought(app):
+    open_page(app)
+    upload(app, "mine.csv", b"1,2\n2,3\n4,5")
+    app.wait("data", "read")
+    app.page.fill("#data-kernel", "x * t")
+    app.changes(lambda: app.press("Glacier gravity"), "data")
+    app.press("Back to my own")
+    app.until(lambda: "mine.csv" in app.text("#data-read"))
+    assert app.page.input_value("#data-kernel") == "x * t"

@@ -71,7 +71,7 @@ def test_a_long_sweep_shows_partial_results_leaves_compare_working_and_can_be_ca
     assert "of 4500" in app.text("#sweep-progress")
     app.page.click("[data-tab=compare]")
     app.wait()
-    app.changes(lambda: app.page.click("#overlay input"))
+    app.changes(lambda: app.page.click("#overlay"))
     app.page.click("[data-tab=sweep]")
     app.press("Cancel")
     calls, outcome = app.calls(), app.text("#sweep-outcome")

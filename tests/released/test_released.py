@@ -1,4 +1,4 @@
-"""What users have written or stored against a release must keep working. Add to these files; never edit them."""
+"""What users have written or stored against a release must keep working. Add, and never edit."""
 
 import inspect
 import json
