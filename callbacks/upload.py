@@ -73,15 +73,7 @@ def _table(content: bytes, name: str, reading: Body) -> dict[str, Any]:
             "errors": [str(error)],
             "slots": {ids.DATA_READ: what_was_read(name, table, (), table.notes)},
         }
-    data = {
-        "name": name,
-        "t": columns.t.tolist(),
-        "y": columns.y.tolist(),
-        "sigma": None if columns.sigma is None else columns.sigma.tolist(),
-        "t_label": columns.t_label,
-        "y_label": columns.y_label,
-        "credit": "",
-    }
+    data = columns.as_data(name)
     answer["shown"] |= {"t": str(columns.numbers[0]), "y": str(columns.numbers[1])}
     slots = {ids.DATA_READ: what_was_read(name, table, columns.numbers, table.notes + columns.notes)}
     return answer | {"data": data, "notes": columns.skipped, "slots": slots, "figures": raw_figure(data)}

@@ -62,7 +62,7 @@ def solution(runs: list[Run], among: list[Run]) -> Figure:
     limits = known.min() - reach, known.max() + reach
     tame = [run for run in among if limits[0] <= run.result.x.min() and run.result.x.max() <= limits[1]]
     y = base.linear_axis("x(s)", known, *(run.result.x for run in tame))
-    caption = "Solution" + " (partly off the scale)" * any(run not in tame for run in runs)
+    caption = "Solution" + " (off the scale)" * any(run not in tame for run in runs)
     return base.figure(about_runs(runs), caption, "solution", traces, base.axis("s"), y)
 
 
@@ -119,7 +119,9 @@ MAIN: dict[str, Builder] = dict(zip(ids.MAIN_ROWS, (solution, ratio, history), s
 
 
 def iteration_axis(among: list[Run]) -> dict[str, Any]:
-    return base.count_axis("iteration k", max(run.path.iterations for run in among))
+    """A run that has diverged does not stretch it."""
+    tame = [run for run in among if not run.diverged] or among
+    return base.count_axis("iteration k", max(run.path.iterations for run in tame))
 
 
 def frames(run: Run) -> dict[str, Any]:

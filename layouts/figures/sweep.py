@@ -36,7 +36,7 @@ _MEASURES = {
 
 def sweep_about(plan: Plan, case: Case, methods: tuple[str, ...]) -> About:
     about = about_case(case, methods, varied=[*plan.axes, "seed"])
-    seeds = f"median of {plan.seeds} noise seeds from {plan.settings.seed}"
+    seeds = f"median of {plan.seeds} noise seed{'s' * (plan.seeds > 1)} from {plan.settings.seed}"
     words = (*about.words, "sweep-" + "-".join(plan.axes))
     return replace(about, parameters=f"{about.parameters}; {seeds}", words=words)
 

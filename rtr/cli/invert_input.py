@@ -62,15 +62,7 @@ def _read_table(content: bytes, name: str, args: argparse.Namespace) -> tuple[di
     if len(tables) > 1:
         reading.append(f"This is table {tables.index(table) + 1} of {len(tables)}; --table chooses another:")
         reading += [f"  {k}. {each.summary}" for k, each in enumerate(tables[:_TABLES_LISTED], start=1)]
-    data = {
-        "name": name,
-        "t": columns.t.tolist(),
-        "y": columns.y.tolist(),
-        "sigma": None if columns.sigma is None else columns.sigma.tolist(),
-        "t_label": columns.t_label,
-        "y_label": columns.y_label,
-    }
-    return data, reading
+    return columns.as_data(name), reading
 
 
 def _model(saved: dict[str, Any], args: argparse.Namespace) -> dict[str, Any]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from rtr import checks
 from rtr.arrays import Array
-from rtr.problems.fredholm import Fredholm, LogKernel, RootKernel
+from rtr.problems.fredholm import LogKernel, RootKernel
+from rtr.problems.model import Operator
 from rtr.problems.problem import Problem
 
 Profile = Callable[[Array], Array]
@@ -15,13 +16,13 @@ Profile = Callable[[Array], Array]
 
 @dataclass(frozen=True)
 class Recipe:
-    """A problem before its size is chosen. The kernel cannot tell x from `mirror` − x."""
+    """A problem before its size is chosen. With a `mirror`, the kernel cannot tell x from mirror − x."""
 
     title: str
     equation: str
-    operator: Callable[[int], Fredholm]
+    operator: Callable[[int], Operator]
     solution: Profile
-    mirror: float
+    mirror: float | None
     starts: dict[str, Profile]
 
 
@@ -74,7 +75,7 @@ def paper_problem(name: str, n: int = 64) -> Problem:
         grid=grid,
         points=grid,
         y=operator.forward(solution),
-        solutions=(solution, recipe.mirror - solution),
+        solutions=(solution,) if recipe.mirror is None else (solution, recipe.mirror - solution),
         starts=tuple(start(grid) for start in recipe.starts.values()),
         start_labels=tuple(recipe.starts),
     )

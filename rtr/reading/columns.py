@@ -1,6 +1,7 @@
 """The columns of a table that go into an inversion."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,12 @@ class Columns:
     y_label: str
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
+
+    def as_data(self, name: str) -> dict[str, Any]:
+        """The `data` section of a setup."""
+        values = {key: getattr(self, key) for key in ("t", "y", "sigma")}
+        lists = {key: None if column is None else column.tolist() for key, column in values.items()}
+        return {"name": name, **lists, "t_label": self.t_label, "y_label": self.y_label, "credit": ""}
 
 
 def choose_columns(
