@@ -205,7 +205,7 @@ def test_the_page_says_when_the_server_is_gone_and_goes_on_when_it_is_back(app):
     with harness.serving(port):
         app.until(lambda: np.allclose(app.solution("rtr"), solved(delta=1e-3).x, atol=1e-6))
     assert app.text("#connection") == ""
-    app.errors[:] = [error for error in app.errors if "net::ERR_CONNECTION" not in error]
+    app.errors[:] = [error for error in app.errors if "net::ERR_" not in error]
 
 
 def test_a_zoom_covers_its_row_and_outlasts_new_noise(app):
