@@ -1,6 +1,6 @@
 """Settings turned into a problem with noisy data and a start, ready for any method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -28,6 +28,18 @@ class Case:
     y: Array
     x0: Array
     sigma: Array | None
+
+    def weighted(self) -> "Case":
+        """The same residual with σ built into F, so that any δ can be stated for it."""
+        problem, y, sigma = self.problem, self.y, self.sigma
+        if sigma is None:
+            return self
+        scaled = replace(
+            problem,
+            forward=lambda x: (problem.forward(x) - y) / sigma,
+            jacobian=lambda x: problem.jacobian(x) / sigma[:, np.newaxis],
+        )
+        return replace(self, problem=scaled, y=np.zeros_like(y), sigma=None)
 
     def solve(self, method: str, **overrides: Any) -> Result:
         own = self.settings.seen_by(method)

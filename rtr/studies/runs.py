@@ -17,6 +17,7 @@ from rtr.studies.settings import Settings
 _CACHE = ResultCache(capacity=24_000_000)
 #: Past the stop, a run goes on for as many iterations again, and at least this many.
 _LEAST_OVERRUN = 25
+_UNREACHABLE = 1e-300
 #: A failed run has diverged if it ends this many times further off than it began.
 _RUNAWAY = 100.0
 _MORE_TURNS, _MORE_TRAVEL = 6, 2.0
@@ -119,10 +120,13 @@ def run_methods(settings: Settings, *, past: bool = False, seconds: float | None
 
 
 def _overrun(case: Case, result: Result, seconds: float | None) -> Result:
-    """The same run, told that the data are exact."""
+    """The same run, with no noise level to stop at."""
     stop, more = result.iterations, max(result.iterations, _LEAST_OVERRUN)
     if not METHODS[result.method].adaptive:
-        again = case.solve(result.method, delta=0, max_iter=stop + more, max_time=seconds)
+        # Not δ = 0, with which standard TR becomes a least-squares solver and takes other steps.
+        again = case.weighted().solve(
+            result.method, delta=_UNREACHABLE, max_iter=stop + more, max_time=seconds
+        )
         return again if again.iterations > stop else result
     # An adaptive method would take other steps from the beginning, so it goes on from its stop.
     rest = case.solve(result.method, x0=result.x, delta=0, max_iter=more, max_time=seconds)

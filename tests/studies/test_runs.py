@@ -45,6 +45,14 @@ def test_running_past_the_stop_extends_the_same_path(method):
     np.testing.assert_allclose(run.iterates[: stop + 1], run.result.iterates, atol=1e-9)
 
 
+@pytest.mark.parametrize("noise", ["delta", "sigma"])
+def test_standard_tr_keeps_its_path_past_the_stop_on_a_badly_scaled_problem(noise):
+    decay = {"kernel": "exp(x - t/10^s)", "truth": "-(s-1)^2", "a": -1, "b": 4, "t_from": 1, "t_to": 100}
+    (run,) = run_methods(Settings("typed", methods="tr", noise=noise, **decay), past=True)
+    assert run.overran
+    np.testing.assert_allclose(run.iterates[: run.result.iterations + 1], run.result.iterates, atol=1e-9)
+
+
 def test_a_run_out_of_time_shows_what_it_has_and_is_not_kept():
     settings = Settings(methods="rtr", seed=43)
     (hurried,) = run_methods(settings, seconds=0)
