@@ -16,6 +16,8 @@ from layouts.controls import Form
 
 Body = dict[str, Any]
 Handler = Callable[[Body], dict[str, Any]]
+#: One piece of a long job. Short enough for a prompt Cancel, long enough to outweigh the drawing.
+PIECE_SECONDS = 0.6
 _LOG = logging.getLogger("rtr")
 
 

@@ -3,8 +3,7 @@
 import time
 from typing import Any
 
-from callbacks.channel import Body
-from callbacks.sweep import PIECE_SECONDS
+from callbacks.channel import PIECE_SECONDS, Body
 from layouts import ids
 from layouts.data import verdicts
 from layouts.figures.data import data_grid, inversion_figures

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from callbacks.channel import Body, section
+from callbacks.channel import PIECE_SECONDS, Body, section
 from callbacks.compare import settings_file
 from layouts import ids
 from layouts.figures.sweep import sweep_about, sweep_figures
@@ -14,8 +14,6 @@ from rtr.studies import fields, sweeps
 from rtr.studies.case import make_case
 from rtr.studies.settings import lenient_settings
 
-#: How long one request works. Short enough for a prompt Cancel, long enough to outweigh the drawing.
-PIECE_SECONDS = 0.6
 _COUNTS = ("iterations", "nfev", "factorizations")
 _SIZES = ("residual_norm", "error", "relative_error", "e_interior", "e_total")
 _READERS = {

@@ -33,9 +33,7 @@ _SERIES = [
 _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon"]
 _DASHES = ["solid", "7px,4px", "solid", "solid", "10px,3px,2px,3px", "3px,3px"]
 
-PAPER, INK, MUTED, FAINT, RULE, GRID = (
-    _COLOURS[name][0] for name in ("paper", "ink", "muted", "faint", "rule", "grid")
-)
+PAPER, INK, MUTED, FAINT, GRID = (_COLOURS[name][0] for name in ("paper", "ink", "muted", "faint", "grid"))
 DARK_FOR_LIGHT = dict([*_COLOURS.values(), *_SERIES])
 
 

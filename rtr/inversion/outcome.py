@@ -10,7 +10,7 @@ from rtr import checks
 from rtr.arrays import EPSILON, Array, Mask
 from rtr.inversion.band import DEFAULT_SAMPLES, MAX_SAMPLES, MIN_SAMPLES, Band, band_from
 from rtr.inversion.task import Task
-from rtr.inversion.verdict import hides_misfit, pattern_note, verdict
+from rtr.inversion.verdict import is_doubtful, pattern_note, verdict
 from rtr.problems.model import Model, cell_edges
 from rtr.result import Result, Status
 
@@ -56,8 +56,7 @@ class Inversion:
     @property
     def doubtful(self) -> bool:
         """Whether the estimated σ is mostly misfit, so that reaching it proves nothing."""
-        exact = self.result.status is Status.SMALL_RESIDUAL
-        return self.sigma_estimated and not exact and hides_misfit(self.residuals)
+        return is_doubtful(self.result, self.residuals, self.sigma_estimated)
 
     @property
     def uninformed(self) -> Mask:

@@ -21,27 +21,31 @@ _ADVICE = {
 }
 
 
-def hides_misfit(residuals: Array) -> bool:
-    """Whether the residuals run in waves well above their own scatter from point to point.
+def is_doubtful(result: Result, residuals: Array, is_estimated: bool) -> bool:
+    """Whether σ was estimated from residuals that run in waves well above their scatter from point to point.
 
     An estimate of σ takes whatever the model cannot fit for noise, so it then says nothing about the fit.
     """
-    scatter = np.median(np.abs(np.diff(residuals))) / _MEDIAN_GAP
-    return bool(pattern_note(residuals)) and math.hypot(*residuals) > _WAVES * float(scatter) * math.sqrt(
-        len(residuals)
-    )
+    if not is_estimated or result.status is Status.SMALL_RESIDUAL:
+        return False
+    scatter = float(np.median(np.abs(np.diff(residuals)))) / _MEDIAN_GAP
+    return bool(pattern_note(residuals)) and _rms(residuals) > _WAVES * scatter
+
+
+def _rms(residuals: Array) -> float:
+    return math.hypot(*residuals) / math.sqrt(len(residuals))
 
 
 def verdict(result: Result, sigma: Array, residuals: Array, is_estimated: bool) -> str:
     """`residuals` are in units of `sigma`."""
     steps = f"{result.iterations} step{'s' * (result.iterations != 1)}"
-    misfit = math.hypot(*residuals) / math.sqrt(len(residuals))
+    misfit = _rms(residuals)
     typical = float(np.median(sigma))
     source = f"estimated σ ≈ {typical:.3g}" if is_estimated else f"given σ = {typical:.3g}"
     scatter = (
         f"the residuals are {misfit:.3g} σ (rms), with the {source if np.ptp(sigma) == 0 else 'given σ'}"
     )
-    if is_estimated and result.status is not Status.SMALL_RESIDUAL and hides_misfit(residuals):
+    if is_doubtful(result, residuals, is_estimated):
         return (
             f"The model does not explain the data: after {steps} the residuals run in waves, so the {source} "
             "measures misfit rather than noise. Check the model, the domain and the units of t."
