@@ -9,7 +9,7 @@ from scipy.stats import gmean
 from benchmarks.cases import Case, fresh_cases, further_cases, paper_cases
 from benchmarks.report import TARGET_COLUMNS, at_least, at_most, print_table
 from rtr import Status
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 
 _SEEDS = range(5)
 #: The options of each variant. `share` is the stated δ over the true one.

@@ -9,7 +9,7 @@ import numpy as np
 
 import rtr
 from benchmarks import operators
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 from rtr.problems.paper import PROBLEMS
 
 Profile = Callable[[Array], Array]

@@ -8,8 +8,8 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.linalg import toeplitz
 from scipy.sparse.linalg import LinearOperator
 
-from rtr.arrays import Array, Forward, Jacobian
-from rtr.norms import trapezoid_weights
+from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.core.norms import trapezoid_weights
 
 Pointwise = Callable[[Array], Array]
 

@@ -9,8 +9,8 @@ from layouts import ids, outcome
 from layouts.figures import compare, inside
 from layouts.figures.describe import about_case
 from rtr import __version__, limits
-from rtr.export import csv_text
 from rtr.studies import fields, frames
+from rtr.studies.export import csv_text
 from rtr.studies.inside import snapshot
 from rtr.studies.runs import Run, run_methods
 from rtr.studies.settings import TYPED, TYPED_FIELDS, Settings, lenient_settings

@@ -8,10 +8,10 @@ from layouts import ids
 from layouts.data import verdicts
 from layouts.figures.data import data_grid, inversion_figures
 from rtr import limits
-from rtr.export import csv_text, file_stem
 from rtr.inversion import Band, Inversion, Setup, band_from, frames, resample, run_setup
 from rtr.inversion.band import DEFAULT_SAMPLES
 from rtr.studies import fields
+from rtr.studies.export import csv_text, file_stem
 
 
 def invert(body: Body) -> dict[str, Any]:

@@ -6,10 +6,10 @@ from callbacks.channel import Body
 from layouts import ids
 from layouts.figures.paper import paper_figures
 from layouts.paper import claims_list, result_tables
-from rtr.export import csv_text
 from rtr.studies import fields, tables
 from rtr.studies.claims import paper_claims
 from rtr.studies.experiments import run_experiments
+from rtr.studies.export import csv_text
 from rtr.studies.settings import read_setting
 
 

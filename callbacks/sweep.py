@@ -8,10 +8,10 @@ from layouts import ids
 from layouts.figures.sweep import sweep_about, sweep_figures
 from layouts.sweep import sweep_outcome
 from rtr import limits
-from rtr.export import csv_text
 from rtr.result import Status
 from rtr.studies import fields, sweeps
 from rtr.studies.case import make_case
+from rtr.studies.export import csv_text
 from rtr.studies.settings import lenient_settings
 
 _COUNTS = ("iterations", "nfev", "factorizations")

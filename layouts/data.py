@@ -14,8 +14,8 @@ from rtr import limits
 from rtr.inversion import Inversion
 from rtr.inversion.setup import DEFAULT_METHOD
 from rtr.inversion.task import LENGTH_SCALE
-from rtr.problems.basin import METRES_PER_UNIT
-from rtr.problems.model import DEFAULT_N
+from rtr.models.basin import METRES_PER_UNIT
+from rtr.models.model import DEFAULT_N
 from rtr.reading import Table
 
 #: The form's fields, by the section of a setup that they fill. "reading" says how to read a file.

@@ -9,9 +9,9 @@ from layouts.controls import Form, attributes, button, folded, pair, slider
 from layouts.glossary import glossary
 from layouts.lessons import LESSONS
 from layouts.parts import message_slot
+from rtr.core.norms import NORMS
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.norms import NORMS
 from rtr.problems.paper import PROBLEMS
 from rtr.studies.settings import NOISE_MODES, TYPED, Settings
 from rtr.studies.sweeps import DEFAULT_SEEDS

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rtr.noise import add_noise
+from rtr.core.noise import add_noise
 from rtr.problems.paper import paper_problem
 from rtr.problems.problem import Problem
 from rtr.result import Result, Status
@@ -11,8 +11,8 @@ from rtr.solver import solve
 
 if TYPE_CHECKING:
     from rtr.inversion import invert
-    from rtr.problems.basin import basin_model
-    from rtr.problems.kernel import kernel_model
+    from rtr.models.basin import basin_model
+    from rtr.models.kernel import kernel_model
     from rtr.problems.synthetic import kernel_problem
     from rtr.reading import read_tables
     from rtr.studies.claims import paper_claims
@@ -41,10 +41,10 @@ __all__ = [
 
 # Loaded on first use, so that `import rtr` stays quick and does not bring in pandas.
 _LAZY = {
-    "basin_model": "problems.basin",
+    "basin_model": "models.basin",
     "fitted_rates": "studies.sweeps",
     "invert": "inversion",
-    "kernel_model": "problems.kernel",
+    "kernel_model": "models.kernel",
     "kernel_problem": "problems.synthetic",
     "paper_claims": "studies.claims",
     "paper_tables": "studies.tables",

@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,7 +110,8 @@ class Result:
 
     `iterates` and `residual_norms` have one row for the start and one for each accepted step.
     `delta` is the level that the stop used; `delta_estimate` is the level that the data suggest,
-    where it was estimated.
+    where it was estimated. Only the method "bayes" fills `lower` and `upper`, a pointwise 90% band;
+    `favoured`, the kind of solution that the data favour, in words; and `draws`, one plausible x a row.
     """
 
     x: Array = field(repr=False)
@@ -128,6 +129,10 @@ class Result:
     iterates: Array | None = field(repr=False)
     residual_norms: Array = field(repr=False)
     trials: tuple[Trial, ...] = field(repr=False)
+    lower: Array | None = field(default=None, repr=False)
+    upper: Array | None = field(default=None, repr=False)
+    favoured: str | None = None
+    draws: Array | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:

@@ -8,7 +8,7 @@ import pytest
 import rtr
 from benchmarks import harness
 from rtr.cli import main
-from rtr.export import csv_text, file_stem, latex_text
+from rtr.studies.export import csv_text, file_stem, latex_text
 
 
 def test_solve_prints_the_solution_as_json(capsys):

@@ -7,7 +7,15 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 DASHBOARD = ["app", "callbacks", "layouts", "dash", "plotly", "flask", "benchmarks"]
-ABOVE_THE_SOLVER = ["rtr.cli", "rtr.studies", "rtr.inversion", "rtr.reading", "rtr.problems"]
+ABOVE_THE_SOLVER = [
+    "rtr.cli",
+    "rtr.studies",
+    "rtr.inversion",
+    "rtr.reading",
+    "rtr.problems",
+    "rtr.models",
+    "rtr.cases",
+]
 SOLVING = ["rtr.solver", "rtr.solve", "rtr.studies.runs.run_methods", "rtr.inversion.run_setup"]
 FORBIDDEN = {
     "callbacks/**/*.py": ["app", "benchmarks"],
@@ -18,9 +26,9 @@ FORBIDDEN = {
     "rtr/reading/*.py": ["rtr.cli", "rtr.studies", "rtr.inversion"],
     "rtr/problems/**/*.py": ["rtr.cli", "rtr.studies", "rtr.inversion"],
     # So no solver can know which problem it is solving.
-    "rtr/[!_]*.py": ABOVE_THE_SOLVER,
-    "rtr/methods/*.py": ABOVE_THE_SOLVER,
-    "rtr/subproblem/*.py": [*ABOVE_THE_SOLVER, "rtr.methods"],
+    "rtr/solver/*.py": ABOVE_THE_SOLVER,
+    "rtr/methods/**/*.py": [*ABOVE_THE_SOLVER, "rtr.solver"],
+    "rtr/core/**/*.py": [*ABOVE_THE_SOLVER, "rtr.solver", "rtr.methods"],
 }
 
 

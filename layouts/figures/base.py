@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from layouts import theme
-from rtr.export import file_stem
+from rtr.studies.export import file_stem
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

@@ -10,10 +10,10 @@ from layouts import ids, theme
 from layouts.figures import base
 from layouts.figures.base import About, Figure, Trace
 from layouts.parts import listed
-from rtr.arrays import Array
+from rtr.core.arrays import Array
+from rtr.core.norms import NORMS
 from rtr.inversion import Band, Inversion, Setup
 from rtr.methods import METHODS
-from rtr.norms import NORMS
 
 ROW = "data"
 PANELS = ("solution", "exp", "fit", "residuals", "sensitivity")

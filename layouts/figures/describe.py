@@ -5,9 +5,9 @@ from collections.abc import Collection
 from layouts.figures.base import About
 from layouts.parts import listed
 from layouts.sidebar import pretty_start
+from rtr.core.norms import NORMS
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.norms import NORMS
 from rtr.studies.case import Case
 from rtr.studies.runs import Run
 from rtr.studies.settings import DEFAULTS, TYPED

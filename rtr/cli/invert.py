@@ -8,10 +8,10 @@ from pathlib import Path
 from rtr.cli.invert_input import load
 from rtr.cli.invert_output import record, report
 from rtr.cli.progress import progress_bar
-from rtr.export import csv_text
 from rtr.inversion import Band, Inversion, run_setup
 from rtr.inversion.band import MAX_SAMPLES, MIN_SAMPLES
 from rtr.methods import METHODS
+from rtr.studies.export import csv_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,9 +12,9 @@ from threadpoolctl import threadpool_limits
 
 from rtr.cli.options import add_settings, settings_from
 from rtr.cli.progress import progress_bar
-from rtr.export import csv_text
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.studies import fields, sweeps
+from rtr.studies.export import csv_text
 
 _CONNECT_SECONDS = 10
 

@@ -5,8 +5,8 @@ import argparse
 import pandas as pd
 
 from rtr.cli.progress import progress_bar
-from rtr.export import csv_text
 from rtr.studies import tables
+from rtr.studies.export import csv_text
 from rtr.studies.printed import PRINTED
 
 _HEADS = ["it", "‖r‖", "nf", "cf", "e_I", "e_T", "RLM e_I", "RLM e_T"]

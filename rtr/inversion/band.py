@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rtr import checks
-from rtr.arrays import Array
-from rtr.box import Box
+from rtr.core import checks
+from rtr.core.arrays import Array
+from rtr.core.box import Box
 
 DEFAULT_SAMPLES = 40
 MIN_SAMPLES, MAX_SAMPLES = 5, 1000

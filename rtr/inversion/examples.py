@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rtr.inversion.setup import FORMAT, VERSION, Setup
-from rtr.problems.kernel import kernel_model
+from rtr.models.kernel import kernel_model
 
 
 def _setup(data: dict[str, Any], model: dict[str, Any], settings: dict[str, Any]) -> Setup:

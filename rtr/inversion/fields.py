@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 from rtr.limits import MAX_FORMULA_LENGTH, MAX_ROWS
-from rtr.problems.model import MAX_MAGNITUDE
+from rtr.models.model import MAX_MAGNITUDE
 from rtr.reading.numerals import is_ambiguous, to_floats
 from rtr.reading.rows import tidy
 

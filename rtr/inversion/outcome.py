@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rtr import checks
-from rtr.arrays import EPSILON, Array, Mask
+from rtr.core import checks
+from rtr.core.arrays import EPSILON, Array, Mask
 from rtr.inversion.band import DEFAULT_SAMPLES, MAX_SAMPLES, MIN_SAMPLES, Band, band_from
 from rtr.inversion.task import Task
-from rtr.inversion.verdict import is_doubtful, pattern_note, verdict
-from rtr.problems.model import Model, cell_edges
+from rtr.inversion.verdict.words import is_doubtful, pattern_note, verdict
+from rtr.models.model import Model, cell_edges
 from rtr.result import Result, Status
 
 #: Below this share of the greatest sensitivity, the data say little about x, unless they are so precise

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from rtr import checks
-from rtr.arrays import Array
-from rtr.problems.model import MAX_MAGNITUDE
+from rtr.core import checks
+from rtr.core.arrays import Array
+from rtr.models.model import MAX_MAGNITUDE
 
 MIN_POSITIONS = 3
 

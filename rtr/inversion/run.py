@@ -3,13 +3,13 @@
 import time
 from typing import Any
 
-from rtr import checks
+from rtr.core import checks
 from rtr.inversion.outcome import Inversion, appraise
 from rtr.inversion.points import checked_sigma, make_points
 from rtr.inversion.setup import Setup
 from rtr.inversion.task import make_task
-from rtr.problems.model import Model
-from rtr.problems.start import Start, check_finite
+from rtr.models.model import Model
+from rtr.models.start import Start, check_finite
 from rtr.result import Result
 
 

@@ -5,16 +5,16 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
+from rtr.core.norms import NORMS
 from rtr.inversion.fields import Fields
 from rtr.inversion.points import make_points
 from rtr.inversion.task import Task, make_task
 from rtr.limits import MAX_FILE_BYTES, MAX_ITERATIONS, MAX_N
 from rtr.methods import METHODS
-from rtr.norms import NORMS
-from rtr.problems.basin import METRES_PER_UNIT, basin_model
-from rtr.problems.kernel import kernel_model
-from rtr.problems.model import MIN_N, Model
+from rtr.models.basin import METRES_PER_UNIT, basin_model
+from rtr.models.kernel import kernel_model
+from rtr.models.model import MIN_N, Model
 
 FORMAT, VERSION = "rtr-setup", 1
 DEFAULT_METHOD = "artr"

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rtr import checks
-from rtr.arrays import Array
-from rtr.box import Box
+from rtr.core import checks
+from rtr.core.arrays import Array
+from rtr.core.box import Box
+from rtr.core.noise import MIN_POINTS, add_noise
 from rtr.inversion.points import Points
-from rtr.noise import MIN_POINTS, add_noise
-from rtr.problems.best_constant import best_constant
-from rtr.problems.model import DEFAULT_N, Model, Operator
-from rtr.problems.start import Start, check_start, sample
+from rtr.models.best_constant import best_constant
+from rtr.models.model import DEFAULT_N, Model, Operator
+from rtr.models.start import Start, check_start, sample
 from rtr.result import Result
 from rtr.solver import solve
 

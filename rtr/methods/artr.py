@@ -1,7 +1,7 @@
 """Adaptive RTR: our extension, with a smooth norm and no constant that has units."""
 
+from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
-from rtr.subproblem.model import LinearModel, Step
 
 #: q = 0.6 (δ/‖r‖)^0.3, and at least 0.2: long steps far from the noise, short ones near it.
 _Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.6, 0.3, 0.2

@@ -5,9 +5,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from rtr.arrays import Array
-from rtr.stopping import Target
-from rtr.subproblem.model import LinearModel, Step
+from rtr.core.arrays import Array
+from rtr.core.objective import Objective
+from rtr.core.stopping import Target
+from rtr.core.subproblem.model import LinearModel, Step
+from rtr.result import Result
 
 #: The paper's τ, its threshold η for accepting a step, and its limits on the radius.
 PAPER_TAU = 1.5
@@ -26,6 +28,8 @@ class Parameters:
     q: float
     radius_rule: str
     target: Target
+    #: For each axis of x, its positions, scaled to run from 0 to 1. Inside the solver x is flat.
+    axes: tuple[Array, ...]
 
 
 class Method(ABC):
@@ -49,6 +53,11 @@ class Method(ABC):
         """None for a method that has no q."""
         return paper_q(tau) if cls.fixed_q else None
 
+    @classmethod
+    def tau_for(cls, m: int) -> float:
+        """The default τ for m data points."""
+        return cls.default_tau
+
     @abstractmethod
     def propose(self, model: LinearModel) -> Step: ...
 
@@ -64,3 +73,7 @@ class Method(ABC):
         """Prepare a shorter step after a rejection. False gives up."""
         self.radius = step.length / 4
         return True
+
+    def conclude(self, result: Result, objective: Objective, deadline: float) -> Result:
+        """A stage of the method's own after the loop. `deadline` is a reading of `time.monotonic`."""
+        return result

@@ -2,8 +2,8 @@
 
 import math
 
+from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import MAX_RADIUS, MIN_RADIUS, Method, Parameters
-from rtr.subproblem.model import LinearModel, Step
 
 RADIUS_RULES = {"mu": "μ rule (section 5)", "algorithm": "Algorithm 3.1"}
 #: The paper's μ₀, γ and ν.

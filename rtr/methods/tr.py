@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
+from rtr.core.norms import Metric
+from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import MAX_RADIUS, MIN_RADIUS, Method, Parameters
-from rtr.norms import Metric
-from rtr.subproblem.model import LinearModel, Step
 
 #: Where columns of J differ in size by this factor, no ball suits all the unknowns.
 _BADLY_SCALED = 1e4

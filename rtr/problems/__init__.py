@@ -1,0 +1,1 @@
+"""Test problems: the paper's, the gallery, and a user's own."""

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rtr.arrays import Array
-from rtr.norms import trapezoid_weights
+from rtr.core.arrays import Array
+from rtr.core.norms import trapezoid_weights
 
 #: Entries in a block of rows: two blocks fit a 1 MB cache.
 _BLOCK_ENTRIES = 32_768

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtr import checks
-from rtr.arrays import Array
+from rtr.core import checks
+from rtr.core.arrays import Array
+from rtr.models.model import Operator
 from rtr.problems.fredholm import LogKernel, RootKernel
-from rtr.problems.model import Operator
 from rtr.problems.problem import Problem
 
 Profile = Callable[[Array], Array]

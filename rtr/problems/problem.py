@@ -1,26 +1,40 @@
 """A test problem whose true solutions are known."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rtr.arrays import Array, Forward, Jacobian
+from rtr.cases.case import Labels
+from rtr.core.arrays import Array, Forward
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """F(x) = y with exact data `y` at `points`, and x sampled on `grid`."""
+    """F(x) = y with data `y` at `points`, and x sampled on `grid`.
+
+    `y` is exact, and noise is added to it, unless it is `measured`. `delta` is the noise level to begin
+    with. Measured data may have a `sigma` instead, or neither, to have their noise estimated.
+    `solutions` is empty if none is known.
+    """
 
     name: str
     equation: str
     forward: Forward
-    jacobian: Jacobian
-    grid: Array
+    #: A function of x, or None for differences.
+    jacobian: Any
+    #: The positions of a 1-D x, or a tuple of those along each axis of an image.
+    grid: Any
     points: Array
     y: Array
     solutions: tuple[Array, ...]
     starts: tuple[Array, ...]
     start_labels: tuple[str, ...]
+    measured: bool = False
+    delta: float | None = None
+    sigma: Array | None = None
+    bounds: tuple[Any, Any] | None = None
+    labels: Labels = Labels()
 
     def nearest_solution(self, x: Array) -> Array:
         """The true solution that `x` approaches, which errors are measured against."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rtr.problems.best_constant import best_constant
-from rtr.problems.formula import Constants
-from rtr.problems.kernel import kernel_model
-from rtr.problems.model import DEFAULT_N, Interval, interval
+from rtr.models.best_constant import best_constant
+from rtr.models.formula import Constants
+from rtr.models.kernel import kernel_model
+from rtr.models.model import DEFAULT_N, Interval, interval
+from rtr.models.start import Start, check_finite, check_start, sample
 from rtr.problems.problem import Problem
-from rtr.problems.start import Start, check_finite, check_start, sample
 
 
 def kernel_problem(

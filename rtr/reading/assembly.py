@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 from rtr.limits import MAX_ROWS
 from rtr.reading.headers import find_heading
 from rtr.reading.numerals import is_ambiguous, is_word, likely_mark, marks_shown, to_floats

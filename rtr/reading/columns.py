@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rtr.arrays import Array, Mask
+from rtr.core.arrays import Array, Mask
 from rtr.reading.roles import default_columns, role
 from rtr.reading.rows import name_lines, quote
 from rtr.reading.table import Choice, Table, find

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 
 _MINUS_SIGNS = "−–—‐‑‒－"
 _GROUP_MARKS = " \u00a0\u202f\u2009'’"

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 from rtr.reading.numerals import is_missing
 from rtr.reading.table import Table
 

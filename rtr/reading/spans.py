@@ -10,7 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 from rtr.reading.numerals import is_word, to_floats
 from rtr.reading.rows import Row
 

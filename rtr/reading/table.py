@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 
-from rtr.arrays import Array
+from rtr.core.arrays import Array
 from rtr.reading.numerals import is_ambiguous, is_number
 from rtr.reading.rows import quote
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rtr.arrays import Array, norm2
-from rtr.noise import add_noise
+from rtr.core.arrays import Array, norm2
+from rtr.core.noise import add_noise
 from rtr.problems.paper import paper_problem
 from rtr.problems.problem import Problem
 from rtr.problems.synthetic import kernel_problem

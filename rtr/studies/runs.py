@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rtr.arrays import Array, norm2
+from rtr.core.arrays import Array, norm2
 from rtr.methods import METHODS
 from rtr.result import Result, Trial
 from rtr.studies.cache import ResultCache

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from rtr import limits
+from rtr.core.norms import DEFAULT_LENGTH_SCALE, NORMS
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.norms import DEFAULT_LENGTH_SCALE, NORMS
 from rtr.problems.paper import PROBLEMS
 from rtr.problems.problem import Problem
 from rtr.studies.fields import (
@@ -109,7 +109,7 @@ class Settings:
             delta=self.noise_level,
             exact=False,
             q=self.fixed_q if kind.fixed_q else None,
-            tau=self.tau or kind.default_tau,
+            tau=self.tau,
             norm=norm,
             **{name: DEFAULTS[name] for name in ignored},
         )

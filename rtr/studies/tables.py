@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from rtr.export import latex_text
 from rtr.studies import fields
+from rtr.studies.export import latex_text
 from rtr.studies.printed import PRINTED, Printed
 from rtr.studies.runs import Run, run_methods
 from rtr.studies.settings import MAX_SEED, Settings, read_setting

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtr.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
-from rtr.problems.formula import differentiate, parse, parse_constants
-from rtr.problems.formula.operations import FUNCTIONS
+from rtr.models.formula import differentiate, parse, parse_constants
+from rtr.models.formula.operations import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 quick = settings(derandomize=True, deadline=None, max_examples=300, database=None)

@@ -5,7 +5,7 @@ import pytest
 from scipy import constants, integrate, optimize
 
 import rtr
-from rtr.problems import kernel as kernel_module
+from rtr.models import kernel as kernel_module
 
 pytestmark = pytest.mark.filterwarnings("error")
 G_IN_MGAL = constants.G * 1e5

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import rtr
-from rtr.norms import make_metric
+from rtr.core.norms import make_metric
 
 
 @pytest.mark.parametrize("n", [400, 20_000])

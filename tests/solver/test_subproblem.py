@@ -6,10 +6,10 @@ from scipy.sparse.linalg import LinearOperator
 
 import rtr
 from benchmarks.cases import paper_cases
-from rtr.box import Box
-from rtr.norms import make_metric
-from rtr.objective import Point
-from rtr.subproblem.model import LinearModel
+from rtr.core.box import Box
+from rtr.core.norms import make_metric
+from rtr.core.objective import Point
+from rtr.core.subproblem.model import LinearModel
 
 SHAPES = [(12, 12), (40, 9), (7, 25)]
 

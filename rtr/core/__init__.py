@@ -1,0 +1,1 @@
+"""What every method stands on: the objective, norms, bounds, noise, stopping and the subproblem."""

@@ -1,0 +1,76 @@
+"""The subproblem for a small matrix: Cholesky while λ is large, the SVD otherwise."""
+
+from scipy.linalg.lapack import dposv, dtrtrs
+
+from rtr.core.arrays import Array, norm2
+from rtr.core.subproblem.secular import Damping, Radius, Request, Spectrum, decompose
+
+#: Below this share of ‖A‖², Cholesky on AᵀA + λI keeps fewer than seven digits.
+_LEAST_DAMPING = 1e-9
+
+
+class _TooLittleDamping(Exception):
+    pass
+
+
+class DenseSolver:
+    """Solves min ‖r + Az‖² + λ‖z‖² for each request, sharing the work between them."""
+
+    def __init__(self, matrix: Array, residual: Array) -> None:
+        self._matrix = matrix
+        self._residual = residual
+        self._decomposition: tuple[Spectrum, Array] | None = None
+        self._z = residual[:0]
+        self._normal: tuple[Array, Array, float] | None = None
+        self.factorizations = 0
+
+    def solve(self, request: Request) -> tuple[Array, float]:
+        """z and its λ."""
+        rows, columns = self._matrix.shape
+        if self._decomposition is None and 2 * rows >= columns:
+            try:
+                if isinstance(request, Radius):
+                    damping = request.newton(self._cholesky, norm2(self._normal_equations()[1]))
+                    return self._z, damping
+                if isinstance(request, Damping):
+                    self._cholesky(request.value)
+                    return self._z, request.value
+            except _TooLittleDamping:
+                pass
+        spectrum, right = self._decomposed()
+        damping = request.damping(spectrum)
+        return spectrum.solution(damping) @ right, damping
+
+    def spectrum(self, directions: int) -> Spectrum:
+        """The spectrum, with at least `directions` leading values if the rank allows."""
+        return self._decomposed()[0]
+
+    def right_vectors(self) -> Array:
+        """As rows, one for each value of the spectrum."""
+        return self._decomposed()[1]
+
+    def _decomposed(self) -> tuple[Spectrum, Array]:
+        if self._decomposition is None:
+            self.factorizations += 1
+            self._decomposition = decompose(self._matrix, self._residual)
+        return self._decomposition
+
+    def _normal_equations(self) -> tuple[Array, Array, float]:
+        """AᵀA, −Aᵀr, and the least λ that Cholesky can take."""
+        if self._normal is None:
+            gram = self._matrix.T.dot(self._matrix)
+            self._normal = gram, -self._residual.dot(self._matrix), _LEAST_DAMPING * float(gram.trace())
+        return self._normal
+
+    def _cholesky(self, damping: float) -> tuple[float, float]:
+        gram, descent, least = self._normal_equations()
+        if not damping > least:
+            raise _TooLittleDamping
+        self.factorizations += 1
+        shifted = gram.copy()
+        shifted.ravel()[:: descent.size + 1] += damping
+        factor, self._z, failed = dposv(shifted.T, descent, 1, 1)  # lower, in place
+        if failed:
+            raise _TooLittleDamping
+        whitened = dtrtrs(factor, self._z, 1)[0]
+        return norm2(self._z), float(whitened.dot(whitened))

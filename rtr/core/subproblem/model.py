@@ -1,0 +1,180 @@
+"""The linear model at one iterate: all that a method may ask of it."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rtr.core.arrays import Array, Matrix, norm2
+from rtr.core.box import Box
+from rtr.core.norms import BandedMetric, Metric
+from rtr.core.objective import Point
+from rtr.core.subproblem.bounded import BoundedSolver
+from rtr.core.subproblem.linear import Face, linearization
+from rtr.core.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Spectrum
+
+#: Krylov steps after which the largest singular value has settled.
+_DIRECTIONS_FOR_NORM = 6
+#: Closer to 1, the q-equation is lost in rounding, and the undamped step serves.
+_GREATEST_RATIO = 1 - 1e-9
+
+
+class Step(NamedTuple):
+    """A step with its λ, its length in the chosen norm, and what the linear model predicts for it."""
+
+    vector: Array
+    damping: float
+    length: float
+    ratio: float
+    reduction: float
+    radius: float = math.inf
+    note: str = ""
+
+
+class LinearModel:
+    """r + Jp around `point`. Work is done once and serves every trial from that point."""
+
+    def __init__(
+        self,
+        point: Point,
+        jacobian: Matrix,
+        metric: Metric,
+        box: Box | None,
+        subproblem: str,
+        deadline: float = math.inf,
+    ) -> None:
+        self._deadline = deadline
+        self.point = point
+        self.jacobian = jacobian
+        self.metric = metric
+        self._subproblem = subproblem
+        self._box = None if box is None else box.steps_from(point.x)
+        self._full_gradient = jacobian.T @ point.residual
+        self.is_finite = math.isfinite(norm2(self._full_gradient))
+        #: Jᵀr, without the entries that the bounds block.
+        self.gradient = self._full_gradient
+        if box is not None:
+            self.gradient = np.where(box.blocked(point.x, self.gradient), 0.0, self.gradient)
+        self.has_slope = np.count_nonzero(self.gradient) > 0
+        self._face: Face | None = None
+        self._bounded: BoundedSolver | None = None
+
+    @property
+    def factorizations(self) -> int:
+        unbounded = self._face.solver.factorizations if self._face else 0
+        return unbounded + (self._bounded.factorizations if self._bounded else 0)
+
+    @property
+    def held_back(self) -> int:
+        """How many unknowns a bound keeps from going downhill, pinned ones apart."""
+        if self._box is None:
+            return 0
+        return int(np.count_nonzero((self.gradient != self._full_gradient) & ~self._box.pinned))
+
+    @cached_property
+    def gradient_norm(self) -> float:
+        """‖g‖ in the dual of the chosen norm."""
+        return norm2(self.metric.back_transposed(self.gradient))
+
+    @cached_property
+    def column_norms(self) -> Array:
+        """Of J. An operator gives only their typical size."""
+        jacobian, n = self.jacobian, self.point.x.size
+        if isinstance(jacobian, np.ndarray):
+            return np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
+        if sparse.issparse(jacobian):
+            return np.sqrt(jacobian.power(2).sum(axis=0))
+        probe = self.gradient / np.abs(self.gradient).max() if self.has_slope else np.cos(np.arange(n))
+        return np.full(n, norm2(jacobian @ probe) / norm2(probe))
+
+    @cached_property
+    def curvature(self) -> float:
+        """‖B‖ = ‖J‖², with x in the chosen norm."""
+        return float(self.spectrum(_DIRECTIONS_FOR_NORM).values[0]) ** 2
+
+    def spectrum(self, directions: int) -> Spectrum:
+        return self._unbounded().solver.spectrum(directions)
+
+    def amplifications(self) -> Array:
+        """How far x moves to fit a unit of residual along each direction of the latest spectrum.
+
+        The distance is Euclidean: in a smooth norm, even the identity would seem ill-posed.
+        """
+        face = self._unbounded()
+        steps = face.metric.back(face.solver.right_vectors().T)
+        return np.linalg.norm(steps, axis=0) / self.spectrum(0).values
+
+    def rescale(self, units: Array) -> None:
+        """Measure steps as ‖units · p‖. Call this before asking for any."""
+        self.metric = BandedMetric(units[np.newaxis] ** 2)
+
+    def length(self, vector: Array) -> float:
+        return norm2(self.metric.forward(vector))
+
+    def for_radius(self, radius: float, guess: float = math.inf, tolerance: float = RADIUS_TOLERANCE) -> Step:
+        """The trust-region step. `guess` is a λ to start from."""
+        return self.step(*self._solve(Radius(radius, guess, tolerance)), radius)
+
+    def for_ratio(self, q: float) -> Step:
+        """The step with ‖r + Jp‖ = q‖r‖.
+
+        Where that has no root, the part of r that J can reach is reduced by the factor q instead.
+        """
+        step = self.step(*self._solve(Ratio(q)))
+        if step.damping > 0:
+            return step
+        reachable = 2 * step.reduction / self.point.norm**2
+        relaxed = math.sqrt(1 - (1 - q * q) * min(max(reachable, 0.0), 1.0))
+        if relaxed < _GREATEST_RATIO:
+            step = self.step(*self._solve(Ratio(relaxed)))
+        return step._replace(note="no root")
+
+    def for_damping(self, damping: float, centre: Array) -> Step:
+        """The step that minimizes ‖r + Jp‖² + λ‖p − centre‖²."""
+        unbounded, linear = self._unbounded(), self._linear
+        misfit = linear.residual + linear.jacobian @ centre
+        face = Face(linear, self._free, misfit, linear.transposed(misfit), unbounded.metric)
+        vector = centre + face.solve(Damping(damping))[0]
+        unbounded.solver.factorizations += face.solver.factorizations
+        if bounded := self._if_outside(vector):
+            vector = bounded.at(damping, centre)
+        return self.step(vector, damping)
+
+    def for_gradient(self, damping: float) -> Step:
+        """The steepest-descent step −g/λ; where it leaves the bounds, the bounded step with that λ."""
+        vector = -self._unbounded().riesz(self._full_gradient) / damping
+        if bounded := self._if_outside(vector):
+            vector = bounded.at(damping, np.zeros_like(vector))
+        return self.step(vector, damping)
+
+    def step(self, vector: Array, damping: float, radius: float = math.inf) -> Step:
+        linear = self._linear
+        change = linear.jacobian @ vector
+        # Not a difference of two squared norms, which would lose a small reduction to rounding.
+        reduction = -float(linear.residual.dot(change) + change.dot(change) / 2)
+        ratio = norm2(linear.residual + change) / self.point.norm
+        return Step(vector, damping, self.length(vector), ratio, reduction, radius)
+
+    def _unbounded(self) -> Face:
+        if self._face is None:
+            self._linear = linear = linearization(
+                self.jacobian, self.point.residual, self.metric, self._subproblem
+            )
+            self._free = ~self._box.pinned if self._box and self._box.pinned.any() else None
+            metric = self.metric if self._free is None else self.metric.restricted(self._free)
+            self._face = Face(linear, self._free, linear.residual, self._full_gradient, metric)
+        return self._face
+
+    def _solve(self, request: Radius | Ratio) -> tuple[Array, float]:
+        vector, damping = self._unbounded().solve(request)
+        if bounded := self._if_outside(vector):
+            return bounded.search(request, damping, self.curvature)
+        return vector, damping
+
+    def _if_outside(self, vector: Array) -> BoundedSolver | None:
+        if self._box is None or self._box.holds(vector):
+            return None
+        self._bounded = self._bounded or BoundedSolver(self._linear, self._box, self._deadline)
+        return self._bounded

@@ -1,0 +1,1 @@
+"""What was measured: integral equations that can be laid over any positions."""

@@ -1,0 +1,180 @@
+"""The entry point: check the arguments, run the loop, build the result."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rtr.core import checks
+from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.core.box import checked_box
+from rtr.core.noise import MIN_POINTS
+from rtr.core.norms import DEFAULT_LENGTH_SCALE, make_metric
+from rtr.core.objective import Objective
+from rtr.core.stopping import Target
+from rtr.core.subproblem.linear import SUBPROBLEMS
+from rtr.methods import METHODS
+from rtr.methods.base import Parameters
+from rtr.methods.rtr import RADIUS_RULES
+from rtr.result import Progress, Result
+from rtr.solver.iteration import Controls, Iteration
+
+
+def solve(
+    forward: Forward,
+    y: Any,
+    x0: Any,
+    *,
+    delta: float | str | None = None,
+    jacobian: Jacobian | None = None,
+    method: str = "rtr",
+    q: float | None = None,
+    tau: float | None = None,
+    max_iter: int = 300,
+    callback: Callable[[Progress], object] | None = None,
+    norm: Any = None,
+    length_scale: float | None = None,
+    bounds: Any = None,
+    sigma: Any = None,
+    radius_rule: str = "mu",
+    subproblem: str = "auto",
+    keep_iterates: bool = True,
+    max_time: float | None = None,
+) -> Result:
+    """Solve F(x) = y for noisy y, stopping as soon as ‖F(x) − y‖ ≤ τδ.
+
+    Parameters
+    ----------
+    forward : callable
+        F, from a 1-D array of n values to one of m values.
+    y, x0 : array_like
+        The data and the start.
+    delta : float or "auto"
+        The noise level δ = ‖y − exact y‖₂; 0 for exact data; "auto" to estimate it.
+    jacobian : callable, optional
+        Returns the m × n Jacobian as an array, a sparse matrix or a LinearOperator.
+        By default it is taken by differences.
+    method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber"}
+    q : float, optional
+        The share of the residual that a step should leave: by default 1.1/τ for "rtr" and "rlm".
+        For "artr", the least q it may choose, by default 0.2. The others have none.
+    tau : float, optional
+        τ > 1: by default 1.5, and 1.1 for "artr".
+    max_iter : int
+        The most accepted steps.
+    callback : callable, optional
+        Gets an object with `iteration`, `x` and `residual_norm` after each accepted step.
+        Returning True stops the run.
+    norm : {"euclidean", "l2", "h1", "h2"} or matrix, optional
+        How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
+        "h2" take x as samples on an even grid. A symmetric positive definite M gives ‖p‖² = pᵀMp.
+    length_scale : float, optional
+        ℓ of "h1" and "h2", as a share of the domain's length: by default 0.15.
+    bounds : (lower, upper), optional
+        Numbers, arrays or None. Equal bounds pin a value. F is never evaluated outside.
+    sigma : float or array_like, optional
+        The standard deviation of the data, instead of `delta`. The residual is divided by it and
+        δ = √m. Together with delta="auto" or 0 it only gives the weights.
+    radius_rule : {"mu", "algorithm"}
+        For "rtr": the rule of the paper's section 5, or that of its Algorithm 3.1.
+    subproblem : {"auto", "dense", "krylov"}
+        How steps are computed: by default chosen by the Jacobian's size and kind.
+    keep_iterates : bool
+        False saves their memory, and leaves `Result.iterates` None.
+    max_time : float, optional
+        Seconds after which no new step is begun.
+
+    Examples
+    --------
+    >>> import rtr
+    >>> p = rtr.paper_problem("P2")
+    >>> y = rtr.add_noise(p.y, delta=1e-4, seed=0)
+    >>> rtr.solve(p.forward, y, p.starts[0], delta=1e-4, jacobian=p.jacobian).converged
+    True
+    """
+    for name, function in (("forward", forward), ("jacobian", jacobian), ("callback", callback)):
+        if not callable(function) and (function is not None or name == "forward"):
+            raise ValueError(f"{name} must be callable, not {type(function).__name__}")
+    kind = METHODS[checks.choice("method", method, METHODS)]
+    y, x0 = checks.finite_vector("y", y), checks.finite_vector("x0", x0)
+    box = None if bounds is None else checked_box(bounds, x0)
+    sigma = None if sigma is None else _checked_sigma(sigma, y.size)
+    level = _noise_level(delta, sigma is not None, y.size)
+    tau = kind.tau_for(y.size) if tau is None else checks.number("tau", tau, 1)
+    q = kind.default_q(tau) if q is None else checks.number("q", q, 0, 1)
+    radius_rule = checks.choice("radius_rule", radius_rule, RADIUS_RULES)
+    length = DEFAULT_LENGTH_SCALE if length_scale is None else length_scale
+    seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
+    controls = Controls(
+        deadline=time.monotonic() + seconds,
+        metric=make_metric(
+            kind.default_norm if norm is None else norm,
+            x0.size,
+            checks.number("length_scale", length, 0, 1e3),
+        ),
+        subproblem=checks.choice("subproblem", subproblem, SUBPROBLEMS),
+        max_iter=checks.count("max_iter", max_iter, 0),
+        keep_iterates=keep_iterates,
+        callback=callback,
+    )
+
+    # Trial points may leave F's domain. The loop deals with that, so NumPy need not warn.
+    with np.errstate(all="ignore"):
+        objective = Objective(forward, jacobian, y, sigma, box, exact=level == 0)
+        start = objective.at(x0 if box is None else box.clip(x0))
+        if start.norm == math.inf:
+            raise ValueError("forward(x0) is not finite, or too large to square; choose another start")
+        target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive)
+        stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target, (np.linspace(0, 1, x0.size),)))
+        run = Iteration(objective, start, stepper, target, controls)
+        status = run.run()
+
+    result = Result(
+        x=run.point.x,
+        method=method,
+        status=status,
+        message=status.explanation + target.remark(status),
+        iterations=run.count,
+        nfev=objective.nfev,
+        njev=objective.njev,
+        residual_norm=run.point.norm,
+        delta=target.delta,
+        delta_estimate=target.suggested,
+        q=None if kind.default_q(tau) is None else q,
+        tau=tau,
+        iterates=np.array(run.iterates) if keep_iterates else None,
+        residual_norms=np.array(run.norms),
+        trials=tuple(run.trials),
+    )
+    with np.errstate(all="ignore"):
+        return stepper.conclude(result, objective, controls.deadline)
+
+
+def _checked_sigma(sigma: Any, m: int) -> Array:
+    deviations = checks.broadcast("sigma", sigma, m)
+    if not ((deviations > 0) & (deviations < math.inf)).all():
+        raise ValueError("sigma must be positive and finite")
+    return deviations
+
+
+def _noise_level(delta: Any, weighted: bool, m: int) -> float | None:
+    """δ for the residual as it is weighted; None if it is to be estimated."""
+    if delta is None:
+        if not weighted:
+            raise ValueError('give the noise level as delta (a number, 0 or "auto") or as sigma')
+        return math.sqrt(m)
+    if isinstance(delta, str):
+        if delta != "auto":
+            raise ValueError(f'delta must be a number or "auto", not {delta!r}')
+        if m < MIN_POINTS:
+            raise ValueError(
+                f"too few points to estimate the noise: there are {m} and it takes {MIN_POINTS}; "
+                "give the noise level as sigma or delta"
+            )
+        return None
+    level = checks.number("delta", delta, 0, or_equal=True)
+    if weighted and level > 0:
+        raise ValueError("give delta or sigma, not both: sigma sets delta")
+    return level
