@@ -1,6 +1,7 @@
 """The columns of a table that go into an inversion."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,14 @@ class Columns:
     """The usable rows of the chosen columns, in the file's order.
 
     `numbers` are the columns of t, y and σ, counted from 1. The labels are empty where the file has no
-    names. `notes` say what was chosen, and `skipped` names each unusable row that was left out.
+    names. `lines` has each row's line in the file. `notes` say what was chosen, and `skipped` names each
+    unusable row that was left out.
     """
 
     t: Array = field(repr=False)
     y: Array = field(repr=False)
     sigma: Array | None = field(repr=False)
+    lines: tuple[int, ...] = field(repr=False)
     numbers: tuple[int, int, int | None]
     t_label: str
     y_label: str
@@ -80,6 +83,7 @@ def choose_columns(
         t=values[usable, 0],
         y=values[usable, 1],
         sigma=None if third is None else values[usable, 2],
+        lines=tuple(compress(table.lines, usable)),
         numbers=(first + 1, second + 1, None if third is None else third + 1),
         t_label=t_label,
         y_label=y_label,

@@ -126,6 +126,7 @@ def test_an_unusable_row_is_named_and_skipped_only_on_request(bad, line):
         columns("\n".join(rows))
     read = columns("\n".join(rows), skip_unusable=True)
     assert read.y.tolist() == Y
+    assert read.lines == tuple(number for number in range(2, 8) if number != line)
     assert read.skipped[0].startswith(f"Line {line}")
 
 
