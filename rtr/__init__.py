@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rtr.core.noise import add_noise
+from rtr.problems.making import make_problem
 from rtr.problems.paper import paper_problem
 from rtr.problems.problem import Problem
 from rtr.result import Result, Status
@@ -30,6 +31,7 @@ __all__ = [
     "invert",
     "kernel_model",
     "kernel_problem",
+    "make_problem",
     "paper_claims",
     "paper_problem",
     "paper_tables",

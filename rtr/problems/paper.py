@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,11 @@ from rtr.problems.problem import Problem
 Profile = Callable[[Array], Array]
 
 
+class Start(NamedTuple):
+    title: str
+    profile: Profile
+
+
 @dataclass(frozen=True)
 class Recipe:
     """A problem before its size is chosen. With a `mirror`, the kernel cannot tell x from mirror − x."""
@@ -23,7 +29,7 @@ class Recipe:
     operator: Callable[[int], Operator]
     solution: Profile
     mirror: float | None
-    starts: dict[str, Profile]
+    starts: dict[str, Start]
 
 
 def _two_bumps(s: Array) -> Array:
@@ -31,12 +37,13 @@ def _two_bumps(s: Array) -> Array:
     return bumps - bumps[0] * (1 - s) - bumps[-1] * s
 
 
-def _line(level: float, fall: float = 0.0) -> Profile:
-    return lambda s: level - fall * s
+def _line(level: float, fall: float = 0.0) -> Start:
+    title = f"line from {level:g} to {level - fall:g}" if fall else f"constant {level:g}"
+    return Start(title.replace("-", "−"), lambda s: level - fall * s)
 
 
-def _arch(top: float) -> Profile:
-    return lambda s: 1 + 4 * (top - 1) * s * (1 - s)
+def _arch(top: float) -> Start:
+    return Start(f"arch, 1 to {top:g}", lambda s: 1 + 4 * (top - 1) * s * (1 - s))
 
 
 def _log_problem(title: str, height: float, solution: Profile, levels: tuple[float, ...]) -> Recipe:
@@ -45,14 +52,14 @@ def _log_problem(title: str, height: float, solution: Profile, levels: tuple[flo
     return Recipe(title, equation, lambda n: LogKernel(n, height), solution, 2 * height, starts)
 
 
-def _root_problem(title: str, solution: Profile, starts: dict[str, Profile]) -> Recipe:
+def _root_problem(title: str, solution: Profile, starts: dict[str, Start]) -> Recipe:
     return Recipe(title, "∫₀¹ ds / √(1 + (t − s)² + x(s)²) = y(t)", RootKernel, solution, 0.0, starts)
 
 
 PROBLEMS = {
     "P1": _log_problem("two bumps", 0.2, _two_bumps, (0, -0.5, -1, -2)),
     "P2": _log_problem("parabola", 0.1, lambda s: 1.3 * s * (1 - s) + 0.2, (0, 0.5, 1, 2)),
-    "P3": _root_problem("constant", _line(1.0), {f"x0({a:g})": _arch(a) for a in (1.25, 1.5, 1.75, 2)}),
+    "P3": _root_problem("constant", np.ones_like, {f"x0({a:g})": _arch(a) for a in (1.25, 1.5, 1.75, 2)}),
     "P4": _root_problem(
         "step",
         lambda s: np.where(s <= 0.5, 1.0, 0.0),
@@ -76,6 +83,7 @@ def paper_problem(name: str, n: int = 64) -> Problem:
         points=grid,
         y=operator.forward(solution),
         solutions=(solution,) if recipe.mirror is None else (solution, recipe.mirror - solution),
-        starts=tuple(start(grid) for start in recipe.starts.values()),
+        starts=tuple(start.profile(grid) for start in recipe.starts.values()),
         start_labels=tuple(recipe.starts),
+        start_titles=tuple(start.title for start in recipe.starts.values()),
     )

@@ -1,4 +1,4 @@
-"""A test problem whose true solutions are known."""
+"""A problem to run methods on: built in, typed or a user's own."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -35,6 +35,8 @@ class Problem:
     sigma: Array | None = None
     bounds: tuple[Any, Any] | None = None
     labels: Labels = Labels()
+    #: What each start is, in words. Without them, `start_labels` serve.
+    start_titles: tuple[str, ...] = ()
 
     def nearest_solution(self, x: Array) -> Array:
         """The true solution that `x` approaches, which errors are measured against."""

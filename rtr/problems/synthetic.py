@@ -53,4 +53,5 @@ def kernel_problem(
         solutions=(truth,),
         starts=(x0,),
         start_labels=(label,),
+        start_titles=(f"constant {label}" if np.ptp(x0) == 0 else label,),
     )
