@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.linalg import toeplitz
 from scipy.sparse.linalg import LinearOperator
 
 from rtr.core.arrays import Array, Forward, Jacobian
 from rtr.core.norms import trapezoid_weights
+from rtr.problems.gallery import autoconvolution, deconvolution, reaction
 
 Pointwise = Callable[[Array], Array]
 
@@ -37,8 +37,7 @@ def _transmission(paths: Array) -> Operator:
 
 
 def _blur() -> Operator:
-    t, s, w = _grids(100, 64)
-    return _hammerstein(np.exp(-(((t - s) / 0.08) ** 2)) * w, np.exp, np.exp)
+    return _hammerstein(deconvolution.blur(100, 64), np.exp, np.exp)
 
 
 def _decay() -> Operator:
@@ -69,12 +68,7 @@ def _magnetic() -> Operator:
 
 
 def _autoconvolution() -> Operator:
-    n = 48
-    return Operator(
-        lambda x: np.convolve(x, x) / n,
-        lambda x: 2 / n * toeplitz(np.append(x, np.zeros(n - 1)), np.append(x[0], np.zeros(n - 1))),
-        n,
-    )
+    return Operator(autoconvolution.forward, autoconvolution.jacobian, 48)
 
 
 def _survival() -> Operator:
@@ -83,18 +77,8 @@ def _survival() -> Operator:
 
 
 def _reaction() -> Operator:
-    """u in −u″ + 10xu = 10, with u = 1 and 2 at the ends."""
-    n = 63
-    stiffness = toeplitz(np.append([2.0, -1.0], np.zeros(n - 2))) * (n + 1) ** 2
-    load = np.full(n, 10.0)
-    load[[0, -1]] += np.array([1, 2]) * (n + 1) ** 2
-
-    def forward(x: Array) -> Array:
-        return np.linalg.solve(stiffness + np.diag(10 * x), load)
-
-    return Operator(
-        forward, lambda x: np.linalg.solve(stiffness + np.diag(10 * x), np.diag(-10 * forward(x))), n
-    )
+    rod = reaction.Rod(63)
+    return Operator(rod.forward, rod.jacobian, 63)
 
 
 def _abel() -> Operator:

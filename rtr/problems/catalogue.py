@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from rtr.problems.gallery import autoconvolution, deconvolution, gravity, groundwater, reaction
 from rtr.problems.paper import PROBLEMS, paper_problem
 from rtr.problems.problem import Problem
 
@@ -24,4 +25,10 @@ class Entry:
 CATALOGUE = {
     name: Entry(f"{name} · {recipe.title}", PAPER, partial(paper_problem, name))
     for name, recipe in PROBLEMS.items()
+} | {
+    "reaction": Entry("Reaction coefficient", GALLERY, reaction.problem, largest_n=512),
+    "autoconvolution": Entry("Autoconvolution", GALLERY, autoconvolution.problem),
+    "deconvolution": Entry("Deconvolution (linear)", GALLERY, deconvolution.problem),
+    "groundwater": Entry("Groundwater (2-D)", GALLERY, groundwater.problem, n=32, largest_n=64),
+    "gravity": Entry("Basin depth (2-D)", GALLERY, gravity.problem, n=32, largest_n=64),
 }
