@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from html import escape
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rtr.core.arrays import Array
 
@@ -25,6 +27,7 @@ class Status(StrEnum):
     MAX_ITER = "max_iter"
     MAX_TIME = "max_time"
     CALLBACK = "callback"
+    INTERRUPTED = "interrupted"
 
     @property
     def converged(self) -> bool:
@@ -78,6 +81,7 @@ _WORDS = {
     ),
     Status.MAX_TIME: ("Out of time", "The time limit was reached first; this is the last iterate."),
     Status.CALLBACK: ("Stopped on request", "The callback asked to stop."),
+    Status.INTERRUPTED: ("Interrupted", "An exception ended the run; this is the last iterate before it."),
 }
 
 
@@ -112,6 +116,7 @@ class Result:
     `delta` is the level that the stop used; `delta_estimate` is the level that the data suggest,
     where it was estimated. Only the method "bayes" fills `lower` and `upper`, a pointwise 90% band;
     `favoured`, the kind of solution that the data favour, in words; and `draws`, one plausible x a row.
+    Every x has the shape of x0. `grid` holds its positions, if `solve` was given them.
     """
 
     x: Array = field(repr=False)
@@ -133,11 +138,37 @@ class Result:
     upper: Array | None = field(default=None, repr=False)
     favoured: str | None = None
     draws: Array | None = field(default=None, repr=False)
+    grid: Array | tuple[Array, ...] | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
         """With δ > 0: the discrepancy principle was met."""
         return self.status.converged
+
+    def figure(self) -> Any:
+        """A plotly figure of the result and the way there."""
+        return import_module("rtr.figures.notebook").result_figure(self)
+
+    def _repr_html_(self) -> str:
+        """A short table, as a notebook's output."""
+        rows = {
+            "Method": self.method,
+            "Outcome": f"{self.status.label} ({'converged' if self.converged else 'not converged'})",
+            "Message": self.message,
+            "Unknowns": " × ".join(map(str, self.x.shape or (1,))),
+            "Steps": f"{self.iterations} (evaluations of F: {self.nfev}, of the Jacobian: {self.njev})",
+            "Residual ‖r‖": f"{self.residual_norm:.3g}",
+            "Noise level δ": f"{self.delta:.3g} (τ = {self.tau:.3g})" if self.delta else "0",
+            "δ from the data": None if self.delta_estimate is None else f"{self.delta_estimate:.3g}",
+            "The data favour": self.favoured,
+        }
+        left = 'style="text-align: left"'
+        lines = (
+            f"<tr><th {left}>{name}</th><td {left}>{escape(text)}</td></tr>"
+            for name, text in rows.items()
+            if text is not None
+        )
+        return f"<table>{''.join(lines)}</table>"
 
     @cached_property
     def history(self) -> "pd.DataFrame":

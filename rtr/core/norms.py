@@ -1,11 +1,11 @@
 """The norm ‖p‖² = pᵀMp that steps are measured in, held as a banded factor M = RᵀR."""
 
 import math
-from functools import cached_property, lru_cache
-from itertools import pairwise
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import LinAlgError, cholesky_banded
 from scipy.linalg.blas import dtbmv
@@ -13,13 +13,18 @@ from scipy.linalg.lapack import dtbtrs
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
+from rtr.core.bands import MAX_BAND_ENTRIES, banded_qr, upper_bands
+from rtr.core.grid import cell_sizes, is_even, sobolev_root, unit_axes
+from rtr.core.grid import trapezoid_weights as trapezoid_weights
 
 NORMS = {"euclidean": "Euclidean", "l2": "L²", "h1": "H¹", "h2": "H²"}
 DEFAULT_LENGTH_SCALE = 0.15
 _DERIVATIVE_ORDER = {"l2": 0, "h1": 1, "h2": 2}
 #: Beyond this condition number of M, rounding swamps its ∫p² part, so M is not factored itself.
 _CHOLESKY_CONDITION = 1e12
-_MAX_BAND_ENTRIES = 100_000_000
+#: The band of an image is too wide for rotations. Raising M's diagonal by this share keeps it positive
+#: definite in spite of rounding, and shows only where ℓ spans many hundreds of cells.
+_DIAGONAL_LIFT = 1e-14
 
 
 class Metric:
@@ -57,7 +62,7 @@ class BandedMetric(Metric):
     @cached_property
     def factor(self) -> Array:
         if self._root is not None:
-            return np.asfortranarray(_banded_qr(self._root, self._width))
+            return np.asfortranarray(banded_qr(self._root, self._width))
         return np.asfortranarray(cholesky_banded(self._bands, check_finite=False))
 
     def forward(self, step: Array) -> Array:
@@ -82,86 +87,97 @@ class BandedMetric(Metric):
         return BandedMetric(bands, None if self._root is None else self._root[:, kept])
 
 
-def make_metric(norm: Any, n: int, length_scale: float) -> Metric:
+class ImageMetric(Metric):
+    """A sparse M for an x with several axes. Numbered by `ranks`, the unknowns give it a narrow band."""
+
+    def __init__(self, matrix: Any, ranks: NDArray[np.intp]) -> None:
+        self._matrix = matrix
+        self._order = np.argsort(ranks)
+        self._ranks = np.argsort(self._order)
+
+    @cached_property
+    def _factor(self) -> Array:
+        bands = upper_bands(self._matrix[self._order][:, self._order])
+        return cholesky_banded(bands, overwrite_ab=True, check_finite=False)
+
+    def forward(self, step: Array) -> Array:
+        return dtbmv(len(self._factor) - 1, self._factor, step[self._order])
+
+    def back(self, z: Array) -> Array:
+        return dtbtrs(self._factor, z)[0][self._ranks]
+
+    def back_transposed(self, gradient: Array) -> Array:
+        return dtbtrs(self._factor, gradient[self._order], trans="T")[0]
+
+    def apply(self, step: Array) -> Array:
+        return self._matrix @ step
+
+    def restricted(self, free: Mask) -> Metric:
+        return self if free.all() else ImageMetric(self._matrix[free][:, free], self._ranks[free])
+
+
+def make_metric(
+    norm: Any, shape_or_n: int | tuple[int, ...], length_scale: float, grid: Any = None
+) -> Metric:
+    """The norm of the flattened steps of an x of this shape or size, with its values at `grid`."""
+    shape = shape_or_n if isinstance(shape_or_n, tuple) else (shape_or_n,)
     if not isinstance(norm, str):
-        return _users_metric(norm, n)
+        return matrix_metric("norm", norm, math.prod(shape), "; for the norm ‖Lp‖, pass L.T @ L")
     if checks.choice("norm", norm, NORMS) == "euclidean":
         return Metric()
-    return _sobolev(_DERIVATIVE_ORDER[norm], n, length_scale)
-
-
-def trapezoid_weights(n: int) -> Array:
-    """Quadrature weights of n evenly spaced points on [0, 1]."""
-    weights = np.full(n, 1 / max(n - 1, 1))
-    if n > 1:
-        weights[[0, -1]] /= 2
-    return weights
+    axes = tuple(axis for axis in unit_axes(shape, grid) if axis.size > 1) or (np.zeros(1),)
+    order = _DERIVATIVE_ORDER[norm]
+    if order == 0:
+        volumes = reduce(np.multiply.outer, map(cell_sizes, axes))
+        return BandedMetric(volumes.reshape(1, -1))
+    if len(axes) > 1:
+        return _on_image(axes, order, length_scale)
+    if is_even(axes[0]):
+        return _on_even_line(axes[0].size, order, length_scale)
+    return _on_line(axes[0], order, length_scale)
 
 
 @lru_cache(maxsize=8)
-def _sobolev(order: int, n: int, length: float) -> Metric:
-    """∫ p² + (ℓᵏ p⁽ᵏ⁾)², with no condition at the ends.
-
-    The grid's spacing is the unit of length. A smooth step is then about as long as in the Euclidean norm,
-    for which the paper chose its first radii.
-    """
-    weights = trapezoid_weights(n) * max(n - 1, 1)
-    if not 0 < order < n:
-        return BandedMetric(weights[np.newaxis])
-    stiffness = (length * (n - 1)) ** order
-    stencil = np.diff(np.eye(order + 1), order)[:, 0] * stiffness
-    derivative = sparse.diags_array(stencil, offsets=range(order + 1), shape=(n - order, n))
-    root = sparse.vstack([sparse.diags_array(np.sqrt(weights)), derivative]).tocsr()
-    well_conditioned = 4**order * stiffness**2 < _CHOLESKY_CONDITION
-    return BandedMetric(_upper_bands(root.T @ root), None if well_conditioned else root)
+def _on_even_line(n: int, order: int, length: float) -> Metric:
+    return _on_line(np.linspace(0, 1, n), order, length)
 
 
-def _users_metric(matrix: Any, n: int) -> Metric:
-    if not sparse.issparse(matrix):
-        matrix = checks.real_array("norm", matrix)
-    hint = "; for the norm ‖Lp‖, pass L.T @ L"
+def _on_line(axis: Array, order: int, length: float) -> Metric:
+    if axis.size <= order:
+        return BandedMetric(cell_sizes(axis)[np.newaxis])
+    root = sobolev_root((axis,), order, length)
+    condition = (2 * length / np.diff(axis).min()) ** (2 * order)
+    return BandedMetric(upper_bands(root.T @ root), None if condition < _CHOLESKY_CONDITION else root)
+
+
+def _on_image(axes: tuple[Array, ...], order: int, length: float) -> Metric:
+    shape = tuple(axis.size for axis in axes)
+    n = math.prod(shape)
+    if (order * n // max(shape) + 1) * n > MAX_BAND_ENTRIES:
+        raise ValueError(
+            f"x0 of shape {shape} is too large for the norm h{order}, whose factor would take over 800 MB; "
+            'use a coarser grid, or norm="l2"'
+        )
+    root = sobolev_root(axes, order, length)
+    matrix = root.T @ root
+    matrix = sparse.csr_array(matrix + sparse.diags_array(_DIAGONAL_LIFT * matrix.diagonal()))
+    longest_first = np.argsort([-size for size in shape], kind="stable")
+    return ImageMetric(matrix, np.argsort(np.arange(n).reshape(shape).transpose(longest_first), axis=None))
+
+
+def matrix_metric(name: str, matrix: Any, n: int, hint: str = "") -> Metric:
+    """For a caller's symmetric positive definite matrix, dense or sparse."""
+    matrix = checks.matrix(name, matrix)
     if matrix.shape != (n, n):
-        raise ValueError(f"norm must be a name or a matrix of shape {(n, n)}, not {matrix.shape}{hint}")
-    matrix = sparse.csr_array(matrix, dtype=float)
+        raise ValueError(f"{name} must be a name or a matrix of shape {(n, n)}, not {matrix.shape}{hint}")
+    matrix = sparse.csr_array(matrix)
     if not np.isfinite(matrix.data).all():
-        raise ValueError("the norm matrix must be finite")
+        raise ValueError(f"the {name} matrix must be finite")
     if abs(matrix - matrix.T).max() > 1e-10 * abs(matrix).max():
-        raise ValueError(f"the norm matrix must be symmetric{hint}")
-    metric = BandedMetric(_upper_bands(matrix))
+        raise ValueError(f"the {name} matrix must be symmetric{hint}")
+    metric = BandedMetric(upper_bands(matrix))
     try:
         _ = metric.factor
     except LinAlgError:
-        raise ValueError("the norm matrix must be positive definite") from None
+        raise ValueError(f"the {name} matrix must be positive definite") from None
     return metric
-
-
-def _upper_bands(matrix: Any) -> Array:
-    upper = sparse.triu(matrix).tocoo()
-    width = int((upper.col - upper.row).max(initial=0))
-    if (width + 1) * matrix.shape[0] > _MAX_BAND_ENTRIES:
-        raise ValueError(f"the norm matrix has {width} bands, too many to factor; reorder the unknowns")
-    bands = np.zeros((width + 1, matrix.shape[0]))
-    bands[width + upper.row - upper.col, upper.col] = upper.data
-    return bands
-
-
-def _banded_qr(root: Any, width: int) -> Array:
-    """The triangular factor of a sparse matrix with short rows, by Givens rotations, in band storage."""
-    root = root.sorted_indices()
-    n, starts, columns, values = root.shape[1], root.indptr, root.indices.tolist(), root.data.tolist()
-    spans = [(int(a), int(b)) for a, b in pairwise(starts) if a < b]
-    factor = [[0.0] * (width + 1) for _ in range(n)]
-    for a, b in sorted(spans, key=lambda span: columns[span[0]]):
-        first, row = columns[a], [0.0] * (width + 1)
-        for k in range(a, b):
-            row[columns[k] - first] = values[k]
-        for pivot in factor[first : first + width + 1]:
-            size = math.hypot(pivot[0], row[0])
-            cosine, sine = (pivot[0] / size, row[0] / size) if size else (1.0, 0.0)
-            for k in range(width + 1):
-                pivot[k], row[k] = cosine * pivot[k] + sine * row[k], cosine * row[k] - sine * pivot[k]
-            row = [*row[1:], 0.0]
-    rows, bands = np.array(factor), np.zeros((width + 1, n))
-    for k in range(width + 1):
-        bands[width - k, k:] = rows[: n - k, k]
-    return bands

@@ -1,4 +1,4 @@
-"""The caller's F and Jacobian as a weighted residual: checked, counted and kept at arm's length."""
+"""The residual that the methods reduce, and its Jacobian: flat, real, weighted and counted."""
 
 import math
 from typing import NamedTuple
@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rtr.core import checks
-from rtr.core.arrays import Array, Forward, Jacobian, Matrix, norm2
+from rtr.core.arrays import Array, Matrix, norm2
 from rtr.core.box import Box
+from rtr.core.data import Data
 from rtr.core.differences import FINE_STEP, SMOOTH_STEP, DifferenceJacobian
+from rtr.core.functions import Functions, is_breakdown
 
 
 class Point(NamedTuple):
@@ -21,62 +22,59 @@ class Point(NamedTuple):
 
 
 class Objective:
-    """r(x) = (F(x) − y) / σ and its Jacobian."""
+    """r(x) = (F(x) − y) / σ and its Jacobian.
 
-    def __init__(
-        self,
-        forward: Forward,
-        jacobian: Jacobian | None,
-        y: Array,
-        sigma: Array | None,
-        box: Box | None,
-        exact: bool,
-    ) -> None:
-        self._forward = forward
-        self._jacobian = jacobian
-        self._y = y
-        self._sigma = sigma
+    Where the caller's function raises an arithmetic or linear-algebra error, it counts as not finite.
+    `breakdown` is the latest such error.
+    """
+
+    def __init__(self, functions: Functions, data: Data, box: Box | None, exact: bool) -> None:
+        self._functions = functions
+        self._data = data
         self.box = box
-        self.data_norm = norm2(y if sigma is None else y / sigma)
-        self._differences = DifferenceJacobian(self._residual, box, FINE_STEP if exact else SMOOTH_STEP)
+        self.data_norm = data.norm
+        self.by_differences = not functions.has_jacobian
+        self._differences = DifferenceJacobian(self.residual, box, FINE_STEP if exact else SMOOTH_STEP)
+        self.breakdown: Exception | None = None
         self.nfev = 0
         self.njev = 0
 
+    def start(self, x0: Array) -> Point:
+        """The first point, where F must have a value."""
+        point = self.at(x0 if self.box is None else self.box.clip(x0))
+        if point.norm < math.inf:
+            return point
+        if self.breakdown is not None and not isinstance(self.breakdown, ArithmeticError):
+            raise self.breakdown
+        message = "forward(x0) is not finite, or too large to square; choose another start"
+        raise ValueError(message) from self.breakdown
+
     def at(self, x: Array) -> Point:
         self.nfev += 1
-        residual = self._residual(x)
+        residual = self.residual(x)
         norm = norm2(residual)
         return Point(x, residual, norm if math.isfinite(norm) else math.inf)
 
     def jacobian(self, point: Point) -> Matrix:
         self.njev += 1
-        if self._jacobian is None:
+        if self.by_differences:
             return self._differences(point.x, point.residual, max(self.data_norm, point.norm))
-        matrix = self._jacobian(point.x.copy())
-        is_operator = hasattr(matrix, "matvec")
-        if not isinstance(matrix, np.ndarray) and sparse.issparse(matrix):
-            matrix = sparse.csr_array(matrix, dtype=float)
-        elif not is_operator:
-            matrix = checks.real_array("jacobian(x)", matrix)
-        shape = (self._y.size, point.x.size)
-        if tuple(matrix.shape) != shape:
-            raise ValueError(f"jacobian(x) must have shape (len(y), len(x0)) = {shape}, not {matrix.shape}")
-        if self._sigma is None:
-            return matrix
-        if isinstance(matrix, np.ndarray):
-            return matrix / self._sigma[:, np.newaxis]
-        weights = sparse.diags_array(1 / self._sigma)
-        if is_operator:
-            from scipy.sparse.linalg import aslinearoperator
-
-            return aslinearoperator(weights) @ matrix
-        return weights @ matrix
-
-    def _residual(self, x: Array) -> Array:
         try:
-            value = checks.real_array("forward(x)", self._forward(x.copy()))
-        except ArithmeticError:  # the math module raises where NumPy returns infinity
-            return np.full(self._y.size, math.inf)
-        if value.shape != self._y.shape:
-            raise ValueError(f"forward(x) has shape {value.shape}, but y has shape {self._y.shape}")
-        return value - self._y if self._sigma is None else (value - self._y) / self._sigma
+            matrix = self._functions.jacobian(point.x)
+        except Exception as error:
+            if self.njev == 1 or not is_breakdown(error):
+                raise
+            self.breakdown = error
+            return math.nan * sparse.eye_array(self._data.size, point.x.size, format="csr")
+        return self._data.rows(matrix)
+
+    def residual(self, x: Array) -> Array:
+        """For differences, which `nfev` does not count."""
+        try:
+            value = self._functions.value(x)
+        except Exception as error:
+            if not is_breakdown(error):
+                raise
+            self.breakdown = error
+            return np.full(self._data.size, math.inf)
+        return self._data.residual(value)

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.core.arrays import Array, Forward, Jacobian, Matrix
 from rtr.core.box import checked_box
+from rtr.core.data import Data
+from rtr.core.functions import Functions, call, require_callable
+from rtr.core.grid import checked_grid, unit_axes
 from rtr.core.noise import MIN_POINTS
 from rtr.core.norms import DEFAULT_LENGTH_SCALE, make_metric
 from rtr.core.objective import Objective
@@ -19,11 +22,12 @@ from rtr.methods import METHODS
 from rtr.methods.base import Parameters
 from rtr.methods.rtr import RADIUS_RULES
 from rtr.result import Progress, Result
-from rtr.solver.iteration import Controls, Iteration
+from rtr.solver.iteration import Controls
+from rtr.solver.run import Run
 
 
 def solve(
-    forward: Forward,
+    forward: Forward | Matrix,
     y: Any,
     x0: Any,
     *,
@@ -42,21 +46,24 @@ def solve(
     subproblem: str = "auto",
     keep_iterates: bool = True,
     max_time: float | None = None,
+    grid: Any = None,
 ) -> Result:
     """Solve F(x) = y for noisy y, stopping as soon as ‖F(x) − y‖ ≤ τδ.
 
     Parameters
     ----------
-    forward : callable
-        F, from a 1-D array of n values to one of m values.
+    forward : callable or matrix
+        F, from an array in the shape of x0 to one in the shape of y. A linear F may be an array, a
+        sparse matrix or a LinearOperator.
     y, x0 : array_like
-        The data and the start.
+        The m data and the n values of the start, each in any shape. y may be complex, and its
+        masked values are left out.
     delta : float or "auto"
         The noise level δ = ‖y − exact y‖₂; 0 for exact data; "auto" to estimate it.
     jacobian : callable, optional
         Returns the m × n Jacobian as an array, a sparse matrix or a LinearOperator.
-        By default it is taken by differences.
-    method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber"}
+        It acts on x and y flattened in C order. By default it is taken by differences.
+    method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber", "bayes"}
     q : float, optional
         The share of the residual that a step should leave: by default 1.1/τ for "rtr" and "rlm".
         For "artr", the least q it may choose, by default 0.2. The others have none.
@@ -69,14 +76,15 @@ def solve(
         Returning True stops the run.
     norm : {"euclidean", "l2", "h1", "h2"} or matrix, optional
         How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
-        "h2" take x as samples on an even grid. A symmetric positive definite M gives ‖p‖² = pᵀMp.
+        "h2" take x as samples at `grid`. A symmetric positive definite M gives ‖p‖² = pᵀMp.
     length_scale : float, optional
-        ℓ of "h1" and "h2", as a share of the domain's length: by default 0.15.
+        ℓ of "h1" and "h2", as a share of each axis's length: by default 0.15.
     bounds : (lower, upper), optional
         Numbers, arrays or None. Equal bounds pin a value. F is never evaluated outside.
     sigma : float or array_like, optional
         The standard deviation of the data, instead of `delta`. The residual is divided by it and
-        δ = √m. Together with delta="auto" or 0 it only gives the weights.
+        δ = √m. Together with delta="auto" or 0 it only gives the weights. Of complex data it is that of
+        each part, and δ = √(2m). An m × m matrix is the covariance of the noise.
     radius_rule : {"mu", "algorithm"}
         For "rtr": the rule of the paper's section 5, or that of its Algorithm 3.1.
     subproblem : {"auto", "dense", "krylov"}
@@ -85,6 +93,14 @@ def solve(
         False saves their memory, and leaves `Result.iterates` None.
     max_time : float, optional
         Seconds after which no new step is begun.
+    grid : array_like or tuple of array_like, optional
+        The positions of a 1-D x, or those along each axis of x. By default they are even.
+
+    Raises
+    ------
+    ValueError
+        For bad arguments. An error in the caller's own functions is raised as it is, with the run so
+        far as its attribute `result`.
 
     Examples
     --------
@@ -94,69 +110,51 @@ def solve(
     >>> rtr.solve(p.forward, y, p.starts[0], delta=1e-4, jacobian=p.jacobian).converged
     True
     """
-    for name, function in (("forward", forward), ("jacobian", jacobian), ("callback", callback)):
-        if not callable(function) and (function is not None or name == "forward"):
-            raise ValueError(f"{name} must be callable, not {type(function).__name__}")
     kind = METHODS[checks.choice("method", method, METHODS)]
-    y, x0 = checks.finite_vector("y", y), checks.finite_vector("x0", x0)
-    box = None if bounds is None else checked_box(bounds, x0)
-    sigma = None if sigma is None else _checked_sigma(sigma, y.size)
-    level = _noise_level(delta, sigma is not None, y.size)
-    tau = kind.tau_for(y.size) if tau is None else checks.number("tau", tau, 1)
+    data, x0 = Data(y, sigma), checks.finite_array("x0", x0)
+    functions = Functions(forward, jacobian, x0.shape, data.shape, data.is_complex)
+    grid = None if grid is None else checked_grid(grid, x0.shape)
+    box = None if bounds is None else checked_box(_flat_bounds(bounds, x0.shape), x0.ravel())
+    level = _noise_level(delta, sigma is not None, data.size)
+    tau = kind.tau_for(data.size) if tau is None else checks.number("tau", tau, 1)
     q = kind.default_q(tau) if q is None else checks.number("q", q, 0, 1)
     radius_rule = checks.choice("radius_rule", radius_rule, RADIUS_RULES)
     length = DEFAULT_LENGTH_SCALE if length_scale is None else length_scale
+    length = checks.number("length_scale", length, 0, 1e3)
     seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
     controls = Controls(
         deadline=time.monotonic() + seconds,
-        metric=make_metric(
-            kind.default_norm if norm is None else norm,
-            x0.size,
-            checks.number("length_scale", length, 0, 1e3),
-        ),
+        metric=make_metric(kind.default_norm if norm is None else norm, x0.shape, length, grid),
         subproblem=checks.choice("subproblem", subproblem, SUBPROBLEMS),
         max_iter=checks.count("max_iter", max_iter, 0),
         keep_iterates=keep_iterates,
-        callback=callback,
+        callback=None if callback is None else _shaped_callback(callback, x0.shape),
     )
 
     # Trial points may leave F's domain. The loop deals with that, so NumPy need not warn.
     with np.errstate(all="ignore"):
-        objective = Objective(forward, jacobian, y, sigma, box, exact=level == 0)
-        start = objective.at(x0 if box is None else box.clip(x0))
-        if start.norm == math.inf:
-            raise ValueError("forward(x0) is not finite, or too large to square; choose another start")
+        objective = Objective(functions, data, box, exact=level == 0)
+        start = objective.start(x0.ravel())
         target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive)
-        stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target, (np.linspace(0, 1, x0.size),)))
-        run = Iteration(objective, start, stepper, target, controls)
-        status = run.run()
-
-    result = Result(
-        x=run.point.x,
-        method=method,
-        status=status,
-        message=status.explanation + target.remark(status),
-        iterations=run.count,
-        nfev=objective.nfev,
-        njev=objective.njev,
-        residual_norm=run.point.norm,
-        delta=target.delta,
-        delta_estimate=target.suggested,
-        q=None if kind.default_q(tau) is None else q,
-        tau=tau,
-        iterates=np.array(run.iterates) if keep_iterates else None,
-        residual_norms=np.array(run.norms),
-        trials=tuple(run.trials),
-    )
-    with np.errstate(all="ignore"):
-        return stepper.conclude(result, objective, controls.deadline)
+        stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target, unit_axes(x0.shape, grid)))
+        run = Run(method, stepper, objective, start, controls)
+        return run.finish(x0.shape, grid)
 
 
-def _checked_sigma(sigma: Any, m: int) -> Array:
-    deviations = checks.broadcast("sigma", sigma, m)
-    if not ((deviations > 0) & (deviations < math.inf)).all():
-        raise ValueError("sigma must be positive and finite")
-    return deviations
+def _flat_bounds(bounds: Any, shape: tuple[int, ...]) -> list[Array | None]:
+    try:
+        lower, upper = bounds
+    except (TypeError, ValueError):
+        raise ValueError("bounds must be a pair (lower, upper)") from None
+    return [
+        None if bound is None else checks.spread(name, checks.real_array(name, bound), shape)
+        for name, bound in (("bounds[0]", lower), ("bounds[1]", upper))
+    ]
+
+
+def _shaped_callback(callback: Any, shape: tuple[int, ...]) -> Callable[[Progress], object]:
+    require_callable("callback", callback)
+    return lambda progress: call(callback, progress._replace(x=progress.x.reshape(shape)))
 
 
 def _noise_level(delta: Any, weighted: bool, m: int) -> float | None:

@@ -1,0 +1,72 @@
+"""From a started run to the caller's result, however the run ends."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rtr.core.grid import Grid
+from rtr.core.objective import Objective, Point
+from rtr.methods.base import Method
+from rtr.result import Result, Status
+from rtr.solver.failures import InternalError, attach, passes_for_bad_input
+from rtr.solver.iteration import Controls, Iteration
+
+
+class Run:
+    """The loop, and then the method's own last stage."""
+
+    def __init__(
+        self, name: str, method: Method, objective: Objective, start: Point, controls: Controls
+    ) -> None:
+        self._name = name
+        self._method = method
+        self._objective = objective
+        self._controls = controls
+        self._loop = Iteration(objective, start, method, method.parameters.target, controls)
+
+    def finish(self, shape: tuple[int, ...], grid: Grid | None) -> Result:
+        """The result, with every x in `shape`. An exception takes the result so far along."""
+        try:
+            result = self._result(self._loop.run())
+            result = self._method.conclude(result, self._objective, self._controls.deadline)
+        except (Exception, KeyboardInterrupt) as error:
+            so_far = _shaped(self._result(Status.INTERRUPTED), shape, grid)
+            if type(self._method).__module__.startswith("rtr.") and passes_for_bad_input(error):
+                fault = InternalError(f"a fault in rtr, not in the input: {type(error).__name__}: {error}")
+                attach(fault, so_far)
+                raise fault from error
+            attach(error, so_far)
+            raise
+        return _shaped(result, shape, grid)
+
+    def _result(self, status: Status) -> Result:
+        loop, parameters = self._loop, self._method.parameters
+        target = parameters.target
+        return Result(
+            x=loop.point.x,
+            method=self._name,
+            status=status,
+            message=status.explanation + target.remark(status),
+            iterations=loop.count,
+            nfev=self._objective.nfev,
+            njev=self._objective.njev,
+            residual_norm=loop.point.norm,
+            delta=target.delta,
+            delta_estimate=target.suggested,
+            q=None if self._method.default_q(target.tau) is None else parameters.q,
+            tau=target.tau,
+            iterates=np.array(loop.iterates) if self._controls.keep_iterates else None,
+            residual_norms=np.array(loop.norms),
+            trials=tuple(loop.trials),
+        )
+
+
+def _shaped(result: Result, shape: tuple[int, ...], grid: Grid | None) -> Result:
+    arrays: dict[str, Any] = {
+        name: getattr(result, name) for name in ("x", "lower", "upper", "iterates", "draws")
+    }
+    shaped = {
+        name: flat.reshape(flat.shape[:-1] + shape) for name, flat in arrays.items() if flat is not None
+    }
+    return replace(result, grid=grid, **shaped)
