@@ -164,7 +164,8 @@ class Declared(BaseModel):
         good, complaints = {}, {}
         for name, one in cls.declared().items():
             try:
-                good[name] = one.read(values.get(name))
+                one.read(values.get(name))
+                good[name] = values.get(name)
             except ValueError as error:
                 complaints[name] = f"{error}. Showing {as_text(one.default) or 'the default'} instead."
         return cls(**good), complaints

@@ -3,34 +3,15 @@
 import argparse
 
 from rtr.methods import METHODS
-from rtr.problems.paper import PROBLEMS
-from rtr.studies.settings import DEFAULTS, TYPED, Settings
+from rtr.studies.settings import DEFAULTS, TYPED, Settings, problem_titles
 
-_HELP = {
-    "start": "which of the problem's starts, from 0",
-    "delta": "the noise level; 0 for exact data",
-    "q": "q of rtr and rlm (default 1.1/tau)",
-    "tau": "stop at a residual of tau * delta (default 1.5; 1.1 for artr)",
-    "n": "the number of unknowns",
-    "seed": "the noise seed",
-    "max_iter": "the iteration limit",
-    "radius_rule": "mu or algorithm, for rtr",
-    "norm": "euclidean, l2, h1 or h2",
-    "length_scale": "of h1 and h2, as a share of the domain",
-    "lower": "a lower bound on x",
-    "upper": "an upper bound on x",
-    "noise": "what the solver is told: delta, sigma (of uneven noise) or auto (nothing)",
-    "stated": "the noise level it is told, as a multiple of the true one",
-    "kernel": "typed problem: k(t, s, x)",
-    "truth": "typed problem: the true solution, a formula in s",
-    "constants": "typed problem: named constants",
-    "x0": "typed problem: the start (default: the best constant)",
-}
+#: A setting that is declared with a `help` is a flag.
+_HELP = {name: one.words.help for name, one in Settings.declared().items() if one.words.help}
 
 
 def add_settings(parser: argparse.ArgumentParser, methods: str) -> None:
     parser.add_argument(
-        "problem", nargs="?", default="P2", help=f"{', '.join([*PROBLEMS, TYPED])} (default P2)"
+        "problem", nargs="?", default="P2", help=f"{', '.join(problem_titles())} (default P2)"
     )
     parser.add_argument(
         "--method", "--methods", dest="methods", default=methods,

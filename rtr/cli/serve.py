@@ -15,7 +15,7 @@ from typing import Any
 import waitress
 
 from rtr import limits
-from rtr.studies import fields
+from rtr.cases.fields import whole
 
 _DEFAULT_PORT = 8050
 _THREADS = 6
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     wanted = args.port or os.environ.get("PORT") or _DEFAULT_PORT
-    listener = _listen(args.host, fields.read("The port", fields.whole(0, 65535), wanted))
+    listener = _listen(args.host, whole("The port", wanted, 0, 65535))
     application = _dashboard()
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(args.host, args.host)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"

@@ -4,8 +4,12 @@ import argparse
 import json
 from typing import Any
 
+import numpy as np
+
+from rtr.cases.run import Run
 from rtr.cli.options import add_settings, settings_from
-from rtr.studies.runs import Run, run_methods
+from rtr.studies.runs import run_methods
+from rtr.studies.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,35 +18,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    runs = run_methods(settings_from(args))
+    settings = settings_from(args)
+    runs = run_methods(settings)
     if args.json:
-        records = [_record(one) for one in runs]
+        records = [_record(settings, one) for one in runs]
         print(json.dumps(records if len(records) > 1 else records[0], allow_nan=False))
     else:
         print("\n\n".join(_report(one) for one in runs))
     return 0 if all(one.result.converged for one in runs) else 1
 
 
-def _record(one: Run) -> dict[str, Any]:
+def _record(settings: Settings, one: Run) -> dict[str, Any]:
     result = one.result
     return {
-        "problem": one.case.settings.problem_name,
-        **one.measures,
+        "problem": settings.problem_name,
+        **{name: None if value != value else value for name, value in one.measures.items()},
         "message": result.message,
         "delta": result.delta,
         "delta_estimate": result.delta_estimate,
-        "grid": one.case.problem.grid.tolist(),
+        "grid": np.asarray(one.case.grid).tolist(),
         "x": result.x.tolist(),
     }
 
 
 def _report(one: Run) -> str:
-    settings, problem = one.case.settings, one.case.problem
     figures = (
         "it {iterations}  nf {nfev}  ‖r‖ {residual_norm:.3g}  e_I {e_interior:.3g}  e_T {e_total:.3g}  "
         "relative error {relative_error:.3g}"
     ).format(**one.measures)
-    return (
-        f"{one.label} on {problem.name} from {problem.start_labels[settings.start]}, "
-        f"δ = {settings.noise_level:g}, seed {settings.seed}\n{one.result.message}\n{figures}"
-    )
+    facts = ", ".join(one.case.facts.values())
+    return f"{one.label} on {one.case.name}, {facts}\n{one.result.message}\n{figures}"

@@ -10,10 +10,11 @@ from contextlib import contextmanager
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from rtr.cases.fields import whole
 from rtr.cli.options import add_settings, settings_from
 from rtr.cli.progress import progress_bar
 from rtr.methods import METHODS, PAPER_METHODS
-from rtr.studies import fields, sweeps
+from rtr.studies import sweeps
 from rtr.studies.export import csv_text
 
 _CONNECT_SECONDS = 10
@@ -61,7 +62,7 @@ def _one_thread() -> None:
 
 @contextmanager
 def _executor(args: argparse.Namespace) -> Iterator[Executor | None]:
-    jobs = fields.read("--jobs", fields.whole(1, max(os.cpu_count() or 1, 32)), args.jobs)
+    jobs = whole("--jobs", args.jobs, 1, max(os.cpu_count() or 1, 32))
     if args.scheduler:
         try:
             from distributed import Client

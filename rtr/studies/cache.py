@@ -17,15 +17,20 @@ class ResultCache:
         self._results: OrderedDict[Hashable, Result] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable, solve: Callable[[], Result]) -> Result:
+    def get(self, key: Hashable, solve: Callable[[], Result], visit: Hashable = None) -> Result:
+        """How far a run gets in its time depends on the load, so such a result serves only its `visit`."""
         with self._lock:
-            if key in self._results:
-                self._results.move_to_end(key)
-                return self._results[key]
+            for known in (key, (key, visit)):
+                if known in self._results:
+                    self._results.move_to_end(known)
+                    return self._results[known]
         result = solve()
+        if result.status is Status.MAX_TIME:
+            if visit is None:
+                return result
+            key = (key, visit)
         with self._lock:
-            # How far a run gets in its time depends on the load, so that is no result to keep.
-            if result.status is not Status.MAX_TIME and key not in self._results:
+            if key not in self._results:
                 self._results[key] = result
                 self._room -= _size(result)
                 while self._room < 0:
@@ -34,4 +39,5 @@ class ResultCache:
 
 
 def _size(result: Result) -> int:
-    return result.x.nbytes * (result.iterations + 2) + _BYTES_PER_TRIAL * (result.nfev + 10)
+    rows = result.iterations + 2 + (0 if result.draws is None else len(result.draws))
+    return result.x.nbytes * rows + _BYTES_PER_TRIAL * (result.nfev + 10)

@@ -1,84 +1,138 @@
-"""Settings turned into a problem with noisy data and a start, ready for any method."""
+"""Settings turned into a case: a problem with noisy data and a start."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from rtr.core.arrays import Array, norm2
+from rtr.cases.case import Case
+from rtr.core.arrays import Array
 from rtr.core.noise import add_noise
-from rtr.problems.paper import paper_problem
 from rtr.problems.problem import Problem
 from rtr.problems.synthetic import kernel_problem
-from rtr.result import Result
-from rtr.solver import solve
-from rtr.studies.settings import TYPED, TYPED_FIELDS, Settings
+from rtr.studies.settings import DEFAULTS, TYPED, TYPED_FIELDS, Settings, named_problem
 
 #: Uneven noise grows by this factor from the first data point to the last.
 _UNEVENNESS = 10.0
 
 
-@dataclass(frozen=True, eq=False)
-class Case:
-    """`sigma` is what the solver is told about each point, if it is told that."""
-
-    settings: Settings
-    problem: Problem
-    y: Array
-    x0: Array
-    sigma: Array | None
-
-    def weighted(self) -> "Case":
-        """The same residual with σ built into F, so that any δ can be stated for it."""
-        problem, y, sigma = self.problem, self.y, self.sigma
-        if sigma is None:
-            return self
-        scaled = replace(
-            problem,
-            forward=lambda x: (problem.forward(x) - y) / sigma,
-            jacobian=lambda x: problem.jacobian(x) / sigma[:, np.newaxis],
-        )
-        return replace(self, problem=scaled, y=np.zeros_like(y), sigma=None)
-
-    def solve(self, method: str, **overrides: Any) -> Result:
-        own = self.settings.seen_by(method)
-        told = "auto" if own.noise == "auto" else own.delta * own.stated if self.sigma is None else None
-        arguments: dict[str, Any] = {
-            "x0": self.x0,
-            "delta": told,
-            "sigma": self.sigma,
-            "bounds": None if own.lower is None and own.upper is None else (own.lower, own.upper),
-            **{name: getattr(own, name) for name in _PASSED_ON},
-            **overrides,
-        }
-        return solve(self.problem.forward, self.y, jacobian=self.problem.jacobian, method=method, **arguments)
-
-
-_PASSED_ON = ("q", "tau", "max_iter", "radius_rule", "norm", "length_scale")
-
-
 def make_case(settings: Settings) -> Case:
-    problem = _problem(settings)
+    problem = problem_of(settings)
     if settings.start >= len(problem.starts):
         raise ValueError(f"The start must be below {len(problem.starts)} for this problem")
-    x0 = np.clip(problem.starts[settings.start], settings.lower, settings.upper)
+    own_lower, own_upper = problem.bounds or (None, None)
+    lower = own_lower if settings.lower is None else settings.lower
+    upper = own_upper if settings.upper is None else settings.upper
+    is_bounded = lower is not None or upper is not None
+    x0 = problem.starts[settings.start]
+    case = Case(
+        name=problem.name,
+        equation=problem.equation,
+        forward=problem.forward,
+        jacobian=problem.jacobian,
+        grid=problem.grid,
+        points=problem.points,
+        y=problem.y,
+        x0=np.clip(x0, lower, upper) if is_bounded else x0,
+        delta=None if problem.sigma is not None else "auto",
+        sigma=problem.sigma,
+        bounds=(lower, upper) if is_bounded else None,
+        options={"grid": problem.grid} if _needs_grid(problem) else {},
+        solutions=problem.solutions,
+        exact_y=None if problem.measured else problem.y,
+        labels=problem.labels,
+        facts=_facts(settings, problem),
+    )
+    return retold(case, settings) if problem.measured else _with_options(_noisy(case, settings), settings)
+
+
+def retold(case: Case, settings: Settings) -> Case:
+    """A measurement under these settings. Their δ, if they have one, replaces the size of its noise."""
     level = settings.noise_level
-    if not (level and settings.noise == "sigma"):
-        return Case(settings, problem, add_noise(problem.y, level, settings.seed), x0, None)
-    m = problem.y.size
-    shape = np.geomspace(1, _UNEVENNESS, m)
-    noise = shape * add_noise(np.zeros(m), np.sqrt(m), settings.seed)
-    scale = level / norm2(noise)
-    return Case(settings, problem, problem.y + scale * noise, x0, settings.stated * scale * shape)
+    if level is None or settings.noise == "auto":
+        told: dict[str, Any] = {"delta": "auto"} if settings.noise == "auto" else {}
+    elif case.sigma is None or level == 0:
+        told = {"delta": level * settings.stated}
+    else:
+        told = {"delta": None, "sigma": _resized(case, level * settings.stated)}
+    return _with_options(replace(case, **told), settings)
 
 
-def _problem(settings: Settings) -> Problem:
+def stated_noise(case: Case) -> float | None:
+    """The expected length of the noise in the units of y, if the case states one."""
+    if case.sigma is None:
+        return case.delta if isinstance(case.delta, float) else None
+    is_covariance = np.shape(case.sigma) == (case.y.size, case.y.size) != case.y.shape
+    variances = np.diag(case.sigma) if is_covariance else np.square(case.sigma)
+    return math.sqrt(case.y.size * float(np.mean(variances)))
+
+
+def problem_of(settings: Settings) -> Problem:
     if isinstance(settings.problem, Problem):
         return settings.problem
     if settings.problem == TYPED:
-        return _typed_problem(Settings(n=settings.n, **{key: getattr(settings, key) for key in TYPED_FIELDS}))
-    return paper_problem(settings.problem, settings.n)
+        typed = {name: getattr(settings, name) for name in TYPED_FIELDS}
+        return _typed_problem(Settings(n=settings.n, **typed))
+    return named_problem(settings.problem, settings.n)
+
+
+def _resized(case: Case, level: float) -> Array:
+    assert case.sigma is not None
+    is_covariance = np.shape(case.sigma) == (case.y.size, case.y.size) != case.y.shape
+    return case.sigma * (level / (stated_noise(case) or level)) ** (2 if is_covariance else 1)
+
+
+def _needs_grid(problem: Problem) -> bool:
+    if isinstance(problem.grid, tuple):
+        return True
+    steps = np.diff(problem.grid)
+    return steps.size > 1 and not np.allclose(steps, steps[0], rtol=1e-9, atol=0)
+
+
+def _with_options(case: Case, settings: Settings) -> Case:
+    """What the settings leave at its default stays as the case has it."""
+    names = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
+    changed = {name: value for name in names if (value := getattr(settings, name)) != DEFAULTS[name]}
+    return replace(case, q=settings.fixed_q, options={**case.options, **changed})
+
+
+def _noisy(case: Case, settings: Settings) -> Case:
+    level = settings.noise_level or 0.0
+    if not level:
+        return replace(case, delta=0.0, sigma=None)
+    if settings.noise != "sigma":
+        told = "auto" if settings.noise == "auto" else level * settings.stated
+        return replace(case, y=case.y + _noise(case.y, level, settings.seed), delta=told, sigma=None)
+    shape = np.geomspace(1, _UNEVENNESS, case.y.size).reshape(case.y.shape)
+    noise = shape * _noise(case.y, math.sqrt(case.y.size), settings.seed)
+    scale = level / float(np.linalg.norm(noise))
+    return replace(case, y=case.y + scale * noise, delta=None, sigma=settings.stated * scale * shape)
+
+
+def _noise(y: Array, length: float, seed: int) -> Array:
+    """Noise of the shape and kind of y."""
+    if np.iscomplexobj(y):
+        return add_noise(np.zeros(2 * y.size), length, seed).view(complex).reshape(y.shape)
+    return add_noise(np.zeros(y.size), length, seed).reshape(y.shape)
+
+
+def _facts(settings: Settings, problem: Problem) -> dict[str, str]:
+    level, titles = settings.noise_level, problem.start_titles or problem.start_labels
+    typed = f"{problem.equation}, true x = {settings.truth}, {settings.constants}".rstrip(", ")
+    facts = {
+        "problem": typed if settings.problem == TYPED else "",
+        "delta": "" if level is None else f"δ = {level:g}",
+        "start": f"start {titles[settings.start]}",
+        "n": f"n = {' × '.join(map(str, problem.starts[0].shape))}",
+        "seed": "" if problem.measured else f"seed {settings.seed}",
+        "lower": "" if settings.lower is None else f"x ≥ {settings.lower:g}",
+        "upper": "" if settings.upper is None else f"x ≤ {settings.upper:g}",
+        "noise": {"auto": "δ estimated", "sigma": "uneven noise, σ given"}.get(settings.noise, ""),
+        "stated": "" if settings.stated == 1 else f"noise stated as {settings.stated:g} times the truth",
+    }
+    return {name: fact for name, fact in facts.items() if fact}
 
 
 @lru_cache(maxsize=4)  # the search for the best constant start costs more than most runs

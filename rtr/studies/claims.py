@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from rtr.cases.run import Run
 from rtr.studies.experiments import Experiments, run_experiments
 from rtr.studies.printed import PRINTED
-from rtr.studies.runs import Run
 from rtr.studies.tables import paper_runs
 
 HOLDS, PARTLY, FAILS = "holds", "holds in part", "not reproduced"
@@ -52,7 +52,7 @@ def _about_rtr(runs: list[Run], experiments: Experiments) -> Iterator[Claim]:
         f"{clean} of {len(runs)} runs accept every step; the paper counts 20.",
     )
     run = experiments.history
-    kept, total = sum(step.q >= run.case.settings.fixed_q for step in run.steps), len(run.steps)
+    kept, total = sum(step.q >= (run.result.q or 0) for step in run.steps), len(run.steps)
     yield (
         "The q-condition holds at most iterations, though nothing enforces it.",
         HOLDS if 2 * kept > total else FAILS,
@@ -104,7 +104,7 @@ def _about_tr(pairs: list[list[Run]]) -> Iterator[Claim]:
         (("P1", "P2"), _FAR, "At δ = 0.01, standard TR fits the noise on P1 and P2."),
         (("P3", "P4"), 1.0, "At δ = 0.01, standard TR is less accurate than RTR on P3 and P4."),
     ):
-        ratios = [_worse(tr, rtr) for rtr, tr in pairs if rtr.case.problem.name in names]
+        ratios = [_worse(tr, rtr) for rtr, tr in pairs if rtr.case.name in names]
         worse = sum(ratio > factor for ratio in ratios)
         how = f"over {factor:g} times" if factor > 1 else "above"
         yield (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rtr.studies.runs import Run
+from rtr.cases.run import Run
 from rtr.studies.tables import paper_runs
 
 #: The start that the paper's figures use for each problem.

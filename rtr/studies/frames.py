@@ -1,9 +1,11 @@
 """A comparison as tidy tables."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from rtr.studies.runs import Run
+from rtr.cases.run import Run
 
 
 def summary_frame(runs: list[Run]) -> pd.DataFrame:
@@ -15,7 +17,8 @@ def history_frame(runs: list[Run]) -> pd.DataFrame:
     frames = []
     for run in runs:
         frame = run.path.history.assign(error=np.nan)
-        frame.loc[frame["accepted"], "error"] = run.errors[1:]
+        if run.errors.size:
+            frame.loc[frame["accepted"], "error"] = run.errors[1:]
         frame["past_stop"] = frame["iteration"] >= run.result.iterations if run.overran else False
         frame.insert(0, "method", run.method)
         frames.append(frame)
@@ -23,13 +26,26 @@ def history_frame(runs: list[Run]) -> pd.DataFrame:
 
 
 def solution_frame(runs: list[Run]) -> pd.DataFrame:
+    """A row for each grid point; for an image, in C order."""
     case = runs[0].case
-    truths = {f"true_{number}": truth for number, truth in enumerate(case.problem.solutions, 1)}
-    found = {run.method: run.result.x for run in runs}
-    return pd.DataFrame({"s": case.problem.grid, "start": case.x0, **truths, **found})
+    if isinstance(case.grid, tuple):
+        columns = {f"axis_{k}": s for k, s in enumerate(np.meshgrid(*case.grid, indexing="ij"))}
+    else:
+        columns = {"s": case.grid}
+    columns["start"] = case.x0
+    columns |= {f"true_{number}": truth for number, truth in enumerate(case.solutions, 1)}
+    for run in runs:
+        columns[run.method] = run.result.x
+        if run.result.lower is not None and run.result.upper is not None:
+            columns |= {f"{run.method}_lower": run.result.lower, f"{run.method}_upper": run.result.upper}
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def data_frame(runs: list[Run]) -> pd.DataFrame:
     case = runs[0].case
-    sigma = {} if case.sigma is None else {"sigma": case.sigma}
-    return pd.DataFrame({"t": case.problem.points, "y_exact": case.problem.y, "y_noisy": case.y, **sigma})
+    has_positions = np.size(case.points) == case.y.size
+    columns: dict[str, Any] = {"t": case.points} if has_positions else {"index": np.arange(case.y.size)}
+    columns |= {"y": case.y} if case.exact_y is None else {"y_exact": case.exact_y, "y_noisy": case.y}
+    if case.sigma is not None and np.size(case.sigma) in (1, case.y.size):
+        columns["sigma"] = np.resize(case.sigma, case.y.size)
+    return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rtr.cases.run import Run
 from rtr.core.arrays import Array
 from rtr.core.norms import make_metric
 from rtr.core.subproblem.secular import decompose
-from rtr.studies.runs import Run
 
 
 @dataclass(frozen=True)

@@ -1,84 +1,134 @@
-"""Everything that decides a comparison, as one frozen and validated value."""
+"""Everything that decides a comparison. Each line here gives a link's field, a flag and a control."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from typing import Any
 
+from pydantic import InstanceOf
+
 from rtr import limits
+from rtr.cases.fields import Declared, is_blank, setting
 from rtr.core.norms import DEFAULT_LENGTH_SCALE, NORMS
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.problems.paper import PROBLEMS
+from rtr.problems.catalogue import CATALOGUE, Entry
 from rtr.problems.problem import Problem
-from rtr.studies.fields import (
-    Reader,
-    as_text,
-    formula,
-    is_blank,
-    number,
-    one_of,
-    read,
-    some_of,
-    switch,
-    whole,
-)
 
 TYPED = "typed"
-NOISE_MODES = {"delta": "δ", "sigma": "σ of each point (uneven noise)", "auto": "Nothing: estimate δ"}
+TYPED_FIELDS = ("kernel", "truth", "constants", "x0", "a", "b", "t_from", "t_to")
 MAX_SEED = 2**32 - 1
-_ANY_NUMBER = number(-1e100, 1e100)
+_TOLD = {"delta": "δ", "sigma": "σ of each point (uneven noise)", "auto": "Nothing: estimate δ"}
+_MOST_STARTS = 100
 
 
-def _setting(default: Any, label: str, reader: Reader) -> Any:
-    return field(default=default, metadata={"label": label, "reader": reader})
+def problem_titles() -> dict[str, str]:
+    return {name: entry.title for name, entry in CATALOGUE.items()} | {TYPED: "Typed kernel…"}
 
 
-def _problem(value: Any) -> str | Problem:
-    return value if isinstance(value, Problem) else one_of([*PROBLEMS, TYPED])(value)
+def method_labels() -> dict[str, str]:
+    return {name: method.label for name, method in METHODS.items()}
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The field names are those of a link's query; docs/dashboard.md explains each.
+class Settings(Declared):
+    """A blank value means the default. `q` and `tau` then follow the method, `n` and `delta` the problem."""
 
-    Values may be given as text. A blank one means the default; `q` and `tau` then follow the method.
-    """
+    problem: str | InstanceOf[Problem] = setting("P2", "Problem", "The problem", options=problem_titles)
+    start: int = setting(
+        0, "Start x₀", "The start", ge=0, le=_MOST_STARTS, help="which of the problem's starts, from 0"
+    )
+    methods: tuple[str, ...] = setting(PAPER_METHODS, "Methods", "The methods", options=method_labels)
+    #: None only for measured data of unknown noise.
+    delta: float | None = setting(
+        1e-2, "Noise level δ", "δ", ge=1e-30, le=1e30, or_zero=True, help="the noise level; 0 for exact data"
+    )
+    exact: bool = setting(False, "Exact data (δ = 0)", "Exact data")
+    q: float | None = setting(
+        None, "Step caution q", "q", gt=0, lt=1, help="q of rtr and rlm (default 1.1/tau)"
+    )
+    tau: float | None = setting(
+        None,
+        "Stop factor τ",
+        "τ",
+        gt=1,
+        lt=1000,
+        hint="method's",
+        help="stop at a residual of tau * delta (default 1.5; at most 1.1 for artr and bayes)",
+    )
+    n: int = setting(64, "Grid points n", "n", ge=4, le=limits.MAX_N, help="the points along each axis of x")
+    seed: int = setting(0, "Noise seed", "The seed", ge=0, le=MAX_SEED, help="the noise seed")
+    max_iter: int = setting(
+        300, "Iteration limit", "The iteration limit", ge=1, le=limits.MAX_ITERATIONS, help="the most steps"
+    )
+    radius_rule: str = setting(
+        "mu", "RTR's radius rule", "The radius rule", options=RADIUS_RULES, help="mu or algorithm, for rtr"
+    )
+    norm: str = setting(
+        "default",
+        "Norm of a step",
+        "The norm",
+        options={"default": "Method's own", **NORMS},
+        help="euclidean, l2, h1 or h2",
+    )
+    length_scale: float = setting(
+        DEFAULT_LENGTH_SCALE,
+        "Length scale ℓ of H¹ and H²",
+        "The length scale",
+        ge=1e-3,
+        le=10,
+        help="of h1 and h2, as a share of the domain",
+    )
+    lower: float | None = setting(None, "Lower bound", "The lower bound", hint="none", help="a bound on x")
+    upper: float | None = setting(None, "Upper bound", "The upper bound", hint="none", help="a bound on x")
+    noise: str = setting(
+        "delta",
+        "The solver is told",
+        "What the solver is told",
+        options=_TOLD,
+        help="what the solver is told: delta, sigma (of uneven noise) or auto (nothing)",
+    )
+    stated: float = setting(
+        1.0,
+        "Told noise ÷ true noise",
+        "Stated over true noise",
+        ge=1e-3,
+        le=1e3,
+        help="the noise level it is told, as a multiple of the true one",
+    )
+    kernel: str = setting(
+        "exp(-(t - s)^2 / w) * x^3", "Kernel k(t, s, x)", "The kernel", help="typed problem: k(t, s, x)"
+    )
+    truth: str = setting(
+        "1 + sin(2*pi*s) / 2",
+        "True solution x(s)",
+        "The true solution",
+        help="typed problem: the true solution, a formula in s",
+    )
+    constants: str = setting(
+        "w = 0.02", "Constants", "The constants", hint="H = 0.2, c = 3", help="typed problem: named constants"
+    )
+    x0: str = setting(
+        "",
+        "Start x₀(s)",
+        "The start's formula",
+        hint="best constant",
+        help="typed problem: the start (default: the best constant)",
+    )
+    a: float = setting(0.0, "s from", "The domain's left end")
+    b: float = setting(1.0, "s to", "The domain's right end")
+    t_from: float | None = setting(None, "t from", "The first t", hint="as s")
+    t_to: float | None = setting(None, "t to", "The last t", hint="as s")
 
-    problem: str | Problem = field(default="P2", metadata={"label": "The problem", "reader": _problem})
-    start: int = _setting(0, "The start", whole(0, 3))
-    methods: tuple[str, ...] = _setting(PAPER_METHODS, "The methods", some_of(METHODS))
-    delta: float = _setting(1e-2, "δ", number(1e-12, 1e3, or_zero=True))
-    exact: bool = _setting(False, "Exact data", switch)
-    q: float | None = _setting(None, "q", number(0, 1, strict=True))
-    tau: float | None = _setting(None, "τ", number(1, 1000, strict=True))
-    n: int = _setting(64, "n", whole(4, limits.MAX_N))
-    seed: int = _setting(0, "The seed", whole(0, MAX_SEED))
-    max_iter: int = _setting(300, "The iteration limit", whole(1, limits.MAX_ITERATIONS))
-    radius_rule: str = _setting("mu", "The radius rule", one_of(RADIUS_RULES))
-    norm: str = _setting("default", "The norm", one_of(["default", *NORMS]))
-    length_scale: float = _setting(DEFAULT_LENGTH_SCALE, "The length scale", number(1e-3, 10))
-    lower: float | None = _setting(None, "The lower bound", _ANY_NUMBER)
-    upper: float | None = _setting(None, "The upper bound", _ANY_NUMBER)
-    noise: str = _setting("delta", "What the solver is told", one_of(NOISE_MODES))
-    stated: float = _setting(1.0, "Stated over true noise", number(1e-3, 1e3))
-    kernel: str = _setting("exp(-(t - s)^2 / w) * x^3", "The kernel", formula)
-    truth: str = _setting("1 + sin(2*pi*s) / 2", "The true solution", formula)
-    constants: str = _setting("w = 0.02", "The constants", formula)
-    x0: str = _setting("", "The start's formula", formula)
-    a: float = _setting(0.0, "The domain's left end", _ANY_NUMBER)
-    b: float = _setting(1.0, "The domain's right end", _ANY_NUMBER)
-    t_from: float | None = _setting(None, "The first t", _ANY_NUMBER)
-    t_to: float | None = _setting(None, "The last t", _ANY_NUMBER)
-
-    def __post_init__(self) -> None:
-        for name in _FIELDS:
-            object.__setattr__(self, name, read_setting(name, getattr(self, name)))
+    def __init__(self, problem: Any = None, **values: Any) -> None:
+        super().__init__(problem=problem, **values)
+        if blank := [name for name in ("n", "delta") if is_blank(values.get(name))]:
+            usual = usual_for(self.problem)
+            self.__dict__.update({name: usual[name] for name in blank})
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise ValueError(f"The lower bound {self.lower:g} lies above the upper bound {self.upper:g}")
+        self.__dict__["methods"] = tuple(name for name in METHODS if name in self.methods)
 
     @property
-    def noise_level(self) -> float:
+    def noise_level(self) -> float | None:
         return 0.0 if self.exact else self.delta
 
     @property
@@ -90,54 +140,50 @@ class Settings:
     def problem_name(self) -> str:
         return self.problem.name if isinstance(self.problem, Problem) else self.problem
 
-    def norm_of(self, method: str) -> str:
-        return METHODS[method].default_norm if self.norm == "default" else self.norm
-
-    def seen_by(self, method: str) -> "Settings":
-        """These settings for one method, with all that cannot change its run put back to the default."""
-        kind, norm = METHODS[method], self.norm_of(method)
-        ignored = [
+    def seen_by(self, method: str) -> tuple[Any, ...]:
+        """All that can change one method's run on a given problem, as a key."""
+        kind = METHODS[method]
+        norm = kind.default_norm if self.norm == "default" else self.norm
+        ignored = {
+            "methods",
+            "exact",
             *([] if method == "rtr" else ["radius_rule"]),
             *([] if norm in ("h1", "h2") else ["length_scale"]),
-            *([] if self.noise_level else ["seed", "noise", "stated"]),
+            *(["seed", "noise", "stated"] if self.noise_level == 0 else []),
             *(["stated"] if self.noise == "auto" else []),
             *([] if self.problem == TYPED else TYPED_FIELDS),
-        ]
-        return replace(
-            self,
-            methods=(method,),
-            delta=self.noise_level,
-            exact=False,
-            q=self.fixed_q if kind.fixed_q else None,
-            tau=self.tau,
-            norm=norm,
-            **{name: DEFAULTS[name] for name in ignored},
-        )
-
-    def as_text(self) -> dict[str, str]:
-        """Each setting as a link would hold it."""
-        return {name: as_text(getattr(self, name)) for name in _FIELDS}
+        }
+        own = {"delta": self.noise_level, "q": self.fixed_q if kind.fixed_q else None, "norm": norm}
+        return (kind, *(value for name, value in (dict(self) | own).items() if name not in ignored))
 
 
-TYPED_FIELDS = ("kernel", "truth", "constants", "x0", "a", "b", "t_from", "t_to")
-_FIELDS = {item.name: item.metadata for item in fields(Settings)}
-DEFAULTS: dict[str, Any] = {item.name: item.default for item in fields(Settings)}
+DEFAULTS: dict[str, Any] = {name: one.default for name, one in Settings.declared().items()}
 
 
 def read_setting(name: str, value: Any) -> Any:
-    reader = _FIELDS[name]["reader"]
-    emptied_on_purpose = isinstance(value, str) and (reader is formula or name == "methods")
-    if is_blank(value) and not emptied_on_purpose:
-        return DEFAULTS[name]
-    return read(_FIELDS[name]["label"], reader, value)
+    return Settings.declared()[name].read(value)
 
 
-def lenient_settings(values: Mapping[str, Any]) -> tuple[Settings, dict[str, str]]:
-    """Settings in which a bad value gives way to the default, and the complaint about each such value."""
-    good, complaints = {}, {}
-    for name in (name for name in _FIELDS if name in values):
-        try:
-            good[name] = read_setting(name, values[name])
-        except ValueError as error:
-            complaints[name] = f"{error}. Showing {as_text(DEFAULTS[name]) or 'the default'} instead."
-    return Settings(**good), complaints
+def usual_for(problem: str | Problem) -> dict[str, Any]:
+    """The `n` and the `delta` that a problem has unless they are given."""
+    usual = {name: DEFAULTS[name] for name in ("n", "delta")}
+    if isinstance(problem, str):
+        if problem == TYPED:
+            return usual
+        usual["n"] = CATALOGUE[problem].n or usual["n"]
+        problem = named_problem(problem, usual["n"])
+    if problem.delta is not None or problem.measured:
+        usual["delta"] = problem.delta
+    return usual
+
+
+def named_problem(name: str, n: int) -> Problem:
+    entry = CATALOGUE[name]
+    if entry.n is not None and entry.largest_n is not None and n > entry.largest_n:
+        raise ValueError(f"n must be at most {entry.largest_n} for this problem, not {n}")
+    return _made(entry, n)
+
+
+@lru_cache(maxsize=8)  # exact data can take a solve on a fine grid
+def _made(entry: Entry, n: int) -> Problem:
+    return entry.make(n)

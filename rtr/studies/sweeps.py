@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from rtr import limits
+from rtr.cases.fields import Declared, is_blank, setting
+from rtr.cases.run import Run
 from rtr.problems.problem import Problem
-from rtr.studies import fields
-from rtr.studies.case import make_case
-from rtr.studies.runs import Run
+from rtr.studies.case import make_case, problem_of
 from rtr.studies.settings import DEFAULTS, MAX_SEED, Settings, read_setting
 
 SYMBOLS = {"delta": "δ", "q": "q", "tau": "τ", "n": "n", "start": "the start"}
@@ -30,7 +30,15 @@ _DEFAULT_VALUES: dict[str, tuple[float, ...]] = {
     "n": (16, 32, 64, 128, 256),
 }
 STATISTICS = ("relative_error", "iterations", "nfev")
-_MAX_SEEDS = 100_000
+_VARIED = {name: Settings.declared()[name].words.label for name in SYMBOLS} | {MAP: "δ × q heat map"}
+
+
+class Variation(Declared):
+    """What a sweep adds to the settings."""
+
+    vary: str = setting("delta", "Vary", "What to vary", options=_VARIED)
+    values: str = setting("", "Values", "The list of values", hint="a standard range")
+    seeds: int = setting(DEFAULT_SEEDS, "Noise seeds", "The number of seeds", ge=1, le=100_000)
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ class Plan:
 
     def task(self, index: int) -> Settings:
         keys = self.keys(index)
-        return replace(self.settings, methods=(keys.pop("method"),), **keys)
+        return self.settings.replace(methods=(keys.pop("method"),), **keys)
 
     def frame(self, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
         """The measures of the first runs, each beside what it varied."""
@@ -73,25 +81,25 @@ class Plan:
 
 def plan_sweep(settings: Settings, vary: Any, values: Any, seeds: Any) -> Plan:
     """`values` is a list or text for the first varied setting, or a mapping from each name to one."""
-    names = fields.read("What to vary", fields.one_of([*SYMBOLS, MAP]), vary).split(",")
+    asked = Variation(vary=vary, seeds=seeds)
+    names = asked.vary.split(",")
     given = values if isinstance(values, Mapping) else {names[0]: values}
     if stray := set(given) - set(names):
         raise ValueError(f"values are given for {', '.join(map(str, stray))}, which the sweep does not vary")
     if "n" in names and isinstance(settings.problem, Problem):
         raise ValueError("n cannot vary for a Problem object, whose size is fixed")
-    count = DEFAULT_SEEDS if fields.is_blank(seeds) else seeds
     if "tau" in names:  # q would otherwise follow τ, and its effect be taken for τ's
-        settings = replace(settings, q=settings.fixed_q)
+        settings = settings.replace(q=settings.fixed_q)
     return Plan(
-        replace(settings, exact=False) if "delta" in names else settings,
+        settings.replace(exact=False) if "delta" in names else settings,
         {name: _axis(settings, name, given.get(name)) for name in names},
-        fields.read("The number of seeds", fields.whole(1, _MAX_SEEDS), count),
+        asked.seeds,
     )
 
 
 def _axis(settings: Settings, name: str, values: Any) -> tuple[Any, ...]:
-    if fields.is_blank(values):
-        values = range(len(make_case(settings).problem.starts)) if name == "start" else _DEFAULT_VALUES[name]
+    if is_blank(values):
+        values = range(len(problem_of(settings).starts)) if name == "start" else _DEFAULT_VALUES[name]
     elif isinstance(values, str):
         values = values.replace(",", " ").replace(";", " ").split()
     read = {read_setting(name, value) for value in values} if isinstance(values, Iterable) else set()

@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from rtr.studies import fields
+from rtr.cases.fields import whole
+from rtr.cases.run import Run
+from rtr.problems.paper import paper_problem
 from rtr.studies.export import latex_text
 from rtr.studies.printed import PRINTED, Printed
-from rtr.studies.runs import Run, run_methods
+from rtr.studies.runs import run_methods
 from rtr.studies.settings import MAX_SEED, Settings, read_setting
 
 KEYS = ["delta", "problem", "start", "start_label"]
@@ -24,7 +26,7 @@ _LATEX_HEADS = ["it", r"$\|r\|$", "nf", "cf", "$e_I$", "$e_T$", "$e_I$", "$e_T$"
 def paper_runs(case: tuple[float, str, int], seed: int, *methods: str, q: float | None = None) -> list[Run]:
     """Runs with the paper's parameters on the case (δ, problem, start)."""
     delta, problem, start = case
-    return run_methods(Settings(problem, start, methods, delta, q=q, seed=seed))
+    return run_methods(Settings(problem, start=start, methods=methods, delta=delta, q=q, seed=seed))
 
 
 def paper_tables(
@@ -36,18 +38,18 @@ def paper_tables(
     `progress` is called without arguments after each row.
     """
     seed = read_setting("seed", seed)
-    seeds = fields.read("The number of seeds", fields.whole(1, 100), seeds)
+    seeds = whole("The number of seeds", seeds, 1, 100)
     rows = []
     for case in PRINTED:
         pairs = [paper_runs(case, (seed + k) % (MAX_SEED + 1), "rtr", "rlm") for k in range(seeds)]
         values = pd.DataFrame([_values(*pair) for pair in pairs], columns=VALUES).median(skipna=False)
-        label = pairs[0][0].case.problem.start_labels[case[2]]
+        label = paper_problem(case[1]).start_labels[case[2]]
         rows.append({**dict(zip(KEYS, (*case, label), strict=True)), **values})
         if progress:
             progress()
     frame = pd.DataFrame(rows)
-    whole = [name for name in COUNTS if frame[name].notna().all()]
-    return frame.round(dict.fromkeys(COUNTS, 0)).astype(dict.fromkeys(whole, int))
+    complete = [name for name in COUNTS if frame[name].notna().all()]
+    return frame.round(dict.fromkeys(COUNTS, 0)).astype(dict.fromkeys(complete, int))
 
 
 def _values(rtr: Run, rlm: Run) -> list[float]:

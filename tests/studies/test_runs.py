@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -16,7 +14,7 @@ def test_only_the_methods_that_read_a_changed_setting_are_solved_again():
     before = run_methods(settings)
 
     def solved_again(**changes):
-        after = run_methods(replace(settings, **changes))
+        after = run_methods(settings.replace(**changes))
         return [new.method for old, new in zip(before, after, strict=True) if new.result is not old.result]
 
     assert solved_again(kernel="x") == []
@@ -62,7 +60,7 @@ def test_a_run_out_of_time_shows_what_it_has_and_is_not_kept():
 
 def test_uneven_noise_has_length_delta_and_a_sigma_that_describes_it():
     case = make_case(Settings(noise="sigma"))
-    noise = case.y - case.problem.y
+    noise = case.y - case.exact_y
     assert np.linalg.norm(noise) == pytest.approx(1e-2)
     assert np.linalg.norm(noise / case.sigma) == pytest.approx(8)
 
