@@ -1,7 +1,8 @@
 """Tables of measurements, from files as people and instruments save them.
 
-Bytes become rows of cells (`decoding`, `delimited`, `workbook`), rows are grouped into tables (`spans`,
-`headers`, `assembly`), and `columns` picks t, y and σ. What is left out is named in a note or an error.
+Bytes become rows of cells (`decoding`, `delimited`, `workbook`), rows are grouped into tables (`summaries`,
+`spans`, `headers`, `assembly`), and `columns` picks t, y and σ (`names`, `roles`). What is left out is named
+in a note or an error.
 """
 
 from rtr.reading.columns import Columns, choose_columns

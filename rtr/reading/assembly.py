@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.limits import MAX_ROWS
-from rtr.reading.headers import find_heading
+from rtr.reading.headers import Shape, find_heading
 from rtr.reading.numerals import is_ambiguous, is_word, likely_mark, marks_shown, to_floats
 from rtr.reading.rows import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS, Row, Sheet, name_lines, quote, tidy
 from rtr.reading.spans import usual_numeric
 from rtr.reading.table import Table
+
+_LABELS_NAMED = 8
 
 
 def assemble(
@@ -26,7 +28,7 @@ def assemble(
         raise ValueError(TOO_MANY_CELLS)
     numeric = usual_numeric(rows)
     width = Counter(len(row.cells) for row in rows if row.numeric == numeric).most_common(1)[0][0]
-    heading = find_heading(above, numeric, width, sheet.delimiter)
+    heading = find_heading(above, Shape(numeric, width, sheet.delimiter))
     cells = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
     names = heading.names
     if names and len(names) == width - 1 and _has_row_names(cells[0]) and any(cells[width - 1]):
@@ -40,12 +42,15 @@ def assemble(
     values, number_notes = _values([cells[index] for index in kept], sheet.delimiter, decimal)
     values[list(faults)] = np.nan
     header = f"names from {name_lines(heading.lines)}" if heading.lines else "no header"
+    aside = [row for row in body if not row.numeric and _is_remark(row)]
+    footing = list(takewhile(lambda row: row.is_summary, below))
     notes = [
         f"Read as {sheet.origin}; {header}.",
         *number_notes,
         *_left_out([row for row in above if row.line not in heading.lines], "above the table"),
-        *_left_out([row for row in body if not row.numeric and _is_remark(row)], "inside the table"),
-        *_left_out(below, "below the table"),
+        *_left_out([row for row in aside if not row.is_summary], "inside the table"),
+        *_left_out(below[len(footing) :], "below the table"),
+        *_summaries([row for row in aside if row.is_summary] + footing),
     ]
     return Table(
         title=tidy(sheet.name or heading.title or name),
@@ -55,6 +60,7 @@ def assemble(
         notes=tuple(notes),
         cells=tuple(cells[index] for index in kept),
         faults=faults,
+        caption=heading.title if sheet.name else "",
     )
 
 
@@ -113,6 +119,13 @@ def _values(columns: list[tuple[str, ...]], delimiter: str, decimal: str | None)
             if row is not None:
                 notes.append(f"In column {index + 1}, {column[row]} is read as {values[row, index]:g}.")
     return values, notes
+
+
+def _summaries(rows: list[Row]) -> Iterator[str]:
+    if rows:
+        labels = dict.fromkeys(quote(next(filter(is_word, row.cells))) for row in rows)
+        named = ", ".join(list(labels)[:_LABELS_NAMED])
+        yield f"Left out as a summary of other rows: {name_lines([row.line for row in rows])} ({named})."
 
 
 def _left_out(rows: list[Row], place: str) -> Iterator[str]:

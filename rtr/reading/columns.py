@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from rtr.core.arrays import Array, Mask
-from rtr.reading.roles import default_columns, role
+from rtr.reading.names import role
+from rtr.reading.roles import default_columns, holds_numbers, is_constant
 from rtr.reading.rows import name_lines, quote
 from rtr.reading.table import Choice, Table, find
 
 _FAULTS_EXPLAINED = 5
+_OTHERS_NAMED = 16
 #: A table of so few rows and so many columns lies on its side.
 _SIDEWAYS_ROWS, _SIDEWAYS_COLUMNS = 3, 6
 
@@ -47,7 +49,7 @@ def choose_columns(
 ) -> Columns:
     """Take t, y and σ from `table`, each by its number counted from 1 or by its name.
 
-    By default t and y are the first columns that are no index, no setting and no σ, and σ is not taken.
+    By default t and y are chosen by the columns' names, values and order, and σ is not taken.
     A row that lacks a usable value raises ValueError naming its line, unless `skip_unusable` is set.
     """
     first, second, third = (
@@ -78,15 +80,14 @@ def choose_columns(
     notes = _describe(table, chosen)
     if empty:
         notes.append(f"The chosen columns are empty on {name_lines([table.lines[k] for k in empty])}.")
-    t_label, y_label = ("" if table.names[k] == f"Column {k + 1}" else table.names[k] for k in chosen[:2])
     return Columns(
         t=values[usable, 0],
         y=values[usable, 1],
         sigma=None if third is None else values[usable, 2],
-        lines=tuple(compress(table.lines, usable)),
+        lines=tuple(compress(table.lines, np.ravel(usable))),
         numbers=(first + 1, second + 1, None if third is None else third + 1),
-        t_label=t_label,
-        y_label=y_label,
+        t_label=table.label(first),
+        y_label=table.label(second),
         notes=tuple(notes),
         skipped=skipped,
     )
@@ -116,13 +117,20 @@ def _skip(table: Table, chosen: list[int], sound: Mask, faulty: list[int], allow
 
 def _describe(table: Table, chosen: list[int]) -> list[str]:
     def call(column: int) -> str:
-        name = table.names[column]
-        return f"column {column + 1}" + ("" if name == f"Column {column + 1}" else f" ({quote(name)})")
+        return f"column {column + 1}" + (f" ({quote(table.label(column))})" if table.label(column) else "")
+
+    def listed(columns: list[int]) -> str:
+        more = len(columns) - _OTHERS_NAMED
+        return ", ".join(map(call, columns[:_OTHERS_NAMED])) + (f" and {more} more" if more > 0 else "")
 
     parts = [f"{symbol} is {call(column)}" for symbol, column in zip("tyσ", chosen, strict=False)]
-    unused = [column for column in range(len(table.names)) if column not in chosen]
-    rest = f"; {len(unused)} more {'is' if len(unused) == 1 else 'are'} not used" if unused else ""
-    notes = [f"Columns: {', '.join(parts)}{rest}."]
+    notes = [f"Columns: {', '.join(parts)}."]
+    unused = [k for k in range(len(table.names)) if k not in chosen and holds_numbers(table, k)]
+    constant = [k for k in unused if is_constant(table.values[:, k])]
+    if others := [k for k in unused if k not in constant]:
+        notes.append(f"Others to choose from: {listed(others)}.")
+    if constant:
+        notes.append(f"Constant, and not used: {listed(constant)}.")
     errors = [column for column in unused if role(table.names[column]) == "sigma"]
     if errors and len(chosen) == 2:
         notes.append(f"If {call(errors[0])} holds the standard deviations, choose it as σ.")

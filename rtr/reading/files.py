@@ -7,8 +7,10 @@ from rtr.limits import MAX_FILE_BYTES
 from rtr.reading.assembly import assemble
 from rtr.reading.decoding import decode
 from rtr.reading.delimited import split_text
-from rtr.reading.rows import Sheet, quote
+from rtr.reading.numerals import is_meant_as_number, is_number
+from rtr.reading.rows import Row, Sheet, quote
 from rtr.reading.spans import find_spans
+from rtr.reading.summaries import mark_summaries
 from rtr.reading.table import Table
 from rtr.reading.workbook import ZIP_SIGNATURE, read_sheets
 
@@ -53,6 +55,7 @@ def _sheets(data: bytes, encoding: str | None) -> list[Sheet]:
 
 
 def _tables(sheets: list[Sheet], name: str, decimal: str | None) -> list[Table]:
+    sheets = [sheet._replace(rows=mark_summaries(sheet.rows)) for sheet in sheets]
     found = [(sheet, find_spans(sheet.rows)) for sheet in sheets]
     count = sum(len(spans) for _, spans in found)
     if count == 0:
@@ -77,11 +80,21 @@ def _why_no_table(sheets: list[Sheet]) -> str:
     if not with_digits:
         return "it holds no numbers."
     row = with_digits[len(with_digits) // 2]
-    words = [cell for index, cell in enumerate(row.cells) if cell and index not in row.numeric]
     if row.is_comment:
-        detail = "is a comment"
+        detail = "is a summary of other rows" if row.is_summary else "is a comment"
     elif len(row.numeric) > 1:
         detail = "stands alone"
+    elif faulty := _faulty_cell(row):
+        detail = f"has {quote(faulty)}, which is not a plain number"
     else:
-        detail = f"has {quote(words[0])}, which is not a plain number" if words else "has only one number"
+        detail = "has only one number" if row.numeric else "has no number"
     return f"it takes two columns of numbers and at least two rows, but line {row.line} {detail}."
+
+
+def _faulty_cell(row: Row) -> str:
+    """The cell that was most likely meant as a number and is none. A first cell of words is a label."""
+    cells = [cell for cell in row.cells if cell]
+    attempts = [cell for cell in cells if is_meant_as_number(cell)]
+    with_digits = [cell for cell in cells[1:] if any(character.isdigit() for character in cell)]
+    unlabelled = cells[1:] if len(cells) > 1 else cells
+    return next((cell for cell in attempts + with_digits[::-1] + unlabelled[::-1] if not is_number(cell)), "")

@@ -26,10 +26,13 @@ _HUNDREDS = re.compile(rf"{_SIGN}?\d{{3}}")
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+])")
 _PLAIN = str.maketrans(_MINUS_SIGNS + "dD", "-" * len(_MINUS_SIGNS) + "ee", _GROUP_MARKS)
 _MISSING = re.compile(r"(?i)|[-+]?(nan|inf|infinity|∞)|n\.?/?a\.?|null|none|missing|#[\w/]+[!?]?|[-–—.?*]+")
+#: With a unit, in an accountant's brackets, or with the sign behind.
+_MEANT_AS_NUMBER = re.compile(r"[-+−(]?[\d.,]+(?:[eE][-+]?\d+)?(?:[-)%]| [^\d\s]{1,6})?")
 _OTHER_MARK = {".": ",", ",": "."}
 
 is_number = _NUMBER.fullmatch
 is_ambiguous = _AMBIGUOUS.fullmatch
+is_meant_as_number = _MEANT_AS_NUMBER.fullmatch
 is_missing = _MISSING.fullmatch
 
 

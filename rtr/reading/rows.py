@@ -28,6 +28,7 @@ class Row(NamedTuple):
     numeric: tuple[int, ...]
     after_gap: bool
     is_comment: bool
+    is_summary: bool = False
 
     @property
     def text(self) -> str:

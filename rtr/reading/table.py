@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 
 from rtr.core.arrays import Array
+from rtr.reading.names import without_unit
 from rtr.reading.numerals import is_ambiguous, is_number
 from rtr.reading.rows import quote
 
@@ -21,7 +22,8 @@ class Table:
     """`values` has a row for each of the file's `lines`, with NaN wherever no number could be read.
 
     `notes` say how the file was read and what was left out. `cells` is the text of each column, and
-    `faults` has the reason for each row that could not be matched to the columns.
+    `faults` has the reason for each row that could not be matched to the columns. In a workbook the
+    `title` is the sheet's, and `caption` is the one that stands above the table.
     """
 
     title: str
@@ -31,11 +33,17 @@ class Table:
     notes: tuple[str, ...]
     cells: tuple[tuple[str, ...], ...] = field(repr=False)
     faults: Mapping[int, str] = field(repr=False)
+    caption: str = ""
 
     @property
     def summary(self) -> str:
         size = f"{len(self.lines):,} rows × {len(self.names)} columns, lines {self.lines[0]}–{self.lines[-1]}"
-        return f"{self.title}: {size}" if self.title else size
+        title = ", ".join(filter(None, [self.title, self.caption]))
+        return f"{title}: {size}" if title else size
+
+    def label(self, column: int) -> str:
+        """The column's name, or nothing if the file gives it none."""
+        return "" if self.names[column] == f"Column {column + 1}" else self.names[column]
 
     def explain(self, row: int, column: int) -> str:
         """Why `values[row, column]` is NaN, starting with the line."""
@@ -57,7 +65,9 @@ def choose_table(tables: Sequence[Table], table: Choice = None) -> Table:
         longest = max(len(each.lines) for each in tables)
         enough = max(_MINOR_SHARE * longest, min(_FEW_ROWS, longest))
         return next(each for each in tables if len(each.lines) >= enough)
-    return tables[find(table, [each.title for each in tables], "table")]
+    titles = [each.title for each in tables]
+    captions = [each.caption or each.title for each in tables]
+    return tables[find(table, captions if _matches(str(table), captions) else titles, "table")]
 
 
 def find(choice: object, names: Sequence[str], what: str) -> int:
@@ -65,12 +75,20 @@ def find(choice: object, names: Sequence[str], what: str) -> int:
     text = str(choice).strip() if isinstance(choice, str | Integral) else ""
     if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(names):
         return int(text) - 1
-    matches = [index for index, name in enumerate(names) if text and name == text] or [
-        index for index, name in enumerate(names) if text and name.casefold() == text.casefold()
-    ]
+    matches = _matches(text, names) if text else []
     if len(matches) == 1:
         return matches[0]
     listed = ", ".join(f"{k} {quote(name)}" for k, name in enumerate(names[:_NAMES_LISTED], start=1))
     problem = f"More than one {what} is called" if matches else f"There is no {what}"
     more = ", …" * (len(names) > _NAMES_LISTED)
     raise ValueError(f"{problem} {quote(str(choice))}. Choose by number from: {listed}{more}.")
+
+
+def _matches(text: str, names: Sequence[str]) -> list[int]:
+    """The names that are `text`: exactly, or else but for their unit, or else but for letter case too."""
+    bare = [without_unit(name) for name in names]
+    for fold in (str, str.casefold):
+        for spellings in (names, bare):
+            if found := [index for index, name in enumerate(spellings) if fold(name) == fold(text)]:
+                return found
+    return []

@@ -88,7 +88,7 @@ def test_a_table_says_how_it_was_read(tmp_path):
     path.write_bytes(("Süd\nWeg;Schwere\nm;mGal\n" + GERMAN + "Summe;-115\n").encode("cp1252"))
     (table,) = read_tables(path)
     assert (table.title, table.names, table.lines) == ("Süd", ("Weg (m)", "Schwere (mGal)"), (4, 5, 6, 7, 8))
-    for fact in ("Windows-1252", "semicolons", "comma is the decimal mark", "line 9 ('Summe -115')"):
+    for fact in ("Windows-1252", "semicolons", "comma is the decimal mark", "line 9 ('Summe')"):
         assert fact in " ".join(table.notes)
 
 
