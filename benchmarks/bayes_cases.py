@@ -1,0 +1,201 @@
+"""Hard cases for "bayes": seeded random shapes, with data from a four times finer grid.
+
+`hard_cases` and `peak_cases` served for tuning. With `unseen=True` they give other shapes and noise levels,
+and other operators too. Tune nothing on those.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+import rtr
+from benchmarks.cases import Case, Profile
+from benchmarks.operators import Operator
+from rtr.core.arrays import Array
+from rtr.core.norms import trapezoid_weights
+
+Builder = Callable[[int], Operator]
+Generator = np.random.Generator
+_FINER = 4
+
+
+def _integral(m: int, kernel: Callable[[Array, Array, Array], Array]) -> Builder:
+    """∫ k(t, s, x(s)) ds at m even points. The slope in x comes from a complex step."""
+
+    def build(n: int) -> Operator:
+        t, s, weights = np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n), trapezoid_weights(n)
+        return Operator(
+            lambda x: kernel(t, s, x) @ weights, lambda x: kernel(t, s, x + 1e-30j).imag * 1e30 * weights, n
+        )
+
+    return build
+
+
+def _power(m: int, kernel: Callable[[Array, Array], Array], power: int = 1) -> Builder:
+    """(∫ k(t, s) x(s) ds) to a power."""
+
+    def build(n: int) -> Operator:
+        matrix = kernel(np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n)) * trapezoid_weights(n)
+        return Operator(
+            lambda x: (matrix @ x) ** power,
+            lambda x: power * (matrix @ x)[:, np.newaxis] ** (power - 1) * matrix,
+            n,
+        )
+
+    return build
+
+
+def _impedance(t: Array, s: Array) -> Array:
+    response = 1 / (1 + 1j * 10 ** (7 * s - 1 - 5 * t))
+    return np.vstack([response.real, response.imag])
+
+
+def _chords(t: Array, s: Array) -> Array:
+    """Abel's kernel, averaged over each cell."""
+    edges = np.concatenate([[0], (s[1:] + s[:-1]) / 2, [1]])
+    return 2 * np.diff(np.sqrt(np.maximum(edges**2 - t**2, 0))) / np.diff(edges)
+
+
+_HARD = {
+    "blur": _integral(100, lambda t, s, x: np.exp(x - ((t - s) / 0.06) ** 2)),
+    "gravity": _power(48, lambda t, s: (0.15**2 + (t - s) ** 2) ** -1.5),
+    "magnetic": _integral(90, lambda t, s, x: x / ((1.4 * t - 0.2 - s) ** 2 + 0.02 * x**2)),
+    "decay": _power(200, lambda t, s: np.exp(-(10 ** (5 * t - 4 * s - 0.5)))),
+    "ramp": _integral(64, lambda t, s, x: np.maximum(t - s, 0) * (x + x**3)),
+    "root": _integral(64, lambda t, s, x: (0.05 + (t - s) ** 2 + 0.02 * x**2) ** -0.5),
+}
+_HARD_UNSEEN = {
+    "slit": _integral(60, lambda t, s, x: np.sinc(9 * (t - s)) ** 2 * np.arctan(x)),
+    "sounding": _integral(
+        150, lambda t, s, x: np.exp(9 * (s - t) - np.exp(9 * (s - t))) / (np.exp((1 + t) / x) - 1)
+    ),
+    "abel": _power(80, _chords),
+    "cosine": _integral(40, lambda t, s, x: np.cos(25 * t * s) * np.exp(-3 * t) * np.sqrt(x)),
+    "screened": _power(70, lambda t, s: np.exp(-6 * np.abs(t - s)), 2),
+    "log": _integral(64, lambda t, s, x: np.log((t - s) ** 2 + (0.05 + 0.1 * x) ** 2)),
+}
+#: The decays see only the middle of their domain of six or seven decades.
+_PEAKS = {
+    "decay, 32 points": _power(32, lambda t, s: np.exp(-(10 ** (4 * t + 1 - 6 * s)))),
+    "decay, 3000 points": _power(3000, lambda t, s: np.exp(-(1 + 2999 * t) * 10 ** (1.3 - 6 * s))),
+    "squared decay": _power(160, lambda t, s: np.exp(-(10 ** (5 * t + 1 - 7 * s))), 2),
+    "impedance": _power(50, _impedance),
+    "abel": _power(80, _chords),
+    "basin": _integral(40, lambda t, s, x: np.log(1 + (0.1 * x**2 + 0.01 * x) / ((t - s) ** 2 + 1e-3))),
+}
+_PEAKS_UNSEEN = {
+    "recovery": _power(24, lambda t, s: 1 - 2 * np.exp(-(10 ** (4 * t + 1 - 6 * s)))),
+    "decay, 500 points": _power(500, lambda t, s: np.exp(-(1 + 499 * t) * 10 ** (1 - 5 * s))),
+    "blur": _power(100, lambda t, s: np.exp(-(((t - s) / 0.08) ** 2))),
+    "gravity": _power(48, lambda t, s: (0.15**2 + (t - s) ** 2) ** -1.5),
+    "squared decay": _power(100, lambda t, s: np.exp(-(10 ** (4 * t + 1 - 6 * s))), 2),
+    "slit": _HARD_UNSEEN["slit"],
+}
+
+
+def _places(random: Generator, count: int, low: float, high: float) -> Array:
+    """One place in the middle part of each of `count` equal stretches."""
+    return low + (high - low) * (np.arange(count) + random.uniform(0.2, 0.8, count)) / count
+
+
+def _jumps(random: Generator) -> Profile:
+    count = int(random.integers(1, 5))
+    places = _places(random, count, 0.05, 0.95)
+    signs = random.choice([-1, 1]) * (-1) ** np.arange(count + 1)
+    levels = 1.3 + signs * random.uniform(0.1, 0.5, count + 1)
+    return lambda s: levels[np.searchsorted(places, s)]
+
+
+def _jumps_on_slopes(random: Generator) -> Profile:
+    steps, slope = _jumps(random), random.choice([-1, 1]) * random.uniform(0.3, 0.7)
+    bend, phase = random.choice([0, 0.12]), random.uniform(0, 2 * np.pi)
+    return lambda s: steps(s) + slope * (s - 0.5) + bend * np.sin(5 * s + phase)
+
+
+def _narrow_peaks(random: Generator) -> Profile:
+    count = int(random.integers(1, 4))
+    places = _places(random, count, 0.1, 0.9)
+    widths, heights = random.uniform(0.02, 0.05, count), random.uniform(0.4, 1, count)
+    return lambda s: 0.8 + np.exp(-0.5 * ((s[:, np.newaxis] - places) / widths) ** 2) @ heights
+
+
+def _random_function(random: Generator) -> Profile:
+    """A Fourier series on twice the domain, whose terms fall off as a random power."""
+    waves = np.arange(1, 41)
+    sizes = random.standard_normal(waves.size) * (1 + (waves / 3) ** 2) ** -random.uniform(0.6, 1.6)
+    phases = random.uniform(0, 2 * np.pi, waves.size)
+
+    def series(s: Array) -> Array:
+        return np.cos(np.pi * s[:, np.newaxis] * waves + phases) @ sizes
+
+    values = series(np.linspace(0, 1, 200))
+    return lambda s: 0.7 + 1.1 * (series(s) - values.min()) / np.ptp(values)
+
+
+def _distribution(outline: Profile) -> Callable[[Generator], Profile]:
+    def draw(random: Generator) -> Profile:
+        count = int(random.integers(1, 4))
+        places = _places(random, count, 0.27, 0.73)
+        widths, heights = random.uniform(0.02, 0.06, count), random.uniform(0.3, 1, count)
+        return lambda s: outline((s[:, np.newaxis] - places) / widths) @ heights
+
+    return draw
+
+
+_HARD_SHAPES = {
+    "jumps": _jumps,
+    "jumps on slopes": _jumps_on_slopes,
+    "narrow peaks": _narrow_peaks,
+    "random functions": _random_function,
+}
+_PEAK_SHAPES = {
+    "normal peaks": _distribution(lambda u: np.exp(-0.5 * u**2)),
+    "skewed peaks": _distribution(lambda u: np.exp(-0.5 * (u / np.where(u < 0, 1.4, 0.6)) ** 2)),
+    "compact peaks": _distribution(lambda u: np.maximum(1 - (u / 2.4) ** 2, 0) ** 1.5),
+}
+WITH_JUMPS = ("discontinuous", "jumps", "jumps on slopes")
+
+
+def hard_cases(unseen: bool = False) -> list[Case]:
+    """96 cases: six operators, four kinds of shape, two noise levels, two shapes of each kind."""
+    if unseen:
+        return _crossed(_HARD_UNSEEN, _HARD_SHAPES, (5e-3, 5e-4), n=72, start=1.0, seed=2)
+    return _crossed(_HARD, _HARD_SHAPES, (1e-2, 1e-3), n=64, start=1.0, seed=1)
+
+
+def peak_cases(unseen: bool = False) -> list[Case]:
+    """72 cases of one to three peaks on a zero background, with x ≥ 0. Every other one has x ≤ 1.5 too."""
+    if unseen:
+        cases = _crossed(_PEAKS_UNSEEN, _PEAK_SHAPES, (2e-2, 2e-3), n=100, start=0.05, seed=4)
+    else:
+        cases = _crossed(_PEAKS, _PEAK_SHAPES, (1e-2, 1e-3), n=80, start=0.05, seed=3)
+    return [
+        replace(case, problem=replace(case.problem, bounds=(0, 1.5 if index % 2 else None)))
+        for index, case in enumerate(cases)
+    ]
+
+
+def _crossed(
+    builders: dict[str, Builder],
+    shapes: dict[str, Callable[[Generator], Profile]],
+    noise_shares: tuple[float, ...],
+    n: int,
+    start: float,
+    seed: int,
+) -> list[Case]:
+    random, cases = np.random.default_rng(seed), []
+    grid, fine_grid, x0 = np.linspace(0, 1, n), np.linspace(0, 1, _FINER * n), np.full(n, start)
+    for family, build in builders.items():
+        (forward, jacobian, _), fine = build(n), build(fine_grid.size)
+        for shape, share, copy in product(shapes, noise_shares, "ab"):
+            profile = shapes[shape](random)
+            y = fine.forward(profile(fine_grid))
+            points = np.linspace(0, 1, y.size)
+            problem = rtr.Problem(
+                family, "", forward, jacobian, grid, points, y, (profile(grid),), (x0,), (f"{start:g}",)
+            )
+            name = f"{family}, {shape} {copy}, {100 * share:g}% noise"
+            cases.append(Case(name, family, shape, problem, x0, share * float(np.linalg.norm(y))))
+    return cases
