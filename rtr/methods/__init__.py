@@ -2,6 +2,7 @@
 
 from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.base import Method
+from rtr.methods.bayes import Bayes
 from rtr.methods.irgnm import IterativelyRegularizedGaussNewton
 from rtr.methods.landweber import Landweber
 from rtr.methods.rlm import RegularizingLevenbergMarquardt
@@ -15,5 +16,6 @@ METHODS: dict[str, type[Method]] = {
     "artr": AdaptiveTrustRegion,
     "irgnm": IterativelyRegularizedGaussNewton,
     "landweber": Landweber,
+    "bayes": Bayes,
 }
 PAPER_METHODS = ("rtr", "rlm", "tr")
