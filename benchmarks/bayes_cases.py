@@ -4,7 +4,7 @@
 and other operators too. Tune nothing on those.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -21,7 +21,7 @@ Generator = np.random.Generator
 _FINER = 4
 
 
-def _integral(m: int, kernel: Callable[[Array, Array, Array], Array]) -> Builder:
+def _integral(m: int, kernel: Callable[..., Array]) -> Builder:
     """∫ k(t, s, x(s)) ds at m even points. The slope in x comes from a complex step."""
 
     def build(n: int) -> Operator:
@@ -179,7 +179,7 @@ def peak_cases(unseen: bool = False) -> list[Case]:
 
 def _crossed(
     builders: dict[str, Builder],
-    shapes: dict[str, Callable[[Generator], Profile]],
+    shapes: Mapping[str, Callable[[Generator], Profile]],
     noise_shares: tuple[float, ...],
     n: int,
     start: float,

@@ -30,7 +30,7 @@ def covariance_root(axes: tuple[Array, ...], kind: int, length: float) -> Array:
     if len(roots) == 1:
         return roots[0]
     variances = np.kron(*(np.square(root).sum(axis=0) for root in roots))
-    return np.kron(*roots)[:, variances > _NEGLIGIBLE * variances.max()]
+    return np.kron(*roots).compress(variances > _NEGLIGIBLE * variances.max(), axis=1)
 
 
 @lru_cache(maxsize=128)
@@ -43,7 +43,7 @@ def _root(positions: bytes, kind: int, length: float) -> Array:
 
 
 def explore(score: Callable[[Index], float], shape: Index, starts: Iterable[Index]) -> dict[Index, float]:
-    """The scores of a grid's points around its summits: climb from the starts, then spread while they matter."""
+    """The scores around a grid's summits: climb from the starts, then spread while they matter."""
     scores = {index: score(index) for index in starts}
     waiting = set(scores)
     while waiting:

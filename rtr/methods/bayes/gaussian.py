@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dgeqrf, dpotrf, dtrtrs
 
 from rtr.core.arrays import Array
 from rtr.core.box import Box
-from rtr.methods.bayes.nodes import Linear
+from rtr.methods.bayes.nodes import Integers, Linear
 
 #: Up to this ‖B‖², rounding in BᵀB is negligible beside the identity.
 _SAFE_TO_SQUARE = 1e11
@@ -30,7 +30,7 @@ class Prior(NamedTuple):
 class Ranking(NamedTuple):
     """A family's priors by number, with the log of weight times evidence for each, under one linear model.
 
-    `best_fit` is the part of the best score that `Posterior.log_evidence` gives, which a nonlinear fit replaces.
+    `best_fit` is the part of the best score that a nonlinear fit replaces: its log evidence.
     """
 
     scores: Array
@@ -84,7 +84,7 @@ class Posterior:
         return self.weights + dtrtrs(self._factor, move)[0], self.cost + float(move.dot(move))
 
 
-def shortest_move(root: Array, values: Array, box: Box) -> tuple[Array, Array]:
+def shortest_move(root: Array, values: Array, box: Box) -> tuple[Array, Integers]:
     """The shortest η that brings values + Lη within the bounds, and the nodes that then lie on one.
 
     This is Lawson and Hanson's problem of least distance, whose dual is non-negative least squares.

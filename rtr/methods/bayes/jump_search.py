@@ -3,6 +3,7 @@
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.methods.bayes.nodes import Integers
 
 #: Sets kept of each size, and how many of them get one more jump.
 _KEPT, _GROWN = 400, 32
@@ -29,7 +30,7 @@ class JumpSearch:
         self._bases = bases
         self._count = columns.shape[2] - 1
 
-    def best_sets(self, smaller: Array | None) -> tuple[Array, Array]:
+    def best_sets(self, smaller: Integers | None) -> tuple[Integers, Array]:
         """The best sets with one jump more than the `smaller` ones, best first, and their log evidences."""
         backgrounds = np.arange(self._bases.size)
         if smaller is None:
@@ -48,8 +49,8 @@ class JumpSearch:
                 break
         return sets, scores
 
-    def _all_but_one(self, sets: Array) -> Array:
-        """Each set less each of its jumps. The best also comes on other backgrounds, and with a jump shifted."""
+    def _all_but_one(self, sets: Integers) -> Integers:
+        """Each set less each of its jumps. The best also comes on each background, and shifted."""
         size = sets.shape[1]
         shifted = sets[0] + np.multiply.outer(_SHIFTS, np.eye(size, dtype=int)[1:]).reshape(-1, size)
         elsewhere = np.tile(sets[0], (self._bases.size, 1))
@@ -60,11 +61,12 @@ class JumpSearch:
         parents = sets[:, others].reshape(-1, size - 1)
         return parents[np.unique(self._keys(parents), return_index=True)[1]]
 
-    def _grow(self, parents: Array) -> tuple[Array, Array]:
-        """The best of all sets that are a parent and one more jump. Cholesky's steps take out the parent's."""
+    def _grow(self, parents: Integers) -> tuple[Integers, Array]:
+        """The best sets of a parent and one more jump. Steps of Cholesky's method apply C⁻¹."""
         backgrounds, rows = parents[:, 0], np.arange(len(parents))
         squares, products = self._squares[backgrounds], self._gram[backgrounds, -1]
-        bases, done = self._bases[backgrounds], []
+        bases = self._bases[backgrounds]
+        done: list[Array] = []
         for sites in parents.T[1:]:
             row = self._gram[backgrounds, sites]
             for earlier in done:
@@ -86,10 +88,10 @@ class JumpSearch:
         sets[:, 1:].sort(axis=1)
         return sets, flat[best]
 
-    def _distinct(self, sets: Array, scores: Array) -> tuple[Array, Array]:
+    def _distinct(self, sets: Integers, scores: Array) -> tuple[Integers, Array]:
         first = np.unique(self._keys(sets), return_index=True)[1]
         order = first[np.argsort(-scores[first], kind="stable")[:_KEPT]]
         return sets[order], scores[order]
 
-    def _keys(self, sets: Array) -> Array:
+    def _keys(self, sets: Integers) -> Integers:
         return sets @ self._count ** np.arange(sets.shape[1] - 1, -1, -1, dtype=np.int64)

@@ -8,7 +8,7 @@ from rtr.core.arrays import Array
 from rtr.methods.bayes.covariances import covariance_root
 from rtr.methods.bayes.gaussian import Prior, Ranking
 from rtr.methods.bayes.jump_search import JumpSearch
-from rtr.methods.bayes.nodes import Linear, Nodes
+from rtr.methods.bayes.nodes import Integers, Linear, Nodes
 from rtr.methods.bayes.smooth import Level, centred, slopes, with_level
 
 _COUNTS = ("one jump", "two jumps", "three jumps", "four jumps", "five jumps", "six jumps")
@@ -40,7 +40,7 @@ class Jumps:
 
     def rank(self, linear: Linear) -> Ranking:
         search = self._search(Level(self._nodes, linear))
-        sets: list[Array] = []
+        sets: list[Integers] = []
         scores: list[Array] = []
         totals: list[float] = []
         for count in range(1, len(_COUNTS) + 1):
@@ -75,7 +75,7 @@ class Jumps:
             bases[number] -= np.log(stretches).sum()
         return JumpSearch(np.array(whitened), bases)
 
-    def _words(self, entry: Array) -> str:
+    def _words(self, entry: Integers) -> str:
         *others, last = (f"{place:.2f}" for place in self._places[entry[1:]])
         places = f"{', '.join(others)} and {last}" if others else last
         return f"{_COUNTS[len(others)]}, near {places}"

@@ -5,12 +5,15 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import qr, qr_multiply
 
 from rtr.core.arrays import Array, norm2
 from rtr.core.box import Box
 from rtr.core.objective import Objective, Point
+
+Integers = NDArray[np.int64]
 
 #: The most nodes along each axis, by the number of axes.
 MOST_NODES = {1: 256, 2: 32}
@@ -104,11 +107,11 @@ class Nodes:
         return Linear(matrix, matrix @ values - rotated, rest)
 
 
-def _spread(count: int, most: int) -> Array:
+def _spread(count: int, most: int) -> Integers:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
-def _hats(axis: Array, kept: Array) -> sparse.csr_array:
+def _hats(axis: Array, kept: Integers) -> sparse.csr_array:
     """The matrix of linear interpolation from the `kept` points of an axis to all."""
     rows = np.arange(axis.size)
     left = np.minimum(np.searchsorted(kept, rows, side="right") - 1, kept.size - 2)
