@@ -22,6 +22,7 @@ _WORDS = {
     "position": "x distance dist position pos offset abstand entfernung",
     "signal": "y g signal anomaly anomalie gravity bouguer amplitude intensity value data mgal schwere "
     "re real modulus compliance correlation magnetization",
+    "quadrature": "im imag imaginary zimag zim phase",
     "index": "# index idx id no nr num number n i row pt pts point station sample echo record obs unnamed",
     "temperature": "temp temperature temperatur",
 }

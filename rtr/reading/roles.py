@@ -57,7 +57,7 @@ def _position(free: list[_Column], wanted: int) -> _Column:
     # In a sweep over frequencies, the time only says when each was measured.
     swept = [one for one in free if one.role == "frequency" and _spans_a_decade(one.values)]
     named = [one for one in free if one.role in _AXES]
-    is_plausible = _is_sorted(free[0].values) and free[0].role != "signal"
+    is_plausible = _is_sorted(free[0].values) and free[0].role not in ("signal", "quadrature")
     return (swept or (free if is_plausible else named) or free)[0]
 
 
@@ -82,7 +82,7 @@ def _signal(free: list[_Column], t: _Column) -> _Column:
             not is_real_impedance(one.name),
             one.role != "signal",
             is_coordinate,
-            one.role == "frequency",
+            one.role in ("frequency", "quadrature"),
             one.place < t.place,
         )
 

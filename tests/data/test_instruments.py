@@ -83,6 +83,7 @@ EXPORTS = {
         "Real",
     ),
     "Tecmag": ("Start:\t1\tEnd:\t8\nReal\tImag\tusec\n" + rows("{y}\t{z}\t{t}"), "usec", "Real"),
+    "last to first": ("Imaginary,Real,Y,X\n" + rows("{c},{y},0,{t}"), "X", "Real"),
     "minispec": (rows("{i}\t{t}\t{y}"), "", ""),
     "Anton Paar": (
         "Test:\tGel\nInterval and data points:\t1\t12\n"
