@@ -11,6 +11,7 @@ from rtr.result import Result, Status
 from rtr.solver import solve
 
 if TYPE_CHECKING:
+    from rtr.cli.exploring import explore
     from rtr.inversion import invert
     from rtr.models.basin import basin_model
     from rtr.models.kernel import kernel_model
@@ -27,6 +28,7 @@ __all__ = [
     "Status",
     "add_noise",
     "basin_model",
+    "explore",
     "fitted_rates",
     "invert",
     "kernel_model",
@@ -44,6 +46,7 @@ __all__ = [
 # Loaded on first use, so that `import rtr` stays quick and does not bring in pandas.
 _LAZY = {
     "basin_model": "models.basin",
+    "explore": "cli.exploring",
     "fitted_rates": "studies.sweeps",
     "invert": "inversion",
     "kernel_model": "models.kernel",

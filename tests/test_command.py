@@ -1,6 +1,9 @@
 import io
 import json
+import math
+import shutil
 import socket
+import subprocess
 
 import pandas as pd
 import pytest
@@ -78,3 +81,34 @@ def test_users_text_stays_text_in_files():
     assert csv_text(frame).splitlines() == ["'=sum,n", "'@a,-1", "' +b,2", "'-c,3", "plain,4"]
     assert latex_text(r"\input{a_b} 5%") == r"\textbackslash{}input\{a\_b\} 5\%"
     assert file_stem("../<a>/b", "", "c d") == "a-b_c-d"
+
+
+@pytest.mark.parametrize("fault", [lambda *_: math.sqrt(-1), lambda *_: {}["key"]])
+def test_an_internal_error_is_not_called_bad_input(capsys, monkeypatch, fault):
+    monkeypatch.setattr("rtr.cli.solve.run_methods", fault)
+    assert main(["solve"]) == 3
+    assert "internal error" in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.parametrize("flags", ["", "--max-iter 2", "--method artr --stated 0.3", "--method tr"])
+def test_the_sentence_the_json_and_the_exit_code_agree(capsys, flags):
+    code = main(["solve", "P2", *flags.split()])
+    sentence = capsys.readouterr().out.splitlines()[1]
+    assert main(["solve", "P2", *flags.split(), "--json"]) == code
+    assert json.loads(capsys.readouterr().out)["converged"] == sentence.startswith("Converged") == (code == 0)
+
+
+def test_a_fit_to_the_noise_comes_with_a_warning(capsys):
+    main(["solve", "P2", "--method", "rtr,tr"])
+    assert ["Warning" in report for report in capsys.readouterr().out.split("\n\n")] == [False, True]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_latex_tables_fit_a_plain_article(capsys, tmp_path):
+    main(["tables", "--latex"])
+    body = capsys.readouterr().out
+    (tmp_path / "a.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
+    command = ["pdflatex", "-interaction=nonstopmode", "a.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert "Overfull" not in log
+    assert "too large" not in log

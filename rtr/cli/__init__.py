@@ -1,4 +1,4 @@
-"""The `rtr` command. Exit code 0: done. 1: it ran and did not converge. 2: bad input."""
+"""The `rtr` command. Exit code 0: done. 1: it ran and did not converge. 2: bad input. 3: a fault in rtr."""
 
 import argparse
 import io
@@ -10,11 +10,12 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from rtr import __version__
+from rtr.cli.errors import report
 
 #: Each is a module here with `add_arguments(parser)` and `run(args) -> int`.
 _COMMANDS = {
     "serve": "open the dashboard (the default)",
-    "solve": "solve one test problem",
+    "solve": "solve a built-in problem, or one in a Python file",
     "tables": "compute the paper's Tables 1 and 2",
     "sweep": "vary a setting over many noise seeds",
     "invert": "invert your own measurements",
@@ -45,9 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader has seen enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (ValueError, OSError) as error:
-        print("rtr:", " ".join(str(error).split()), file=sys.stderr)
-        return 2
+    except Exception as error:
+        return report(error)
     except KeyboardInterrupt:
         return 130
     return code

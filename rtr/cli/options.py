@@ -1,35 +1,58 @@
 """The flags that `solve` and `sweep` share: one for each setting of a dashboard link."""
 
 import argparse
+import re
 
 from rtr.methods import METHODS
+from rtr.problems.own.loading import UsersFile, load
 from rtr.studies.settings import DEFAULTS, TYPED, Settings, problem_titles
+from rtr.studies.sweep_values import has_fixed_size
 
 #: A setting that is declared with a `help` is a flag.
 _HELP = {name: one.words.help for name, one in Settings.declared().items() if one.words.help}
 
 
 def add_settings(parser: argparse.ArgumentParser, methods: str) -> None:
-    parser.add_argument(
-        "problem", nargs="?", default="P2", help=f"{', '.join(problem_titles())} (default P2)"
-    )
+    problems = f"{', '.join(problem_titles())}, FILE.py or FILE.py:NAME (default P2)"
+    parser.add_argument("problem", nargs="?", default="P2", help=problems)
     parser.add_argument(
         "--method", "--methods", dest="methods", default=methods,
         help=f"one or more of {','.join(METHODS)}, joined by commas (default {methods})",
     )  # fmt: skip
     for name, text in _HELP.items():
         default = "" if DEFAULTS[name] in (None, "", "default") else f" (default {DEFAULTS[name]})"
+        if name in ("delta", "n"):
+            default = f" (default: the problem's; {DEFAULTS[name]} for P1 to P4)"
         parser.add_argument("--" + name.replace("_", "-"), help=text + default)
     parser.add_argument("--domain", nargs=2, metavar=("A", "B"), help="typed problem: the range of s")
     parser.add_argument("--t-range", nargs=2, metavar=("A", "B"), help="typed problem: the range of t")
 
 
-def settings_from(args: argparse.Namespace) -> Settings:
-    values = {name: getattr(args, name) for name in ("problem", "methods", *_HELP)}
+def problem_from(argument: str) -> tuple[str, UsersFile | None]:
+    """The key of the problem that the argument names, and the file that it came from."""
+    named_file = re.fullmatch(r"(.+\.py)(?::(.*))?", argument)
+    if not named_file:
+        return argument, None
+    file, name = load(named_file[1]), named_file[2]
+    if not name:
+        return next(iter(file.problems), DEFAULTS["problem"]), file
+    keys = {problem.name: key for key, problem in file.problems.items()} | {key: key for key in file.problems}
+    if name not in keys and name not in problem_titles():
+        raise ValueError(
+            f"{file.path.name} has no problem {name!r}; it has {', '.join(file.problems) or 'none'}"
+        )
+    return keys.get(name, name), file
+
+
+def settings_from(args: argparse.Namespace, problem: str) -> Settings:
+    values = {name: getattr(args, name) for name in ("methods", *_HELP)}
     values["a"], values["b"] = args.domain or (None, None)
     values["t_from"], values["t_to"] = args.t_range or (None, None)
-    if args.problem != TYPED and (args.kernel or args.truth or args.x0 or args.domain or args.t_range):
+    if problem != TYPED and (args.kernel or args.truth or args.x0 or args.domain or args.t_range):
         raise ValueError(f"a kernel, truth, x0 or range needs the problem '{TYPED}', not {args.problem}")
     if args.delta == "auto":
         raise ValueError("--delta is the size of the noise to add; use --noise auto to estimate it")
-    return Settings(**values)
+    settings = Settings(problem, **values)
+    if args.n and has_fixed_size(settings):
+        raise ValueError(f"--n does not apply to {args.problem}, whose size is fixed")
+    return settings

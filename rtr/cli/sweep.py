@@ -1,23 +1,22 @@
 """`rtr sweep`"""
 
 import argparse
-import multiprocessing
 import os
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+import sys
+from contextlib import nullcontext, redirect_stdout
+from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from rtr.cases.fields import whole
-from rtr.cli.options import add_settings, settings_from
+from rtr.cli.options import add_settings, problem_from, settings_from
 from rtr.cli.progress import progress_bar
+from rtr.cli.workers import cluster, processes
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.studies import sweeps
+from rtr.studies.case import problem_of
 from rtr.studies.export import csv_text
-
-_CONNECT_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,17 +34,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     given = ((args.vary.split(",")[0], args.values), ("q", args.q_values))
     values = {name: " ".join(words) for name, words in given if words}
-    plan = sweeps.plan_sweep(settings_from(args), args.vary, values, args.seeds)
+    jobs = whole("--jobs", args.jobs, 1, max(os.cpu_count() or 1, 32))
+    problem, file = problem_from(args.problem)
+    plan = sweeps.plan_sweep(settings_from(args, problem), args.vary, values, args.seeds)
     plan.check_size()
-    with _executor(args) as executor, progress_bar(len(plan), "run") as progress, threadpool_limits(1):
-        runs = sweeps.run_plan(plan, executor, progress)
+    if args.scheduler:
+        workers: Any = cluster(args.scheduler, file)
+    else:
+        workers = processes(min(jobs, len(plan)), file) if jobs > 1 else nullcontext()
+    with (
+        redirect_stdout(sys.stderr),  # a user's function may print
+        workers as submit,
+        progress_bar(len(plan), "run") as progress,
+        threadpool_limits(1),
+    ):
+        runs = sweeps.run_plan(plan, submit, progress)
     if args.csv:
         print(csv_text(runs), end="")
         return 0
     summary = sweeps.summarize(runs)
-    shown = summary.drop(columns="seed").sort_values("method", kind="stable", key=_in_order)
-    print(shown.to_string(index=False, float_format="{:.3g}".format))
-    if args.vary == "delta":
+    shown = summary.drop(columns="seed").dropna(axis="columns", how="all")
+    shown = shown.sort_values("method", kind="stable", key=_in_order)
+    print(shown.to_string(index=False, float_format="{:.3g}".format, na_rep=""))
+    if args.vary == "delta" and not problem_of(plan.settings).measured:
         for row in sweeps.fitted_rates(summary).itertuples():
             print(f"{row.method}: error ≈ {row.constant:.3g} δ^{row.rate:.2f}")
     return 0
@@ -53,25 +64,3 @@ def run(args: argparse.Namespace) -> int:
 
 def _in_order(methods: pd.Series) -> pd.Series:
     return methods.map(list(METHODS).index)
-
-
-def _one_thread() -> None:
-    """Processes already fill the cores; more BLAS threads would only fight over them."""
-    threadpool_limits(1)
-
-
-@contextmanager
-def _executor(args: argparse.Namespace) -> Iterator[Executor | None]:
-    jobs = whole("--jobs", args.jobs, 1, max(os.cpu_count() or 1, 32))
-    if args.scheduler:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise ValueError('--scheduler needs Dask: run pip install ".[dask]" in a clone') from None
-        with Client(args.scheduler, timeout=_CONNECT_SECONDS) as client:
-            yield client.get_executor(pure=False)
-    elif jobs > 1:
-        with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _one_thread) as pool:
-            yield pool
-    else:
-        yield None

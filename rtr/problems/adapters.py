@@ -7,89 +7,65 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from rtr.core.arrays import Array, Forward, Jacobian, Mask, Matrix
+from rtr.core.arrays import Array, Mask, Matrix
+from rtr.core.data import Data
+from rtr.core.functions import Functions, is_operator
 
 
 def is_matrix(value: Any) -> bool:
-    """A LinearOperator can be called like a function, so it is told by its `matvec`."""
-    return hasattr(value, "matvec") or (not callable(value) and len(getattr(value, "shape", ())) == 2)
+    """A LinearOperator can be called like a function, but is none."""
+    return is_operator(value) or (not callable(value) and np.ndim(value) == 2)
 
 
 @dataclass(frozen=True, eq=False)
-class Linear:
-    """F(x) = Ax, on the flattened x."""
+class Constant:
+    """A Jacobian that does not depend on x."""
 
     matrix: Matrix
 
-    def forward(self, x: Array) -> Any:
-        return np.ravel(self.matrix @ np.ravel(x))
-
-    def jacobian(self, x: Array) -> Matrix:
+    def __call__(self, x: Array) -> Matrix:
         return self.matrix
 
 
-@dataclass(frozen=True, eq=False)
-class Flattening:
-    """Lists the `kept` entries of an array in C order: for complex data, real parts and then imaginary."""
+class Listing:
+    """Lists data as `solve` does: those not `masked`, flattened, real parts before imaginary ones."""
 
-    kept: Mask
-    is_complex: bool
+    def __init__(self, masked: Mask, is_complex: bool) -> None:
+        self.masked, self.is_complex = masked, is_complex
+        zeros = np.ma.masked_array(np.zeros(masked.shape, complex if is_complex else float), masked)
+        self._data = Data(zeros, None)
 
     @property
     def changes_nothing(self) -> bool:
-        return self.kept.ndim == 1 and bool(self.kept.all()) and not self.is_complex
+        return self.masked.ndim == 1 and not self.masked.any() and not self.is_complex
 
     def values(self, array: Any) -> Array:
-        chosen = np.ravel(array)[self.kept.ravel()]
-        return np.concatenate([chosen.real, chosen.imag]) if self.is_complex else chosen
+        return self._data.residual(np.ravel(array))
+
+    def rows(self, jacobian: Matrix) -> Matrix:
+        return self._data.rows(jacobian)
 
     def companions(self, array: Any) -> Array:
         """Something that is known of each datum, such as its position, listed as the data are."""
-        return np.tile(np.broadcast_to(array, self.kept.shape)[self.kept], 2 if self.is_complex else 1)
-
-    def rows(self, matrix: Matrix) -> Matrix:
-        if hasattr(matrix, "matvec"):
-            return self._operator(matrix)
-        matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else np.asarray(matrix)
-        if matrix.ndim != 2 or matrix.shape[0] != self.kept.size:
-            raise ValueError(
-                f"jacobian(x) must be a matrix with a row for each of the {self.kept.size} data, "
-                f"but has shape {matrix.shape}"
-            )
-        chosen = matrix if self.kept.all() else matrix[np.flatnonzero(self.kept)]
-        if not self.is_complex:
-            return chosen
-        stack = sparse.vstack if sparse.issparse(chosen) else np.vstack
-        return stack([chosen.real, chosen.imag])
-
-    def _operator(self, operator: Matrix) -> Matrix:
-        from scipy.sparse.linalg import LinearOperator
-
-        count = int(self.kept.sum())
-
-        def adjoint(vector: Array) -> Array:
-            vector = np.ravel(vector)
-            whole = np.zeros(self.kept.size, complex if self.is_complex else float)
-            whole[self.kept.ravel()] = vector[:count] + 1j * vector[count:] if self.is_complex else vector
-            return np.real(operator.rmatvec(whole))
-
-        shape = (2 * count if self.is_complex else count, operator.shape[1])
-        return LinearOperator(shape, lambda step: self.values(operator.matvec(step)), adjoint, dtype=float)
+        kept = np.broadcast_to(array, self.masked.shape)[~self.masked]
+        return np.tile(kept, 2 if self.is_complex else 1)
 
 
-@dataclass(frozen=True, eq=False)
-class Flattened:
-    """An operator whose values, and whose Jacobian's rows, are listed by `flattening`."""
+class Listed:
+    """Any `forward` and `jacobian` that `solve` takes, with their values and rows in a listing's order."""
 
-    flattening: Flattening
-    given_forward: Forward
-    given_jacobian: Jacobian | None
+    def __init__(self, forward: Any, jacobian: Any, x_shape: tuple[int, ...], listing: Listing) -> None:
+        self._arguments = (forward, jacobian, x_shape, listing)
+        self._listing = listing
+        self._functions = Functions(forward, jacobian, x_shape, listing.masked.shape, listing.is_complex)
+        self.has_jacobian = self._functions.has_jacobian
 
     def forward(self, x: Array) -> Array:
-        return self.flattening.values(self.given_forward(x))
+        return self._listing.values(self._functions.value(np.ravel(x)))
 
     def jacobian(self, x: Array) -> Matrix:
-        assert self.given_jacobian is not None
-        return self.flattening.rows(self.given_jacobian(x))
+        return self._listing.rows(self._functions.jacobian(np.ravel(x)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments

@@ -7,9 +7,10 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.core.functions import call
+from rtr.core.grid import checked_grid
 from rtr.problems import arguments
-from rtr.problems.adapters import Flattened, Flattening, Linear, is_matrix
-from rtr.problems.arguments import finite
+from rtr.problems.adapters import Constant, Listed, Listing, is_matrix
 from rtr.problems.problem import Problem
 
 UNNAMED = "My problem"
@@ -79,25 +80,23 @@ def make_problem(
         raise ValueError("name and description must be text, and the name must not be blank")
     start, solutions = _unknowns(x0, solution)
     bounds = None if bounds is None else arguments.checked_bounds(bounds, start)
-    grid = arguments.checked_grid(grid, start.shape)
+    even = [np.linspace(0, 1, size) for size in start.shape]
+    grid = checked_grid(even if grid is None else grid, start.shape)
     labels = arguments.checked_labels({} if labels is None else labels)
-    forward, jacobian = _functions(forward, jacobian, start.size)
 
     at_start = _evaluate(forward, start, "forward(x0)")
     if y is not None or exact_y is not None:
-        data, flattening = _data("exact_y" if y is None else "y", exact_y if y is None else y, at_start)
+        source, given = ("exact_y", exact_y) if y is None else ("y", y)
     else:
-        simulated = _evaluate(forward, solutions[0], "forward(solution)")
-        data, flattening = _data("forward(solution)", simulated, at_start)
-    if at_start.ndim != 1 or not flattening.changes_nothing:
-        flattened = Flattened(flattening, forward, jacobian)
-        forward, jacobian = flattened.forward, None if jacobian is None else flattened.jacobian
-    if flattening.is_complex and not labels.parts:
+        source, given = "forward(solution)", _evaluate(forward, solutions[0], "forward(solution)")
+    data, listing = _data(source, given, at_start, is_matrix(forward))
+    forward, jacobian = _functions(forward, jacobian, start.shape, listing)
+    if listing.is_complex and not labels.parts:
         labels = replace(labels, parts=("Real part", "Imaginary part"))
 
-    delta, sigma = _noise(delta, sigma, flattening, measured=y is not None)
+    delta, sigma = _noise(delta, sigma, listing, measured=y is not None)
     if delta is None and y is None:
-        delta = _default_delta(data, flattening.values(at_start))
+        delta = _default_delta(data, listing.values(at_start))
     title = f"constant {start.flat[0]:.3g}" if np.ptp(start) == 0 else "the given start"
     return Problem(
         name=name,
@@ -105,7 +104,7 @@ def make_problem(
         forward=forward,
         jacobian=jacobian,
         grid=grid,
-        points=arguments.checked_points(points, flattening, is_image=start.ndim == 2),
+        points=arguments.checked_points(points, listing, is_image=start.ndim == 2),
         y=data,
         solutions=solutions,
         starts=(start,),
@@ -120,55 +119,66 @@ def make_problem(
 
 
 def _unknowns(x0: Any, solution: Any) -> tuple[Array, tuple[Array, ...]]:
-    start = finite("x0", x0)
+    start = checks.finite_array("x0", x0)
     if solution is None:
         return np.atleast_1d(start), ()
-    truth = np.atleast_1d(finite("solution", solution))
+    truth = np.atleast_1d(checks.finite_array("solution", solution))
     if start.shape not in ((), truth.shape):
         raise ValueError(f"solution has shape {truth.shape}, but x0 has shape {start.shape}")
     return np.full(truth.shape, start), (truth,)
 
 
-def _functions(forward: Any, jacobian: Any, n: int) -> tuple[Forward, Jacobian | None]:
-    for name, given in (("forward", forward), ("jacobian", jacobian)):
-        if is_matrix(given) and given.shape[1] != n:
-            raise ValueError(f"{name} is a matrix with {given.shape[1]} columns, but x0 has {n} entries")
-        if not (is_matrix(given) or callable(given) or (given is None and name == "jacobian")):
-            raise ValueError(f"{name} must be a function or a matrix, not {type(given).__name__}")
+def _evaluate(forward: Any, x: Array, name: str) -> Any:
     if is_matrix(forward):
-        jacobian = forward if jacobian is None else jacobian
-        forward = Linear(forward).forward
-    return forward, Linear(jacobian).jacobian if is_matrix(jacobian) else jacobian
-
-
-def _evaluate(forward: Forward, x: Array, name: str) -> Array:
+        if np.shape(forward)[1] != x.size:
+            raise ValueError(
+                f"forward is a matrix with {np.shape(forward)[1]} columns, but x0 has {x.size} entries"
+            )
+        return np.ravel(forward @ x.ravel())
+    if not callable(forward):
+        raise ValueError(f"forward must be a function or a matrix, not {type(forward).__name__}")
     with np.errstate(all="ignore"):
-        value = forward(x.copy())
+        value = call(forward, x.copy())
     if value is None:
         raise ValueError(f"{name} is None: the function must return the data that x predicts")
-    return finite(name, value, or_complex=True)
+    return _numbers(name, value)
 
 
-def _data(name: str, given: Any, at_start: Array) -> tuple[Array, Flattening]:
-    data = np.atleast_1d(finite(name, given, or_complex=True))
-    if at_start.shape != data.shape and (at_start.ndim > 1 or at_start.size != data.size):
+def _numbers(name: str, value: Any) -> Any:
+    numbers = checks.complex_array(name, value)
+    return numbers if np.iscomplexobj(value) else numbers.real.copy()
+
+
+def _data(name: str, given: Any, at_start: Any, is_linear: bool) -> tuple[Array, Listing]:
+    data = _numbers(name, given)
+    if at_start.shape != data.shape and not (is_linear and at_start.size == data.size):
         raise ValueError(f"forward(x0) has shape {at_start.shape}, but {name} has shape {data.shape}")
-    kept = ~np.ma.getmaskarray(given).reshape(data.shape)
-    if not kept.any():
-        raise ValueError(f"every entry of {name} is masked")
-    flattening = Flattening(kept, np.iscomplexobj(data) or np.iscomplexobj(at_start))
-    return flattening.values(data), flattening
+    masked = np.full(data.shape, checks.mask_of(given))
+    checks.require_finite("forward(x0)", at_start.reshape(data.shape), masked)
+    checks.require_finite(name, data, masked)
+    if np.iscomplexobj(at_start) and not np.iscomplexobj(data):
+        raise ValueError(f"forward(x0) is complex, but {name} is real")
+    listing = Listing(masked, np.iscomplexobj(data))
+    return listing.values(data), listing
 
 
-def _noise(
-    delta: Any, sigma: Any, flattening: Flattening, measured: bool
-) -> tuple[float | None, Array | None]:
+def _functions(
+    forward: Any, jacobian: Any, shape: tuple[int, ...], listing: Listing
+) -> tuple[Forward, Jacobian | None]:
+    jacobian = Constant(jacobian) if is_matrix(jacobian) else jacobian
+    listed = Listed(forward, jacobian, shape, listing)
+    if listing.changes_nothing and not is_matrix(forward):
+        return forward, jacobian
+    return listed.forward, listed.jacobian if listed.has_jacobian else None
+
+
+def _noise(delta: Any, sigma: Any, listing: Listing, measured: bool) -> tuple[float | None, Array | None]:
     if delta is not None and sigma is not None:
         raise ValueError("give delta or sigma, not both: sigma sets delta")
     if sigma is None:
         left_open = delta is None or (measured and isinstance(delta, str) and delta == "auto")
         return None if left_open else checks.number("delta", delta, 0, or_equal=True), None
-    deviations = arguments.checked_sigma(sigma, flattening)
+    deviations = arguments.checked_sigma(sigma, listing)
     if measured:
         return None, deviations
     if deviations.ndim > 1 or np.ptp(deviations) > 0:

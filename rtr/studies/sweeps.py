@@ -4,7 +4,7 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,20 +15,17 @@ import pandas as pd
 from rtr import limits
 from rtr.cases.fields import Declared, is_blank, setting
 from rtr.cases.run import Run
+from rtr.methods import METHODS
+from rtr.methods.base import Method
 from rtr.problems.problem import Problem
 from rtr.studies.case import make_case, problem_of
 from rtr.studies.settings import DEFAULTS, MAX_SEED, Settings, read_setting
+from rtr.studies.sweep_values import has_fixed_size, usual_values
 
 SYMBOLS = {"delta": "δ", "q": "q", "tau": "τ", "n": "n", "start": "the start"}
 #: The name of the sweep over both δ and q.
 MAP = "delta,q"
 DEFAULT_SEEDS = 10
-_DEFAULT_VALUES: dict[str, tuple[float, ...]] = {
-    "delta": (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
-    "q": (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
-    "tau": (1.05, 1.1, 1.25, 1.5, 2, 3),
-    "n": (16, 32, 64, 128, 256),
-}
 STATISTICS = ("relative_error", "iterations", "nfev")
 _VARIED = {name: Settings.declared()[name].words.label for name in SYMBOLS} | {MAP: "δ × q heat map"}
 
@@ -86,20 +83,20 @@ def plan_sweep(settings: Settings, vary: Any, values: Any, seeds: Any) -> Plan:
     given = values if isinstance(values, Mapping) else {names[0]: values}
     if stray := set(given) - set(names):
         raise ValueError(f"values are given for {', '.join(map(str, stray))}, which the sweep does not vary")
-    if "n" in names and isinstance(settings.problem, Problem):
-        raise ValueError("n cannot vary for a Problem object, whose size is fixed")
+    if "n" in names and has_fixed_size(settings):
+        raise ValueError(f"n cannot vary for {problem_of(settings).name}, whose size is fixed")
     if "tau" in names:  # q would otherwise follow τ, and its effect be taken for τ's
         settings = settings.replace(q=settings.fixed_q)
     return Plan(
         settings.replace(exact=False) if "delta" in names else settings,
         {name: _axis(settings, name, given.get(name)) for name in names},
-        asked.seeds,
+        1 if problem_of(settings).measured else asked.seeds,  # no seed changes measured data
     )
 
 
 def _axis(settings: Settings, name: str, values: Any) -> tuple[Any, ...]:
     if is_blank(values):
-        values = range(len(problem_of(settings).starts)) if name == "start" else _DEFAULT_VALUES[name]
+        values = usual_values(settings, name)
     elif isinstance(values, str):
         values = values.replace(",", " ").replace(";", " ").split()
     read = {read_setting(name, value) for value in values} if isinstance(values, Iterable) else set()
@@ -107,6 +104,8 @@ def _axis(settings: Settings, name: str, values: Any) -> tuple[Any, ...]:
         raise ValueError(f"The values of {SYMBOLS[name]} must be a list of numbers")
     if name == "delta" and 0 in read:
         raise ValueError("The values of δ must be above 0, to have a place on a log scale")
+    if name == "n":  # refuses too large an n before the sweep begins
+        problem_of(settings.replace(n=max(read)))
     return tuple(sorted(read))
 
 
@@ -128,16 +127,25 @@ def measure_for_a_while(plan: Plan, first: int, seconds: float, limit: float) ->
     return rows
 
 
-def run_plan(plan: Plan, executor: Executor | None, progress: Callable[[], object] | None) -> pd.DataFrame:
+def measure_with(methods: Mapping[str, type[Method]], task: Settings) -> dict[str, Any]:
+    """For another process, which may not know a user's methods."""
+    METHODS.update(methods)
+    return measure(task)
+
+
+def run_plan(
+    plan: Plan, submit: Callable[[Settings], Future] | None, progress: Callable[[], object] | None
+) -> pd.DataFrame:
+    """`submit` has a task measured elsewhere."""
     tick = progress or (lambda: None)
     tasks = [plan.task(index) for index in range(len(plan))]
-    if executor is None:
+    if submit is None:
         rows = []
         for task in tasks:
             rows.append(measure(task))
             tick()
         return plan.frame(rows)
-    futures = [executor.submit(measure, task) for task in tasks]
+    futures = [submit(task) for task in tasks]
     try:
         for future in as_completed(futures):
             future.result()
@@ -163,7 +171,8 @@ def sweep(
 
     Parameters
     ----------
-    problem : "P1" to "P4", or a Problem
+    problem : a built-in problem's name, or a Problem
+        Measured data get no further noise: they take one seed, and δ is what the solver is told.
     vary : {"delta", "q", "tau", "n", "start", "delta,q"}
     values : sequence, optional
         The values to try; for "delta,q", a dict with a sequence under each name.
@@ -178,22 +187,34 @@ def sweep(
     """
     if unknown := sorted(set(settings) - set(DEFAULTS)):
         raise ValueError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(DEFAULTS)}")
-    return run_plan(plan_sweep(Settings(problem, **settings), vary, values, seeds), executor, progress)
+    plan = plan_sweep(Settings(problem, **settings), vary, values, seeds)
+    if executor is None:
+        return run_plan(plan, None, progress)
+    chosen = {key: METHODS[key] for key in plan.settings.methods}
+    # A class defined inside a function cannot be pickled, though threads and forked processes know it.
+    sent = {key: kind for key, kind in chosen.items() if "<locals>" not in kind.__qualname__}
+    return run_plan(plan, lambda task: executor.submit(measure_with, sent, task), progress)
 
 
 def summarize(runs: pd.DataFrame) -> pd.DataFrame:
     """One row for each method and value of a sweep: the median and the 10% and 90% quantiles.
 
     Failed runs are counted in `failed` and stay in the statistics, which would flatter a method
-    otherwise. `seed` is that of the run with the median error.
+    otherwise. `seed` is that of the run with the median error. `coverage`, the share of the true solution
+    inside a band, is a mean, since that is what a band promises.
     """
     keys = ["method", *(name for name in SYMBOLS if name in runs)]
+    # Rows that went through JSON have None for NaN.
+    runs = runs.astype({name: float for name in ("relative_error", "coverage") if name in runs})
     groups = runs.groupby(keys, sort=False)
     columns = {"runs": groups.size(), "failed": groups.size() - groups["converged"].sum()}
-    for name in STATISTICS:
+    for name in (*STATISTICS, *(["coverage"] if "coverage" in runs else [])):
         for suffix, share in (("", 0.5), ("_p10", 0.1), ("_p90", 0.9)):
             columns[name + suffix] = groups[name].quantile(share)
-    middle = groups["relative_error"].rank(method="first") == (groups["seed"].transform("size") + 1) // 2
+    if "coverage" in runs:
+        columns["coverage"] = groups["coverage"].mean()
+    ranks = groups["relative_error"].rank(method="first", na_option="bottom")  # NaN without a true solution
+    middle = ranks == (groups["seed"].transform("size") + 1) // 2
     return pd.DataFrame(columns).reset_index().merge(runs.loc[middle, [*keys, "seed"]], on=keys)
 
 

@@ -97,25 +97,26 @@ def cell_pair(row: Any, name: str) -> str:
 
 
 def latex_tables(both: pd.DataFrame, seed: int, seeds: int = 1) -> str:
-    """Two `table` environments that need no package."""
+    """Two `table` environments that need no package. Two lines for each case keep within an article's width."""
     noise = f"noise seed {seed}" if seeds == 1 else f"median of {seeds} noise seeds from {seed}"
     lines = []
     for delta, part in both.groupby("delta", sort=False):
         lines += [
-            r"\begin{table}\centering\scriptsize\setlength{\tabcolsep}{2pt}",
+            r"\begin{table}\centering\footnotesize\setlength{\tabcolsep}{3pt}",
             r"\begin{tabular}{ll|rrrrrr|rr}\hline",
             r" & & \multicolumn{6}{c|}{RTR} & \multicolumn{2}{c}{RLM} \\",
             " & ".join(["Problem", "$x_0$", *_LATEX_HEADS]) + r" \\ \hline",
         ]
         for row in part.to_dict("records"):
-            cells = [
-                rf"\textbf{{{cell_pair(row, v)}}}" if differs(row, v) else cell_pair(row, v) for v in VALUES
-            ]
+            ours = {name: cell(name, row[name]) for name in VALUES}
+            cells = [rf"\textbf{{{text}}}" if differs(row, name) else text for name, text in ours.items()]
+            printed = [f"({cell(name, row[f'paper_{name}'])})" for name in VALUES]
             lines.append(" & ".join([row["problem"], latex_text(row["start_label"]), *cells]) + r" \\")
+            lines.append(" & ".join(["", "", *printed]) + r" \\[2pt]")
         lines += [
             r"\hline\end{tabular}",
             rf"\caption{{$\delta = {delta:g}$, {noise}. Computed values, with those printed by "
-            r"Bellavia, Morini and Riccietti in parentheses. Bold: the two differ. *: a failed run.}",
+            r"Bellavia, Morini and Riccietti below in parentheses. Bold: the two differ. *: a failed run.}",
             r"\end{table}",
             "",
         ]

@@ -33,11 +33,11 @@ def test_an_images_data_come_from_another_grid_and_differ_by_less_than_the_noise
 @pytest.mark.parametrize("name", NAMES)
 def test_rtr_comes_close_and_closer_than_standard_tr(name):
     problem = at_default_size(name)
-    truth, y = problem.solutions[0].ravel(), rtr.add_noise(problem.y, problem.delta)
+    truth, y = problem.solutions[0], rtr.add_noise(problem.y, problem.delta)
     errors = {}
     for method in ("rtr", "tr"):
         options = {"delta": problem.delta, "jacobian": problem.jacobian, "method": method}
-        result = rtr.solve(problem.forward, y, problem.starts[0].ravel(), **options)
+        result = rtr.solve(problem.forward, y, problem.starts[0], **options)
         assert result.converged
         errors[method] = np.linalg.norm(result.x - truth) / np.linalg.norm(truth)
     assert errors["rtr"] < min(0.2, errors["tr"])

@@ -57,6 +57,12 @@ def test_a_matrix_with_masked_data_becomes_a_real_operator_and_its_adjoint(kind,
     assert problem.points.shape == problem.y.shape
 
 
+def test_a_covariance_matrix_loses_the_rows_of_masked_data():
+    covariance = 0.5 ** np.abs(np.subtract.outer(np.arange(12), np.arange(12)))
+    problem = rtr.make_problem(cubed, np.ones(12), y=np.ma.masked_equal(S, 0), sigma=covariance)
+    assert_array_equal(problem.sigma, covariance[1:, 1:])
+
+
 def test_an_image_has_two_axes_and_sensors_and_can_be_pickled():
     problem = rtr.make_problem(np.square, 1, solution=S.reshape(3, 4), points=[[0.5, 0.2]])
     copy = pickle.loads(pickle.dumps(problem))
@@ -71,13 +77,13 @@ def test_an_image_has_two_axes_and_sensors_and_can_be_pickled():
         ({"solution": None}, "solution=, measured data as y="),
         ({"solution": S[:5]}, r"solution has shape \(5,\), but x0"),
         ({"y": S[:5]}, r"forward\(x0\) has shape \(12,\), but y"),
-        ({"y": np.where(S == 1, np.nan, S)}, r"y must be finite, but has nan at \[11\]"),
+        ({"y": np.where(S == 1, np.nan, S)}, r"y must be finite, but y\[11\] is nan"),
         ({"forward": lambda x: np.log(x - 2)}, r"forward\(x0\) must be finite"),
         ({"forward": lambda x: None}, "must return"),
         ({"forward": "x^2"}, "function or a matrix"),
         ({"forward": BLUR[:, :5]}, "5 columns"),
-        ({"grid": S[:5]}, "12 numbers"),
-        ({"grid": np.ones(12)}, "strictly"),
+        ({"grid": S[:5]}, "5 positions"),
+        ({"grid": np.ones(12)}, "rise or fall"),
         ({"points": S[:5]}, "points must"),
         ({"delta": -1}, "delta must"),
         ({"delta": 1, "sigma": 1}, "not both"),

@@ -7,6 +7,7 @@ import pytest
 
 import rtr
 from rtr.cli import main
+from rtr.problems.catalogue import CATALOGUE
 
 SMALL = {"problem": "P1", "values": [1e-3, 1e-2], "seeds": 3, "methods": ("rtr", "artr")}
 COMMAND = ["sweep", "P1", "--values", "1e-3", "1e-2", "--seeds", "3", "--methods", "rtr,artr", "--csv"]
@@ -83,3 +84,38 @@ def test_the_summary_counts_failures_and_the_rate_leaves_them_out():
 def test_a_bad_sweep_names_the_cause(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         rtr.sweep(**arguments)
+
+
+def test_an_image_is_swept_at_noise_levels_above_its_discretization_error():
+    problem = CATALOGUE["groundwater"].make(16)
+    runs = rtr.sweep("groundwater", n=16, seeds=1, methods=["rlm"])
+    assert runs.delta.min() > np.linalg.norm(problem.forward(problem.solutions[0]) - problem.y)
+    assert runs.converged.all()
+    assert rtr.fitted_rates(rtr.summarize(runs)).rate[0] > 0
+
+
+def test_the_usual_noise_levels_follow_the_problems_units():
+    small, large = (rtr.make_problem(unit * np.tri(8), 0, solution=np.ones(8)) for unit in (1e-8, 1e8))
+    levels = [rtr.sweep(problem, seeds=1, methods=["rlm"]).delta for problem in (small, large)]
+    assert levels[1].tolist() == pytest.approx(1e16 * levels[0])
+
+
+@pytest.mark.parametrize("noise", [{"sigma": 0.01}, {"delta": 0.03}, {}])
+def test_measured_data_are_swept_once_for_each_value_and_summarized_without_errors(noise):
+    problem = rtr.make_problem(np.tri(12), np.zeros(12), y=np.arange(12.0), **noise)
+    summary = rtr.summarize(rtr.sweep(problem, seeds=5, methods=["rlm"]))
+    assert summary.runs.tolist() == [1] * 6
+    assert summary.relative_error.isna().all()
+    assert summary.iterations.is_monotonic_decreasing
+    assert rtr.fitted_rates(summary).empty
+
+
+def test_the_summary_has_the_mean_coverage_of_a_method_with_a_band():
+    common = {"q": 0.7, "converged": True, "relative_error": 0.1, "iterations": 1, "nfev": 1}
+    shares = {"banded": [1, 1, 0.4], "bare": [None] * 3}
+    rows = [
+        {"method": method, "seed": seed, "coverage": share, **common}
+        for method in shares
+        for seed, share in enumerate(shares[method])
+    ]
+    assert rtr.summarize(pd.DataFrame(rows)).coverage.tolist() == pytest.approx([0.8, np.nan], nan_ok=True)

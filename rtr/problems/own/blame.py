@@ -38,10 +38,17 @@ def _is_users(frame: FrameType) -> bool:
         return True
     if not frame.f_globals.get("__file__"):  # a notebook's cell has no file
         return frame.f_globals.get("__name__") == "__main__"
-    path = Path(frame.f_globals["__file__"]).resolve()
+    return is_users_file(frame.f_globals["__file__"])
+
+
+def is_users_file(name: str) -> bool:
+    """Whether a module's file is neither an installed library's nor ours."""
+    if name in USERS_FILES:
+        return True
+    path = Path(name).resolve()
     if path.is_relative_to(_STANDARD_LIBRARY) or {"site-packages", "dist-packages"} & set(path.parts):
         return False
-    return not any(path.with_suffix("").is_relative_to(_OUR_FOLDER / name) for name in _OUR_MODULES)
+    return not any(path.with_suffix("").is_relative_to(_OUR_FOLDER / ours) for ours in _OUR_MODULES)
 
 
 def _short(filename: str) -> str:

@@ -30,9 +30,15 @@ def offer_problems(problems: Iterable[tuple[str, Problem]]) -> dict[str, Problem
         _remember_files(problem.forward, problem.jacobian)
     for key, problem in offered.items():
         CATALOGUE[key] = _entry(problem)
-    for key in [*offered, *(key for key in CATALOGUE if key not in built_in and key not in offered)]:
-        CATALOGUE[key] = CATALOGUE.pop(key)
+    put_first(offered)
     return offered
+
+
+def put_first(keys: Collection[str]) -> None:
+    """Among the user's problems."""
+    others = [key for key, entry in CATALOGUE.items() if entry.group == OWN and key not in keys]
+    for key in [*keys, *others]:
+        CATALOGUE[key] = CATALOGUE.pop(key)
 
 
 def offer_method(kind: type[Method]) -> str:
