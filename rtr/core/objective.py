@@ -60,13 +60,16 @@ class Objective:
         if self.by_differences:
             return self._differences(point.x, point.residual, max(self.data_norm, point.norm))
         try:
-            matrix = self._functions.jacobian(point.x)
+            return self.matrix(point.x)
         except Exception as error:
             if self.njev == 1 or not is_breakdown(error):
                 raise
             self.breakdown = error
             return math.nan * sparse.eye_array(self._data.size, point.x.size, format="csr")
-        return self._data.rows(matrix)
+
+    def matrix(self, x: Array) -> Matrix:
+        """From the caller's Jacobian. `njev` does not count it."""
+        return self._data.rows(self._functions.jacobian(x))
 
     def residual(self, x: Array) -> Array:
         """For differences, which `nfev` does not count."""

@@ -1,5 +1,6 @@
 """From a started run to the caller's result, however the run ends."""
 
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from rtr.core.grid import Grid
 from rtr.core.objective import Objective, Point
 from rtr.methods.base import Method
 from rtr.result import Result, Status
+from rtr.solver.diagnosis import diagnose
 from rtr.solver.failures import InternalError, attach, passes_for_bad_input
 from rtr.solver.iteration import Controls, Iteration
 
@@ -30,6 +32,8 @@ class Run:
         try:
             result = self._result(self._loop.run())
             result = self._method.conclude(result, self._objective, self._controls.deadline)
+            if not result.converged and time.monotonic() < self._controls.deadline:
+                result = replace(result, message=result.message + diagnose(result, self._objective))
         except (Exception, KeyboardInterrupt) as error:
             so_far = _shaped(self._result(Status.INTERRUPTED), shape, grid)
             if type(self._method).__module__.startswith("rtr.") and passes_for_bad_input(error):
