@@ -25,7 +25,8 @@ class Objective:
     """r(x) = (F(x) − y) / σ and its Jacobian.
 
     Where the caller's function raises an arithmetic or linear-algebra error, it counts as not finite.
-    `breakdown` is the latest such error.
+    `breakdown` is the latest such error. If it came from the latest Jacobian, `fallback` is the point of
+    the one before.
     """
 
     def __init__(self, functions: Functions, data: Data, box: Box | None, exact: bool) -> None:
@@ -36,6 +37,8 @@ class Objective:
         self.by_differences = not functions.has_jacobian
         self._differences = DifferenceJacobian(self.residual, box, FINE_STEP if exact else SMOOTH_STEP)
         self.breakdown: Exception | None = None
+        self.fallback: Point | None = None
+        self._linearized: Point | None = None
         self.nfev = 0
         self.njev = 0
 
@@ -60,12 +63,14 @@ class Objective:
         if self.by_differences:
             return self._differences(point.x, point.residual, max(self.data_norm, point.norm))
         try:
-            return self.matrix(point.x)
+            matrix = self.matrix(point.x)
         except Exception as error:
-            if self.njev == 1 or not is_breakdown(error):
+            if self._linearized is None or not is_breakdown(error):
                 raise
-            self.breakdown = error
+            self.breakdown, self.fallback = error, self._linearized
             return math.nan * sparse.eye_array(self._data.size, point.x.size, format="csr")
+        self._linearized, self.fallback = point, None
+        return matrix
 
     def matrix(self, x: Array) -> Matrix:
         """From the caller's Jacobian. `njev` does not count it."""

@@ -38,7 +38,7 @@ def _is_suspect(result: Result) -> bool:
     if result.status is Status.MAX_ITER:
         predicted = sum(abs(trial.rho - 1) < _WELL_PREDICTED and trial.q <= 1 for trial in result.trials)
         slow = result.residual_norm > _PROGRESS * result.residual_norms[0]
-        return result.iterations >= _LONG_RUN or (slow and 4 * predicted + 2 < len(result.trials))
+        return result.iterations >= _LONG_RUN or (slow and 2 * predicted + 1 < len(result.trials))
     return result.status in (Status.STALLED, Status.STATIONARY, Status.NOISE_FLOOR)
 
 

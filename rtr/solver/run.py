@@ -1,6 +1,7 @@
 """From a started run to the caller's result, however the run ends."""
 
 import time
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -8,11 +9,15 @@ import numpy as np
 
 from rtr.core.grid import Grid
 from rtr.core.objective import Objective, Point
+from rtr.core.subproblem.model import Step
 from rtr.methods.base import Method
-from rtr.result import Result, Status
+from rtr.result import Result, Status, Trial
 from rtr.solver.diagnosis import diagnose
 from rtr.solver.failures import InternalError, attach, passes_for_bad_input
 from rtr.solver.iteration import Controls, Iteration
+
+#: A run that meets this many points without a Jacobian is heading for a region that has none.
+_MOST_SETBACKS = 30
 
 
 class Run:
@@ -30,7 +35,7 @@ class Run:
     def finish(self, shape: tuple[int, ...], grid: Grid | None) -> Result:
         """The result, with every x in `shape`. An exception takes the result so far along."""
         try:
-            result = self._result(self._loop.run())
+            result = self._result(self._iterate())
             result = self._method.conclude(result, self._objective, self._controls.deadline)
             if not result.converged and time.monotonic() < self._controls.deadline:
                 result = replace(result, message=result.message + diagnose(result, self._objective))
@@ -43,6 +48,31 @@ class Run:
             attach(error, so_far)
             raise
         return _shaped(result, shape, grid)
+
+    def _iterate(self) -> Status:
+        """A point is accepted before its Jacobian is known. If that breaks down, it is rejected after all."""
+        status, rejected = self._loop.run(), Counter[int]()
+        while (
+            status is Status.BAD_JACOBIAN and self._objective.fallback and rejected.total() < _MOST_SETBACKS
+        ):
+            trial = self._take_back(self._objective.fallback)
+            rejected[trial.iteration] += 1
+            self._method.radius = trial.step_norm
+            step = Step(np.zeros(0), trial.damping, trial.step_norm, trial.q, 0.0, trial.radius)
+            for _ in range(rejected[trial.iteration]):  # each acceptance has undone some of the caution
+                self._method.retreat(step)
+            status = self._loop.run()
+        return status
+
+    def _take_back(self, previous: Point) -> Trial:
+        old, method = self._loop, self._method
+        self._loop = loop = Iteration(
+            self._objective, previous, method, method.parameters.target, self._controls
+        )
+        loop.count = old.count - 1
+        loop.iterates, loop.norms = old.iterates[: old.count], old.norms[: old.count]
+        loop.trials = [*old.trials[:-1], old.trials[-1]._replace(accepted=False, note="no Jacobian")]
+        return loop.trials[-1]
 
     def _result(self, status: Status) -> Result:
         loop, parameters = self._loop, self._method.parameters

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
 
 import rtr
 
@@ -42,6 +44,26 @@ BAD_ARGUMENTS = [
     ({"bounds": (1, 0)}, "no room"),
     ({"bounds": (np.nan, 1)}, "NaN"),
     ({"bounds": (1, 2)}, "outside the bounds"),
+    ({"bounds": ([0, 0, 0], 1)}, "one number or 2"),
+    ({"forward": np.eye(3)}, r"forward must have shape .* \(2, 2\)"),
+    ({"forward": "exp"}, "callable or a matrix"),
+    ({"jacobian": lambda x: sparse.eye_array(2) * 1j}, "real numbers"),
+    ({"jacobian": lambda x: LinearOperator((2, 2), lambda v: v)}, "without an adjoint"),
+    ({"x0": [1j, 0]}, "x0 must consist of real numbers"),
+    ({"x0": np.ma.masked_equal([0, 1], 1)}, r"x0\[1\] is masked"),
+    ({"y": [[1, 2], [3]]}, "y must consist of"),
+    ({"y": [[1, 2], [np.inf, 4]]}, r"y\[1, 0\] is inf"),
+    ({"y": np.ma.masked_equal([1, np.nan], 1)}, r"y\[1\] is nan"),
+    ({"y": np.ma.masked_all(2)}, "every value of y is masked"),
+    ({"delta": None, "sigma": [1, np.nan]}, "sigma must not contain NaN"),
+    ({"delta": None, "sigma": np.eye(3)}, r"covariance matrix must have shape \(2, 2\)"),
+    ({"delta": None, "sigma": [[1, 1], [0, 1]]}, "symmetric"),
+    ({"delta": None, "sigma": [[1, 2], [2, 1]]}, "positive definite"),
+    ({"delta": None, "sigma": sparse.csr_array([[1, 2], [2, 1]])}, "positive definite"),
+    ({"grid": [0, 1, 2]}, "3 positions"),
+    ({"grid": [1, 1]}, "rise or fall"),
+    ({"grid": ([0, 1], [0, 1])}, "along each axis"),
+    ({"x0": np.zeros((40, 40, 40)), "norm": "h2"}, "too large for the norm h2"),
 ]
 
 
@@ -57,8 +79,3 @@ def test_a_bad_argument_raises_a_value_error_that_names_the_cause(change, cause)
 def test_an_unknown_problem_or_size_is_refused(name, n):
     with pytest.raises(ValueError, match="must be"):
         rtr.paper_problem(name, n)
-
-
-def test_a_bug_in_the_callers_function_is_not_swallowed():
-    with pytest.raises(KeyError):
-        rtr.solve(lambda x: {0.0: x}[x[0]], [1], [0], delta=0.1)

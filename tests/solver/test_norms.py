@@ -5,6 +5,7 @@ from scipy import sparse
 
 import rtr
 from rtr.core.norms import make_metric
+from rtr.methods import METHODS
 
 
 @pytest.mark.parametrize("n", [400, 20_000])
@@ -32,6 +33,9 @@ def test_smooth_norms_accept_very_few_unknowns(norm, n):
     assert_allclose(result.x, np.log(np.arange(2, 2 + n)), atol=1e-5)
 
 
+@pytest.mark.parametrize(
+    "method", [name for name in METHODS if name != "bayes"]
+)  # its priors are on x itself
 @pytest.mark.parametrize("kind", [np.asarray, sparse.csr_array])
 def test_a_norm_matrix_acts_as_a_change_of_variables(method, kind, solve_paper):
     problem = rtr.paper_problem("P3", 20)
@@ -82,3 +86,72 @@ def test_rtr_in_a_smooth_norm_is_accurate_at_the_ends_from_every_start(norm, sta
         p.forward, rtr.add_noise(p.y, 1e-2), p.starts[start], delta=1e-2, jacobian=p.jacobian, norm=norm
     ).x
     assert np.abs(x - p.solutions[0]).max() < 0.1
+
+
+def squared(metric, values):
+    return np.sum(metric.forward(values.ravel()) ** 2)
+
+
+@pytest.mark.parametrize("bend", [1, 1.7])
+@pytest.mark.parametrize("shape", [(300,), (50, 70), (70, 50), (1, 300), (14, 12, 13)])
+@pytest.mark.parametrize(("norm", "order"), [("l2", None), ("h1", 1), ("h2", 2)])
+def test_a_norm_matches_its_integral_on_any_grid(norm, order, shape, bend):
+    axes = [np.linspace(0, 1, size) ** bend for size in shape]
+    rates = [0.8, -0.5, 0.3][: len(shape)]
+    values = np.exp(sum(rate * s for rate, s in zip(rates, np.ix_(*axes), strict=True)))
+    rates = np.array(rates)[np.array(shape) > 1]
+    expected = np.prod(np.expm1(2 * rates) / (2 * rates)) * (1 + (rates @ rates) ** order if order else 1)
+    metric = make_metric(norm, shape, 1.0, tuple(5 - 3e-7 * axis for axis in axes))
+    cells = np.prod([max(size - 1, 1) for size in shape])
+    assert squared(metric, values) / cells == pytest.approx(expected, rel=0.05 if len(shape) == 3 else 0.01)
+
+
+def test_an_even_grid_changes_no_digit(solve_paper):
+    given = solve_paper(method="artr", grid=0.3 + 0.1 * np.arange(64))
+    assert (given.x == solve_paper(method="artr").x).all()
+
+
+@pytest.mark.parametrize("shape", [(5, 8), (8, 5), (2, 2), (3, 5, 4)])
+def test_the_operations_of_an_images_norm_agree_with_its_matrix(shape):
+    rng, n = np.random.default_rng(0), np.prod(shape)
+    metric = make_metric("h2", shape, 0.3)
+    matrix = np.array([metric.apply(unit) for unit in np.eye(n)])
+    for _ in range(2):
+        step = rng.normal(size=len(matrix))
+        assert squared(metric, step) == pytest.approx(step @ matrix @ step)
+        assert_allclose(metric.back(metric.forward(step)), step)
+        assert_allclose(metric.back(metric.back_transposed(matrix)), np.eye(len(matrix)), atol=1e-10)
+        free = np.arange(len(matrix)) % 3 != 1
+        metric, matrix = metric.restricted(free), matrix[free][:, free]
+
+
+@pytest.mark.parametrize(
+    ("shape", "grid"),
+    [((40, 40), None), ((200,), np.geomspace(1e-6, 1, 200)), ((30, 30), [np.geomspace(1e-6, 1, 30)] * 2)],
+)
+def test_a_very_stiff_norm_still_solves(shape, grid):
+    n = np.prod(shape)
+    options = {"delta": 1e-3, "method": "artr", "length_scale": 900, "grid": grid}
+    result = rtr.solve(np.full((1, n), 1 / n), [2.0], np.zeros(shape), **options)
+    assert result.converged
+    assert np.isfinite(result.x).all()
+
+
+def test_a_line_on_an_uneven_grid_is_smooth_only_if_the_grid_is_given():
+    grid = np.linspace(0, 1, 60) ** 3
+    samples = np.eye(60)[[0, 59]]
+    options = {"delta": 1e-6, "method": "artr", "length_scale": 3}
+    assert_allclose(rtr.solve(samples, [0, 1], 0 * grid, grid=grid, **options).x, grid, atol=1e-3)
+    assert np.abs(rtr.solve(samples, [0, 1], 0 * grid, **options).x - grid).max() > 0.3
+
+
+@pytest.mark.parametrize("bounds", [None, (0, 0.8)])
+def test_turning_an_image_turns_the_result(bounds):
+    rng, (s, t) = np.random.default_rng(0), np.ix_(np.linspace(0, 1, 9), np.linspace(0, 1, 14))
+    truth, views = np.clip(np.sin(3 * s + 2 * t), 0, 0.8), rng.normal(size=(40, 9, 14))
+    y = rtr.add_noise(np.tensordot(views, truth), 0.3)
+    options = {"delta": 0.3, "method": "artr", "bounds": bounds}
+    upright = rtr.solve(views.reshape(40, -1), y, np.zeros((9, 14)), **options)
+    turned = rtr.solve(views.transpose(0, 2, 1).reshape(40, -1), y, np.zeros((14, 9)), **options)
+    assert_allclose(turned.x.T, upright.x, atol=1e-6)
+    assert np.linalg.norm(upright.x - truth) < 0.15 * np.linalg.norm(truth)
