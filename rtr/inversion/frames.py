@@ -1,11 +1,14 @@
 """Inversions as tables, for export. One block of rows for each method."""
 
 from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rtr.inversion.band import Band
 from rtr.inversion.outcome import Inversion
+from rtr.models.report import Quantity
 
 
 def solution_frame(
@@ -14,7 +17,9 @@ def solution_frame(
     """A row for each grid point."""
     blocks = []
     for method, one in inversions.items():
-        block = {"method": method, "s": one.grid, "x": one.x, "sensitivity": one.sensitivity}
+        block: dict[str, Any] = {"method": method, "s": one.grid, "x": one.x, "sensitivity": one.sensitivity}
+        if one.result.lower is not None:
+            block |= {"lower": one.result.lower, "upper": one.result.upper}
         if band := (bands or {}).get(method):
             block |= {"noise_band_lower": band.lower, "noise_band_upper": band.upper}
         blocks.append(pd.DataFrame(block))
@@ -23,12 +28,20 @@ def solution_frame(
 
 def fit_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
     """A row for each data point."""
-    names = ["method", "t", "y", "fit", "sigma", "residual_in_sigma"]
-    blocks = (
-        dict(zip(names, (method, one.t, one.y, one.fit, one.sigma, one.residuals), strict=True))
-        for method, one in inversions.items()
-    )
-    return pd.concat(map(pd.DataFrame, blocks), ignore_index=True)
+    blocks = []
+    for method, one in inversions.items():
+        block = {"method": method, "t": one.t, "y": one.y, "fit": one.fit, "sigma": one.sigma}
+        block["residual_in_sigma"] = one.residuals
+        if parts := one.model.parts:
+            block["part"] = np.repeat(parts, len(one.t) // len(parts))
+        blocks.append(pd.DataFrame(block))
+    return pd.concat(blocks, ignore_index=True)
+
+
+def summary_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
+    """A row for each value of the summary, each fitted scalar, and each peak's position and share."""
+    rows = [(method, *each) for method, one in inversions.items() for each in one.quantities]
+    return pd.DataFrame(rows, columns=["method", *Quantity._fields])
 
 
 def history_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:

@@ -1,32 +1,32 @@
 """A finished inversion, with what it takes to judge it."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-
-import numpy as np
+from html import escape
+from importlib import import_module
+from typing import Any
 
 from rtr.core import checks
-from rtr.core.arrays import EPSILON, Array, Mask
+from rtr.core.arrays import Array, Mask
 from rtr.inversion.band import DEFAULT_SAMPLES, MAX_SAMPLES, MIN_SAMPLES, Band, band_from
-from rtr.inversion.task import Task
-from rtr.inversion.verdict.words import is_doubtful, pattern_note, verdict
-from rtr.models.model import Model, cell_edges
-from rtr.result import Result, Status
-
-#: Below this share of the greatest sensitivity, the data say little about x, unless they are so precise
-#: that changing x there by `_PROBE` of its size, over `_PROBE` of the domain, still moves them by one σ.
-_WEAK_SENSITIVITY = 0.05
-_PROBE = 0.1
+from rtr.inversion.estimates import Estimates, Peak
+from rtr.inversion.measured import MeasuredCase
+from rtr.inversion.verdict import Verdict
+from rtr.models.impedance import Impedance
+from rtr.models.model import Model
+from rtr.models.points import LeftOut
+from rtr.models.report import Quantity
+from rtr.result import Result
 
 
 @dataclass(frozen=True, eq=False)
 class Inversion:
     """The solution `x` on `grid`, and its `fit` to the data `y` at the sorted positions `t`.
 
-    `sigma` has one value for each point, and `residuals` are (y − fit)/σ. `sensitivity` is how strongly
-    the data respond to x at each grid point, as a share of the greatest. `verdict` is the stop in plain
-    words, and `notes` are further things the reader should know.
+    Two data columns stand one after the other in `t`, `y`, `fit`, `sigma` and `residuals`, which are
+    (y − fit)/σ. `sensitivity` is how strongly the data respond to x at each grid point, as a share of the
+    greatest. `summary` and `parameters` (the fitted scalars) hold values with 90% intervals, by name.
+    `verdict` is the outcome in plain words, and `notes` are further things the reader should know.
     """
 
     grid: Array = field(repr=False)
@@ -40,28 +40,68 @@ class Inversion:
     residuals: Array = field(repr=False)
     sensitivity: Array = field(repr=False)
     weak_below: float
-    verdict: str
+    #: Intervals can take longer than the solve, so without a time limit they wait until they are asked for.
+    estimates: Callable[[], Estimates] = field(repr=False)
+    judgement: Verdict
     notes: tuple[str, ...]
     result: Result = field(repr=False)
-    task: Task = field(repr=False)
+    case: MeasuredCase = field(repr=False)
 
     @property
     def model(self) -> Model:
-        return self.task.model
+        return self.case.model
 
     @property
     def converged(self) -> bool:
-        return self.result.converged
+        return self.judgement.converged
+
+    @property
+    def verdict(self) -> str:
+        return self.judgement.sentence
 
     @property
     def doubtful(self) -> bool:
         """Whether the estimated σ is mostly misfit, so that reaching it proves nothing."""
-        return is_doubtful(self.result, self.residuals, self.sigma_estimated)
+        return self.judgement.doubtful
 
     @property
     def uninformed(self) -> Mask:
         """Where the data say little about x, so that it mostly reflects the start and the norm."""
         return self.sensitivity < self.weak_below
+
+    @property
+    def summary(self) -> Mapping[str, Quantity]:
+        return self.estimates().summary
+
+    @property
+    def parameters(self) -> Mapping[str, Quantity]:
+        return self.estimates().parameters
+
+    @property
+    def peaks(self) -> tuple[Peak, ...]:
+        return self.estimates().peaks
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        """All numbers to show, each once: the summary, the fitted scalars and the peaks."""
+        named = {**self.summary, **self.parameters}
+        return [*named.values(), *(one for peak in self.peaks for one in peak)]
+
+    @property
+    def outliers(self) -> list[int]:
+        """Those that the verdict names, as `leave_out` takes them."""
+        lines = self.case.data.lines
+        return sorted({int(lines[index % len(lines)]) for index in self.judgement.outliers})
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        return self.case.data.left_out
+
+    @property
+    def nyquist(self) -> tuple[Array, Array] | None:
+        """For an impedance, the data and the fit, each as the two rows Z′ and −Z″."""
+        is_impedance = isinstance(self.model, Impedance)
+        return (self.y.reshape(2, -1), self.fit.reshape(2, -1)) if is_impedance else None
 
     def band(
         self, samples: int = DEFAULT_SAMPLES, *, seed: int = 0, progress: Callable[[], object] | None = None
@@ -71,52 +111,22 @@ class Inversion:
             raise ValueError(f"The number of samples is {samples:,}; the limit is {MAX_SAMPLES:,}.")
         solutions = []
         for index in range(checks.count("seed", seed, 0), seed + samples):
-            result = self.task.resample(self.result.method, self.x, self.sigma, index, None)
+            result = self.case.resample(self.result.method, self.fit, self.sigma, index, None)
             solutions.append(result.x if result.converged else None)
             if progress:
                 progress()
-        return band_from(self.x, solutions, self.task.box)
+        return band_from(self.x, solutions, self.case.box)
 
+    def figure(self) -> Any:
+        """The solution, the fit and the residuals as a plotly figure."""
+        return import_module("rtr.figures.notebook").inversion_figure(self)
 
-def appraise(task: Task, result: Result) -> Inversion:
-    points = task.points
-    fit = task.operator.forward(result.x)
-    sigma = points.sigma
-    if sigma is None:
-        # Exact data show no noise, and rounding then sets the scale of the residuals.
-        least = EPSILON * float(np.abs(points.y).max()) or 1.0
-        sigma = np.full(len(fit), max(result.delta / math.sqrt(len(fit)), least))
-    residuals = (points.y - fit) / sigma
-    is_exact = result.status is Status.SMALL_RESIDUAL
-    sensitivity, weak_below = _sensitivity(task, result.x, sigma)
-    return Inversion(
-        grid=task.grid,
-        x=result.x,
-        start=task.start,
-        t=points.t,
-        y=points.y,
-        fit=fit,
-        sigma=sigma,
-        sigma_estimated=points.sigma is None,
-        residuals=residuals,
-        sensitivity=sensitivity,
-        weak_below=weak_below,
-        verdict=verdict(result, sigma, residuals, points.sigma is None),
-        notes=points.notes + task.model.notes + (() if is_exact else pattern_note(residuals)),
-        result=result,
-        task=task,
-    )
-
-
-def _sensitivity(task: Task, x: Array, sigma: Array) -> tuple[Array, float]:
-    """Each column of J/σ: its length per width of its cell, as a share of the greatest. And what is weak."""
-    with np.errstate(all="ignore"):
-        jacobian = task.operator.jacobian(x)
-        jacobian *= (sigma.min() / sigma)[:, None]
-        np.nan_to_num(jacobian, copy=False, posinf=0.0, neginf=0.0)
-        unit = max(jacobian.max(), -jacobian.min()) or 1.0
-        jacobian /= unit
-        strength = np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian)) / np.diff(cell_edges(task.grid))
-        probe = _PROBE * np.abs(x).max() * _PROBE * np.ptp(task.grid)
-        detectable = sigma.min() / (probe * unit * strength.max())
-    return strength / (strength.max() or 1.0), float(np.fmin(_WEAK_SENSITIVITY, detectable))
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Model", self.model.equation),
+            (self.judgement.label, self.verdict),
+            *((one.label, one.text) for one in self.quantities),
+            *(("Note", note) for note in self.notes),
+        ]
+        cells = "".join(f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows)
+        return f"<table>{cells}</table>"

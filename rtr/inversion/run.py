@@ -1,16 +1,22 @@
 """The ways to run an inversion: from arrays, or from a setup."""
 
+import math
 import time
+from collections.abc import Iterable
 from typing import Any
 
 from rtr.core import checks
-from rtr.inversion.outcome import Inversion, appraise
-from rtr.inversion.points import checked_sigma, make_points
+from rtr.inversion.appraisal import appraise
+from rtr.inversion.measured import make_case
+from rtr.inversion.outcome import Inversion
+from rtr.inversion.points import checked_sigma, for_model, make_points
 from rtr.inversion.setup import Setup
-from rtr.inversion.task import make_task
 from rtr.models.model import Model
 from rtr.models.start import Start, check_finite
 from rtr.result import Result
+
+#: Of a method's time, the share that its solve may take. The rest is for the verdict and the intervals.
+_SOLVING = 0.7
 
 
 def invert(
@@ -19,7 +25,7 @@ def invert(
     model: Model,
     *,
     sigma: Any = None,
-    method: str = "artr",
+    method: str | None = None,
     n: int | None = None,
     bounds: Any = None,
     start: Start = None,
@@ -27,25 +33,37 @@ def invert(
     length_scale: float | None = None,
     max_iter: int = 300,
     max_time: float | None = None,
+    percent: float | None = None,
+    counts: bool = False,
+    t_range: Any = None,
+    leave_out: Iterable[int] = (),
 ) -> Inversion:
     """Find the x(s) that explains the measurements `y` at the positions `t`, down to their noise.
 
     Parameters
     ----------
     t, y : array_like
-        The data, in any order. Positions may repeat.
+        The data, in any order. Positions may repeat, and masked values are left out. Two data columns
+        are given as a complex y, or as an m × 2 array.
     model : Model
-        From `basin_model` or `kernel_model`.
+        From a function of `rtr.models`.
     sigma : float or array_like, optional
         The standard deviation of the noise. By default it is estimated from the data.
     n : int, optional
-        The number of grid points: by default 64.
+        The number of grid points: by default 64, and 20 a decade for a distribution.
     bounds : (lower, upper), optional
         Numbers or arrays of n values. None stands for the model's own bound.
     start : float, str or array_like, optional
-        A number, a formula in s or n values. By default the constant that fits best.
+        A number, a formula in s or n values. By default the constant that fits best or, where x stands
+        for a distribution, one far below it.
     method, norm, length_scale, max_iter, max_time
-        As in `solve`, except that `length_scale` is 0.1 by default.
+        As in `solve`, with the model's own defaults: "artr" and 0.1 for a typed kernel or a basin.
+    percent, counts
+        Noise that is this percentage of y, or that of counting. A `sigma` beside it is a floor.
+    t_range : (first, last), optional
+        Only the points in this range are used. Either end may be None.
+    leave_out : sequence of int
+        Indices of points not to use, such as `Inversion.outliers`.
 
     Examples
     --------
@@ -54,21 +72,33 @@ def invert(
     >>> rtr.invert(t, y, rtr.basin_model(-1700, (0, 1000)), sigma=0.2).converged
     True
     """
-    options = {"norm": norm, "length_scale": length_scale, "max_iter": max_iter}
-    task = make_task(make_points(t, y, sigma), model, n, bounds, start, **options)
-    return appraise(task, task.solve(method, max_time))
+    if not isinstance(model, Model):
+        raise ValueError(
+            "model must come from basin_model, kernel_model or another function of rtr.models, "
+            f"not be a {type(model).__name__}."
+        )
+    points = for_model(make_points(t, y, sigma), model, t_range, leave_out, percent, counts)
+    case = make_case(points, model, n, bounds, start, norm=norm, length_scale=length_scale, max_iter=max_iter)
+    deadline = _deadline(max_time)
+    return appraise(case, case.solve(method or case.model.method, max_time=max_time), deadline)
 
 
 def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversion]:
     """One inversion for each of the setup's methods. Each gets an even share of the time that is left."""
-    began = time.monotonic()
-    task, methods = setup.task, setup.settings.methods
+    deadline = _deadline(max_time)
+    case, methods = setup.case, setup.settings.methods
     inversions: dict[str, Inversion] = {}
     for method in methods:
-        left = None if max_time is None else max(0.0, max_time - (time.monotonic() - began))
-        share = None if left is None else left / (len(methods) - len(inversions))
-        inversions[method] = appraise(task, task.solve(method, share))
+        now = time.monotonic()
+        share = max(deadline - now, 0.0) / (len(methods) - len(inversions))
+        result = case.solve(method, max_time=None if max_time is None else _SOLVING * share)
+        inversions[method] = appraise(case, result, now + share)
     return inversions
+
+
+def _deadline(max_time: float | None) -> float:
+    seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
+    return time.monotonic() + seconds
 
 
 def resample(
@@ -79,10 +109,11 @@ def resample(
     `x` is the solution and `sigma` its estimated noise level, a number; a σ that the setup states is used
     instead. The method is by default the setup's first. Seeds 0, 1, … give the samples of `Inversion.band`.
     """
-    task = setup.task
+    case = setup.case
     x = checks.finite_vector("x", x)
-    if x.shape != task.grid.shape:
-        raise ValueError(f"x must have one value for each of the {len(task.grid)} grid points, not {len(x)}.")
-    check_finite(task.model, task.points.t, task.grid, x, task.operator.forward(x), "the solution")
-    level = checked_sigma(sigma, len(task.points.y)) if task.points.sigma is None else task.points.sigma
-    return task.resample(method or setup.settings.methods[0], x, level, seed, max_time)
+    if x.shape != case.grid.shape:
+        raise ValueError(f"x must have one value for each of the {len(case.grid)} grid points, not {len(x)}.")
+    fit = case.forward(x)
+    check_finite(case.model, case.data.t, case.grid, x, fit, "the solution")
+    level = checked_sigma(sigma, len(fit)) if case.sigma is None else case.sigma
+    return case.resample(method or setup.settings.methods[0], fit, level, seed, max_time)

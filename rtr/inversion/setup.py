@@ -1,142 +1,51 @@
 """A whole inversion as one versioned JSON document: data, model and settings."""
 
 import json
-from dataclasses import asdict, dataclass, field
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from rtr.core.arrays import Array
-from rtr.core.norms import NORMS
-from rtr.inversion.fields import Fields
-from rtr.inversion.points import make_points
-from rtr.inversion.task import Task, make_task
-from rtr.limits import MAX_FILE_BYTES, MAX_ITERATIONS, MAX_N
-from rtr.methods import METHODS
-from rtr.models.basin import METRES_PER_UNIT, basin_model
-from rtr.models.kernel import kernel_model
-from rtr.models.model import MIN_N, Model
+import numpy as np
 
-FORMAT, VERSION = "rtr-setup", 1
-DEFAULT_METHOD = "artr"
-_MAX_LENGTH_SCALE = 100
+from rtr.inversion.data import Data
+from rtr.inversion.measured import MeasuredCase, make_case
+from rtr.inversion.points import for_model, make_points
+from rtr.inversion.settings import ModelChoice, Settings
+from rtr.limits import MAX_FILE_BYTES
+from rtr.models.registry import KINDS
 
-
-@dataclass(frozen=True, eq=False)
-class Data:
-    name: str
-    t: Array = field(repr=False)
-    y: Array = field(repr=False)
-    sigma: Array | None = field(repr=False)
-    t_label: str
-    y_label: str
-    credit: str
-
-    @classmethod
-    def read(cls, fields: Fields) -> Self:
-        t = fields.numbers("t", "The list of positions")
-        y = fields.numbers("y", "The list of measurements", len(t))
-        sigma = None if fields.get("sigma") is None else fields.numbers("sigma", "The list of σ", len(t))
-        if sigma is not None and (sigma <= 0).any():
-            fields.fail("sigma", "The list of σ", "must hold positive numbers only")
-        return cls(
-            name=fields.caption("name", "The name"),
-            t=t,
-            y=y,
-            sigma=sigma,
-            t_label=fields.caption("t_label", "The label of t"),
-            y_label=fields.caption("y_label", "The label of y"),
-            credit=fields.caption("credit", "The credit"),
-        )
-
-
-@dataclass(frozen=True)
-class ModelChoice:
-    """The model as the user chose it. None stands for a default."""
-
-    kind: str
-    density: float | None
-    unit: str
-    kernel: str
-    constants: str
-    a: float | None
-    b: float | None
-    start: float | str | None
-    lower: float | None
-    upper: float | None
-
-    @classmethod
-    def read(cls, fields: Fields) -> Self:
-        fields.require("kind", "The kind of model")
-        kind = fields.choice("kind", "The kind of model", ("basin", "kernel"))
-        is_basin = kind == "basin"
-        fields.require(*(("density", "The density contrast") if is_basin else ("kernel", "The kernel")))
-        ends = {"a": "The domain's left end", "b": "The domain's right end"}
-        a, b = (fields.number(key, label) for key, label in ends.items())
-        if not is_basin or (a, b) != (None, None):
-            for key, label in ends.items():
-                fields.require(key, label)
-        is_formula = isinstance(fields.get("start"), str)
-        return cls(
-            kind=str(kind),
-            density=fields.number("density", "The density contrast") if is_basin else None,
-            unit=fields.choice("unit", "The unit of distance", METRES_PER_UNIT) or "m",
-            kernel=fields.text("kernel", "The kernel"),
-            constants=fields.text("constants", "The list of constants"),
-            a=a,
-            b=b,
-            start=(fields.text if is_formula else fields.number)("start", "The start"),
-            lower=fields.number("lower", "The lower bound"),
-            upper=fields.number("upper", "The upper bound"),
-        )
-
-    def build(self) -> Model:
-        domain: Any = None if self.a is None else (self.a, self.b)
-        if self.density is None:
-            return kernel_model(self.kernel, domain, constants=self.constants)
-        return basin_model(self.density, domain, unit=self.unit)
-
-
-@dataclass(frozen=True)
-class Settings:
-    """None stands for a default. A `sigma` here replaces those that come with the data."""
-
-    methods: tuple[str, ...]
-    sigma: float | None
-    n: int | None
-    norm: str | None
-    length_scale: float | None
-    max_iter: int | None
-
-    @classmethod
-    def read(cls, fields: Fields) -> Self:
-        methods = [DEFAULT_METHOD] if fields.get("methods") is None else fields.get("methods")
-        if not (isinstance(methods, list) and methods and all(name in list(METHODS) for name in methods)):
-            fields.refuse(
-                "methods", "The choice of methods", f"a list of one or more of {', '.join(METHODS)}"
-            )
-        norm = fields.choice("norm", "The norm", ("default", *NORMS))
-        length_scale = fields.positive("length_scale", "The length scale")
-        if length_scale is not None and length_scale > _MAX_LENGTH_SCALE:
-            fields.refuse(
-                "length_scale", "The length scale", f"a share of the domain, at most {_MAX_LENGTH_SCALE}"
-            )
-        return cls(
-            methods=tuple(dict.fromkeys(methods)),
-            sigma=fields.positive("sigma", "The noise level σ"),
-            n=fields.count("n", "The number of grid points", MIN_N, MAX_N),
-            norm=None if norm == "default" else norm,
-            length_scale=length_scale,
-            max_iter=fields.count("max_iter", "The number of iterations", 0, MAX_ITERATIONS),
-        )
+FORMAT, VERSION = "rtr-setup", 2
+#: All that version 1 read. It passed over any other field, which must not gain a meaning now.
+_VERSION_1 = {
+    "data": "name t y sigma t_label y_label credit",
+    "model": "kind density unit kernel constants a b start lower upper",
+    "settings": "methods sigma n norm length_scale max_iter",
+}
+_PLAIN_NUMBER = re.compile(r"-?\d{1,20}(\.\d+)?(e[-+]?\d\d?)?")
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """Everything an inversion needs. Make one with `from_dict` or `from_json`, which check every field."""
+    """Everything an inversion needs. Make one with `of`, `from_dict` or `from_json`, which check it."""
 
     data: Data
     model: ModelChoice
     settings: Settings
+
+    @classmethod
+    def of(cls, data: dict[str, Any], model: dict[str, Any], settings: dict[str, Any]) -> Self:
+        """From the three sections of the present version. Values may be as typed in a text field."""
+        measured, chosen = Data.read(data), ModelChoice(**model)
+        given = dict(settings)
+        default_method = chosen.build(measured.header).method
+        if given.get("methods") in (None, "", [], ()):
+            given["methods"] = [default_method]
+        if given.get("norm") == "default":
+            del given["norm"]
+        checked = Settings(**given)
+        return cls(measured, chosen, checked.leaving_out(()))
 
     @classmethod
     def from_dict(cls, document: Any) -> Self:
@@ -150,13 +59,13 @@ class Setup:
                 f"This setup has version {version}, from a newer release; this one reads version {VERSION}. "
                 "Update rtr to open it."
             )
-        setup = cls(
-            Data.read(Fields(document, "data")),
-            ModelChoice.read(Fields(document, "model")),
-            Settings.read(Fields(document, "settings")),
+        sections = {name: document.get(name) for name in _VERSION_1}
+        for name, section in sections.items():
+            if not isinstance(section, dict):
+                raise ValueError(f"The setup's section '{name}' is missing, or is not an object.")
+        return cls.of(
+            **(_from_version_1(document) if version == 1 else {name: document[name] for name in sections})
         )
-        setup.model.build()
-        return setup
 
     @classmethod
     def from_json(cls, content: str | bytes) -> Self:
@@ -173,28 +82,56 @@ class Setup:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, numbers and text, from which `from_dict` gives the same setup."""
-        data = {key: v.tolist() if hasattr(v, "tolist") else v for key, v in vars(self.data).items()}
-        settings = asdict(self.settings) | {"methods": list(self.settings.methods)}
+        start = self.model.start
         return {
             "format": FORMAT,
             "version": VERSION,
-            "data": data,
-            "model": asdict(self.model),
-            "settings": settings,
+            "data": self.data.to_dict(),
+            "model": dict(self.model)
+            | {"start": float(start) if start and _PLAIN_NUMBER.fullmatch(start) else start},
+            "settings": dict(self.settings) | {"methods": list(self.settings.methods)},
         }
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False) + "\n"
 
+    def leaving_out(self, lines: Iterable[int]) -> Self:
+        """With these lines left out too, such as `Inversion.outliers`."""
+        return replace(self, settings=self.settings.leaving_out(lines))
+
     @cached_property
-    def task(self) -> Task:
+    def case(self) -> MeasuredCase:
         """Built once, for all methods and re-solves. Raises ValueError if model and data do not agree."""
-        data, model, settings = self.data, self.model, self.settings
-        points = make_points(data.t, data.y, data.sigma if settings.sigma is None else settings.sigma)
-        options = {
-            "norm": settings.norm,
-            "length_scale": settings.length_scale,
-            "max_iter": settings.max_iter,
-        }
-        given = {key: value for key, value in options.items() if value is not None}
-        return make_task(points, model.build(), settings.n, (model.lower, model.upper), model.start, **given)
+        data, choice, settings = self.data, self.model, self.settings
+        model = choice.build(data.header)
+        takes_two = choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second
+        points = make_points(
+            data.t,
+            np.column_stack([data.y, data.y2]) if takes_two and data.y2 is not None else data.y,
+            data.sigma if settings.sigma is None else settings.sigma,
+            np.arange(1, len(data.t) + 1) if data.lines is None else data.lines,
+            from_file=data.lines is not None,
+            t_label=data.t_label,
+            y_label=data.y_label,
+        )
+        t_range = settings.t_from, settings.t_to
+        return make_case(
+            for_model(points, model, t_range, settings.lines_left_out, settings.percent, settings.counts),
+            model,
+            settings.n,
+            (choice.lower, choice.upper),
+            choice.start,
+            data.name,
+            norm=settings.norm,
+            length_scale=settings.length_scale,
+            max_iter=settings.max_iter,
+        )
+
+
+def _from_version_1(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Version 2 only added fields, and let the default method depend on the model."""
+    sections = {
+        name: {key: document[name].get(key) for key in keys.split()} for name, keys in _VERSION_1.items()
+    }
+    sections["settings"]["methods"] = sections["settings"]["methods"] or ["artr"]
+    return sections

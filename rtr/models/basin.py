@@ -5,14 +5,18 @@ under each station, so every cell of the grid is a prism with a flat floor, inte
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.models.model import Interval, Model, cell_edges, interval, row_blocks
+from rtr.models.points import Points
+from rtr.models.report import Quantity, Reporter, Solution
+from rtr.models.response import Scalar, make_response
 
+EQUATION = "g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds"
 GRAVITATIONAL_CONSTANT = 6.6743e-11  # m³/(kg s²)
 MGAL = 1e-5  # m/s²
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0}
@@ -23,11 +27,13 @@ _MAX_DENSITY = 25_000
 _MAX_SLAB_WIDTHS = 2
 
 
-def basin_model(density: float, domain: Interval | None = None, *, unit: str = "m") -> Model:
+def basin_model(
+    density: float, domain: Interval | None = None, *, unit: str = "m", regional: bool = False
+) -> Model:
     """The gravity anomaly, in mGal, of a basin with a `density` contrast in kg/m³.
 
     Distances, the `domain` and the depth are all in `unit`, "m" or "km". Without a domain, the basin
-    reaches from the first station to the last.
+    reaches from the first station to the last. `regional` also fits an offset and a slope.
     """
     if not isinstance(unit, str) or unit not in METRES_PER_UNIT:
         raise ValueError(f"The unit of distance must be m or km, not {unit!r:.40}.")
@@ -37,7 +43,7 @@ def basin_model(density: float, domain: Interval | None = None, *, unit: str = "
             f"other than 0, not {density!r:.40}."
         )
     return BasinModel(
-        equation="g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds",
+        equation=f"{EQUATION} + offset + slope·(t − middle)" if regional else EQUATION,
         domain=None if domain is None else interval(domain, "The domain"),
         bounds=(0.0, math.inf),
         downward=True,
@@ -45,31 +51,47 @@ def basin_model(density: float, domain: Interval | None = None, *, unit: str = "
         y_label="Gravity anomaly (mGal)",
         s_label=f"Distance ({unit})",
         x_label=f"Depth ({unit})",
-        density=float(density),
+        contrast=float(density),
         unit=unit,
+        regional=regional,
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class BasinModel(Model):
-    density: float
+    contrast: float
     unit: str
+    regional: bool
 
     @property
     def strength(self) -> float:
         """Gρ in mGal per unit of length."""
-        return GRAVITATIONAL_CONSTANT * self.density * METRES_PER_UNIT[self.unit] / MGAL
+        return GRAVITATIONAL_CONSTANT * self.contrast * METRES_PER_UNIT[self.unit] / MGAL
 
     def discretize(self, t: Array, grid: Array) -> "BasinOperator":
         return BasinOperator(self.strength, t, cell_edges(grid))
 
-    def check_data(self, t: Array, y: Array) -> None:
-        mean = float(y.mean())
-        if mean * self.density < 0:
+    def adapt(self, points: Points) -> tuple[Model, Points]:
+        t = points.t
+        # With a regional field, the level of the anomaly says nothing about the basin.
+        self._check(t, 0.0 if self.regional else float(points.y.mean()))
+        if not self.regional:
+            return self, points
+        offset = Scalar("offset", "Regional field at the middle of the survey", "mGal")
+        slope = Scalar("slope", "Regional slope", f"mGal/{self.unit}")
+        constants = {"middle": float(t[0] + t[-1]) / 2}
+        response = make_response(["I + offset + slope*(t - middle)"], constants, [offset, slope])
+        return replace(self, response=response), points
+
+    def report(self, grid: Array, x: Array) -> Reporter:
+        return _BasinReporter(self.response, self.unit)
+
+    def _check(self, t: Array, mean: float) -> None:
+        if mean * self.contrast < 0:
             found, given = ("negative", "positive") if mean < 0 else ("positive", "negative")
             raise ValueError(
                 f"The anomaly is {found} (mean {mean:.3g} mGal) but the density contrast is {given} "
-                f"({self.density:g} kg/m³). Change the sign of the density, or remove the regional field."
+                f"({self.contrast:g} kg/m³). Change the sign of the density, or fit a regional field."
             )
         a, b = self.domain or (t.min(), t.max())
         if b < t.min() - (b - a) or a > t.max() + (b - a):
@@ -79,9 +101,21 @@ class BasinModel(Model):
             )
         if abs(mean) > _MAX_SLAB_WIDTHS * (b - a) * 2 * math.pi * abs(self.strength):
             raise ValueError(
-                f"A basin {b - a:g} {self.unit} wide with a contrast of {self.density:g} kg/m³ cannot cause "
+                f"A basin {b - a:g} {self.unit} wide with a contrast of {self.contrast:g} kg/m³ cannot cause "
                 f"{mean:.3g} mGal. Check the unit of distance, and that the density is not in g/cm³."
             )
+
+
+@dataclass(frozen=True)
+class _BasinReporter(Reporter):
+    unit: str
+
+    def summary(self, found: Solution) -> list[Quantity]:
+        area = float(found.x @ np.diff(cell_edges(found.grid)))
+        return [
+            Quantity("greatest_depth", "Greatest depth", found.x.max(), self.unit),
+            Quantity("cross_section", "Cross-section", area, f"{self.unit}²"),
+        ]
 
 
 @dataclass(frozen=True, eq=False)

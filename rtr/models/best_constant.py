@@ -1,4 +1,4 @@
-"""The default start: the constant x that fits the data best."""
+"""The constant x that fits the data best, from which the default start is made."""
 
 import math
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def best_constant(
     Of constants that fit equally well, as ±c do in an even kernel, the one closest to `near` is taken,
     and then the larger.
     """
-    coarse = np.linspace(grid[0], grid[-1], min(len(grid), _SEARCH_N))
+    coarse = (np.geomspace if model.log_s else np.linspace)(grid[0], grid[-1], min(len(grid), _SEARCH_N))
     weights = np.min(sigma) / np.broadcast_to(sigma, y.shape)
     with np.errstate(all="ignore"):
         fit = _ConstantFit(model, t, y, weights, coarse, _SEARCH_ENTRIES)
@@ -56,8 +56,8 @@ class _ConstantFit:
 
     def __init__(self, model: Model, t: Array, y: Array, weights: Array, grid: Array, entries: int) -> None:
         rows = np.linspace(0, len(t) - 1, min(len(t), entries // len(grid))).round().astype(int)
-        self.y, self.weights = y[rows], weights[rows]
-        self._operator = model.discretize(t[rows], grid)
+        self.y, self.weights = y[..., rows].ravel(), weights[..., rows].ravel()
+        self._operator = model.operator(t[rows], grid, self.y, self.weights)
         self._ones = np.ones(len(grid))
 
     def misfit(self, constant: float) -> float:

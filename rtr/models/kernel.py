@@ -1,108 +1,150 @@
-"""A typed kernel k(t, s, x), integrated over s by the trapezoid rule."""
+"""A model that the user types: one or two kernels k(t, s, x), and a response around their integrals."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.models.formula import Constants, Formula, differentiate, parse, parse_constants
-from rtr.models.model import Interval, Model, cell_edges, interval, row_blocks
+from rtr.models.cells import Cells
+from rtr.models.formula import Constants, Formula, parse, parse_constants
+from rtr.models.model import DEFAULT_N, Interval, Model, interval
+from rtr.models.operators import Operator, Stacked
+from rtr.models.points import Points
+from rtr.models.response import typed_response
+from rtr.models.trapezoid import Trapezoid
 
-#: Room for the parts of one formula that do not change with x: 64 MB.
-_STORED_ENTRIES = 8_000_000
-_DIFFERENCE_STEP = 1e-8
+#: A kernel in exp(x) starts at this share of the best constant density. What the data do not ask for
+#: stays near the start, and must then be too small to matter.
+_FAINT = 1e-3
+#: A singularity counts as integrable if twice the nodes change the integral by less than this share.
+_INTEGRABLE = 0.02
+_PROBED_POSITIONS = 50
+_PROBES = (1.0, 0.37, -0.61)
+#: Integrating over cells takes this many times the operations.
+_CELL_COST = 8
 
 
-def kernel_model(kernel: str, domain: Interval, *, constants: Constants = None) -> Model:
+def kernel_model(
+    kernel: str | Sequence[str],
+    domain: Interval,
+    *,
+    constants: Constants = None,
+    response: str | Sequence[str] | None = None,
+    guesses: Constants = None,
+    singular: bool = False,
+) -> Model:
     """The model y(t) = ∫ k(t, s, x(s)) ds over `domain`, for a kernel typed in t, s and x.
+
+    Two kernels describe two data columns that share x. A `response` is a formula in the integral I and
+    in t, or one for each kernel; its other names are scalars to fit, from first `guesses` or from 1.
+    `singular` integrates over each cell, as `invert` does anyway for a kernel that is infinite at s = t.
 
     >>> kernel_model("exp(x - t/10^s)", (-1, 4)).equation
     'y(t) = ∫ exp(x - t/10^s) ds'
     """
     values = parse_constants(constants)
-    formula = parse(kernel, "tsx", values, "Kernel")
-    if "x" not in formula.variables:
+    texts = _one_or_two(kernel, "kernel")
+    formulas = tuple(parse(text, "tsx", values, "Kernel") for text in texts)
+    if any("x" not in formula.variables for formula in formulas):
         raise ValueError(
             "The kernel does not contain x, the unknown. For a linear problem, multiply it by x."
         )
+    responses = _one_or_two(response or "I", "response")
+    if len(responses) > len(texts):
+        raise ValueError("There are two responses, but only one kernel.")
+    responses *= len(texts) // len(responses)
+    typed = typed_response(responses, values, parse_constants(guesses))
+    parts = ("y₁", "y₂") if len(texts) == 2 else ()
+    has_t = any("t" in formula.variables for formula in formulas)
     return KernelModel(
-        equation=f"y(t) = ∫ {' '.join(kernel.split())} ds",
+        equation="; ".join(map(_equation, parts or "y", texts, responses)),
         domain=interval(domain, "The domain"),
         constants=values,
-        cost=sum(1 for step in formula.steps if step.arguments),
-        notes=() if "t" in formula.variables else ("The kernel has no t, so its fit is a flat line.",),
-        kernel=formula,
-        slope=differentiate(formula, "x"),
+        response=typed if response else None,
+        parts=parts,
+        cost=max(sum(1 for step in one.steps if step.arguments) for one in formulas)
+        * (_CELL_COST if singular else 1),
+        notes=() if has_t else ("The kernel has no t, so its fit is a flat line.",),
+        kernels=formulas,
+        singular=singular,
     )
+
+
+def _one_or_two(texts: str | Sequence[str], what: str) -> list[str]:
+    if not isinstance(texts, list | tuple):
+        return [texts]  # type: ignore[list-item]  # the parser refuses what is not text
+    if len(texts) not in (1, 2):
+        raise ValueError(f"Give one {what}, or two for two data columns, not {len(texts)}.")
+    return list(texts)
+
+
+def _equation(name: str, kernel: str, response: str) -> str:
+    integral, outer = f"∫ {' '.join(kernel.split())} ds", " ".join(response.split())
+    return f"{name}(t) = {integral}" if outer == "I" else f"{name}(t) = {outer}, with I = {integral}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class KernelModel(Model):
-    kernel: Formula = field(repr=False)
-    slope: Formula = field(repr=False)
+    kernels: tuple[Formula, ...] = field(repr=False)
+    singular: bool
 
-    def discretize(self, t: Array, grid: Array) -> "KernelOperator":
-        return KernelOperator(self, t, grid)
+    def discretize(self, t: Array, grid: Array) -> Operator:
+        rule = Cells if self.singular else Trapezoid
+        operators = tuple(rule(kernel, t, grid) for kernel in self.kernels)
+        return operators[0] if len(operators) == 1 else Stacked(operators)
 
+    def adapt(self, points: Points) -> tuple[Model, Points]:
+        t = points.t[np.linspace(0, len(points.t) - 1, _PROBED_POSITIONS).astype(int)]
+        if self.singular or not self._has_integrable_singularity(t):
+            return self, points
+        note = "The kernel is singular, so it is integrated over each cell of the grid."
+        return replace(self, singular=True, cost=self.cost * _CELL_COST), points.noting(note)
 
-class KernelOperator:
-    """F(x)ᵢ = Σⱼ wⱼ k(tᵢ, sⱼ, xⱼ). Entry (i, j) of the Jacobian is wⱼ ∂k/∂x: one more pass over the grid."""
+    def start_from(self, constant: float) -> float:
+        return constant + math.log(_FAINT) / self._growth if self._growth else constant
 
-    def __init__(self, model: KernelModel, t: Array, grid: Array) -> None:
-        self._weights = np.diff(cell_edges(grid))
-        self._shape = len(t), len(grid)
-        self._kernel = _OnGrid(model.kernel, t, grid)
-        self._slope = _OnGrid(model.slope, t, grid)
+    def density(self, x: Array) -> Array | None:
+        return np.exp(np.minimum(self._growth * x, 700)) if self._growth else None
 
-    def forward(self, x: Array) -> Array:
-        x = np.asarray(x, dtype=float)
+    def finer(self, t: Array, grid: Array, x: Array) -> Array:
+        """The integral by a finer quadrature than that of `discretize`."""
+        refinement = 2 if self.singular else 1
+        return Stacked(tuple(Cells(kernel, t, grid, refinement) for kernel in self.kernels)).forward(x)
+
+    @cached_property
+    def _growth(self) -> float:
+        """The c of kernels that are exp(c·x) times a function of t and s, and otherwise 0."""
+        t = np.concatenate([np.geomspace(1e-9, 1e9, 37), np.linspace(*self._ends, 7)])[:, None]
+        s = np.linspace(*self._ends, 12)
         with np.errstate(all="ignore"):
-            return np.concatenate(
-                [self._kernel(rows, x) @ self._weights for rows in row_blocks(*self._shape)]
-            )
+            values = np.array([[one(t=t, s=s, x=x) + 0 * t * s for one in self.kernels] for x in _PROBES])
+            sound = ((np.abs(values) > 1e-200) & np.isfinite(values)).all(axis=0)
+            rates = np.log(values[1:, sound] / values[0, sound]) / (np.c_[list(_PROBES[1:])] - _PROBES[0])
+        is_exponential = rates.size and np.ptp(rates) < 1e-6 * np.abs(rates).min()
+        return float(rates.mean()) if is_exponential else 0.0
 
-    def jacobian(self, x: Array) -> Array:
-        x = np.asarray(x, dtype=float)
-        matrix = np.empty(self._shape)
+    @property
+    def _ends(self) -> Interval:
+        assert self.domain is not None
+        return self.domain
+
+    def _has_integrable_singularity(self, t: Array) -> bool:
+        a, b = self._ends
+        s = np.column_stack([t.clip(a, b), np.full_like(t, a), np.full_like(t, b)])
+        is_finite = [
+            np.isfinite(kernel(t=t[:, None], s=s, x=x)).all() for kernel in self.kernels for x in _PROBES
+        ]
+        if np.reshape(is_finite, (-1, len(_PROBES))).all(axis=0).any():
+            return False
+        grid = np.linspace(a, b, DEFAULT_N)
+        cells = replace(self, singular=True)
         with np.errstate(all="ignore"):
-            for rows in row_blocks(*self._shape):
-                slope = self._slope(rows, x)
-                if not np.isfinite(slope).all():
-                    slope = self._mend(slope, rows, x)
-                np.multiply(slope, self._weights, out=matrix[rows])
-        return matrix
-
-    def _mend(self, slope: Array, rows: slice, x: Array) -> Array:
-        """Use one-sided differences where the chain rule meets 0·∞, as for sqrt(t*x) at t = 0."""
-        step = _DIFFERENCE_STEP * (np.abs(x).max() or 1.0)
-        here = self._kernel(rows, x)
-        for shift in (step, -step):
-            slope = np.where(np.isfinite(slope), slope, (self._kernel(rows, x + shift) - here) / shift)
-        return slope
-
-
-class _OnGrid:
-    """A formula on rows of the t × s grid. Parts without x are computed once, as far as there is room."""
-
-    def __init__(self, formula: Formula, t: Array, grid: Array) -> None:
-        self._formula, self._t, self._grid = formula, t[:, None], grid
-        self._by_row: dict[int, Array] = {}
-        self._shared: dict[int, Array] = {}
-        room = _STORED_ENTRIES
-        for part in formula.parts_without("x"):
-            names = formula.dependencies[part]
-            size = len(t) * (len(grid) if "s" in names else 1)
-            if "t" not in names:
-                self._shared[part] = formula.evaluate({"s": grid}, {}, part)
-            elif size <= room:
-                room -= size
-                blocks = ({"t": self._t[rows], "s": grid} for rows in row_blocks(len(t), len(grid)))
-                self._by_row[part] = np.concatenate([formula.evaluate(at, {}, part) for at in blocks])
-
-    def __call__(self, rows: slice, x: Array) -> Array:
-        t = self._t[rows]
-        known = self._shared | {part: values[rows] for part, values in self._by_row.items()}
-        values = self._formula.evaluate(
-            {"t": t, "s": self._grid, "x": x}, known, len(self._formula.steps) - 1
-        )
-        return np.broadcast_to(values, (len(t), len(self._grid)))
+            for probe in _PROBES:
+                x = np.full(DEFAULT_N, probe)
+                coarse, fine = cells.discretize(t, grid).forward(x), cells.finer(t, grid, x)
+                if np.abs(coarse - fine).max() < _INTEGRABLE * np.abs(fine).max():
+                    return True
+        return False

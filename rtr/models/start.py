@@ -6,7 +6,9 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.models.formula import parse
-from rtr.models.model import MAX_MAGNITUDE, Model, Operator
+from rtr.models.model import MAX_MAGNITUDE, Model
+from rtr.models.operators import Operator
+from rtr.models.response import Responding
 
 Start = float | str | Array | None
 
@@ -30,7 +32,7 @@ def check_finite(model: Model, t: Array, grid: Array, x: Array, predicted: Array
     usable = np.abs(predicted) <= MAX_MAGNITUDE
     if usable.all():
         return
-    position = t[[np.argmin(usable)]]
+    position = t[[np.argmin(usable) % len(t)]]
     # On a grid that repeats one point, F is the kernel there times zero: NaN unless the kernel is finite.
     for s, value in zip(grid, x, strict=True):
         if not np.isfinite(model.discretize(position, np.full(2, s)).forward(np.full(2, value))).all():
@@ -43,7 +45,11 @@ def check_finite(model: Model, t: Array, grid: Array, x: Array, predicted: Array
 
 def check_start(model: Model, operator: Operator, t: Array, grid: Array, x: Array) -> None:
     """Refuse a start from which no method could move."""
-    check_finite(model, t, grid, x, operator.forward(x), "the start")
+    predicted = operator.forward(x)
+    if isinstance(operator, Responding) and not np.isfinite(predicted).all():
+        check_finite(model, t, grid, x, operator.integral.forward(x), "the start")
+        raise ValueError("The response is not finite at the start. Give another start, or first guesses.")
+    check_finite(model, t, grid, x, predicted, "the start")
     jacobian = operator.jacobian(x)
     if not np.isfinite(jacobian).all():
         raise ValueError("The kernel has no finite slope in x at the start. Choose another start.")

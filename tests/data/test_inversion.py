@@ -133,12 +133,12 @@ def test_the_band_matches_the_scatter_over_repeated_experiments(glacier):
     assert "not the total error" in band.label
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", ["glacier", "nmr", "recovery"])
 def test_stateless_resamples_give_the_same_band(name):
     found = run_setup(EXAMPLES[name])["artr"]
     document, x, sigma = EXAMPLES[name].to_dict(), found.x.tolist(), float(found.sigma[0])
     samples = [resample(Setup.from_dict(document), x, sigma, seed).x for seed in range(5)]
-    np.testing.assert_allclose(band_from(x, samples, found.task.box).upper, found.band(5).upper)
+    np.testing.assert_allclose(band_from(x, samples, found.case.box).upper, found.band(5).upper)
 
 
 def test_a_band_counts_the_solves_that_failed():

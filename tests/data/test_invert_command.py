@@ -79,7 +79,7 @@ def test_a_skipped_row_is_reported(invert):
         (["glacier.txt", *BASIN, "--kernel", "x*t"], "--kernel does not apply"),
         (["glacier.txt", "--density", "1700", "--sigma", "1"], "sign"),
         (["glacier.txt", *BASIN, "--sigma", "nan"], "sigma"),
-        (["glacier.txt", *BASIN, "--n", "99999"], "limit"),
+        (["glacier.txt", *BASIN, "--n", "99999"], "from 4 to 1024"),
         (["glacier.txt", *BASIN, "--table", "2"], "no table"),
         (["glacier.txt", *BASIN, "--band", "2"], "--band"),
     ],

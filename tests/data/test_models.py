@@ -5,7 +5,7 @@ import pytest
 from scipy import constants, integrate, optimize
 
 import rtr
-from rtr.models import kernel as kernel_module
+from rtr.models import trapezoid
 
 pytestmark = pytest.mark.filterwarnings("error")
 G_IN_MGAL = constants.G * 1e5
@@ -65,7 +65,7 @@ def test_a_typed_kernel_has_its_jacobian(kernel):
 
 @pytest.mark.parametrize("room", [0, 10**7])
 def test_many_rows_give_the_same_values_with_or_without_room_to_store(monkeypatch, room):
-    monkeypatch.setattr(kernel_module, "_STORED_ENTRIES", room)
+    monkeypatch.setattr(trapezoid, "_STORED_ENTRIES", room)
     t, s = np.linspace(0, 5, 3001), np.linspace(0, 1, 40)
     operator = rtr.kernel_model("cos(t*s)*x^2 + sin(t)*x", (0, 1)).discretize(t, s)
     expected = integrate.trapezoid(np.cos(np.outer(t, s)) * s**2 + np.outer(np.sin(t), s), s)

@@ -34,7 +34,10 @@ def test_a_version_1_file_opens_and_solves(kind):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_saving_and_opening_changes_nothing(encoding):
-    assert json.loads(Setup.from_json(VERSION_1.encode(encoding)).to_json()) == document()
+    saved = json.loads(Setup.from_json(VERSION_1.encode(encoding)).to_json())
+    assert saved["version"] == 2
+    assert all(saved[name].items() >= document()[name].items() for name in ("data", "model", "settings"))
+    assert Setup.from_dict(saved).to_dict() == saved
 
 
 def test_values_may_be_as_typed_in_a_text_field():
@@ -42,7 +45,7 @@ def test_values_may_be_as_typed_in_a_text_field():
         model={"density": " −1.7e3 ", "a": "0", "b": "1 000", "start": "", "upper": " "},
         settings={"sigma": "0,2", "n": "16", "norm": "default", "length_scale": ""},
     )
-    assert Setup.from_dict(typed).to_dict() == document()
+    assert Setup.from_dict(typed).to_dict() == Setup.from_dict(document()).to_dict()
 
 
 def test_a_typed_sigma_replaces_that_of_the_data():
@@ -54,7 +57,9 @@ def test_a_typed_sigma_replaces_that_of_the_data():
 
 @pytest.mark.parametrize(("section", "key"), FIELDS)
 def test_a_value_of_the_wrong_kind_is_refused_by_name(section, key):
-    for value in (math.nan, math.inf, 10**400, True, {"a": 1}, [[]], [None] * 4, "x\n" * 1000):
+    is_text = key == "start" or isinstance(document()[section][key], str)
+    numbers = () if is_text else (math.nan, math.inf, 10**400)
+    for value in (*numbers, True, {"a": 1}, [[]], [None] * 4, "x\n" * 1000):
         with pytest.raises(ValueError, match=rf"\({section}\.{key}\)") as error:
             Setup.from_dict(document(**{section: {key: value}}))
         assert len(str(error.value).splitlines()) == 1
@@ -79,11 +84,11 @@ def test_an_extreme_value_gives_strict_json_or_a_message(section, key, kind):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (VERSION_1.replace('"version": 1', '"version": 2'), "newer release"),
+        (VERSION_1.replace('"version": 1', '"version": 3'), "newer release"),
         (VERSION_1.replace('"version": 1', '"version": true'), "version"),
         (VERSION_1.replace('"settings"', '"other"'), "'settings' is missing"),
         (VERSION_1.replace('"density": -1700', '"density": "1,700"'), "ambiguous"),
-        (VERSION_1.replace('"n": 16', '"n": 5000'), "limit of 1024"),
+        (VERSION_1.replace('"n": 16', '"n": 5000'), "from 4 to 1024"),
         (VERSION_1.replace('"b": 1000', '"b": ""'), r"model\.b\) is missing"),
         (VERSION_1[:-5], "not valid JSON at line"),
         ("[" * 5000, "not valid JSON"),

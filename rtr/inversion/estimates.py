@@ -1,0 +1,126 @@
+"""The numbers that an inversion reports, each with a 90% interval from other solutions that fit as well."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.inversion.measured import MeasuredCase
+from rtr.methods import METHODS
+from rtr.models.distribution import Distribution
+from rtr.models.operators import Operator
+from rtr.models.report import Quantity, Solution, solution_of
+from rtr.models.response import MAX_SCALARS
+from rtr.models.rough import averaged, rough_fit
+from rtr.result import Result
+
+_DRAWS, _FEWEST_DRAWS = 200, 20
+_TAIL = 0.05
+_MOST_CORRELATION = 0.95
+
+
+class Peak(NamedTuple):
+    """Where a peak of a distribution lies (its log mean), and its `share` of the total in percent."""
+
+    position: Quantity
+    share: Quantity
+
+
+@dataclass(frozen=True)
+class Estimates:
+    summary: dict[str, Quantity]
+    parameters: dict[str, Quantity]
+    peaks: tuple[Peak, ...]
+
+
+@np.errstate(all="ignore")
+def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadline: float) -> Estimates:
+    """A quantity that the solution leaves undefined, as the mean of nothing, is left out."""
+    found = solution_of(case.operator, case.grid, result.x)
+    reporter = case.model.report(case.grid, result.x)
+    others: list[Solution] = []
+    if reporter.summary(found) or reporter.parameters(found):
+        draws = _other_solutions(case, result, fit, sigma, deadline)
+        while time.monotonic() < deadline and (other := next(draws, None)):
+            others.append(other)
+
+    def read(quantities: Callable[[Solution], list[Quantity]]) -> list[Quantity]:
+        values = np.array([[one.value for one in quantities(other)] for other in others])
+        return [
+            _with_interval(one, values[:, k] if others else ()) for k, one in enumerate(quantities(found))
+        ]
+
+    summary, parameters, peaks = read(reporter.summary), read(reporter.parameters), read(reporter.peaks)
+    return Estimates(
+        summary={one.name: one for one in summary if math.isfinite(one.value)},
+        parameters={one.name: one for one in parameters if math.isfinite(one.value)},
+        peaks=tuple(map(Peak, peaks[::2], peaks[1::2])),
+    )
+
+
+def _with_interval(quantity: Quantity, others: Sequence[float] | Array) -> Quantity:
+    """The middle of the others, stretched to hold the value: smoothing may have moved it."""
+    value, sound = float(quantity.value), np.array(others)[np.isfinite(others)]
+    if len(sound) < _FEWEST_DRAWS:
+        return quantity._replace(value=value)
+    lower, upper = np.quantile(sound, [_TAIL, 1 - _TAIL]).tolist()
+    return quantity._replace(value=value, lower=min(lower, value), upper=max(upper, value))
+
+
+def _other_solutions(
+    case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadline: float
+) -> Iterator[Solution]:
+    random = np.random.default_rng(0)
+    if isinstance(case.model, Distribution):
+        yield from _refits(case, case.model, fit, random)
+        return
+    draws = result.draws
+    if draws is None and "bayes" in METHODS:
+        seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
+        draws = case.solve("bayes", max_time=seconds, keep_iterates=False, max_iter=300).draws
+    level = float(sigma.min()) * _inflation((case.y - fit) / sigma)
+    for x in () if draws is None else draws:
+        yield _with_scalars(case.operator, case.grid, x, level, random)
+
+
+def _refits(
+    case: MeasuredCase, model: Distribution, fit: Array, random: np.random.Generator
+) -> Iterator[Solution]:
+    """The closest non-negative fits to the data plus noise, and to the smooth fit plus noise.
+
+    They assume nothing about the shape of x, so the intervals hold for one sharp time as for a broad
+    distribution. Those around the smooth fit make up for the spikes that the actual noise happens to favour.
+    """
+    points = case.data
+    assert points.sigma is not None
+    low, high = np.clip(model.window, case.grid[0], case.grid[-1])
+    rough = rough_fit(model, points, (low, high))
+    assert rough.points.sigma is not None
+    level = float(rough.points.sigma.min())
+    scatter = math.sqrt(rough.misfit / rough.freedom) / level
+    noise = np.full(_DRAWS, level * max(scatter, 1.0) * _inflation(rough.residual))
+    if points.estimated:
+        noise *= np.sqrt(rough.freedom / random.chisquare(rough.freedom, _DRAWS))
+    smooth = averaged(replace(points, y=fit.reshape(points.y.shape)))
+    for x, size in zip(
+        rough.refits([rough.points.y.ravel(), smooth.y.ravel()], noise, random), noise, strict=True
+    ):
+        yield _with_scalars(rough.operator, rough.grid, x, size, random)
+
+
+def _with_scalars(
+    operator: Operator, grid: Array, x: Array, level: float, random: np.random.Generator
+) -> Solution:
+    """Even for a known x, noise leaves the scalars uncertain."""
+    return solution_of(operator, grid, x, level * random.standard_normal(MAX_SCALARS))
+
+
+def _inflation(residual: Array) -> float:
+    """How much less an average of these residuals is known than if neighbours were independent."""
+    size = float(residual @ residual)
+    correlation = np.clip(residual[1:] @ residual[:-1] / size if size else 0.0, 0, _MOST_CORRELATION)
+    return math.sqrt((1 + correlation) / (1 - correlation))

@@ -1,0 +1,125 @@
+"""An impedance spectrum as a chain of RC elements: the distribution of relaxation times."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.models.distribution import Distribution
+from rtr.models.model import Interval, Model
+from rtr.models.peaks import PeakReporter, total
+from rtr.models.points import Points
+from rtr.models.report import Quantity, Reporter, Solution
+from rtr.models.response import Scalar, make_response
+from rtr.models.rough import SIGNIFICANT
+from rtr.models.units import unit_of
+
+EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
+#: The angular frequency of one unit of t, by what its name holds.
+_ANGULAR = {r"rad|omega|ω": 1.0, "kHz|khz": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
+
+
+def impedance_model(domain: Interval | None = None) -> Model:
+    """The distribution of relaxation times τ in s, from Z′ and either Z″ or −Z″ at frequencies in Hz.
+
+    A series resistance and an inductance are fitted, and a series capacitance if the data call for one.
+    """
+    return Impedance(
+        equation=EQUATION,
+        domain=domain,
+        parts=("Z′", "−Z″"),
+        log_t=True,
+        s_unit="s",
+        s_label="Relaxation time τ (s)",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Impedance(Distribution):
+    angular: float = 2 * math.pi
+
+    def kernel(self, t: Array, s: Array) -> Array:
+        phase = self.angular * t * s
+        return np.concatenate([1 / (1 + phase**2), phase / (1 + phase**2)])
+
+    def prepare(self, points: Points) -> tuple[Self, Points]:
+        if len(points.y) != 2:
+            raise ValueError("An impedance takes two data columns: its real and its imaginary part.")
+        points = points.without(points.t == 0, "as the frequency is 0")
+        angular = next((w for name, w in _ANGULAR.items() if re.search(name, points.t_label)), self.angular)
+        unit = unit_of(points.y_label) or "ohm"
+        named = replace(
+            self,
+            angular=angular,
+            y_unit="ohm" if unit.casefold() in ("ohm", "ohms", "ω") else unit,
+            t_label=points.t_label or "Frequency (Hz)",
+            y_label=f"Impedance ({unit})",
+            x_label=f"Resistance per decade ({unit})",
+            window=(1 / (angular * points.t[-1]), 1 / (angular * points.t[0])),
+        )
+        plain, blocked = named._in_series(capacitor=False), named._in_series(capacitor=True)
+        mirrored = replace(points, y=points.y * [[1], [-1]])
+        if plain.rough(_by_modulus(mirrored)).misfit < plain.rough(_by_modulus(points)).misfit:
+            points = mirrored.noting("The second data column is taken as Z″.")
+        else:
+            points = points.noting("The second data column is taken as −Z″.")
+        return blocked if _calls_for_capacitor(plain, blocked, _by_modulus(points)) else plain, points
+
+    def noise_shape(self, points: Points) -> Array:
+        """The power of |Z| under which the residuals are the most likely."""
+
+        def surprise(shape: Array) -> float:
+            wide = replace(self, window=(self.window[0] / 10, self.window[1] * 100))
+            rough = wide.rough(replace(points, sigma=shape))
+            return math.log(rough.misfit + 1e-300) / 2 - np.log(rough.points.weights).mean()
+
+        return min((_modulus(points) ** power for power in (0, 0.5, 1)), key=surprise)
+
+    def report(self, grid: Array, x: Array) -> Reporter:
+        return _ResistanceReporter.of(self, grid, x)
+
+    def _in_series(self, *, capacitor: bool) -> Self:
+        per_second = "H" if self.y_unit == "ohm" else f"{self.y_unit}·s"
+        scalars = [Scalar("R", "Series resistance"), Scalar("inductance", "Inductance", per_second)]
+        imaginary, equation = "I - w*t*inductance", EQUATION
+        if capacitor:
+            scalars.append(Scalar("elastance", "Inverse of the series capacitance", f"{self.y_unit}/s"))
+            imaginary, equation = f"{imaginary} + elastance/(w*t)", EQUATION.replace("L +", "L + 1/(iωC) +")
+        response = make_response(["I + R", imaginary], {"w": self.angular}, scalars)
+        return replace(self, response=response, equation=equation)
+
+
+def _modulus(points: Points) -> Array:
+    modulus = np.hypot(*points.y)
+    return np.tile(np.maximum(modulus, 1e-3 * np.median(modulus) or modulus.max()), (2, 1))
+
+
+def _by_modulus(points: Points) -> Points:
+    return replace(points, sigma=_modulus(points)) if points.sigma is None else points
+
+
+def _calls_for_capacitor(plain: Impedance, blocked: Impedance, points: Points) -> bool:
+    """Whether −Z″ rises at low frequencies more steeply than any arc within two more decades could."""
+    window = plain.window[0], 100 * plain.window[1]
+    with_it, without = (replace(one, window=window).rough(points) for one in (blocked, plain))
+    elastance = with_it.solution.scalars["elastance"]
+    return elastance > 0 and with_it.gain_over(without) > SIGNIFICANT
+
+
+class _ResistanceReporter(PeakReporter):
+    def summary(self, found: Solution) -> list[Quantity]:
+        polarization = Quantity(
+            "polarization_resistance", "Polarization resistance", self.total(found), self.model.y_unit
+        )
+        return [self._series(found), polarization]
+
+    def parameters(self, found: Solution) -> list[Quantity]:
+        return [self._series(found), *super().parameters(found)[1:]]
+
+    def _series(self, found: Solution) -> Quantity:
+        """What is too fast to be seen relaxing is part of it."""
+        resistance = found.scalars["R"] + total(found, (0, self.model.counted[0]))
+        return Quantity("series_resistance", "Series resistance", resistance, self.model.y_unit)
