@@ -2,28 +2,34 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from callbacks import HANDLERS, channel, web
-from layouts.shell import INDEX, build_shell
+from callbacks import compare, exports, frame, paper, sidebar, sweep, web
+from layouts.shell import index_page, shell
+from rtr.problems.own import load_from_environment
 
 
-def create_app() -> Dash:
+def create_app(**options: Any) -> Dash:
+    """`options` are Dash's own, such as `requests_pathname_prefix`."""
     app = Dash(
         __name__,
         assets_folder=str(Path(__file__).resolve().parent / "assets"),
         title="rtr",
         update_title=None,
-        index_string=INDEX,
-        # plotly.js is drawn on directly, so no dcc.Graph would fetch it.
+        # Only the page in view is mounted.
+        suppress_callback_exceptions=True,
+        # All scripts at once, so that the page needs nothing more if the server goes away.
         eager_loading=True,
+        **options,
     )
-    shell = build_shell(HANDLERS)
-    app.layout = shell.layout
-    channel.connect(app, HANDLERS, shell.forms)
-    web.configure(app.server)
+    app.index_string = index_page(app.get_asset_url("icon.svg"))
+    app.layout = shell(app.get_relative_path("/"))
+    for part in (frame, sidebar, compare, paper, sweep, exports):
+        part.register(app)
+    web.configure(app)
     return app
 
 
@@ -34,5 +40,6 @@ if __name__ == "__main__":
 
 # Requests run side by side, and BLAS threads on top of that would fight over the cores.
 threadpool_limits(1)
+load_from_environment()
 app = create_app()
 server = app.server

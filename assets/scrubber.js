@@ -1,70 +1,55 @@
-// Steps through the iterates, which came with the answer, without asking the server.
-(window.rtr ??= {}).scrubber = (() => {
-  const PLAY_SECONDS = 6;
-  let form, place, timer;
-  let frames = {};
-  let last = 0;
+// Steps through the iterates, which came with the answer (rtr/figures/iterates.py), without the server.
+(window.dash_clientside ??= {}).scrubber = (() => {
+  const PLAY_STEPS = 50;
+  let shown = { frames: {} };
+  let scrubbed = false;
 
-  /** The iteration shown, or null where each method stands at its own stop. */
-  const iteration = () => (/^\d+$/.test(form.values.iteration) ? Math.min(+form.values.iteration, last) : null);
-  const lastStop = () => Math.max(0, ...Object.values(frames).map(({ stop }) => stop));
-  const goTo = (k) => form.set({ iteration: k === last && last === lastStop() ? "" : String(k) });
+  const lastOf = (pick) => Math.max(0, ...Object.values(shown.frames).map(pick));
 
-  function load(given) {
-    frames = given;
-    last = Math.max(0, ...Object.values(frames).map(({ iterations }) => iterations.at(-1)));
-  }
-
-  function iterate(method, k) {
-    const run = frames[method];
+  /** The trace at iteration k, or at the stop if k is null. */
+  function at(trace, k) {
+    if (trace.meta === "cursor") return { ...trace, x: [k, k] };
+    const run = shown.frames[trace.meta];
+    if (!run) return trace;
     run.numbers ??= new Float32Array(Uint8Array.from(atob(run.values), (c) => c.charCodeAt(0)).buffer);
-    const index = run.iterations.findLastIndex((kept) => kept <= k);
-    const n = run.numbers.length / run.iterations.length;
-    return { y: [...run.numbers.subarray(index * n, (index + 1) * n)], name: `${run.label}, k = ${run.iterations[index]}` };
+    const index = k === null ? run.iterations.length : run.iterations.findLastIndex((kept) => kept <= k);
+    const n = run.numbers.length / (run.iterations.length + 1);
+    const x = Array.from(run.numbers.subarray(index * n, (index + 1) * n), (value) => value + run.offset);
+    const name = k === null ? run.label : `${run.label}, k = ${run.iterations[index]}`;
+    if (!trace.z) return { ...trace, name, y: x };
+    return { ...trace, name, z: trace.z.map((row, i) => x.slice(i * row.length, (i + 1) * row.length)) };
   }
 
-  /** The figures, with each method's solution replaced by the iterate in view. */
-  function apply(figures) {
-    const k = iteration();
-    const swap = (trace) => (trace.meta in frames ? { ...trace, ...iterate(trace.meta, k) } : trace);
-    const entries = Object.entries(figures).map(([id, figure]) => [id, { ...figure, data: figure.data.map(swap) }]);
-    return k === null ? figures : Object.fromEntries(entries);
-  }
-
-  function refresh(figureIds) {
-    const k = iteration();
-    const words = k === null ? "at the stop" : `iteration ${k} of ${last}`;
-    rtr.dom.byId("scrubbed").textContent = words;
-    rtr.dom.byId("scrubbed").parentElement.dataset.scrubbed = k !== null;
-    place(k ?? lastStop(), words, Math.max(last, 1));
-    for (const id of figureIds) if (/-(ratio|history|steps)-/.test(id)) rtr.figures.cursor(id, k);
-  }
-
-  function pause() {
-    clearInterval(timer);
-    timer = null;
-    document.querySelector("[data-action=play]").textContent = "Play";
-  }
-
-  function play() {
-    if (timer) return pause();
-    const stride = Math.ceil(last / 100);
-    if (iteration() === null || iteration() === last) goTo(0);
-    document.querySelector("[data-action=play]").textContent = "Pause";
-    timer = setInterval(() => {
-      const k = Math.min((iteration() ?? last) + stride, last);
-      goTo(k);
-      if (k === last) pause();
-    }, Math.min((1000 * PLAY_SECONDS * stride) / last, 250));
-  }
-
-  function start(settings) {
-    form = settings;
-    place = rtr.slider("scrubber", (k) => {
-      pause();
-      goTo(Math.round(k));
-    });
-  }
-
-  return { start, load, apply, refresh, play, pause };
+  return {
+    move(answer, position, _play, _tick, _stop, iteration, paused) {
+      const { no_update: unchanged, callback_context: context } = dash_clientside;
+      const cause = context.triggered_id;
+      let [k, playing] = [iteration ?? null, !paused];
+      if (cause === "compare-answer") {
+        dash_clientside.page.outline(answer?.invalid ?? []);
+        if (!answer?.frames) return unchanged;
+        if (answer.visit === shown.visit && answer.solved !== shown.solved) [k, playing] = [null, false];
+        shown = { ...answer, frames: structuredClone(answer.frames) };
+      }
+      const [last, stop] = [lastOf((run) => run.iterations.at(-1)), lastOf((run) => run.stop)];
+      if (cause === "scrubber" || cause === "to-stop") [k, playing] = [cause === "scrubber" ? position : null, false];
+      if (cause === "play") [k, playing] = [playing || (k !== null && k < last) ? k : 0, !playing];
+      if (cause === "ticker") k = (k ?? last) + Math.ceil(last / PLAY_STEPS);
+      if (k !== null && k >= last) [k, playing] = [last === stop ? null : last, false];
+      const words = k === null ? "at the stop" : `iteration ${k} of ${last}`;
+      document.querySelector(".scrubber")?.toggleAttribute("data-scrubbed", k !== null);
+      document.querySelector("#scrubber [role=slider]")?.setAttribute("aria-valuetext", words);
+      const isStill = k === null && iteration == null && playing === !paused;
+      const [first, ...rest] = [k, words, !playing, playing ? "Pause" : "Play"].map((value) => (isStill ? unchanged : value));
+      return [first, k ?? stop, Math.max(last, 1), ...rest];
+    },
+    draw(iteration, _inside, figures) {
+      const k = iteration ?? null;
+      const isDue = (figure) => (scrubbed || k !== null) && figure.data.some(({ meta }) => meta);
+      const moved = figures.map((figure) => isDue(figure) && { ...figure, data: figure.data.map((trace) => at(trace, k)) });
+      scrubbed = k !== null;
+      const { no_update: unchanged } = dash_clientside;
+      return [moved.map((figure) => figure || unchanged), moved.map((figure) => (figure ? !figure.data[0].z : unchanged))];
+    },
+  };
 })();

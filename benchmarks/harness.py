@@ -56,8 +56,10 @@ def callback_answer(channel: str, content: bytes) -> Any:
 
 
 @contextmanager
-def serving(port: int, command: str | None = None) -> Iterator["subprocess.Popen[bytes]"]:
-    """Runs `command`, by default the Procfile's, with PORT set, and waits until it answers."""
+def serving(
+    port: int, command: str | None = None, root: Path = ROOT, **variables: str
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Runs `command`, by default the Procfile's, in `root` with PORT set, and waits until it answers."""
     command = command or (ROOT / "Procfile").read_text().removeprefix("web:")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {
@@ -65,10 +67,12 @@ def serving(port: int, command: str | None = None) -> Iterator["subprocess.Popen
         "PATH": path,
         "RTR_HOST": "127.0.0.1",
         "WEB_CONCURRENCY": "2",
+        "PYTHONPATH": str(root),
+        **variables,
     }
     environment["GUNICORN_CMD_ARGS"] = "--log-level warning --graceful-timeout 2"
     server = subprocess.Popen(
-        f"exec {command}", shell=True, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL
+        f"exec {command}", shell=True, cwd=root, env=environment, stdout=subprocess.DEVNULL
     )
     try:
         _wait_for(server, port)
@@ -82,7 +86,7 @@ def _wait_for(server: "subprocess.Popen[bytes]", port: int) -> None:
     deadline = time.monotonic() + 90
     while server.poll() is None and time.monotonic() < deadline:
         try:
-            fetch(port, "/")
+            fetch(port, "/healthz")
             return
         except OSError:
             time.sleep(0.1)

@@ -1,55 +1,49 @@
-"""From a slider's move to the repaint of the default Compare view, beside pages that only redraw."""
+"""From a key press to the repaint of Compare, and its repaints in a drag, beside commit 2e46fd0."""
 
-import json
+import subprocess
+import tempfile
 import time
+from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks.harness import chromium, free_port, serving
-from benchmarks.redraw import EXPONENTS, figures_at
+from benchmarks.harness import ROOT, chromium, free_port, serving
 
-_DRAG_SECONDS = 2
-#: Resolves with the milliseconds from the next key press to the frame after all nine plots are drawn.
-_ARM = """() => { window.timing = new Promise((resolve) => {
-  let began, left = 9;
-  addEventListener("keydown", () => (began = performance.now()), { capture: true, once: true });
-  for (const plot of document.querySelectorAll(".js-plotly-plot")) plot.once("plotly_afterplot", () => {
-    if (--left === 0) requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - began)));
-  });
-}); }"""
-_BARE = """async (figures) => {
-  const began = performance.now();
-  document.querySelectorAll(".js-plotly-plot").forEach((plot, k) => Plotly.react(plot, figures[k]));
-  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  return performance.now() - began;
+#: The last page that drew with plotly.js directly, around Dash's renderer.
+YARDSTICK = "2e46fd0"
+_PRESSES, _DRAGS, _DRAG_SECONDS = 20, 3, 2
+_HANDLE = "input#delta-slider, #delta-slider [role=slider]"
+#: Calls `redrawn` each time that the curves of all nine panels have changed, whichever way they are drawn.
+_WATCH = """() => {
+  const curves = () => [...document.querySelectorAll(".js-plotly-plot .cartesianlayer > .subplot")].map((panel) =>
+    [...panel.querySelectorAll(".scatterlayer path")].map((p) => p.getAttribute("d") + p.getAttribute("transform")).join());
+  let before = curves();
+  window.repaints = 0;
+  new MutationObserver(() => {
+    const now = curves();
+    if (!now.every((drawn, k) => drawn !== before[k])) return;
+    before = now;
+    window.repaints++;
+    window.redrawn?.();
+  }).observe(document.querySelector("main"), { subtree: true, attributeFilter: ["d", "transform"] });
 }"""
-_COUNT = """() => { window.repaints = 0;
-  document.querySelector("#figure-history-rtr .plot").on("plotly_afterplot", () => window.repaints++); }"""
-
-
-def _open(browser: Any, port: int) -> Any:
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    page.goto(f"http://127.0.0.1:{port}/")
-    page.wait_for_function(
-        "document.querySelectorAll('.js-plotly-plot .scatterlayer:has(.trace)').length == 9"
-    )
-    page.wait_for_timeout(1000)
-    return page
-
-
-def _press(page: Any) -> float:
-    page.evaluate(_ARM)
-    page.press("input#delta-slider, #delta-slider [role=slider]", "ArrowLeft")
-    milliseconds = float(page.evaluate("window.timing"))
-    page.wait_for_timeout(250)
-    return milliseconds
+#: Resolves with the milliseconds from the next key press to the frame that shows its curves.
+_ARM = """() => { window.timing = new Promise((resolve) => {
+  let began;
+  addEventListener("keydown", () => (began = performance.now()), { capture: true, once: true });
+  window.redrawn = () => requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - began)));
+  setTimeout(() => resolve(null), 3000);
+}); }"""
 
 
 def drag(page: Any, slider: str, to: float, seconds: float) -> None:
     """Moves the handle to the share `to` of its track, at an even pace by the clock."""
     track = page.locator(f"#{slider}").bounding_box()
-    at = page.locator(f"#{slider}").evaluate("(input) => (input.value - input.min) / (input.max - input.min)")
-    x, y = track["x"] + at * track["width"], track["y"] + track["height"] / 2
+    at = page.locator(f"input#{slider}, #{slider} [role=slider]").evaluate(
+        """(e) => ((e.value ?? e.ariaValueNow) - (e.min ?? e.ariaValueMin))
+                  / ((e.max ?? e.ariaValueMax) - (e.min ?? e.ariaValueMin))"""
+    )
+    x, y = track["x"] + 8 + at * (track["width"] - 16), track["y"] + 13
     page.mouse.move(x, y)
     page.mouse.down()
     began, share = time.monotonic(), 0.0
@@ -60,31 +54,43 @@ def drag(page: Any, slider: str, to: float, seconds: float) -> None:
     page.mouse.up()
 
 
+def _open(browser: Any, port: int, seed: int) -> Any:
+    """A seed of its own, so that no answer comes from the server's cache."""
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page.goto(f"http://127.0.0.1:{port}/?seed={seed}")
+    page.wait_for_selector("#page-compare[data-state=ready]")
+    page.wait_for_timeout(1500)
+    page.evaluate(_WATCH)
+    return page
+
+
+def _press(page: Any) -> float | None:
+    """None if the press left some panel as it was."""
+    page.evaluate(_ARM)
+    page.press(_HANDLE, "ArrowLeft")
+    milliseconds: float | None = page.evaluate("window.timing")
+    page.wait_for_timeout(1000)
+    return milliseconds
+
+
+def _repaints(browser: Any, port: int, seed: int) -> int:
+    page = _open(browser, port, seed)
+    drag(page, "delta-slider", 0, _DRAG_SECONDS)
+    count = int(page.evaluate("window.repaints"))
+    page.close()
+    return count
+
+
 def main() -> None:
-    ours, theirs = free_port(), free_port()
-    yardstick = "gunicorn 'benchmarks.redraw:create_server()' --bind 127.0.0.1:$PORT --threads 4"
-    with serving(ours), serving(theirs, yardstick), chromium() as browser:
-        compare, redraw, bare = _open(browser, ours), _open(browser, theirs), _open(browser, theirs)
-        rounds = [
-            (
-                _press(compare),
-                _press(redraw),
-                bare.evaluate(_BARE, json.loads(json.dumps(figures_at(exponent)))),
-            )
-            for exponent in EXPONENTS[1:]
-        ]
-        compare = _open(browser, ours)
-        compare.evaluate(_COUNT)
-        drag(compare, "delta-slider", 0, _DRAG_SECONDS)
-        repaints = compare.evaluate("window.repaints")
-    whole, dash_only, plotly_only = map(median, zip(*rounds, strict=True))
-    print("| Slider change to repaint | Median, ms | Compare ÷ this | Target |\n| --- | --- | --- | --- |")
-    print(f"| Compare, solving three methods | {whole:.0f} | | aim for 200 ms |")
-    for name, other, target in (
-        ("A Dash page that only redraws the same figures", dash_only, "at most 1.5"),
-        ("plotly.js alone, with no Dash and no server", plotly_only, ""),
-    ):
-        print(f"| {name} | {other:.0f} | {whole / other:.2f} | {target} |")
-    print(
-        f"\nA {_DRAG_SECONDS} s drag of δ from 1e-2 to 1e-6 repaints {repaints} times (target: at least 6)."
-    )
+    ports = free_port(), free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", YARDSTICK], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        with serving(ports[0]), serving(ports[1], root=Path(folder)), chromium() as browser:
+            pages = [_open(browser, port, 0) for port in ports]
+            presses = [[_press(page) for page in pages] for _ in range(_PRESSES)]
+            drags = [[_repaints(browser, port, 1 + seed) for port in ports] for seed in range(_DRAGS)]
+    print(f"| Compare, three methods | Now | Commit {YARDSTICK} | Ratio |\n| --- | --- | --- | --- |")
+    for name, rounds in (("Key to repaint, ms", presses), (f"Repaints in a {_DRAG_SECONDS} s drag", drags)):
+        now, then = (median(filter(None, values)) for values in zip(*rounds, strict=True))
+        print(f"| {name} | {now:.0f} | {then:.0f} | {now / then:.2f} |")

@@ -2,43 +2,118 @@
 
 from typing import Any
 
-from callbacks.channel import Body
+from dash import ALL, Dash, Input, Output, State, ctx, dcc
+from dash.exceptions import PreventUpdate
+
+from callbacks import exports
+from callbacks.gate import Request, cancellable, gated, in_browser, section
+from callbacks.sidebar import next_seed
 from layouts import ids
-from layouts.figures.paper import paper_figures
-from layouts.paper import claims_list, result_tables
-from rtr.studies import fields, tables
+from layouts.ids import PAPER
+from layouts.paper import CLAIMS, TABLES, claims_list, plates, result_tables
+from layouts.parts import meter
+from rtr.cases.fields import whole
+from rtr.figures import sheets
+from rtr.figures.base import Figure
+from rtr.figures.paper import PLATES, about_plate, paper_figures
+from rtr.studies import tables
 from rtr.studies.claims import paper_claims
 from rtr.studies.experiments import run_experiments
 from rtr.studies.export import csv_text
 from rtr.studies.settings import read_setting
 
+_STAGES = ("claims", "tables", "figures")
+_SEED = State(PAPER.drawn, "data")
 
-def _tables(seed: int) -> dict[str, Any]:
+
+def register(app: Dash) -> None:
+    cancellable(app, PAPER)
+    exports.register_all(app, PAPER, everything, _SEED)
+    app.clientside_callback(
+        in_browser("requests.paper"),
+        Output(PAPER.request, "data"),
+        Input(ids.LINK, "data"),
+        Input(ids.PAPER_SEED, "value"),
+        State(ids.SCREEN, "data"),
+    )
+    outputs = {
+        "claims": Output(CLAIMS, "children"),
+        "tables": Output(TABLES, "children"),
+        "figures": Output(PAPER.board, "children"),
+        "seed": Output(PAPER.drawn, "data"),
+        "messages": Output(PAPER.messages, "children"),
+        "meter": Output(PAPER.meter, "children"),
+    }
+
+    @gated(app, PAPER, outputs)
+    def compute(request: Request) -> dict[str, Any]:
+        seed = read_setting("seed", request.get("seed"))
+        stage = whole("The stage", request.get("stage", 0), 0, len(_STAGES) - 1)
+        if _STAGES[stage] == "figures":
+            touch = bool(section(request, "screen").get("touch"))
+            return {"figures": plates(paper_figures(run_experiments(seed)), touch), "seed": seed}
+        if _STAGES[stage] == "claims":
+            part = {"claims": claims_list(paper_claims(seed)), "messages": []}
+        else:
+            part = {"tables": result_tables(tables.beside_printed(tables.paper_tables(seed)), seed)}
+        progress = meter(f"Computing its {_STAGES[stage + 1]}…", stage + 1, len(_STAGES))
+        return part | {"meter": progress, "receipt": {"again": {"stage": stage + 1}}}
+
+    @app.callback(
+        Output(ids.PAPER_SEED, "value"),
+        Input(ids.PAPER_NOISE, "n_clicks"),
+        State(ids.PAPER_SEED, "value"),
+        prevent_initial_call=True,
+    )
+    def new_noise(_: int, seed: str) -> str:
+        return next_seed(seed)
+
+    @app.callback(
+        Output(ids.PAPER_FILES, "data"),
+        Input(ids.PAPER_CSV, "n_clicks"),
+        Input(ids.PAPER_LATEX, "n_clicks"),
+        State(ids.PAPER_SEED, "value"),
+        prevent_initial_call=True,
+        on_error=exports.refuse,
+    )
+    def download_tables(_csv: int, _latex: int, seed: str) -> Any:
+        as_csv, as_latex = _table_files(read_setting("seed", seed)).items()
+        name, text = as_csv if ctx.triggered_id == ids.PAPER_CSV else as_latex
+        return dcc.send_string(text, name)
+
+    @app.callback(
+        Output(ids.ORDER, "data", allow_duplicate=True),
+        Input(ids.plate(ALL), "n_clicks"),
+        exports.GRAPHS,
+        _SEED,
+        prevent_initial_call=True,
+        on_error=exports.refuse,
+    )
+    def order_plate(_: list[int], figures: list[Figure], seed: int) -> dict[str, Any]:
+        if not (ctx.triggered and ctx.triggered[0]["value"]):
+            raise PreventUpdate
+        name, sheet = _plate(exports.panels_on_show(figures), ctx.triggered_id["plate"], seed)
+        return {"images": [exports.image(name, sheet)]}
+
+
+def everything(shown: dict[str, list[Figure]], seed: Any) -> exports.Bundle:
+    seed = read_setting("seed", seed)
+    files = _table_files(seed) | {f"claims_seed-{seed}.csv": csv_text(paper_claims(seed))}
+    whole_figures = dict(_plate(shown, number, seed) for number in range(1, len(PLATES) + 1))
+    return exports.Bundle(f"paper_seed-{seed}", files, whole_figures)
+
+
+def _table_files(seed: int) -> dict[str, str]:
     both = tables.beside_printed(tables.paper_tables(seed))
-    files = {
+    return {
         f"tables_seed-{seed}.csv": csv_text(both),
         f"tables_seed-{seed}.tex": tables.latex_tables(both, seed),
     }
-    return {"slots": {ids.PAPER_TABLES: result_tables(both, seed)}, "files": files}
 
 
-def _claims(seed: int) -> dict[str, Any]:
-    claims = paper_claims(seed)
-    return {
-        "slots": {ids.PAPER_CLAIMS: claims_list(claims)},
-        "files": {f"claims_seed-{seed}.csv": csv_text(claims)},
-    }
-
-
-def _figures(seed: int) -> dict[str, Any]:
-    figures, groups = paper_figures(run_experiments(seed))
-    return {"figures": figures, "groups": groups}
-
-
-_STAGES = (_claims, _tables, _figures)
-
-
-def advance(body: Body) -> dict[str, Any]:
-    stage = fields.read("The stage", fields.whole(0, len(_STAGES) - 1), body.get("stage"))
-    seed = read_setting("seed", body.get("seed"))
-    return _STAGES[stage](seed) | {"done": stage + 1, "total": len(_STAGES), "name": f"paper_seed-{seed}"}
+def _plate(shown: dict[str, list[Figure]], number: int, seed: int) -> tuple[str, Figure]:
+    about = about_plate(number, seed)
+    panels = [row[0] for key, row in shown.items() if key.startswith(f"{PAPER.name}-{number}-")]
+    return about.file(), sheets.sheet(
+        about.subject, about.parameters, sheets.in_rows(panels, 2), sheets.EXPORTED
+    )

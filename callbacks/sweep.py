@@ -1,81 +1,138 @@
 """The Sweep page. The browser carries the rows so far, so any worker can do the next piece."""
 
+import math
 from typing import Any
 
-from callbacks.channel import PIECE_SECONDS, Body, section
-from callbacks.compare import settings_file
+from dash import ALL, Dash, Input, Output, State
+from dash.exceptions import PreventUpdate
+
+from callbacks import drawing, exports, sidebar
+from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, in_browser, reporting_to, section
 from layouts import ids
-from layouts.figures.sweep import sweep_about, sweep_figures
+from layouts.board import tiles
+from layouts.ids import SWEEP
+from layouts.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
+from rtr.figures import sheets
+from rtr.figures.base import Figure
+from rtr.figures.sweep import sweep_about, sweep_figures
 from rtr.result import Status
-from rtr.studies import fields, sweeps
+from rtr.studies import sweeps
 from rtr.studies.case import make_case
 from rtr.studies.export import csv_text
-from rtr.studies.settings import lenient_settings
+from rtr.studies.settings import Settings
 
 _COUNTS = ("iterations", "nfev", "factorizations")
-_SIZES = ("residual_norm", "error", "relative_error", "e_interior", "e_total")
-_READERS = {
-    "status": fields.one_of([status.value for status in Status]),
-    **dict.fromkeys(_COUNTS, fields.whole(0, 10**9)),
-    **dict.fromkeys(_SIZES, fields.number(0, 1e300)),
-}
+_SIZES = ("residual_norm", "error", "relative_error", "e_interior", "e_total", "coverage")
+_LARGEST = 1e300
 
 
-def advance(body: Body) -> dict[str, Any]:
-    plan, rows, errors = _request(body)
-    fresh = sweeps.measure_for_a_while(plan, len(rows), PIECE_SECONDS, limits.REQUEST_SECONDS)
-    packed = [[min(row[name], 1e300) if name in _SIZES else row[name] for name in _READERS] for row in fresh]
-    rows += map(_unpacked, packed)
-    summary = sweeps.summarize(plan.frame(rows))
-    rates = sweeps.fitted_rates(summary) if list(plan.axes) == ["delta"] else None
-    return {
-        "errors": errors,
-        "rows": packed,
-        "done": len(rows),
-        "total": len(plan),
-        "slots": {ids.SWEEP_OUTCOME: sweep_outcome(plan, summary, rates)},
-        "figures": sweep_figures(plan, make_case(plan.settings), summary, rates),
-    }
+def register(app: Dash) -> None:
+    cancellable(app, SWEEP)
+    exports.register_all(app, SWEEP, everything, State(ids.SWEEP_ROWS, "data"))
+    # The gate fills the request's store. As an Output, that store would call for these inputs on every page.
+    app.clientside_callback(
+        in_browser("requests.sweep"),
+        Output(ids.SWEEP_OUTCOME, "title"),
+        Input(ids.LINK, "data"),
+        *sidebar.settings(),
+        *(Input(name, "value") for name in sweeps.Variation.declared()),
+    )
+
+    @app.callback(
+        Output("values", "value"),
+        Output(ids.SIDEBAR, "data-varied"),
+        Input("vary", "value"),
+        prevent_initial_call=True,
+    )
+    def follow_varied(vary: str) -> tuple[str, str]:
+        return "", str(vary).replace(",", " ")
+
+    @gated(app, SWEEP, {}, taken=ids.SWEEP_ROWS)
+    def advance(request: Request) -> dict[str, Any]:
+        plan, rows, _ = _read(request)
+        rows += sweeps.measure_for_a_while(plan, len(rows), PIECE_SECONDS, limits.REQUEST_SECONDS)
+        packed = {"rows": [_packed(row) for row in rows]}
+        return {
+            "receipt": {
+                "values": request["values"],
+                **({"again": packed} if len(rows) < len(plan) else packed),
+            }
+        }
+
+    @app.callback(
+        output=drawing.outputs(SWEEP)
+        | {
+            "outcome": Output(ids.SWEEP_OUTCOME, "children"),
+            "messages": Output(SWEEP.messages, "children"),
+            "meter": Output(SWEEP.meter, "children"),
+        },
+        inputs={"taken": Input(ids.SWEEP_ROWS, "data")},
+        state={"drawn": State(SWEEP.drawn, "data"), "screen": State(ids.SCREEN, "data")},
+        on_error=reporting_to(SWEEP.messages),
+    )
+    def draw(taken: Any, drawn: Any, screen: dict[str, Any]) -> dict[str, Any]:
+        if not taken:
+            raise PreventUpdate
+        if "failed" in taken:
+            raise ValueError(taken["failed"])
+        plan, rows, complaints = _read(taken)
+        summary = sweeps.summarize(plan.frame(rows))
+        rates = sweeps.fitted_rates(summary) if list(plan.axes) == ["delta"] else None
+        panels = sweep_figures(plan, make_case(plan.settings), summary, rates)
+        return drawing.update(tiles(SWEEP.name, panels, bool(screen["touch"])), drawn).values | {
+            "outcome": sweep_outcome(plan, summary, rates),
+            "messages": messages(complaints),
+            "meter": meter(f"{len(rows)} of {len(plan)}", len(rows), len(plan)),
+        }
+
+    app.clientside_callback(
+        in_browser("requests.openRun"),
+        Input(ids.graph(SWEEP.name, ALL), "clickData"),
+        prevent_initial_call=True,
+    )
 
 
-def export(body: Body) -> dict[str, Any]:
-    plan, rows, _ = _request(body)
-    if not rows:
+def everything(shown: dict[str, list[Figure]], taken: Any) -> exports.Bundle:
+    if not isinstance(taken, dict) or "failed" in taken:
         raise ValueError("There is nothing to export until the sweep has run")
-    runs, methods = plan.frame(rows), plan.settings.methods
-    about = sweep_about(plan, make_case(plan.settings), methods)
-    if len(plan.axes) > 1:
-        names, width = [ids.figure("map", method) for method in runs["method"].unique()], 3
-    else:
-        names, width = [ids.figure("sweep", name) for name in (*sweeps.STATISTICS, "failed")], 2
+    plan, rows, _ = _read(taken)
+    runs, about = plan.frame(rows), sweep_about(plan, make_case(plan.settings), plan.settings.methods)
     files = {"runs.csv": csv_text(runs), "summary.csv": csv_text(sweeps.summarize(runs))}
-    layout = [names[k : k + width] for k in range(0, len(names), width)]
-    return {
-        "name": about.file(),
-        "files": files | settings_file(plan.settings, varied=plan.axes, seeds=plan.seeds),
-        "groups": {"grid": about.group(about.subject, "grid", layout)},
-    }
+    files |= exports.settings_file(plan.settings, varied=plan.axes, seeds=plan.seeds)
+    panels = sheets.in_rows([row[0] for row in shown.values()], 3 if len(plan.axes) > 1 else 2)
+    grid = sheets.sheet(about.subject, about.parameters, panels, sheets.EXPORTED)
+    return exports.Bundle(about.file(), files, {about.file("grid"): grid})
 
 
-def _request(body: Body) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str]]:
-    values = section(body, "settings")
-    settings, errors = lenient_settings(values)
-    listed = fields.read("The list of values", fields.formula, values.get("values") or "")
-    plan = sweeps.plan_sweep(settings, values.get("vary"), listed, values.get("seeds"))
+def _read(carried: Request) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str]]:
+    """The plan, its rows so far, and complaints about the settings."""
+    values = section(carried, "values")
+    settings, complaints = Settings.lenient(values)
+    asked = sweeps.Variation(**{name: values.get(name) for name in sweeps.Variation.declared()})
+    plan = sweeps.plan_sweep(settings, asked.vary, asked.values, asked.seeds)
     plan.check_size()
-    rows = body.get("rows")
+    rows = (section(carried, "again") if carried.get("again") else carried).get("rows", [])
     if not isinstance(rows, list) or len(rows) > len(plan):
         raise ValueError("The rows so far do not belong to this sweep")
-    return plan, list(map(_unpacked, rows)), list(errors.values())
+    return plan, [_unpacked(row) for row in rows], list(complaints.values())
+
+
+def _packed(row: dict[str, Any]) -> list[Any]:
+    sizes = [None if math.isnan(row[name]) else min(row[name], _LARGEST) for name in _SIZES]
+    return [row["status"], *(row[name] for name in _COUNTS), *sizes]
 
 
 def _unpacked(row: Any) -> dict[str, Any]:
-    if not isinstance(row, list) or len(row) != len(_READERS):
-        raise ValueError(f"A row of a sweep must be a list of {len(_READERS)} values")
-    read = {
-        name: fields.read(name, reader, value)
-        for (name, reader), value in zip(_READERS.items(), row, strict=True)
+    names = (*_COUNTS, *_SIZES)
+    if not (isinstance(row, list) and len(row) == 1 + len(names) and row[0] in list(Status)):
+        raise ValueError(f"A row of a sweep must be a status and {len(names)} numbers")
+    if not all(
+        value is None or (isinstance(value, int | float) and 0 <= value <= _LARGEST) for value in row[1:]
+    ):
+        raise ValueError("A row of a sweep holds a value that is no measure")
+    measures = {
+        name: math.nan if value is None else value for name, value in zip(names, row[1:], strict=True)
     }
-    return {"converged": Status(read["status"]).converged, **read}
+    return {"converged": Status(row[0]).converged, "status": row[0], **measures}

@@ -1,94 +1,103 @@
-"""Labelled controls, gathered in forms that the browser keeps in step with its state."""
+"""Labelled Dash controls, made from the declarations of settings."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
 
+from layouts import ids
 from layouts.glossary import SYMBOLS
+from rtr.cases.fields import Declared, Setting, as_text
+
+#: Typing takes effect after this many seconds without a key.
+_PAUSE = 0.5
 
 
 def attributes(**values: Any) -> dict[str, Any]:
-    """Keywords such as data_action and aria_label, with the dashes that HTML wants."""
+    """Keywords such as aria_label, with the dashes that HTML wants."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
-def native_input(**properties: Any) -> html.Span:
-    """The browser puts a plain <input> here. With Dash's own, each key or move visits every component."""
-    return html.Span(className="native", **attributes(data_input=json.dumps(properties)))
-
-
 class Form:
-    """Builds controls, and records each field for assets/form.js. A field's value is always text.
+    """Makes the controls for declared settings. `values` are text, as in a link.
 
-    Typing takes effect on Enter, on leaving the field, or after `pause` seconds without a key.
+    A text field shows a bad value as it is. A dropdown or a switch cannot, so it shows its default, and
+    the complaint goes to `complaints`.
     """
 
-    def __init__(self, name: str, defaults: Mapping[str, str], prefix: str = "", pause: float = 0) -> None:
-        self.name = name
-        self.defaults = dict(defaults)
-        self.controls: dict[str, dict[str, Any]] = {}
+    def __init__(self, values: Mapping[str, str], *kinds: type[Declared], prefix: str = "") -> None:
+        self.settings = {name: one for kind in kinds for name, one in kind.declared().items()}
+        self.values = values
+        self.complaints: list[str] = []
         self._prefix = prefix
-        self._pause = pause
 
-    def text(self, name: str, label: Any, placeholder: str = "", wide: bool = False) -> html.Div:
-        control = native_input(
-            id=self._add(name, "text"),
-            type="text",
-            value=self.defaults[name],
-            placeholder=placeholder,
-            autocomplete="off",
-            autocapitalize="off",
-            spellcheck=False,
-        )
-        return self._field(name, label, control, "field formula" if wide else "field")
+    def text(self, name: str) -> str:
+        return self.values.get(name, as_text(self.settings[name].default))
 
-    def choice(self, name: str, label: Any, options: Mapping[str, str], many: bool = False) -> html.Div:
-        default = self.defaults[name]
-        control = dcc.Dropdown(
-            id=self._add(name, "many" if many else "choice", options),
-            options=[{"label": text, "value": value} for value, text in options.items()],
-            value=default.split(",") if many else default,
-            multi=many,
-            clearable=False,
-            searchable=False,
-            maxHeight=340,
-        )
-        return self._field(name, label, control, "field")
+    def clean(self, name: str) -> Any:
+        one = self.settings[name]
+        try:
+            return one.read(self.values.get(name))
+        except ValueError as error:
+            self.complaints.append(f"{error}. Showing {as_text(one.default) or 'the default'} instead.")
+            return one.default
 
-    def switch(self, name: str, label: str) -> html.Label:
-        control = native_input(id=self._add(name, "switch"), type="checkbox")
-        return html.Label([control, label], className="switch")
+    def control(self, name: str, **changes: Any) -> html.Div:
+        """`changes` are properties of the Dash component."""
+        one, identifier = self.settings[name], self._prefix + name
+        if one.kind is bool:
+            return switch(identifier, one.words.label, self.clean(name))
+        if one.options is None and "options" not in changes:
+            return field(identifier, one.words.label, self._input(one, changes), one.kind is str)
+        if "value" not in changes:
+            changes["value"] = self.clean(name)
+        options = changes.pop("options", one.options)
+        return field(identifier, one.words.label, dropdown(identifier, options, **changes))
 
-    def config(self) -> dict[str, Any]:
-        return {"defaults": self.defaults, "controls": self.controls, "pause": self._pause}
-
-    def _add(self, name: str, kind: str, options: Mapping[str, str] | None = None) -> str:
-        self.controls[name] = {"id": self._prefix + name, "kind": kind, "options": list(options or ())}
-        return self._prefix + name
-
-    def _field(self, name: str, label: Any, control: Any, classes: str) -> html.Div:
-        hint = SYMBOLS[name][1] if name in SYMBOLS and not self._prefix else None
-        caption = html.Label(label, htmlFor=self._prefix + name, title=hint)
-        return html.Div([caption, control], className=f"{classes} field-{name}")
+    def _input(self, one: Setting, changes: dict[str, Any]) -> dcc.Input:
+        properties = {"value": self.text(one.name), "placeholder": one.words.hint, "debounce": _PAUSE}
+        return dcc.Input(id=self._prefix + one.name, type="text", spellCheck=False, **properties | changes)
 
 
-def slider(
-    identifier: str, label: str, span: tuple[float, float], step: float, marks: Mapping[Any, str]
-) -> html.Div:
-    low, high = span
-    control = native_input(id=identifier, type="range", min=low, max=high, step=step, ariaLabel=label)
-    ticks = [
-        html.Span(text, style={"left": f"{(at - low) / (high - low):.1%}"}) for at, text in marks.items()
-    ]
-    scale = [html.Div(ticks, className="marks", **attributes(aria_hidden="true"))] if marks else []
-    return html.Div([control, *scale], className="slider")
+def field(identifier: str, label: Any, control: Any, is_formula: bool = False) -> html.Div:
+    hint = SYMBOLS[identifier][1] if identifier in SYMBOLS else None
+    caption = html.Label(label, id=ids.label(identifier), htmlFor=identifier, title=hint)
+    return html.Div(
+        [caption, control], className=f"field field-{identifier} {'formula' if is_formula else ''}"
+    )
 
 
-def button(label: Any, action: str, classes: str = "", **extra: Any) -> html.Button:
-    """assets/shell.js hands a click to the current page's action of this name."""
-    return html.Button(label, className=f"button {classes}", **attributes(data_action=action, **extra))
+def dropdown(identifier: str, options: Any, value: Any) -> dcc.Dropdown:
+    """`options` are labels by value, or Dash's own list. A tuple as `value` allows several."""
+    many = isinstance(value, tuple)
+    return dcc.Dropdown(
+        id=identifier,
+        options=choices(options) if isinstance(options, Mapping) else options,
+        value=list(value) if many else value,
+        multi=many,
+        clearable=False,
+        searchable=False,
+        maxHeight=520,
+    )
+
+
+def choices(labels: Mapping[str, str]) -> list[dict[str, Any]]:
+    return [{"label": label, "value": value} for value, label in labels.items()]
+
+
+def switch(identifier: str, label: str, on: bool) -> html.Div:
+    """Its value is ["1"] or []."""
+    box = dcc.Checklist(id=identifier, options=choices({"1": label}), value=["1"] if on else [])
+    return html.Div(box, className=f"switch field-{identifier}")
+
+
+def slider(identifier: str, label: str, **properties: Any) -> html.Div:
+    control = dcc.Slider(id=identifier, updatemode="drag", allow_direct_input=False, **properties)
+    return html.Div(control, className="slider", **attributes(data_label=label))
+
+
+def button(label: Any, identifier: Any, classes: str = "", **extra: Any) -> html.Button:
+    return html.Button(label, id=identifier, className=f"button {classes}", **attributes(**extra))
 
 
 def pair(*fields: Any) -> html.Div:

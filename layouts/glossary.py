@@ -7,7 +7,7 @@ from dash import html
 #: By field or measure: the symbol (what follows _ is a subscript) and its meaning.
 SYMBOLS = {
     "x": ("x, x†", "The unknown function of s, and the true solution nearest to the result."),
-    "start": ("x_0", "The start: a constant, or one of the paper's curves x₀(…), drawn dotted."),
+    "start": ("x_0", "The start: where every method begins. It is drawn dotted."),
     "delta": ("δ", "The noise level: the length of the noise vector added to the exact data y."),
     "residual_norm": ("‖r‖", "The length of the residual r = F(x) − y: how badly x fits the data."),
     "tau": ("τ", "The discrepancy principle stops a run once ‖r‖ ≤ τδ, before it fits the noise."),
@@ -18,6 +18,10 @@ SYMBOLS = {
     "cf": ("cf", "Matrix factorizations per iteration."),
     "e_interior": ("e_I", "The largest error |x − x†| at the interior grid points."),
     "e_total": ("e_T", "The largest error |x − x†| at all grid points, the two ends included."),
+    "relative_error": (
+        "error",
+        "The relative error ‖x − x†‖₂ / ‖x†‖₂, which the sentence at the top quotes.",
+    ),
     "n": ("n", "The number of grid points, and of data points."),
     "radius": ("Δ, μ", "The trust radius, the longest step allowed. The paper's rule is Δ = μ‖r‖."),
     "damping": ("λ", "The damping of a step p, which solves (JᵀJ + λI)p = −Jᵀr. J is F's Jacobian."),

@@ -1,43 +1,111 @@
-"""The ids that Python and the scripts in assets/ share. A control's id is its field's name."""
+"""The ids of components. A setting's control has the setting's name as its id."""
 
-CONFIG = "config"
-CONNECTION = "connection"
-NOTICE = "notice"
-
-OUTCOME = "outcome"
-EQUATION = "equation"
-LESSON = "lesson-text"
-SCRUBBER = "scrubber"
-DELTA_SLIDER = "delta-slider"
-Q_SLIDER = "q-slider"
-#: The column that shows all methods in one figure.
-OVERLAY = "all"
-MAIN_ROWS = ("solution", "ratio", "history")
-INSIDE_ROWS = ("steps", "fit", "picard", "filters")
-
-PAPER_TABLES = "paper-tables"
-PAPER_CLAIMS = "paper-claims"
-SWEEP_OUTCOME = "sweep-outcome"
-DATA_READ = "data-read"
-DATA_OUTCOME = "data-outcome"
-DATA_BAND = "data-band"
+from dataclasses import dataclass
+from typing import Any
 
 
-def request(channel: str) -> str:
-    return f"{channel}-request"
+@dataclass(frozen=True)
+class Channel:
+    """The components on either side of a callback whose requests pass the gate (assets/gate.js)."""
+
+    name: str
+
+    @property
+    def request(self) -> str:
+        return f"{self.name}-request"
+
+    @property
+    def answer(self) -> str:
+        return f"{self.name}-answer"
+
+    @property
+    def pending(self) -> str:
+        return f"{self.name}-pending"
+
+    @property
+    def messages(self) -> str:
+        return f"{self.name}-messages"
+
+    @property
+    def meter(self) -> str:
+        return f"{self.name}-meter"
+
+    @property
+    def cancel(self) -> str:
+        return f"{self.name}-cancel"
+
+    @property
+    def resume(self) -> str:
+        return f"{self.name}-resume"
+
+    @property
+    def board(self) -> str:
+        return f"{self.name}-board"
+
+    @property
+    def drawn(self) -> str:
+        return f"{self.name}-drawn"
+
+    @property
+    def export(self) -> str:
+        return f"{self.name}-export"
 
 
-def answer(channel: str) -> str:
-    return f"{channel}-answer"
+ROUTE, COMPARE, INSIDE, PAPER, SWEEP = map(Channel, ("route", "compare", "inside", "paper", "sweep"))
+READ, DATA = Channel("read"), Channel("data")
+
+# The frame
+LOCATION, VIEW, SCREEN, BASE, LINK = "location", "view", "screen", "base", "link"
+COPY_LINK, EXPORT_ALL, THEME = "copy-link", "export-all", "theme"
+CHOSEN_PANEL, ORDER, IMAGES, DOWNLOAD = "chosen-panel", "order", "images", "download"
+
+# The side panel
+SIDEBAR, USUAL, NEW_NOISE, NOTES = "settings", "usual", "new-noise", "settings-messages"
+SYMBOLS, GLOSSARY = "symbols", "glossary"
+
+# Compare
+OUTCOME, EQUATION, LINK_MESSAGES = "outcome", "equation", "link-messages"
+LESSON, LESSON_TEXT, CLOSE_LESSON = "lesson", "lesson-text", "close-lesson"
+PIN, PIN_BUTTON, MEASUREMENT = "pin", "pin-button", "measurement"
+ITERATION, SCRUBBER, SCRUBBED, PLAY, TICKER, TO_STOP = (
+    "iteration",
+    "scrubber",
+    "scrubbed",
+    "play",
+    "ticker",
+    "to-stop",
+)
+
+# Paper and Sweep
+PAPER_SEED, PAPER_NOISE, PAPER_FILES = "paper-seed", "paper-new-noise", "paper-files"
+PAPER_CSV, PAPER_LATEX = "paper-csv", "paper-latex"
+SWEEP_ROWS, SWEEP_OUTCOME = "sweep-rows", "sweep-outcome"
 
 
-def messages(page: str) -> str:
-    return f"{page}-messages"
+def slider(name: str) -> str:
+    return f"{name}-slider"
 
 
-def head(method: str) -> str:
-    return f"head-{method}"
+def label(name: str) -> str:
+    return f"{name}-label"
 
 
-def figure(row: str, column: str | int) -> str:
-    return f"figure-{row}-{column}"
+def tab(page: str) -> str:
+    return f"tab-{page}"
+
+
+def graph(board: Any, key: Any) -> dict[str, Any]:
+    return {"graph": key, "board": board}
+
+
+def slot(board: Any, key: Any) -> dict[str, Any]:
+    """Words beside a board's figures, which change with them."""
+    return {"slot": key, "board": board}
+
+
+def save(board: Any, key: Any, panel: Any, kind: Any) -> dict[str, Any]:
+    return {"save": key, "board": board, "panel": panel, "format": kind}
+
+
+def plate(number: Any) -> dict[str, Any]:
+    return {"plate": number}

@@ -35,4 +35,11 @@ LESSONS = {
         "RTR leaves both ends stuck near the start, because in the Euclidean norm they move half as far as "
         "the rest. Under More, set the norm to H²: RTR then loses the spikes too, so the cure is the norm.",
     ),
+    "jump": Lesson(
+        "Finding a jump",
+        "problem=P4&start=1&methods=rtr,artr,bayes&delta=1e-4",
+        "RTR and adaptive RTR fit the data with a smooth slope, since their norms favour one. Bayes weighs "
+        "smooth priors against priors with jumps, and the data choose a step. Drag δ up: the band widens "
+        "as the data say less about where the jump is.",
+    ),
 }

@@ -1,95 +1,90 @@
 """The Paper page: claims, tables and figures."""
 
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from layouts import ids
-from layouts.controls import Form, attributes, button
-from layouts.figures.paper import PLATES, panel_row
+from layouts.board import Board
+from layouts.controls import Form, button
 from layouts.glossary import term
-from layouts.parts import figure_slot, message_slot, page, progress, scrolling
-from layouts.sidebar import pretty_start
+from layouts.parts import board_slot, gate, link_store, message_slot, page, progress, scrolling, status
+from rtr.figures.base import Figure
+from rtr.figures.paper import PLATES
+from rtr.problems.paper import paper_problem
 from rtr.studies import tables
 from rtr.studies.claims import HOLDS
+from rtr.studies.settings import Settings
 
+CLAIMS, TABLES = "paper-claims", "paper-tables"
 _HEADS = ["iterations", "residual_norm", "nfev", "cf", "e_interior", "e_total", "e_interior", "e_total"]
+_TITLE = "On an adaptive regularization for ill-posed nonlinear systems and its trust-region implementation"
+_ON_RLM = (
+    "The paper's seven RLM failures are not expected to reproduce. Our RLM solves its equation for λ with a "
+    "safeguarded Newton iteration, and we have not weakened it to match the paper."
+)
 
 
-def paper_form() -> Form:
-    return Form("paper", {"seed": "0"}, prefix="paper-", pause=0.6)
-
-
-def paper_page(form: Form) -> html.Div:
+def paper_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
     source: list[Any] = [
         "S. Bellavia, B. Morini and E. Riccietti, ",
-        html.Cite(
-            "On an adaptive regularization for ill-posed nonlinear systems and its trust-region "
-            "implementation"
-        ),
+        html.Cite(_TITLE),
         ". Every number and curve here is computed now, except those marked as the paper's.",
     ]
-    controls = [
-        form.text("seed", "Noise seed"),
-        button("New noise", "new-noise"),
-        progress("paper"),
-        button("Compute", "compute"),
+    seed = Form(values, Settings, prefix="paper-").control("seed")
+    controls = [seed, button("New noise", ids.PAPER_NOISE), progress(ids.PAPER, "Compute")]
+    downloads = [button("Download CSV", ids.PAPER_CSV), button("Download LaTeX", ids.PAPER_LATEX)]
+    claims = [
+        html.H2("Its claims"),
+        html.P(_ON_RLM, className="aside"),
+        html.Div(id=CLAIMS, className="card claims"),
     ]
-    downloads = [button("Download CSV", "download-csv"), button("Download LaTeX", "download-tex")]
     return page(
         "paper",
+        None,
         html.Div(
             [html.P("The paper, recomputed", className="outcome"), html.P(source, className="equation")]
         ),
         html.Div(controls, className="toolbar"),
-        message_slot("paper"),
-        html.Section(
-            [
-                html.H2("Its claims"),
-                html.P(
-                    "The paper's seven RLM failures are not expected to reproduce. Our RLM "
-                    "solves its equation "
-                    "for λ with a safeguarded Newton iteration, and we have not weakened it to "
-                    "match the paper.",
-                    className="aside",
-                ),
-                html.Div(id=ids.PAPER_CLAIMS, className="card claims"),
-            ]
-        ),
-        html.Section([_heading("Its tables", downloads), html.Div(id=ids.PAPER_TABLES, className="stack")]),
-        html.Section(
-            [
-                html.H2("Its figures"),
-                html.Div([_plate(k) for k in range(1, len(PLATES) + 1)], className="plates"),
-            ]
-        ),
+        message_slot(ids.LINK_MESSAGES, complaints),
+        message_slot(ids.PAPER.messages),
+        html.Section(claims),
+        html.Section([_heading(html.H2("Its tables"), *downloads), html.Div(id=TABLES, className="stack")]),
+        html.Section([html.H2("Its figures"), *board_slot(ids.PAPER)]),
+        *gate(ids.PAPER),
+        dcc.Download(id=ids.PAPER_FILES),
+        link_store("paper", values, {"seed": "0"}),
     )
 
 
-def _heading(title: str, tools: list[Any]) -> html.Div:
-    return html.Div([html.H2(title), *tools], className="heading")
-
-
-def _plate(number: int) -> html.Div:
-    plate, row = PLATES[number - 1], panel_row(number)
-    export = button("PNG", "export-group", "small", data_group=row, aria_label=f"Save Figure {number} as PNG")
-    return html.Div(
-        [
-            html.Div([html.H3(f"Figure {number}. {plate.title}"), export], className="heading"),
+def plates(figures: list[list[Figure]], touch: bool) -> html.Div:
+    board, cards = Board(ids.PAPER.name, None, touch), []
+    for number, (plate, panels) in enumerate(zip(PLATES, figures, strict=True), 1):
+        keys = [f"{number}-{k}" for k in range(len(panels))]
+        for key, panel in zip(keys, panels, strict=True):
+            board.add(key, [panel])
+        export = button("PNG", ids.plate(number), "small", aria_label=f"Save Figure {number} as PNG")
+        parts = [
+            _heading(html.H3(f"Figure {number}. {plate.title}"), export),
             html.P(plate.caption, className="aside"),
-            html.Div([figure_slot(row, k) for k in range(plate.panels)], className="panels"),
-        ],
-        className=f"card plate panels-{plate.panels}",
-    )
+            html.Div([board.row(key) for key in keys], className="panels"),
+        ]
+        cards.append(html.Div(parts, className=f"card plate panels-{len(panels)}"))
+    return html.Div(cards, className="plates")
+
+
+def _heading(*parts: Any) -> html.Div:
+    return html.Div(list(parts), className="heading")
 
 
 def claims_list(claims: pd.DataFrame) -> html.Ul:
     items = [
         html.Li(
             [
-                html.Span(verdict.capitalize(), className=f"status {'good' if verdict == HOLDS else 'warn'}"),
+                status(verdict.capitalize(), verdict == HOLDS),
                 html.Span(claim),
                 html.Span(evidence, className="aside"),
             ]
@@ -102,9 +97,8 @@ def claims_list(claims: pd.DataFrame) -> html.Ul:
 def result_tables(both: pd.DataFrame, seed: int) -> list[Any]:
     legend = (
         f"{tables.agreement(both)} Each computed value has the paper's beside it, in parentheses. ≠ marks a "
-        "value outside those tolerances, and * a failed run. cf is not compared: it depends on "
-        "where the search "
-        "for λ starts. A row opens its case in Compare."
+        "value outside those tolerances, and * a failed run. cf is not compared: it depends on where the "
+        "search for λ starts. A row opens its case in Compare."
     )
     parts = enumerate(both.groupby("delta", sort=False), 1)
     return [html.P(legend, className="aside"), *(_table(k, delta, part, seed) for k, (delta, part) in parts)]
@@ -129,8 +123,9 @@ def _table(number: int, delta: Any, part: pd.DataFrame, seed: int) -> html.Div:
 
 def _row(row: Any, seed: int) -> html.Tr:
     query = urlencode({name: row[name] for name in ("problem", "start", "delta")} | {"seed": seed})
-    link = html.A(
-        f"{row['problem']}, {pretty_start(row['start_label'])}", href=f"/?{query}", className="route"
+    start = paper_problem(row["problem"]).start_titles[row["start"]]
+    link = dcc.Link(
+        f"{row['problem']}, {start}", href=f"./?{query}", title=f"The paper's {row['start_label']}"
     )
     cells = [
         html.Td(
@@ -139,4 +134,4 @@ def _row(row: Any, seed: int) -> html.Tr:
         )
         for name in tables.VALUES
     ]
-    return html.Tr([html.Th(link, scope="row"), *cells], **attributes(data_opens="1"))
+    return html.Tr([html.Th(link, scope="row"), *cells])

@@ -1,62 +1,88 @@
 """Small pieces that several pages use."""
 
-from collections.abc import Iterable
+import secrets
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
 from layouts import ids
 from layouts.controls import attributes, button
+from layouts.ids import Channel
+from rtr.figures import theme
 from rtr.methods import METHODS
-from rtr.result import Result
 
 
-def figure_slot(row: str, column: str | int) -> html.Div:
-    """assets/figures.js fills it with a caption, export buttons and the plot."""
-    return html.Div(id=ids.figure(row, column), className=f"figure figure-{row}")
+def page(name: str, sidebar: Any, *content: Any) -> html.Div:
+    main = html.Main(html.Div(list(content), id=f"page-{name}", className="page"))
+    # A new key, so that following a link to the same page leaves nothing of the old one.
+    return html.Div([sidebar, main], className=f"body body-{name}", key=secrets.token_hex(4))
 
 
-def message_slot(page: str) -> html.Div:
-    return html.Div(id=ids.messages(page), className="messages", role="alert")
+def link_store(path: str, values: Mapping[str, str], defaults: Mapping[str, str]) -> dcc.Store:
+    """For the address bar. `values` has those too that only another page's controls show."""
+    data = {"path": path, "values": values, "defaults": defaults, "visit": secrets.token_hex(8)}
+    return dcc.Store(id=ids.LINK, data=data)
 
 
-def progress(name: str) -> html.Div:
-    """Filled by assets/jobs.js."""
-    return html.Div(
-        [html.Div(className="meter"), button("Cancel", f"cancel-{name}", "cancel")],
-        id=f"{name}-progress",
-        className="progress",
-    )
+def gate(channel: Channel) -> list[Any]:
+    """Dash marks the span as loading while the callback runs, which tells the gate that it is alive."""
+    return [
+        dcc.Store(id=channel.request),
+        dcc.Store(id=channel.answer),
+        html.Span(id=channel.pending, hidden=True),
+    ]
 
 
-def page(name: str, *content: Any) -> html.Div:
-    return html.Div(list(content), id=f"page-{name}", className="page", **attributes(data_page=name))
+def board_slot(channel: Channel) -> list[Any]:
+    """Where a channel's figures go, the record of what is drawn there, and the trigger of their export."""
+    return [
+        html.Div(id=channel.board, className="board"),
+        dcc.Store(id=channel.drawn),
+        dcc.Store(id=channel.export),
+    ]
+
+
+def message_slot(identifier: str, errors: Iterable[str] = ()) -> html.Div:
+    return html.Div(messages(errors), id=identifier, className="messages", role="alert")
+
+
+def messages(errors: Iterable[str] = (), notes: Iterable[str] = ()) -> list[html.P]:
+    return [html.P(text, className="message error") for text in errors] + [
+        html.P(text, className="message") for text in notes
+    ]
+
+
+def progress(channel: Channel, resume: str) -> html.Div:
+    """Shown by the page's `data-state`, which the gate sets."""
+    parts = [
+        html.Div(meter("Working…"), id=channel.meter, className="meter"),
+        button("Cancel", channel.cancel, "cancel"),
+        html.Span("Cancelled", className="cancelled"),
+        button(resume, channel.resume, "resume"),
+    ]
+    return html.Div(parts, id=f"{channel.name}-progress", className="progress")
+
+
+def meter(words: str, done: int | None = None, total: int = 1) -> list[Any]:
+    value = None if done is None else str(done)
+    return [html.Progress(value=value, max=total, **attributes(aria_label="Progress")), html.Span(words)]
 
 
 def method_name(method: str) -> html.Span:
-    swatch = html.Span(className="swatch", style={"background": f"var(--method-{method})"})
-    return html.Span([swatch, METHODS[method].label], className="method", title=METHODS[method].description)
+    kind, style = METHODS[method], {"--swatch": colour_variable(theme.colour(method))}
+    return html.Span(kind.label, className="method", style=style, title=getattr(kind, "description", None))
 
 
-def status(result: Result) -> html.Span:
-    tone = "good" if result.converged else "warn"
-    return html.Span(result.status.label, className=f"status {tone}", title=result.message)
+def colour_variable(colour: str) -> str:
+    """A figure's colour as the page shows it in the present theme."""
+    return f"var(--c{colour[1:]}, {colour})" if colour.startswith("#") else colour
+
+
+def status(label: str, good: bool, explanation: str | None = None) -> html.Span:
+    return html.Span(label, className=f"status {'good' if good else 'warn'}", title=explanation)
 
 
 def scrolling(label: str, content: Any) -> html.Div:
     """Wide content that scrolls by itself, by keyboard too."""
     return html.Div(content, className="scroll", tabIndex=0, role="group", **attributes(aria_label=label))
-
-
-def short(value: float) -> str:
-    """Two significant digits, in the shorter of the plain and the exponent form."""
-    if value == 0 or 1e-3 <= abs(value) < 10:
-        return f"{value:#.2g}".rstrip(".") if value else "0"
-    if 10 <= abs(value) < 1e4:
-        return f"{value:.0f}"
-    return f"{value:.1e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-
-
-def listed(words: Iterable[str]) -> str:
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last

@@ -1,109 +1,175 @@
-"""The settings that Compare and Sweep share, all of which live in the URL."""
+"""The settings that Compare and Sweep share, all of which live in the link."""
 
-import re
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from dash import html
+from dash import dcc, html
 
 from layouts import ids
-from layouts.controls import Form, attributes, button, folded, pair, slider
-from layouts.glossary import glossary
+from layouts.controls import Form, attributes, button, choices, folded, pair, slider
 from layouts.lessons import LESSONS
-from layouts.parts import message_slot
-from rtr.core.norms import NORMS
-from rtr.methods import METHODS
-from rtr.methods.rtr import RADIUS_RULES
-from rtr.problems.paper import PROBLEMS
-from rtr.studies.settings import NOISE_MODES, TYPED, Settings
-from rtr.studies.sweeps import DEFAULT_SEEDS
+from layouts.parts import link_store, message_slot
+from rtr.cases.fields import as_text
+from rtr.methods.base import PAPER_TAU, paper_q
+from rtr.problems.catalogue import CATALOGUE, OWN
+from rtr.studies.settings import DEFAULTS, TYPED, Settings, View, named_problem, read_setting, usual_for
+from rtr.studies.sweeps import Variation
 
-METHOD_LABELS = {name: method.label for name, method in METHODS.items()}
-NORM_LABELS = {"default": "Method's own", **NORMS}
-_VIEW = {"overlay": "0", "past": "0", "inside": "0", "iteration": "", "lesson": ""}
-_SWEEP = {"vary": "delta", "values": "", "seeds": str(DEFAULT_SEEDS)}
+#: In a link's place of a problem: the measurement that "Your data" has handed over.
+MEASURED = "data"
+_USUAL_DECADES = (-6, -1)
 
 
-def pretty_start(label: str) -> str:
-    """The paper's 0.5e, the vector of ones times 0.5, would read as a broken number."""
-    if re.fullmatch(r"-?[\d.]+e", label):
-        label = f"constant {label[:-1]}"
-    return label.replace("x0(", "x₀(").replace("-", "−")
+def link_defaults() -> dict[str, str]:
+    """What a link may hold, and what it means by leaving that out. `n` follows the problem."""
+    return Settings().as_text() | Variation().as_text() | View().as_text() | {"n": "", ids.PIN: ""}
 
 
-def start_options() -> dict[str, dict[str, str]]:
-    """For each problem, the labels of its starts."""
-    paper = {
-        name: {str(k): pretty_start(label) for k, label in enumerate(recipe.starts)}
-        for name, recipe in PROBLEMS.items()
-    }
-    return paper | {TYPED: {"0": "As typed above"}}
+class Usual(NamedTuple):
+    """What the other controls show for a problem."""
+
+    kind: str
+    starts: dict[str, str]
+    delta: str
+    n: str
+    decades: tuple[int, int]
+
+    @property
+    def marks(self) -> dict[int, str]:
+        return {k: f"1e{k}" for k in range(self.decades[0], self.decades[1] + 1)}
+
+    @property
+    def noise_label(self) -> str:
+        return "Noise level σ" if self.kind == MEASURED else Settings.declared()["delta"].words.label
 
 
-def settings_form() -> Form:
-    return Form("settings", Settings().as_text() | _VIEW | _SWEEP, pause=0.6)
+def usual(problem: str, noise: str = "") -> Usual:
+    """`noise` is the level in the link, which for a measurement is all that is known here."""
+    if problem == MEASURED:
+        with suppress(ValueError):
+            return Usual(
+                MEASURED, {"0": "The model's"}, noise, "", _around(read_setting("delta", noise), 2, 2)
+            )
+        return Usual(MEASURED, {"0": "The model's"}, "", "", _USUAL_DECADES)
+    own = usual_for(problem)
+    delta, n = as_text(own["delta"]), as_text(own["n"])
+    if problem == TYPED:
+        return Usual(TYPED, {"0": "As typed above"}, delta, n, _USUAL_DECADES)
+    made = named_problem(problem, own["n"])
+    starts = {str(k): title for k, title in enumerate(made.start_titles or made.start_labels)}
+    kind = "sized" if CATALOGUE[problem].n else "fixed"
+    if made.measured:
+        level = own["delta"] or 0.01 * math.sqrt(float((abs(made.y) ** 2).sum()))
+        return Usual(f"{kind} measured", starts, delta, n, _around(level, 2, 2))
+    return Usual(kind, starts, delta, n, _around(own["delta"], 4, 1))
 
 
-def sidebar(form: Form) -> html.Aside:
-    problems = {name: f"{name} · {recipe.title}" for name, recipe in PROBLEMS.items()}
-    decades = {k: f"1e{k}" for k in range(-6, 0)}
+def settings_form(values: Mapping[str, str]) -> Form:
+    """A link that names no problem opens on the user's first, if there is one."""
+    first = next((name for name, entry in CATALOGUE.items() if entry.group == OWN), DEFAULTS["problem"])
+    return Form({"problem": first, **values}, Settings, Variation, View)
+
+
+def sidebar(form: Form, path: str, **extra: Any) -> html.Aside:
+    is_measured = form.text("problem") == MEASURED and not path
+    problem = MEASURED if is_measured else form.clean("problem")
+    own, start = usual(problem, form.values.get("delta", "")), str(form.clean("start"))
+    if start not in own.starts:
+        form.complaints.append(
+            f"The start must be below {len(own.starts)} for this problem. Showing 0 instead."
+        )
+    delta = form.control("delta", value=form.values.get("delta", own.delta), placeholder="as given")
+    delta.children[0].children = own.noise_label
+    low, high = own.decades
     tenths = {k / 10: f"{k / 10:g}" for k in (1, 3, 5, 7, 9)}
-    return html.Aside(
-        [
-            form.choice("problem", "Problem", problems | {TYPED: "Typed kernel…"}),
-            _typed_problem(form),
-            form.choice("start", "Start x₀", start_options()[form.defaults["problem"]]),
-            form.choice("methods", "Methods", METHOD_LABELS, many=True),
-            html.Div(
-                [form.text("delta", "Noise level δ"), slider(ids.DELTA_SLIDER, "δ", (-6, -1), 0.05, decades)],
-                className="dial dial-delta",
-            ),
-            html.Div(
-                [form.text("q", "Step caution q"), slider(ids.Q_SLIDER, "q", (0.05, 0.99), 0.01, tenths)],
-                className="dial dial-q",
-            ),
-            button("New noise", "new-noise"),
-            # Here, where a note that comes and goes during a drag moves no figure.
-            message_slot("settings"),
-            html.Div([_more(form), _lessons(), folded("Symbols", glossary())], className="folds"),
-        ],
-        id="settings",
-        className="sidebar stack",
-        **attributes(aria_label="Settings"),
-    )
+    controls = [
+        form.control("problem", options=problem_options(is_measured), value=problem),
+        _typed_problem(form),
+        form.control("start", options=own.starts, value=start if start in own.starts else "0"),
+        form.control("methods"),
+        _dial("delta", delta, "δ", min=low, max=high, step=0.05, marks=own.marks),
+        _dial(
+            "q",
+            form.control("q", placeholder=blank_q(form.text("tau"))),
+            "q",
+            min=0.05,
+            max=0.99,
+            step=0.01,
+            marks=tenths,
+        ),
+        button("New noise", ids.NEW_NOISE),
+        # Here, where a note that comes and goes during a drag moves no figure.
+        message_slot(ids.NOTES),
+        html.Div([_more(form, own), _lessons(), _symbols()], className="folds"),
+        dcc.Store(id=ids.USUAL, data=[own.delta, own.n]),
+        link_store(path, form.values, link_defaults()),
+    ]
+    labels = attributes(aria_label="Settings", data_kind=own.kind, **extra)
+    return html.Aside(controls, id=ids.SIDEBAR, className="sidebar stack", **labels)
+
+
+def problem_options(with_measurement: bool) -> list[dict[str, Any]]:
+    """By group, the user's own first. A heading is an option that cannot be chosen."""
+    groups: dict[str, dict[str, str]] = {OWN: {MEASURED: "Your data"} if with_measurement else {}}
+    for name, entry in CATALOGUE.items():
+        groups.setdefault(entry.group, {})[name] = entry.title
+    groups["A formula"] = {TYPED: "Typed kernel…"}
+    options = []
+    for group, titles in groups.items():
+        if titles:
+            options += [{"label": group, "value": f"— {group}", "disabled": True}, *choices(titles)]
+    return options
+
+
+def blank_q(tau: Any) -> str:
+    """A blank q follows τ."""
+    try:
+        return f"{paper_q(read_setting('tau', tau) or PAPER_TAU):.3f}"
+    except ValueError:
+        return blank_q(None)
+
+
+def _around(level: float | None, below: int, above: int) -> tuple[int, int]:
+    if not level:
+        return _USUAL_DECADES
+    exponent = round(math.log10(level))
+    return exponent - below, exponent + above
+
+
+def _dial(name: str, field: html.Div, label: str, **scale: Any) -> html.Div:
+    """A text field and a slider for one setting; assets/dials.js keeps them in step."""
+    return html.Div([field, slider(ids.slider(name), label, **scale)], className=f"dial dial-{name}")
 
 
 def _typed_problem(form: Form) -> html.Div:
-    return html.Div(
-        [
-            form.text("kernel", "Kernel k(t, s, x)", wide=True),
-            form.text("truth", "True solution x(s)", wide=True),
-            form.text("constants", "Constants", "H = 0.2, c = 3", wide=True),
-            pair(form.text("a", "s from"), form.text("b", "s to")),
-            pair(form.text("t_from", "t from", "as s"), form.text("t_to", "t to", "as s")),
-            form.text("x0", "Start x₀(s)", "best constant", wide=True),
-        ],
-        className="stack typed",
-    )
+    controls = [
+        *map(form.control, ("kernel", "truth", "constants")),
+        pair(form.control("a"), form.control("b")),
+        pair(form.control("t_from"), form.control("t_to")),
+        form.control("x0"),
+    ]
+    return html.Div(controls, className="stack typed")
 
 
-def _more(form: Form) -> html.Details:
+def _more(form: Form, own: Usual) -> html.Details:
     return folded(
         "More",
-        pair(form.text("tau", "Stop factor τ", "method's"), form.text("n", "Grid points n")),
-        pair(form.text("seed", "Noise seed"), form.text("max_iter", "Iteration limit")),
-        form.choice("radius_rule", "RTR's radius rule", RADIUS_RULES),
-        form.switch("exact", "Exact data (δ = 0)"),
-        form.choice("norm", "Norm of a step", NORM_LABELS),
-        form.text("length_scale", "Length scale ℓ of H¹ and H²"),
-        pair(form.text("lower", "Lower bound", "none"), form.text("upper", "Upper bound", "none")),
-        form.choice("noise", "The solver is told", NOISE_MODES),
-        form.text("stated", "Told noise ÷ true noise"),
+        pair(form.control("tau"), form.control("n", value=form.values.get("n", ""), placeholder=own.n)),
+        pair(form.control("seed"), form.control("max_iter")),
+        *map(form.control, ("radius_rule", "exact", "norm", "length_scale")),
+        pair(form.control("lower"), form.control("upper")),
+        *map(form.control, ("noise", "stated")),
         id="more",
     )
 
 
 def _lessons() -> html.Details:
-    links = [
-        html.A(lesson.title, href=f"/?{lesson.query}&lesson={name}", className="route")
-        for name, lesson in LESSONS.items()
-    ]
+    links = [dcc.Link(one.title, href=f"./?{one.query}&lesson={name}") for name, one in LESSONS.items()]
     return folded("Lessons", *links, id="lessons")
+
+
+def _symbols() -> html.Details:
+    """Filled when it is opened, since every mounted component slows each update a little."""
+    return folded("Symbols", html.Div(id=ids.GLOSSARY), id=ids.SYMBOLS)

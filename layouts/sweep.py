@@ -1,40 +1,29 @@
 """The Sweep page, and its result in words."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 from dash import html
 
 from layouts import ids
-from layouts.controls import Form, button
-from layouts.parts import figure_slot, listed, message_slot, page, progress
+from layouts.parts import board_slot, message_slot, page, progress
+from layouts.sidebar import settings_form, sidebar
 from rtr.methods import METHODS
-from rtr.studies.sweeps import MAP, STATISTICS, Plan
-
-_VARIED = {
-    "delta": "Noise level δ",
-    "q": "Step caution q",
-    "tau": "Stop factor τ",
-    "n": "Grid points n",
-    "start": "Start x₀",
-    MAP: "δ × q heat map",
-}
+from rtr.studies.sweeps import Plan, Variation
+from rtr.studies.words import listed
 
 
-def sweep_page(form: Form) -> html.Div:
-    controls = [
-        form.choice("vary", "Vary", _VARIED),
-        form.text("values", "Values", "a standard range"),
-        form.text("seeds", "Noise seeds"),
-        button("Run", "run", "primary"),
-        progress("sweep"),
-    ]
-    curves = [figure_slot("sweep", name) for name in (*STATISTICS, "failed")]
-    maps = [figure_slot("map", method) for method in METHODS]
+def sweep_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
+    form = settings_form(values)
+    controls = [*map(form.control, Variation.declared()), progress(ids.SWEEP, "Run")]
     return page(
         "sweep",
+        sidebar(form, "sweep", data_varied=form.text("vary").replace(",", " ")),
         html.Div(controls, className="toolbar"),
-        message_slot("sweep"),
+        message_slot(ids.LINK_MESSAGES, complaints + form.complaints),
+        message_slot(ids.SWEEP.messages),
         html.Div(id=ids.SWEEP_OUTCOME, className="lead"),
-        html.Div(curves + maps, id="sweep-figures", className="tiles"),
+        *board_slot(ids.SWEEP),
     )
 
 

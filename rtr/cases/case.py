@@ -6,7 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from rtr.cases.watching import watched
 from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.core.data import Data
+from rtr.core.functions import Functions
+from rtr.core.objective import Objective
 from rtr.methods import METHODS
 from rtr.result import Result
 from rtr.solver import solve
@@ -39,7 +43,7 @@ class Case:
     `delta` and `sigma` are what the solver is told, as in `solve`. `q` goes only to the methods that
     keep q fixed, and `options` are further keywords of `solve`. `points` has the position of each
     datum, or for an image the two coordinates of each sensor. `facts` describe the case in a caption,
-    each under the name of its setting.
+    and `tags` in a file's name, each under the name of its setting.
     """
 
     name: str
@@ -59,6 +63,7 @@ class Case:
     exact_y: Array | None = None
     labels: Labels = Labels()
     facts: Mapping[str, str] = field(default_factory=dict)
+    tags: Mapping[str, str] = field(default_factory=dict)
 
     def solve(self, method: str, **overrides: Any) -> Result:
         """The true solutions stay here: the solver never gets them."""
@@ -71,7 +76,19 @@ class Case:
             "bounds": self.bounds,
             "q": self.q if method in METHODS and METHODS[method].fixed_q else None,
         }
-        return solve(self.forward, method=method, **{**arguments, **self.options, **overrides})
+        return solve(watched(self.forward), method=method, **{**arguments, **self.options, **overrides})
+
+    def objective(self) -> Objective:
+        """The residual as the solver sees it: flat, real and weighted."""
+        data = Data(self.y, self.sigma)
+        functions = Functions(
+            watched(self.forward), self.jacobian, self.x0.shape, data.shape, data.is_complex
+        )
+        return Objective(functions, data, None, exact=False)
+
+    def norm_of(self, method: str) -> Any:
+        given = self.options.get("norm")
+        return METHODS[method].default_norm if given is None else given
 
     def nearest_solution(self, x: Array) -> Array | None:
         """The true solution that `x` approaches, which errors are measured against."""

@@ -91,11 +91,15 @@ class Run:
         calm = [_swings(other) for other in (self.case.x0, self.truth) if other is not None]
         return all(turns >= t + _MORE_TURNS and travel > _MORE_TRAVEL * length for t, length in calm)
 
+    @property
+    def far_off(self) -> bool:
+        return bool(self.measures["relative_error"] > _FAR_OFF)
+
     @cached_property
     def inner_error(self) -> float | None:
         """The relative error without the ends of a 1-D domain, if they alone make the result far off."""
         error, x = self.measures["relative_error"], self.result.x
-        if self.truth is None or x.ndim > 1 or not error > _FAR_OFF:
+        if self.truth is None or x.ndim > 1 or not self.far_off:
             return None
         end = math.ceil(_END * x.size)
         inner = error * _length((x - self.truth)[end:-end]) / self.measures["error"]
@@ -107,7 +111,7 @@ class Run:
             return Outcome("Diverged", False)
         if self.fitted_noise:
             return Outcome("Swings wildly" if self.truth is None else "Fitted the noise", False)
-        if self.result.converged and self.measures["relative_error"] > _FAR_OFF:
+        if self.result.converged and self.far_off:
             return Outcome("Fits, but far off" if self.inner_error is None else "Far off at the ends", False)
         return Outcome(self.result.status.label, self.result.converged)
 

@@ -95,7 +95,11 @@ def _with_options(case: Case, settings: Settings) -> Case:
     """What the settings leave at its default stays as the case has it."""
     names = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
     changed = {name: value for name in names if (value := getattr(settings, name)) != DEFAULTS[name]}
-    return replace(case, q=settings.fixed_q, options={**case.options, **changed})
+    tags = {} if settings.noise_level is None else {"delta": f"delta-{settings.noise_level:g}"}
+    for name in ("start", "q", "seed"):
+        if getattr(settings, name) != DEFAULTS[name]:
+            tags[name] = f"{name}-{getattr(settings, name):.10g}"
+    return replace(case, q=settings.fixed_q, options={**case.options, **changed}, tags=tags)
 
 
 def _noisy(case: Case, settings: Settings) -> Case:
@@ -132,6 +136,11 @@ def _facts(settings: Settings, problem: Problem) -> dict[str, str]:
         "noise": {"auto": "δ estimated", "sigma": "uneven noise, σ given"}.get(settings.noise, ""),
         "stated": "" if settings.stated == 1 else f"noise stated as {settings.stated:g} times the truth",
     }
+    x0 = problem.starts[settings.start]
+    if (settings.lower is not None and x0.min() < settings.lower) or (
+        settings.upper is not None and x0.max() > settings.upper
+    ):
+        facts["moved"] = "start moved onto the bounds"
     return {name: fact for name, fact in facts.items() if fact}
 
 

@@ -9,7 +9,7 @@ from rtr.cases.run import Run
 
 
 def summary_frame(runs: list[Run]) -> pd.DataFrame:
-    return pd.DataFrame([run.measures for run in runs])
+    return pd.DataFrame([run.measures | {"outcome": run.outcome.label} for run in runs])
 
 
 def history_frame(runs: list[Run]) -> pd.DataFrame:

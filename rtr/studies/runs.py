@@ -22,9 +22,9 @@ _LEAST_OVERRUN = 25
 _UNREACHABLE = 1e-300
 
 
-def run_methods(settings: Settings, *, past: bool = False, seconds: float | None = None) -> list[Run]:
-    """Each chosen method on the same noisy data. They share `seconds`; `past` goes beyond the stop."""
-    return list(each_run(settings, past=past, seconds=seconds))
+def run_methods(settings: Settings, *, past: bool = False, remember: bool = True) -> list[Run]:
+    """Each chosen method on the same noisy data. Results that a caller may change are not to be remembered."""
+    return list(each_run(settings, None if remember else make_case(settings), past=past))
 
 
 def each_run(
@@ -37,6 +37,7 @@ def each_run(
 ) -> Iterator[Run]:
     """The runs as they finish, on `case` or else on the settings' problem.
 
+    They share `seconds`, and `past` goes beyond the stop.
     Runs on named problems are remembered, and one that ran out of time only for the same `visit`.
     """
     began = time.monotonic()
@@ -82,13 +83,13 @@ def _overrun(case: Case, result: Result, seconds: float | None) -> Result:
 
 def _weighted(case: Case) -> Case:
     """The same residual with σ built into F, so that any δ can be stated for it."""
-    forward, jacobian, y, sigma = case.forward, case.jacobian, case.y, case.sigma
-    if sigma is None:
+    if case.sigma is None:
         return case
+    objective = case.objective()
     return replace(
         case,
-        forward=lambda x: (forward(x) - y) / sigma,
-        jacobian=jacobian and (lambda x: jacobian(x) / np.reshape(sigma, (-1, 1))),
-        y=np.zeros_like(y),
+        forward=lambda x: objective.residual(x.ravel()),
+        jacobian=case.jacobian and (lambda x: objective.jacobian(objective.at(x.ravel()))),
+        y=np.zeros_like(objective.residual(case.x0.ravel())),
         sigma=None,
     )

@@ -157,6 +157,17 @@ class Settings(Declared):
         return (kind, *(value for name, value in (dict(self) | own).items() if name not in ignored))
 
 
+class View(Declared):
+    """How a comparison is shown."""
+
+    overlay: bool = setting(False, "Overlay", "The switch 'overlay'")
+    past: bool = setting(False, "Run past the stop", "The switch 'past'")
+    own_axes: bool = setting(False, "Separate axes", "The switch 'own_axes'")
+    inside: bool = setting(False, "Inside the iteration", "The switch 'inside'")
+    iteration: int | None = setting(None, "Iteration", "The iteration", ge=0, le=2 * limits.MAX_ITERATIONS)
+    lesson: str = setting("", "Lessons", "The lesson")
+
+
 DEFAULTS: dict[str, Any] = {name: one.default for name, one in Settings.declared().items()}
 
 

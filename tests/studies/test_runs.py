@@ -5,7 +5,7 @@ import rtr
 from rtr.methods import METHODS
 from rtr.studies.cache import ResultCache
 from rtr.studies.case import make_case
-from rtr.studies.runs import run_methods
+from rtr.studies.runs import each_run, run_methods
 from rtr.studies.settings import Settings
 
 
@@ -20,7 +20,7 @@ def test_only_the_methods_that_read_a_changed_setting_are_solved_again():
     assert solved_again(kernel="x") == []
     assert solved_again(q=0.8) == ["rtr", "rlm"]
     assert solved_again(radius_rule="algorithm") == ["rtr"]
-    assert solved_again(length_scale=0.3) == ["artr"]
+    assert solved_again(length_scale=0.3) == ["artr", "bayes"]
     assert solved_again(seed=42) == list(METHODS)
 
 
@@ -53,7 +53,7 @@ def test_standard_tr_keeps_its_path_past_the_stop_on_a_badly_scaled_problem(nois
 
 def test_a_run_out_of_time_shows_what_it_has_and_is_not_kept():
     settings = Settings(methods="rtr", seed=43)
-    (hurried,) = run_methods(settings, seconds=0)
+    (hurried,) = each_run(settings, seconds=0)
     assert hurried.result.status is rtr.Status.MAX_TIME
     assert run_methods(settings)[0].result.converged
 

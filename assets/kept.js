@@ -1,0 +1,1 @@
+(window.dash_clientside ??= {}).kept = { measurement: () => dash_clientside.no_update };

@@ -1,0 +1,89 @@
+"""Sends a board to the browser: whole when its shape is new, and otherwise only what has changed."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dash import ALL, Output, Patch, ctx, no_update
+
+from layouts import ids
+from layouts.board import Board
+from layouts.ids import Channel
+from rtr.figures.base import Figure
+
+
+class Update(NamedTuple):
+    """Values for `outputs`, and whether axes were held that no longer fit their curves."""
+
+    values: dict[str, Any]
+    held: bool = False
+
+
+def outputs(channel: Channel) -> dict[str, Output]:
+    graphs = ids.graph(channel.name, ALL)
+    return {
+        "board": Output(channel.board, "children"),
+        "figures": Output(graphs, "figure"),
+        "animate": Output(graphs, "animate"),
+        "slots": Output(ids.slot(channel.name, ALL), "children"),
+        "drawn": Output(channel.drawn, "data"),
+    }
+
+
+def update(board: Board, drawn: Any, hold: bool = False) -> Update:
+    """`drawn` holds checksums of what the browser shows. With `hold`, its axes stay as they are."""
+    graphs = [output["id"]["graph"] for output in ctx.outputs_grouping["figures"]]
+    slots = [output["id"]["slot"] for output in ctx.outputs_grouping["slots"]]
+    now: dict[str, Any] = {
+        "shape": checksum([board.shape, list(board.slots)]),
+        "figures": {key: _checksums(figure) for key, figure in board.figures.items()},
+        "slots": {key: checksum(words) for key, words in board.slots.items()},
+    }
+    if not isinstance(drawn, dict) or drawn.get("shape") != now["shape"] or set(graphs) != set(board.figures):
+        idle = {"figures": graphs, "animate": graphs, "slots": slots}
+        unchanged = {name: [no_update] * len(keys) for name, keys in idle.items()}
+        return Update({"board": board.frame(), "drawn": now, **unchanged})
+    figures, animate, held = [], [], False
+    for key in graphs:
+        old, new = drawn["figures"][key], now["figures"][key]
+        if hold and old["axes"] != new["axes"]:
+            new["axes"], held = old["axes"], True
+        keeps_axes = old["axes"] == new["axes"]
+        figures.append(_patch(board.figures[key], old, new) if keeps_axes else board.figures[key])
+        new["animate"] = keeps_axes and old["styles"] == new["styles"] and new["moves"]
+        animate.append(no_update if figures[-1] is no_update else new["animate"])
+    words = [no_update if drawn["slots"][key] == now["slots"][key] else board.slots[key] for key in slots]
+    values = {"board": no_update, "figures": figures, "animate": animate, "slots": words, "drawn": now}
+    return Update(values, held)
+
+
+def checksum(value: Any) -> int:
+    text = json.dumps(value, default=lambda component: component.to_plotly_json())
+    return zlib.crc32(text.encode())
+
+
+def _checksums(figure: Figure) -> dict[str, Any]:
+    layout, traces = figure["layout"], figure["data"]
+    return {
+        "axes": checksum({name: part for name, part in layout.items() if name not in ("meta", "template")}),
+        "meta": checksum(layout["meta"]),
+        "traces": [checksum(trace) for trace in traces],
+        "styles": checksum([(list(trace), trace.get("mode"), trace.get("xaxis")) for trace in traces]),
+        # plotly can move only curves and markers without a redraw.
+        "moves": all("type" not in trace for trace in traces),
+    }
+
+
+def _patch(figure: Figure, old: Mapping[str, Any], new: Mapping[str, Any]) -> Any:
+    if (old["traces"], old["meta"]) == (new["traces"], new["meta"]):
+        return no_update
+    patch = Patch()
+    patch["layout"]["meta"] = figure["layout"]["meta"]
+    if old["styles"] != new["styles"]:
+        patch["data"] = figure["data"]
+        return patch
+    for k, (before, after) in enumerate(zip(old["traces"], new["traces"], strict=True)):
+        if before != after:
+            patch["data"][k] = figure["data"][k]
+    return patch

@@ -1,0 +1,129 @@
+"""The server's side of the gate (assets/gate.js), which lets one request at a time reach a callback.
+
+Dash drops an answer once a newer request is on its way, so it would paint nothing during a drag. A gated
+callback takes its channel's request, and returns a receipt among its outputs. The receipt reopens the gate,
+and its `again` asks for a further request: long work is a chain of short ones, which needs no queue.
+"""
+
+import logging
+import socket
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import flask
+from dash import ClientsideFunction, Dash, Input, Output, ctx, no_update, set_props
+from dash.exceptions import PreventUpdate
+
+from layouts.ids import Channel
+from layouts.parts import messages
+from rtr.cases.watching import Abandoned, watching
+from rtr.problems.own import explain
+
+Request = dict[str, Any]
+#: One piece of long work. Short enough for a prompt Cancel, long enough to outweigh the drawing.
+PIECE_SECONDS = 0.6
+_LOG = logging.getLogger("rtr")
+
+
+def in_browser(name: str) -> ClientsideFunction:
+    """A function of assets/, such as "gate.answered"."""
+    return ClientsideFunction(*name.split("."))
+
+
+def gated(
+    app: Dash,
+    channel: Channel,
+    outputs: dict[str, Any],
+    state: dict[str, Any] | None = None,
+    taken: str | None = None,
+) -> Callable[[Callable[..., dict[str, Any]]], None]:
+    """Registers a callback that takes `request` and the `state`, and returns some `outputs` and a `receipt`.
+
+    If it raises, the cause goes to its output `messages`, or else into the receipt. The store `taken`
+    gets each receipt that is still wanted.
+    """
+    receipts = {"receipt": Output(channel.answer, "data"), "pending": Output(channel.pending, "title")}
+    passed_on = [Output(taken, "data")] if taken else []
+    app.clientside_callback(
+        in_browser("gate.taken" if taken else "gate.answered"),
+        *passed_on,
+        Input(channel.answer, "data"),
+        prevent_initial_call=True,
+    )
+
+    def register(work: Callable[..., dict[str, Any]]) -> None:
+        @app.callback(
+            output=outputs | receipts,
+            inputs={"request": Input(channel.request, "data")},
+            state=state or {},
+            prevent_initial_call=True,
+        )
+        @wraps(work)
+        def callback(request: Any, **values: Any) -> dict[str, Any]:
+            if not isinstance(request, dict):
+                raise PreventUpdate
+            try:
+                with watching(_raise_if_gone):
+                    answer = work(request, **values)
+            except Abandoned:
+                raise PreventUpdate from None
+            except Exception as error:
+                answer = {"receipt": {"failed": (cause := describe(error))}, "messages": messages([cause])}
+            answer["receipt"] = answer.get("receipt", {}) | {"ticket": request.get("ticket")}
+            return {
+                name: answer.get(name, _unchanged(ctx.outputs_grouping[name])) for name in outputs | receipts
+            }
+
+    return register
+
+
+def cancellable(app: Dash, channel: Channel) -> None:
+    """Wires the buttons of `layouts.parts.progress`."""
+    for action, button in (("cancel", channel.cancel), ("resume", channel.resume)):
+        app.clientside_callback(
+            in_browser(f"gate.{action}"), Input(button, "n_clicks"), prevent_initial_call=True
+        )
+
+
+def describe(error: Exception) -> str:
+    """A sentence for the user. A ValueError is bad input; any other error is ours, or in the user's file."""
+    if place := explain(error):
+        return place
+    if isinstance(error, ValueError):
+        return str(error).rstrip(".") + "."
+    _LOG.error("A request failed", exc_info=error)
+    return "This is a fault in rtr, not in your input. The server's log has the details."
+
+
+def reporting_to(identifier: str) -> Callable[[Exception], None]:
+    """An `on_error` for a callback that is not gated."""
+    return lambda error: set_props(identifier, {"children": messages([describe(error)])})
+
+
+def section(request: Request, name: str) -> dict[str, Any]:
+    if not isinstance(request.get(name), dict):
+        raise ValueError(f"The request's {name} is missing, or is not an object")
+    return dict(request[name])
+
+
+def client_is_gone() -> bool:
+    """Whether the tab that made this request has been closed, as far as the web server can tell."""
+    environ = flask.request.environ
+    if "waitress.client_disconnected" in environ:
+        return bool(environ["waitress.client_disconnected"]())
+    try:
+        return bool(environ["gunicorn.socket"].recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT) == b"")
+    except (KeyError, BlockingIOError, ValueError):  # another server, an open line, or TLS
+        return False
+    except OSError:
+        return True
+
+
+def _raise_if_gone() -> None:
+    if client_is_gone():
+        raise Abandoned
+
+
+def _unchanged(outputs: Any) -> Any:
+    return [no_update] * len(outputs) if isinstance(outputs, list) else no_update

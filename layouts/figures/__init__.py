@@ -1,1 +1,0 @@
-"""Results as plotly figures. They are plain dicts, which reach the browser in half the time."""
