@@ -97,7 +97,7 @@ def cell_pair(row: Any, name: str) -> str:
 
 
 def latex_tables(both: pd.DataFrame, seed: int, seeds: int = 1) -> str:
-    """Two `table` environments that need no package. Two lines for each case keep within an article's width."""
+    """Two `table` environments that need no package. Two lines a case fit the width of an article."""
     noise = f"noise seed {seed}" if seeds == 1 else f"median of {seeds} noise seeds from {seed}"
     lines = []
     for delta, part in both.groupby("delta", sort=False):
