@@ -41,4 +41,4 @@ epidemic = rtr.make_problem(
 
 if __name__ == "__main__":
     print(rtr.check_jacobian(epidemic.forward, epidemic.jacobian, epidemic.starts[0]))
-    print(rtr.compare(epidemic, methods=["rtr", "tr", "artr"]).table)
+    print(rtr.compare(epidemic, methods=["rtr", "tr", "artr"]))

@@ -41,5 +41,5 @@ class Halving(Method):
 
 
 if __name__ == "__main__":
-    print(rtr.compare(rod).table)
+    print(rtr.compare(rod))
     rtr.explore(rod, methods=["rtr", Halving, "tr"])

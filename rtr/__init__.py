@@ -9,6 +9,7 @@ from rtr.problems.paper import paper_problem
 from rtr.problems.problem import Problem
 from rtr.result import Result, Status
 from rtr.solver import solve
+from rtr.solver.jacobian_check import check_jacobian
 
 if TYPE_CHECKING:
     from rtr.cli.exploring import explore
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from rtr.problems.synthetic import kernel_problem
     from rtr.reading import read_tables
     from rtr.studies.claims import paper_claims
+    from rtr.studies.comparison import compare
     from rtr.studies.sweeps import fitted_rates, summarize, sweep
     from rtr.studies.tables import paper_tables
 
@@ -28,6 +30,8 @@ __all__ = [
     "Status",
     "add_noise",
     "basin_model",
+    "check_jacobian",
+    "compare",
     "explore",
     "fitted_rates",
     "invert",
@@ -46,6 +50,7 @@ __all__ = [
 # Loaded on first use, so that `import rtr` stays quick and does not bring in pandas.
 _LAZY = {
     "basin_model": "models.basin",
+    "compare": "studies.comparison",
     "explore": "cli.exploring",
     "fitted_rates": "studies.sweeps",
     "invert": "inversion",

@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from contextlib import closing, suppress
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -68,14 +69,12 @@ def serve_until_stopped(listener: socket.socket, *, browser: bool, query: str = 
     with listener:
         app = new_app()
         server, url = make_server(app.server, listener), address(listener, app) + query
-        print(f"rtr is at {url} (Ctrl+C stops it)", flush=True)
-        if browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-        try:
-            with threadpool_limits(1):  # requests run side by side, and would fight over the cores
-                server.run()
-        finally:
-            server.close()
+        # Requests run side by side, and BLAS threads on top of that would fight over the cores.
+        with closing(server), threadpool_limits(1), suppress(KeyboardInterrupt):
+            print(f"rtr is at {url} (Ctrl+C stops it)", flush=True)
+            if browser:
+                threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+            server.run()
 
 
 def _app_module() -> ModuleType:
