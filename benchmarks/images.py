@@ -1,0 +1,82 @@
+"""Unknowns in two dimensions: what the smooth norm gains, and the memory that a large image takes."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+from scipy.sparse.linalg import LinearOperator
+
+import rtr
+from rtr.core.arrays import Array
+from rtr.problems.gallery import groundwater
+
+NOISE, SEEDS, CELLS, PIXELS = 0.01, 5, 64, 128
+
+
+def _error(x: Array, truth: Array) -> float:
+    return float(np.linalg.norm(x - truth) / np.linalg.norm(truth))
+
+
+def aquifer() -> None:
+    problem = groundwater.problem(CELLS)
+    truth, exact = problem.solutions[0], problem.y
+    delta = NOISE * float(np.linalg.norm(exact))
+    data = [rtr.add_noise(exact.ravel(), delta, seed).reshape(exact.shape) for seed in range(SEEDS)]
+    print(f"\nGroundwater on {CELLS} × {CELLS} cells with {NOISE:.0%} noise, over {SEEDS} seeds.\n")
+    print("| Method | Median error | Worst error | Most evaluations of F | Converged |")
+    print("| --- | --- | --- | --- | --- |")
+    for method in ("tr", "rtr", "artr"):
+        options: dict[str, Any] = {"delta": delta, "jacobian": problem.jacobian, "method": method}
+        results = [rtr.solve(problem.forward, y, problem.starts[0], **options) for y in data]
+        errors = [_error(result.x, truth) for result in results]
+        most, converged = max(r.nfev for r in results), sum(r.converged for r in results)
+        print(f"| {method} | {np.median(errors):.3f} | {max(errors):.3f} | {most} | {converged} |")
+
+
+def _blurred(values: Array) -> Array:
+    """Symmetric, so it is its own adjoint."""
+    return gaussian_filter(values.reshape(PIXELS, PIXELS), 0.03 * PIXELS, mode="constant").ravel()
+
+
+def _deblur(bounds: Any) -> str:
+    """A row of the table, for a blurred image seen by a sensor that saturates."""
+    north, east = np.ix_(*[np.linspace(0, 1, PIXELS)] * 2)
+    truth = np.maximum(np.sin(5 * north) * np.cos(4 * east - 1), 0)
+
+    def forward(x: Array) -> Array:
+        return np.tanh(_blurred(x))
+
+    def jacobian(x: Array) -> LinearOperator:
+        slopes = 1 - forward(x) ** 2
+        return LinearOperator(
+            (x.size, x.size), lambda v: slopes * _blurred(v), lambda u: _blurred(slopes * u)
+        )
+
+    delta = NOISE * float(np.linalg.norm(forward(truth)))
+    y, began = rtr.add_noise(forward(truth), delta), time.process_time()
+    result = rtr.solve(forward, y, 0 * truth, delta=delta, jacobian=jacobian, method="artr", bounds=bounds)
+    seconds = time.process_time() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    outcome = f"{result.status.value} | {_error(result.x, truth):.3f} | {result.nfev}"
+    return f"| {bounds} | {outcome} | {seconds:.1f} | {peak:.0f} |"
+
+
+def large_image() -> None:
+    print(
+        f"\nartr on {PIXELS} × {PIXELS} pixels with a matrix-free Jacobian, each in a process of its own.\n"
+    )
+    print("| Bounds | Status | Error | Evaluations of F | CPU seconds | Peak MB of the process |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        for row in pool.map(_deblur, [None, (0, 1)]):
+            print(row, flush=True)
+
+
+def main() -> None:
+    large_image()  # first, since a new process inherits its parent's peak
+    aquifer()
