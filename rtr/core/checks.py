@@ -26,19 +26,19 @@ def _array(name: str, value: Any, dtype: type) -> Any:
         array = np.asarray(value)
         if array.dtype.kind in ("biufO" if dtype is float else "biufOc") and value is not None:
             array = array.astype(dtype, copy=False)
-            return np.where(mask_of(value), np.nan, array) if _is_masked(value) else array
+            return np.where(mask_of(value), np.nan, array) if is_masked(value) else array
     except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{name} must consist of {'real ' if dtype is float else ''}numbers")
 
 
-def _is_masked(value: Any) -> bool:
-    return type(value) is not np.ndarray and isinstance(value, np.ma.MaskedArray)
+def is_masked(value: Any) -> bool:
+    return hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray)  # NumPy loads `ma` on first use
 
 
 def mask_of(value: Any) -> Any:
     """True for each masked entry; a single False for anything but a masked array."""
-    return np.ma.getmaskarray(value) if _is_masked(value) else np.False_
+    return np.ma.getmaskarray(value) if is_masked(value) else np.False_
 
 
 def matrix(name: str, value: Any, dtype: type = float) -> Matrix:
@@ -70,7 +70,7 @@ def require_finite(name: str, array: NDArray[Any], masked: Any = np.False_) -> N
 def finite_array(name: str, value: Any) -> Array:
     """A fresh array of finite floats, in C order."""
     array, masked = real_array(name, value), mask_of(value)
-    if masked.any():
+    if np.count_nonzero(masked):
         first = entry(name, int(np.argmax(masked)), array.shape)
         raise ValueError(f"{name} must have a value everywhere, but {first} is masked")
     require_finite(name, array)

@@ -29,18 +29,16 @@ class Data:
         m = values.size
         noise = None if sigma is None else checks.matrix("sigma", sigma)
         correlated = noise is not None and noise.shape == (m, m) != self.shape
-        masked = checks.mask_of(sigma)
-        if masked.any():
-            masked = (
-                masked.diagonal() if correlated else checks.spread("sigma", masked, self.shape)
-            ).reshape(self.shape)
-        else:
-            masked = np.zeros(self.shape, bool)
-        masked = masked | checks.mask_of(y)
+        masked = checks.mask_of(y)
+        if checks.is_masked(sigma):
+            unknown = checks.mask_of(sigma)
+            unknown = unknown.diagonal() if correlated else checks.spread("sigma", unknown, self.shape)
+            masked = masked | unknown.reshape(self.shape)
         checks.require_finite("y", values, masked)
-        if masked.all():
+        left_out = np.count_nonzero(masked)
+        if left_out == m:
             raise ValueError("every value of y is masked, or its sigma is")
-        self._kept: Any = ~masked.ravel() if masked.any() else None
+        self._kept: Any = ~masked.ravel() if left_out else None
         self._y = self._select(values.flatten())
         self._deviations: Array | None = None
         self._covariance: Metric | None = None
@@ -48,8 +46,9 @@ class Data:
             self._covariance = _factored(noise, self._kept)
         elif noise is not None:
             self._deviations = self._checked_deviations(noise)
-        rows = self._weigh(self._y)
-        self.size, self.norm = rows.size, norm2(rows)
+        with np.errstate(over="ignore"):
+            rows = self._weigh(self._y)
+            self.size, self.norm = rows.size, norm2(rows)
 
     def residual(self, value: Any) -> Array:
         """From the flat F(x)."""

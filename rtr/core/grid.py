@@ -1,7 +1,7 @@
 """Where the values of x lie, and its derivatives there as sparse matrices."""
 
 import math
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import product
 from typing import Any
 
@@ -20,7 +20,11 @@ _EVEN = 1e-6
 def checked_grid(grid: Any, shape: tuple[int, ...]) -> Grid:
     """A copy of the caller's positions: an array for a 1-D x, else a tuple of arrays."""
     nested = isinstance(grid, tuple | list) and not any(np.isscalar(entry) for entry in grid)
-    given = list(grid) if nested or (len(shape) > 1 and np.ndim(grid) == 2) else [grid]
+    given = (
+        list(grid)
+        if nested or (isinstance(grid, np.ndarray) and grid.ndim == 2 and len(shape) > 1)
+        else [grid]
+    )
     if len(given) != len(shape):
         raise ValueError(f"grid must hold the positions along each axis of x0, which has shape {shape}")
     names = ["grid"] if len(shape) == 1 else [f"grid[{axis}]" for axis in range(len(shape))]
@@ -41,21 +45,29 @@ def _checked_positions(name: str, value: Any, size: int) -> Array:
 def unit_axes(shape: tuple[int, ...], grid: Any = None) -> tuple[Array, ...]:
     """The positions along each axis, scaled to run from 0 to 1. Without a grid they are even."""
     if grid is None:
-        return tuple(np.linspace(0, 1, size) for size in shape or (1,))
+        return tuple(map(even_axis, shape or (1,)))
     checked = checked_grid(grid, shape)
     return tuple(map(_unit_axis, checked if isinstance(checked, tuple) else [checked]))
 
 
 def _unit_axis(positions: Array) -> Array:
-    even = np.linspace(0, 1, positions.size)
+    even = even_axis(positions.size)
     if positions.size == 1:
         return even
     scaled = (positions - positions[0]) / (positions[-1] - positions[0])
     return even if np.abs(scaled - even).max() * positions.size <= _EVEN else scaled
 
 
+@lru_cache(maxsize=8)
+def even_axis(size: int) -> Array:
+    axis = np.linspace(0, 1, size)
+    axis.flags.writeable = False
+    return axis
+
+
 def is_even(axis: Array) -> bool:
-    return np.array_equal(axis, np.linspace(0, 1, axis.size))
+    even = even_axis(axis.size)
+    return axis is even or np.array_equal(axis, even)
 
 
 def sobolev_root(axes: tuple[Array, ...], order: int, length: float) -> Any:

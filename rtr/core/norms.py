@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dtbtrs
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
 from rtr.core.bands import MAX_BAND_ENTRIES, banded_qr, upper_bands
-from rtr.core.grid import cell_sizes, is_even, sobolev_root, unit_axes
+from rtr.core.grid import cell_sizes, even_axis, is_even, sobolev_root, unit_axes
 from rtr.core.grid import trapezoid_weights as trapezoid_weights
 
 NORMS = {"euclidean": "Euclidean", "l2": "L²", "h1": "H¹", "h2": "H²"}
@@ -139,7 +139,7 @@ def make_metric(
 
 @lru_cache(maxsize=8)
 def _on_even_line(n: int, order: int, length: float) -> Metric:
-    return _on_line(np.linspace(0, 1, n), order, length)
+    return _on_line(even_axis(n), order, length)
 
 
 def _on_line(axis: Array, order: int, length: float) -> Metric:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian, Matrix
-from rtr.core.box import checked_box
+from rtr.core.box import Box, checked_box
 from rtr.core.data import Data
 from rtr.core.functions import Functions, call, require_callable
 from rtr.core.grid import checked_grid, unit_axes
@@ -114,7 +114,7 @@ def solve(
     data, x0 = Data(y, sigma), checks.finite_array("x0", x0)
     functions = Functions(forward, jacobian, x0.shape, data.shape, data.is_complex)
     grid = None if grid is None else checked_grid(grid, x0.shape)
-    box = None if bounds is None else checked_box(_flat_bounds(bounds, x0.shape), x0.ravel())
+    box = None if bounds is None else _shaped_box(bounds, x0)
     level = _noise_level(delta, sigma is not None, data.size)
     tau = kind.tau_for(data.size) if tau is None else checks.number("tau", tau, 1)
     q = kind.default_q(tau) if q is None else checks.number("q", q, 0, 1)
@@ -141,15 +141,21 @@ def solve(
         return run.finish(x0.shape, grid)
 
 
-def _flat_bounds(bounds: Any, shape: tuple[int, ...]) -> list[Array | None]:
+def _shaped_box(bounds: Any, x0: Array) -> Box:
     try:
         lower, upper = bounds
     except (TypeError, ValueError):
         raise ValueError("bounds must be a pair (lower, upper)") from None
-    return [
-        None if bound is None else checks.spread(name, checks.real_array(name, bound), shape)
+    flat = [
+        None if bound is None else checks.spread(name, checks.real_array(name, bound), x0.shape)
         for name, bound in (("bounds[0]", lower), ("bounds[1]", upper))
     ]
+    try:
+        return checked_box(flat, x0.ravel())
+    except ValueError as error:
+        if x0.ndim > 1:
+            raise ValueError(f"{error} (x0 is flattened in C order)") from None
+        raise
 
 
 def _shaped_callback(callback: Any, shape: tuple[int, ...]) -> Callable[[Progress], object]:

@@ -97,6 +97,8 @@ class Run:
 
 
 def _shaped(result: Result, shape: tuple[int, ...], grid: Grid | None) -> Result:
+    if len(shape) == 1 and grid is None:
+        return result
     arrays: dict[str, Any] = {
         name: getattr(result, name) for name in ("x", "lower", "upper", "iterates", "draws")
     }

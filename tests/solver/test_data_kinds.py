@@ -120,3 +120,9 @@ def test_a_notebook_shows_a_short_table_with_its_text_escaped():
     html = replace(result, message="<b>&")._repr_html_()
     assert "&lt;b&gt;&amp;" in html
     assert f">{result.residual_norm:.3g}<" in html
+
+
+def test_the_figure_draws_x_on_its_grid():
+    result = solve(BLUR, Y, delta=0.05, grid=S**2)
+    drawn = [(trace.x, trace.y) for trace in result.figure().data]
+    assert any(len(x) == 20 and np.allclose([x, y], [S**2, result.x], rtol=1e-3) for x, y in drawn)
