@@ -7,54 +7,60 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.methods.bayes.gaussian import Posterior, shortest_move
 from rtr.methods.bayes.nodes import Nodes
-from rtr.methods.bayes.passes import Fit, check_time
+from rtr.methods.bayes.passes import Fit
 
-#: The priors are picked by systematic resampling, and each pick gives the same number of draws.
-_PICKS, _DRAWS_PER_PICK = 50, 4
-#: 90% of a normal distribution lies within this many deviations of its mean.
-_DEVIATIONS = 1.645
+#: The priors are picked by systematic resampling. Each pick gives pairs of opposite draws.
+_PICKS, _PAIRS = 50, 2
+DRAWS = 2 * _PAIRS * _PICKS
 
 
 class Average(NamedTuple):
     """All at the nodes. `draws` has one a row."""
 
     mean: Array
-    lower: Array
-    upper: Array
+    deviation: Array
     draws: Array
 
 
-def average(nodes: Nodes, fits: list[Fit], deadline: float) -> Average:
+def average(nodes: Nodes, fits: list[Fit]) -> Average:
     random = np.random.default_rng(0)
-    means, variances, draws, counts = [], [], [], []
-    for fit, number, count in _picks(fits):
-        check_time(deadline)
-        posterior = Posterior(fit.ranking.prior(number), fit.linear)
-        root = posterior.root
-        moves = random.standard_normal((count * _DRAWS_PER_PICK // 2, root.shape[1])) @ root.T
-        values = posterior.mean + np.vstack([0 * moves[0], moves, -moves])
-        variance = np.square(root).sum(axis=1)
-        if nodes.box and not nodes.box.holds(values):
-            values = np.array([row + root @ shortest_move(root, row, nodes.box)[0] for row in values])
-            variance = np.square(values[1:] - values[0]).mean(axis=0)
-        means.append(values[0] + fit.shift)
-        draws.append(values[1:] + fit.shift)
-        variances.append(variance)
-        counts.append(count)
-    mean = np.average(means, axis=0, weights=counts)
-    variance = np.average(np.square(means - mean) + variances, axis=0, weights=counts)
-    half = _DEVIATIONS * np.sqrt(variance)
-    return Average(mean, mean - half, mean + half, random.permutation(np.vstack(draws)))
+    picks = _picks(fits)
+    parts = [_posterior(nodes, fit, number, _PAIRS * count, random) for fit, number, count in picks]
+    counts = [count for _, _, count in picks]
+    mean = np.average([part.mean for part in parts], axis=0, weights=counts)
+    variances = [(part.mean - mean) ** 2 + part.deviation**2 for part in parts]
+    deviation = np.sqrt(np.average(variances, axis=0, weights=counts))
+    return Average(mean, deviation, random.permutation(np.vstack([part.draws for part in parts])))
 
 
 def _picks(fits: list[Fit]) -> list[tuple[Fit, int, int]]:
     """Each picked prior's family and number, and how often it was picked."""
-    scores = np.concatenate(
-        [fit.ranking.scores - fit.ranking.log_evidence + fit.log_evidence for fit in fits]
-    )
+    scores = [fit.ranking.scores - fit.ranking.log_evidence + fit.log_evidence for fit in fits]
     owners = [(fit, number) for fit in fits for number in range(fit.ranking.scores.size)]
-    totals = np.cumsum(np.exp(scores - scores.max()))
+    totals = np.cumsum(np.exp(np.concatenate(scores) - max(map(np.max, scores))))
     picked = np.searchsorted(totals, (np.arange(_PICKS) + 0.5) / _PICKS * totals[-1])
-    return [
-        (*owners[index], count) for index, count in zip(*np.unique(picked, return_counts=True), strict=True)
-    ]
+    indices, counts = np.unique(picked, return_counts=True)
+    return [(*owners[index], count) for index, count in zip(indices, counts, strict=True)]
+
+
+def _posterior(nodes: Nodes, fit: Fit, number: int, pairs: int, random: np.random.Generator) -> Average:
+    """One prior's posterior. A draw outside the bounds takes the most probable way back inside."""
+    nodes.check_time()
+    posterior = Posterior(fit.ranking.prior(number), fit.linear)
+    root, box = posterior.root, nodes.box
+    if (caution := fit.ranking.caution) > 1:
+        # (AL)ᵀAL is close to the projector on the directions in which only the noise limits x.
+        response = fit.linear.matrix @ root
+        spread = root + (caution - 1) * (root @ response.T) @ response
+    else:
+        spread = root
+    moves = random.standard_normal((pairs, root.shape[1])) @ spread.T
+    mean, deviation = posterior.mean + fit.shift, np.linalg.norm(spread, axis=1)
+    draws = mean + np.vstack([moves, -moves])
+    if box is None or box.holds(draws):
+        return Average(mean, deviation, draws)
+    mode = mean + root @ shortest_move(root, mean, box)
+    if len(nodes.axes) > 1:  # an image has too many nodes to do that for each draw
+        return Average(mode, deviation, box.clip(draws - mean + mode))
+    draws = np.array([draw + root @ shortest_move(root, draw, box) for draw in draws])
+    return Average(mode, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dgeqrf, dpotrf, dtrtrs
 
 from rtr.core.arrays import Array
 from rtr.core.box import Box
-from rtr.methods.bayes.nodes import Integers, Linear
+from rtr.methods.bayes.nodes import Linear
 
 #: Up to this ‖B‖², rounding in BᵀB is negligible beside the identity.
 _SAFE_TO_SQUARE = 1e11
@@ -37,6 +37,12 @@ class Ranking(NamedTuple):
     best_fit: float
     prior: Callable[[int], Prior]
     words: str
+    #: The draws allow for this many times the noise.
+    caution: float = 1.0
+
+    @property
+    def best(self) -> Prior:
+        return self.prior(int(np.argmax(self.scores)))
 
     @property
     def log_evidence(self) -> float:
@@ -69,7 +75,6 @@ class Posterior:
         left = response @ self.weights - surprise
         self.cost = float(left.dot(left) + self.weights.dot(self.weights)) + linear.rest
         self.log_determinant = float(np.log(self._factor.diagonal()).sum())
-        self.log_evidence = -self.cost / 2 - self.log_determinant
 
     @cached_property
     def root(self) -> Array:
@@ -80,12 +85,12 @@ class Posterior:
         """The ξ that minimizes f within the bounds, and that f."""
         if box is None or box.holds(self.mean):
             return self.weights, self.cost
-        move = shortest_move(self.root, self.mean, box)[0]
+        move = shortest_move(self.root, self.mean, box)
         return self.weights + dtrtrs(self._factor, move)[0], self.cost + float(move.dot(move))
 
 
-def shortest_move(root: Array, values: Array, box: Box) -> tuple[Array, Integers]:
-    """The shortest η that brings values + Lη within the bounds, and the nodes that then lie on one.
+def shortest_move(root: Array, values: Array, box: Box) -> Array:
+    """The shortest η that brings values + Lη within the bounds.
 
     This is Lawson and Hanson's problem of least distance, whose dual is non-negative least squares.
     """
@@ -95,7 +100,7 @@ def shortest_move(root: Array, values: Array, box: Box) -> tuple[Array, Integers
     gaps = np.concatenate([box.lower - values, values - box.upper]) / np.tile(deviations, 2)
     watched = np.flatnonzero(np.isfinite(gaps))
     if not (gaps[watched] > 0).any():
-        return np.zeros(root.shape[1]), watched[:0]
+        return np.zeros(root.shape[1])
     nodes, signs = watched % values.size, np.where(watched < values.size, 1.0, -1.0)
     worst = gaps[watched].max()
     system = np.vstack([root[nodes].T * (signs / deviations[nodes]), gaps[watched] / worst])
@@ -106,8 +111,8 @@ def shortest_move(root: Array, values: Array, box: Box) -> tuple[Array, Integers
     except RuntimeError:
         distance = 0
     if distance * _OUT_OF_REACH < 1:
-        return np.zeros(root.shape[1]), watched[:0]
-    return system[:-1] @ forces * (worst / distance**2), nodes[forces > 0]
+        return np.zeros(root.shape[1])
+    return system[:-1] @ forces * (worst / distance**2)
 
 
 def left_spectrum(matrix: Array, gain: float) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """The problem on at most a thousand nodes, and linearized in the few directions that the data inform."""
 
 import math
+import time
 from functools import reduce
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ Integers = NDArray[np.int64]
 
 #: The most nodes along each axis, by the number of axes.
 MOST_NODES = {1: 256, 2: 32}
+#: With bounds, each draw solves a problem whose cost is cubic in the nodes.
+_MOST_BOUNDED_NODES = 128
 #: A direction is dropped if a change of x by its own size moves the data by less than this many σ.
 _UNINFORMED = 1e-3
 #: Prior heights are at least this share of x's size, even if the first solution is flat.
@@ -35,6 +38,10 @@ class NotFiniteError(ArithmeticError):
     """F or its Jacobian is not finite where it is needed."""
 
 
+class OutOfTimeError(Exception):
+    """The deadline has passed."""
+
+
 class Nodes:
     """x = xₐ + P(c − cₐ): the first solution xₐ, changed by values interpolated linearly from nodes.
 
@@ -43,11 +50,18 @@ class Nodes:
     """
 
     def __init__(
-        self, objective: Objective, axes: tuple[Array, ...], start: Array, first: Array, noise: float
+        self,
+        objective: Objective,
+        axes: tuple[Array, ...],
+        start: Array,
+        first: Array,
+        noise: float,
+        deadline: float,
     ) -> None:
         self._objective = objective
-        self.noise = noise
-        kept = [_spread(axis.size, MOST_NODES[len(axes)]) for axis in axes]
+        self._noise, self._deadline = noise, deadline
+        most = min(MOST_NODES[len(axes)], _MOST_BOUNDED_NODES if objective.box else math.inf)
+        kept = [_spread(axis.size, int(most)) for axis in axes]
         self.axes = tuple(axis[indices] for axis, indices in zip(axes, kept, strict=True))
         self._chosen = np.ravel_multi_index(np.ix_(*kept), [axis.size for axis in axes]).ravel()
         self.start, self.first = start[self._chosen], first[self._chosen]
@@ -63,6 +77,10 @@ class Nodes:
             lower, upper = np.where(box.pinned, -np.inf, box.lower), np.where(box.pinned, np.inf, box.upper)
             self.box = Box(lower[self._chosen], upper[self._chosen])
 
+    def check_time(self) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTimeError
+
     def expand(self, values: Array) -> Array:
         """x within its bounds, for one c or for one a row."""
         x = values if self._hats is None else (self._hats @ values.T).T + self._detail
@@ -73,11 +91,14 @@ class Nodes:
 
     def misfit(self, point: Point) -> float:
         """χ²"""
-        ratio = point.norm / self.noise
+        ratio = point.norm / self._noise
         return ratio * ratio
 
     def slope(self, point: Point) -> Array:
         """The derivative of the residual over σ by c."""
+        self.check_time()
+        if point.norm == math.inf:
+            raise NotFiniteError
         jacobian, box = self._objective.jacobian(point), self._objective.box
         basis = self._hats
         if box and box.pinned.any():
@@ -91,11 +112,11 @@ class Nodes:
             matrix = np.array([jacobian @ columns[[j]].toarray()[0] for j in range(self.first.size)]).T
         if not np.isfinite(matrix).all():
             raise NotFiniteError
-        return matrix / self.noise
+        return matrix / self._noise
 
     def linearize(self, values: Array, point: Point, slope: Array) -> Linear:
         """The linear model with this slope through `point`, reduced by a QR factorization with pivoting."""
-        matrix, residual, rest = slope, point.residual / self.noise, 0.0
+        matrix, residual, rest = slope, point.residual / self._noise, 0.0
         if len(matrix) > 2 * values.size:
             triangle = qr(np.column_stack([matrix, residual]), mode="raw", check_finite=False)[1]
             matrix, residual = triangle[:, :-1], triangle[:, -1]

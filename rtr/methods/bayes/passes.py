@@ -1,10 +1,7 @@
 """Fit a family to the nonlinear problem: rank its priors, follow the best to its mode, linearize again."""
 
 import math
-import time
 from typing import NamedTuple
-
-import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.core.objective import Point
@@ -14,6 +11,8 @@ from rtr.methods.bayes.nodes import Linear, Nodes, NotFiniteError
 _PASSES, _STEPS, _HALVINGS = 8, 12, 6
 #: Changes of a log evidence below the first do not matter. A pass that loses more than the second is undone.
 _SETTLED, _SETBACK = 0.2, 1.0
+#: A linear model whose log evidence is off by less than this has ranked the priors well enough.
+_WELL_PREDICTED = 0.5
 
 
 class Fit(NamedTuple):
@@ -24,62 +23,60 @@ class Fit(NamedTuple):
     shift: Array
     log_evidence: float
 
+    def with_odds(self, odds: float) -> "Fit":
+        return self._replace(log_evidence=self.log_evidence + math.log(odds))
+
 
 class Mode(NamedTuple):
+    """The most probable c under one prior, the model linearized there, and the prior's evidence."""
+
     values: Array
     point: Point
-    slope: Array
     linear: Linear
     log_evidence: float
 
 
-def check_time(deadline: float) -> None:
-    if time.monotonic() > deadline:
-        raise TimeoutError
+def fit_family(nodes: Nodes, family: Family, linear: Linear, abrupt: bool = False) -> Fit | None:
+    """None if F is not finite where the family's best prior leads.
 
-
-def fit_family(
-    nodes: Nodes, family: Family, linear: Linear, deadline: float, secant: bool = False
-) -> Fit | None:
-    """None if F is not finite where the family's best prior leads."""
+    An `abrupt` x lies far from the smooth first solution, and F may have no slope on one of its plateaus.
+    So its first pass only finds a place to linearize, and later ones take the slope halfway there.
+    """
     fit = None
     for number in range(_PASSES):
-        check_time(deadline)
         ranking = family.rank(linear)
-        prior = ranking.prior(int(np.argmax(ranking.scores)))
-        weights, cost = (posterior := Posterior(prior, linear)).mode(nodes.box)
+        prior = ranking.best
+        posterior = Posterior(prior, linear)
+        weights, cost = posterior.mode(nodes.box)
         try:
-            mode = _descend(nodes, prior, weights, deadline)
+            mode = descend(nodes, prior, weights)
         except NotFiniteError:
             break
         evidence = ranking.log_evidence - ranking.best_fit + mode.log_evidence
         gain = evidence - fit.log_evidence if fit else math.inf
         if gain < -_SETBACK:
             break
-        if not (secant and number == 0):
+        if number or not abrupt:
             fit = Fit(ranking, linear, mode.values - prior.at(weights), evidence)
             predicted = -cost / 2 - posterior.log_determinant
-            if gain < _SETTLED or abs(mode.log_evidence - predicted) < _SETTLED:
+            if gain < _SETTLED or abs(mode.log_evidence - predicted) < _WELL_PREDICTED:
                 break
         linear = mode.linear
-        if secant:
+        if abrupt:
             halfway = nodes.at((mode.values + nodes.first) / 2)
             linear = nodes.linearize(mode.values, mode.point, nodes.slope(halfway))
     return fit
 
 
-def _descend(nodes: Nodes, prior: Prior, weights: Array, deadline: float) -> Mode:
+def descend(nodes: Nodes, prior: Prior, weights: Array) -> Mode:
     """Minimize f = χ² + ‖ξ‖² by Gauss-Newton steps, and give Laplace's approximation of the evidence."""
     point = nodes.at(prior.at(weights))
     cost = nodes.misfit(point) + weights.dot(weights)
-    if not math.isfinite(cost):
-        raise NotFiniteError
     for _ in range(_STEPS):
-        check_time(deadline)
-        values, slope = prior.at(weights), nodes.slope(point)
-        linear = nodes.linearize(values, point, slope)
+        values = prior.at(weights)
+        linear = nodes.linearize(values, point, nodes.slope(point))
         posterior = Posterior(prior, linear)
-        mode = Mode(values, point, slope, linear, -cost / 2 - posterior.log_determinant)
+        mode = Mode(values, point, linear, -cost / 2 - posterior.log_determinant)
         goal, promised = posterior.mode(nodes.box)
         if cost - promised < _SETTLED:
             break

@@ -75,6 +75,7 @@ class Smooth:
         fits, log_weights = [], []
 
         def weigh(index: Index | None, amplitudes: Array, weight: float) -> float:
+            nodes.check_time()
             fit = _log_evidences(level.matrix @ self._root(index), amplitudes * nodes.height, surprises)
             entries.extend((index, a, mean) for a in amplitudes for mean in range(len(self._means)))
             fits.append(fit.ravel() + level.log_evidence)

@@ -1,0 +1,123 @@
+"""The family of priors for an x that rests on a bound and rises from it in places, like a distribution."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.methods.bayes.covariances import Index, covariance_root, explore
+from rtr.methods.bayes.gaussian import Posterior, Prior, Ranking
+from rtr.methods.bayes.nodes import Linear, Nodes
+
+#: x may rest on a bound if the first solution comes this close to it, as a share of its greatest distance.
+_NEAR = 0.25
+_KINDS = (1, 2, 3)
+_LENGTHS = 0.025 * 2.0 ** np.arange(6)
+#: In units of the envelope.
+_AMPLITUDES = 2.0 ** np.arange(-3, 3)
+#: The envelope follows the last solution, blurred over this distance, to this power, down to this share.
+_BLUR, _POWER, _LEAST_SHARE = 0.02, 0.75, 0.01
+_ROUNDS = 3
+#: The data see a place if all of x, moved there, would show by this many σ, or by this share of the most.
+_SEEN, _SEEN_SHARE = 100.0, 0.1
+#: The envelope has already seen the noise, so the draws allow for this many times as much.
+_CAUTION = 2.0
+_COST = 0.0
+
+
+class Floor(NamedTuple):
+    """The bound that x rests on. `sign` is 1 for the lower and −1 for the upper."""
+
+    values: Array
+    sign: float
+
+    def rise(self, values: Array) -> Array:
+        return np.maximum(self.sign * (values - self.values), 0)
+
+    def centre(self, draws: Array, mean: Array) -> Array:
+        """Scale the draws' rise at each node, so that their mean is `mean`.
+
+        A draw that is pushed off a bound gains mass and never loses any. Left so, the intervals of sums
+        over x would lie above their true values.
+        """
+        rises = self.rise(draws)
+        average = rises.mean(axis=0)
+        factors = np.divide(self.rise(mean), average, out=np.zeros_like(mean), where=average > 0)
+        return self.values + self.sign * factors * rises
+
+
+def find_floor(nodes: Nodes) -> Floor | None:
+    """The bound that most of the first solution is near to, if it is near to one at all."""
+    if nodes.box is None:
+        return None
+    floors, axis = {}, nodes.axes[0]
+    for bound, sign in ((nodes.box.lower, 1.0), (nodes.box.upper, -1.0)):
+        finite = np.isfinite(bound)
+        if finite.mean() > 0.5:
+            floor = Floor(np.interp(axis, axis[finite], bound[finite]), sign)
+            rise = floor.rise(nodes.first)
+            if rise.min() < _NEAR * rise.max():
+                floors[rise.mean()] = floor
+    return floors[min(floors)] if floors else None
+
+
+class Resting:
+    """c = floor + a·w·g, for a Gaussian process g, an amplitude a and an envelope w.
+
+    w is small where the data cannot see x, and where the last solution was small. A few rounds of solving
+    and drawing w anew leave mass only where the data ask for it. A prior's score is Laplace's
+    approximation of its evidence, taken at its mode within the bounds.
+    """
+
+    def __init__(self, nodes: Nodes, floor: Floor) -> None:
+        self._nodes, self._floor = nodes, floor
+        self._rise = floor.rise(nodes.first)
+        # F may have no slope on the bound itself, as where it depends on x².
+        flat = floor.values + floor.sign * self._rise.mean()
+        self._sensitivity = np.linalg.norm(nodes.slope(nodes.at(flat)), axis=0)
+        self._outline = np.ones(flat.size)
+        self._rounds = _ROUNDS
+        self._start: Index = (1, 1, 3)
+
+    def rank(self, linear: Linear) -> Ranking:
+        for _ in range(self._rounds):
+            prior = self._rank(linear).best
+            self._follow(prior.at(Posterior(prior, linear).mode(self._nodes.box)[0]))
+        self._rounds = 0
+        return self._rank(linear)
+
+    def _follow(self, solution: Array) -> None:
+        rise, axis = self._floor.rise(solution), self._nodes.axes[0]
+        if rise.any():
+            blur = np.exp(-0.5 * ((axis[:, np.newaxis] - axis) / _BLUR) ** 2)
+            blurred = blur @ rise / blur.sum(axis=1)
+            self._rise, self._outline = rise, np.hypot((blurred / blurred.max()) ** _POWER, _LEAST_SHARE)
+
+    def _envelope(self) -> Array:
+        signal = self._sensitivity * self._rise.sum()
+        seen = signal / np.hypot(signal, min(_SEEN, _SEEN_SHARE * signal.max()))
+        return self._rise.max() * self._outline * np.maximum(seen**2, 1e-6)
+
+    def _rank(self, linear: Linear) -> Ranking:
+        nodes, envelope = self._nodes, self._envelope()[:, np.newaxis]
+
+        def prior(index: Index) -> Prior:
+            root = covariance_root(nodes.axes, _KINDS[index[0]], _LENGTHS[index[1]])
+            return Prior(self._floor.values, _AMPLITUDES[index[2]] * envelope * root)
+
+        def score(index: Index) -> float:
+            nodes.check_time()
+            posterior = Posterior(prior(index), linear)
+            return -posterior.mode(nodes.box)[1] / 2 - posterior.log_determinant
+
+        shape = (len(_KINDS), _LENGTHS.size, _AMPLITUDES.size)
+        found = explore(score, shape, [self._start])
+        indices, fits = list(found), np.array(list(found.values()))
+        self._start = indices[np.argmax(fits)]
+        side = "lower" if self._floor.sign > 0 else "upper"
+        words = (
+            f"smooth, on a scale of about {_LENGTHS[self._start[1]]:.1g}, where it leaves the {side} bound"
+        )
+        scores = fits - math.log(math.prod(shape)) - _COST
+        return Ranking(scores, fits.max(), lambda number: prior(indices[number]), words, _CAUTION)
