@@ -1,0 +1,116 @@
+"""Findings about the grid: a domain that is too short, and steps that are too long."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.inversion.verdict.evidence import Evidence, Finding
+from rtr.inversion.verdict.residuals import Residuals
+from rtr.inversion.verdict.series import rms
+from rtr.models.points import Indices
+
+#: x piles up if, within this share of the domain, it rises toward the edge by the next factor.
+_EDGE_ZONE, _RISE = 0.15, 2.0
+#: A pile counts from this share of all of x, and if the data notice it by this many σ.
+_PILE, _NOTICED = 0.02, 10.0
+#: A peak that holds most of x is cut off if the edge is at this share of its height.
+_CUT_BULK = 0.2
+#: The error of the quadrature, as a share of the data, that is worth a warning, and that spoils the answer.
+_COARSE, _UNRESOLVED = 0.005, 0.02
+#: The kernel is smooth if the odd and the even grid points give the same integral, to this share.
+_SMOOTH = 0.003
+#: With a smooth kernel, this large an error comes from an x that swings far beyond the data's size.
+_WILD = 0.1
+
+
+class _Pile(NamedTuple):
+    """It is `apart` if the bulk of x lies beyond a dip, and `steep` if most of x is right at the edge."""
+
+    share: float
+    edge: int
+    apart: bool
+    steep: bool
+
+
+def edge_pile(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """The larger of the piles at the two ends. A slope that merely runs into the edge is only a hint."""
+    density, case = evidence.density, evidence.case
+    if density is None or isinstance(case.grid, tuple) or not 0 < density.sum() < math.inf:
+        return None
+    indices, shares = np.arange(len(density)), density / density.sum()
+    piles = [_pile(evidence, residuals, shares, inward) for inward in (indices, indices[::-1])]
+    pile = max(filter(None, piles), default=None)
+    if pile is None:
+        return None
+    place = case.grid[pile.edge]
+    # A profile with a flat top at 0 stands on its axis, and has nowhere further to go.
+    if place == 0 and pile.edge == 0 and 0.9 * shares[0] < shares[1] and not pile.apart:
+        return None
+    # A distribution over decades spans all that the data can see, so a tail that runs on is to be expected.
+    is_spoilt = pile.steep and len(evidence.parts) == 1 if case.labels.log_s else pile.steep or pile.apart
+    end = "upper" if pile.edge else "lower"
+    return Finding(
+        "Piles up at the edge",
+        f"x piles up at the {end} edge of the domain, {place:.3g}, with {pile.share:.0%} of its total.",
+        "That part stands for something beyond: widen the domain, or fit a baseline if the data level off.",
+        grave=is_spoilt,
+    )
+
+
+def _pile(evidence: Evidence, residuals: Residuals, shares: Array, inward: Indices) -> _Pile | None:
+    ordered, zone = shares[inward], max(round(_EDGE_ZONE * len(inward)), 3)
+    top = int(np.argmax(ordered[:zone]))
+    foot = top + int(np.argmin(ordered[top : top + zone + 1]))
+    share = float(ordered[:foot].sum())
+    is_cut = ordered[0] > ordered[top] * (_CUT_BULK if share > 0.5 else 1 / _RISE)
+    if share < _PILE or ordered[top] < _RISE * ordered[foot] or not is_cut:
+        return None
+    if not evidence.is_late:
+        levelled = evidence.result.x.copy()
+        levelled[inward[:foot]] = levelled[inward[foot]]
+        change = (evidence.case.forward(levelled) - evidence.fit) / evidence.sigma
+        if rms(change) * math.sqrt(len(change)) < _NOTICED * min(residuals.size, 1.0):
+            return None
+    is_pinned = ordered[0] > 0.9 * ordered[top]
+    apart = is_pinned and ordered[foot:].max() > _RISE * ordered[foot]
+    return _Pile(share, int(inward[0]), bool(apart), bool(is_pinned and ordered[: zone // 3].sum() > 0.5))
+
+
+def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    if evidence.finer is None:
+        return None
+    if evidence.is_late:
+        fact = "There was no time left to check that the grid resolves the kernel."
+        return Finding("Not checked", fact, "A smaller n is faster.")
+    is_smooth = _has_smooth_kernel(evidence)
+    # A peak of a distribution may well be as narrow as one cell.
+    if is_smooth and evidence.density is not None:
+        return None
+    error = rms((evidence.finer() - evidence.fit) / evidence.sigma)
+    share = error / (rms(residuals.y / residuals.sigma) or 1.0)
+    if error < min(residuals.size, 1.0) or share < (_WILD if is_smooth else _COARSE):
+        return None
+    change = f"moves the fit by {100 * share:.2g}%" if share < 1 else "gives quite another fit"
+    if is_smooth:
+        fact = f"x swings too wildly for its grid: a finer quadrature {change}."
+        advice = "It follows noise, or something that the model lacks. State a larger σ, or bound x."
+        return Finding("x swings wildly", fact, advice, grave=True)
+    return Finding(
+        "Grid too coarse",
+        f"The grid does not resolve the kernel: a finer quadrature {change}.",
+        "Raise n. If the kernel is singular, have it integrated over cells.",
+        grave=not share < _UNRESOLVED,
+    )
+
+
+def _has_smooth_kernel(evidence: Evidence) -> bool:
+    """Whether the data are blind to a zigzag in x, compared with a shift of the same size."""
+    x, forward, base = evidence.result.x, evidence.case.forward, evidence.fit
+    if evidence.density is not None:
+        x = np.full_like(x, x[np.argmax(evidence.density)])
+        base = forward(x)
+    step = 1e-4 * (np.abs(x).max() or 1.0)
+    zigzag, shift = (forward(x + step * sign ** np.arange(len(x))) - base for sign in (-1, 1))
+    return rms(zigzag / evidence.sigma) < _SMOOTH * rms(shift / evidence.sigma)

@@ -1,0 +1,107 @@
+"""Findings in the residuals: noise that is not as assumed, and misfit that passes for noise."""
+
+import math
+
+import numpy as np
+from scipy.special import fdtrc
+
+from rtr.inversion.verdict.evidence import Evidence, Finding
+from rtr.inversion.verdict.residuals import LEAST_POINTS, MATERIAL, MISFIT, Residuals
+from rtr.inversion.verdict.series import rms, typical
+
+#: Noise grows with y if it is this many times larger at the largest values, with so small a chance of luck.
+_GROWTH, _CHANCE = 2.0, 5e-4
+#: Noise that goes as a higher power of y than this is a percentage, and below it that of counts.
+_PERCENT_POWER = 0.7
+#: Waves above this share of the data's variation spoil the answer even if they could be correlated noise.
+_LARGE = 0.2
+_CORRELATED, _DEVIATIONS = 0.3, 4.5
+
+
+def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Compare the scatter of the largest values with that of the smallest third."""
+    m, rough = len(residuals.y), residuals.rough
+    if m < LEAST_POINTS:
+        return None
+    order = np.argsort(np.abs(residuals.fit + residuals.y))
+    low = order[: m // 3]
+    for high in (order[-(m // 3) :], order[-max(m // 20, min(12, m // 3)) :]):
+        # A fit that is rough itself, or a few large values, must not pass for noise.
+        level = min(rms(rough[high]), rms(residuals.own_rough[high]), 1.3 * typical(rough[high]))
+        ratio = level / (rms(rough[low]) or math.inf)
+        # Neighbouring values of `rough` share their noise, which halves their number.
+        if ratio > _GROWTH and fdtrc(len(high) / 2, len(low) / 2, ratio * ratio) < _CHANCE:
+            break
+    else:
+        return None
+    scatter, size = rough * residuals.sigma, np.abs(residuals.y)
+    small, large = (typical(scatter[group]) or rms(scatter[group]) for group in (low, high))
+    faint, strong = np.median(size[low]), np.median(size[high])
+    if not strong > 1.5 * faint:
+        return None
+    if large / small > (strong / max(faint, small)) ** _PERCENT_POWER:
+        advice = f"State the noise as a percentage of y (about {100 * large / strong:.2g}%)"
+    else:
+        advice = "State the noise as that of counts or as a percentage of y"
+    misfit = np.median(np.abs(residuals.y - residuals.fit)[low])
+    is_tail_lost = faint > 5 * small and misfit > faint / 2 and ratio > 30
+    fact = f"The noise grows with y, from {small:.2g} to {large:.2g}"
+    fact += ", so one σ for all misses the small values." if is_tail_lost else "."
+    return Finding("Uneven noise", fact, f"{advice}, or give a σ for each point.", grave=bool(is_tail_lost))
+
+
+def correlated_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    if residuals.memory < max(_CORRELATED, _DEVIATIONS / math.sqrt(len(residuals.y))):
+        return None
+    return Finding(
+        "Correlated noise",
+        f"Neighbouring residuals are alike (correlation {residuals.memory:.2f}): the noise is correlated, "
+        "or the fit misses fine detail.",
+        "Error bars are then too narrow, and small features of x may be noise.",
+    )
+
+
+def waves(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """An estimate of σ takes whatever the model cannot fit for noise, so reaching it proves nothing."""
+    scatter, allowed = rms(residuals.rough), evidence.result.tau
+    is_misfit = residuals.exceeds(MISFIT * residuals.noise) and residuals.share > MATERIAL
+    is_large = residuals.exceeds(MISFIT * scatter) and residuals.share > _LARGE
+    level = f"{rms(residuals.y - residuals.fit):.2g} (rms)"
+    if (is_misfit or is_large) and not (evidence.is_sigma_given and evidence.result.converged):
+        fact = f"The model does not explain the data: the residuals run in waves of {level}"
+        if evidence.is_sigma_given:
+            fact = f"Does not fit to the noise. {fact}."
+        else:
+            fact += ", so the estimated σ measures misfit rather than noise."
+        return Finding(
+            "Poor fit",
+            fact,
+            "Check the model, the domain and the units of t. A baseline or a shorter range of t may help.",
+            grave=True,
+        )
+    if not (is_large or residuals.exceeds(1.3 * allowed * residuals.noise)):
+        return None
+    advice = "The model misses something small, or the noise is correlated."
+    if evidence.is_sigma_given:
+        advice = (
+            "Unless the noise is correlated, σ is too high: lower it, or leave it out to have it estimated."
+        )
+    fact = f"The residuals run in waves of {level}, {100 * residuals.share:.2g}% of the data's variation."
+    return Finding("Waves", fact, advice)
+
+
+def fitted_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Data that zigzag far more than the residuals do have had their noise fitted."""
+    own = residuals.own_rough
+    zigzag = np.mean(np.sign(own[1:]) == -np.sign(own[:-1]))
+    if len(own) < 2 * LEAST_POINTS or zigzag < 0.6 or typical(own) < 4 * residuals.size:
+        return None
+    scatter = typical(own * residuals.sigma)
+    if scatter < 1e-5 * np.ptp(residuals.y):
+        return None
+    return Finding(
+        "Fits the noise",
+        f"The fit follows the noise: the data scatter by about {scatter:.2g}, the residuals by far less.",
+        "State a σ of that size.",
+        grave=True,
+    )
