@@ -90,7 +90,8 @@ def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
         return None
     error = rms((evidence.finer() - evidence.fit) / evidence.sigma)
     share = error / (rms(residuals.y / residuals.sigma) or 1.0)
-    if error < min(residuals.size, 1.0) or share < (_WILD if is_smooth else _COARSE):
+    # An estimated σ includes the error of the quadrature, so one well below σ counts.
+    if error < min(residuals.size, 1.0) / 3 or share < (_WILD if is_smooth else _COARSE):
         return None
     change = f"moves the fit by {100 * share:.2g}%" if share < 1 else "gives quite another fit"
     if is_smooth:
