@@ -1,7 +1,6 @@
 """From a solve's result to an `Inversion`: the fit, the verdict and the numbers to report."""
 
 import math
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -68,7 +67,8 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
             return case.operator.respond(integral) if isinstance(case.operator, Responding) else integral
 
     return Evidence(
-        case=replace(case, sigma=None, delta="auto") if data.estimated else case,
+        case=case,
+        estimated=data.estimated,
         result=result,
         fit=fit,
         sigma=sigma,

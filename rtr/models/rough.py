@@ -40,6 +40,10 @@ class Rough:
         return float(self.residual @ self.residual)
 
     @property
+    def chi_squared(self) -> float:
+        return self.misfit / (1.0 if self.points.sigma is None else float(self.points.sigma.min()) ** 2)
+
+    @property
     def freedom(self) -> int:
         return max(self.residual.size - self.unknowns, 1)
 

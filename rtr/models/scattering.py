@@ -14,6 +14,7 @@ from rtr.models.peaks import PeakReporter, log_mean
 from rtr.models.points import Points
 from rtr.models.report import Quantity, Reporter, Solution
 from rtr.models.response import Scalar, make_response
+from rtr.models.rough import SIGNIFICANT
 from rtr.models.scatter import local_scatter, running
 from rtr.models.units import SECONDS, time_unit
 
@@ -23,8 +24,9 @@ BOLTZMANN = 1.380649e-23  # J/K
 _SMALLEST_RADIUS = 0.5
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
 _REACH = 100.0
-#: A first lag is spoilt if it is this many times the noise away from the fit of the later ones.
-_SPOILT = 4.0
+#: Leaving out one more first lag must lower χ² by this much.
+_PRICE = 4.0
+_COUNTS_TRIED = 16
 
 
 def light_scattering_model(
@@ -91,9 +93,8 @@ class Scattering(Distribution):
                 "Check the unit of the lags, and the optics."
             )
         model = replace(model, window=(max(low, min(_SMALLEST_RADIUS, high / _REACH)), high))
-        return model, points.without(
-            points.t < model._first_sound_lag(points, halved), "as spoilt first lags"
-        )
+        spoilt = np.arange(len(points.t)) < model._spoilt(points, halved)
+        return model, points.without(spoilt, "as spoilt first lags")
 
     def noise_shape(self, points: Points) -> Array:
         """A correlator's noise changes with the width of its channels, and from one decade to the next."""
@@ -106,23 +107,14 @@ class Scattering(Distribution):
     def report(self, grid: Array, x: Array) -> Reporter:
         return _RadiusReporter.of(self, grid, x)
 
-    def _first_sound_lag(self, points: Points, halved: float) -> float:
-        """Afterpulsing raises the first lags and dead time lowers them. Work back from those they spare."""
-        t, y = points.t, points.y[0]
-        suspects = min(int(np.count_nonzero(t < halved / 20)), len(t) // 3)
-        noise = local_scatter(y)
-        first = suspects
-        while first > 0:
-            later = replace(points, sigma=noise[None]).take(np.arange(first, len(t)))
-            rough = self.rough(later)
-            weights = np.where(np.arange(len(t)) < first, 1e-9, noise.min() / noise)
-            misfit = np.abs(y - self.operator(t, rough.grid, y, weights).forward(rough.x))
-            tried = np.arange(first // 2, first)
-            spoilt = tried[misfit[tried] > _SPOILT * noise[tried]]
-            if spoilt.size:
-                return float(t[spoilt[-1] + 1])
-            first //= 2
-        return 0.0
+    def _spoilt(self, points: Points, halved: float) -> int:
+        """How many first lags afterpulsing has raised or dead time has lowered, so that no sizes fit them."""
+        suspects = min(int(np.count_nonzero(points.t < halved / 20)), len(points.t) // 3)
+        weighted = replace(points, sigma=local_scatter(points.y[0])[None])
+        counts = np.unique(np.geomspace(1, suspects + 1, _COUNTS_TRIED).round()).astype(int) - 1
+        fits = {int(k): self.rough(weighted.take(np.arange(k, len(points.t)))) for k in counts}
+        variance = max(fits[suspects].chi_squared / fits[suspects].freedom, 1.0)
+        return min(fits, key=lambda k: fits[k].chi_squared / variance + _PRICE * k + (SIGNIFICANT if k else 0))
 
 
 def _half_time(points: Points) -> float:

@@ -1,0 +1,147 @@
+"""How often the intervals of the ready-made models hold the truth, and what a wider domain changes.
+
+The data come from closed forms or from a much finer grid, with shapes, sampling and noise drawn at random.
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import rtr
+from benchmarks.report import print_table
+from rtr import models
+from rtr.core.arrays import Array
+from rtr.models.model import Model
+
+Random = np.random.Generator
+WATER = {"angle": 90, "wavelength": 633, "viscosity": 0.89, "temperature": 298.15, "refractive_index": 1.33}
+#: Under those optics, the field's correlation decays in this many ms for each nm of radius.
+_MS_PER_NM = 0.011693
+
+
+class Trial(NamedTuple):
+    """`make` gives the model for a domain, or for None."""
+
+    t: Array
+    y: Array
+    make: Callable[..., Model]
+    truth: dict[str, float]
+
+
+def _log_uniform(random: Random, low: float, high: float) -> float:
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+
+def _mixture(random: Random, low: float, high: float, peaks: int) -> tuple[Array, Array]:
+    """Times and their shares, in log-normal peaks of which a third are perfectly sharp."""
+    deviations, weights = np.polynomial.hermite_e.hermegauss(31)
+    widths = random.uniform(-0.15, 0.3, peaks).clip(0)
+    times = np.concatenate([_log_uniform(random, low, high) * 10 ** (width * deviations) for width in widths])
+    shares = np.outer(random.uniform(0.3, 1, peaks), weights).ravel()
+    return times, shares / shares.sum()
+
+
+def _noise(random: Random, shape: int, low: float, high: float) -> Array:
+    return _log_uniform(random, low, high) * random.standard_normal(shape)
+
+
+def decay(random: Random) -> Trial:
+    m = int(_log_uniform(random, 100, 3000))
+    t = np.linspace(1000 / m, 1000, m) if random.random() < 0.7 else np.geomspace(0.3, 1000, m)
+    times, shares = _mixture(random, 8 * t[0], 150, int(random.integers(1, 3)))
+    baseline = random.choice([0, 0, random.uniform(-5, 10)])
+    y = 100 * np.exp(-np.outer(t, 1 / times)) @ shares + baseline + _noise(random, m, 0.05, 1)
+    return Trial(t, y, models.decay_model, {"log_mean": np.exp(shares @ np.log(times)), "total": 100})
+
+
+def recovery(random: Random) -> Trial:
+    t = np.geomspace(1, 8000, random.integers(16, 50))
+    times, shares = _mixture(random, 20, 800, int(random.integers(1, 3)))
+    efficiency = random.uniform(0.6, 1)
+    y = 100 - 100 * (1 + efficiency) * np.exp(-np.outer(t, 1 / times)) @ shares + _noise(random, len(t), 0.1, 1)
+    truth = {"log_mean": np.exp(shares @ np.log(times)), "total": 100, "efficiency": efficiency}
+    return Trial(t, y, models.recovery_model, truth)
+
+
+def light_scattering(random: Random) -> Trial:
+    t = np.geomspace(2e-4, 2000, 180)
+    radii, shares = _mixture(random, 5, 500, 1)
+    field = np.exp(-np.outer(t, 1 / (_MS_PER_NM * radii))) @ shares
+    uneven = np.sqrt(1 + 2e-3 / t)
+    y = random.uniform(0.3, 1) * field**2 + random.normal(0, 2e-3) + uneven * _noise(random, len(t), 2e-4, 3e-3)
+    truth = {"radius": np.exp(shares @ np.log(radii))}
+    return Trial(t, y, lambda domain: models.light_scattering_model(domain, **WATER), truth)  # type: ignore[arg-type]
+
+
+def impedance(random: Random) -> Trial:
+    f = np.geomspace(1e-2, 1e5, random.integers(40, 80))
+    omega, series, arcs = 2j * np.pi * f, _log_uniform(random, 2, 60), random.uniform(10, 60, 2)
+    z = series + omega * random.choice([0, 5e-6])
+    for resistance in arcs:
+        exponent = min(random.uniform(0.75, 1.1), 1)
+        z = z + resistance / (1 + (omega * _log_uniform(random, 3e-4, 0.3)) ** exponent)
+    size = np.abs(z) if random.random() < 0.5 else np.abs(z).mean()
+    y = np.array([z.real, z.imag]) + size * _noise(random, 2 * len(f), 1e-3, 1e-2).reshape(2, -1)
+    truth = {"series_resistance": series, "polarization_resistance": arcs.sum()}
+    return Trial(f, y.T, models.impedance_model, truth)
+
+
+def abel(random: Random) -> Trial:
+    t = np.linspace(random.choice([-1, 0]), 1, random.integers(60, 200))
+    outer, hollow, background = random.uniform(0.2, 0.4), random.choice([0, 0.8]), random.uniform(0, 0.2)
+    y = np.sqrt(np.pi) * outer * (np.exp(-((t / outer) ** 2)) - hollow / 2 * np.exp(-((2 * t / outer) ** 2)))
+    y += background + _noise(random, len(t), 1e-3, 1e-2)
+    return Trial(t, y, models.abel_model, {"background": background})
+
+
+def basin(random: Random) -> Trial:
+    t, s = np.linspace(-2, 12, random.integers(25, 60)), np.linspace(0, 10, 401)
+    depth = random.uniform(0.5, 2) * np.sin(np.pi * (s / 10) ** random.uniform(0.7, 1.5)) ** random.uniform(1, 3)
+    y = models.basin_model(-400, unit="km").discretize(t, s).forward(depth) + _noise(random, len(t), 0.05, 0.5)
+    truth = {"greatest_depth": depth.max(), "cross_section": depth.sum() * s[1]}
+    return Trial(t, y, lambda domain: models.basin_model(-400, domain, unit="km"), truth)
+
+
+TRIALS = [decay, recovery, light_scattering, impedance, abel, basin]
+
+
+def measure(draw: Callable[[Random], Trial], seeds: range, *, widen: bool = True) -> dict[str, Array]:
+    """For each quantity, a row for each seed: converged, held, error, width, and change on widening."""
+    rows = defaultdict(list)
+    for seed in seeds:
+        trial = draw(np.random.default_rng(seed))
+        found = rtr.invert(trial.t, trial.y, trial.make(None))
+        wider = None
+        if widen and found.model.log_s:
+            # Two decades in all: at the short end, at the long end, or one at each.
+            below = 10.0 ** (seed % 3)
+            wider = rtr.invert(trial.t, trial.y, trial.make((found.grid[0] / below, found.grid[-1] * 100 / below)))
+        for name, truth in trial.truth.items():
+            one = {**found.summary, **found.parameters}[name]
+            lower, upper = np.array([one.lower, one.upper], dtype=float)
+            moved = {**wider.summary, **wider.parameters}[name].value if wider else np.nan
+            scale = np.ptp(trial.y) if name == "background" else truth
+            sizes = np.abs([one.value - truth, upper - lower, moved - one.value]) / scale
+            rows[name].append([found.converged, lower <= truth <= upper, *sizes])
+    return {name: np.array(values) for name, values in rows.items()}
+
+
+def main(count: int = 60) -> None:
+    rows = []
+    for draw in TRIALS:
+        for name, values in measure(draw, range(count)).items():
+            converged, held, error, width, moved = values.T
+            shares = [f"{converged.mean():.0%}", f"{held.mean():.0%}"]
+            sizes = [np.median(error), error.max(), np.nanmedian(width), moved.max()]
+            model = draw.__name__.replace("_", " ")
+            rows.append([model, name, *shares, *("" if np.isnan(size) else f"{size:.1%}" for size in sizes)])
+    title = f"Summaries in {count} seeded trials for each model, with nothing given but the model"
+    heads = ["Converged", "Truth in interval", "Median error", "Largest error", "Median width"]
+    print_table(title, ["Model", "Quantity", *heads, "Largest change, domain two decades wider"], rows)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
