@@ -44,6 +44,10 @@ def _mixture(random: Random, low: float, high: float, peaks: int) -> tuple[Array
     return times, shares / shares.sum()
 
 
+def _log_mean(times: Array, shares: Array) -> float:
+    return float(np.exp(shares @ np.log(times)))
+
+
 def _noise(random: Random, shape: int, low: float, high: float) -> Array:
     return _log_uniform(random, low, high) * random.standard_normal(shape)
 
@@ -54,15 +58,19 @@ def decay(random: Random) -> Trial:
     times, shares = _mixture(random, 8 * t[0], 150, int(random.integers(1, 3)))
     baseline = random.choice([0, 0, random.uniform(-5, 10)])
     y = 100 * np.exp(-np.outer(t, 1 / times)) @ shares + baseline + _noise(random, m, 0.05, 1)
-    return Trial(t, y, models.decay_model, {"log_mean": np.exp(shares @ np.log(times)), "total": 100})
+    return Trial(t, y, models.decay_model, {"log_mean": _log_mean(times, shares), "total": 100})
 
 
 def recovery(random: Random) -> Trial:
     t = np.geomspace(1, 8000, random.integers(16, 50))
     times, shares = _mixture(random, 20, 800, int(random.integers(1, 3)))
     efficiency = random.uniform(0.6, 1)
-    y = 100 - 100 * (1 + efficiency) * np.exp(-np.outer(t, 1 / times)) @ shares + _noise(random, len(t), 0.1, 1)
-    truth = {"log_mean": np.exp(shares @ np.log(times)), "total": 100, "efficiency": efficiency}
+    y = (
+        100
+        - 100 * (1 + efficiency) * np.exp(-np.outer(t, 1 / times)) @ shares
+        + _noise(random, len(t), 0.1, 1)
+    )
+    truth = {"log_mean": _log_mean(times, shares), "total": 100, "efficiency": efficiency}
     return Trial(t, y, models.recovery_model, truth)
 
 
@@ -71,8 +79,12 @@ def light_scattering(random: Random) -> Trial:
     radii, shares = _mixture(random, 5, 500, 1)
     field = np.exp(-np.outer(t, 1 / (_MS_PER_NM * radii))) @ shares
     uneven = np.sqrt(1 + 2e-3 / t)
-    y = random.uniform(0.3, 1) * field**2 + random.normal(0, 2e-3) + uneven * _noise(random, len(t), 2e-4, 3e-3)
-    truth = {"radius": np.exp(shares @ np.log(radii))}
+    y = (
+        random.uniform(0.3, 1) * field**2
+        + random.normal(0, 2e-3)
+        + uneven * _noise(random, len(t), 2e-4, 3e-3)
+    )
+    truth = {"radius": _log_mean(radii, shares)}
     return Trial(t, y, lambda domain: models.light_scattering_model(domain, **WATER), truth)  # type: ignore[arg-type]
 
 
@@ -99,8 +111,12 @@ def abel(random: Random) -> Trial:
 
 def basin(random: Random) -> Trial:
     t, s = np.linspace(-2, 12, random.integers(25, 60)), np.linspace(0, 10, 401)
-    depth = random.uniform(0.5, 2) * np.sin(np.pi * (s / 10) ** random.uniform(0.7, 1.5)) ** random.uniform(1, 3)
-    y = models.basin_model(-400, unit="km").discretize(t, s).forward(depth) + _noise(random, len(t), 0.05, 0.5)
+    depth = random.uniform(0.5, 2) * np.sin(np.pi * (s / 10) ** random.uniform(0.7, 1.5)) ** random.uniform(
+        1, 3
+    )
+    y = models.basin_model(-400, unit="km").discretize(t, s).forward(depth) + _noise(
+        random, len(t), 0.05, 0.5
+    )
     truth = {"greatest_depth": depth.max(), "cross_section": depth.sum() * s[1]}
     return Trial(t, y, lambda domain: models.basin_model(-400, domain, unit="km"), truth)
 
@@ -118,7 +134,9 @@ def measure(draw: Callable[[Random], Trial], seeds: range, *, widen: bool = True
         if widen and found.model.log_s:
             # Two decades in all: at the short end, at the long end, or one at each.
             below = 10.0 ** (seed % 3)
-            wider = rtr.invert(trial.t, trial.y, trial.make((found.grid[0] / below, found.grid[-1] * 100 / below)))
+            wider = rtr.invert(
+                trial.t, trial.y, trial.make((found.grid[0] / below, found.grid[-1] * 100 / below))
+            )
         for name, truth in trial.truth.items():
             one = {**found.summary, **found.parameters}[name]
             lower, upper = np.array([one.lower, one.upper], dtype=float)

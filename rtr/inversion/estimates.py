@@ -19,7 +19,7 @@ from rtr.models.rough import averaged, rough_fit
 from rtr.result import Result
 
 _DRAWS, _FEWEST_DRAWS = 200, 20
-_TAIL = 0.05
+_LEVEL = 0.9
 _MOST_CORRELATION = 0.95
 
 
@@ -63,12 +63,23 @@ def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadl
 
 
 def _with_interval(quantity: Quantity, others: Sequence[float] | Array) -> Quantity:
-    """The middle of the others, stretched to hold the value: smoothing may have moved it."""
+    """As far on either side of the value as it takes to hold 90% of the others; by ratio if positive.
+
+    A bound on x pushes the value and the others to one side of the truth, so their own middle misses it.
+    """
     value, sound = float(quantity.value), np.array(others)[np.isfinite(others)]
     if len(sound) < _FEWEST_DRAWS:
         return quantity._replace(value=value)
-    lower, upper = np.quantile(sound, [_TAIL, 1 - _TAIL]).tolist()
-    return quantity._replace(value=value, lower=min(lower, value), upper=max(upper, value))
+    if value > 0 and sound.min() > 0:
+        ratio = float(np.exp(np.quantile(np.abs(np.log(sound / value)), _LEVEL)))
+        lower, upper = value / ratio, value * ratio
+    else:
+        reach = float(np.quantile(np.abs(sound - value), _LEVEL))
+        lower, upper = value - reach, value + reach
+    lower = max(lower, 0.0) if value >= 0 and sound.min() >= 0 else lower
+    return quantity._replace(
+        value=value, lower=lower, upper=min(upper, 100) if quantity.unit == "%" else upper
+    )
 
 
 def _other_solutions(

@@ -55,7 +55,7 @@ def make_case(
         raise ValueError(f"The model explains {wanted} of the data's columns, but was given {given}.")
     t, y = points.t, points.y.ravel()
     grid = model.grid(t, model.default_n(points) if n is None else n)
-    box = _box(bounds, model, len(grid))
+    box = _box(bounds, model, grid)
     if start is None:
         widest = float(box.lower.min()), float(box.upper.max())
         constant = best_constant(model, t, points.y, grid, widest, 1 / points.weights)
@@ -116,8 +116,9 @@ def _facts(points: Points, grid: Array) -> dict[str, str]:
     return {"points": f"{len(points.t):,} points", "sigma": noise, "n": f"n = {len(grid)}"}
 
 
-def _box(bounds: Any, model: Model, n: int) -> Box:
+def _box(bounds: Any, model: Model, grid: Array) -> Box:
     """The given bounds, with the model's own wherever one is None."""
+    n = len(grid)
     try:
         lower, upper = (None, None) if bounds is None else bounds
     except (TypeError, ValueError):
@@ -133,7 +134,10 @@ def _box(bounds: Any, model: Model, n: int) -> Box:
         raise ValueError(
             f"The lower bound ({box.lower[j]:g}) must be below the upper bound ({box.upper[j]:g})."
         )
-    return box
+    inside = (grid >= model.support[0]) & (grid <= model.support[1])
+    if not inside.any():
+        raise ValueError(f"n = {n} is too small for this domain: no grid point lies where the data can see.")
+    return Box(box.lower, np.where(inside, box.upper, box.lower))
 
 
 def _within(box: Box, start: Array, grid: Array) -> Array:

@@ -16,10 +16,10 @@ from rtr.models.rough import SIGNIFICANT, Rough, rough_fit
 
 #: The grid and the smoothing are set in decades, so that a wider domain changes neither.
 _PER_DECADE, _SMOOTH_DECADES = 20, 0.15
-#: The window grows by half a decade at a time for as long as the data ask for it, up to this often.
-_HALF_DECADE, _EXTENSIONS = math.sqrt(10), 4
-#: Room on either side of the window for the flanks of a peak.
-_MARGIN = 2.0
+#: The support grows by half a decade at a time for as long as the data ask for it, up to this often.
+_HALF_DECADE, _EXTENSIONS = math.sqrt(10), 5
+#: Room on either side of the support for the flanks of a peak.
+_MARGIN = 2.5
 #: The start, as a share of the best constant: what the data do not ask for stays negligible.
 _FAINT = 1e-4
 _LEAST_POINTS = 6
@@ -29,7 +29,11 @@ _FINEST = 2e-4
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution(Model):
-    """y = ∫ x(s) k(t, s) d log₁₀ s. The `window` is the range of s that the data can see."""
+    """y = ∫ x(s) k(t, s) d log₁₀ s.
+
+    The `window` is the range of s that the data can see, which intervals allow for. Near its ends a little
+    noise can pass for a large x, so x itself is zero outside the `support`: the range that the data ask for.
+    """
 
     bounds: Interval = (0.0, math.inf)
     log_s: bool = True
@@ -76,21 +80,19 @@ class Distribution(Model):
         is_unknown = points.sigma is None
         if is_unknown:
             points = replace(points, sigma=model.noise_shape(points), estimated=True)
-        model = model._extended(points)
+        model = model._with_support(points)
         if is_unknown:
             points = model._with_noise_level(points)
-        a, b = model.domain or model.counted
-        if b <= model.window[0] or a >= model.window[1]:
+        a, b = model.domain or model.support
+        if b <= model.support[0] or a >= model.support[1]:
             raise ValueError(
                 f"The domain [{a:g}, {b:g}] lies outside what these data can see, "
-                f"[{model.window[0]:.3g}, {model.window[1]:.3g}]. Check its unit, or leave it out."
+                f"[{model.support[0]:.3g}, {model.support[1]:.3g}]. Check its unit, or leave it out."
             )
+        if a < model.support[0] / _MARGIN or b > model.support[1] * _MARGIN:
+            span = f"{model.support[0]:.3g} to {model.support[1]:.3g} {model.s_unit}".strip()
+            points = points.noting(f"The data show nothing outside {span}, so x is held at 0 there.")
         return replace(model, domain=interval((a, b), "The domain")), points
-
-    @property
-    def counted(self) -> Interval:
-        """The default domain, and the range that summaries count."""
-        return self.window[0] / _MARGIN, self.window[1] * _MARGIN
 
     def rough(self, points: Points) -> Rough:
         return rough_fit(self, points, self.window)
@@ -110,20 +112,26 @@ class Distribution(Model):
 
     @property
     def _decades(self) -> float:
-        a, b = self.domain or self.counted
+        a, b = self.domain or self.support
         return math.log10(b / a)
 
-    def _extended(self, points: Points) -> Self:
-        model, best = self, self.rough(points)
+    def _with_support(self, points: Points) -> Self:
+        """Begin half a decade inside the window, and go outward for as long as that improves the fit."""
+        low, high = self.window
+        inset = min(_HALF_DECADE, (high / low) ** 0.25)
+        needed = np.array([low * inset, high / inset])
+        best = rough_fit(self, points, tuple(needed))
         for factors in ((1, _HALF_DECADE), (1 / _HALF_DECADE, 1)):
-            for _ in range(_EXTENSIONS):
-                low, high = np.clip(np.multiply(model.window, factors), *self.room())
-                wider = replace(model, window=(float(low), float(high)))
-                trial = wider.rough(points)
-                if trial.gain_over(best) < SIGNIFICANT:
+            for step in range(_EXTENSIONS):
+                wider = np.clip(needed * factors, *self.room())
+                trial = rough_fit(self, points, tuple(wider))
+                # Within the window, weaker evidence is enough.
+                if trial.gain_over(best) < (SIGNIFICANT if step else SIGNIFICANT / 2):
                     break
-                model, best = wider, trial
-        return model
+                needed, best = wider, trial
+        first, last = needed.tolist()
+        window = min(low, first), max(high, last)
+        return replace(self, window=window, support=(first / _MARGIN, last * _MARGIN))
 
     def _with_noise_level(self, points: Points) -> Points:
         """Scale σ to what the closest fit leaves over."""

@@ -20,6 +20,8 @@ from rtr.models.units import unit_of
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
 #: The angular frequency of one unit of t, by what its name holds.
 _ANGULAR = {r"rad|omega|ω": 1.0, "kHz|khz": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
+#: From this share of the resistance on, what lies beyond the lowest frequency is worth a note.
+_OPEN = 0.1
 
 
 def impedance_model(domain: Interval | None = None) -> Model:
@@ -40,6 +42,7 @@ def impedance_model(domain: Interval | None = None) -> Model:
 @dataclass(frozen=True, kw_only=True)
 class Impedance(Distribution):
     angular: float = 2 * math.pi
+    slowest_measured: float = math.inf
 
     def kernel(self, t: Array, s: Array) -> Array:
         phase = self.angular * t * s
@@ -54,6 +57,7 @@ class Impedance(Distribution):
         named = replace(
             self,
             angular=angular,
+            slowest_measured=1 / (angular * points.t[0]),
             y_unit="ohm" if unit.casefold() in ("ohm", "ohms", "ω") else unit,
             t_label=points.t_label or "Frequency (Hz)",
             y_label=f"Impedance ({unit})",
@@ -110,6 +114,8 @@ def _calls_for_capacitor(plain: Impedance, blocked: Impedance, points: Points) -
 
 
 class _ResistanceReporter(PeakReporter):
+    model: Impedance
+
     def summary(self, found: Solution) -> list[Quantity]:
         polarization = Quantity(
             "polarization_resistance", "Polarization resistance", self.total(found), self.model.y_unit
@@ -119,7 +125,15 @@ class _ResistanceReporter(PeakReporter):
     def parameters(self, found: Solution) -> list[Quantity]:
         return [self._series(found), *super().parameters(found)[1:]]
 
+    def notes(self, found: Solution) -> list[str]:
+        slowest = self.model.slowest_measured
+        share = total(found, (slowest, math.inf)) / (total(found) or math.inf)
+        if share < _OPEN:
+            return []
+        return [
+            f"The spectrum does not close at low frequencies: {share:.0%} of the polarization resistance "
+            f"lies beyond τ = {slowest:.3g} s, and is extrapolated."
+        ]
+
     def _series(self, found: Solution) -> Quantity:
-        """What is too fast to be seen relaxing is part of it."""
-        resistance = found.scalars["R"] + total(found, (0, self.model.counted[0]))
-        return Quantity("series_resistance", "Series resistance", resistance, self.model.y_unit)
+        return Quantity("series_resistance", "Series resistance", found.scalars["R"], self.model.y_unit)

@@ -42,6 +42,8 @@ class Model(ABC):
     #: The names of the data columns, if there are several that share x.
     parts: tuple[str, ...] = ()
     bounds: Interval = (-math.inf, math.inf)
+    #: Outside this range of s, x is held at its lower bound.
+    support: Interval = (-math.inf, math.inf)
     method: str = "artr"
     #: Whether x is a depth, to be drawn growing downward.
     downward: bool = False

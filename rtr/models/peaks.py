@@ -14,32 +14,32 @@ from rtr.models.report import Quantity, Reporter, Solution
 
 #: Two maxima are one peak unless the valley between them falls below this share of the lower.
 _VALLEY = 0.8
-#: Less than this share of the total is no peak, and no reason for a note.
+#: Less than this share of the total is no peak.
 _LEAST_SHARE = 0.02
 #: A peak reaches this factor beyond where it falls below the next share of its height, or to a valley.
 _FLANK, _FOOT = 2.0, 0.02
+_ALL = (0.0, math.inf)
 
 
-def amounts(found: Solution, span: Interval) -> Array:
+def amounts(found: Solution, span: Interval = _ALL) -> Array:
     """How much of the distribution each grid point holds within `span`."""
     with np.errstate(divide="ignore"):
         return found.x * np.diff(cell_edges(np.log10(found.grid)).clip(*np.log10(span)))
 
 
-def total(found: Solution, span: Interval) -> float:
+def total(found: Solution, span: Interval = _ALL) -> float:
     return float(amounts(found, span).sum())
 
 
-def log_mean(found: Solution, span: Interval) -> float:
+def log_mean(found: Solution, span: Interval = _ALL) -> float:
     """NaN if nothing is there."""
     held = amounts(found, span)
     return math.exp(held @ np.log(found.grid) / held.sum()) if held.any() else math.nan
 
 
-def peak_spans(found: Solution, counted: Interval) -> tuple[Interval, ...]:
+def peak_spans(found: Solution) -> tuple[Interval, ...]:
     """The range of s that each peak covers."""
-    inside = amounts(found._replace(x=np.ones_like(found.x)), counted) > 0
-    grid, x = found.grid[inside], found.x[inside]
+    grid, x = found.grid, found.x
     padded = np.pad(x, 1)
     tops: list[int] = []
     for top in np.flatnonzero((x > padded[:-2]) & (x >= padded[2:])).tolist():
@@ -52,7 +52,7 @@ def peak_spans(found: Solution, counted: Interval) -> tuple[Interval, ...]:
     for top, (first, last) in zip(tops, pairwise([0, *valleys, len(x) - 1]), strict=False):
         body = grid[first : last + 1][x[first : last + 1] >= _FOOT * x[top]]
         span = max(grid[first], body[0] / _FLANK), min(grid[last], body[-1] * _FLANK)
-        if total(found, span) >= _LEAST_SHARE * total(found, counted):
+        if total(found, span) >= _LEAST_SHARE * total(found):
             spans.append(span)
     return tuple(spans)
 
@@ -73,21 +73,21 @@ class PeakReporter(Reporter):
     @classmethod
     def of(cls, model: Distribution, grid: Array, x: Array) -> Self:
         found = Solution(grid, x, {})
-        spans = peak_spans(found, model.counted)
-        main = max(spans, key=lambda span: total(found, span), default=model.counted)
+        spans = peak_spans(found)
+        main = max(spans, key=lambda span: total(found, span), default=_ALL)
         return cls(model.response, model, spans, main)
 
     def summary(self, found: Solution) -> list[Quantity]:
         return [
-            Quantity("log_mean", "Log mean", log_mean(found, self.model.counted), self.model.s_unit),
+            Quantity("log_mean", "Log mean", log_mean(found), self.model.s_unit),
             Quantity("total", "Total", self.total(found), self.model.y_unit),
         ]
 
     def total(self, found: Solution) -> float:
-        return total(found, self.model.counted)
+        return total(found)
 
     def peaks(self, found: Solution) -> list[Quantity]:
-        whole = total(found, self.model.counted) or math.nan
+        whole = total(found) or math.nan
         quantities = []
         for number, span in enumerate(self.spans, start=1):
             quantities += [
@@ -95,11 +95,3 @@ class PeakReporter(Reporter):
                 Quantity("share", f"Share of peak {number}", 100 * total(found, span) / whole, "%"),
             ]
         return quantities
-
-    def notes(self, found: Solution) -> list[str]:
-        whole, (low, high) = total(found, (0, math.inf)), self.model.counted
-        outside = whole - total(found, (low, high))
-        if not outside > _LEAST_SHARE * whole:
-            return []
-        span = f"{low:.3g} to {high:.3g} {self.model.s_unit}".strip()
-        return [f"The summary counts only what the data can see, {span}; {outside / whole:.0%} lies outside."]

@@ -60,9 +60,8 @@ class Recovery(Decay):
 
 class _RecoveryReporter(PeakReporter):
     def total(self, found: Solution) -> float:
-        """The signal in equilibrium. What is too slow to be seen recovering is not part of it."""
-        return found.scalars["M"] - total(found, (self.model.counted[1], math.inf))
+        return found.scalars["M"]
 
     def parameters(self, found: Solution) -> list[Quantity]:
-        efficiency = total(found, self.model.counted) / (self.total(found) or math.nan) - 1
+        efficiency = total(found) / (self.total(found) or math.nan) - 1
         return [Quantity("efficiency", "Inversion efficiency", efficiency)]

@@ -114,7 +114,9 @@ class Scattering(Distribution):
         counts = np.unique(np.geomspace(1, suspects + 1, _COUNTS_TRIED).round()).astype(int) - 1
         fits = {int(k): self.rough(weighted.take(np.arange(k, len(points.t)))) for k in counts}
         variance = max(fits[suspects].chi_squared / fits[suspects].freedom, 1.0)
-        return min(fits, key=lambda k: fits[k].chi_squared / variance + _PRICE * k + (SIGNIFICANT if k else 0))
+        return min(
+            fits, key=lambda k: fits[k].chi_squared / variance + _PRICE * k + (SIGNIFICANT if k else 0)
+        )
 
 
 def _half_time(points: Points) -> float:
