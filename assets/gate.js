@@ -120,7 +120,7 @@
     send,
     untilServed,
     answered: (receipt) => void receive(receipt),
-    taken: (receipt) => (receive(receipt) ? receipt : dash_clientside.no_update),
+    taken: (receipt) => (receive(receipt) && !receipt.passing ? receipt : dash_clientside.no_update),
     cancel(clicks) {
       if (!clicks) return;
       channels[clicked()].next = null;

@@ -40,23 +40,13 @@ def register(app: Dash) -> None:
     _register_inside(app)
     _register_scrubber(app)
     _register_pin_and_lesson(app)
-    exports.register_all(app, COMPARE, everything, State(COMPARE.answer, "data"), *_SHARED.values())
+    exports.register_all(app, COMPARE, everything, State(ids.SHOWN, "data"), *_SHARED.values())
 
 
 def _register_solving(app: Dash) -> None:
     cancellable(app, COMPARE)
     app.clientside_callback(
         in_browser("kept.measurement"), Output(ids.MEASUREMENT, "data"), Input("problem", "value")
-    )
-    app.clientside_callback(
-        in_browser("requests.compare"),
-        Output(COMPARE.request, "data"),
-        Input(ids.LINK, "data"),
-        Input(ids.SCREEN, "data"),
-        Input(ids.MEASUREMENT, "data"),
-        *sidebar.settings(),
-        *(Input(name, "value") for name in ("overlay", "past", "own_axes")),
-        Input(ids.PIN, "data"),
     )
     # These change the link, but need no solve.
     app.clientside_callback(
@@ -73,18 +63,21 @@ def _register_solving(app: Dash) -> None:
         "notes": Output(ids.NOTES, "children"),
         "meter": Output(COMPARE.meter, "children"),
     }
+    state = _SHARED | {"drawn": State(COMPARE.drawn, "data"), "looks_inside": State(INSIDE.name, "open")}
 
-    @gated(app, COMPARE, outputs, _SHARED | {"drawn": State(COMPARE.drawn, "data")})
-    def show_runs(request: Request, measurement: Any, drawn: Any) -> dict[str, Any]:
+    @gated(app, COMPARE, outputs, state, taken=ids.SHOWN)
+    def show_runs(request: Request, measurement: Any, drawn: Any, looks_inside: bool) -> dict[str, Any]:
         asked = Asked(section(request, "values"), measurement, str(request.get("visit")))
         job, is_new = jobs.find(asked.visit, asked.key, asked.runs)
         patience = _patience(request.get("patience"), is_new)
         if not jobs.wait(job, patience):
             return _so_far(asked, job, request, drawn, patience)
         scene, hold = asked.scene(job.runs), request.get("hold") is True
-        answer, held = _shown(asked, scene, request, drawn, hold)
+        answer = _shown(asked, scene, request, drawn, hold)
         is_slow = time.monotonic() - job.began > _SLOW_SECONDS if job.evaluations else None
-        answer["receipt"] |= {"slow": is_slow, "settle": {"hold": False} if held else None}
+        answer["receipt"] |= {"slow": is_slow}
+        if hold:  # the axes and the scrubber catch up once the hand rests
+            answer["receipt"] |= {"settle": {"hold": False}, "passing": not looks_inside}
         # A run that the clock has ended cannot be made again, so its numbers go along now.
         if any(run.result.status is Status.MAX_TIME for run in scene.runs):
             answer["receipt"]["files"] = _tables(scene.runs)
@@ -102,9 +95,7 @@ def _so_far(asked: Asked, job: jobs.Job, request: Request, drawn: Any, patience:
     """The columns that have ended, if they are more than the page has."""
     runs, methods = job.runs.copy(), [*asked.settings.methods, *asked.pinned_methods]
     shown = request["shown"] if isinstance(request.get("shown"), int) else 0
-    answer = (
-        _shown(asked, asked.scene(runs), request, drawn, False)[0] if len(runs) > shown else {"receipt": {}}
-    )
+    answer = _shown(asked, asked.scene(runs), request, drawn, False) if len(runs) > shown else {"receipt": {}}
     label = METHODS[methods[min(len(runs), len(methods) - 1)]].label
     words = f"{label}: {job.recent} evaluations of F, {time.monotonic() - job.began:.0f} s"
     again = {"patience": max(patience, PIECE_SECONDS), "shown": max(shown, len(runs)), "hold": False}
@@ -112,9 +103,7 @@ def _so_far(asked: Asked, job: jobs.Job, request: Request, drawn: Any, patience:
     return answer | {"meter": meter(words, len(runs), len(methods))}
 
 
-def _shown(
-    asked: Asked, scene: Scene, request: Request, drawn: Any, hold: bool
-) -> tuple[dict[str, Any], bool]:
+def _shown(asked: Asked, scene: Scene, request: Request, drawn: Any, hold: bool) -> dict[str, Any]:
     runs, is_image = scene.runs, scene.runs[0].result.x.ndim > 1
     board = columns(
         COMPARE.name,
@@ -125,14 +114,12 @@ def _shown(
         expected=len(asked.settings.methods),
         maps=images.maps(scene) if is_image else None,
     )
-    values, held = drawing.update(board, drawn, hold)
     notes = outcome.notes(runs, asked.settings, asked.view.past)
     if any(run.result.status is Status.MAX_TIME for run in runs):
         notes.append(f"The time limit is {limits.REQUEST_SECONDS:g} s. rtr serve --time-limit raises it.")
     words = {
         "outcome": outcome.outcome(runs),
         "equation": outcome.equation(runs[0].case),
-        "messages": messages(asked.complaints.values()),
         "notes": messages(notes=notes),
     }
     receipt = {
@@ -140,16 +127,17 @@ def _shown(
         "visit": asked.visit,
         "solved": drawing.checksum([asked.settings.as_text(), asked.view.past]),
         "invalid": list(asked.complaints),
-        "frames": {run.method: iterates.frames(run) for run in runs},
+        "frames": None if hold else {run.method: iterates.frames(run) for run in runs},
     }
-    return values | words | {"receipt": receipt}, held
+    always = {"messages": messages(asked.complaints.values()), "receipt": receipt}
+    return drawing.update(board, drawn, words, hold) | always
 
 
 def _register_inside(app: Dash) -> None:
     app.clientside_callback(
         in_browser("requests.inside"),
         Output(INSIDE.request, "data"),
-        Input(COMPARE.answer, "data"),
+        Input(ids.SHOWN, "data"),
         Input(INSIDE.name, "open"),
         Input(ids.ITERATION, "data"),
         State(ids.SCREEN, "data"),
@@ -162,11 +150,11 @@ def _register_inside(app: Dash) -> None:
         runs = asked.scene(list(asked.runs())).runs
         shots = {run.method: snapshot(run, asked.view.iteration) for run in runs}
         scene, screen = Scene(runs, own_axes=asked.view.own_axes), section(request, "screen")
-        look = {"overlay": asked.view.overlay, "expected": len(runs), "numbers": False}
-        board = columns(INSIDE.name, scene, inside.builders(shots), screen, **look)
+        rows, overlay = inside.builders(shots), asked.view.overlay
+        board = columns(INSIDE.name, scene, rows, screen, overlay=overlay, expected=len(runs), numbers=False)
         missing = any(not shot.values.size for shot in shots.values())
         notes = ["The Jacobian is too large, or not finite, so its spectrum is not shown."] if missing else []
-        return drawing.update(board, drawn).values | {"messages": messages(notes=notes)}
+        return drawing.update(board, drawn) | {"messages": messages(notes=notes)}
 
 
 def _register_scrubber(app: Dash) -> None:
@@ -179,7 +167,7 @@ def _register_scrubber(app: Dash) -> None:
         Output(ids.SCRUBBED, "children"),
         Output(ids.TICKER, "disabled"),
         Output(ids.PLAY, "children"),
-        Input(COMPARE.answer, "data"),
+        Input(ids.SHOWN, "data"),
         Input(ids.SCRUBBER, "value"),
         Input(ids.PLAY, "n_clicks"),
         Input(ids.TICKER, "n_intervals"),

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from dash import ALL, Output, Patch, ctx, no_update
 
@@ -11,13 +11,6 @@ from layouts import ids
 from layouts.board import Board
 from layouts.ids import Channel
 from rtr.figures.base import Figure
-
-
-class Update(NamedTuple):
-    """Values for `outputs`, and whether axes were held that no longer fit their curves."""
-
-    values: dict[str, Any]
-    held: bool = False
 
 
 def outputs(channel: Channel) -> dict[str, Output]:
@@ -31,31 +24,40 @@ def outputs(channel: Channel) -> dict[str, Output]:
     }
 
 
-def update(board: Board, drawn: Any, hold: bool = False) -> Update:
-    """`drawn` holds checksums of what the browser shows. With `hold`, its axes stay as they are."""
+def update(board: Board, drawn: Any, words: Mapping[str, Any] = {}, hold: bool = False) -> dict[str, Any]:
+    """Values for `outputs`, and for those of the further outputs in `words` that have changed.
+
+    `drawn` holds checksums of what the browser shows. With `hold`, its axes stay as they are.
+    """
     graphs = [output["id"]["graph"] for output in ctx.outputs_grouping["figures"]]
     slots = [output["id"]["slot"] for output in ctx.outputs_grouping["slots"]]
     now: dict[str, Any] = {
         "shape": checksum([board.shape, list(board.slots)]),
         "figures": {key: _checksums(figure) for key, figure in board.figures.items()},
-        "slots": {key: checksum(words) for key, words in board.slots.items()},
+        "slots": {key: checksum(content) for key, content in (board.slots | dict(words)).items()},
     }
     if not isinstance(drawn, dict) or drawn.get("shape") != now["shape"] or set(graphs) != set(board.figures):
         idle = {"figures": graphs, "animate": graphs, "slots": slots}
         unchanged = {name: [no_update] * len(keys) for name, keys in idle.items()}
-        return Update({"board": board.frame(), "drawn": now, **unchanged})
-    figures, animate, held = [], [], False
+        return {"board": board.frame(), "drawn": now, **unchanged, **words}
+    figures, animate = [], []
     for key in graphs:
         old, new = drawn["figures"][key], now["figures"][key]
-        if hold and old["axes"] != new["axes"]:
-            new["axes"], held = old["axes"], True
+        if hold:
+            new["axes"] = old["axes"]
         keeps_axes = old["axes"] == new["axes"]
         figures.append(_patch(board.figures[key], old, new) if keeps_axes else board.figures[key])
-        new["animate"] = keeps_axes and old["styles"] == new["styles"] and new["moves"]
-        animate.append(no_update if figures[-1] is no_update else new["animate"])
-    words = [no_update if drawn["slots"][key] == now["slots"][key] else board.slots[key] for key in slots]
-    values = {"board": no_update, "figures": figures, "animate": animate, "slots": words, "drawn": now}
-    return Update(values, held)
+        moves = keeps_axes and old["styles"] == new["styles"] and new["moves"]
+        animate.append(no_update if figures[-1] is no_update else moves)
+    changed = {key for key, number in now["slots"].items() if drawn["slots"].get(key) != number}
+    return {
+        "board": no_update,
+        "figures": figures,
+        "animate": animate,
+        "slots": [board.slots[key] if key in changed else no_update for key in slots],
+        "drawn": now,
+        **{name: content for name, content in words.items() if name in changed},
+    }
 
 
 def checksum(value: Any) -> int:

@@ -32,7 +32,7 @@ def register(app: Dash) -> None:
     app.clientside_callback(
         in_browser("requests.paper"),
         Output(PAPER.request, "data"),
-        Input(ids.LINK, "data"),
+        Input(ids.PAPER_LINK, "data"),
         Input(ids.PAPER_SEED, "value"),
         State(ids.SCREEN, "data"),
     )

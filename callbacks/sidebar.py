@@ -10,6 +10,7 @@ from layouts.controls import choices
 from layouts.glossary import glossary
 from layouts.sidebar import blank_q, problem_options, usual
 from rtr.studies.settings import MAX_SEED, Settings, read_setting
+from rtr.studies.sweeps import Variation
 
 
 def settings(kind: Any = Input) -> list[Any]:
@@ -26,18 +27,23 @@ def next_seed(seed: Any) -> str:
 
 
 def register(app: Dash) -> None:
-    for name in ("delta", "q"):
-        app.clientside_callback(
-            in_browser(f"dials.{name}"),
-            Output(ids.slider(name), "value"),
-            Output(name, "value"),
-            Input(ids.slider(name), "value"),
-            Input(name, "value"),
-            Input(name, "placeholder"),
-            State(ids.slider(name), "min"),
-            State(ids.slider(name), "max"),
-            State("exact", "value"),
-        )
+    dials = {name: ids.slider(name) for name in ("delta", "q")}
+    of_one_page = [*Variation.declared(), "overlay", "past", "own_axes"]
+    # One callback, since each further one on the way from a slider to the server would slow a drag.
+    app.clientside_callback(
+        in_browser("requests.sidebar"),
+        Output(ids.COMPARE.request, "data"),
+        *(Output(part, "value") for name, slider in dials.items() for part in (slider, name)),
+        Output("exact", "value"),
+        Input(ids.SETTINGS_LINK, "data"),
+        Input(ids.SCREEN, "data"),
+        *settings(),
+        *(Input(name, "value", allow_optional=True) for name in of_one_page),
+        *(Input(store, "data", allow_optional=True) for store in (ids.PIN, ids.MEASUREMENT)),
+        *(Input(slider, "value") for slider in dials.values()),
+        *(Input(name, "placeholder") for name in dials),
+        *(State(slider, end) for slider in dials.values() for end in ("min", "max")),
+    )
 
     @app.callback(
         Output(ids.SIDEBAR, "data-kind"),

@@ -6,7 +6,7 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
-from callbacks import drawing, exports, sidebar
+from callbacks import drawing, exports
 from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, in_browser, reporting_to, section
 from layouts import ids
 from layouts.board import tiles
@@ -31,14 +31,6 @@ _LARGEST = 1e300
 def register(app: Dash) -> None:
     cancellable(app, SWEEP)
     exports.register_all(app, SWEEP, everything, State(ids.SWEEP_ROWS, "data"))
-    # The gate fills the request's store. As an Output, that store would call for these inputs on every page.
-    app.clientside_callback(
-        in_browser("requests.sweep"),
-        Output(ids.SWEEP_OUTCOME, "title"),
-        Input(ids.LINK, "data"),
-        *sidebar.settings(),
-        *(Input(name, "value") for name in sweeps.Variation.declared()),
-    )
 
     @app.callback(
         Output("values", "value"),
@@ -81,7 +73,7 @@ def register(app: Dash) -> None:
         summary = sweeps.summarize(plan.frame(rows))
         rates = sweeps.fitted_rates(summary) if list(plan.axes) == ["delta"] else None
         panels = sweep_figures(plan, make_case(plan.settings), summary, rates)
-        return drawing.update(tiles(SWEEP.name, panels, bool(screen["touch"])), drawn).values | {
+        return drawing.update(tiles(SWEEP.name, panels, bool(screen["touch"])), drawn) | {
             "outcome": sweep_outcome(plan, summary, rates),
             "messages": messages(complaints),
             "meter": meter(f"{len(rows)} of {len(plan)}", len(rows), len(plan)),
@@ -110,7 +102,7 @@ def _read(carried: Request) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str
     """The plan, its rows so far, and complaints about the settings."""
     values = section(carried, "values")
     settings, complaints = Settings.lenient(values)
-    asked = sweeps.Variation(**{name: values.get(name) for name in sweeps.Variation.declared()})
+    asked = sweeps.Variation(**values)
     plan = sweeps.plan_sweep(settings, asked.vary, asked.values, asked.seeds)
     plan.check_size()
     rows = (section(carried, "again") if carried.get("again") else carried).get("rows", [])

@@ -30,6 +30,7 @@ def compare_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
         *board_slot(ids.COMPARE),
         inside,
         *gate(ids.COMPARE),
+        dcc.Store(id=ids.SHOWN),
         dcc.Store(id=ids.MEASUREMENT),
     )
 
@@ -39,7 +40,8 @@ def pin_label(is_pinned: bool) -> str:
 
 
 def _lesson(form: Form) -> list[Any]:
-    name, content = form.clean("lesson"), []
+    name = form.clean("lesson")
+    content: list[Any] = []
     if name and name not in LESSONS:
         form.complaints.append(f"There is no lesson called {name[:40]!r}.")
         name = ""

@@ -55,7 +55,11 @@ class Form:
         return field(identifier, one.words.label, dropdown(identifier, options, **changes))
 
     def _input(self, one: Setting, changes: dict[str, Any]) -> dcc.Input:
-        properties = {"value": self.text(one.name), "placeholder": one.words.hint, "debounce": _PAUSE}
+        properties: dict[str, Any] = {
+            "value": self.text(one.name),
+            "placeholder": one.words.hint,
+            "debounce": _PAUSE,
+        }
         return dcc.Input(id=self._prefix + one.name, type="text", spellCheck=False, **properties | changes)
 
 

@@ -55,18 +55,18 @@ ROUTE, COMPARE, INSIDE, PAPER, SWEEP = map(Channel, ("route", "compare", "inside
 READ, DATA = Channel("read"), Channel("data")
 
 # The frame
-LOCATION, VIEW, SCREEN, BASE, LINK = "location", "view", "screen", "base", "link"
+LOCATION, VIEW, SCREEN, BASE = "location", "view", "screen", "base"
 COPY_LINK, EXPORT_ALL, THEME = "copy-link", "export-all", "theme"
 CHOSEN_PANEL, ORDER, IMAGES, DOWNLOAD = "chosen-panel", "order", "images", "download"
 
 # The side panel
 SIDEBAR, USUAL, NEW_NOISE, NOTES = "settings", "usual", "new-noise", "settings-messages"
-SYMBOLS, GLOSSARY = "symbols", "glossary"
+SYMBOLS, GLOSSARY, SETTINGS_LINK = "symbols", "glossary", "settings-link"
 
 # Compare
 OUTCOME, EQUATION, LINK_MESSAGES = "outcome", "equation", "link-messages"
 LESSON, LESSON_TEXT, CLOSE_LESSON = "lesson", "lesson-text", "close-lesson"
-PIN, PIN_BUTTON, MEASUREMENT = "pin", "pin-button", "measurement"
+PIN, PIN_BUTTON, MEASUREMENT, SHOWN = "pin", "pin-button", "measurement", "shown"
 ITERATION, SCRUBBER, SCRUBBED, PLAY, TICKER, TO_STOP = (
     "iteration",
     "scrubber",
@@ -78,7 +78,7 @@ ITERATION, SCRUBBER, SCRUBBED, PLAY, TICKER, TO_STOP = (
 
 # Paper and Sweep
 PAPER_SEED, PAPER_NOISE, PAPER_FILES = "paper-seed", "paper-new-noise", "paper-files"
-PAPER_CSV, PAPER_LATEX = "paper-csv", "paper-latex"
+PAPER_CSV, PAPER_LATEX, PAPER_LINK = "paper-csv", "paper-latex", "paper-link"
 SWEEP_ROWS, SWEEP_OUTCOME = "sweep-rows", "sweep-outcome"
 
 

@@ -56,7 +56,7 @@ def paper_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
         html.Section([html.H2("Its figures"), *board_slot(ids.PAPER)]),
         *gate(ids.PAPER),
         dcc.Download(id=ids.PAPER_FILES),
-        link_store("paper", values, {"seed": "0"}),
+        link_store(ids.PAPER_LINK, "paper", values, {"seed": "0"}),
     )
 
 

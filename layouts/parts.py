@@ -6,7 +6,6 @@ from typing import Any
 
 from dash import dcc, html
 
-from layouts import ids
 from layouts.controls import attributes, button
 from layouts.ids import Channel
 from rtr.figures import theme
@@ -19,10 +18,12 @@ def page(name: str, sidebar: Any, *content: Any) -> html.Div:
     return html.Div([sidebar, main], className=f"body body-{name}", key=secrets.token_hex(4))
 
 
-def link_store(path: str, values: Mapping[str, str], defaults: Mapping[str, str]) -> dcc.Store:
+def link_store(
+    identifier: str, path: str, values: Mapping[str, str], defaults: Mapping[str, str]
+) -> dcc.Store:
     """For the address bar. `values` has those too that only another page's controls show."""
     data = {"path": path, "values": values, "defaults": defaults, "visit": secrets.token_hex(8)}
-    return dcc.Store(id=ids.LINK, data=data)
+    return dcc.Store(id=identifier, data=data)
 
 
 def gate(channel: Channel) -> list[Any]:

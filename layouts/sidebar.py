@@ -104,7 +104,7 @@ def sidebar(form: Form, path: str, **extra: Any) -> html.Aside:
         message_slot(ids.NOTES),
         html.Div([_more(form, own), _lessons(), _symbols()], className="folds"),
         dcc.Store(id=ids.USUAL, data=[own.delta, own.n]),
-        link_store(path, form.values, link_defaults()),
+        link_store(ids.SETTINGS_LINK, path, form.values, link_defaults()),
     ]
     labels = attributes(aria_label="Settings", data_kind=own.kind, **extra)
     return html.Aside(controls, id=ids.SIDEBAR, className="sidebar stack", **labels)
@@ -139,7 +139,7 @@ def _around(level: float | None, below: int, above: int) -> tuple[int, int]:
 
 
 def _dial(name: str, field: html.Div, label: str, **scale: Any) -> html.Div:
-    """A text field and a slider for one setting; assets/dials.js keeps them in step."""
+    """A text field and a slider for one setting; assets/requests.js keeps them in step."""
     return html.Div([field, slider(ids.slider(name), label, **scale)], className=f"dial dial-{name}")
 
 

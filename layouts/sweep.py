@@ -24,6 +24,8 @@ def sweep_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
         message_slot(ids.SWEEP.messages),
         html.Div(id=ids.SWEEP_OUTCOME, className="lead"),
         *board_slot(ids.SWEEP),
+        # An output of the side panel's callback, which nothing reads on this page.
+        dcc.Store(id=ids.COMPARE.request),
     )
 
 

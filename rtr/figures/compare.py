@@ -51,7 +51,9 @@ def ratio(runs: list[Run], scene: Scene) -> Figure:
     # An adaptive method chooses its own q, so it cannot violate this one.
     whose = "RTR's " if all(METHODS[run.method].adaptive for run in runs) else ""
     traces = [base.level(x["range"], q, f"{whose}q = {q:.3g}")]
-    traces += scene.faint(runs, lambda run, *style: [base.dots(*_ratios(run), *style, "circle-open", 4)])
+    traces += scene.faint(
+        runs, lambda run, name, colour: [base.dots(*_ratios(run), name, colour, "circle-open", 4)]
+    )
     violations = 0
     for run in runs:
         (k, ratios), colour = _ratios(run), theme.colour(run.method)
@@ -70,7 +72,7 @@ def ratio(runs: list[Run], scene: Scene) -> Figure:
 def history(runs: list[Run], scene: Scene) -> Figure:
     among, alone, has_truth = scene.among(runs), len(runs) == 1, runs[0].truth is not None
     x = iteration_axis(among)
-    traces = scene.faint(runs, lambda run, *style: _descent(run, *style, both_named=False))
+    traces = scene.faint(runs, _descent)
     for run in runs:
         name = ("error" if has_truth else "residual") if alone else base.plain(run.label)
         traces += _descent(run, name, theme.colour(run.method), both_named=alone)
@@ -139,7 +141,7 @@ def _descending(run: Run) -> list[Any]:
     return [run.errors, run.path.residual_norms] if run.errors.size else [run.path.residual_norms]
 
 
-def _descent(run: Run, name: str, colour: str, both_named: bool) -> list[Trace]:
+def _descent(run: Run, name: str, colour: str, both_named: bool = False) -> list[Trace]:
     k = np.arange(run.path.iterations + 1)
     first, *residual = _descending(run)
     traces = [base.line(k, first, name, colour)]
