@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from rtr.inversion.settings import ReadingChoice
-from rtr.models.header import stated_optics
-from rtr.models.picking import Picked, Picker, plain
+from rtr.models.picking import Picked, Picker
+from rtr.models.picking.header import stated_optics
 from rtr.models.registry import KINDS
+from rtr.models.signals import from_polar
 from rtr.reading import Columns, Table, choose_columns, choose_table, read_tables
 from rtr.reading.decoding import decode
 from rtr.reading.rows import quote
@@ -18,7 +19,7 @@ from rtr.reading.workbook import ZIP_SIGNATURE
 
 #: An opening brace and a quote, in UTF-8 or UTF-16, with or without a byte-order mark.
 _JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe\0\s]*\{[\0\s]*["}]')
-_TABLES_TRIED = 8
+_TABLES_TRIED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +51,14 @@ def load_data(content: bytes, name: str, choice: ReadingChoice, kind: str | None
     """
     decimal = None if choice.decimal == "auto" else choice.decimal
     tables = read_tables(content, name, decimal=decimal, encoding=choice.encoding or None)
-    pick = KINDS[kind].pick if kind else plain
+    picker = KINDS[kind].picker if kind else Picker()
     table = choose_table(tables, choice.table)
     with np.errstate(all="ignore"):
         if not choice.table and len(tables) > 1:
             others = [one for one in tables[:_TABLES_TRIED] if one is not table]
-            table = max([table, *others], key=lambda one: pick(one, Picked()).merit)
+            table = max([table, *others], key=picker.merit)
         try:
-            loaded = _columns(Loaded(tables, table, table.notes), name, choice, pick)
+            loaded = _columns(Loaded(tables, table, table.notes), name, choice, picker)
         except ValueError as error:
             return Loaded(tables, table, table.notes, error=str(error))
     if kind == "light-scattering" and loaded.data and not content.startswith(ZIP_SIGNATURE):
@@ -67,7 +68,7 @@ def load_data(content: bytes, name: str, choice: ReadingChoice, kind: str | None
     return loaded
 
 
-def _columns(loaded: Loaded, name: str, choice: ReadingChoice, pick: Picker) -> Loaded:
+def _columns(loaded: Loaded, name: str, choice: ReadingChoice, picker: Picker) -> Loaded:
     table = loaded.table
     second = "" if choice.y2_column == "0" else choice.y2_column
     sigma = "" if choice.sigma_column == "0" else choice.sigma_column
@@ -75,7 +76,7 @@ def _columns(loaded: Loaded, name: str, choice: ReadingChoice, pick: Picker) -> 
         find(text, table.names, "column") if text else None
         for text in (choice.t_column, choice.y_column, second, sigma)
     )
-    picked = pick(table, Picked(t, y, y2))
+    picked = picker.columns(table, Picked(t, y, y2))
     t, y, y2 = (given if k == errors else k for given, k in zip((t, y, y2), picked[:3], strict=True))
 
     def take(t: int | None, y: int | None) -> Columns:
@@ -118,7 +119,5 @@ def _paired(data: dict[str, Any], other: Columns, polar: bool) -> dict[str, Any]
     lists = {key: np.array(data[key])[mine] for key in ("t", "y", "sigma", "lines") if data[key] is not None}
     lists["y2"] = second = other.y[theirs]
     if polar:
-        is_radian = "rad" in other.y_label.casefold()
-        z = lists["y"] * np.exp(1j * (second if is_radian else np.radians(second)))
-        lists |= {"y": z.real, "y2": z.imag}
+        lists["y"], lists["y2"] = from_polar(lists["y"], second, in_radians="rad" in other.y_label.casefold())
     return data | {key: values.tolist() for key, values in lists.items()} | {"y2_label": other.y_label}

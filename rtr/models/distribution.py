@@ -15,7 +15,7 @@ from rtr.models.points import Points
 from rtr.models.rough import SIGNIFICANT, Rough, rough_fit
 
 #: The grid and the smoothing are set in decades, so that a wider domain changes neither.
-_PER_DECADE, _SMOOTH_DECADES = 20, 0.15
+_PER_DECADE, _SMOOTH_DECADES = 20, 0.5
 #: The support grows by half a decade at a time for as long as the data ask for it, up to this often.
 _HALF_DECADE, _EXTENSIONS = math.sqrt(10), 5
 #: Room on either side of the support for the flanks of a peak.

@@ -14,7 +14,7 @@ from rtr.models.peaks import PeakReporter, total
 from rtr.models.points import Points
 from rtr.models.report import Quantity, Reporter, Solution
 from rtr.models.response import Scalar, make_response
-from rtr.models.rough import SIGNIFICANT
+from rtr.models.rough import SIGNIFICANT, Rough
 from rtr.models.units import unit_of
 
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
@@ -65,7 +65,7 @@ class Impedance(Distribution):
             window=(1 / (angular * points.t[-1]), 1 / (angular * points.t[0])),
         )
         plain, blocked = named._in_series(capacitor=False), named._in_series(capacitor=True)
-        mirrored = replace(points, y=points.y * [[1], [-1]])
+        mirrored = _mirrored(points)
         if plain.rough(_by_modulus(mirrored)).misfit < plain.rough(_by_modulus(points)).misfit:
             points = mirrored.noting("The second data column is taken as Z″.")
         else:
@@ -94,6 +94,17 @@ class Impedance(Distribution):
             imaginary, equation = f"{imaginary} + elastance/(w*t)", EQUATION.replace("L +", "L + 1/(iωC) +")
         response = make_response(["I + R", imaginary], {"w": self.angular}, scalars)
         return replace(self, response=response, equation=equation)
+
+
+def closest_chain(points: Points) -> Rough:
+    """The closest fit to frequencies, Z′ and either Z″ or −Z″. What it cannot fit is no impedance."""
+    window = 1 / (2 * math.pi * points.t[-1]), 10 / points.t[0]
+    model = Impedance(equation=EQUATION, domain=None, window=window)._in_series(capacitor=False)
+    return min(map(model.rough, (points, _mirrored(points))), key=lambda one: one.misfit)
+
+
+def _mirrored(points: Points) -> Points:
+    return replace(points, y=points.y * [[1], [-1]])
 
 
 def _modulus(points: Points) -> Array:

@@ -1,7 +1,7 @@
 """The registry of models, which the setup, the command and the page all read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from rtr.models import abel, basin, decay, impedance, picking, recovery, scattering
@@ -15,7 +15,7 @@ OPTICS = ("angle", "wavelength", "viscosity", "temperature", "refractive_index")
 
 @dataclass(frozen=True)
 class Kind:
-    """`make` takes `domain` and the model's own settings by name, and `pick` finds its columns.
+    """`make` takes `domain` and the model's own settings by name, and `picker` finds its columns.
 
     `main` and `further` name all settings of a setup's `model` that apply, and `needs` those that must
     be given. `second` says what a second data column holds, if the model can use one.
@@ -27,7 +27,7 @@ class Kind:
     main: tuple[str, ...] = ()
     further: tuple[str, ...] = _ENDS + _OF_X
     needs: tuple[str, ...] = ()
-    pick: picking.Picker = picking.plain
+    picker: picking.Picker = field(default_factory=picking.Picker)
     second: str = ""
 
     @property
@@ -51,14 +51,14 @@ KINDS: dict[str, Kind] = {
         decay.EQUATION,
         _decay,
         further=("baseline", *_ENDS, *_OF_X),
-        pick=picking.signal,
+        picker=picking.SignalPicker(),
         second="Imaginary part",
     ),
     "recovery": Kind(
         "Recovery (NMR T1)",
         recovery.EQUATION,
         recovery.recovery_model,
-        pick=picking.signal,
+        picker=picking.SignalPicker(),
         second="Imaginary part",
     ),
     "light-scattering": Kind(
@@ -68,10 +68,14 @@ KINDS: dict[str, Kind] = {
         main=OPTICS,
         further=("lag_unit", *_ENDS, *_OF_X),
         needs=OPTICS,
-        pick=picking.correlation,
+        picker=picking.CorrelationPicker(),
     ),
     "impedance": Kind(
-        "Impedance", impedance.EQUATION, impedance.impedance_model, pick=picking.spectrum, second="Z″ or −Z″"
+        "Impedance",
+        impedance.EQUATION,
+        impedance.impedance_model,
+        picker=picking.SpectrumPicker(),
+        second="Z″ or −Z″",
     ),
     "abel": Kind("Abel projection", abel.EQUATION, abel.abel_model, further=("centre", *_ENDS, *_OF_X)),
     "basin": Kind(

@@ -1,11 +1,18 @@
-"""A relaxing signal as an instrument records it: complex, with any phase and either sign."""
+"""A signal as an instrument records it: complex, with any phase and either sign."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from rtr.core.arrays import Array
 from rtr.models.points import Points
+
+
+def from_polar(modulus: Array, phase: Array, *, in_radians: bool) -> Array:
+    """The real and the imaginary part, as two rows."""
+    angle = phase if in_radians else np.radians(phase)
+    return modulus * np.array([np.cos(angle), np.sin(angle)])
 
 
 def real_signal(points: Points) -> Points:

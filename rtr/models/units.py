@@ -13,13 +13,16 @@ _TIMES = {
     "h": "h hr hours",
 }
 #: In brackets or behind a stroke, at the end of the name.
-_UNIT = re.compile(r"(?:\s\(([^()]{1,12})\)|\w\w\(([^()]{1,12})\)|\[([^][]{1,12})\]|/\s*([^/()]{1,12}))\s*$")
+_UNIT = re.compile(r"(?:\(([^()]{1,12})\)|\[([^][]{1,12})\]|/\s*([^/()]{1,12}))\s*$")
+#: What stands there in G(t), Re(Z) and Z'(a).
+_ARGUMENTS = ("t", "τ", "tau", "x", "r", "f", "Z", "a", "b")
 
 
 def unit_of(label: str) -> str:
     """The "Pa" of "G (Pa)", "G [Pa]" or "G/Pa"."""
     match = _UNIT.search(label)
-    return match[match.lastindex or 0].strip() if match else ""
+    unit = match[match.lastindex or 0].strip() if match else ""
+    return "" if unit in _ARGUMENTS else unit
 
 
 def time_unit(label: str) -> str:
