@@ -32,7 +32,10 @@
     current: () => (flush(), location.href),
     /** `page` is the page's link store, if its controls are the ones that have changed. */
     write(page, changes) {
-      if (page && page.visit !== link?.visit) [link, values] = [page, { ...page.values }];
+      if (page && page.visit !== link?.visit) {
+        link = page;
+        values = { ...Object.fromEntries(ALWAYS.filter((name) => name in changes).map((name) => [name, ""])), ...page.values };
+      }
       else if (page && ALWAYS.concat("q").some((name) => changes[name] !== values[name])) keepsSweep = false;
       Object.assign(values, changes);
       clearTimeout(timer);

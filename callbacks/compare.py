@@ -243,7 +243,7 @@ def _rows(panels: list[Figure]) -> list[list[Figure]]:
         rows.setdefault(
             panel["layout"]["meta"]["file"].rpartition("_")[2].replace("truth", "solution"), []
         ).append(panel)
-    return list(rows.values())
+    return [sorted(row, key=sheets.truth_last) for row in rows.values()]
 
 
 def _tables(runs: list[Run]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from layouts import ids
 from layouts.parts import board_slot, message_slot, page, progress

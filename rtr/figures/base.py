@@ -23,12 +23,13 @@ def plain(text: str) -> str:
 
 @dataclass(frozen=True)
 class About:
-    """What a set of figures shows, with which parameters, the words for their files, and how it ended."""
+    """What a set of figures shows, with which parameters, and the words for their file names."""
 
     subject: str
     parameters: str
     words: tuple[str, ...]
-    ending: str = ""
+    #: Of a single run: its method, and its outcome.
+    ending: tuple[str, ...] = ()
 
     def file(self, *more: str) -> str:
         return file_stem(*self.words, *more)
@@ -51,7 +52,7 @@ def figure(
         "caption": caption,
         "subject": f"{about.subject}, {x['title']['text']}",
         "name": f"{caption.partition(' (')[0].partition(' at ')[0]}: {about.subject}",
-        "title": f"{caption}: {about.subject} {about.ending}".rstrip(),
+        "title": " — ".join([f"{caption}: {about.subject}", *about.ending[1:]]),
         "ending": about.ending,
         "subtitle": about.parameters,
         "file": about.file(name),

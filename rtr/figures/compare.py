@@ -35,9 +35,8 @@ def solution(runs: list[Run], scene: Scene) -> Figure:
     truths = {id(run.truth): run.truth for run in runs if run.truth is not None}.values()
     traces += [base.line(case.grid, x, "true", theme.INK, 1, showlegend=k == 0) for k, x in enumerate(truths)]
     known, tame = _in_reach(among, scene.own_axes)
-    bands = [
-        edge for run in tame if run.result.lower is not None for edge in (run.result.lower, run.result.upper)
-    ]
+    banded = [run.result for run in tame if run in scene.runs and run.result.lower is not None]
+    bands = [edge for result in banded for edge in (result.lower, result.upper)]
     y = base.linear_axis(base.plain(case.labels.x), known, *(run.result.x for run in tame), *bands)
     if case.labels.downward:
         y["range"].reverse()
@@ -115,13 +114,15 @@ def iteration_axis(among: list[Run]) -> dict[str, Any]:
     return base.count_axis("iteration k", max(run.path.iterations for run in tame))
 
 
-def _in_reach(among: list[Run], everything: bool) -> tuple[Any, list[Run]]:
+def _in_reach(among: list[Run], own_axes: bool) -> tuple[Any, list[Run]]:
     """What is known of x, and the runs that stay near enough to it to share an axis."""
     case = among[0].case
     known = np.concatenate([case.x0, *(run.truth for run in among if run.truth is not None)])
     if not case.solutions:  # the calmest result then sets the scale
         known = np.append(known, min((run.result.x for run in among), key=np.ptp))
-    reach = np.inf if everything else _WILD * (np.ptp(known) or abs(known[0]) or 1.0)
+    if own_axes:  # every result, and not the start, which may be far from all of them
+        return known[case.x0.size :], among
+    reach = _WILD * (np.ptp(known) or abs(known[0]) or 1.0)
     low, high = known.min() - reach, known.max() + reach
     return known, [run for run in among if low <= run.result.x.min() and run.result.x.max() <= high]
 

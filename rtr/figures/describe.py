@@ -45,17 +45,17 @@ def about_case(case: Case, methods: Collection[str], varied: Collection[str] = (
 def about_runs(runs: list[Run]) -> About:
     about = about_case(runs[0].case, [run.method for run in runs])
     if len(runs) > 1:
-        endings = " ".join(f"{run.label} {ending(run)}." for run in runs)
+        endings = " ".join(f"{run.label}: {ending(run)}." for run in runs)
         return About(about.subject, f"{about.parameters}. {endings}", about.words)
     result = runs[0].result
     work = f"{result.iterations} iterations, {result.nfev} evaluations."
-    return About(about.subject, f"{about.parameters}. {work}", about.words, ending(runs[0]))
+    return About(about.subject, f"{about.parameters}. {work}", about.words, (runs[0].label, ending(runs[0])))
 
 
 def ending(run: Run) -> str:
     """The outcome, and the relative error that the headline quotes."""
     error = "" if run.truth is None else f", relative error {percent(run.measures['relative_error'])}"
-    return f"({lowered(run.outcome.label)}{error})"
+    return f"{lowered(run.outcome.label)}{error}"
 
 
 def difference(pinned: Run, present: Run) -> str:

@@ -21,7 +21,8 @@ def comparison_figure(runs: list[Run], view: View) -> go.Figure:
     rows = [[draw(group, scene) for group in groups] for draw in compare.rows_for(runs[0].case).values()]
     rows = [[row[0] for row in rows]] if len(groups) == 1 else rows
     about = about_case(runs[0].case, [run.method for run in runs])
-    return _figure(about, [images.maps(scene), *rows] if is_image else rows)
+    maps = sorted(images.maps(scene), key=sheets.truth_last) if is_image else []
+    return _figure(about, [maps, *rows] if maps else rows)
 
 
 def result_figure(result: Result) -> go.Figure:
@@ -34,7 +35,7 @@ def result_figure(result: Result) -> go.Figure:
         solution["data"] = [trace for trace in solution["data"] if trace.get("name") != "start"]
     panels = [solution, compare.history([run], scene)]
     for panel in panels:
-        panel["layout"]["meta"]["ending"] = ""
+        panel["layout"]["meta"]["ending"] = ()
     return _figure(About(f"{run.label}: {result.status.label}", result.message, ()), [panels])
 
 

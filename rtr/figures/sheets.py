@@ -4,6 +4,8 @@ import textwrap
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from rtr.figures import compose, theme
 from rtr.figures.base import Figure, plain
 
@@ -20,7 +22,7 @@ class Cell(NamedTuple):
     font: int
 
 
-ALONE, EXPORTED, INLINE = Cell(952, 540, 16), Cell(560, 390, 13), Cell(320, 280, 11)
+ALONE, EXPORTED, INLINE = Cell(952, 540, 16), Cell(560, 390, 13), Cell(330, 280, 11)
 
 
 def alone(panel: Figure) -> Figure:
@@ -64,10 +66,19 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
         left, down = _MARGIN + j * cell.width + 4.6 * cell.font, top + i * cell.height
         has_bar = any("colorbar" in trace for trace in panel["data"])
         right = _MARGIN + (j + 1) * cell.width - (7 if has_bar else 1.2) * cell.font
-        if captions:
-            lines = _wrapped(_caption(panel, i == 0), right - left + cell.font, cell.font + 1)[:2]
-            write(lines, left, down + (2.9 - 1.35 * len(lines)) * cell.font, cell.font + 1, theme.INK, 600)
         first, last = down + (3.6 if captions else 1) * cell.font, down + cell.height - 7.2 * cell.font
+        if "scaleanchor" in panel["layout"]["yaxis"]:  # narrowed to the image, so that its colour bar is near
+            wide, high = (abs(np.ptp(panel["layout"][axis]["range"])) for axis in ("xaxis", "yaxis"))
+            spare = max(right - left - (last - first) * wide / high, 0) / 2
+            left, right = left + spare, right - spare
+        meta, room = panel["layout"]["meta"], _MARGIN + (j + 1) * cell.width - left
+        if captions and i == 0 and meta["ending"]:
+            method, ending = meta["ending"]
+            name = method if meta["caption"].startswith(method) else f"{method}: {meta['caption']}"
+            write([name], left, down + 0.2 * cell.font, cell.font + 1, theme.INK, 600)
+            write(_wrapped(ending, room, cell.font - 1)[:1], left, down + 1.7 * cell.font, cell.font - 1, theme.INK, 400)
+        elif captions:
+            write([meta["caption"]], left, down + 1.5 * cell.font, cell.font + 1, theme.INK, 600)
         domains = [left / width, right / width], [1 - last / height, 1 - first / height]
         legend = f"legend{k + 1 if k else ''}"
         for trace in compose.place(whole, _enlarged(panel, cell.font), k, *domains):
@@ -77,13 +88,13 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
     return whole
 
 
+def truth_last(panel: Figure) -> bool:
+    """A key to sort by, so that each result stands over its own column."""
+    return not panel["layout"]["meta"]["ending"]
+
+
 def in_rows(panels: list[Figure], across: int) -> list[list[Figure]]:
     return [panels[k : k + across] for k in range(0, len(panels), across)]
-
-
-def _caption(panel: Figure, is_first: bool) -> str:
-    meta = panel["layout"]["meta"]
-    return str(meta["title"] if is_first and meta["ending"] else meta["caption"])
 
 
 def _wrapped(text: str, width: float, size: int) -> list[str]:

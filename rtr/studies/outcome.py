@@ -86,16 +86,16 @@ def _ranking(runs: list[Run]) -> list[str]:
 
 def _best(best: Run, tied: list[Run], runs: list[Run]) -> str:
     error = f"a relative error of {'about ' if tied[1:] else ''}{percent(_error(best))}"
-    if best.inner_error is not None:
-        good = [run for run in tied if run.inner_error is not None]
+    if good := [run for run in tied if run.inner_error is not None and not run.fitted_noise]:
+        closest = min(good, key=_error)
         return (
-            f"{_names(good)} came close inside the domain, but stayed far off at its ends: "
-            f"{error}, or {percent(best.inner_error)} without the ends."
+            f"{_names(good)} came close inside the domain but stayed far off at its ends: a relative error "
+            f"of {percent(_error(closest))}, or {percent(closest.inner_error or 0)} without the ends."
         )
     if len(runs) == 1:
         return f"{best.label} ended with {error} after {best.result.iterations} iterations."
     if best.far_off:
-        return f"No method came close. {_names(tied)} did best, with {error}."
+        return f"No method came close. {_names(tied)} did best, with {error}." if runs[len(tied) :] else f"No method came close: all ended with {error}."
     verb = "ended about equally close" if len(tied) == len(runs) else "came closest"
     return f"{_names(tied)} {verb}, with {error}."
 
