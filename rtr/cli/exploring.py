@@ -125,7 +125,9 @@ class _InlineServer:
             url = server.address(self._listener, self._app)
         if not self._thread.is_alive():
             self._thread.start()
-        display(IFrame(url + query, "100%", height, extras=['title="rtr"']))
+        frame = IFrame(url + query, "100%", height, extras=['title="rtr"'])
+        # A console such as Spyder's has a kernel too, but shows only the text.
+        display({"text/html": frame._repr_html_(), "text/plain": f"rtr is at {url}{query}"}, raw=True)
 
 
 _inline_server = cache(_InlineServer)

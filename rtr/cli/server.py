@@ -16,13 +16,13 @@ import waitress
 from threadpoolctl import threadpool_limits
 
 from rtr import limits
+from rtr.problems.own.namesakes import importing_from
 
 DEFAULT_PORT = 8050
 _THREADS = 6
 _PACKAGE = Path(__file__).resolve().parents[1]
 #: A wheel keeps the dashboard inside the package; a clone has it beside the package.
 _DASHBOARD = _PACKAGE / "_dashboard" if (_PACKAGE / "_dashboard/app.py").exists() else _PACKAGE.parent
-_DASHBOARD_MODULES = ("app", "callbacks", "layouts")
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -78,19 +78,8 @@ def serve_until_stopped(listener: socket.socket, *, browser: bool, query: str = 
 
 
 def _app_module() -> ModuleType:
-    """The dashboard's modules have common names, so a user's of the same names stand aside meanwhile."""
-    foreign = {name: sys.modules.pop(name) for name in list(sys.modules) if _is_namesake(name)}
-    sys.path.insert(0, str(_DASHBOARD))
     try:
-        return import_module("app")
+        with importing_from(_DASHBOARD):
+            return import_module("app")
     finally:
         sys.path.remove(str(_DASHBOARD))
-        sys.modules.update(foreign)
-
-
-def _is_namesake(name: str) -> bool:
-    top = name.partition(".")[0]
-    if top not in _DASHBOARD_MODULES:
-        return False
-    path = Path(getattr(sys.modules[name], "__file__", None) or "").resolve()
-    return not path.with_suffix("").is_relative_to(_DASHBOARD / top)

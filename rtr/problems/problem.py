@@ -40,5 +40,7 @@ class Problem:
 
     def nearest_solution(self, x: Array) -> Array:
         """The true solution that `x` approaches, which errors are measured against."""
+        if not self.solutions:
+            raise ValueError(f"{self.name} has no known true solution")
         with np.errstate(over="ignore"):
             return min(self.solutions, key=lambda solution: float(np.linalg.norm(x - solution)))

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import rtr
 from rtr.cli import main
+from rtr.methods import METHODS
 
 ROOT = Path(__file__).parents[2]
 SWEEP = ["--values", "0.01", "0.03", "--seeds", "2", "--methods", "rtr,halving", "--csv"]
@@ -111,6 +113,15 @@ rod = rtr.make_problem(lambda x: neighbour.cubed(x)[1].cumsum() / 16, 1, solutio
     monkeypatch.setattr(Client, "get_executor", once_the_files_are_gone)
     assert main(["sweep", path, *SWEEP, "--scheduler", scheduler]) == 0
     pd.testing.assert_frame_equal(table(capsys), serial, rtol=1e-9)
+
+
+def test_sweep_sends_a_method_of_ones_own_to_the_workers(scheduler):
+    from distributed import Client
+
+    METHODS["copy"] = type("Copy", (METHODS["rlm"],), {"__module__": "__main__"})
+    with Client(scheduler) as client:
+        runs = rtr.sweep("P3", "q", [0.8], seeds=1, methods=["rlm", "copy"], executor=client.get_executor())
+    assert runs.error[0] == runs.error[1] > 0
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")

@@ -1,3 +1,4 @@
+import importlib
 import sys
 
 import numpy as np
@@ -44,6 +45,14 @@ def test_a_file_replaces_no_built_in_method_and_no_module(write):
     load(write("from rtr.methods import METHODS\nclass TR(METHODS['tr']): pass", "signal.py"))
     assert (METHODS["tr"], sys.modules["signal"]) == before
     assert METHODS["tr_2"].label == "TR"
+
+
+def test_a_neighbour_may_have_the_name_of_one_of_the_dashboards_modules(write):
+    ours = importlib.import_module("layouts")
+    write("level = 3", "layouts.py")
+    loaded = load(write("ROD\nimport layouts\nrod = rtr.make_problem(forward, layouts.level, solution=s)"))
+    assert loaded.problems["rod"].start_titles == ("constant 3",)
+    assert sys.modules["layouts"] is ours
 
 
 @pytest.mark.parametrize(

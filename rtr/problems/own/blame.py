@@ -7,8 +7,9 @@ from pathlib import Path
 from types import FrameType
 
 from rtr.problems.catalogue import CATALOGUE, OWN
+from rtr.problems.own.namesakes import DASHBOARD_MODULES
 
-_OUR_MODULES = {"rtr", "app", "layouts", "callbacks"}
+_OUR_MODULES = ("rtr", *DASHBOARD_MODULES)
 _OUR_FOLDER = Path(__file__).resolve().parents[3]
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 

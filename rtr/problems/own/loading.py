@@ -14,6 +14,7 @@ from typing import Any
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.own.blame import USERS_FILES, explain
+from rtr.problems.own.namesakes import importing_from
 from rtr.problems.own.offering import is_built_in, offer_method, offer_problems
 from rtr.problems.problem import Problem
 
@@ -70,12 +71,11 @@ def _run(path: Path, source: bytes) -> list[tuple[str, Any]]:
     module = ModuleType(_module_name(path))
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
-    if str(path.parent) not in sys.path:
-        sys.path.insert(0, str(path.parent))
     handed_over: list[Any] = []
     token, arguments, sys.argv = HANDED_OVER.set(handed_over), sys.argv, [str(path)]
     try:
-        with redirect_stdout(sys.stderr):  # what it prints must not end up in JSON or CSV
+        # What it prints must not end up in JSON or CSV.
+        with importing_from(path.parent), redirect_stdout(sys.stderr):
             exec(compile(source, path, "exec"), vars(module))  # noqa: S102 - the user asked for this file
     finally:
         HANDED_OVER.reset(token)
