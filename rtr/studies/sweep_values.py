@@ -1,16 +1,19 @@
-"""The values that a sweep tries unless it is given some."""
+"""The values that a sweep tries: those given, or a range that suits the problem."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from rtr import limits
+from rtr.cases.fields import is_blank
 from rtr.problems.catalogue import CATALOGUE
 from rtr.problems.problem import Problem
 from rtr.studies.case import make_case, problem_of, stated_noise
-from rtr.studies.settings import Settings
+from rtr.studies.settings import Settings, read_setting
 
+SYMBOLS = {"delta": "δ", "q": "q", "tau": "τ", "n": "n", "start": "the start"}
 _USUAL: dict[str, tuple[float, ...]] = {
     "delta": (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1),
     "q": (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
@@ -27,7 +30,23 @@ def has_fixed_size(settings: Settings) -> bool:
     return settings.problem in CATALOGUE and CATALOGUE[settings.problem].n is None
 
 
-def usual_values(settings: Settings, name: str) -> Sequence[float]:
+def axis(settings: Settings, name: str, values: Any) -> tuple[Any, ...]:
+    """From a list, from text, or from nothing."""
+    if is_blank(values):
+        values = _usual_values(settings, name)
+    elif isinstance(values, str):
+        values = values.replace(",", " ").replace(";", " ").split()
+    read = {read_setting(name, value) for value in values} if isinstance(values, Iterable) else set()
+    if not read or None in read:
+        raise ValueError(f"The values of {SYMBOLS[name]} must be a list of numbers")
+    if name == "delta" and 0 in read:
+        raise ValueError("The values of δ must be above 0, to have a place on a log scale")
+    if name == "n":  # refuses too large an n before the sweep begins
+        problem_of(settings.replace(n=max(read)))
+    return tuple(sorted(read))
+
+
+def _usual_values(settings: Settings, name: str) -> Sequence[float]:
     problem = problem_of(settings)
     if name == "start":
         return range(len(problem.starts))

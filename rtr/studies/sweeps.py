@@ -3,7 +3,7 @@
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,16 +13,15 @@ import numpy as np
 import pandas as pd
 
 from rtr import limits
-from rtr.cases.fields import Declared, is_blank, setting
+from rtr.cases.fields import Declared, setting
 from rtr.cases.run import Run
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.problem import Problem
 from rtr.studies.case import make_case, problem_of
-from rtr.studies.settings import DEFAULTS, MAX_SEED, Settings, read_setting
-from rtr.studies.sweep_values import has_fixed_size, usual_values
+from rtr.studies.settings import DEFAULTS, MAX_SEED, Settings
+from rtr.studies.sweep_values import SYMBOLS, axis, has_fixed_size
 
-SYMBOLS = {"delta": "δ", "q": "q", "tau": "τ", "n": "n", "start": "the start"}
 #: The name of the sweep over both δ and q.
 MAP = "delta,q"
 DEFAULT_SEEDS = 10
@@ -89,24 +88,9 @@ def plan_sweep(settings: Settings, vary: Any, values: Any, seeds: Any) -> Plan:
         settings = settings.replace(q=settings.fixed_q)
     return Plan(
         settings.replace(exact=False) if "delta" in names else settings,
-        {name: _axis(settings, name, given.get(name)) for name in names},
+        {name: axis(settings, name, given.get(name)) for name in names},
         1 if problem_of(settings).measured else asked.seeds,  # no seed changes measured data
     )
-
-
-def _axis(settings: Settings, name: str, values: Any) -> tuple[Any, ...]:
-    if is_blank(values):
-        values = usual_values(settings, name)
-    elif isinstance(values, str):
-        values = values.replace(",", " ").replace(";", " ").split()
-    read = {read_setting(name, value) for value in values} if isinstance(values, Iterable) else set()
-    if not read or None in read:
-        raise ValueError(f"The values of {SYMBOLS[name]} must be a list of numbers")
-    if name == "delta" and 0 in read:
-        raise ValueError("The values of δ must be above 0, to have a place on a log scale")
-    if name == "n":  # refuses too large an n before the sweep begins
-        problem_of(settings.replace(n=max(read)))
-    return tuple(sorted(read))
 
 
 def measure(task: Settings, seconds: float | None = None) -> dict[str, Any]:

@@ -26,11 +26,10 @@ class Halving(Method):
     """Each step halves the linearized residual."""
 
     def propose(self, model):
-        step = model.for_ratio(0.5)
-        return step if step.length <= self.radius else model.for_radius(self.radius)
+        return model.for_ratio(0.5)
 
-    def accepted(self, model, step, rho):
-        self.radius *= 2
+    def accepted(self, *trial):
+        pass
 '''
 
 

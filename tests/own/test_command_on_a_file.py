@@ -51,7 +51,7 @@ image = rtr.make_problem(np.exp, np.zeros((2, 3)), y=np.full((2, 3), 2), sigma=1
     ("command", "cause"),
     [
         ("solve FILE:faulty", "mine.py, line 13, in broken: IndexError"),
-        ("sweep FILE:faulty --jobs 2", "mine.py, line 13, in broken: IndexError"),
+        ("sweep FILE:faulty --jobs 2 --values 0.01 --method rtr", "mine.py, line 13, in broken: IndexError"),
         ("solve FILE:other", "it has rod, faulty"),
         ("solve FILE --n 8", "size is fixed"),
         ("sweep FILE --vary n", "size is fixed"),
