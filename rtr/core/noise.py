@@ -14,19 +14,14 @@ from rtr.core.subproblem.secular import Spectrum
 MIN_POINTS = 16
 #: A direction counts as signal if its squared coefficient is this many times the noise variance.
 _SIGNAL_PENALTY = 4.0
-#: Once the noise is known to be below this share of the residual, it does not bear on the next step.
-_FAR = 0.2
-#: A Krylov basis has passed the signal after this many directions without any, or once the later
-#: half of a basis of the next size takes less than the next share off the residual.
+#: A spectrum has passed the signal after this many directions without any.
 _QUIET_DIRECTIONS = 4
-_LONG_BASIS, _NO_GAIN = 20, 5e-3
-#: Fitting noise does harm where it moves x this many times further than fitting as much signal.
-HARMFUL_AMPLIFICATION = 10.0
-#: To overrule a stated δ, directions this much weaker than the last with signal must exceed it by
-#: this many standard deviations.
-_WEAKER, _SURE = 10.0, 3.0
-#: Noise must also explain those directions e to this power times better than a rough x does.
-_LOG_ODDS = 1.0
+#: A thorough search ends where J has faded by this factor since the signal. Or it ends after the next
+#: number of quiet directions, unless neighbouring values of the rest correlate by so many deviations.
+_FADED, _WIDE_GAP, _SURE = 1e-3, 24, 3.0
+#: A Krylov basis of this size that has not told the signal's directions apart has them counted.
+#: So has one whose signal takes the next share of all directions, where equal values would matter.
+_LONG_BASIS, _LARGE_SHARE = 64, 0.125
 #: A residual whose neighbouring values correlate more than this is a misfit, not noise.
 _MOST_CORRELATION = 0.8
 
@@ -52,88 +47,74 @@ class NoiseEstimate(NamedTuple):
     reliable: bool
 
 
-def estimate_noise(model: LinearModel, damping: float) -> NoiseEstimate:
+def estimate_noise(model: LinearModel, thorough: bool = False) -> NoiseEstimate:
     """Project the residual off J's leading left singular vectors and scale the rest by its freedom.
 
-    Directions that the last step, with its `damping`, has fitted count as signal, although the
-    residual no longer shows it. A Krylov basis grows only as far as the answer matters.
+    Where the spectrum is found bit by bit, it grows until it has passed the signal. A `thorough`
+    estimate goes on to look for signal that lies beyond a gap, as that of narrow peaks does.
     """
-    m, directions = model.point.residual.size, 1
+    m, n = model.jacobian.shape
+    directions, counted = 2 * _QUIET_DIRECTIONS, False
     while True:
-        spectrum = model.spectrum(directions)
-        size, tails = spectrum.values.size, spectrum.tails()
-        fitted, exhausted = int(np.count_nonzero(spectrum.values**2 > damping)), size < directions
-        estimate = _split(tails[: spectrum.resolved + 1], m, fitted)
-        enough = max(estimate.signal, _QUIET_DIRECTIONS) + _QUIET_DIRECTIONS
-        if spectrum.resolved >= enough or (exhausted and spectrum.resolved == size):
+        spectrum = model.spectrum(directions, counted)
+        size = spectrum.values.size
+        known = size if counted else spectrum.resolved
+        leading, estimate = _split(spectrum, known, m, n)
+        exhausted = size < directions
+        passed = known >= max(leading, _QUIET_DIRECTIONS) + _QUIET_DIRECTIONS
+        if passed and thorough and not exhausted and known < min(m, n):
+            passed = _is_deep(model, spectrum, leading, known)
+        if passed and (counted or leading <= _LARGE_SHARE * m):
             return estimate
-        if spectrum.resolved < size:
-            estimate = _split(tails, m, fitted)
-        if size >= _LONG_BASIS and tails[size] > (1 - _NO_GAIN) * tails[size // 2]:
-            return estimate
-        if estimate.level < _FAR * model.point.norm or exhausted:
-            return estimate._replace(reliable=False)
-        directions = size + 1 + size // 4
+        if counted and exhausted:
+            return estimate if spectrum.counts is None else estimate._replace(reliable=leading < size)
+        if not counted and (passed or exhausted or size >= _LONG_BASIS):
+            counted = True
+        else:
+            directions = size + 1 + size // 4
 
 
-def _split(tails: Array, m: int, fitted: int) -> NoiseEstimate:
-    """Choose how many directions are signal, from the norms that each count of them leaves."""
-    size = tails.size - 1
-    most = size if size <= m - MIN_POINTS // 2 else min(size, 2 * m // 3)
-    counts = np.arange(min(fitted, most), most + 1)
-    variances = tails[counts] ** 2 / (m - counts)
-    best = np.argmin(m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts)
-    k = int(counts[best])
-    return NoiseEstimate(math.sqrt(m * variances[best]), float(tails[k]), k, 2 * k <= m or k == size)
-
-
-def looks_like_noise(residual: Array) -> bool:
-    return bool(residual[1:].dot(residual[:-1]) < _MOST_CORRELATION * residual.dot(residual))
-
-
-def overrules(model: LinearModel, estimate: NoiseEstimate, delta: float, tau: float) -> bool:
-    """Whether the data contradict a stated δ, and going on to τδ would do harm."""
-    if not estimate.reliable:
+def _is_deep(model: LinearModel, spectrum: Spectrum, leading: int, known: int) -> bool:
+    """Whether no signal is to be expected beyond the `known` values."""
+    if spectrum.values[known - 1] < _FADED * spectrum.values[max(leading - 1, 0)]:
+        return True
+    if known < leading + _WIDE_GAP:
         return False
-    m, signal, goal = model.point.residual.size, estimate.signal, tau * delta
-    directions = signal + signal // 2 + _LONG_BASIS
-    while True:
-        spectrum = model.spectrum(directions)
-        if not (spectrum.values.size and _contradicts(spectrum, signal, m, delta)):
-            return False
-        if _is_harmful_noise(spectrum, model.amplifications(), signal, m, goal):
-            return True
-        if spectrum.values.size < directions or spectrum.outside <= goal:
-            return False
-        directions = 2 * spectrum.values.size
+    rest = model.leftover(known)
+    return _correlation(rest) < _SURE / math.sqrt(rest.size)
 
 
-def _contradicts(spectrum: Spectrum, signal: int, m: int, delta: float) -> bool:
-    """Whether even the directions far weaker than the signal's hold more than δ allows.
-
-    The signal of a jump fades slowly, and just past the last clear direction it passes for noise.
-    """
-    weakest = spectrum.values[max(signal - 1, 0)] / _WEAKER
-    suspects = max(
-        min(int(np.count_nonzero(spectrum.values > weakest)), spectrum.resolved, 3 * m // 4), signal
-    )
-    freedom = m - suspects
-    scatter = math.sqrt(suspects / m / (2 * freedom))
-    return bool(spectrum.tails()[suspects] * math.sqrt(m / freedom) > delta * (1 + _SURE * scatter))
+def rough_estimate(residual: Array) -> NoiseEstimate:
+    """From the differences of neighbouring values, for when J cannot help."""
+    level = norm2(np.diff(residual)) / math.sqrt(2) or norm2(residual)
+    return NoiseEstimate(level, level, 0, reliable=False)
 
 
-def _is_harmful_noise(spectrum: Spectrum, amplifications: Array, signal: int, m: int, goal: float) -> bool:
-    """Whether the residual's tail is costly to fit down to `goal`, and not the trace of a rough x.
+def directions_in(spectrum: Spectrum) -> Array:
+    """How many directions the first 0, 1, 2, … of its values stand for."""
+    return np.arange(spectrum.values.size + 1.0) if spectrum.counts is None else spectrum.counts
 
-    Noise is as large in every direction. Even the roughest x leaves a trace that fades as J does.
-    """
-    factors, squares = (amplifications[signal:] / amplifications[0]) ** 2, spectrum.coefficients[signal:] ** 2
-    if not squares.any():
-        return False
-    needed = max(int(np.count_nonzero(spectrum.tails()[signal:-1] > goal)), 1)
-    if not factors[:needed].dot(squares[:needed]) > HARMFUL_AMPLIFICATION**2 * squares[:needed].sum():
-        return False
-    # Directions beyond the spectrum are at least as weak as its weakest.
-    fading, rest, freedom = factors / factors.max(), spectrum.outside**2, m - signal
-    variance_ratio = (fading.dot(squares) + rest) / (squares.sum() + rest)
-    return bool(freedom * np.log(variance_ratio) - np.log(fading).sum() > 2 * _LOG_ODDS)
+
+def _split(spectrum: Spectrum, known: int, m: int, n: int) -> tuple[int, NoiseEstimate]:
+    """Choose how many of the `known` leading values are signal, from the norms that they leave."""
+    tails, counts = spectrum.tails(), directions_in(spectrum)
+    rank = spectrum.values.size if spectrum.counts is None else n
+    has_room = rank <= m - MIN_POINTS // 2
+    most = known if has_room else min(known, int(counts.searchsorted(2 * m / 3, "right")) - 1)
+    counts = counts[: most + 1]
+    variances = tails[: most + 1] ** 2 / (m - counts)
+    best = int((m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts).argmin())
+    signal = round(counts[best])
+    reliable = 2 * signal <= m or has_room
+    return best, NoiseEstimate(math.sqrt(m * variances[best]), float(tails[best]), signal, reliable)
+
+
+def looks_like_noise(residual: Array, level: float = math.inf) -> bool:
+    """Whether the residual is rough enough to be noise, or to hold noise of a lower `level`."""
+    share = min(level / norm2(residual), 1.0) ** 2
+    return _correlation(residual) < 1 - (1 - _MOST_CORRELATION) * share
+
+
+def _correlation(residual: Array) -> float:
+    """Of neighbouring values."""
+    return float(residual[1:].dot(residual[:-1]) / residual.dot(residual))

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from rtr.core.arrays import EPSILON, norm2
-from rtr.core.noise import MIN_POINTS, NoiseEstimate, estimate_noise, looks_like_noise, overrules
+from rtr.core.level import NoiseLevel, tight_tau
+from rtr.core.noise import looks_like_noise
 from rtr.core.objective import Point
 from rtr.core.subproblem.model import LinearModel
 from rtr.result import Status
@@ -13,82 +14,110 @@ from rtr.result import Status
 #: With exact data, a residual or a possible gain below this share of the data's size is rounding.
 _NEGLIGIBLE_RESIDUAL = 1e-14
 _NEGLIGIBLE_GAIN = 1e-12
-#: The last step aims a little above the estimate's floor, since the last of the way there fits more
-#: noise and model error than signal. It aims below a stated δ only by the noise that a fit absorbs.
-_AIM_ABOVE_FLOOR = 1.02
-_ABSORBED_PER_DIRECTION = 1.25
-#: It aims at most this far along the way from δ to τδ, or a nonlinear step would fall short.
-_JUST_INSIDE = 0.9
 #: A nonlinear or bounded fit may end this many times above what the linear model promises.
 _NEAR_FLOOR = 1.5
+#: A squared residual this many noise variances above its aim can be biased by over two standard errors.
+_BIAS = 4.0
+#: Going on is worth while as long as a step removes this share of the bias.
+_WORTHWHILE = 0.2
+#: Below this τ, a step that gains little ends a run whose δ is estimated.
+_CLOSE = 1.1
 
 
 class Target:
     """The discrepancy principle ‖r‖ ≤ τδ, for a stated δ, an estimated one (None) or exact data (0).
 
     With `watchful`, a stated δ is checked against the data. `level` is the δ in force, and `aim` the
-    residual norm that a last step should end at.
+    residual norm that a last step should end at. The residual times `unit` is in the units of y.
     """
 
     def __init__(self, delta: float | None, tau: float, data_size: float, watchful: bool) -> None:
         self._stated = delta
         self._data_size = data_size
-        self._estimate: NoiseEstimate | None = None
         self._held_back = 0
-        self._misfit = False
+        self._misfit = self._by_chance = False
+        self._last_norm = math.inf
         self.exact = delta == 0
         self.watchful = watchful and not self.exact
         self.needs_jacobian = delta is None
         self.tau = tau
-        self.level = self.aim = delta or 0.0
+        self.unit = 1.0
+        self.noise = NoiseLevel(delta, tau, self.watchful)
+
+    @property
+    def level(self) -> float:
+        return self.noise.level
+
+    @property
+    def aim(self) -> float:
+        return self.noise.aim
 
     @property
     def delta(self) -> float:
-        return self.level if self._stated is None else self._stated
+        estimate = self.noise.estimate
+        if self._stated is None or self._by_chance:
+            return self.level or (estimate.level if estimate else 0.0)
+        return self._stated
 
     @property
     def suggested(self) -> float | None:
         """The δ that the data suggest, if that was asked for or can be relied on."""
-        estimate = self._estimate
+        estimate = self.noise.estimate
         return estimate.level if estimate and (estimate.reliable or self._stated is None) else None
+
+    def is_met(self, point: Point) -> bool:
+        """Whether the point counts as a success, even if a further step would be better."""
+        if self._stated is not None:
+            return point.norm <= self.tau * self._stated and not self.exact
+        fits = point.norm <= self.tau * self.level and self.noise.is_current(point)
+        return fits and looks_like_noise(point.residual, self.level)
 
     def check_point(self, point: Point) -> Status | None:
         if self._stated:
-            return Status.DISCREPANCY if point.norm <= self.tau * self._stated else None
+            return Status.DISCREPANCY if self.is_met(point) and not self._can_improve(point) else None
         return Status.SMALL_RESIDUAL if point.norm <= _NEGLIGIBLE_RESIDUAL * self._data_size else None
 
-    def check_model(self, model: LinearModel, damping: float) -> Status | None:
-        """The tests that need the Jacobian. `damping` is the λ of the step that led here."""
-        checkable = self.watchful and model.point.residual.size >= MIN_POINTS
-        if not (checkable or self._stated is None) or not model.has_slope:
+    def check_model(self, model: LinearModel, next_q: float) -> Status | None:
+        """The tests that need the Jacobian. `next_q` is the method's."""
+        point = model.point
+        estimated = self.noise.update(model, next_q)
+        improves, self._last_norm = self._can_improve(point), point.norm
+        if not estimated:
+            return Status.DISCREPANCY if self._stated and self.is_met(point) and not improves else None
+        factor = max(self.tau, _CLOSE) if self.noise.is_sharp(point) else self.tau
+        if improves or point.norm > factor * self.level:
             return None
-        self._estimate = estimate = estimate_noise(model, damping)
-        point, stated = model.point, self._stated
-        aim = _AIM_ABOVE_FLOOR * estimate.floor
-        if stated:
-            inside = stated * (1 + _JUST_INSIDE * (self.tau - 1))
-            if aim <= inside or not overrules(model, estimate, stated, self.tau):
-                absorbed = min(_ABSORBED_PER_DIRECTION * estimate.signal / point.residual.size, 0.75)
-                self.level, self.aim = stated, min(max(aim, stated * math.sqrt(1 - absorbed)), inside)
-                return None
-        self.level, self.aim = estimate.level, aim
-        if point.norm > self.tau * self.level:
+        met = point.norm <= self.tau * self.level
+        if not looks_like_noise(point.residual, self.level):
+            if met:
+                self.noise.discard(model)
             return None
-        if looks_like_noise(point.residual):
-            return Status.NOISE_FLOOR if stated else Status.DISCREPANCY
-        self.level = self.aim = stated or 0.0
-        return None
+        if not met:
+            self.noise.raise_to(point.norm)
+        return self._at_estimated_level(point)
+
+    def _at_estimated_level(self, point: Point) -> Status:
+        """δ = √m comes from σ, and is only the size to expect. Noise a little larger contradicts nothing."""
+        m = point.residual.size
+        self._by_chance = self._stated == math.sqrt(m) and self.level <= tight_tau(m) * math.sqrt(m)
+        return Status.NOISE_FLOOR if self._stated and not self._by_chance else Status.DISCREPANCY
+
+    def _can_improve(self, point: Point) -> bool:
+        """With many points, a residual can be plainly biased and still lie below τδ."""
+        if not self.noise.is_sharp(point):
+            return False
+        variance = self.level**2 / point.residual.size
+        bias, gain = point.norm**2 - self.aim**2, self._last_norm**2 - point.norm**2
+        return bias > _BIAS * variance and gain > _WORTHWHILE * bias
 
     def dead_end(self, model: LinearModel) -> Status:
         """No step helps. That is a success only where the gradient, or the noise, says so too."""
-        point, estimate = model.point, self._estimate
+        point, estimate = model.point, self.noise.final_estimate(model)
         self._held_back = model.held_back
         self._misfit = estimate is not None and not looks_like_noise(point.residual)
         if estimate and estimate.reliable and not self._misfit and point.norm <= _NEAR_FLOOR * estimate.level:
-            self.level = max(estimate.level, point.norm)
-            self._estimate = estimate._replace(level=self.level)
-            return Status.NOISE_FLOOR if self._stated else Status.DISCREPANCY
-        self.level = estimate.level if estimate else 0.0
+            self.noise.raise_to(point.norm)
+            return self._at_estimated_level(point)
         columns = model.column_norms
         if not columns.any():
             return Status.STATIONARY
@@ -103,11 +132,16 @@ class Target:
 
     def remark(self, status: Status) -> str:
         """What the result's message should add about the noise and the bounds."""
-        remark, estimate = "", self._estimate
+        remark, estimate = "", self.noise.estimate
         if estimate and status is Status.NOISE_FLOOR:
             remark = f" The data suggest δ ≈ {estimate.level:.3g}, against the stated {self._stated:.3g}."
+        elif self._by_chance:
+            remark = (
+                f" The noise happens to be a little larger than σ leads one to expect: δ ≈ {self.level:.3g}."
+            )
         elif estimate and self._stated is None:
-            doubt = ", but there are too few points to tell noise from signal: it may be lower"
+            lack = "was no time" if status is Status.MAX_TIME else "are too few points"
+            doubt = f", but there {lack} to tell noise from signal: it may be lower"
             remark = f" The data suggest δ ≈ {estimate.level:.3g}{'' if estimate.reliable else doubt}."
         if self._misfit:
             remark += " What remains of the residual is too smooth to be noise: check the model."

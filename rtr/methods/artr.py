@@ -1,5 +1,6 @@
 """Adaptive RTR: our extension, with a smooth norm and no constant that has units."""
 
+from rtr.core.level import tight_tau
 from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
 
@@ -21,6 +22,7 @@ class AdaptiveTrustRegion(Method):
     default_norm = "h2"
     default_tau = 1.1
     adaptive = True
+    rough_steps = True
 
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
@@ -31,6 +33,16 @@ class AdaptiveTrustRegion(Method):
     def default_q(cls, tau: float) -> float:
         """The least q that it will use."""
         return _LEAST_Q
+
+    @classmethod
+    def tau_for(cls, m: int) -> float:
+        return min(cls.default_tau, tight_tau(m))
+
+    def next_q(self, residual_norm: float) -> float:
+        target = self.parameters.target
+        q = max(_Q_AT_NOISE * (target.level / residual_norm) ** _Q_EXPONENT, self.parameters.q)
+        q = q if self._trusts_model else max(q, _CAUTIOUS_Q)
+        return q if q * residual_norm >= _FINAL_APPROACH * target.tau * target.level else 0.0
 
     def propose(self, model: LinearModel) -> Step:
         step = self._full_step = self._full_step or model.for_ratio(self._q(model.point.norm))
@@ -49,9 +61,5 @@ class AdaptiveTrustRegion(Method):
         return True
 
     def _q(self, residual_norm: float) -> float:
-        target, least = self.parameters.target, self.parameters.q
-        q = max(_Q_AT_NOISE * (target.level / residual_norm) ** _Q_EXPONENT, least)
-        q = q if self._trusts_model else max(q, _CAUTIOUS_Q)
-        if q * residual_norm < _FINAL_APPROACH * target.tau * target.level:
-            return max(target.aim / residual_norm, least)
-        return q
+        last = max(self.parameters.target.aim / residual_norm, self.parameters.q)
+        return self.next_q(residual_norm) or last

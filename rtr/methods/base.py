@@ -11,10 +11,9 @@ from rtr.core.stopping import Target
 from rtr.core.subproblem.model import LinearModel, Step
 from rtr.result import Result
 
-#: The paper's τ, its threshold η for accepting a step, and its limits on the radius.
+#: The paper's τ, and its threshold η for accepting a step.
 PAPER_TAU = 1.5
 ACCEPTANCE = 0.25
-MIN_RADIUS, MAX_RADIUS = 1e-12, 1e4
 
 
 def paper_q(tau: float) -> float:
@@ -43,6 +42,10 @@ class Method(ABC):
     fixed_q: ClassVar[bool] = False
     #: Whether its steps depend on the noise level, which it then also checks against the data.
     adaptive: ClassVar[bool] = False
+    #: Whether it is meant to leave the noise unfitted. Reaching τδ only by fitting it is then no success.
+    regularizes: ClassVar[bool] = True
+    #: Whether its steps need be right only to a few percent, which takes far fewer directions of J.
+    rough_steps: ClassVar[bool] = False
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -57,6 +60,13 @@ class Method(ABC):
     def tau_for(cls, m: int) -> float:
         """The default τ for m data points."""
         return cls.default_tau
+
+    def next_q(self, residual_norm: float) -> float:
+        """For an adaptive method: the share of the residual that its next step will leave.
+
+        0 stands for a step that depends on the noise floor, which is then estimated first.
+        """
+        return 0.0
 
     @abstractmethod
     def propose(self, model: LinearModel) -> Step: ...

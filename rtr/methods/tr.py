@@ -7,10 +7,16 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.core.norms import Metric
 from rtr.core.subproblem.model import LinearModel, Step
-from rtr.methods.base import MAX_RADIUS, MIN_RADIUS, Method, Parameters
+from rtr.methods.base import Method, Parameters
+from rtr.methods.radii import Limits, suits
 
 #: Where columns of J differ in size by this factor, no ball suits all the unknowns.
 _BADLY_SCALED = 1e4
+#: On P1 to P4, the radius 1 lies between these shares of the way to the solution. Where it does not,
+#: the first step leaves the next share of the residual instead.
+_SUITABLE, _FIRST_Q = (1e-3, 30.0), 0.5
+#: With no noise to fit, it need only be long enough to make a difference.
+_SUITABLE_IF_EXACT = (1e-9, math.inf)
 
 
 class TrustRegion(Method):
@@ -22,6 +28,7 @@ class TrustRegion(Method):
 
     label = "Standard TR"
     description = "Standard trust region: reduces the residual as fast as it can, with no regularization"
+    regularizes = False
 
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
@@ -29,24 +36,34 @@ class TrustRegion(Method):
         self._damping = math.inf
         self._columns: Array = np.zeros(parameters.x0.size)
         self._scaled = False
-        self._least, self._most = (0.0, math.inf) if parameters.target.exact else (MIN_RADIUS, MAX_RADIUS)
+        self._limits = Limits(0.0, math.inf)
+        self._begun = False
 
     def propose(self, model: LinearModel) -> Step:
         if self.parameters.target.exact and type(model.metric) is Metric:
             self._rescale(model)
+        if not self._begun:
+            self._begin(model)
         step = model.for_radius(self.radius, self._damping)
         self._damping = step.damping
         return step
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         if rho > 0.75:
-            self.radius = min(2 * self.radius, self._most)
+            self.radius = min(2 * self.radius, self._limits.most)
 
     def retreat(self, step: Step) -> bool:
-        if self.radius <= self._least:
+        if self.radius <= self._limits.least:
             return False
-        self.radius = max(step.length / 4, self._least)
+        self.radius = max(step.length / 4, self._limits.least)
         return True
+
+    def _begin(self, model: LinearModel) -> None:
+        self._begun, target = True, self.parameters.target
+        if not suits(self.radius, model, target.level, _SUITABLE_IF_EXACT if target.exact else _SUITABLE):
+            self.radius = model.for_ratio(_FIRST_Q).length
+        if not target.exact:
+            self._limits = Limits.around(self.radius)
 
     def _rescale(self, model: LinearModel) -> None:
         self._columns = np.maximum(self._columns, model.column_norms)

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
+from rtr.core.noise import MIN_POINTS
 from rtr.core.norms import Metric
 from rtr.core.objective import Objective, Point
 from rtr.core.stopping import Target
+from rtr.core.subproblem.memory import Memory, OutOfTimeError
 from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method
 from rtr.result import Progress, Status, Trial
-from rtr.solver.trail import Trail
+from rtr.solver.trail import Iterate, Trail
 
 #: Each rejection at least halves the step, so this many leave nothing of it.
 _MAX_TRIALS = 100
@@ -40,47 +42,85 @@ class Iteration:
         self._method = method
         self._target = target
         self._controls = controls
+        self._memory = Memory(
+            method.parameters.x0, controls.deadline, method.rough_steps and not target.exact
+        )
+        self._trail = Trail(start, target.tau)
         self.point = start
         self.count = 0
         self.iterates: list[Array] = [start.x]
         self.norms = [start.norm]
         self.trials: list[Trial] = []
-        self._trail = Trail(start, target.tau) if target.watchful else None
+        target.unit = _noise_unit(objective)
 
     def run(self) -> Status:
+        try:
+            status = self._iterate()
+        except OutOfTimeError:
+            status = Status.MAX_TIME
+        except BaseException:
+            self._go_back(Iterate(self.count, self.point), "interrupted")  # perhaps in the middle of a move
+            raise
+        if status is Status.MAX_TIME:
+            self._target.noise.guess(self.point)
+        return Status.START_FITS if status is Status.DISCREPANCY and self.count == 0 else status
+
+    def _iterate(self) -> Status:
         interrupted = False
         while not (status := self._target.check_point(self.point) or self._step(interrupted)):
             interrupted = self._callback_asks_to_stop()
-        return Status.START_FITS if status is Status.DISCREPANCY and self.count == 0 else status
+        if status is Status.DISCREPANCY and self._fitted_the_noise():
+            return Status.NOISE_FLOOR
+        return status
 
     def _step(self, interrupted: bool) -> Status | None:
         """Move to the next iterate, or say why there is none."""
+        target = self._target
         limit = Status.CALLBACK if interrupted else self._limit_reached()
-        if limit and not self._target.needs_jacobian:
-            return limit
+        if limit and (limit is Status.MAX_TIME or not target.needs_jacobian):
+            return self._unless_met(limit)
         model = self._linearize()
         if not model.is_finite:
             if self.count == 0:
                 raise ValueError("the Jacobian is not finite at x0; choose another start")
-            return Status.BAD_JACOBIAN
-        damping = self.trials[-1].damping if self.trials else math.inf
-        if status := self._target.check_model(model, damping) or limit:
+            return self._unless_met(Status.BAD_JACOBIAN)
+        if status := target.check_model(model, self._method.next_q(self.point.norm)):
             return status
-        creeping = self._trail is not None and self._trail.creeps(self.norms)
-        if not creeping and model.has_slope and self._search(model):
+        creeping = target.watchful and self._trail.creeps(self.norms)
+        if not (limit or creeping) and model.has_slope and self._search(model):
             return None
-        return self._limit_reached() or self._give_up(model)
+        if target.is_met(self.point):
+            return Status.DISCREPANCY
+        return limit or self._limit_reached() or self._give_up(model)
+
+    def _unless_met(self, status: Status) -> Status:
+        return Status.DISCREPANCY if self._target.is_met(self.point) else status
 
     def _give_up(self, model: LinearModel) -> Status:
         """Say why no progress is made, and take back steps that only amplified the noise."""
         status = self._target.dead_end(model)
-        if self._trail and (sound := self._trail.last_sound()):
-            self.count, self.point = sound
-            del self.iterates[self.count + 1 :], self.norms[self.count + 1 :]
-            for index, trial in enumerate(self.trials):
-                if trial.accepted and trial.iteration >= self.count:
-                    self.trials[index] = trial._replace(accepted=False, note="taken back")
+        if self._target.watchful and (sound := self._trail.last_sound()):
+            self._go_back(sound, "taken back")
         return status
+
+    def _fitted_the_noise(self) -> bool:
+        """Take back the last steps, if they met a stated δ only by a leap that noise explains."""
+        checkable = self._method.regularizes and self.point.residual.size >= MIN_POINTS
+        sound = self._trail.before_leap() if checkable and self._target.noise.is_stated else None
+        if sound is None:
+            return False
+        model = self._linearize()
+        if not (model.is_finite and model.has_slope and self._target.noise.is_too_low(model)):
+            return False
+        self._go_back(sound, "taken back")
+        return True
+
+    def _go_back(self, iterate: Iterate, note: str) -> None:
+        self.count, self.point = iterate
+        del self.iterates[self.count + 1 :], self.norms[self.count + 1 :]
+        for index, trial in enumerate(self.trials):
+            if trial.accepted and trial.iteration >= self.count:
+                self.trials[index] = trial._replace(accepted=False, note=note)
 
     def _search(self, model: LinearModel) -> bool:
         """Try steps until the method accepts one."""
@@ -122,17 +162,15 @@ class Iteration:
         controls, objective = self._controls, self._objective
         jacobian = objective.jacobian(self.point)
         return LinearModel(
-            self.point, jacobian, controls.metric, objective.box, controls.subproblem, controls.deadline
+            self.point, jacobian, controls.metric, objective.box, controls.subproblem, self._memory
         )
 
     def _move_to(self, point: Point) -> None:
-        self.point = point
-        self.count += 1
         self.norms.append(point.norm)
-        if self._trail:
-            self._trail.add(self.count, point)
         if self._controls.keep_iterates:
             self.iterates.append(point.x)
+        self.count, self.point = self.count + 1, point
+        self._trail.add(Iterate(self.count, point))
 
     def _limit_reached(self) -> Status | None:
         if self.count >= self._controls.max_iter:
@@ -147,3 +185,11 @@ class Iteration:
         except StopIteration:
             return True
         return answer is True or answer is np.True_
+
+
+def _noise_unit(objective: Objective) -> float:
+    """The σ that the residual has been divided by, if it is the same for all points; else 1."""
+    data = objective._data
+    ones = np.full((math.prod(data.shape), 1), 1 + 1j if data.is_complex else 1.0)
+    weights = data.rows(ones)
+    return 1 / float(weights[0, 0]) if (weights == weights[0]).all() else 1.0

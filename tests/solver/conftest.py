@@ -2,10 +2,17 @@ import pytest
 
 import rtr
 from rtr.methods import METHODS
+from rtr.methods.base import Method
 
 
 @pytest.fixture(params=list(METHODS))
 def method(request):
+    return request.param
+
+
+@pytest.fixture(params=[name for name, kind in METHODS.items() if kind.conclude is Method.conclude])
+def loop_method(request):
+    """The methods whose result is the loop's last iterate."""
     return request.param
 
 

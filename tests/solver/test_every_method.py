@@ -1,16 +1,18 @@
-"""What holds for all six methods."""
+"""What holds for every method."""
 
 import math
+import time
 from itertools import count
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
-from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import rtr
 from rtr import Status
+from rtr.methods.rtr import RegularizingTrustRegion
 
 
 def test_it_stops_at_the_first_iterate_that_meets_the_discrepancy_principle(method, solve_paper):
@@ -22,7 +24,7 @@ def test_it_stops_at_the_first_iterate_that_meets_the_discrepancy_principle(meth
     assert residual <= result.tau * 1e-2 < result.residual_norms[:-1].min()
 
 
-def test_the_record_accounts_for_every_evaluation(method):
+def test_the_record_accounts_for_every_evaluation(loop_method):
     problem, points = rtr.paper_problem("P4"), []
 
     def forward(x):
@@ -30,7 +32,7 @@ def test_the_record_accounts_for_every_evaluation(method):
         return problem.forward(x)
 
     y = rtr.add_noise(problem.y, 1e-4)
-    options = {"delta": 1e-4, "jacobian": problem.jacobian, "method": method, "max_iter": 60}
+    options = {"delta": 1e-4, "jacobian": problem.jacobian, "method": loop_method, "max_iter": 60}
     result = rtr.solve(forward, y, problem.starts[3], **options)
     history = result.history
     assert result.nfev == len(points) == len(history) + 1
@@ -181,8 +183,8 @@ def test_limits_and_the_callback_end_a_run_without_success(method, solve_paper):
         assert not result.converged
 
 
-def test_dropping_the_iterates_changes_nothing_else(method, solve_paper):
-    kept, dropped = (solve_paper("P3", method=method, keep_iterates=keep) for keep in (True, False))
+def test_dropping_the_iterates_changes_nothing_else(loop_method, solve_paper):
+    kept, dropped = (solve_paper("P3", method=loop_method, keep_iterates=keep) for keep in (True, False))
     assert dropped.iterates is None
     assert_array_equal(dropped.x, kept.iterates[-1])
 
@@ -194,3 +196,36 @@ def test_the_jacobian_may_be_sparse_or_an_operator(method, kind, options, solve_
     result = solve_paper("P3", method=method, jacobian=lambda x: kind(jacobian(x)), **options)
     assert result.converged
     assert_allclose(result.x, solve_paper("P3", method=method, **options).x, rtol=1e-2)
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, KeyError])
+def test_an_interruption_in_the_middle_of_a_move_leaves_the_record_consistent(
+    error, monkeypatch, solve_paper
+):
+    accepted, calls = RegularizingTrustRegion.accepted, count()
+
+    def interrupted(*arguments):
+        if next(calls) == 3:
+            raise error
+        accepted(*arguments)
+
+    monkeypatch.setattr(RegularizingTrustRegion, "accepted", interrupted)
+    with pytest.raises(error) as caught:
+        solve_paper()
+    result = caught.value.result
+    assert result.iterations == 3 == result.history.accepted.sum() == len(result.residual_norms) - 1
+    assert_array_equal(result.x, result.iterates[-1])
+
+
+def test_the_time_limit_cuts_a_subproblem_short(method, monkeypatch):
+    """The clock advances a second with each product, and the first noise check alone takes dozens."""
+    matrix, products = np.tri(300), []
+    operator = LinearOperator(
+        matrix.shape, lambda p: products.append(p) or matrix @ p, matrix.T.dot, dtype=float
+    )
+    monkeypatch.setattr(time, "monotonic", lambda: len(products))
+    y = rtr.add_noise(matrix @ np.sin(np.arange(300) / 5), 0.1)
+    options = {"delta": "auto", "jacobian": lambda x: operator, "method": method, "max_time": 5}
+    result = rtr.solve(matrix.dot, y, np.zeros(300), **options)
+    assert result.status is Status.MAX_TIME
+    assert len(products) <= 7

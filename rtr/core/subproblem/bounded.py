@@ -8,6 +8,7 @@ import numpy as np
 from rtr.core.arrays import Array, Mask, norm2
 from rtr.core.box import Box
 from rtr.core.subproblem.linear import Face, Linearization
+from rtr.core.subproblem.memory import OutOfTimeError
 from rtr.core.subproblem.secular import Damping, Radius, Ratio
 
 #: Every round reduces the model, so stopping early gives a shorter step and never a wrong one.
@@ -24,8 +25,8 @@ class BoundedSolver:
     One step can take long, so past `deadline` it settles for the best step so far.
     """
 
-    def __init__(self, linear: Linearization, box: Box, deadline: float) -> None:
-        self._deadline = deadline
+    def __init__(self, linear: Linearization, box: Box) -> None:
+        self._deadline = linear.memory.deadline
         self._linear = linear
         self._box = box
         self._last = np.zeros(box.lower.size)
@@ -74,7 +75,10 @@ class BoundedSolver:
         fixed = box.blocked(step, self._gradient(step, damping, centre))
         least = math.inf
         for _ in range(_MAX_ROUNDS):
-            target = self._face_minimum(step, fixed, damping, centre)
+            try:
+                target = self._face_minimum(step, fixed, damping, centre)
+            except OutOfTimeError:
+                break
             if box.holds(target):
                 step = target
                 blocked = box.blocked(step, self._gradient(step, damping, centre))
@@ -105,8 +109,8 @@ class BoundedSolver:
         metric = self._linear.metric.restricted(~fixed)
         pull = self._linear.metric.apply(base - centre)[~fixed]
         base[~fixed] -= metric.back(metric.back_transposed(pull))
-        misfit = self._misfit(base)
-        face = Face(self._linear, ~fixed, misfit, self._linear.transposed(misfit), metric)
+        moved = self._linear.moved(base)
+        face = Face(moved, ~fixed, moved.transposed(moved.residual), metric)
         correction, _ = face.solve(Damping(damping))
         self.factorizations += face.solver.factorizations
         return base + correction

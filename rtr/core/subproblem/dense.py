@@ -41,8 +41,12 @@ class DenseSolver:
         damping = request.damping(spectrum)
         return spectrum.solution(damping) @ right, damping
 
-    def spectrum(self, directions: int) -> Spectrum:
-        """The spectrum, with at least `directions` leading values if the rank allows."""
+    def reaches(self, goal: float, directions: int) -> bool:
+        """Whether this many directions take the residual's norm below `goal`."""
+        return self._decomposed()[0].left_by(directions) <= goal
+
+    def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
+        """The whole spectrum, however few `directions` are asked for."""
         return self._decomposed()[0]
 
     def right_vectors(self) -> Array:

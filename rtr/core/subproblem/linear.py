@@ -1,21 +1,29 @@
 """The linear least-squares problem ‖r + Jp‖ in a given norm, and the choice of its solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dgeqrt
 
 from rtr.core.arrays import Array, Mask, Matrix
 from rtr.core.norms import Metric
 from rtr.core.subproblem.dense import DenseSolver
-from rtr.core.subproblem.krylov import KrylovSolver
+from rtr.core.subproblem.krylov import KrylovSolver, Products
+from rtr.core.subproblem.memory import Memory
 from rtr.core.subproblem.secular import Request
+from rtr.core.subproblem.sketch import SketchSolver, worth_sketching
 
 SUBPROBLEMS = ("auto", "dense", "krylov")
 #: Up to this many rows or columns, factoring is about as fast as Golub-Kahan, and always exact.
 _DENSE_SIZE = 200
 _DENSE_ENTRIES_FROM_SPARSE = 1_000_000
+#: A matrix with this many entries is read from main memory, so that two products with thin matrices
+#: cost less than a dozen with vectors.
+_BEYOND_THE_CACHE = 4_000_000
+_QR_BLOCK = 32
 
 
 @dataclass(frozen=True)
@@ -23,69 +31,94 @@ class Linearization:
     jacobian: Matrix
     residual: Array
     metric: Metric
+    memory: Memory
     dense: bool
+    sketched: bool = False
 
     def transposed(self, vector: Array) -> Array:
         return self.jacobian.T @ vector
 
+    def moved(self, step: Array) -> "Linearization":
+        """The same problem, seen from the end of `step`."""
+        return replace(self, residual=self.residual + self.jacobian @ step, sketched=False)
 
-def linearization(jacobian: Matrix, residual: Array, metric: Metric, subproblem: str) -> Linearization:
+    @cached_property
+    def reduced(self) -> "Linearization":
+        """For a tall dense J. An orthogonal transformation keeps every ‖r + Jp‖ and leaves n + 1 rows."""
+        m, n = self.jacobian.shape
+        jacobian, residual = self.jacobian, self.residual
+        if self.dense and m > 2 * n:
+            stacked = np.empty((m, n + 1), order="F")
+            stacked[:, :n], stacked[:, n] = jacobian, residual
+            triangle = np.triu(dgeqrt(min(_QR_BLOCK, n), stacked, overwrite_a=True)[0][: n + 1])
+            jacobian, residual = triangle[:, :n], triangle[:, n]
+        return Linearization(jacobian, residual, self.metric, self.memory, self.dense)
+
+
+def linearization(
+    jacobian: Matrix, residual: Array, metric: Metric, subproblem: str, memory: Memory
+) -> Linearization:
     m, n = jacobian.shape
     stored = isinstance(jacobian, np.ndarray)
     small = stored or (sparse.issparse(jacobian) and m * n <= _DENSE_ENTRIES_FROM_SPARSE)
     dense = subproblem == "dense" or (subproblem == "auto" and small and min(m, n) <= _DENSE_SIZE)
     if dense and not stored:
-        jacobian = jacobian @ np.eye(n)
-    if dense and m > 2 * n:
-        # An orthogonal transformation keeps every ‖r + Jp‖ and leaves only n + 1 rows.
-        stacked = np.empty((m, n + 1), order="F")
-        stacked[:, :n], stacked[:, n] = jacobian, residual
-        triangle: Any = np.linalg.qr(stacked, mode="r")
-        jacobian, residual = triangle[:, :n], triangle[:, n]
-    return Linearization(jacobian, residual, metric, dense)
+        jacobian = jacobian.toarray() if sparse.issparse(jacobian) else jacobian @ np.eye(n)
+    in_blocks = subproblem == "auto" and (dense or (stored and m * n > _BEYOND_THE_CACHE))
+    sketched = memory.rough and in_blocks and worth_sketching((m, n), memory.directions)
+    linear = Linearization(jacobian, residual, metric, memory, dense, sketched)
+    return linear if sketched else linear.reduced
 
 
 class Face:
-    """Steps that move only the `free` unknowns (None: all), from a residual with gradient Jᵀr.
+    """Steps that move only the `free` unknowns (None: all), from the residual of `linear`.
 
-    `metric` is the norm restricted to those unknowns.
+    `gradient` is Jᵀr, and `metric` the norm restricted to those unknowns.
     """
 
-    def __init__(
-        self, linear: Linearization, free: Mask | None, residual: Array, gradient: Array, metric: Metric
-    ) -> None:
+    def __init__(self, linear: Linearization, free: Mask | None, gradient: Array, metric: Metric) -> None:
         self._size = gradient.size
         self._free: Any = slice(None) if free is None else free
         self.metric = metric
-        self.solver: DenseSolver | KrylovSolver
-        if linear.dense:
-            self.solver = DenseSolver(metric.back_transposed(linear.jacobian[:, self._free].T).T, residual)
+        # No reference to self: a cycle would keep each large Jacobian alive until a collection.
+        kept, size = self._free, self._size
+        self.products = Products(
+            lambda z: linear.jacobian @ _spread(metric.back(z), kept, size),
+            lambda u: metric.back_transposed(linear.transposed(u)[kept]),
+        )
+        thorough = partial(_thorough_solver, linear, kept, gradient, metric, self.products)
+        self.solver: DenseSolver | KrylovSolver | SketchSolver
+        if linear.sketched and (free is None or free.sum() > linear.memory.directions):
+            self.solver = SketchSolver(self.products, linear.residual, linear.memory, thorough)
         else:
-            # No reference to self: a cycle would keep each large Jacobian alive until a collection.
-            kept, size = self._free, self._size
-            self.solver = KrylovSolver(
-                lambda z: linear.jacobian @ _spread(metric.back(z), kept, size),
-                lambda u: metric.back_transposed(linear.transposed(u)[kept]),
-                residual,
-                metric.back_transposed(gradient[kept]),
-            )
+            self.solver = thorough()
 
     def solve(self, request: Request) -> tuple[Array, float]:
         """The step p and its λ."""
         z, damping = self.solver.solve(request)
-        return self._step(z), damping
+        return self.step(z), damping
 
-    def _step(self, z: Array) -> Array:
+    def step(self, z: Array) -> Array:
         return _spread(self.metric.back(z), self._free, self._size)
 
     def riesz(self, gradient: Array) -> Array:
         """M⁻¹g on this face: the direction of steepest ascent in its norm."""
-        return self._step(self.metric.back_transposed(gradient[self._free]))
+        return self.step(self.metric.back_transposed(gradient[self._free]))
+
+
+def _thorough_solver(
+    linear: Linearization, free: Any, gradient: Array, metric: Metric, products: Products
+) -> DenseSolver | KrylovSolver:
+    if not linear.dense:
+        return KrylovSolver(products, linear.residual, metric.back_transposed(gradient[free]), linear.memory)
+    linear.memory.check_time()
+    linear = linear.reduced if linear.sketched else linear
+    return DenseSolver(metric.back_transposed(linear.jacobian[:, free].T).T, linear.residual)
 
 
 def _spread(values: Array, free: Any, size: int) -> Array:
-    if values.size == size:
+    if len(values) == size:
         return values
-    full = np.zeros(size)
+    full = np.zeros((size, *values.shape[1:]))
     full[free] = values
     return full

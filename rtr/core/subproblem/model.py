@@ -13,6 +13,7 @@ from rtr.core.norms import BandedMetric, Metric
 from rtr.core.objective import Point
 from rtr.core.subproblem.bounded import BoundedSolver
 from rtr.core.subproblem.linear import Face, linearization
+from rtr.core.subproblem.memory import Memory
 from rtr.core.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Spectrum
 
 #: Krylov steps after which the largest singular value has settled.
@@ -43,13 +44,14 @@ class LinearModel:
         metric: Metric,
         box: Box | None,
         subproblem: str,
-        deadline: float = math.inf,
+        memory: Memory | None = None,
     ) -> None:
-        self._deadline = deadline
+        self._memory = memory or Memory(point.x)
         self.point = point
         self.jacobian = jacobian
         self.metric = metric
         self._subproblem = subproblem
+        self._bounds = box
         self._box = None if box is None else box.steps_from(point.x)
         self._full_gradient = jacobian.T @ point.residual
         self.is_finite = math.isfinite(norm2(self._full_gradient))
@@ -57,14 +59,15 @@ class LinearModel:
         self.gradient = self._full_gradient
         if box is not None:
             self.gradient = np.where(box.blocked(point.x, self.gradient), 0.0, self.gradient)
-        self.has_slope = np.count_nonzero(self.gradient) > 0
+        self.has_slope = bool(self.gradient.any())
+        self._other_factorizations = 0
         self._face: Face | None = None
         self._bounded: BoundedSolver | None = None
 
     @property
     def factorizations(self) -> int:
         unbounded = self._face.solver.factorizations if self._face else 0
-        return unbounded + (self._bounded.factorizations if self._bounded else 0)
+        return unbounded + self._other_factorizations + (self._bounded.factorizations if self._bounded else 0)
 
     @property
     def held_back(self) -> int:
@@ -77,6 +80,20 @@ class LinearModel:
     def gradient_norm(self) -> float:
         """‖g‖ in the dual of the chosen norm."""
         return norm2(self.metric.back_transposed(self.gradient))
+
+    @cached_property
+    def slope(self) -> float:
+        """The same, as if there were no bounds."""
+        return norm2(self.metric.back_transposed(self._full_gradient))
+
+    @cached_property
+    def from_start(self) -> "LinearModel":
+        """The same J with the residual r − J(x − x₀), from which no step has yet removed any noise."""
+        start = self._memory.start
+        residual = self.point.residual - self.jacobian @ (self.point.x - start)
+        point = Point(self.point.x, residual, norm2(residual))
+        memory = Memory(start, self._memory.deadline)
+        return LinearModel(point, self.jacobian, self.metric, self._bounds, self._subproblem, memory)
 
     @cached_property
     def column_norms(self) -> Array:
@@ -92,10 +109,20 @@ class LinearModel:
     @cached_property
     def curvature(self) -> float:
         """‖B‖ = ‖J‖², with x in the chosen norm."""
+        self._unbounded()
+        # A Krylov basis misses a direction that the steps so far have removed from the residual.
+        source = self if self._linear.dense or not self.from_start.has_slope else self.from_start
+        return source._largest_square()
+
+    def _largest_square(self) -> float:
         return float(self.spectrum(_DIRECTIONS_FOR_NORM).values[0]) ** 2
 
-    def spectrum(self, directions: int) -> Spectrum:
-        return self._unbounded().solver.spectrum(directions)
+    def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
+        return self._unbounded().solver.spectrum(directions, counted)
+
+    def reaches(self, goal: float, directions: int) -> bool:
+        """Whether this many leading directions take ‖r + Jp‖ below `goal`, bounds apart."""
+        return self._unbounded().solver.reaches(goal, directions)
 
     def amplifications(self) -> Array:
         """How far x moves to fit a unit of residual along each direction of the latest spectrum.
@@ -105,6 +132,12 @@ class LinearModel:
         face = self._unbounded()
         steps = face.metric.back(face.solver.right_vectors().T)
         return np.linalg.norm(steps, axis=0) / self.spectrum(0).values
+
+    def leftover(self, directions: int) -> Array:
+        """The residual without that many leading directions of the latest spectrum."""
+        face = self._unbounded()
+        z = self.spectrum(0).solution(0.0)[:directions] @ face.solver.right_vectors()[:directions]
+        return self.point.residual + self.jacobian @ face.step(z)
 
     def rescale(self, units: Array) -> None:
         """Measure steps as ‖units · p‖. Call this before asking for any."""
@@ -133,11 +166,10 @@ class LinearModel:
 
     def for_damping(self, damping: float, centre: Array) -> Step:
         """The step that minimizes ‖r + Jp‖² + λ‖p − centre‖²."""
-        unbounded, linear = self._unbounded(), self._linear
-        misfit = linear.residual + linear.jacobian @ centre
-        face = Face(linear, self._free, misfit, linear.transposed(misfit), unbounded.metric)
+        unbounded, moved = self._unbounded(), self._linear.reduced.moved(centre)
+        face = Face(moved, self._free, moved.transposed(moved.residual), unbounded.metric)
         vector = centre + face.solve(Damping(damping))[0]
-        unbounded.solver.factorizations += face.solver.factorizations
+        self._other_factorizations += face.solver.factorizations
         if bounded := self._if_outside(vector):
             vector = bounded.at(damping, centre)
         return self.step(vector, damping)
@@ -160,21 +192,21 @@ class LinearModel:
     def _unbounded(self) -> Face:
         if self._face is None:
             self._linear = linear = linearization(
-                self.jacobian, self.point.residual, self.metric, self._subproblem
+                self.jacobian, self.point.residual, self.metric, self._subproblem, self._memory
             )
             self._free = ~self._box.pinned if self._box and self._box.pinned.any() else None
             metric = self.metric if self._free is None else self.metric.restricted(self._free)
-            self._face = Face(linear, self._free, linear.residual, self._full_gradient, metric)
+            self._face = Face(linear, self._free, self._full_gradient, metric)
         return self._face
 
     def _solve(self, request: Radius | Ratio) -> tuple[Array, float]:
         vector, damping = self._unbounded().solve(request)
         if bounded := self._if_outside(vector):
-            return bounded.search(request, damping, self.curvature)
+            return bounded.search(request, damping, self._largest_square())
         return vector, damping
 
     def _if_outside(self, vector: Array) -> BoundedSolver | None:
         if self._box is None or self._box.holds(vector):
             return None
-        self._bounded = self._bounded or BoundedSolver(self._linear, self._box, self._deadline)
+        self._bounded = self._bounded or BoundedSolver(self._linear.reduced, self._box)
         return self._bounded

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,18 +14,19 @@ RATIO_TOLERANCE = 1e-5
 _MAX_NEWTON_STEPS = 100
 
 
-@dataclass(frozen=True)
-class Spectrum:
+class Spectrum(NamedTuple):
     """min ‖r + Az‖² + λ‖z‖² in the singular vectors of A.
 
     `coefficients` are uᵢᵀr for the singular `values`; `outside` is the norm of the rest of r.
     A Krylov basis has only the first few `resolved`: each of the others stands for several.
+    `counts` then says how many directions the first 0, 1, 2, … of them stand for.
     """
 
     values: Array
     coefficients: Array
     outside: float
     resolved: int
+    counts: Array | None = None
 
     def solution(self, damping: float) -> Array:
         return -self.values * self.coefficients / (self.values**2 + damping)
@@ -36,9 +36,14 @@ class Spectrum:
         z = self.solution(damping)
         return norm2(z), float(z.dot(z / (self.values**2 + damping)))
 
+    def left_by(self, directions: int) -> float:
+        """The norm of r without that many leading directions."""
+        return math.hypot(norm2(self.coefficients[directions:]), self.outside)
+
     def tails(self) -> Array:
         """The norm of r without its first 0, 1, 2, … directions."""
-        return np.sqrt(np.cumsum(np.append(self.coefficients, self.outside)[::-1] ** 2)[::-1])
+        backwards = np.concatenate(((self.outside,), self.coefficients[::-1]))
+        return np.sqrt((backwards * backwards).cumsum()[::-1])
 
 
 def decompose(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
@@ -50,8 +55,9 @@ def decompose(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
 
         left, values, right = svd(matrix, full_matrices=False, lapack_driver="gesvd", check_finite=False)
     rank = int(np.count_nonzero(values > EPSILON * max(matrix.shape) * values[0]))
-    coefficients = residual @ left[:, :rank]
-    outside = norm2(residual - left[:, :rank] @ coefficients)
+    left = left[:, :rank]
+    coefficients = residual @ left
+    outside = norm2(residual - left @ coefficients)
     return Spectrum(values[:rank], coefficients, outside, rank), right[:rank]
 
 
@@ -84,7 +90,7 @@ class Radius(NamedTuple):
 
 
 class Ratio(NamedTuple):
-    """Asks for ‖r + Az‖ = q‖r‖. Gives λ = 0 where no λ reaches that."""
+    """Asks for ‖r + Az‖ = q‖r‖. Gives λ = 0 where no λ reaches that, and no step for q ≥ 1."""
 
     q: float
 
@@ -93,6 +99,8 @@ class Ratio(NamedTuple):
         norm = math.hypot(norm2(spectrum.coefficients), spectrum.outside)
         if spectrum.outside >= self.q * norm:
             return 0.0
+        if self.q >= 1:
+            return math.inf
         # In units of ‖r‖ and ‖A‖², so that nothing overflows.
         unit = float(spectrum.values[0]) ** 2
         squares = np.append(spectrum.values**2 / unit, 0.0)

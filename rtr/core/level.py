@@ -1,0 +1,140 @@
+"""The noise level in force during a run: the stated one, or an estimate that is renewed when it matters."""
+
+import math
+
+from rtr.core.noise import MIN_POINTS, NoiseEstimate, estimate_noise, rough_estimate
+from rtr.core.objective import Point
+from rtr.core.overrule import overrules
+from rtr.core.subproblem.model import LinearModel
+
+#: The last step aims a little above the estimate's floor, since the last of the way there fits more
+#: noise and model error than signal: by this factor, or this many noise variances if that is less.
+_AIM_ABOVE_FLOOR, _AIM_VARIANCES = 1.02, 3.0
+#: It aims below a stated δ only by the noise that a fit absorbs.
+_ABSORBED_PER_DIRECTION = 1.25
+#: It aims at most this far along the way from δ to τδ, or a nonlinear step would fall short.
+_JUST_INSIDE = 0.9
+#: The noise does not bear on a step if a few directions could take the residual to this share of its goal.
+_CLEAR, _FEW_DIRECTIONS = 0.8, 12
+#: Within this factor of τδ, a method that needs δ only to stop has it estimated after each such fall.
+_NEAR, _FALL = 2.0, 0.9
+#: From this many points on, the data give the noise more sharply than a stated σ does.
+_MANY_POINTS = 400
+
+
+def tight_tau(m: int) -> float:
+    """The norm of m noise values scatters by 1/√(2m). This τ allows nearly three times that."""
+    return 1 + 2 / math.sqrt(m)
+
+
+class NoiseLevel:
+    """`level` is the δ in force, and `aim` the residual norm that a last step should end at."""
+
+    def __init__(self, stated: float | None, tau: float, watchful: bool) -> None:
+        self._stated = stated
+        self._tau = tau
+        self._watchful = watchful
+        self._estimated_at: Point | None = None
+        self.estimate: NoiseEstimate | None = None
+        self.level = self.aim = stated or 0.0
+
+    @property
+    def is_stated(self) -> bool:
+        return self.level == self._stated
+
+    def is_current(self, point: Point) -> bool:
+        return point is self._estimated_at
+
+    def is_sharp(self, point: Point) -> bool:
+        """Whether the fit should go on to the aim: with many points, unless a loose τ was asked for."""
+        m = point.residual.size
+        return self._watchful and self.estimate is not None and m > _MANY_POINTS and self._tau <= tight_tau(m)
+
+    def update(self, model: LinearModel, next_q: float) -> bool:
+        """Look at the noise if it may bear on the next step. True if an estimate made now is in force."""
+        if not self._applies(model) or self._is_far(model, next_q):
+            return False
+        if self.is_stated and self._agrees(model, estimate_noise(model)):
+            return False
+        estimate = estimate_noise(model.from_start, thorough=True)
+        if self._stated and (self._agrees(model, estimate) or not self._overrules(model, estimate)):
+            return False
+        self._adopt(estimate, model.point)
+        return True
+
+    def is_too_low(self, model: LinearModel) -> bool:
+        """Whether a run can have met the stated δ only by fitting noise. The estimate is then in force."""
+        estimate = estimate_noise(model.from_start, thorough=True)
+        too_low = estimate.floor > self._inside(self.level) and self._overrules(model, estimate)
+        if too_low:
+            self._adopt(estimate, model.point)
+        return too_low
+
+    def final_estimate(self, model: LinearModel) -> NoiseEstimate | None:
+        """Put an estimate in force at a dead end, if the run is one that makes them."""
+        if self._applies(model) and not self.is_current(model.point):
+            self.estimate = estimate_noise(model.from_start, thorough=True)
+        if self.estimate:
+            self._adopt(self.estimate, model.point)
+        return self.estimate
+
+    def guess(self, point: Point) -> None:
+        """Leave a run that ran out of time with some level, if it was to find one."""
+        if self._stated is None and self.estimate is None and point.norm:
+            self.estimate = rough_estimate(point.residual)
+            self.level = self.estimate.level
+
+    def raise_to(self, norm: float) -> None:
+        """Count as noise what no step can remove."""
+        self.level = max(self.level, norm)
+        self.estimate = self.estimate and self.estimate._replace(level=self.level)
+
+    def discard(self, model: LinearModel) -> None:
+        """Go back to the stated δ: what the estimate took for noise is not."""
+        self.level = self.aim = self._stated or 0.0
+        self._estimated_at = None
+        rough = rough_estimate(model.from_start.point.residual)
+        if self.estimate and rough.level < self.estimate.level:
+            self.estimate = rough
+
+    def _applies(self, model: LinearModel) -> bool:
+        checkable = self._watchful and model.point.residual.size >= MIN_POINTS
+        return (checkable or self._stated is None) and model.has_slope
+
+    def _is_far(self, model: LinearModel, next_q: float) -> bool:
+        norm, m = model.point.norm, model.point.residual.size
+        if self.is_stated:
+            # Few enough that they cannot get there by fitting noise.
+            few = min(max(_FEW_DIRECTIONS, math.isqrt(m) // 2), m // 4)
+            return next_q > 0 and model.reaches(_CLEAR * next_q * norm, few)
+        if self._estimated_at is None or norm <= self._tau * self.level:
+            return False
+        if self._watchful:
+            return next_q > 0
+        return norm > min(_NEAR * self._tau * self.level, _FALL * self._estimated_at.norm)
+
+    def _agrees(self, model: LinearModel, estimate: NoiseEstimate) -> bool:
+        """Put the stated δ in force, and say whether the estimate leaves room for it."""
+        stated, m = self._stated or 0.0, model.point.residual.size
+        self.estimate, self._estimated_at = estimate, None
+        aim, inside = _above_floor(estimate, m), self._inside(stated)
+        absorbed = min(_ABSORBED_PER_DIRECTION * estimate.signal / m, 0.75)
+        by_chance = self.is_sharp(model.point) and stated <= tight_tau(m) * estimate.level
+        least = 0.0 if by_chance else stated * math.sqrt(1 - absorbed)
+        self.level, self.aim = stated, min(max(aim, least), inside)
+        return aim <= inside
+
+    def _overrules(self, model: LinearModel, estimate: NoiseEstimate) -> bool:
+        stated = self._stated or 0.0
+        return overrules(model.from_start, estimate, stated, self._inside(stated))
+
+    def _adopt(self, estimate: NoiseEstimate, point: Point) -> None:
+        self.estimate, self._estimated_at, self.level = estimate, point, estimate.level
+        self.aim = min(_above_floor(estimate, point.residual.size), self._inside(self.level))
+
+    def _inside(self, level: float) -> float:
+        return level * (1 + _JUST_INSIDE * (self._tau - 1))
+
+
+def _above_floor(estimate: NoiseEstimate, m: int) -> float:
+    return estimate.floor * min(_AIM_ABOVE_FLOOR, math.sqrt(1 + _AIM_VARIANCES / m))

@@ -1,0 +1,26 @@
+"""What the subproblems of one run share."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from rtr.core.arrays import Array
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed in the middle of a subproblem."""
+
+
+@dataclass
+class Memory:
+    """`deadline` is a reading of `time.monotonic`. A `rough` step need be right only to a few percent."""
+
+    start: Array
+    deadline: float = math.inf
+    rough: bool = False
+    #: How many directions of J the last iterate needed.
+    directions: int = 12
+
+    def check_time(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise OutOfTimeError
