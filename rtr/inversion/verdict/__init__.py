@@ -48,19 +48,21 @@ def _findings(evidence: Evidence, residuals: Residuals, outliers: Finding | None
     if is_unfinished or any(fault.grave for fault in faults):
         return _present(*faults, stop if is_unfinished else None)
 
-    coarse, edge = grid.coarse_grid(evidence, residuals), grid.edge_pile(evidence, residuals)
-    overfit = noise.fitted_noise(evidence, residuals)
+    coarse, overfit = grid.coarse_grid(evidence, residuals), noise.fitted_noise(evidence, residuals)
     if is_noise_free:
-        return _present(*faults, coarse, overfit, edge)
-    growth, waves = noise.growing_noise(evidence, residuals), noise.waves(evidence, residuals)
-    pattern = waves or noise.correlated_noise(evidence, residuals)
+        return _present(*faults, overfit, grid.edge_pile(evidence, residuals, is_misfit=False), coarse)
+    waves, growth = noise.waves(evidence, residuals), noise.growing_noise(evidence, residuals)
     is_misfit = waves is not None and waves.grave
-    # What would be harmless beside a good fit is the likely reason for one that has failed.
-    if edge and is_misfit:
-        edge = replace(edge, grave=True)
-    if growth and stop and not waves:
-        growth = replace(growth, grave=True)
-    return _present(*faults, coarse, overfit, growth, edge, pattern, None if is_misfit else stop)
+    edge = grid.edge_pile(evidence, residuals, is_misfit)
+    if is_misfit:
+        return _present(*faults, growth, edge, coarse, waves)
+    correlated = None if waves else noise.correlated_noise(evidence, residuals)
+    if any(finding.symptom for finding in _present(coarse, overfit, stop)):
+        growth, correlated = (finding and replace(finding, grave=True) for finding in (growth, correlated))
+    causes = [growth, edge, correlated, coarse]
+    if coarse and not coarse.symptom:
+        causes = [edge, coarse, growth, correlated]
+    return _present(*faults, *causes, overfit, waves, stop)
 
 
 def _present(*findings: Finding | None) -> list[Finding]:

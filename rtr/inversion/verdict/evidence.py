@@ -55,12 +55,16 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Finding:
-    """What was found, and what to do about it. If it is `grave`, the answer cannot be trusted."""
+    """What was found, and what to do about it. If it is `grave`, the answer cannot be trusted.
+
+    A `symptom` has some other cause, and what would be harmless without it is then the likely one.
+    """
 
     label: str
     fact: str
     advice: str
     grave: bool = False
+    symptom: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

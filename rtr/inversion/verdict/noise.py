@@ -14,7 +14,10 @@ _GROWTH, _CHANCE = 2.0, 5e-4
 #: Noise that goes as a higher power of y than this is a percentage, and below it that of counts.
 _PERCENT_POWER = 0.7
 #: Waves above this share of the data's variation spoil the answer even if they could be correlated noise.
-_LARGE = 0.2
+_LARGE = 0.12
+#: Waves are worth a word from this many times what the method's stop allows. No noise is so smooth that it
+#: is the next number of times its own roughness.
+_ALLOWANCE, _SMOOTH = 1.3, 8.0
 _CORRELATED, _DEVIATIONS = 0.3, 4.5
 
 
@@ -28,14 +31,18 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     for high in (order[-(m // 3) :], order[-max(m // 20, min(12, m // 3)) :]):
         # A fit that is rough itself, or a few large values, must not pass for noise.
         level = min(rms(rough[high]), rms(residuals.own_rough[high]), 1.3 * typical(rough[high]))
-        ratio = level / (rms(rough[low]) or math.inf)
+        ratio = level / (max(rms(rough[low]), rms(residuals.rounding / residuals.sigma[low])) or math.inf)
         # Neighbouring values of `rough` share their noise, which halves their number.
         if ratio > _GROWTH and fdtrc(len(high) / 2, len(low) / 2, ratio * ratio) < _CHANCE:
             break
     else:
         return None
+    if evidence.is_sigma_given and np.ptp(residuals.sigma) > 0 and level < 1.5:
+        return None
     scatter, size = rough * residuals.sigma, np.abs(residuals.y)
-    small, large = (typical(scatter[group]) or rms(scatter[group]) for group in (low, high))
+    small, large = (
+        max(typical(scatter[group]), residuals.rounding) or rms(scatter[group]) for group in (low, high)
+    )
     faint, strong = np.median(size[low]), np.median(size[high])
     if not strong > 1.5 * faint:
         return None
@@ -53,19 +60,25 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
 def correlated_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     if residuals.memory < max(_CORRELATED, _DEVIATIONS / math.sqrt(len(residuals.y))):
         return None
+    # A method that stops at τ times the noise leaves that much smooth misfit.
+    if residuals.size < max(evidence.result.tau * rms(residuals.rough), residuals.least):
+        return None
     return Finding(
         "Correlated noise",
         f"Neighbouring residuals are alike (correlation {residuals.memory:.2f}): the noise is correlated, "
         "or the fit misses fine detail.",
-        "Error bars are then too narrow, and small features of x may be noise.",
+        "Error bars are then too narrow, and features of x may be noise. A larger σ gives a safer x.",
     )
 
 
 def waves(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """An estimate of σ takes whatever the model cannot fit for noise, so reaching it proves nothing."""
-    scatter, allowed = rms(residuals.rough), evidence.result.tau
-    is_misfit = residuals.exceeds(MISFIT * residuals.noise) and residuals.share > MATERIAL
-    is_large = residuals.exceeds(MISFIT * scatter) and residuals.share > _LARGE
+    scatter = max(rms(residuals.rough), residuals.least)
+    is_wavy = residuals.exceeds(_ALLOWANCE * evidence.result.tau * residuals.noise)
+    is_misfit = (
+        residuals.exceeds(min(MISFIT * residuals.noise, _SMOOTH * scatter)) and residuals.share > MATERIAL
+    )
+    is_large = (is_wavy or residuals.exceeds(MISFIT * scatter)) and residuals.share > _LARGE
     level = f"{rms(residuals.y - residuals.fit):.2g} (rms)"
     if (is_misfit or is_large) and not (evidence.is_sigma_given and evidence.result.converged):
         fact = f"The model does not explain the data: the residuals run in waves of {level}"
@@ -76,10 +89,10 @@ def waves(evidence: Evidence, residuals: Residuals) -> Finding | None:
         return Finding(
             "Poor fit",
             fact,
-            "Check the model, the domain and the units of t. A baseline or a shorter range of t may help.",
+            "Check the model, the domain and the units of t, or try a baseline or another method.",
             grave=True,
         )
-    if not (is_large or residuals.exceeds(1.3 * allowed * residuals.noise)):
+    if not (is_misfit or is_large or is_wavy):
         return None
     advice = "The model misses something small, or the noise is correlated."
     if evidence.is_sigma_given:
@@ -104,4 +117,5 @@ def fitted_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
         f"The fit follows the noise: the data scatter by about {scatter:.2g}, the residuals by far less.",
         "State a σ of that size.",
         grave=True,
+        symptom=True,
     )

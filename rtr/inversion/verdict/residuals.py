@@ -8,7 +8,7 @@ from scipy.fft import dct
 
 from rtr.core.arrays import Array, Mask
 from rtr.inversion.verdict.evidence import Evidence
-from rtr.inversion.verdict.series import CUBIC, correlation, even_axis, rms, surprise, typical
+from rtr.inversion.verdict.series import CUBIC, correlation, even_axis, resolution, rms, surprise, typical
 
 #: Fewer values than this show nothing about the nature of their noise.
 LEAST_POINTS = 16
@@ -28,6 +28,7 @@ class Residuals:
     `rough` is the part of each scaled residual that its neighbours do not predict, and `own_rough` that
     of each datum. `signal` is the rms of the data about their mean, in σ. `memory` is the correlation
     of neighbouring values of the noise, and `noise` the rms that such noise would have, in σ.
+    `rounding` is the scatter that the last digit of y alone causes.
     """
 
     y: Array
@@ -39,10 +40,16 @@ class Residuals:
     signal: float
     memory: float
     noise: float
+    rounding: float
 
     @property
     def size(self) -> float:
         return rms(self.scaled)
+
+    @property
+    def least(self) -> float:
+        """The size that rounding alone gives them."""
+        return rms(self.rounding / self.sigma)
 
     @property
     def share(self) -> float:
@@ -55,7 +62,12 @@ class Residuals:
 
 
 def examine(evidence: Evidence, kept: Mask) -> Residuals:
-    y, fit, sigma = evidence.case.y, evidence.fit, evidence.sigma
+    # Readings at one position come sorted by value, which would look like correlation.
+    m = len(kept)
+    order = np.lexsort(
+        (np.random.default_rng(0).random(m), evidence.t, np.arange(m) // evidence.parts[0].stop)
+    )
+    y, fit, sigma, kept = evidence.case.y[order], evidence.fit[order], evidence.sigma[order], kept[order]
     rough, own_rough = [], []
     for part in evidence.parts:
         axis, sound = even_axis(evidence.t[part]), kept[part]
@@ -64,6 +76,7 @@ def examine(evidence: Evidence, kept: Mask) -> Residuals:
     y, fit, sigma = y[kept], fit[kept], sigma[kept]
     scaled = (y - fit) / sigma
     memory, noise = _autoregression(scaled)
+    rounding = resolution(y) / math.sqrt(12)
     return Residuals(
         y=y,
         fit=fit,
@@ -72,8 +85,9 @@ def examine(evidence: Evidence, kept: Mask) -> Residuals:
         rough=np.concatenate(rough),
         own_rough=np.concatenate(own_rough),
         signal=rms((y - np.average(y, weights=(sigma.min() / sigma) ** 2)) / sigma),
-        memory=memory,
-        noise=noise,
+        memory=min(memory, correlation(scaled)),
+        noise=max(noise, rms(rounding / sigma)),
+        rounding=rounding,
     )
 
 

@@ -74,6 +74,12 @@ def running_rms(values: Array, window: int) -> Array:
     return np.sqrt(sums / (2 * half + 1))
 
 
+def resolution(y: Array) -> float:
+    """The step of counts or of coarsely rounded readings, and otherwise 0."""
+    levels = np.unique(y)
+    return float(np.diff(levels).min()) if 1 < len(levels) < 0.75 * len(y) else 0.0
+
+
 def correlation(values: Array) -> float:
     """Of neighbours, about zero."""
     scaled = values / (rms(values) or 1.0)

@@ -39,16 +39,22 @@ def has_arrived(evidence: Evidence) -> bool:
 
 
 def was_under_way(result: Result) -> bool:
-    """Whether a limit ended a run that was still gaining, so that its residuals say nothing yet."""
+    """Whether a run diverged, or a limit ended it while it gained. Its residuals then say nothing."""
     norms = result.residual_norms
     is_at_rest = len(norms) > _MANY_STEPS and norms[-1] > (1 - _NO_GAIN) * norms[len(norms) // 2]
-    return result.status in _CUT_SHORT and not is_at_rest
+    return _has_diverged(result) or (result.status in _CUT_SHORT and not is_at_rest)
+
+
+def _has_diverged(result: Result) -> bool:
+    return not result.converged and not result.residual_norms[-1] <= 2 * result.residual_norms.min()
 
 
 def shortfall(evidence: Evidence) -> Finding:
     """Why a run that has not arrived ended."""
     result = evidence.result
     state = f"after {_steps(result)}: {_scatter(evidence)}."
+    if _has_diverged(result):
+        return Finding("Diverged", f"The method diverged {state}", "Choose another method.", grave=True)
     if result.status in _CUT_SHORT:
         fact, advice = _CUT_SHORT[result.status]
         if not was_under_way(result):
@@ -56,11 +62,14 @@ def shortfall(evidence: Evidence) -> Finding:
         return Finding(result.status.label, f"{fact} {state}", advice, grave=True)
     if result.status is Status.NOISE_FLOOR:
         fact = f"The given σ is too low. What is left looks like noise {state}"
-        return Finding("σ is too low", fact, "Raise σ, or leave it out to have it estimated.", grave=True)
+        advice = "Raise σ, or leave it out to have it estimated."
+        return Finding("σ is too low", fact, advice, grave=True, symptom=True)
     advice = "No step improves the fit. Check the model, the domain, the bounds and σ."
     if result.status is Status.BAD_JACOBIAN:
         advice = "The kernel has no finite slope at this x. Bounds can keep x away from it."
-    return Finding(result.status.label, f"Does not fit to the noise {state}", advice, grave=True)
+    return Finding(
+        result.status.label, f"Does not fit to the noise {state}", advice, grave=True, symptom=True
+    )
 
 
 def success(evidence: Evidence) -> tuple[str, str]:
