@@ -48,21 +48,23 @@ def _findings(evidence: Evidence, residuals: Residuals, outliers: Finding | None
     if is_unfinished or any(fault.grave for fault in faults):
         return _present(*faults, stop if is_unfinished else None)
 
-    coarse, overfit = grid.coarse_grid(evidence, residuals), noise.fitted_noise(evidence, residuals)
+    if overfit := noise.fitted_noise(evidence, residuals):
+        return [*faults, overfit]
+    coarse = grid.coarse_grid(evidence, residuals)
     if is_noise_free:
-        return _present(*faults, overfit, grid.edge_pile(evidence, residuals, is_misfit=False), coarse)
+        return _present(*faults, grid.edge_pile(evidence, residuals, is_misfit=False), coarse)
     waves, growth = noise.waves(evidence, residuals), noise.growing_noise(evidence, residuals)
     is_misfit = waves is not None and waves.grave
     edge = grid.edge_pile(evidence, residuals, is_misfit)
     if is_misfit:
         return _present(*faults, growth, edge, coarse, waves)
     correlated = None if waves else noise.correlated_noise(evidence, residuals)
-    if any(finding.symptom for finding in _present(coarse, overfit, stop)):
+    if any(finding.symptom for finding in _present(coarse, stop)):
         growth, correlated = (finding and replace(finding, grave=True) for finding in (growth, correlated))
     causes = [growth, edge, correlated, coarse]
     if coarse and not coarse.symptom:
         causes = [edge, coarse, growth, correlated]
-    return _present(*faults, *causes, overfit, waves, stop)
+    return _present(*faults, *causes, waves, stop)
 
 
 def _present(*findings: Finding | None) -> list[Finding]:

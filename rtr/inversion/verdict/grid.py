@@ -49,7 +49,7 @@ def edge_pile(evidence: Evidence, residuals: Residuals, is_misfit: bool) -> Find
     rise = _RISE_BESIDE_MISFIT if is_misfit else _RISE
     piles = [_pile(evidence, residuals, shares, inward, rise) for inward in (indices, indices[::-1])]
     pile = max(filter(None, piles), default=None)
-    if pile is None:
+    if pile is None or (case.labels.log_s and pile.share < _HEAVY):
         return None
     place = case.grid[pile.edge]
     # A profile with a flat top at 0 stands on its axis, and has nowhere further to go.

@@ -7,7 +7,7 @@ from scipy.special import fdtrc
 
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import LEAST_POINTS, MATERIAL, MISFIT, Residuals
-from rtr.inversion.verdict.series import rms, typical
+from rtr.inversion.verdict.series import is_noisier, rms, typical
 
 #: Noise grows with y if it is this many times larger at the largest values, with so small a chance of luck.
 _GROWTH, _CHANCE = 2.0, 5e-4
@@ -106,8 +106,7 @@ def waves(evidence: Evidence, residuals: Residuals) -> Finding | None:
 def fitted_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """Data that zigzag far more than the residuals do have had their noise fitted."""
     own = residuals.own_rough
-    zigzag = np.mean(np.sign(own[1:]) == -np.sign(own[:-1]))
-    if len(own) < 2 * LEAST_POINTS or zigzag < 0.6 or typical(own) < 4 * residuals.size:
+    if len(own) < 2 * LEAST_POINTS or not is_noisier(own, 4 * residuals.size):
         return None
     scatter = typical(own * residuals.sigma)
     if scatter < 1e-5 * np.ptp(residuals.y):
@@ -117,5 +116,4 @@ def fitted_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
         f"The fit follows the noise: the data scatter by about {scatter:.2g}, the residuals by far less.",
         "State a σ of that size.",
         grave=True,
-        symptom=True,
     )

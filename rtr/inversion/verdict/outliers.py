@@ -10,7 +10,17 @@ from scipy.ndimage import binary_opening, find_objects, label
 
 from rtr.core.arrays import Array, Mask
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.series import CUBIC, LEVEL, PARABOLA, even_axis, resolution, rms, surprise, typical
+from rtr.inversion.verdict.series import (
+    CUBIC,
+    LEVEL,
+    PARABOLA,
+    even_axis,
+    is_noisier,
+    resolution,
+    rms,
+    surprise,
+    typical,
+)
 from rtr.inversion.verdict.spikes import LEAST_KEPT, Outliers, Series, search
 from rtr.inversion.verdict.stops import has_arrived, was_under_way
 from rtr.reading.rows import name_lines
@@ -43,11 +53,12 @@ def _in_part(evidence: Evidence, part: slice) -> Outliers:
     floor = np.full(len(y), 0.8) if evidence.is_sigma_given else least / sigma
     series = Series(even_axis(evidence.t[part]), sigma, floor)
 
-    gap, distance = surprise(series.axis, y, sigma, ~found, CUBIC).gap, np.where(found, np.inf, 0.0)
-    # Where the data bend sharply, only the residuals show a spike.
+    gap, rough = surprise(series.axis, y, sigma, ~found, CUBIC)
+    distance, residual = np.where(found, np.inf, 0.0), y - evidence.fit[part]
     views = [(y, PARABOLA), (y, CUBIC)]
-    if not was_under_way(evidence.result):
-        views += [(y - evidence.fit[part], stencil) for stencil in (LEVEL, CUBIC)]
+    # Where the data bend sharply, only the residuals show a spike, given a fit that ends at the noise.
+    if not (was_under_way(evidence.result) or is_noisier(rough, 3 * typical(residual / sigma))):
+        views += [(residual, LEVEL), (residual, CUBIC)]
     for values, stencil in views:
         more = search(series, values, found, stencil)
         if not (new := more.found & ~found).any():

@@ -80,6 +80,16 @@ def resolution(y: Array) -> float:
     return float(np.diff(levels).min()) if 1 < len(levels) < 0.75 * len(y) else 0.0
 
 
+def zigzag(surprises: Array) -> float:
+    """How often they change sign: about 0.75 for noise, and near 0 for a smooth curve."""
+    return float(np.mean(np.sign(surprises[1:]) * np.sign(surprises[:-1]) < 0))
+
+
+def is_noisier(surprises: Array, level: float) -> bool:
+    """Whether they are those of noise, and of noise above `level`."""
+    return zigzag(surprises) > 0.5 and typical(surprises) > level
+
+
 def correlation(values: Array) -> float:
     """Of neighbours, about zero."""
     scaled = values / (rms(values) or 1.0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import MISFIT, Residuals
-from rtr.inversion.verdict.series import rms
+from rtr.inversion.verdict.series import rms, zigzag
 from rtr.result import Result, Status
 
 #: Shares of the data's variation. A smooth misfit below the first is a good fit of data without noise. The
@@ -27,7 +27,7 @@ def is_noise_free(evidence: Evidence, residuals: Residuals) -> bool:
         return False
     if result.status is Status.SMALL_RESIDUAL or residuals.share < _ROUNDING:
         return True
-    is_smooth = residuals.size > MISFIT * rms(residuals.rough)
+    is_smooth = residuals.size > MISFIT * rms(residuals.rough) or zigzag(residuals.own_rough) < 0.25
     return is_smooth and residuals.share < (_TINY_AT_LIMIT if result.status in _CUT_SHORT else _TINY)
 
 

@@ -1,0 +1,174 @@
+"""Each fault is planted in simulated data, and the verdict must name it."""
+
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rtr
+from benchmarks.alarms import KERNELS, simulate
+from rtr.cli import main
+from rtr.inversion.verdict import Evidence, judge
+from rtr.models import decay_model, impedance_model
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+T = np.linspace(1, 600, 200)
+DECAY = 60 * np.exp(-T / 15) + 40 * np.exp(-T / 90)
+NOISE = np.random.default_rng(0).standard_normal(len(T))
+Y = DECAY + 0.2 * NOISE
+TYPED = rtr.kernel_model("exp(x - t/10^s)", (0, 4))
+
+
+def verdict(y, model=TYPED, t=T, **options):
+    found = rtr.invert(t, y, model, **options).judgement
+    assert found.converged != ("cannot be trusted" in found.sentence)
+    return found
+
+
+def changed(values):
+    y = Y.copy()
+    y[list(values)] = list(values.values())
+    return y
+
+
+def test_at_most_one_clean_case_in_twenty_raises_an_alarm():
+    sizes = [(12, True), (24, False), (50, True), (120, False), (300, True), (700, False)]
+    verdicts = [simulate(one, m, 99, given).invert().judgement for one in KERNELS for m, given in sizes]
+    assert sum(bool(one.warnings) or not one.converged for one in verdicts) <= len(verdicts) / 20
+
+
+REPEATED = np.repeat(np.geomspace(1, 500, 15), 8)
+CLEAN = {
+    "repeated positions": (REPEATED, 100 * np.exp(-REPEATED / 40) + 0.2 * NOISE[:120]),
+    "whole numbers": (T, np.round(DECAY + 0.05 * NOISE)),
+    "a fast start": (T, Y + 100 * np.exp(-T / 3)),
+    "tiny units": (T, 1e-80 * Y),
+    "huge units": (1e9 * T, 1e80 * Y),
+}
+
+
+@pytest.mark.parametrize("kind", CLEAN)
+def test_unusual_but_sound_data_raise_no_alarm(kind):
+    t, y = CLEAN[kind]
+    found = verdict(y, decay_model(), t)
+    assert (found.converged, found.warnings) == (True, ())
+
+
+@pytest.mark.parametrize(
+    ("limit", "words"), [({"max_iter": 2}, "iteration limit"), ({"max_time": 0}, "Time ran")]
+)
+def test_a_limit_is_not_blamed_on_the_model(limit, words):
+    found = verdict(Y, **limit)
+    assert (found.converged, found.warnings) == (False, ())
+    assert words in found.sentence
+    assert "model" not in found.sentence
+
+
+@pytest.mark.parametrize("sigma", [None, 0.2])
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {100: -999},
+        {0: 9999, 199: 9999},
+        {199: 12},
+        {0: 40},
+        {20: 5, 21: 5, 22: 5, 90: 30, 150: -8},
+        dict.fromkeys(range(30, 200, 3), -999.25),
+        dict.fromkeys(range(40, 60), 0),
+    ],
+)
+def test_exactly_the_wrong_readings_are_named(wrong, sigma):
+    found = verdict(changed(wrong), decay_model(), sigma=sigma)
+    assert (found.converged, found.label, list(found.outliers)) == (False, "Outliers", sorted(wrong))
+
+
+def test_a_small_outlier_is_only_a_warning():
+    found = verdict(changed({120: DECAY[120] + 1.6}))
+    assert (found.converged, found.outliers) == (True, (120,))
+    assert f"t = {T[120]:.6g}" in found.warnings[0]
+
+
+def test_an_outlier_is_found_in_the_second_part():
+    f = np.geomspace(0.01, 1e5, 60)
+    z = 10 + 50 / (1 + (0.05j * f) ** 0.8) + 0.1 * (NOISE[:60] + 1j * NOISE[60:120])
+    z[25] += 9j
+    assert verdict(z, impedance_model(), f).outliers == (85,)
+
+
+def test_noise_that_grows_is_named_with_its_percentage_until_that_is_stated():
+    y = DECAY * (1 + 0.02 * NOISE)
+    found = verdict(y)
+    words = " ".join([found.sentence, *found.warnings])
+    assert "grows with y" in words
+    assert 1.5 < float(words.partition("about ")[2].partition("%")[0]) < 2.5
+    assert verdict(y, percent=2).warnings == ()
+
+
+def test_correlated_noise_is_a_warning():
+    noise = np.convolve(NOISE, 0.7 ** np.arange(30))[: len(T)]
+    found = verdict(DECAY + 0.2 * noise, decay_model())
+    assert found.converged
+    assert "correlated" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "words"),
+    [
+        (-Y, {"start": 0}, "The data are negative, and this model gives only positive"),
+        (Y - 5, {}, "of the data are negative"),
+        (np.full(200, 7.0), {}, "constant"),
+        (7 + 0.2 * NOISE, {}, "constant"),
+        (Y + 4, {}, "piles up at the upper edge"),
+        (Y, {"model": rtr.kernel_model("exp(x - t/10^s)", (1.6, 4))}, "piles up at the lower edge"),
+        (100 * np.exp(-((T / 150) ** 2)) + 0.2 * NOISE, {}, "does not explain"),
+        (DECAY * (1 + 0.3 * np.cos(T / 12)) + 0.1 * NOISE, {}, "does not explain"),
+        (Y, {"sigma": 0.05}, "σ is too low"),
+    ],
+)
+def test_a_failure_is_given_its_cause(y, options, words):
+    found = verdict(y, **options)
+    assert not found.converged
+    assert words in found.sentence
+
+
+@pytest.mark.parametrize("n", [64, 256])
+def test_a_singularity_that_the_grid_misses_is_named_until_it_is_integrated(n):
+    t, kernel = np.linspace(0, 1, 101), "2*x*s*(s>t)/sqrt(abs(s^2-t^2)+1e-12)"
+    y = 0.3 * math.sqrt(math.pi) * np.exp(-((t / 0.3) ** 2)) + 0.002 * NOISE[:101]
+    assert "does not resolve" in verdict(y, rtr.kernel_model(kernel, (0, 1)), t, n=n).sentence
+    assert verdict(y, rtr.kernel_model(kernel, (0, 1), singular=True), t, n=n).converged
+
+
+@pytest.mark.parametrize("model", [TYPED, decay_model()])
+def test_data_without_noise_are_a_good_fit(model):
+    found = verdict(DECAY, model)
+    assert (found.converged, found.warnings) == (True, ())
+    assert "no noise" in found.sentence
+
+
+def evidence(**fields):
+    found = rtr.invert(T, Y, TYPED)
+    return replace(Evidence(case=found.case, result=found.result, fit=found.fit, sigma=found.sigma), **fields)
+
+
+def test_a_fit_through_the_noise_is_no_success():
+    assert judge(evidence(fit=Y + 1e-4 * NOISE[::-1])).label == "Fits the noise"
+
+
+def test_after_the_deadline_the_model_is_not_evaluated_and_that_is_said():
+    late = evidence(deadline=0.0, finer=pytest.fail)
+    late = replace(late, case=replace(late.case, forward=pytest.fail), density=np.exp(late.result.x))
+    assert "no time left" in judge(late).warnings[0]
+
+
+@pytest.mark.parametrize(("y", "words"), [(Y, "Fits the data"), (changed({50: -999}), "outlier on line 52")])
+def test_the_sentence_the_json_and_the_exit_code_agree(y, words, tmp_path, capsys):
+    path = tmp_path / "decay.csv"
+    np.savetxt(path, np.column_stack([T, y]), delimiter=",", header="t,y")
+    code = main(["invert", str(path), "--model", "decay", "--json"])
+    record = json.loads(capsys.readouterr().out)
+    assert words in record["message"]
+    assert record["converged"] == (code == 0) == (y is Y)
