@@ -94,9 +94,9 @@ def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
         fact = "There was no time left to check that the grid resolves the kernel."
         return Finding("Not checked", fact, "A smaller n is faster.")
     roughness = _kernel_roughness(evidence)
-    # A peak of a distribution may well be as narrow as one cell.
+    # Under a smooth kernel only a wild x matters, and a distribution's peak may well be one cell wide.
     is_density = evidence.density is not None
-    if roughness < _SMOOTH and is_density:
+    if roughness < _SMOOTH and (is_density or not _may_be_wild(evidence)):
         return None
     error = rms((evidence.finer() - evidence.fit) / evidence.sigma)
     share = error / (rms(residuals.y / residuals.sigma) or 1.0)
@@ -117,6 +117,12 @@ def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
         "Raise n. If the kernel is singular, have it integrated over cells.",
         grave=not share < _UNRESOLVED,
     )
+
+
+def _may_be_wild(evidence: Evidence) -> bool:
+    """Whether smoothing x over one cell changes the fit much. That is far cheaper than a finer quadrature."""
+    smoothed = np.convolve(np.pad(evidence.result.x, 1, mode="reflect"), [0.25, 0.5, 0.25], mode="valid")
+    return rms(evidence.case.forward(smoothed) - evidence.fit) > _WILD / 10 * rms(evidence.case.y)
 
 
 def _kernel_roughness(evidence: Evidence) -> float:

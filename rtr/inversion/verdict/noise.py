@@ -47,7 +47,9 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     if not strong > 1.5 * faint:
         return None
     if large / small > (strong / max(faint, small)) ** _PERCENT_POWER:
-        advice = f"State the noise as a percentage of y (about {100 * large / strong:.2g}%)"
+        upper = order[-(m // 3) :]
+        percent = 100 * rms(scatter[upper] / np.maximum(size[upper], large))
+        advice = f"State the noise as a percentage of y (about {percent:.2g}%)"
     else:
         advice = "State the noise as that of counts or as a percentage of y"
     misfit = np.median(np.abs(residuals.y - residuals.fit)[low])

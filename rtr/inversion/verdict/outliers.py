@@ -67,6 +67,8 @@ def _in_part(evidence: Evidence, part: slice) -> Outliers:
         own = surprise(series.axis, y, sigma, ~more.found, CUBIC).gap
         new &= own * np.sign(more.gap) > np.abs(more.gap) / 2
         new &= _without_features(more.found, more.gap, values, _ABRUPT if values is y else _ABRUPT_RESIDUAL)
+        if values is residual:
+            new &= np.abs(more.gap) > sigma
         gap, distance = np.where(new, more.gap, gap), np.where(new, more.distance, distance)
         found = found | new
     return Outliers(found, gap, distance)
