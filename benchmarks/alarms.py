@@ -156,9 +156,13 @@ def plant(fault: str, seed: int) -> tuple[Trial, Trial]:
 
 
 def is_named(fault: str, seed: int) -> bool:
-    """Outliers count only if exactly the planted ones are named."""
+    """Outliers count only if exactly the planted ones are named. A refusal counts if it names the fault."""
     clean, faulty = plant(fault, seed)
-    verdict, words = faulty.invert().judgement, FAULTS[fault][2]
+    words = FAULTS[fault][2]
+    try:
+        verdict = faulty.invert().judgement
+    except ValueError as refusal:
+        return words in str(refusal)
     if words == "outlier":
         return list(verdict.outliers) == np.flatnonzero(faulty.y != clean.y).tolist()
     return words in " ".join([verdict.sentence, *verdict.warnings])

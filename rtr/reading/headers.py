@@ -14,7 +14,10 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 _COMMENT_MARKS = "#%!/ "
 _SECTION = re.compile(r"\[[^\[\]]+\]|<[^<>/]+>")
 #: A line that says only that the numbers come next.
-_MARKER = re.compile(r"(?i)\W*(?:(?:begin|end|start)(?![a-z]).*|data(?: (?:start|begin|follow)s?)?\W*)")
+_MARKER = re.compile(
+    r"(?i)\W*(?:(?:begin|end|start)[ _]?(?:of[ _])?(?:comment|header|data|table|value)s?"
+    r"|begin|end|data(?:[ _](?:start|begin|follow)s?)?)\W*"
+)
 _TYPED_TITLE = re.compile(r"(\S+) TABLE(?: \d+)?")
 #: How many comments and markers may stand between a header and its table, or settings below a section.
 _REACH = 5
@@ -41,7 +44,7 @@ def find_heading(above: list[Row], shape: Shape) -> Heading:
     is_adjacent = True
     for index in reversed(range(len(above))[-_REACH - 1 :]):
         row = above[index]
-        is_marker = bool(_MARKER.fullmatch(row.text)) and (shape.delimiter == " " or _is_lone(row))
+        is_marker = bool(_MARKER.fullmatch(row.text))
         heading = None if is_marker and index else _heading_at(above, index, shape)
         if heading and (is_adjacent or _is_convincing(heading.names, shape)):
             return heading
@@ -97,7 +100,8 @@ def _cells(row: Row, shape: Shape) -> list[str]:
     if shape.delimiter == " " and len(cells) != width:
         cells = _NAME_WITH_UNIT.findall(" ".join(cells))
     elif cells and not any(cells[1:]):
-        words = _NAME_WITH_UNIT.findall(cells[0])
+        spaced = re.split(r"\s{2,}", cells[0])
+        words = spaced if len(spaced) == width else _NAME_WITH_UNIT.findall(cells[0])
         is_header = len(words) == width and role(words[0]) in ("index", "time", "frequency", "position")
         cells = words if row.is_comment or is_header else cells
     while cells and not cells[-1]:
@@ -115,7 +119,8 @@ def _units(row: Row, names: list[str], shape: Shape) -> list[str]:
     is_aligned = len(cells) == len(names) or (shape.delimiter != " " and len(cells) < len(names))
     covers = len(names) > shape.numeric[-1] or len(cells) == len(names)
     is_mostly = 2 * known > len(filled) or (2 * known == len(filled) > 0 and all(map(role, names)))
-    return cells if is_aligned and covers and is_mostly else []
+    counts_points = filled[:1] == ["#"] and role(next(filter(None, names))) == "index"
+    return cells if is_aligned and covers and (is_mostly or counts_points) else []
 
 
 def _is_lone(row: Row) -> bool:

@@ -116,6 +116,9 @@ EXPORTS = {
     "both in comments": ("# Lag Height\n# ms mV\n" + rows("{t} {y}"), "Lag (ms)", "Height (mV)"),
     "a marker among spaces": ("Lag Height\nEnd Comments\n" + rows("{t} {y}"), "Lag", "Height"),
     "units and a marker": ("a,b\ns,V\n[Data]\n" + rows("{t},{y}"), "a (s)", "b (V)"),
+    "a marker in cells": ("f,A,B\nEnd,Comments,\n" + rows("{t},{y},{w}"), "f", "A"),
+    "rare units": ("Pt\tRate\tEta\n#\tHz^½\tcSt\n" + rows("{i}\t{t}\t{y}"), "Rate (Hz^½)", "Eta (cSt)"),
+    "LS Instruments": ("Angle:\t90\n\nLag time (s)     g2-1\n" + rows("{t}\t{y}"), "Lag time (s)", "g2-1"),
     "an unknown marker": ("Lag;U;W\n@@ values\n" + rows("{t};{y};{w}"), "Lag", "U"),
     "a setting above a title": ("Operator\tAnn\nSandstone\n" + rows("{t}\t{y}"), "", ""),
 }
