@@ -24,8 +24,10 @@ _PROBE = 0.1
 
 def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> Inversion:
     """Checks and intervals that are not done by the `deadline`, a reading of `time.monotonic`, are left."""
-    data, fit, sigma = case.data, case.forward(result.x), case.sigma
-    if sigma is None:
+    data, fit = case.data, case.forward(result.x)
+    if data.sigma is not None:
+        sigma = data.sigma.flatten()
+    else:
         # Exact data show no noise, and rounding then sets the scale of the residuals.
         least = EPSILON * float(np.abs(case.y).max()) or 1.0
         sigma = np.full(len(fit), max(result.delta / math.sqrt(len(fit)), least))

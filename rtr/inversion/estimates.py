@@ -15,12 +15,11 @@ from rtr.models.distribution import Distribution
 from rtr.models.operators import Operator
 from rtr.models.report import Quantity, Solution, solution_of
 from rtr.models.response import MAX_SCALARS
-from rtr.models.rough import averaged, rough_fit
+from rtr.models.rough import averaged, redundancy
 from rtr.result import Result
 
 _DRAWS, _FEWEST_DRAWS = 200, 20
 _LEVEL = 0.9
-_MOST_CORRELATION = 0.95
 
 
 class Peak(NamedTuple):
@@ -93,7 +92,7 @@ def _other_solutions(
     if draws is None and "bayes" in METHODS:
         seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
         draws = case.solve("bayes", max_time=seconds, keep_iterates=False, max_iter=300).draws
-    level = float(sigma.min()) * _inflation((case.y - fit) / sigma)
+    level = float(sigma.min()) * math.sqrt(redundancy((case.y - fit) / sigma))
     for x in () if draws is None else draws:
         yield _with_scalars(case.operator, case.grid, x, level, random)
 
@@ -107,13 +106,11 @@ def _refits(
     distribution. Those around the smooth fit make up for the spikes that the actual noise happens to favour.
     """
     points = case.data
-    assert points.sigma is not None
-    low, high = np.clip(model.window, case.grid[0], case.grid[-1])
-    rough = rough_fit(model, points, (low, high))
+    rough = model.rough(points)
     assert rough.points.sigma is not None
     level = float(rough.points.sigma.min())
     scatter = math.sqrt(rough.misfit / rough.freedom) / level
-    noise = np.full(_DRAWS, level * max(scatter, 1.0) * _inflation(rough.residual))
+    noise = np.full(_DRAWS, level * max(scatter, 1.0) * math.sqrt(redundancy(rough.residual)))
     if points.estimated:
         noise *= np.sqrt(rough.freedom / random.chisquare(rough.freedom, _DRAWS))
     smooth = averaged(replace(points, y=fit.reshape(points.y.shape)))
@@ -128,10 +125,3 @@ def _with_scalars(
 ) -> Solution:
     """Even for a known x, noise leaves the scalars uncertain."""
     return solution_of(operator, grid, x, level * random.standard_normal(MAX_SCALARS))
-
-
-def _inflation(residual: Array) -> float:
-    """How much less an average of these residuals is known than if neighbours were independent."""
-    size = float(residual @ residual)
-    correlation = np.clip(residual[1:] @ residual[:-1] / size if size else 0.0, 0, _MOST_CORRELATION)
-    return math.sqrt((1 + correlation) / (1 - correlation))

@@ -11,6 +11,7 @@ from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.core.box import Box
 from rtr.core.noise import MIN_POINTS, add_noise
+from rtr.methods import METHODS
 from rtr.models.best_constant import best_constant
 from rtr.models.model import Model
 from rtr.models.operators import Operator
@@ -29,6 +30,13 @@ class MeasuredCase(Case):
     data: Points
     operator: Operator = field(repr=False)
     box: Box = field(repr=False)
+    #: For the adaptive methods only: the others' q and τ belong together.
+    adaptive_tau: float | None
+
+    def solve(self, method: str, **overrides: Any) -> Result:
+        if self.adaptive_tau and method in METHODS and METHODS[method].adaptive:
+            overrides = {"tau": self.options.get("tau") or self.adaptive_tau} | overrides
+        return super().solve(method, **overrides)
 
     def resample(self, method: str, fit: Array, sigma: Any, seed: int, max_time: float | None) -> Result:
         """Solve as before, for the data `fit` plus fresh noise of size `sigma`.
@@ -40,7 +48,8 @@ class MeasuredCase(Case):
         operator = self.operator
         if isinstance(operator, Responding):
             operator = Responding(operator.integral, operator.response, self.data.t, y, self.data.weights)
-        again = replace(self, y=y, forward=operator.forward, jacobian=operator.jacobian)
+        told = None if self.sigma is None else np.broadcast_to(sigma, y.shape)
+        again = replace(self, y=y, sigma=told, forward=operator.forward, jacobian=operator.jacobian)
         return again.solve(method, keep_iterates=False, max_time=max_time)
 
 
@@ -69,6 +78,7 @@ def make_case(
             f"There are too few points to estimate the noise: {len(y)}, where it takes {MIN_POINTS}. "
             "Give sigma (σ), the standard deviation of the measurements."
         )
+    aim = model.aim(points, grid)
     is_bounded = np.isfinite(box.lower).any() or np.isfinite(box.upper).any()
     given_options = {key: value for key, value in options.items() if value is not None}
     return MeasuredCase(
@@ -81,7 +91,7 @@ def make_case(
         y=y,
         x0=x0,
         delta="auto" if points.sigma is None else None,
-        sigma=None if points.sigma is None else points.sigma.flatten(),
+        sigma=None if points.sigma is None else points.sigma.ravel() * (aim.scale if aim else 1.0),
         bounds=(box.lower, box.upper) if is_bounded else None,
         options={"length_scale": model.length_scale()} | given_options,
         labels=_labels(model, points),
@@ -90,6 +100,7 @@ def make_case(
         data=points,
         operator=operator,
         box=box,
+        adaptive_tau=aim.tau if aim else None,
     )
 
 

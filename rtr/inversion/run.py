@@ -115,5 +115,5 @@ def resample(
         raise ValueError(f"x must have one value for each of the {len(case.grid)} grid points, not {len(x)}.")
     fit = case.forward(x)
     check_finite(case.model, case.data.t, case.grid, x, fit, "the solution")
-    level = checked_sigma(sigma, len(fit)) if case.sigma is None else case.sigma
+    level = checked_sigma(sigma, len(fit)) if case.data.sigma is None else case.data.sigma.ravel()
     return case.resample(method or setup.settings.methods[0], fit, level, seed, max_time)

@@ -11,11 +11,14 @@ from rtr.models.model import Interval, Model, interval, row_blocks
 from rtr.models.operators import Linear
 from rtr.models.points import Points
 from rtr.models.response import Scalar, make_response
+from rtr.models.scatter import running
 from rtr.models.units import labelled, unit_of
 
 EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
 #: A profile is symmetric about a point if its sides differ by less than this share of its variance.
 _SYMMETRIC = 0.1
+#: A dip below the rim by this share of the range is more than noise.
+_DIP = 0.1
 
 
 def abel_model(domain: Interval | None = None, *, centre: float | None = None) -> Model:
@@ -64,6 +67,7 @@ class Abel(Model):
         model = replace(
             self,
             centre=centre,
+            bounds=(0.0 if _is_emission(points.t - centre, points.y[0]) else -math.inf, math.inf),
             domain=self.domain or (0.0, reach),
             response=make_response(["I + background"], {}, [background]),
             t_label=points.t_label or "Position",
@@ -71,6 +75,12 @@ class Abel(Model):
             s_label=labelled("Radius r", unit_of(points.t_label)),
         )
         return model, points
+
+
+def _is_emission(distance: Array, y: Array) -> bool:
+    """Whether the projection is nowhere clearly below its value at the rim, as it is if x ≥ 0."""
+    inward = running(np.median, y[np.argsort(-np.abs(distance))], 2)
+    return bool(inward[0] - inward.min() < _DIP * np.ptp(inward))
 
 
 def _axis(t: Array, y: Array) -> float:

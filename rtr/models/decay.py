@@ -13,12 +13,16 @@ from rtr.models.points import Points
 from rtr.models.report import Reporter
 from rtr.models.response import Scalar, make_response
 from rtr.models.rough import SIGNIFICANT
-from rtr.models.signals import oriented, real_signal
+from rtr.models.signals import oriented, real_signal, spoilt_beginning
 from rtr.models.units import labelled, time_unit, unit_of
 
 EQUATION = "y(t) = ∫ x(T) exp(−t/T) d log₁₀T"
 #: The slowest T that is looked for, in lengths of the record. Beside a baseline, and without one.
 _SLOWEST_WITH_BASELINE, _SLOWEST = 1.0, 10.0
+#: The first echoes of a train are often too low. In a short record they cannot be told from the signal.
+_SUSPECTS, _LONG_TRAIN = 3, 100
+#: A baseline below this share of the signal may be an error of the grid.
+_LEAST_BASELINE = 3e-4
 
 
 def decay_model(domain: Interval | None = None, *, baseline: bool | None = None) -> Model:
@@ -38,6 +42,9 @@ class Decay(Distribution):
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
         points = oriented(real_signal(points), falling=True)
+        if (origin := points.t[0]) > np.ptp(points.t):
+            note = f"The record begins late, so times count from its first point, t = {origin:.10g}."
+            points = replace(points, t=points.t - origin).noting(note)
         model = self.named_after(points)
         plain = replace(model, window=time_window(points.t, _SLOWEST))
         lifted = replace(
@@ -46,6 +53,11 @@ class Decay(Distribution):
             response=make_response(["I + baseline"], {}, [Scalar("baseline", "Baseline", model.y_unit)]),
             window=time_window(points.t, _SLOWEST_WITH_BASELINE),
         )
+        if len(points.t) >= _LONG_TRAIN:
+            spoilt = spoilt_beginning(
+                replace(lifted, window=(plain.window[0] / 3, plain.window[1])), points, _SUSPECTS
+            )
+            points = points.without(spoilt, "as spoilt first points")
         wanted = _calls_for_baseline(plain, lifted, points) if self.baseline is None else self.baseline
         return lifted if wanted else plain, points
 
@@ -69,9 +81,11 @@ class Decay(Distribution):
 def _calls_for_baseline(plain: Decay, lifted: Decay, points: Points) -> bool:
     """Whether the signal levels off away from zero, and very slow decays do not explain that better."""
     with_baseline = lifted.rough(points)
-    neither = replace(plain, window=lifted.window).rough(points)
+    if abs(with_baseline.solution.scalars["baseline"]) < _LEAST_BASELINE * np.ptp(points.y):
+        return False
+    neither = plain.rough(points, lifted.window)
     is_needed = with_baseline.gain_over(neither) > SIGNIFICANT
     slow = plain.rough(points)
-    if replace(lifted, window=plain.window).rough(points).gain_over(slow) > SIGNIFICANT:
+    if lifted.rough(points, plain.window).gain_over(slow) > SIGNIFICANT:
         return True
     return is_needed and slow.gain_over(with_baseline) < SIGNIFICANT / 2

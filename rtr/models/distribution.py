@@ -8,31 +8,36 @@ from typing import Self
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.limits import MAX_JACOBIAN_ENTRIES, MAX_N
-from rtr.models.model import Interval, Model, cell_edges, interval
+from rtr.limits import MAX_JACOBIAN_ENTRIES
+from rtr.models.model import Aim, Interval, Model, cell_edges, interval
 from rtr.models.operators import Linear
 from rtr.models.points import Points
-from rtr.models.rough import SIGNIFICANT, Rough, rough_fit
+from rtr.models.rough import SIGNIFICANT, Rough, redundancy, rough_fit
+from rtr.models.scatter import local_scatter
 
 #: The grid and the smoothing are set in decades, so that a wider domain changes neither.
 _PER_DECADE, _SMOOTH_DECADES = 20, 0.5
+#: That grid renders one sharp time to this share of its signal. Less noisy data get a finer one.
+_GRID_ERROR, _MOST_REFINED = 1.2e-4, 3
 #: The support grows by half a decade at a time for as long as the data ask for it, up to this often.
 _HALF_DECADE, _EXTENSIONS = math.sqrt(10), 5
-#: Room on either side of the support for the flanks of a peak.
-_MARGIN = 2.5
+#: Room beside the half decades that the data ask for, and beside a spike that may move.
+_MARGIN, _NEAR = 2.5, 1.3
 #: The start, as a share of the best constant: what the data do not ask for stays negligible.
 _FAINT = 1e-4
-_LEAST_POINTS = 6
+_LEAST_POINTS, _MOST_N = 6, 320
 #: Simulated data have no noise, and are fitted to this share of their range.
-_FINEST = 2e-4
+_FINEST = 1e-4
+#: How much more χ² a smooth x may leave than the true one would, and the most that this may add to τ.
+_SLACK, _LOOSEST = 6.0, 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution(Model):
     """y = ∫ x(s) k(t, s) d log₁₀ s.
 
-    The `window` is the range of s that the data can see, which intervals allow for. Near its ends a little
-    noise can pass for a large x, so x itself is zero outside the `support`: the range that the data ask for.
+    x is zero outside the `support`, the range of s that the data ask for: further out, a little noise can
+    pass for a large x. The `window` is the range that the data can see, as far as intervals allow for it.
     """
 
     bounds: Interval = (0.0, math.inf)
@@ -41,6 +46,9 @@ class Distribution(Model):
     s_unit: str = ""
     y_unit: str = ""
     window: Interval = (0.0, math.inf)
+    per_decade: float = _PER_DECADE
+    #: How far the support reaches beyond the bulk of x, as a factor.
+    flank: float = 10.0
 
     def __post_init__(self) -> None:
         if self.domain is not None and interval(self.domain, "The domain")[0] <= 0:
@@ -76,7 +84,7 @@ class Distribution(Model):
             raise ValueError(f"This model takes at least {_LEAST_POINTS} different positions with t ≥ 0.")
         if not np.ptp(points.y, axis=1).any():
             raise ValueError("The data are constant. Check the choice of columns.")
-        model, points = self.prepare(points)
+        model, points = replace(self, per_decade=_resolution(points)).prepare(points)
         is_unknown = points.sigma is None
         if is_unknown:
             points = replace(points, sigma=model.noise_shape(points), estimated=True)
@@ -86,20 +94,37 @@ class Distribution(Model):
         a, b = model.domain or model.support
         if b <= model.support[0] or a >= model.support[1]:
             raise ValueError(
-                f"The domain [{a:g}, {b:g}] lies outside what these data can see, "
+                f"The domain [{a:g}, {b:g}] lies outside the range in which the data show anything, "
                 f"[{model.support[0]:.3g}, {model.support[1]:.3g}]. Check its unit, or leave it out."
             )
         if a < model.support[0] / _MARGIN or b > model.support[1] * _MARGIN:
             span = f"{model.support[0]:.3g} to {model.support[1]:.3g} {model.s_unit}".strip()
             points = points.noting(f"The data show nothing outside {span}, so x is held at 0 there.")
-        return replace(model, domain=interval((a, b), "The domain")), points
+        low, high = np.clip(model.window, a, b) if model.domain else model.window
+        window = (low, high) if low < high else (a, b)
+        return replace(model, domain=interval((a, b), "The domain"), window=window), points
 
-    def rough(self, points: Points) -> Rough:
-        return rough_fit(self, points, self.window)
+    def rough(self, points: Points, window: Interval | None = None) -> Rough:
+        low, high = window or self.window
+        count = math.ceil(self.per_decade * math.log10(high / low)) + 1
+        return rough_fit(self, points, np.geomspace(low, high, max(count, 4)))
+
+    def aim(self, points: Points, grid: Array) -> Aim:
+        """Stop just above the least χ² that can be had, which says more than σ does.
+
+        χ² itself scatters by √(2m), and a stop at m would leave that much of a weak signal unfitted.
+        """
+        inside = grid[(grid >= self.support[0]) & (grid <= self.support[1])]
+        rough = rough_fit(self, points, inside if len(inside) > 1 else grid)
+        residuals, m = rough.residuals_of(self, points), points.y.size
+        most = m * max(_LOOSEST, 1 + math.sqrt(2 / m)) ** 2
+        expected = min(float(residuals @ residuals) + rough.unknowns, most)
+        slack = min(_SLACK * redundancy(rough.residual), (_LOOSEST**2 - 1) * m)
+        return Aim(math.sqrt(expected / m), math.sqrt(1 + slack / expected))
 
     def default_n(self, points: Points) -> int:
-        most = min(MAX_N, MAX_JACOBIAN_ENTRIES // points.y.size)
-        return min(max(round(_PER_DECADE * self._decades) + 1, 32), most)
+        most = min(_MOST_N, MAX_JACOBIAN_ENTRIES // points.y.size)
+        return min(max(round(self.per_decade * self._decades) + 1, 32), most)
 
     def length_scale(self) -> float:
         return _SMOOTH_DECADES / self._decades
@@ -120,27 +145,51 @@ class Distribution(Model):
         low, high = self.window
         inset = min(_HALF_DECADE, (high / low) ** 0.25)
         needed = np.array([low * inset, high / inset])
-        best = rough_fit(self, points, tuple(needed))
+        best = self.rough(points, tuple(needed))
         for factors in ((1, _HALF_DECADE), (1 / _HALF_DECADE, 1)):
             for step in range(_EXTENSIONS):
                 wider = np.clip(needed * factors, *self.room())
-                trial = rough_fit(self, points, tuple(wider))
+                trial = self.rough(points, tuple(wider))
                 # Within the window, weaker evidence is enough.
                 if trial.gain_over(best) < (SIGNIFICANT if step else SIGNIFICANT / 2):
                     break
                 needed, best = wider, trial
         first, last = needed.tolist()
-        window = min(low, first), max(high, last)
-        return replace(self, window=window, support=(first / _MARGIN, last * _MARGIN))
+        bulk = self._bulk(points, best)
+        support = max(first / _MARGIN, bulk[0] / self.flank), min(last * _MARGIN, bulk[1] * self.flank)
+        window = (
+            max(min(low, first), support[0] / _HALF_DECADE),
+            min(max(high, last), support[1] * _HALF_DECADE),
+        )
+        return replace(self, window=window, support=support)
+
+    def _bulk(self, points: Points, best: Rough) -> Interval:
+        """The range that is left once the outermost spikes are dropped, as far as the fit can spare them."""
+        spikes = best.grid[best.x > 0].tolist() or best.grid[[0, -1]].tolist()
+        for end in (0, -1):
+            while len(spikes) > 1:
+                fewer = spikes[1:] if end == 0 else spikes[:-1]
+                inside = best.grid[(best.grid > fewer[0] / _NEAR) & (best.grid < fewer[-1] * _NEAR)]
+                if best.gain_over(rough_fit(self, points, inside)) > SIGNIFICANT:
+                    break
+                spikes = fewer
+        return spikes[0], spikes[-1]
 
     def _with_noise_level(self, points: Points) -> Points:
         """Scale σ to what the closest fit leaves over."""
         assert points.sigma is not None
-        rough, y = self.rough(points), points.y.ravel()
-        fit = self.operator(points.t, rough.grid, y, points.weights).forward(rough.x)
-        scatter = (y - fit) / points.sigma.ravel()
-        level = math.sqrt(scatter @ scatter / max(y.size - rough.unknowns, 1))
-        return replace(points, sigma=points.sigma * max(level, _FINEST * np.ptp(y) / points.sigma.max()))
+        rough = self.rough(points)
+        scatter = rough.residuals_of(self, points)
+        level = math.sqrt(scatter @ scatter / max(scatter.size - rough.unknowns, 1))
+        least = _FINEST * np.ptp(points.y) / points.sigma.max()
+        return replace(points, sigma=points.sigma * max(level, least))
+
+
+def _resolution(points: Points) -> float:
+    """Enough grid points in a decade to keep the grid's error, which falls with their square, below σ/3."""
+    noise = (local_scatter(points.y[0]) if points.sigma is None else points.sigma).max()
+    refinement = math.sqrt(3 * _GRID_ERROR * np.ptp(points.y[0]) / (noise or math.inf))
+    return _PER_DECADE * min(max(refinement, 1), _MOST_REFINED)
 
 
 def time_window(t: Array, slowest: float) -> Interval:

@@ -20,7 +20,7 @@ from rtr.models.units import unit_of
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
 #: The angular frequency of one unit of t, by what its name holds.
 _ANGULAR = {r"rad|omega|ω": 1.0, "kHz|khz": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
-#: From this share of the resistance on, what lies beyond the lowest frequency is worth a note.
+#: From this share of the resistance on, an arc that is open at either end is worth a note.
 _OPEN = 0.1
 
 
@@ -42,6 +42,8 @@ def impedance_model(domain: Interval | None = None) -> Model:
 @dataclass(frozen=True, kw_only=True)
 class Impedance(Distribution):
     angular: float = 2 * math.pi
+    #: A depressed arc has tails that fall off only as a power of τ.
+    flank: float = 300.0
     slowest_measured: float = math.inf
 
     def kernel(self, t: Array, s: Array) -> Array:
@@ -70,14 +72,18 @@ class Impedance(Distribution):
             points = mirrored.noting("The second data column is taken as Z″.")
         else:
             points = points.noting("The second data column is taken as −Z″.")
+        real, imaginary = points.y[:, -1]
+        if imaginary > _OPEN * real:
+            points = points.noting(
+                "The spectrum does not close at high frequencies, so the series resistance may be lower."
+            )
         return blocked if _calls_for_capacitor(plain, blocked, _by_modulus(points)) else plain, points
 
     def noise_shape(self, points: Points) -> Array:
         """The power of |Z| under which the residuals are the most likely."""
 
         def surprise(shape: Array) -> float:
-            wide = replace(self, window=(self.window[0] / 10, self.window[1] * 100))
-            rough = wide.rough(replace(points, sigma=shape))
+            rough = self.rough(replace(points, sigma=shape), (self.window[0] / 10, self.window[1] * 100))
             return math.log(rough.misfit + 1e-300) / 2 - np.log(rough.points.weights).mean()
 
         return min((_modulus(points) ** power for power in (0, 0.5, 1)), key=surprise)
@@ -119,7 +125,7 @@ def _by_modulus(points: Points) -> Points:
 def _calls_for_capacitor(plain: Impedance, blocked: Impedance, points: Points) -> bool:
     """Whether −Z″ rises at low frequencies more steeply than any arc within two more decades could."""
     window = plain.window[0], 100 * plain.window[1]
-    with_it, without = (replace(one, window=window).rough(points) for one in (blocked, plain))
+    with_it, without = (one.rough(points, window) for one in (blocked, plain))
     elastance = with_it.solution.scalars["elastance"]
     return elastance > 0 and with_it.gain_over(without) > SIGNIFICANT
 

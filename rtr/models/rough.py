@@ -11,14 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
-from rtr.models.model import Interval, Model
+from rtr.models.model import Model
 from rtr.models.operators import Operator
 from rtr.models.points import Points
 from rtr.models.report import Solution, solution_of
 
-_PER_DECADE, _MOST_NODES = 20, 300
+_MOST_NODES = 400
 #: Of more points than this, neighbours whose t differs by less than this share are averaged.
 _MANY_POINTS, _BIN_WIDTH = 600, 0.005
+_MOST_CORRELATION = 0.95
 _PASSES, _SETTLED = 12, 1e-3
 #: A gain in χ² that noise alone gives to one more unknown about once in 400 times.
 SIGNIFICANT = 9.0
@@ -51,6 +52,12 @@ class Rough:
     def solution(self) -> Solution:
         return solution_of(self.operator, self.grid, self.x)
 
+    def residuals_of(self, model: Model, points: Points) -> Array:
+        """(y − F(x))/σ at all `points`, not averaged."""
+        assert points.sigma is not None
+        fit = model.operator(points.t, self.grid, points.y, points.weights).forward(self.x)
+        return (points.y.ravel() - fit) / points.sigma.ravel()
+
     def gain_over(self, other: "Rough") -> float:
         """How much lower χ² is than in the `other` fit of the same points, for the noise that is left."""
         rounding = (1e-5 * float(np.ptp(self.points.y))) ** 2 or 1.0
@@ -68,11 +75,10 @@ class Rough:
             yield _non_negative(triangle, target + level * random.standard_normal(len(target)))
 
 
-def rough_fit(model: Model, points: Points, window: Interval) -> Rough:
-    """Gauss-Newton steps on an even grid in log s, of which a linear model needs one."""
+def rough_fit(model: Model, points: Points, grid: Array) -> Rough:
+    """Gauss-Newton steps, of which a linear model needs one. A very fine `grid` is thinned."""
     points = averaged(points)
-    count = math.ceil(_PER_DECADE * math.log10(window[1] / window[0])) + 1
-    grid = np.geomspace(*window, min(max(count, 4), _MOST_NODES))
+    grid = np.geomspace(grid[0], grid[-1], min(len(grid), _MOST_NODES))
     y, weights = points.y.ravel(), points.weights.ravel()
     operator = model.operator(points.t, grid, y, weights)
     is_linear = model.response is None or "I" not in model.response.slopes["I"][0].variables
@@ -87,6 +93,15 @@ def rough_fit(model: Model, points: Points, window: Interval) -> Rough:
             break
     scalars = len(model.response.scalars) if model.response else 0
     return Rough(points, operator, grid, x, residual, int(np.count_nonzero(x)) + scalars)
+
+
+def redundancy(residual: Array) -> float:
+    """How many of these residuals it takes to say as much as one that is independent of its neighbours."""
+    size = float(residual @ residual)
+    correlation = (
+        min(max(float(residual[1:] @ residual[:-1]) / size, 0.0), _MOST_CORRELATION) if size else 0.0
+    )
+    return (1 + correlation) / (1 - correlation)
 
 
 def averaged(points: Points) -> Points:

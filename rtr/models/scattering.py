@@ -14,8 +14,8 @@ from rtr.models.peaks import PeakReporter, log_mean
 from rtr.models.points import Points
 from rtr.models.report import Quantity, Reporter, Solution
 from rtr.models.response import Scalar, make_response
-from rtr.models.rough import SIGNIFICANT
 from rtr.models.scatter import local_scatter, running
+from rtr.models.signals import spoilt_beginning
 from rtr.models.units import SECONDS, time_unit
 
 EQUATION = "g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with D = kT/(6πηR)"
@@ -24,9 +24,6 @@ BOLTZMANN = 1.380649e-23  # J/K
 _SMALLEST_RADIUS = 0.5
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
 _REACH = 100.0
-#: Leaving out one more first lag must lower χ² by this much.
-_PRICE = 4.0
-_COUNTS_TRIED = 16
 
 
 def light_scattering_model(
@@ -93,30 +90,20 @@ class Scattering(Distribution):
                 "Check the unit of the lags, and the optics."
             )
         model = replace(model, window=(max(low, min(_SMALLEST_RADIUS, high / _REACH)), high))
-        spoilt = np.arange(len(points.t)) < model._spoilt(points, halved)
-        return model, points.without(spoilt, "as spoilt first lags")
+        # Afterpulsing raises the first lags, and dead time lowers them.
+        suspects = min(int(np.count_nonzero(points.t < halved / 20)), len(points.t) // 3)
+        return model, points.without(spoilt_beginning(model, points, suspects), "as spoilt first lags")
 
     def noise_shape(self, points: Points) -> Array:
         """A correlator's noise changes with the width of its channels, and from one decade to the next."""
-        weighted = replace(points, sigma=local_scatter(points.y[0])[None])
-        rough = self.rough(weighted)
-        fit = self.operator(points.t, rough.grid, points.y, weighted.weights).forward(rough.x)
-        misfit = np.sqrt(running(np.mean, (points.y[0] - fit) ** 2))
-        return np.maximum(misfit, local_scatter(points.y[0]))[None]
+        scatter = local_scatter(points.y[0])
+        weighted = replace(points, sigma=scatter[None])
+        residuals = self.rough(weighted).residuals_of(self, weighted) * scatter
+        misfit = np.sqrt(running(np.mean, residuals**2))
+        return np.maximum(misfit, scatter)[None]
 
     def report(self, grid: Array, x: Array) -> Reporter:
         return _RadiusReporter.of(self, grid, x)
-
-    def _spoilt(self, points: Points, halved: float) -> int:
-        """How many first lags afterpulsing has raised or dead time has lowered, so that no sizes fit them."""
-        suspects = min(int(np.count_nonzero(points.t < halved / 20)), len(points.t) // 3)
-        weighted = replace(points, sigma=local_scatter(points.y[0])[None])
-        counts = np.unique(np.geomspace(1, suspects + 1, _COUNTS_TRIED).round()).astype(int) - 1
-        fits = {int(k): self.rough(weighted.take(np.arange(k, len(points.t)))) for k in counts}
-        variance = max(fits[suspects].chi_squared / fits[suspects].freedom, 1.0)
-        return min(
-            fits, key=lambda k: fits[k].chi_squared / variance + _PRICE * k + (SIGNIFICANT if k else 0)
-        )
 
 
 def _half_time(points: Points) -> float:

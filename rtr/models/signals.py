@@ -1,12 +1,21 @@
-"""A signal as an instrument records it: complex, with any phase and either sign."""
+"""A signal as an instrument records it: complex, with any phase and either sign, and spoilt at first."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Mask
+from rtr.models.distribution import Distribution
 from rtr.models.points import Points
+from rtr.models.rough import SIGNIFICANT
+from rtr.models.scatter import local_scatter
+
+#: Leaving out one more of the first points must lower χ² by this much.
+_PRICE = 4.0
+_COUNTS_TRIED = 16
+#: However little noise there is, a point that is off by this share of the signal is not spoilt.
+_HARMLESS = 5e-4
 
 
 def from_polar(modulus: Array, phase: Array, *, in_radians: bool) -> Array:
@@ -37,3 +46,17 @@ def oriented(points: Points, *, falling: bool) -> Points:
     return (
         points if falls == falling else replace(points, y=-points.y).noting("The signal's sign is reversed.")
     )
+
+
+def spoilt_beginning(model: Distribution, points: Points, suspects: int) -> Mask:
+    """Those of the first `suspects` points that no distribution fits along with the later ones."""
+    scatter = np.maximum(local_scatter(points.y[0]), _HARMLESS * np.ptp(np.percentile(points.y, [5, 95])))
+    weighted, places = replace(points, sigma=scatter[None]), np.arange(len(points.t))
+    counts = np.unique(np.geomspace(1, suspects + 1, _COUNTS_TRIED).round()).astype(int) - 1
+    fits = {int(count): model.rough(weighted.take(places >= count)) for count in counts}
+    variance = max(fits[suspects].chi_squared / fits[suspects].freedom, 1.0)
+
+    def cost(count: int) -> float:
+        return fits[count].chi_squared / variance + _PRICE * count + (SIGNIFICANT if count else 0)
+
+    return places < min(fits, key=cost)
