@@ -9,11 +9,9 @@
   },
 
   async begin() {
-    const { address, gate, page } = dash_clientside;
-    page.notice("Exporting…", 60);
-    await gate.idle(["compare", "inside", "paper", "read", "data"]);
-    await gate.untilServed();
-    return { link: location.search && address.current(), at: Date.now() };
+    dash_clientside.page.notice("Exporting…", 60);
+    await dash_clientside.gate.idle();
+    return { link: location.search && location.href, at: Date.now() };
   },
 
   /** A single image is saved at once. Several go back to the server, to be packed with their tables. */

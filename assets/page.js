@@ -1,4 +1,4 @@
-// The theme, the size of the window, passing notices, and what Dash's controls leave out.
+// The theme, the size of the window, passing notices, and what Dash's components leave out.
 (window.dash_clientside ??= {}).page = (() => {
   const root = document.documentElement;
   let noticeTimer, resizeTimer;
@@ -6,22 +6,33 @@
   root.dataset.theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   try {
     root.dataset.theme = localStorage.getItem("rtr-theme") ?? root.dataset.theme;
-  } catch {
-    // Storage may be forbidden, and the system's theme then serves.
+  } catch { /* Storage may be forbidden, and the system's theme then serves. */ }
+
+  function theme() {
+    root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+    localStorage.setItem("rtr-theme", root.dataset.theme);
   }
 
-  const screen = () => ({ width: 10 * Math.round(innerWidth / 10), touch: matchMedia("(pointer: coarse)").matches });
+  function notice(text, seconds = 4) {
+    document.getElementById("notice").textContent = text;
+    clearTimeout(noticeTimer);
+    noticeTimer = setTimeout(() => (document.getElementById("notice").textContent = ""), 1000 * seconds);
+  }
+
+  const screen = () => ({ width: innerWidth, touch: matchMedia("(pointer: coarse)").matches });
   addEventListener("resize", () => {
     clearTimeout(resizeTimer);
     resizeTimer = setTimeout(() => dash_clientside.set_props("screen", { data: screen() }), 200);
   });
 
-  // Dash does not report that a <details> was opened.
-  addEventListener("toggle", ({ target }) => target.id && dash_clientside.set_props(target.id, { open: target.open }), true);
-  addEventListener("input", ({ target }) => {
-    target.classList.add("typing");
-    setTimeout(() => target.classList.remove("typing"), 1000);
-  });
+  // Dash does not report that a <details> was opened, nor that dcc.Upload has refused a file.
+  addEventListener("toggle", ({ target: { id, open } }) => id && dash_clientside.set_props(id, { open }), true);
+  for (const type of ["change", "drop"]) {
+    addEventListener(type, ({ target, dataTransfer }) => {
+      const [file, limit] = [(dataTransfer ?? target).files?.[0], target.closest("[data-limit]")?.dataset.limit];
+      if (file?.size > limit) notice(`${file.name} is too large: the limit is ${limit / 1e6} MB.`, 12);
+    }, true);
+  }
 
   // Nor does it label dropdowns and sliders for screen readers. controls.css starts this when one appears.
   addEventListener("animationstart", ({ animationName, target }) => {
@@ -31,21 +42,5 @@
     else target.setAttribute("aria-labelledby", `${target.id}-label ${target.id}-value`);
   });
 
-  return {
-    screen,
-    theme() {
-      root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
-      localStorage.setItem("rtr-theme", root.dataset.theme);
-    },
-    notice(text, seconds = 4) {
-      const box = document.getElementById("notice");
-      box.textContent = text;
-      clearTimeout(noticeTimer);
-      noticeTimer = setTimeout(() => (box.textContent = ""), 1000 * seconds);
-    },
-    /** Marks the fields with these ids as wrong. */
-    outline(invalid) {
-      for (const input of document.querySelectorAll(".sidebar .field input[id]")) input.ariaInvalid = invalid.includes(input.id) || null;
-    },
-  };
+  return { screen, theme, notice };
 })();

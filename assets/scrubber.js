@@ -25,8 +25,7 @@
       const { no_update: unchanged, callback_context: context } = dash_clientside;
       const cause = context.triggered_id;
       let [k, playing] = [iteration ?? null, !paused];
-      if (cause === "shown") {
-        dash_clientside.page.outline(answer?.invalid ?? []);
+      if (cause === "compare-taken") {
         if (!answer?.frames) return unchanged;
         if (answer.visit === shown.visit && answer.solved !== shown.solved) [k, playing] = [null, false];
         shown = { ...answer, frames: structuredClone(answer.frames) };

@@ -3,11 +3,10 @@
 import json
 import time
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import ALL, Dash, Input, Output, State, ctx, no_update
 
-from callbacks import drawing, exports, jobs, sidebar
+from callbacks import drawing, exports, jobs, links, sidebar
 from callbacks.comparison import Asked
 from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, in_browser, section
 from layouts import ids
@@ -15,7 +14,6 @@ from layouts.columns import columns
 from layouts.compare import pin_label
 from layouts.ids import COMPARE, INSIDE
 from layouts.parts import messages, meter
-from layouts.sidebar import link_defaults
 from rtr import limits
 from rtr.cases.fields import as_text
 from rtr.cases.run import Run
@@ -40,7 +38,7 @@ def register(app: Dash) -> None:
     _register_inside(app)
     _register_scrubber(app)
     _register_pin_and_lesson(app)
-    exports.register_all(app, COMPARE, everything, State(ids.SHOWN, "data"), *_SHARED.values())
+    exports.register_all(app, COMPARE, everything, State(COMPARE.taken, "data"), *_SHARED.values())
 
 
 def _register_solving(app: Dash) -> None:
@@ -48,40 +46,54 @@ def _register_solving(app: Dash) -> None:
     app.clientside_callback(
         in_browser("kept.measurement"), Output(ids.MEASUREMENT, "data"), Input("problem", "value")
     )
-    # These change the link, but need no solve.
-    app.clientside_callback(
-        in_browser("requests.note"),
-        Input(ids.ITERATION, "data"),
-        Input(ids.LESSON, "data"),
-        Input(INSIDE.name, "open"),
-        prevent_initial_call=True,
+    outputs = (
+        drawing.outputs(COMPARE)
+        | links.outputs("compare", "sweep")
+        | {
+            "invalid": Output(ids.SIDEBAR, "data-invalid"),
+            "outcome": Output(ids.OUTCOME, "children"),
+            "equation": Output(ids.EQUATION, "children"),
+            "messages": Output(COMPARE.messages, "children"),
+            "notes": Output(ids.NOTES, "children"),
+            "meter": Output(COMPARE.meter, "children"),
+        }
     )
-    outputs = drawing.outputs(COMPARE) | {
-        "outcome": Output(ids.OUTCOME, "children"),
-        "equation": Output(ids.EQUATION, "children"),
-        "messages": Output(COMPARE.messages, "children"),
-        "notes": Output(ids.NOTES, "children"),
-        "meter": Output(COMPARE.meter, "children"),
+    state = _SHARED | {
+        "drawn": State(COMPARE.drawn, "data"),
+        "looks_inside": State(INSIDE.name, "open"),
+        "link": State(ids.SETTINGS_LINK, "data"),
     }
-    state = _SHARED | {"drawn": State(COMPARE.drawn, "data"), "looks_inside": State(INSIDE.name, "open")}
 
-    @gated(app, COMPARE, outputs, state, taken=ids.SHOWN)
-    def show_runs(request: Request, measurement: Any, drawn: Any, looks_inside: bool) -> dict[str, Any]:
+    @gated(app, COMPARE, outputs, state)
+    def show_runs(
+        request: Request, measurement: Any, drawn: Any, looks_inside: bool, link: Any
+    ) -> dict[str, Any]:
         asked = Asked(section(request, "values"), measurement, str(request.get("visit")))
         job, is_new = jobs.find(asked.visit, asked.key, asked.runs)
         patience = _patience(request.get("patience"), is_new)
         if not jobs.wait(job, patience):
-            return _so_far(asked, job, request, drawn, patience)
+            return _so_far(asked, job, request, drawn, patience) | _links(asked, link)
         scene, hold = asked.scene(job.runs), request.get("hold") is True
         answer = _shown(asked, scene, request, drawn, hold)
         is_slow = time.monotonic() - job.began > _SLOW_SECONDS if job.evaluations else None
         answer["receipt"] |= {"slow": is_slow}
-        if hold:  # the axes and the scrubber catch up once the hand rests
-            answer["receipt"] |= {"settle": {"hold": False}, "passing": not looks_inside}
+        if hold:  # the axes, the scrubber and the link catch up once the hand rests
+            answer["receipt"]["passing"] = not looks_inside
+        else:
+            answer |= _links(asked, link)
         # A run that the clock has ended cannot be made again, so its numbers go along now.
         if any(run.result.status is Status.MAX_TIME for run in scene.runs):
             answer["receipt"]["files"] = _tables(scene.runs)
         return answer
+
+
+def _links(asked: Asked, link: Any) -> dict[str, Any]:
+    """The Sweep tab keeps leading to its sweep while Compare shows a run that was opened from there."""
+    opened = section(link, "opened")
+    values = opened | dict(asked.values)
+    return links.of_sidebar(
+        "compare", values, ids.OF_SWEEP in opened and links.query(opened) == links.query(values)
+    )
 
 
 def _patience(before: Any, is_new: bool) -> float:
@@ -99,7 +111,7 @@ def _so_far(asked: Asked, job: jobs.Job, request: Request, drawn: Any, patience:
     label = METHODS[methods[min(len(runs), len(methods) - 1)]].label
     words = f"{label}: {job.recent} evaluations of F, {time.monotonic() - job.began:.0f} s"
     again = {"patience": max(patience, PIECE_SECONDS), "shown": max(shown, len(runs)), "hold": False}
-    answer["receipt"] |= {"again": again, "slow": True, "fresh": bool(runs or shown)}
+    answer["receipt"] |= {"again": again, "slow": True, "state": "partial" if runs or shown else "waiting"}
     return answer | {"meter": meter(words, len(runs), len(methods))}
 
 
@@ -121,12 +133,12 @@ def _shown(asked: Asked, scene: Scene, request: Request, drawn: Any, hold: bool)
         "outcome": outcome.outcome(runs),
         "equation": outcome.equation(runs[0].case),
         "notes": messages(notes=notes),
+        "invalid": " ".join(asked.complaints),
     }
     receipt = {
         "values": asked.values,
         "visit": asked.visit,
         "solved": drawing.checksum([asked.settings.as_text(), asked.view.past]),
-        "invalid": list(asked.complaints),
         "frames": None if hold else {run.method: iterates.frames(run) for run in runs},
     }
     always = {"messages": messages(asked.complaints.values()), "receipt": receipt}
@@ -137,7 +149,7 @@ def _register_inside(app: Dash) -> None:
     app.clientside_callback(
         in_browser("requests.inside"),
         Output(INSIDE.request, "data"),
-        Input(ids.SHOWN, "data"),
+        Input(COMPARE.taken, "data"),
         Input(INSIDE.name, "open"),
         Input(ids.ITERATION, "data"),
         State(ids.SCREEN, "data"),
@@ -167,7 +179,7 @@ def _register_scrubber(app: Dash) -> None:
         Output(ids.SCRUBBED, "children"),
         Output(ids.TICKER, "disabled"),
         Output(ids.PLAY, "children"),
-        Input(ids.SHOWN, "data"),
+        Input(COMPARE.taken, "data"),
         Input(ids.SCRUBBER, "value"),
         Input(ids.PLAY, "n_clicks"),
         Input(ids.TICKER, "n_intervals"),
@@ -182,7 +194,7 @@ def _register_scrubber(app: Dash) -> None:
         Output(graphs, "figure", allow_duplicate=True),
         Output(graphs, "animate", allow_duplicate=True),
         Input(ids.ITERATION, "data", allow_optional=True),
-        Input(INSIDE.answer, "data", allow_optional=True),
+        Input(INSIDE.taken, "data", allow_optional=True),
         State(graphs, "figure"),
         prevent_initial_call=True,
     )
@@ -202,11 +214,7 @@ def _register_pin_and_lesson(app: Dash) -> None:
         """The pin is the present settings, as a link would hold them."""
         if pinned or ctx.triggered_id != ids.PIN_BUTTON:
             return ("", pin_label(False)) if pinned else (no_update, no_update)
-        defaults, texts = link_defaults(), dict(zip(Settings.declared(), map(as_text, values), strict=True))
-        changed = {
-            name: text for name, text in texts.items() if text != defaults[name] and (text or name != "exact")
-        }
-        return urlencode(changed | {"problem": problem, "delta": texts["delta"]}), pin_label(True)
+        return links.query(dict(zip(Settings.declared(), map(as_text, values), strict=True))), pin_label(True)
 
     @app.callback(
         Output(ids.LESSON, "data"),

@@ -8,12 +8,13 @@ from dash import Dash, Input, Output, State
 from callbacks.gate import Request, gated, in_browser
 from layouts import ids
 from layouts.compare import compare_page
+from layouts.data import data_page
 from layouts.paper import paper_page
 from layouts.shell import PAGES
 from layouts.sidebar import link_defaults
 from layouts.sweep import sweep_page
 
-_BUILDERS = {"compare": compare_page, "paper": paper_page, "sweep": sweep_page}
+_BUILDERS = {"compare": compare_page, "paper": paper_page, "sweep": sweep_page, "data": data_page}
 
 
 def register(app: Dash) -> None:
@@ -24,9 +25,14 @@ def register(app: Dash) -> None:
         State(ids.BASE, "data"),
     )
     app.clientside_callback(
-        in_browser("address.arrive"),
-        Output(ids.VIEW, "className"),
-        Input(ids.ROUTE.answer, "data"),
+        in_browser("address.arrive"), Input(ids.ROUTE.taken, "data"), prevent_initial_call=True
+    )
+    app.clientside_callback(
+        in_browser("address.write"),
+        Input(ids.ADDRESS, "data"),
+        Input(ids.ITERATION, "data", allow_optional=True),
+        Input(ids.LESSON, "data", allow_optional=True),
+        Input(ids.INSIDE.name, "open", allow_optional=True),
         prevent_initial_call=True,
     )
     app.clientside_callback(
@@ -38,16 +44,25 @@ def register(app: Dash) -> None:
     @gated(
         app,
         ids.ROUTE,
-        {"view": Output(ids.VIEW, "children"), "messages": Output(ids.ROUTE.messages, "children")},
+        {
+            "view": Output(ids.VIEW, "children"),
+            "address": Output(ids.ADDRESS, "data"),
+            "messages": Output(ids.ROUTE.messages, "children"),
+        },
     )
     def show_page(request: Request) -> dict[str, Any]:
-        path = str(request.get("path")).strip("/")
-        name = next((name for name, (own, _) in PAGES.items() if own == path), None)
+        path, _, query = str(request.get("address")).partition("#")[0].partition("?")
+        name = next((name for name, (own, _) in PAGES.items() if own == path.strip("/")), None)
         complaints = [] if name else ["There is no page at that address, so this is Compare."]
         name = name or "compare"
-        values = dict(parse_qsl(str(request.get("query")), keep_blank_values=True))
-        known = {"paper": ["seed"], "data": []}.get(name, link_defaults())
+        values = dict(parse_qsl(query, keep_blank_values=True))
+        known = {"paper": ["seed"], "data": []}.get(name, [*link_defaults(), ids.OF_SWEEP])
         if unknown := [key for key in values if key not in known]:
             complaints.append(f"The link has no use here for: {', '.join(unknown)[:80]}")
         view = _BUILDERS[name]({key: value for key, value in values.items() if key in known}, complaints)
-        return {"view": view, "messages": [], "receipt": {"page": name, "title": PAGES[name][1]}}
+        return {
+            "view": view,
+            "messages": [],
+            "address": None,
+            "receipt": {"page": name, "title": PAGES[name][1]},
+        }

@@ -36,18 +36,16 @@ def gated(
     channel: Channel,
     outputs: dict[str, Any],
     state: dict[str, Any] | None = None,
-    taken: str | None = None,
 ) -> Callable[[Callable[..., dict[str, Any]]], None]:
     """Registers a callback that takes `request` and the `state`, and returns some `outputs` and a `receipt`.
 
-    If it raises, the cause goes to its output `messages`, or else into the receipt. The store `taken`
-    gets each receipt that is still wanted.
+    If it raises, the cause goes to its output `messages` and into the receipt. The receipt's `state` becomes
+    the page's `data-state`. The channel's store `taken` gets each receipt that is still wanted.
     """
     receipts = {"receipt": Output(channel.answer, "data"), "pending": Output(channel.pending, "title")}
-    passed_on = [Output(taken, "data")] if taken else []
     app.clientside_callback(
-        in_browser("gate.taken" if taken else "gate.answered"),
-        *passed_on,
+        in_browser("gate.taken"),
+        Output(channel.taken, "data"),
         Input(channel.answer, "data"),
         prevent_initial_call=True,
     )
@@ -69,8 +67,11 @@ def gated(
             except Abandoned:
                 raise PreventUpdate from None
             except Exception as error:
-                answer = {"receipt": {"failed": (cause := describe(error))}, "messages": messages([cause])}
-            answer["receipt"] = answer.get("receipt", {}) | {"ticket": request.get("ticket")}
+                cause = describe(error)
+                answer = {"receipt": {"state": "stale", "failed": cause}, "messages": messages([cause])}
+            receipt = answer.get("receipt", {})
+            usual = {"ticket": request.get("ticket"), "state": "partial" if "again" in receipt else "ready"}
+            answer["receipt"] = usual | receipt
             return {
                 name: answer.get(name, _unchanged(ctx.outputs_grouping[name])) for name in outputs | receipts
             }
@@ -80,10 +81,15 @@ def gated(
 
 def cancellable(app: Dash, channel: Channel) -> None:
     """Wires the buttons of `layouts.parts.progress`."""
-    for action, button in (("cancel", channel.cancel), ("resume", channel.resume)):
-        app.clientside_callback(
-            in_browser(f"gate.{action}"), Input(button, "n_clicks"), prevent_initial_call=True
-        )
+    buttons = Input(channel.cancel, "n_clicks"), Input(channel.resume, "n_clicks")
+    app.clientside_callback(in_browser("gate.press"), *buttons, prevent_initial_call=True)
+
+
+def on_change(app: Dash, channel: Channel, visit: str, *inputs: Input) -> None:
+    """Makes a request whenever one of the `inputs` changes. The gated callback reads them as its state."""
+    app.clientside_callback(
+        in_browser("requests.changed"), Output(channel.request, "data"), Input(visit, "data"), *inputs
+    )
 
 
 def describe(error: Exception) -> str:
@@ -102,7 +108,7 @@ def reporting_to(identifier: str) -> Callable[[Exception], None]:
 
 
 def section(request: Request, name: str) -> dict[str, Any]:
-    if not isinstance(request.get(name), dict):
+    if not isinstance(request, dict) or not isinstance(request.get(name), dict):
         raise ValueError(f"The request's {name} is missing, or is not an object")
     return dict(request[name])
 

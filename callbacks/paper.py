@@ -5,8 +5,8 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc
 from dash.exceptions import PreventUpdate
 
-from callbacks import exports
-from callbacks.gate import Request, cancellable, gated, in_browser, section
+from callbacks import exports, links
+from callbacks.gate import Request, cancellable, gated, on_change
 from callbacks.sidebar import next_seed
 from layouts import ids
 from layouts.ids import PAPER
@@ -29,14 +29,8 @@ _SEED = State(PAPER.drawn, "data")
 def register(app: Dash) -> None:
     cancellable(app, PAPER)
     exports.register_all(app, PAPER, everything, _SEED)
-    app.clientside_callback(
-        in_browser("requests.paper"),
-        Output(PAPER.request, "data"),
-        Input(ids.PAPER_LINK, "data"),
-        Input(ids.PAPER_SEED, "value"),
-        State(ids.SCREEN, "data"),
-    )
-    outputs = {
+    on_change(app, PAPER, ids.PAPER_VISIT, Input(ids.PAPER_SEED, "value"))
+    outputs = links.outputs("paper") | {
         "claims": Output(CLAIMS, "children"),
         "tables": Output(TABLES, "children"),
         "figures": Output(PAPER.board, "children"),
@@ -45,15 +39,23 @@ def register(app: Dash) -> None:
         "meter": Output(PAPER.meter, "children"),
     }
 
-    @gated(app, PAPER, outputs)
-    def compute(request: Request) -> dict[str, Any]:
-        seed = read_setting("seed", request.get("seed"))
+    @gated(
+        app, PAPER, outputs, {"typed": State(ids.PAPER_SEED, "value"), "screen": State(ids.SCREEN, "data")}
+    )
+    def compute(request: Request, typed: Any, screen: dict[str, Any]) -> dict[str, Any]:
+        seed = read_setting("seed", typed)
         stage = whole("The stage", request.get("stage", 0), 0, len(_STAGES) - 1)
         if _STAGES[stage] == "figures":
-            touch = bool(section(request, "screen").get("touch"))
+            touch = bool(screen["touch"])
             return {"figures": plates(paper_figures(run_experiments(seed)), touch), "seed": seed}
         if _STAGES[stage] == "claims":
-            part = {"claims": claims_list(paper_claims(seed)), "messages": []}
+            link = links.address("paper", {"seed": seed})
+            part = {
+                "claims": claims_list(paper_claims(seed)),
+                "messages": [],
+                "address": link,
+                "paper tab": link,
+            }
         else:
             part = {"tables": result_tables(tables.beside_printed(tables.paper_tables(seed)), seed)}
         progress = meter(f"Computing its {_STAGES[stage + 1]}…", stage + 1, len(_STAGES))

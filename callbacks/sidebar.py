@@ -8,7 +8,7 @@ from callbacks.gate import in_browser, reporting_to
 from layouts import ids
 from layouts.controls import choices
 from layouts.glossary import glossary
-from layouts.sidebar import blank_q, problem_options, usual
+from layouts.sidebar import SWITCHES, blank_q, problem_options, usual
 from rtr.studies.settings import MAX_SEED, Settings, read_setting
 from rtr.studies.sweeps import Variation
 
@@ -28,7 +28,7 @@ def next_seed(seed: Any) -> str:
 
 def register(app: Dash) -> None:
     dials = {name: ids.slider(name) for name in ("delta", "q")}
-    of_one_page = [*Variation.declared(), "overlay", "past", "own_axes"]
+    of_one_page = [*Variation.declared(), *SWITCHES]
     # One callback, since each further one on the way from a slider to the server would slow a drag.
     app.clientside_callback(
         in_browser("requests.sidebar"),

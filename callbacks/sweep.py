@@ -3,17 +3,18 @@
 import math
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State
+from dash import ALL, Dash, Input, Output, State, ctx
 from dash.exceptions import PreventUpdate
 
-from callbacks import drawing, exports
-from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, in_browser, reporting_to, section
+from callbacks import drawing, exports, links
+from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, reporting_to, section
 from layouts import ids
 from layouts.board import tiles
 from layouts.ids import SWEEP
 from layouts.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
+from rtr.cases.fields import as_text
 from rtr.figures import sheets
 from rtr.figures.base import Figure
 from rtr.figures.sweep import sweep_about, sweep_figures
@@ -26,11 +27,12 @@ from rtr.studies.settings import Settings
 _COUNTS = ("iterations", "nfev", "factorizations")
 _SIZES = ("residual_norm", "error", "relative_error", "e_interior", "e_total", "coverage")
 _LARGEST = 1e300
+_NAMES = [*Settings.declared(), *sweeps.Variation.declared()]
 
 
 def register(app: Dash) -> None:
     cancellable(app, SWEEP)
-    exports.register_all(app, SWEEP, everything, State(ids.SWEEP_ROWS, "data"))
+    exports.register_all(app, SWEEP, everything, State(SWEEP.taken, "data"))
 
     @app.callback(
         Output("values", "value"),
@@ -41,7 +43,7 @@ def register(app: Dash) -> None:
     def follow_varied(vary: str) -> tuple[str, str]:
         return "", str(vary).replace(",", " ")
 
-    @gated(app, SWEEP, {}, taken=ids.SWEEP_ROWS)
+    @gated(app, SWEEP, {})
     def advance(request: Request) -> dict[str, Any]:
         plan, rows, _ = _read(request)
         rows += sweeps.measure_for_a_while(plan, len(rows), PIECE_SECONDS, limits.REQUEST_SECONDS)
@@ -60,7 +62,7 @@ def register(app: Dash) -> None:
             "messages": Output(SWEEP.messages, "children"),
             "meter": Output(SWEEP.meter, "children"),
         },
-        inputs={"taken": Input(ids.SWEEP_ROWS, "data")},
+        inputs={"taken": Input(SWEEP.taken, "data")},
         state={"drawn": State(SWEEP.drawn, "data"), "screen": State(ids.SCREEN, "data")},
         on_error=reporting_to(SWEEP.messages),
     )
@@ -79,11 +81,40 @@ def register(app: Dash) -> None:
             "meter": meter(f"{len(rows)} of {len(plan)}", len(rows), len(plan)),
         }
 
-    app.clientside_callback(
-        in_browser("requests.openRun"),
-        Input(ids.graph(SWEEP.name, ALL), "clickData"),
+    _register_links(app)
+
+
+def _register_links(app: Dash) -> None:
+    @app.callback(
+        Output(ids.SWEEP_LINK, "data"),
+        Input(ids.SETTINGS_LINK, "data"),
+        *(Input(name, "value") for name in _NAMES),
+    )
+    def gather_settings(link: Any, *values: Any) -> dict[str, Any]:
+        """A step of its own: with outputs in the frame, Dash would call it on Compare too."""
+        return section(link, "opened") | dict(zip(_NAMES, map(as_text, values), strict=True))
+
+    @app.callback(
+        output=links.outputs("compare", "sweep"),
+        inputs={"values": Input(ids.SWEEP_LINK, "data")},
         prevent_initial_call=True,
     )
+    def show_link(values: Any) -> dict[str, Any]:
+        if not values:
+            raise PreventUpdate
+        return links.of_sidebar("sweep", values)
+
+    @app.callback(
+        Output(ids.LOCATION, "href"),
+        Input(ids.graph(SWEEP.name, ALL), "clickData"),
+        State(ids.SWEEP_LINK, "data", allow_optional=True),
+        prevent_initial_call=True,
+    )
+    def open_run(_: list[Any], values: Any) -> str:
+        click = ctx.triggered[0]["value"] if ctx.triggered else None
+        if not (click and (point := click["points"][0].get("customdata"))):
+            raise PreventUpdate
+        return f"{links.address('compare', values | point['opens'])}&{ids.OF_SWEEP}=1"
 
 
 def everything(shown: dict[str, list[Figure]], taken: Any) -> exports.Bundle:

@@ -1,6 +1,8 @@
-"""The figures' colours as CSS, so that a change of theme redraws nothing."""
+"""The CSS that follows from Python: the figures' colours, so that a change of theme redraws nothing."""
 
 from rtr.figures import theme
+from rtr.inversion import ModelChoice
+from rtr.studies.settings import Settings
 
 
 def style_sheet() -> str:
@@ -13,4 +15,11 @@ def style_sheet() -> str:
         for paint in ("fill", "stroke"):
             drawn = f'[style*="{paint}: rgb({red}, {green}, {blue})"]'
             rules.append(f"[data-theme=dark] .plot {drawn}{{{paint}:{on_dark}!important}}")
-    return "\n".join(rules)
+    for name in ModelChoice.declared():
+        rules.append(f"#data-settings:not([data-fields~={name}]) [data-field={name}]{{display:none}}")
+    wrong = ",".join(
+        f"[data-invalid~={name}] .field-{name} .dash-input-container" for name in Settings.declared()
+    )
+    return "\n".join(
+        [*rules, f"{wrong}{{border-color:var(--warn)!important;background:var(--warn-fill)!important}}"]
+    )

@@ -9,12 +9,17 @@ from layouts import ids
 from layouts.controls import Form, button, slider
 from layouts.lessons import LESSONS
 from layouts.parts import board_slot, gate, message_slot, page, progress
-from layouts.sidebar import settings_form, sidebar
+from layouts.sidebar import SWITCHES, settings_form, sidebar
 
 
 def compare_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
     form = settings_form(values)
-    side, lesson, toolbar, inside = sidebar(form, ""), _lesson(form), _toolbar(form), _inside(form)
+    side, lesson, toolbar, inside = (
+        sidebar(form, is_sweep=False),
+        _lesson(form),
+        _toolbar(form),
+        _inside(form),
+    )
     lead = [
         html.P(id=ids.OUTCOME, className="outcome", role="status"),
         html.P(id=ids.EQUATION, className="equation"),
@@ -30,7 +35,6 @@ def compare_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
         *board_slot(ids.COMPARE),
         inside,
         *gate(ids.COMPARE),
-        dcc.Store(id=ids.SHOWN),
         dcc.Store(id=ids.MEASUREMENT),
     )
 
@@ -68,7 +72,7 @@ def _toolbar(form: Form) -> html.Div:
     return html.Div(
         [
             html.Div(scrubber, className="scrubber"),
-            *map(form.control, ("overlay", "own_axes", "past")),
+            *map(form.control, SWITCHES),
             button(
                 pin_label(bool(pin)),
                 ids.PIN_BUTTON,

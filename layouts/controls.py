@@ -52,7 +52,9 @@ class Form:
         if "value" not in changes:
             changes["value"] = self.clean(name)
         options = changes.pop("options", one.options)
-        return field(identifier, one.words.label, dropdown(identifier, options, **changes))
+        return field(
+            identifier, one.words.label, dropdown(identifier, options, changes["value"], one.words.hint)
+        )
 
     def _input(self, one: Setting, changes: dict[str, Any]) -> dcc.Input:
         properties: dict[str, Any] = {
@@ -71,7 +73,7 @@ def field(identifier: str, label: Any, control: Any, is_formula: bool = False) -
     )
 
 
-def dropdown(identifier: str, options: Any, value: Any) -> dcc.Dropdown:
+def dropdown(identifier: str, options: Any, value: Any, blank: str = "") -> dcc.Dropdown:
     """`options` are labels by value, or Dash's own list. A tuple as `value` allows several."""
     many = isinstance(value, tuple)
     return dcc.Dropdown(
@@ -79,6 +81,7 @@ def dropdown(identifier: str, options: Any, value: Any) -> dcc.Dropdown:
         options=choices(options) if isinstance(options, Mapping) else options,
         value=list(value) if many else value,
         multi=many,
+        placeholder=blank or "Choose…",
         clearable=False,
         searchable=False,
         maxHeight=520,

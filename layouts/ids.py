@@ -19,6 +19,10 @@ class Channel:
         return f"{self.name}-answer"
 
     @property
+    def taken(self) -> str:
+        return f"{self.name}-taken"
+
+    @property
     def pending(self) -> str:
         return f"{self.name}-pending"
 
@@ -56,7 +60,7 @@ READ, DATA = Channel("read"), Channel("data")
 
 # The frame
 LOCATION, VIEW, SCREEN, BASE = "location", "view", "screen", "base"
-COPY_LINK, EXPORT_ALL, THEME = "copy-link", "export-all", "theme"
+ADDRESS, COPY_LINK, EXPORT_ALL, THEME = "address", "copy-link", "export-all", "theme"
 CHOSEN_PANEL, ORDER, IMAGES, DOWNLOAD = "chosen-panel", "order", "images", "download"
 
 # The side panel
@@ -66,7 +70,7 @@ SYMBOLS, GLOSSARY, SETTINGS_LINK = "symbols", "glossary", "settings-link"
 # Compare
 OUTCOME, EQUATION, LINK_MESSAGES = "outcome", "equation", "link-messages"
 LESSON, LESSON_TEXT, CLOSE_LESSON = "lesson", "lesson-text", "close-lesson"
-PIN, PIN_BUTTON, MEASUREMENT, SHOWN = "pin", "pin-button", "measurement", "shown"
+PIN, PIN_BUTTON, MEASUREMENT = "pin", "pin-button", "measurement"
 ITERATION, SCRUBBER, SCRUBBED, PLAY, TICKER, TO_STOP = (
     "iteration",
     "scrubber",
@@ -78,8 +82,21 @@ ITERATION, SCRUBBER, SCRUBBED, PLAY, TICKER, TO_STOP = (
 
 # Paper and Sweep
 PAPER_SEED, PAPER_NOISE, PAPER_FILES = "paper-seed", "paper-new-noise", "paper-files"
-PAPER_CSV, PAPER_LATEX, PAPER_LINK = "paper-csv", "paper-latex", "paper-link"
-SWEEP_ROWS, SWEEP_OUTCOME = "sweep-rows", "sweep-outcome"
+PAPER_CSV, PAPER_LATEX, PAPER_VISIT = "paper-csv", "paper-latex", "paper-visit"
+SWEEP_OUTCOME, SWEEP_LINK = "sweep-outcome", "sweep-link"
+#: Marks the link of a run that a click in a sweep has opened.
+OF_SWEEP = "of_sweep"
+
+# Your data. A setting's control has `OF_DATA` before the setting's name.
+OF_DATA = "data-"
+DATA_VISIT, KEPT, SOURCE, OPENED = "data-visit", "data-kept", "data-source", "data-opened"
+POINTS, SOLVED, HANDED_OVER = "data-points", "data-solved", "data-handed-over"
+CHOOSE_FILE, DROP_FILE, EXAMPLE = "data-file", "data-drop", "data-example"
+PASTED, READ_PASTED = "data-pasted", "data-read-pasted"
+DATA_READ, DATA_PREVIEW, DATA_TABLE = "data-read", "data-preview", "data-table-fold"
+DATA_SIDEBAR, FORMULA, DATA_OUTCOME = "data-settings", "data-formula", "data-outcome"
+LEAVE_OUT, USE_ALL, COMPARE_METHODS = "data-leave-out-outliers", "data-use-all", "data-compare"
+SAVE_SETUP, SETUP_FILE, TRUTH, TRY_KERNEL = "data-save", "data-setup-file", "data-truth", "data-try"
 
 
 def slider(name: str) -> str:

@@ -11,7 +11,7 @@ from layouts import ids
 from layouts.board import Board
 from layouts.controls import Form, button
 from layouts.glossary import term
-from layouts.parts import board_slot, gate, link_store, message_slot, page, progress, scrolling, status
+from layouts.parts import board_slot, gate, message_slot, page, progress, scrolling, status, visit
 from rtr.figures.base import Figure
 from rtr.figures.paper import PLATES
 from rtr.problems.paper import paper_problem
@@ -56,7 +56,7 @@ def paper_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
         html.Section([html.H2("Its figures"), *board_slot(ids.PAPER)]),
         *gate(ids.PAPER),
         dcc.Download(id=ids.PAPER_FILES),
-        link_store(ids.PAPER_LINK, "paper", values, {"seed": "0"}),
+        dcc.Store(id=ids.PAPER_VISIT, data=visit()),
     )
 
 

@@ -1,7 +1,7 @@
 """Small pieces that several pages use."""
 
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from dash import dcc, html
@@ -15,15 +15,12 @@ from rtr.methods import METHODS
 def page(name: str, sidebar: Any, *content: Any) -> html.Div:
     main = html.Main(html.Div(list(content), id=f"page-{name}", className="page"))
     # A new key, so that following a link to the same page leaves nothing of the old one.
-    return html.Div([sidebar, main], className=f"body body-{name}", key=secrets.token_hex(4))
+    return html.Div([sidebar, main], className=f"body body-{name}", key=visit())
 
 
-def link_store(
-    identifier: str, path: str, values: Mapping[str, str], defaults: Mapping[str, str]
-) -> dcc.Store:
-    """For the address bar. `values` has those too that only another page's controls show."""
-    data = {"path": path, "values": values, "defaults": defaults, "visit": secrets.token_hex(8)}
-    return dcc.Store(id=identifier, data=data)
+def visit() -> str:
+    """Tells one showing of a page from the next."""
+    return secrets.token_hex(8)
 
 
 def gate(channel: Channel) -> list[Any]:
@@ -31,6 +28,7 @@ def gate(channel: Channel) -> list[Any]:
     return [
         dcc.Store(id=channel.request),
         dcc.Store(id=channel.answer),
+        dcc.Store(id=channel.taken),
         html.Span(id=channel.pending, hidden=True),
     ]
 

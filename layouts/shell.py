@@ -15,6 +15,7 @@ PAGES = {
     "data": ("data", "Your data"),
 }
 
+_LOST = "The server is not answering. Nothing is lost: this page goes on when it is back."
 _INDEX = """<!DOCTYPE html>
 <html lang="en"><head>{%metas%}<title>{%title%}</title>
 <link rel="icon" href="ICON?m=1"><style>COLOURS</style>{%css%}</head>
@@ -28,7 +29,7 @@ def index_page(icon: str) -> str:
 
 def shell(base: str) -> html.Div:
     """`base` is the path at which the browser finds the app."""
-    stores = (ids.SCREEN, ids.CHOSEN_PANEL, ids.ORDER, ids.IMAGES, ids.SWEEP_ROWS)
+    stores = (ids.SCREEN, ids.CHOSEN_PANEL, ids.ORDER, ids.IMAGES, ids.ADDRESS)
     return html.Div(
         [
             _header(base),
@@ -57,7 +58,7 @@ def _header(base: str) -> html.Header:
             html.H1("rtr", title="Iterative regularization for nonlinear ill-posed problems"),
             html.Nav(links, **attributes(aria_label="Pages")),
             html.Div(tools, className="tools"),
-            html.Div(id="connection", className="connection", role="alert"),
+            html.Div(_LOST, id="connection", className="connection", role="alert", hidden=True),
             html.Div(id="notice", className="notice", role="status"),
         ]
     )

@@ -10,7 +10,7 @@ from dash import dcc, html
 from layouts import ids
 from layouts.controls import Form, attributes, button, choices, folded, pair, slider
 from layouts.lessons import LESSONS
-from layouts.parts import link_store, message_slot
+from layouts.parts import message_slot, visit
 from rtr.cases.fields import as_text
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.problems.catalogue import CATALOGUE, OWN
@@ -19,6 +19,7 @@ from rtr.studies.sweeps import Variation
 
 #: In a link's place of a problem: the measurement that "Your data" has handed over.
 MEASURED = "data"
+SWITCHES = ("overlay", "own_axes", "past")
 _USUAL_DECADES = (-6, -1)
 
 
@@ -72,8 +73,8 @@ def settings_form(values: Mapping[str, str]) -> Form:
     return Form({"problem": first, **values}, Settings, Variation, View)
 
 
-def sidebar(form: Form, path: str, **extra: Any) -> html.Aside:
-    is_measured = form.text("problem") == MEASURED and not path
+def sidebar(form: Form, is_sweep: bool, **extra: Any) -> html.Aside:
+    is_measured = form.text("problem") == MEASURED and not is_sweep
     problem = MEASURED if is_measured else form.clean("problem")
     own, start = usual(problem, form.values.get("delta", "")), str(form.clean("start"))
     if start not in own.starts:
@@ -89,7 +90,7 @@ def sidebar(form: Form, path: str, **extra: Any) -> html.Aside:
         _typed_problem(form),
         form.control("start", options=own.starts, value=start if start in own.starts else "0"),
         form.control("methods"),
-        _dial("delta", delta, "δ", min=low, max=high, step=0.05, marks=own.marks),
+        _dial("delta", delta, "δ", min=low, max=high, step=0.05, marks=own.marks, value=high - 1),
         _dial(
             "q",
             form.control("q", placeholder=blank_q(form.text("tau"))),
@@ -98,13 +99,14 @@ def sidebar(form: Form, path: str, **extra: Any) -> html.Aside:
             max=0.99,
             step=0.01,
             marks=tenths,
+            value=0.5,
         ),
         button("New noise", ids.NEW_NOISE),
         # Here, where a note that comes and goes during a drag moves no figure.
         message_slot(ids.NOTES),
         html.Div([_more(form, own), _lessons(), _symbols()], className="folds"),
         dcc.Store(id=ids.USUAL, data=[own.delta, own.n]),
-        link_store(ids.SETTINGS_LINK, path, form.values, link_defaults()),
+        dcc.Store(id=ids.SETTINGS_LINK, data=_link(form, is_sweep)),
     ]
     labels = attributes(aria_label="Settings", data_kind=own.kind, **extra)
     return html.Aside(controls, id=ids.SIDEBAR, className="sidebar stack", **labels)
@@ -129,6 +131,17 @@ def blank_q(tau: Any) -> str:
         return f"{paper_q(read_setting('tau', tau) or PAPER_TAU):.3f}"
     except ValueError:
         return blank_q(None)
+
+
+def _link(form: Form, is_sweep: bool) -> dict[str, Any]:
+    """`names` are the settings that the page's request holds. `opened` has the other page's too."""
+    own = list(Variation.declared()) if is_sweep else [*SWITCHES, ids.PIN]
+    return {
+        "names": [*Settings.declared(), *own],
+        "opened": form.values,
+        "visit": visit(),
+        "isSweep": is_sweep,
+    }
 
 
 def _around(level: float | None, below: int, above: int) -> tuple[int, int]:

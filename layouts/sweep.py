@@ -18,12 +18,13 @@ def sweep_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
     controls = [*map(form.control, Variation.declared()), progress(ids.SWEEP, "Run")]
     return page(
         "sweep",
-        sidebar(form, "sweep", data_varied=form.text("vary").replace(",", " ")),
+        sidebar(form, is_sweep=True, data_varied=form.text("vary").replace(",", " ")),
         html.Div(controls, className="toolbar"),
         message_slot(ids.LINK_MESSAGES, complaints + form.complaints),
         message_slot(ids.SWEEP.messages),
         html.Div(id=ids.SWEEP_OUTCOME, className="lead"),
         *board_slot(ids.SWEEP),
+        dcc.Store(id=ids.SWEEP_LINK),
         # An output of the side panel's callback, which nothing reads on this page.
         dcc.Store(id=ids.COMPARE.request),
     )

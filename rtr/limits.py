@@ -12,5 +12,5 @@ MAX_FORMULA_LENGTH = 500
 MAX_FORMULA_DEPTH = 40
 #: Shared between the solves of one request to the server.
 REQUEST_SECONDS = 20.0
-#: Room for the largest file in base64, or the largest table as JSON.
-MAX_REQUEST_BYTES = 32_000_000
+#: Room for two of the largest files in base64: the open one, and the one that is to take its place.
+MAX_REQUEST_BYTES = 56_000_000

@@ -60,6 +60,6 @@ def thinned(m: int) -> Any:
     return np.unique(np.concatenate([[0], *spread]).astype(int))
 
 
-def t_axis(t: Array, label: str) -> dict[str, Any]:
-    wide = t.min() > 0 and t.max() > 10**_DECADES_FOR_LOG * t.min()
+def t_axis(t: Array, label: str, is_log: bool = False) -> dict[str, Any]:
+    wide = t.min() > 0 and (is_log or t.max() > 10**_DECADES_FOR_LOG * t.min())
     return (base.log_axis if wide else base.linear_axis)(base.plain(label), t)

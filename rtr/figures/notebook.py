@@ -9,8 +9,10 @@ from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.figures import compare, images, sheets
 from rtr.figures.base import About, Figure
+from rtr.figures.data import about_inversions, inversion_panels
 from rtr.figures.describe import about_case
 from rtr.figures.scene import Scene
+from rtr.inversion import Inversion
 from rtr.result import Result
 from rtr.studies.settings import View
 
@@ -37,6 +39,13 @@ def result_figure(result: Result) -> go.Figure:
     for panel in panels:
         panel["layout"]["meta"]["ending"] = ()
     return _figure(About(f"{run.label}: {result.status.label}", result.message, ()), [panels])
+
+
+def inversion_figure(inversion: Inversion) -> go.Figure:
+    inversions = {inversion.result.method: inversion}
+    return _figure(
+        about_inversions(inversions), sheets.in_rows(list(inversion_panels(inversions).values()), 2)
+    )
 
 
 def _bare_case(result: Result) -> Case:

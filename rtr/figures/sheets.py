@@ -67,7 +67,9 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
         has_bar = any("colorbar" in trace for trace in panel["data"])
         right = _MARGIN + (j + 1) * cell.width - (7 if has_bar else 1.2) * cell.font
         first, last = down + (3.6 if captions else 1) * cell.font, down + cell.height - 7.2 * cell.font
-        if "scaleanchor" in panel["layout"]["yaxis"]:  # narrowed to the image, so that its colour bar is near
+        if (
+            has_bar and "scaleanchor" in panel["layout"]["yaxis"]
+        ):  # narrowed to the image, so that its colour bar is near
             wide, high = (abs(np.ptp(panel["layout"][axis]["range"])) for axis in ("xaxis", "yaxis"))
             spare = max(right - left - (last - first) * wide / high, 0) / 2
             left, right = left + spare, right - spare
@@ -76,7 +78,14 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
             method, ending = meta["ending"]
             name = method if meta["caption"].startswith(method) else f"{method}: {meta['caption']}"
             write([name], left, down + 0.2 * cell.font, cell.font + 1, theme.INK, 600)
-            write(_wrapped(ending, room, cell.font - 1)[:1], left, down + 1.7 * cell.font, cell.font - 1, theme.INK, 400)
+            write(
+                _wrapped(ending, room, cell.font - 1)[:1],
+                left,
+                down + 1.7 * cell.font,
+                cell.font - 1,
+                theme.INK,
+                400,
+            )
         elif captions:
             write([meta["caption"]], left, down + 1.5 * cell.font, cell.font + 1, theme.INK, 600)
         domains = [left / width, right / width], [1 - last / height, 1 - first / height]

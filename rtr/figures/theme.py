@@ -38,6 +38,7 @@ _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "pent
 _DASHES = ["solid", "7px,4px", "solid", "solid", "10px,3px,2px,3px", "3px,3px"]
 
 PAPER, INK, MUTED, FAINT, GRID = (COLOURS[name][0] for name in ("paper", "ink", "muted", "faint", "grid"))
+WARN = COLOURS["warn"][0]
 #: On a heat map, which is the same in both themes.
 SENSOR, SENSOR_EDGE = "#fefefe", "#222222"
 

@@ -95,7 +95,11 @@ def _best(best: Run, tied: list[Run], runs: list[Run]) -> str:
     if len(runs) == 1:
         return f"{best.label} ended with {error} after {best.result.iterations} iterations."
     if best.far_off:
-        return f"No method came close. {_names(tied)} did best, with {error}." if runs[len(tied) :] else f"No method came close: all ended with {error}."
+        return (
+            f"No method came close. {_names(tied)} did best, with {error}."
+            if runs[len(tied) :]
+            else f"No method came close: all ended with {error}."
+        )
     verb = "ended about equally close" if len(tied) == len(runs) else "came closest"
     return f"{_names(tied)} {verb}, with {error}."
 

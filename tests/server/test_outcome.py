@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from layouts.outcome import outcome
 
 import rtr
-from layouts.outcome import outcome
 from rtr.studies.runs import run_methods
 from rtr.studies.settings import Settings
 

@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from layouts.theme import TEMPLATE
 
 from app import server
 from benchmarks.harness import callback_answer, callback_request
 from callbacks import HANDLERS
-from layouts.theme import TEMPLATE
 from rtr import limits
 from rtr.inversion import EXAMPLES
 from rtr.methods import METHODS
