@@ -41,20 +41,6 @@ def fetch(port: int, path: str, body: Any = None) -> tuple[int, bytes]:
         connection.close()
 
 
-def callback_request(channel: str, body: Any) -> dict[str, Any]:
-    """What the page posts to /_dash-update-component."""
-    return {
-        "output": f"{channel}-answer.data",
-        "outputs": {"id": f"{channel}-answer", "property": "data"},
-        "inputs": [{"id": f"{channel}-request", "property": "data", "value": body}],
-        "changedPropIds": [f"{channel}-request.data"],
-    }
-
-
-def callback_answer(channel: str, content: bytes) -> Any:
-    return json.loads(content)["response"][f"{channel}-answer"]["data"]
-
-
 @contextmanager
 def serving(
     port: int, command: str | None = None, root: Path = ROOT, **variables: str

@@ -1,8 +1,10 @@
 """A class of 30 moving sliders for a minute against the Procfile's command, while one worker is killed."""
 
+import base64
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from http.client import HTTPException
 from typing import NamedTuple
 
@@ -11,7 +13,8 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 import rtr
-from benchmarks.harness import callback_answer, callback_request, fetch, free_port, serving
+from benchmarks.calling import Visitor
+from benchmarks.harness import fetch, free_port, serving
 
 USERS, SECONDS = 30, 60
 _PAUSE_SECONDS = (0.5, 1.5)
@@ -30,6 +33,8 @@ def _user(port: int, number: int, end: float) -> list[Call]:
     chance = random.Random(number)
     calls: list[Call] = []
     settings = {"problem": f"P{number % 4 + 1}", "seed": str(number), "delta": "0.01", "q": "0.73"}
+    visitor = Visitor(partial(fetch, port))
+    visitor.open("")
     while True:
         time.sleep(chance.uniform(*_PAUSE_SECONDS))
         if (began := time.monotonic()) > end:
@@ -37,11 +42,8 @@ def _user(port: int, number: int, end: float) -> list[Call]:
         moves = {"delta": f"{10 ** chance.uniform(-6, -1):.1e}"}, {"q": f"{chance.uniform(0.67, 0.85):.2f}"}
         settings = settings | chance.choice(moves)
         try:
-            _, content = fetch(
-                port, "/_dash-update-component", callback_request("compare", {"settings": settings})
-            )
-            traces = callback_answer("compare", content)["figures"]["figure-solution-rlm"]["data"]
-            solution = next(trace["y"] for trace in traces if trace.get("meta") == "rlm")
+            packed = base64.b64decode(visitor.compare(**settings)["frames"]["rlm"]["values"])
+            solution = np.frombuffer(packed, "<f4")[-64:].tolist()
         except (OSError, HTTPException, ValueError, KeyError):
             solution = None
         calls.append(Call(began, time.monotonic(), settings, solution))
@@ -54,7 +56,7 @@ def _is_own_answer(call: Call) -> bool:
         problem.forward, y, problem.starts[0], delta=delta, jacobian=problem.jacobian, method="rlm",
         q=float(call.settings["q"]),
     )  # fmt: skip
-    return call.solution is not None and np.allclose(call.solution, own.x, rtol=1e-6, atol=1e-9)
+    return call.solution is not None and np.allclose(call.solution, own.x, rtol=1e-6, atol=1e-7)
 
 
 def main() -> None:

@@ -13,15 +13,17 @@ from benchmarks.harness import ROOT, chromium, free_port, serving
 YARDSTICK = "2e46fd0"
 _PRESSES, _DRAGS, _DRAG_SECONDS = 20, 3, 2
 _HANDLE = "input#delta-slider, #delta-slider [role=slider]"
-#: Calls `redrawn` each time that the curves of all nine panels have changed, whichever way they are drawn.
+#: Calls `redrawn` each time that the curves of the nine panels have changed, whichever way they are drawn.
 _WATCH = """() => {
-  const curves = () => [...document.querySelectorAll(".js-plotly-plot .cartesianlayer > .subplot")].map((panel) =>
-    [...panel.querySelectorAll(".scatterlayer path")].map((p) => p.getAttribute("d") + p.getAttribute("transform")).join());
+  const drawn = (path) => path.getAttribute("d") + path.getAttribute("transform");
+  const curves = () => [...document.querySelectorAll(".js-plotly-plot .cartesianlayer > .subplot")]
+    .map((panel) => [...panel.querySelectorAll(".scatterlayer path")].map(drawn).join());
   let before = curves();
   window.repaints = 0;
   new MutationObserver(() => {
     const now = curves();
-    if (!now.every((drawn, k) => drawn !== before[k])) return;
+    // RLM's qₖ is q at every step, so that panel may stay as it is.
+    if (now.filter((panel, k) => panel !== before[k]).length < 8) return;
     before = now;
     window.repaints++;
     window.redrawn?.();
@@ -65,7 +67,7 @@ def _open(browser: Any, port: int, seed: int) -> Any:
 
 
 def _press(page: Any) -> float | None:
-    """None if the press left some panel as it was."""
+    """None if the press changed nothing."""
     page.evaluate(_ARM)
     page.press(_HANDLE, "ArrowLeft")
     milliseconds: float | None = page.evaluate("window.timing")

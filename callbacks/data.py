@@ -15,7 +15,7 @@ from callbacks.sources import known_values
 from layouts import ids
 from layouts.board import tiles
 from layouts.data import SETTINGS
-from layouts.findings import findings
+from layouts.findings import findings, welcome
 from layouts.ids import DATA
 from layouts.parts import messages
 from layouts.sidebar import MEASURED
@@ -39,6 +39,16 @@ def register(app: Dash) -> None:
     _register_solving(app)
     _register_points(app)
     _register_files(app)
+
+    @app.callback(
+        Output(ids.EXAMPLE, "value", allow_duplicate=True),
+        Input(ids.example(ALL), "n_clicks"),
+        prevent_initial_call=True,
+    )
+    def open_example(clicks: list[int | None]) -> str:
+        if not any(clicks):
+            raise PreventUpdate
+        return str(ctx.triggered_id["example"])
 
     @app.callback(
         Output(ids.DATA_SIDEBAR, "data-fields"),
@@ -84,7 +94,7 @@ def _register_solving(app: Dash) -> None:
             return drawing.update(board, drawn)
 
         if not points:
-            return unsolved | draw({}) | {"messages": [], "receipt": {"state": "empty"}}
+            return unsolved | draw({}) | {"outcome": welcome(), "messages": [], "receipt": {"state": "empty"}}
         if section(points, "data") and points.get("with") != read_with(values):
             return {"receipt": {"state": "busy"}}  # the file is being read again
         if wanting := _wanting(points["data"], values):
@@ -187,7 +197,7 @@ def _register_files(app: Dash) -> None:
     @app.callback(
         output=Output(ids.SETUP_FILE, "data"),
         inputs={"_": Input(ids.SAVE_SETUP, "n_clicks")},
-        state=_SETUP,
+        state=dict(_SETUP),  # Dash adds the inputs to this dict
         prevent_initial_call=True,
         on_error=reporting_to(DATA.messages),
     )

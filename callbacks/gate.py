@@ -18,7 +18,7 @@ from dash.exceptions import PreventUpdate
 from layouts.ids import Channel
 from layouts.parts import messages
 from rtr.cases.watching import Abandoned, watching
-from rtr.problems.own import explain
+from rtr.cli.errors import complaint
 
 Request = dict[str, Any]
 #: One piece of long work. Short enough for a prompt Cancel, long enough to outweigh the drawing.
@@ -54,7 +54,7 @@ def gated(
         @app.callback(
             output=outputs | receipts,
             inputs={"request": Input(channel.request, "data")},
-            state=state or {},
+            state=dict(state or {}),
             prevent_initial_call=True,
         )
         @wraps(work)
@@ -93,11 +93,9 @@ def on_change(app: Dash, channel: Channel, visit: str, *inputs: Input) -> None:
 
 
 def describe(error: Exception) -> str:
-    """A sentence for the user. A ValueError is bad input; any other error is ours, or in the user's file."""
-    if place := explain(error):
-        return place
-    if isinstance(error, ValueError):
-        return str(error).rstrip(".") + "."
+    """A sentence for the user: what is wrong with their input or their code, or that the fault is ours."""
+    if line := complaint(error):
+        return line.rstrip(".") + "."
     _LOG.error("A request failed", exc_info=error)
     return "This is a fault in rtr, not in your input. The server's log has the details."
 

@@ -32,7 +32,7 @@ def query(values: Mapping[str, Any]) -> str:
         for name, text in given.items()
         if name in _ALWAYS or name not in {*plain, *_OF_THE_BROWSER}
     }
-    return urlencode(kept, safe=",")
+    return urlencode(kept, safe=",", errors="replace")
 
 
 def address(page: str, values: Mapping[str, Any]) -> str:

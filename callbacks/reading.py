@@ -155,7 +155,7 @@ def _read(desk: Desk) -> dict[str, Any]:
         "read": findings.what_was_read(desk.name, loaded),
         "preview": findings.preview(loaded),
         "no table": False,
-        "show table": True if loaded.error or not kind else no_update,
+        "show table": bool(loaded.error or not kind or any(desk.values[name] for name in COLUMNS)),
         "messages": messages([loaded.error] if loaded.error else [], loaded.skipped),
     }
 

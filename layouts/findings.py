@@ -5,8 +5,9 @@ from typing import Any
 
 from dash import html
 
+from layouts import ids
 from layouts.parts import method_name, scrolling, status
-from rtr.inversion import Inversion, Loaded
+from rtr.inversion import EXAMPLES, KINDS, Inversion, Loaded
 from rtr.models.report import Quantity
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 4, 12
@@ -20,7 +21,7 @@ def source_line(name: str, detail: str) -> html.P:
 def what_was_read(name: str, loaded: Loaded) -> html.P:
     names = loaded.table.names
     used = ", ".join(f"{_ROLES[role]}: {names[number - 1]}" for role, number in loaded.columns.items())
-    return source_line(name, " ".join([loaded.table.summary.removeprefix(f"{name}: "), used]))
+    return source_line(name, " · ".join(filter(None, [loaded.table.summary.removeprefix(f"{name}: "), used])))
 
 
 def preview(loaded: Loaded) -> list[Any]:
@@ -48,18 +49,38 @@ def preview(loaded: Loaded) -> list[Any]:
     ]
 
 
+def welcome() -> list[Any]:
+    """Before there are any data."""
+    cards = [
+        html.Button(
+            [
+                html.Strong(example.data.name),
+                html.Span(KINDS[str(example.model.kind)].title, className="aside"),
+            ],
+            id=ids.example(name),
+            className="card",
+        )
+        for name, example in EXAMPLES.items()
+    ]
+    return [
+        html.P(
+            "Choose a file, say what was measured, and read the answer with its uncertainty.",
+            className="outcome",
+        ),
+        html.P("Or try an example:", className="aside"),
+        html.Div(cards, className="examples"),
+    ]
+
+
 def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
-    """For each method its numbers, then its verdict. A note that they share stands once."""
+    """For each method its numbers and its verdict, which goes first if it is bad. Shared notes stand once."""
     parts: list[Any] = []
     for method, one in inversions.items():
-        judged = status(one.judgement.label, one.converged)
-        favoured = f" The data favour {one.result.favoured}." if one.result.favoured else ""
-        verdict = html.Div(
-            [html.H2([method_name(method), judged]), html.P(one.verdict + favoured)], className="verdict"
-        )
+        favoured = f" What the data favour: {one.result.favoured}." if one.result.favoured else ""
+        heading = html.H2([method_name(method), status(one.judgement.label, one.converged)])
+        verdict = html.Div([heading, html.P(one.verdict + favoured)], className="verdict")
         numbers = [_number(each) for each in {**one.summary, **one.parameters}.values()]
-        for k, (position, share) in enumerate(one.peaks, 1):
-            numbers.append(_number(position._replace(label=f"Peak {k}, {share.value:.0f}% of the total")))
+        numbers += [_peaks(one)] if one.peaks else []
         tiles = (
             [html.Dl(numbers, className="numbers" if one.converged else "numbers doubtful")]
             if numbers
@@ -69,14 +90,34 @@ def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
     warnings = dict.fromkeys(note for one in inversions.values() for note in one.judgement.warnings)
     notes = dict.fromkeys(note for one in inversions.values() for note in one.notes if note not in warnings)
     parts += [html.P(note, className="message error") for note in warnings]
-    return parts + [html.P(note, className="aside") for note in notes]
+    return parts + ([html.P(" ".join(notes), className="aside")] if notes else [])
 
 
 def _number(quantity: Quantity) -> html.Div:
-    interval = (
-        "no interval" if quantity.lower is None else f"90%: {quantity.lower:.4g} to {quantity.upper:.4g}"
-    )
-    value = [f"{quantity.value:.4g}", html.Small(f" {quantity.unit}")]
-    return html.Div(
-        [html.Dt(quantity.label), html.Dd(value), html.Dd(interval, className="aside")], className="card"
-    )
+    value = [_digits(quantity.value), html.Small(f" {quantity.unit}")]
+    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_interval(quantity), className="aside")]
+    return html.Div(parts, className="card")
+
+
+def _peaks(one: Inversion) -> html.Div:
+    lines = [
+        html.Dd(
+            [
+                html.Strong(f"{_digits(at.value)} {at.unit}"),
+                f" ({_interval(at)}), {share.value:.0f}% of the total",
+            ],
+            className="aside",
+        )
+        for at, share in one.peaks
+    ]
+    return html.Div([html.Dt("Peaks" if lines[1:] else "Peak"), *lines], className="card")
+
+
+def _interval(quantity: Quantity) -> str:
+    if quantity.lower is None or quantity.upper is None:
+        return "no interval"
+    return f"90%: {_digits(quantity.lower)} to {_digits(quantity.upper)}"
+
+
+def _digits(value: float) -> str:
+    return f"{value:.4g}".replace("e-0", "e-").replace("e+0", "e").replace("-", "−")

@@ -126,3 +126,7 @@ def save(board: Any, key: Any, panel: Any, kind: Any) -> dict[str, Any]:
 
 def plate(number: Any) -> dict[str, Any]:
     return {"plate": number}
+
+
+def example(name: Any) -> dict[str, Any]:
+    return {"example": name}

@@ -1,39 +1,50 @@
 """Imports go one way: app → callbacks → layouts → rtr, and inside rtr toward the solver."""
 
 import ast
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-DASHBOARD = ["app", "callbacks", "layouts", "dash", "plotly", "flask", "benchmarks"]
-ABOVE_THE_SOLVER = [
-    "rtr.cli",
-    "rtr.studies",
-    "rtr.inversion",
-    "rtr.reading",
-    "rtr.problems",
-    "rtr.models",
-    "rtr.cases",
+#: Each part of the package may use only those after it.
+LAYERS = [
+    "cli",
+    "figures",
+    "studies",
+    "inversion",
+    "problems",
+    "cases",
+    "models",
+    "reading",
+    "solver",
+    "methods",
+    "core",
 ]
-SOLVING = ["rtr.solver", "rtr.solve", "rtr.studies.runs.run_methods", "rtr.inversion.run_setup"]
+DASHBOARD = ["app", "callbacks", "layouts", "dash", "flask", "benchmarks"]
+SOLVING = ["rtr.solver", "rtr.solve", "rtr.studies.runs", "rtr.inversion.run_setup"]
 FORBIDDEN = {
     "callbacks/**/*.py": ["app", "benchmarks"],
     "layouts/**/*.py": ["app", "callbacks", "benchmarks", *SOLVING],
     "rtr/**/*.py": DASHBOARD,
-    "rtr/studies/*.py": ["rtr.cli"],
-    "rtr/inversion/*.py": ["rtr.cli", "rtr.studies"],
-    "rtr/reading/*.py": ["rtr.cli", "rtr.studies", "rtr.inversion"],
-    "rtr/problems/**/*.py": ["rtr.cli", "rtr.studies", "rtr.inversion"],
-    # So no solver can know which problem it is solving.
-    "rtr/solver/*.py": ABOVE_THE_SOLVER,
-    "rtr/methods/**/*.py": [*ABOVE_THE_SOLVER, "rtr.solver"],
-    "rtr/core/**/*.py": [*ABOVE_THE_SOLVER, "rtr.solver", "rtr.methods"],
+    # So, among other things, no solver can know which problem it is solving.
+    **{
+        f"rtr/{layer}/**/*.py": [f"rtr.{above}" for above in LAYERS[:k]]
+        for k, layer in enumerate(LAYERS)
+        if k
+    },
 }
 
 
 def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    """But for what a `figure` method imports when it is called."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    lazy = {
+        inner for node in ast.walk(tree) if getattr(node, "name", "") == "figure" for inner in ast.walk(node)
+    }
+    for node in set(ast.walk(tree)) - lazy:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -48,3 +59,17 @@ def test_imports_go_one_way(pattern):
     assert [
         (path.name, name) for path in files for name in imported(path) if f"{name}.".startswith(banned)
     ] == []
+
+
+def test_importing_the_package_brings_in_nothing_heavy():
+    heavy = "sorted({'pandas', 'pydantic', 'plotly', 'dash'} & set(sys.modules))"
+    done = subprocess.run(
+        [sys.executable, "-c", f"import rtr, sys; print({heavy})"], capture_output=True, cwd=ROOT
+    )
+    assert done.stdout.strip() == b"[]"
+
+
+def test_the_scripts_are_short_and_use_no_private_name():
+    text = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "assets").glob("*.js"))
+    assert 100 < text.count("\n") <= 450
+    assert re.findall(r"\._\w+|_dash", text) == []

@@ -1,5 +1,6 @@
 """The three main panels of a comparison."""
 
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from rtr.methods import METHODS
 _WILD = 8.0
 #: RLM solves qₖ = q only to a tolerance, which is no violation.
 _RATIO_SLACK = 1e-4
+#: The characters that fit beside a panel.
+_TITLE_LENGTH = 22
 
 
 def solution(runs: list[Run], scene: Scene) -> Figure:
@@ -37,7 +40,8 @@ def solution(runs: list[Run], scene: Scene) -> Figure:
     known, tame = _in_reach(among, scene.own_axes)
     banded = [run.result for run in tame if run in scene.runs and run.result.lower is not None]
     bands = [edge for result in banded for edge in (result.lower, result.upper)]
-    y = base.linear_axis(base.plain(case.labels.x), known, *(run.result.x for run in tame), *bands)
+    label = "<br>".join(map(base.plain, wrap(case.labels.x, _TITLE_LENGTH, max_lines=2)))
+    y = base.linear_axis(label, known, *(run.result.x for run in tame), *bands)
     if case.labels.downward:
         y["range"].reverse()
     caption = "Solution" if all(run in tame for run in runs) else "Solution (off the scale)"

@@ -64,7 +64,7 @@ def notes(runs: list[Run], settings: Settings, past: bool) -> list[str]:
         found.append(f"The data suggest δ ≈ {listed(estimates)}{unit}.")
     for run in runs:
         if run.result.favoured:
-            found.append(f"{run.label}: the data favour {run.result.favoured}.")
+            found.append(f"What the data favour, by {run.label}: {run.result.favoured}.")
         elif run.method == "bayes" or run.result.status in (Status.STALLED, Status.STATIONARY):
             found.append(f"{run.label}: {run.result.message}")
     return found

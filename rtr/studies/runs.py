@@ -23,7 +23,7 @@ _UNREACHABLE = 1e-300
 
 
 def run_methods(settings: Settings, *, past: bool = False, remember: bool = True) -> list[Run]:
-    """Each chosen method on the same noisy data. Results that a caller may change are not to be remembered."""
+    """Each chosen method on the same noisy data. Do not `remember` results that a caller may change."""
     return list(each_run(settings, None if remember else make_case(settings), past=past))
 
 

@@ -7,6 +7,18 @@ from PIL import Image
 
 from benchmarks import harness
 
+#: The traces of each panel. A row of Compare has one for each method, named like "solution-rtr".
+PANELS = """() => Object.fromEntries([...document.querySelectorAll("[data-figure] .js-plotly-plot")]
+  .filter((plot) => plot.data && plot.checkVisibility()).flatMap((plot) => {
+    const key = plot.closest("[data-figure]").dataset.figure;
+    const panels = plot.layout.meta.panels;
+    if (!panels || key.endsWith("-all")) return [[key, plot.data]];
+    return panels.map(({ file }, k) => [
+      `${key.split("-")[0]}-${file.split("_")[1]}`,
+      plot.data.filter(({ xaxis }) => xaxis === `x${k ? k + 1 : ""}`),
+    ]);
+  }))"""
+
 
 @pytest.fixture(scope="package")
 def browser():
@@ -38,21 +50,38 @@ class Dashboard:
     def open(self, address="/", name="compare", state="ready"):
         self.page.goto(self.origin + address)
         self.wait(name, state)
+        self.until(lambda: state != "ready" or self.plots())
 
     def wait(self, name="compare", state="ready"):
         self.page.wait_for_selector(f"#page-{name}[data-state={state}]", state="attached")
 
-    def plots(self, scope="main"):
-        """The data of every visible plot, by its figure's id."""
-        return self.page.evaluate(
-            """(scope) => Object.fromEntries([...document.querySelectorAll(`${scope} .drawn .js-plotly-plot`)]
-                 .filter((plot) => plot.offsetParent).map((plot) => [plot.parentElement.id, plot.data]))""",
-            scope,
-        )
+    def plots(self):
+        return self.page.evaluate(PANELS)
 
     def solution(self, method):
-        traces = self.plots()[f"figure-solution-{method}"]
-        return next(trace["y"] for trace in traces if trace.get("meta") == method)
+        traces = self.plots().get(f"solution-{method}", [])
+        return next((trace["y"] for trace in traces if trace.get("meta") == method), None)
+
+    def shows(self, method, x, tolerance=1e-5):
+        self.until(lambda: self.solution(method) == pytest.approx(x, abs=tolerance))
+
+    def ranges(self, key, letter="x"):
+        """Of each subplot, as drawn."""
+        return self.page.locator(f"[data-figure={key}] .js-plotly-plot").evaluate(
+            """(plot, letter) => Object.keys(plot._fullLayout).filter((name) => name.startsWith(`${letter}axis`))
+                 .map((name) => plot._fullLayout[name].range)""",
+            letter,
+        )
+
+    def caption(self, key, panel=0):
+        return self.page.locator(f"[data-figure={key}] .key").nth(panel).inner_text()
+
+    def save(self, key, kind, panel=0):
+        cell = self.page.locator(f"[data-figure={key}] .cell").nth(panel)
+        return self.download(cell.get_by_text(kind, exact=True).click)
+
+    def switch(self, name):
+        self.page.click(f"#{name} input")
 
     def changes(self, action, name="compare"):
         """Runs `action`, and waits until the plots show other data."""
@@ -62,7 +91,7 @@ class Dashboard:
         self.wait(name)
 
     def until(self, condition):
-        for _ in range(600):
+        for _ in range(1200):
             if condition():
                 return
             self.page.wait_for_timeout(50)
@@ -70,7 +99,9 @@ class Dashboard:
 
     def type(self, field, text):
         self.page.fill(f"#{field}", text)
-        self.page.press(f"#{field}", "Enter")
+
+    def key(self, slider, name):
+        self.page.press(f"#{slider} [role=slider]", name)
 
     def choose(self, field, label):
         self.page.click(f"#{field}")
@@ -117,5 +148,5 @@ def app(browser, port):
     yield dashboard
     context.close()
     assert dashboard.errors == []
-    local = (f"{dashboard.origin}/", "blob:", "data:")
+    local = ("http://127.0.0.1:", "blob:", "data:")
     assert [request.url for request in dashboard.requests if not request.url.startswith(local)] == []

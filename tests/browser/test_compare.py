@@ -22,16 +22,18 @@ def test_opens_solved_with_the_first_two_rows_in_view(app):
     assert len(app.plots()) == 9
     for method in ("rtr", "rlm", "tr"):
         assert app.solution(method) == pytest.approx(solved(method=method).x, abs=1e-5)
-        box = app.page.locator(f"#figure-ratio-{method}").bounding_box()
-        assert box["y"] + box["height"] <= 900
+    box = app.page.locator(".figure-ratio").bounding_box()
+    assert box["y"] + box["height"] <= 900
+    assert all(part in app.text("#head-tr") for part in ("Fitted the noise", "73%"))
     assert "Standard TR fitted the noise" in app.text("#outcome")
-    assert app.calls() == 1, "what is folded away is not computed"
+    assert app.calls() == 2, "the page and its runs; what is folded away is not computed"
+    assert app.page.locator("#page-paper, #page-sweep, #page-data").count() == 0
 
 
 def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
     app.open()
     app.page.click("#more summary")
-    app.changes(lambda: app.page.click("#past"))
+    app.changes(lambda: app.switch("past"))
     typed = {
         "delta": "3e-3",
         "q": "0.8",
@@ -55,13 +57,14 @@ def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
     app.changes(lambda: app.choose("noise", "σ of each point (uneven noise)"))
     app.changes(lambda: app.choose("radius_rule", "Algorithm 3.1"))
     for switch in ("exact", "overlay"):
-        app.changes(lambda switch=switch: app.page.click(f"#{switch}"))
+        app.changes(lambda switch=switch: app.switch(switch))
     app.until(lambda: "overlay=1" in app.page.url)
+    app.page.wait_for_timeout(300)
     before = app.plots()
-    assert set(before) == {"figure-solution-all", "figure-ratio-all", "figure-history-all"}
+    assert set(before) == {"solution-all", "ratio-all", "history-all"}
     app.page.reload()
     app.wait()
-    assert app.plots() == before
+    app.until(lambda: app.plots() == before)
     assert app.page.input_value("#tau") == "2"
     assert app.text("#start") == "constant −0.5"
 
@@ -69,15 +72,19 @@ def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
 def test_figures_follow_a_drag_and_end_on_its_last_value(app):
     app.open("/?methods=rtr")
     visits = app.page.evaluate("history.length")
-    first = app.solution("rtr")
+    first, axes = app.solution("rtr"), app.ranges("history-rtr")
     track = app.page.locator("#delta-slider").bounding_box()
     app.page.mouse.move(track["x"] + 0.78 * track["width"], track["y"] + 13)
     app.page.mouse.down()
     app.changes(lambda: app.page.mouse.move(track["x"] + 0.6 * track["width"], track["y"] + 13, steps=3))
     assert app.solution("rtr") != first, "it redraws before the release"
+    app.page.wait_for_timeout(1000)
+    assert app.ranges("history-rtr") == axes, "the axes hold still"
     app.page.mouse.up()
+    app.until(lambda: app.ranges("history-rtr") != axes)
     drag(app.page, "delta-slider", 0, 0.5)
-    app.until(lambda: np.allclose(app.solution("rtr"), solved(delta=1e-6).x, atol=1e-6))
+    app.shows("rtr", solved(delta=1e-6).x, 1e-6)
+    app.until(lambda: "delta=1e-6" in app.page.url)
     assert app.page.input_value("#delta") == "1e-6"
     assert app.page.evaluate("history.length") == visits
 
@@ -87,9 +94,9 @@ def test_the_keyboard_reaches_the_controls_in_order_and_works_them(app):
     order = []
     for _ in range(15):
         app.page.keyboard.press("Tab")
-        order.append(app.page.evaluate("(e = document.activeElement).id || e.textContent"))
-    assert order[7:] == ["problem", "start", "methods", "delta", "delta-slider", "q", "q-slider", "New noise"]
-    app.changes(lambda: app.page.press("#q-slider", "ArrowRight"))
+        order.append(app.page.evaluate("(e = document.activeElement).ariaLabel || e.id"))
+    assert order[7:] == ["problem", "start", "methods", "delta", "δ", "q", "q", "new-noise"]
+    app.changes(lambda: app.key("q-slider", "ArrowRight"))
     assert app.page.input_value("#q") == "0.74"
     app.page.press("#problem", "Enter")
     app.page.wait_for_selector("input[value=P2]:focus", state="attached")
@@ -108,7 +115,7 @@ def test_a_low_q_runs_with_a_note(app):
 
 def test_bad_values_get_messages_beside_figures(app):
     app.open("/?problem=<img src=x>&delta=NaN&n=1e9&methods=rtr,nope&start=9")
-    messages = app.text("#compare-messages")
+    messages = app.text("#link-messages") + app.text("#compare-messages")
     assert all(
         part in messages for part in ("<img src=x>", "δ must be", "n must be", "methods must be", "start")
     )
@@ -116,6 +123,7 @@ def test_bad_values_get_messages_beside_figures(app):
     app.open()
     app.type("q", "abc")
     app.until(lambda: "q must be a number" in app.text("#compare-messages"))
+    assert app.page.get_attribute("#settings", "data-invalid") == "q"
     app.changes(lambda: app.type("q", "0.8"))
     assert app.text("#compare-messages") == ""
 
@@ -134,28 +142,27 @@ def test_a_typed_kernel_is_a_problem_and_a_bad_edit_keeps_the_figures(app):
 def test_the_scrubber_plays_without_the_server(app):
     app.open()
     calls = app.calls()
-    app.changes(lambda: app.page.press("#scrubber", "Home"))
+    app.changes(lambda: app.key("scrubber", "Home"))
     assert app.solution("rtr") == [0] * 64
-    app.changes(lambda: app.page.press("#scrubber", "ArrowRight"))
+    app.changes(lambda: app.key("scrubber", "ArrowRight"))
     assert app.solution("rtr") == pytest.approx(solved().iterates[1], abs=1e-6)
     app.press("Play")
     app.until(lambda: app.text("#scrubbed") == "at the stop")
-    assert app.solution("rtr") == pytest.approx(solved().x, abs=1e-6)
+    app.shows("rtr", solved().x, 1e-6)
     assert app.calls() == calls
 
 
 def test_the_inside_follows_the_scrubber(app):
     app.open("/?methods=rtr")
     app.changes(lambda: app.page.click("#inside summary"))
-    app.page.press("#scrubber", "Home")
-    app.until(lambda: "k = 0" in app.text("#figure-picard-rtr .caption"))
+    app.key("scrubber", "Home")
+    app.until(lambda: "k = 0" in app.caption("picard-rtr"))
+    app.page.wait_for_timeout(500)
     p = rtr.paper_problem("P2")
     values = np.linalg.svd(p.jacobian(p.starts[0]), compute_uv=False)[:10]
     plots, damping = app.plots(), solved().history.damping[0]
-    assert plots["figure-picard-rtr"][0]["y"][:10] == pytest.approx(values, rel=1e-5)
-    assert plots["figure-filters-rtr"][0]["y"][:10] == pytest.approx(
-        values**2 / (values**2 + damping), rel=1e-5
-    )
+    assert plots["picard-rtr"][0]["y"][:10] == pytest.approx(values, rel=1e-5)
+    assert plots["filters-rtr"][0]["y"][:10] == pytest.approx(values**2 / (values**2 + damping), rel=1e-5)
 
 
 def test_a_lesson_sets_the_controls_and_shows_semiconvergence(app):
@@ -163,23 +170,28 @@ def test_a_lesson_sets_the_controls_and_shows_semiconvergence(app):
     app.page.click("#lessons summary")
     app.changes(lambda: app.page.click("text=Why stop early?"))
     assert "semiconvergence" in app.text("#lesson-text")
-    traces = {trace["name"]: trace for trace in app.plots()["figure-history-rtr"]}
+    traces = {trace["name"]: trace for trace in app.plots()["history-rtr"]}
     assert traces["stop"]["x"] == [solved().iterations]
     assert traces["best"]["y"] == [min(traces["error"]["y"])]
     assert traces["error"]["y"][-1] > 2 * traces["best"]["y"][0]
     app.changes(app.page.go_back)
-    assert "figure-solution-tr" in app.plots()
+    assert "solution-tr" in app.plots()
 
 
 def test_exports_stand_alone_even_from_the_dark_theme(app):
     app.open()
-    app.changes(lambda: app.press("Theme"))
-    name, png = app.download(lambda: app.page.click("#figure-solution-rtr >> text=PNG"))
+    app.press("Theme")
+    curve = "[data-figure=solution-rtr] .js-line >> nth=1"
+    assert app.page.locator(curve).evaluate("(path) => getComputedStyle(path).stroke") == "rgb(61, 159, 230)"
+    name, png = app.save("solution-rtr", "PNG")
     assert name == "P2_rtr_delta-0.01_solution.png"
     app.check_png(png)
-    svg = app.download(lambda: app.page.click("#figure-solution-rtr >> text=SVG"))[1].decode()
+    svg = app.save("solution-rtr", "SVG", panel=1)[1].decode()
     words = re.sub(r"<[^>]*>", " ", svg)
-    assert all(part in words for part in ("Solution: RTR on P2", "δ = 0.01", "q = 0.733", "x(s)", "true"))
+    assert all(
+        part in words
+        for part in ("Solution: RLM on P2", "relative error 1.5%", "δ = 0.01", "q = 0.733", "x(s)", "true")
+    )
     files = app.export_all()
     assert sum(name.endswith(".png") for name in files) == 10
     assert pd.read_csv(io.BytesIO(files["solutions.csv"]))["rtr"].to_numpy() == pytest.approx(solved().x)
@@ -201,26 +213,27 @@ def test_the_page_says_when_the_server_is_gone_and_goes_on_when_it_is_back(app):
     with harness.serving(port):
         app.open()
     app.type("delta", "1e-3")
-    app.until(lambda: "not answering" in app.text("#connection"))
+    app.until(lambda: app.page.is_visible("#connection"))
     with harness.serving(port):
-        app.until(lambda: np.allclose(app.solution("rtr"), solved(delta=1e-3).x, atol=1e-6))
-    assert app.text("#connection") == ""
-    app.errors[:] = [error for error in app.errors if "net::ERR_" not in error]
+        app.shows("rtr", solved(delta=1e-3).x, 1e-6)
+    assert not app.page.is_visible("#connection")
+    app.errors[:] = [error for error in app.errors if not re.search("net::ERR_|did not respond", error)]
 
 
 def test_a_zoom_covers_its_row_and_outlasts_new_noise(app):
     def spans():
-        script = "(plots) => plots.map((plot) => plot._fullLayout.xaxis.range.reduce((a, b) => b - a))"
-        return app.page.locator(".figure-solution .js-plotly-plot").evaluate_all(script)
+        return [high - low for low, high in app.ranges("solution-rtr")]
 
     app.open()
-    box = app.page.locator("#figure-solution-rtr .nsewdrag").bounding_box()
+    box = app.page.locator("[data-figure=solution-rtr] .nsewdrag").first.bounding_box()
     app.page.mouse.move(box["x"] + 40, box["y"] + 30)
     app.page.mouse.down()
     app.page.mouse.move(box["x"] + 140, box["y"] + 100, steps=4)
     app.page.mouse.up()
     app.until(lambda: max(spans()) < 0.5)
     app.changes(lambda: app.press("New noise"))
+    assert max(spans()) < 0.5
+    app.changes(lambda: app.key("delta-slider", "ArrowLeft"))
     assert max(spans()) < 0.5
     app.page.mouse.dblclick(box["x"] + 80, box["y"] + 60)
     app.until(lambda: min(spans()) == 1)
@@ -230,3 +243,63 @@ def test_an_export_right_after_typing_has_the_typed_value(app):
     app.open("/?methods=rtr")
     app.page.fill("#delta", "1e-4")
     assert json.loads(app.export_all()["settings.json"])["delta"] == 1e-4
+
+
+def test_a_pin_keeps_its_curves_in_the_figures_the_link_and_the_export(app):
+    app.open("/?methods=rtr")
+    app.changes(lambda: app.press("Pin"))
+    app.changes(lambda: app.type("q", "0.9"))
+    app.until(lambda: "q=0.9" in app.page.url)
+    app.open(app.page.url.removeprefix(app.origin))
+    traces = {trace["name"]: trace for trace in app.plots()["solution-rtr"]}
+    assert traces["pinned: q = 0.733"]["y"] == pytest.approx(solved().x, abs=1e-6)
+    assert traces["RTR"]["y"] == pytest.approx(solved(q=0.9).x, abs=1e-6)
+    assert "pinned: q = 0.733" in app.save("history-rtr", "SVG")[1].decode()
+    app.changes(lambda: app.press("Unpin"))
+    assert "pinned" not in app.caption("solution-rtr")
+
+
+def test_separate_axes_free_the_columns_from_a_wild_run(app):
+    app.open("/?methods=rtr,rlm&q=0.3")
+    assert len(set(map(tuple, app.ranges("solution-rtr", "y")))) == 1
+    app.switch("own_axes")
+    app.until(lambda: "own_axes=1" in app.page.url)
+    app.until(lambda: len(set(map(tuple, app.ranges("solution-rtr", "y")))) == 2)
+
+
+def test_an_image_is_compared_as_heat_maps_that_the_scrubber_plays(app):
+    app.open("/?methods=rtr,artr")
+    app.changes(lambda: app.choose("problem", "Groundwater (2-D)"))
+    app.until(lambda: "delta=0.02" in app.page.url)
+    assert set(app.plots()) >= {"maps-truth", "maps-rtr", "maps-artr", "ratio-rtr", "history-artr"}
+    expected = rtr.compare("groundwater", methods="rtr").results["rtr"]
+    assert np.array(app.plots()["maps-rtr"][0]["z"]) == pytest.approx(expected.x, abs=1e-4)
+    app.changes(lambda: app.key("scrubber", "Home"))
+    app.changes(lambda: app.key("scrubber", "ArrowRight"))
+    assert np.array(app.plots()["maps-rtr"][0]["z"]) == pytest.approx(expected.iterates[1], abs=1e-4)
+    app.check_png(app.save("maps-0", "PNG", panel=1)[1])
+
+
+def test_a_gateway_time_out_is_reported_and_not_retried(app):
+    app.open("/?methods=rtr")
+    app.page.route("**/_dash-update-component", lambda route: route.fulfill(status=504, body="late"))
+    calls = app.calls()
+    app.type("delta", "1e-3")
+    app.wait(state="failed")
+    assert "gateway timed out" in app.text("#notice")
+    app.page.wait_for_timeout(2000)
+    assert app.calls() == calls + 1
+    app.page.unroute("**/_dash-update-component")
+    app.changes(lambda: app.press("Solve"))
+    app.errors.clear()
+
+
+def test_a_released_link_opens_whole(app):
+    link = json.loads((harness.ROOT / "tests/released/link-1.json").read_text(encoding="utf-8"))
+    app.open(link["link"])
+    app.until(lambda: "picard-all" in app.plots())
+    assert app.text("#link-messages") + app.text("#compare-messages") == ""
+    assert app.text("#scrubbed").startswith("iteration 3 of")
+    app.changes(lambda: app.press("To the stop"))
+    shown = {trace["meta"]: trace["y"] for trace in app.plots()["solution-all"] if "meta" in trace}
+    assert shown == {method: pytest.approx(x, abs=1e-3) for method, x in link["solutions"].items()}

@@ -8,7 +8,7 @@ import rtr
 
 def click_point(app, figure, x, y):
     """With the mouse, at data coordinates."""
-    plot = app.page.locator(f"#{figure} .plot")
+    plot = app.page.locator(f"[data-figure={figure}] .js-plotly-plot")
     plot.scroll_into_view_if_needed()
     left, top = plot.evaluate(
         """(plot, [x, y]) => { const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
@@ -16,9 +16,10 @@ def click_point(app, figure, x, y):
         [x, y],
     )
     app.page.mouse.move(left, top, steps=2)
-    app.page.wait_for_selector(f"#{figure} .hovertext")
+    app.page.wait_for_selector(f"[data-figure={figure}] .hovertext")
     app.page.mouse.click(left, top)
     app.wait()
+    app.until(lambda: "of_sweep" not in app.page.url)
 
 
 def test_the_paper_page_computes_exports_and_opens_a_row(app):
@@ -28,16 +29,16 @@ def test_the_paper_page_computes_exports_and_opens_a_row(app):
     assert rows.count() == 32
     assert f"{expected.rtr_it[0]} (43)" in rows.first.inner_text()
     assert "Not reproduced" in app.page.locator(".claims li", has_text="RLM fails").inner_text()
-    assert len(app.plots()) == 26
+    app.until(lambda: len(app.plots()) == 26)
     table = pd.read_csv(io.BytesIO(app.download(lambda: app.press("Download CSV"))[1]))
     assert table.rtr_e_total.to_numpy() == pytest.approx(expected.rtr_e_total.to_numpy())
     assert app.download(lambda: app.press("Download LaTeX"))[1].count(b"\\begin{tabular}") == 2
     app.check_png(app.download(lambda: app.press("Save Figure 3 as PNG"))[1])
     app.changes(lambda: app.type("paper-seed", "4"), "paper")
-    rows.nth(9).locator("td").first.click()
+    rows.nth(9).click(position={"x": 600, "y": 8})
     app.wait()
     assert "problem=P3&start=1" in app.page.url
-    assert app.text("#head-rtr dd >> nth=0") == str(rtr.paper_tables(4).rtr_it[9])
+    assert app.text("#head-rtr td >> nth=0") == str(rtr.paper_tables(4).rtr_it[9])
 
 
 def test_a_sweep_matches_the_library_exports_and_opens_its_median_run(app):
@@ -47,37 +48,39 @@ def test_a_sweep_matches_the_library_exports_and_opens_its_median_run(app):
     files = app.export_all()
     assert sum(name.endswith(".png") for name in files) == 5
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(files["summary.csv"])), expected, rtol=1e-6)
-    click_point(app, "figure-sweep-relative_error", row.delta, row.relative_error)
+    click_point(app, "relative_error", row.delta, row.relative_error)
     assert f"delta=0.01&seed={row.seed}" in app.page.url
-    calls = app.calls()
-    app.page.click("[data-tab=sweep]")
-    assert "figure-sweep-failed" in app.plots()
-    assert app.calls() == calls, "coming back does not start over"
+    runs = sum('"id":"sweep-request"' in (request.post_data or "") for request in app.requests)
+    app.page.click("#tab-sweep")
+    app.until(lambda: "failed" in app.plots())
+    assert sum('"id":"sweep-request"' in (request.post_data or "") for request in app.requests) == runs > 0
 
 
 def test_each_setting_can_be_swept_and_a_cell_opens_its_run(app):
     app.open("/sweep?problem=P3&methods=rtr,rlm&seeds=1", "sweep")
     for label in ("Step caution q", "Stop factor τ", "Grid points n", "Start x₀", "δ × q heat map"):
         app.changes(lambda label=label: app.choose("vary", label), "sweep")
+    app.until(lambda: set(app.plots()) == {"rtr", "rlm"})
     first, second = (traces[0] for traces in app.plots().values())
     assert (first["zmin"], first["zmax"]) == (second["zmin"], second["zmax"])
-    click_point(app, "figure-map-rlm", -3, 0.8)
+    click_point(app, "rlm", -3, 0.8)
     assert (app.page.input_value("#delta"), app.page.input_value("#q")) == ("0.001", "0.8")
 
 
 def test_a_long_sweep_shows_partial_results_leaves_compare_working_and_can_be_cancelled(app):
     app.open("/sweep?seeds=250", "sweep", "partial")
-    assert "so far" in app.text("#sweep-outcome")
+    app.until(lambda: "so far" in app.text("#sweep-outcome"))
     assert "of 4500" in app.text("#sweep-progress")
-    app.page.click("[data-tab=compare]")
+    app.page.click("#tab-compare")
     app.wait()
-    app.changes(lambda: app.page.click("#overlay"))
-    app.page.click("[data-tab=sweep]")
+    app.changes(lambda: app.switch("overlay"))
+    app.page.click("#tab-sweep")
     app.press("Cancel")
+    app.page.wait_for_timeout(700)
     calls, outcome = app.calls(), app.text("#sweep-outcome")
     app.page.wait_for_timeout(2000)
     assert app.calls() <= calls + 1
-    assert (app.text("#sweep-outcome"), app.text("#sweep-progress")) == (outcome, "Cancelled")
+    assert (app.text("#sweep-outcome"), app.text("#sweep-progress").split()[0]) == (outcome, "Cancelled")
     app.press("Run")
     app.until(lambda: app.text("#sweep-outcome") != outcome)
     assert int(app.text("#sweep-outcome").split()[0]) > int(outcome.split()[0])

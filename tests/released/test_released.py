@@ -11,10 +11,11 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from app import server
-from callbacks import compare
-from layouts.sidebar import settings_form
+from callbacks.comparison import Asked
+from layouts.sidebar import link_defaults
 from rtr.cli import main
 from rtr.inversion import Setup, run_setup
+from rtr.studies.sweeps import Variation
 
 HERE = Path(__file__).parent
 SURFACE = json.loads((HERE / "surface-1.json").read_text(encoding="utf-8"))
@@ -66,16 +67,17 @@ def test_a_route_still_answers(route):
 
 
 def test_what_a_link_leaves_out_keeps_its_meaning():
-    assert settings_form().defaults.items() >= LINK["defaults"].items()
+    left_out, spelled_out = Asked({}, None, ""), Asked(LINK["defaults"], None, "")
+    assert set(LINK["defaults"]) <= set(link_defaults())
+    assert (left_out.settings, left_out.view) == (spelled_out.settings, spelled_out.view)
+    assert Variation() == Variation(**LINK["defaults"])
 
 
 def test_a_link_gives_the_same_figures():
     values = dict(parse_qsl(urlsplit(LINK["link"]).query))
-    assert set(values) <= set(settings_form().defaults)
-    answer = compare.show({"settings": values})
-    assert answer["errors"] == []
-    traces = answer["figures"]["figure-solution-all"]["data"]
-    shown = {trace["meta"]: trace["y"] for trace in traces if "meta" in trace}
+    asked = Asked(values, None, "")
+    assert asked.complaints == {}
+    shown = {run.method: run.result.x for run in asked.runs()}
     assert shown == {method: pytest.approx(x, abs=1e-3) for method, x in LINK["solutions"].items()}
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from layouts.outcome import outcome
+from rtr.studies.outcome import outcome
 
 import rtr
 from rtr.studies.runs import run_methods
@@ -13,7 +13,8 @@ from rtr.studies.settings import Settings
         ({"problem": "P1"}, "Standard TR fitted the noise", "diverged"),
         ({"methods": "rtr,artr", "delta": 1e-4}, "Adaptive RTR came closest", "fitted the noise"),
         ({"methods": "rtr,rlm", "q": 0.3}, "RLM diverged", "iteration limit"),
-        ({"methods": "artr", "stated": 0.5}, "stated δ too low", "stuck"),
+        ({"methods": "artr", "stated": 0.5}, "stated noise too low", "stuck"),
+        ({"problem": "P1", "start": 3}, "close inside the domain but stayed far off at its ends", "equally"),
         ({"delta": 100}, "start already fits", "closest"),
     ],
 )
@@ -30,3 +31,12 @@ def test_a_domain_that_cannot_explain_the_data_is_not_called_a_fit(domain, doubt
     found = rtr.invert(t, y, rtr.kernel_model("exp(x - t/10^s)", domain))
     assert found.doubtful is doubtful
     assert ("does not explain" in found.verdict) is doubtful
+
+
+def test_a_run_that_fitted_the_noise_or_is_far_off_gets_no_tick():
+    assert [run.outcome for run in run_methods(Settings())] == [
+        ("Reached the noise level", True),
+        ("Reached the noise level", True),
+        ("Fitted the noise", False),
+    ]
+    assert run_methods(Settings("P1", start=3))[0].outcome == ("Far off at the ends", False)

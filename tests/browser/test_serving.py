@@ -1,0 +1,152 @@
+import http.client
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from benchmarks import harness
+from benchmarks.page import drag
+
+PREFIX = "/user/ada/proxy/8050/"
+MINE = """
+import time
+
+import numpy as np
+
+import rtr
+from rtr.methods.base import Method
+
+s = np.linspace(0, 1, 12)
+blur = np.exp(-30 * np.subtract.outer(s, s) ** 2) / 4
+
+
+def slowly(x):
+    time.sleep(0.15)
+    return blur @ x
+
+
+def broken(x):
+    if x.any() and x.max() < 0.99:
+        return {}["missing"]
+    return blur @ x
+
+
+quick = rtr.make_problem(blur, np.zeros(12), solution=np.sin(np.pi * s), name="Quick <rod>", delta=0.01)
+slow = rtr.make_problem(slowly, np.zeros(12), solution=s, jacobian=lambda x: blur, name="Slow", delta=0.01)
+faulty = rtr.make_problem(broken, np.zeros(12), solution=np.ones(12), jacobian=lambda x: blur, name="Faulty")
+
+
+class Halving(Method):
+    label = "Halving"
+    description = "Each step halves the residual"
+
+    def propose(self, model):
+        return model.for_ratio(0.5)
+
+    def accepted(self, model, step, rho):
+        pass
+"""
+
+
+def uses_every_page(app, base):
+    app.open(f"{base}?methods=rtr&q=0.8")
+    app.changes(lambda: app.key("delta-slider", "ArrowLeft"))
+    app.until(lambda: f"{base}?problem=P2&start=0&methods=rtr&delta=8.9e-3" in app.page.url)
+    app.check_png(app.save("solution-rtr", "PNG")[1])
+    app.page.click("#lessons summary")
+    app.changes(lambda: app.page.click("text=What q does"))
+    app.page.click("#tab-data")
+    app.changes(lambda: app.page.click("text=Gravity across a glacier"), "data")
+    app.page.click("text=Compare methods")
+    app.wait()
+    app.open(f"{base}sweep?seeds=1&values=0.1&methods=rtr", "sweep")
+    paths = {
+        request.url.removeprefix(app.origin) for request in app.requests if request.url.startswith("http")
+    }
+    assert [path for path in paths if not path.startswith(base)] == []
+
+
+def test_it_works_under_a_base_path(app):
+    port = harness.free_port()
+    app.origin = f"http://127.0.0.1:{port}"
+    with harness.serving(port, DASH_URL_BASE_PATHNAME="/class/rtr/"):
+        uses_every_page(app, "/class/rtr/")
+
+
+def test_it_works_behind_a_proxy_that_strips_its_prefix_as_jupyterhub_does(app):
+    port = harness.free_port()
+
+    class Proxy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            behind = http.client.HTTPConnection("127.0.0.1", port)
+            behind.request(self.command, self.path.removeprefix(PREFIX[:-1]), body, dict(self.headers))
+            answer = behind.getresponse()
+            self.send_response(answer.status)
+            for name in ("Content-Type", "Content-Encoding"):
+                if answer.getheader(name):
+                    self.send_header(name, answer.getheader(name))
+            self.end_headers()
+            self.wfile.write(answer.read())
+            behind.close()
+
+        do_POST = do_GET
+
+        def log_message(self, *_):
+            pass
+
+    prefixes = {"DASH_REQUESTS_PATHNAME_PREFIX": PREFIX, "DASH_ROUTES_PATHNAME_PREFIX": "/"}
+    with harness.serving(port, **prefixes), ThreadingHTTPServer(("127.0.0.1", 0), Proxy) as proxy:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        app.origin = f"http://127.0.0.1:{proxy.server_port}"
+        try:
+            uses_every_page(app, PREFIX)
+        finally:
+            proxy.shutdown()
+
+
+@pytest.fixture(scope="module")
+def mine(browser, tmp_path_factory):
+    file, port = tmp_path_factory.mktemp("own") / "mine.py", harness.free_port()
+    file.write_text(MINE, encoding="utf-8")
+    with harness.serving(port, f"python -m rtr serve {file} --no-browser --time-limit 100"):
+        yield f"http://127.0.0.1:{port}"
+
+
+def test_a_users_file_brings_its_problems_its_method_and_the_line_of_its_error(app, mine):
+    app.origin = mine
+    app.open()
+    assert app.text("#equation").startswith("Quick <rod>")
+    app.changes(lambda: app.choose("methods", "Halving"))
+    ratios = next(
+        trace["y"]
+        for trace in app.plots()["ratio-halving"]
+        if trace.get("showlegend") is False and "marker" in trace
+    )
+    assert ratios == pytest.approx([0.5] * len(ratios), abs=1e-3)
+    assert len(ratios) > 3
+    app.choose("problem", "Faulty")
+    app.wait(state="stale")
+    assert all(part in app.text("#compare-messages") for part in ("mine.py", "line 20", "missing"))
+    app.open("/sweep?methods=halving&seeds=1", "sweep")
+    app.until(lambda: "for Halving" in app.text("#sweep-outcome"))
+
+
+def test_a_slow_problem_shows_progress_and_its_columns_in_turn_and_is_not_solved_while_dragged(app, mine):
+    app.origin = mine
+    app.open("/?problem=slow&methods=tr,rtr", state="waiting")
+    assert "evaluations of F" in app.text("#compare-progress")
+    app.until(lambda: "solution-rtr" in app.plots())
+    app.until(lambda: "solution-tr" in app.plots())
+    app.wait()
+    calls = app.calls()
+    drag(app.page, "delta-slider", 0.2, 1.5)
+    assert app.calls() == calls
+    app.wait(state="waiting")
+    app.press("Cancel")
+    app.page.wait_for_timeout(1500)
+    calls = app.calls()
+    app.page.wait_for_timeout(1500)
+    assert (app.calls(), app.text("#compare-progress").split()[0]) == (calls, "Cancelled")
+    app.press("Solve")
+    app.until(lambda: set(app.plots()) == {"solution-rtr", "ratio-rtr", "history-rtr"})
