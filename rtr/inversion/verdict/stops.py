@@ -12,6 +12,8 @@ from rtr.result import Result, Status
 _TINY, _TINY_AT_LIMIT, _ROUNDING = 5e-3, 2e-4, 1e-5
 #: A run has come to rest if the later half of at least so many steps took less than this off the residual.
 _MANY_STEPS, _NO_GAIN = 40, 0.01
+#: Nobody knows σ to better than this share.
+_ROUGH_SIGMA = 0.1
 
 _CUT_SHORT = {
     Status.MAX_ITER: ("The iteration limit was reached", "Raise the limit, or choose a faster method."),
@@ -35,7 +37,8 @@ def has_arrived(evidence: Evidence) -> bool:
     """A floor above an estimated σ only corrects the estimate. A few points may exceed a true σ by chance."""
     if evidence.result.status is not Status.NOISE_FLOOR:
         return evidence.result.converged
-    return not evidence.is_sigma_given or _misfit(evidence) < 1 + 3 / np.sqrt(2 * len(evidence.fit))
+    leeway = max(_ROUGH_SIGMA, 3 / np.sqrt(2 * len(evidence.fit)))
+    return not evidence.is_sigma_given or _misfit(evidence) < 1 + leeway
 
 
 def was_under_way(result: Result) -> bool:
