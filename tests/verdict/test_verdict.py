@@ -149,6 +149,11 @@ def test_data_without_noise_are_a_good_fit(model):
     assert "no noise" in found.sentence
 
 
+def test_a_start_of_one_sign_is_not_taken_for_the_model_when_time_runs_out():
+    blur = rtr.kernel_model("x*exp(-((t-s)/50)^2)", (0, 600))
+    assert "Time ran out" in verdict(np.sin(T / 80) + 0.01 * NOISE, blur, start=1e-3, max_time=0).sentence
+
+
 def evidence(**fields):
     found = rtr.invert(T, Y, TYPED)
     return replace(Evidence(case=found.case, result=found.result, fit=found.fit, sigma=found.sigma), **fields)

@@ -44,7 +44,7 @@ def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
         is_cause = rms(beyond) > max(residuals.size / 2, 2 * scatter) and count >= max(3, len(y) / 20)
         if not is_cause or (sign * residuals.fit > 0).any() or not residuals.exceeds(2 * residuals.noise):
             continue
-        if any((sign * fit > 0).any() for fit in _other_fits(evidence)):
+        if evidence.is_late or any((sign * fit > 0).any() for fit in _other_fits(evidence)):
             continue
         if rms(beyond) > 3 * rms(np.minimum(sign * y, 0)):
             which, advice = "The data are", "Change the sign of the data or of the kernel."
@@ -61,11 +61,6 @@ def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
 def _other_fits(evidence: Evidence) -> Iterator[Array]:
     x, (lower, upper) = evidence.result.x, evidence.case.bounds or (None, None)
     size = np.abs(x).max() or 1.0
+    box = -np.inf if lower is None else lower, np.inf if upper is None else upper
     for level in (size, -size):
-        if not evidence.is_late:
-            trial = np.clip(
-                np.full_like(x, level),
-                -np.inf if lower is None else lower,
-                np.inf if upper is None else upper,
-            )
-            yield evidence.case.forward(trial)
+        yield evidence.case.forward(np.clip(np.full_like(x, level), *box))
