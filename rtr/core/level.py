@@ -9,17 +9,22 @@ from rtr.core.subproblem.model import LinearModel
 
 #: The last step aims a little above the estimate's floor, since the last of the way there fits more
 #: noise and model error than signal: by this factor, or this many noise variances if that is less.
-_AIM_ABOVE_FLOOR, _AIM_VARIANCES = 1.02, 3.0
+_AIM_ABOVE_FLOOR, _AIM_VARIANCES = 1.01, 3.0
 #: It aims below a stated δ only by the noise that a fit absorbs.
 _ABSORBED_PER_DIRECTION = 1.25
 #: It aims at most this far along the way from δ to τδ, or a nonlinear step would fall short.
 _JUST_INSIDE = 0.9
 #: The noise does not bear on a step if a few directions could take the residual to this share of its goal.
-_CLEAR, _FEW_DIRECTIONS = 0.8, 12
+_CLEAR, _FEW_DIRECTIONS = 0.9, 12
 #: Within this factor of τδ, a method that needs δ only to stop has it estimated after each such fall.
 _NEAR, _FALL = 2.0, 0.9
 #: From this many points on, the data give the noise more sharply than a stated σ does.
 _MANY_POINTS = 400
+#: An estimate within this factor of a stated δ confirms it. A higher one still holds the error of the
+#: linear model, which will fade.
+_CONFIRMS = 1.1
+#: Two estimates in a row whose squares differ by less than this many noise variances need no third.
+_STEADY = 2.0
 
 
 def tight_tau(m: int) -> float:
@@ -35,6 +40,8 @@ class NoiseLevel:
         self._tau = tau
         self._watchful = watchful
         self._estimated_at: Point | None = None
+        self._steady = False
+        self._confirmed: NoiseEstimate | None = None
         self.estimate: NoiseEstimate | None = None
         self.level = self.aim = stated or 0.0
 
@@ -46,19 +53,32 @@ class NoiseLevel:
         return point is self._estimated_at
 
     def is_sharp(self, point: Point) -> bool:
-        """Whether the fit should go on to the aim: with many points, unless a loose τ was asked for."""
+        """Whether the estimate says best where to stop, so that the fit should go on to the aim.
+
+        That is so with many points or no stated δ, unless a loose τ was asked for.
+        """
         m = point.residual.size
-        return self._watchful and self.estimate is not None and m > _MANY_POINTS and self._tau <= tight_tau(m)
+        decisive = m > _MANY_POINTS or self._stated is None
+        return self._watchful and self.estimate is not None and decisive and self._tau <= tight_tau(m)
 
     def update(self, model: LinearModel, next_q: float) -> bool:
         """Look at the noise if it may bear on the next step. True if an estimate made now is in force."""
         if not self._applies(model) or self._is_far(model, next_q):
             return False
-        if self.is_stated and self._agrees(model, estimate_noise(model)):
+        # These two share their work with the step, and most often they settle the matter.
+        if self.is_stated and any(self._agrees(model, estimate_noise(model, deep)) for deep in (False, True)):
             return False
+        if self._steady and self.estimate and self._estimated_at:
+            self._adopt(self.estimate, model.point)
+            return True
         estimate = estimate_noise(model.from_start, thorough=True)
-        if self._stated and (self._agrees(model, estimate) or not self._overrules(model, estimate)):
+        overruled, before = self._estimated_at is not None, self.level
+        if self._stated and (
+            self._agrees(model, estimate) or not (overruled or self._overrules(model, estimate))
+        ):
             return False
+        variance = estimate.level**2 / model.point.residual.size
+        self._steady = overruled and abs(before**2 - estimate.level**2) < _STEADY * variance
         self._adopt(estimate, model.point)
         return True
 
@@ -106,7 +126,9 @@ class NoiseLevel:
         if self.is_stated:
             # Few enough that they cannot get there by fitting noise.
             few = min(max(_FEW_DIRECTIONS, math.isqrt(m) // 2), m // 4)
-            return next_q > 0 and model.reaches(_CLEAR * next_q * norm, few)
+            if next_q > 0:
+                return model.reaches(_CLEAR * next_q * norm, few)
+            return self._confirmed is not None and model.reaches(self.aim, min(few, self._confirmed.signal))
         if self._estimated_at is None or norm <= self._tau * self.level:
             return False
         if self._watchful:
@@ -122,6 +144,7 @@ class NoiseLevel:
         by_chance = self.is_sharp(model.point) and stated <= tight_tau(m) * estimate.level
         least = 0.0 if by_chance else stated * math.sqrt(1 - absorbed)
         self.level, self.aim = stated, min(max(aim, least), inside)
+        self._confirmed = estimate if aim <= inside and estimate.level <= _CONFIRMS * stated else None
         return aim <= inside
 
     def _overrules(self, model: LinearModel, estimate: NoiseEstimate) -> bool:
@@ -129,7 +152,8 @@ class NoiseLevel:
         return overrules(model.from_start, estimate, stated, self._inside(stated))
 
     def _adopt(self, estimate: NoiseEstimate, point: Point) -> None:
-        self.estimate, self._estimated_at, self.level = estimate, point, estimate.level
+        self.estimate, self.level = estimate, estimate.level
+        self._estimated_at = point
         self.aim = min(_above_floor(estimate, point.residual.size), self._inside(self.level))
 
     def _inside(self, level: float) -> float:

@@ -14,8 +14,8 @@ from rtr.core.subproblem.secular import Spectrum
 MIN_POINTS = 16
 #: A direction counts as signal if its squared coefficient is this many times the noise variance.
 _SIGNAL_PENALTY = 4.0
-#: A spectrum has passed the signal after this many directions without any.
-_QUIET_DIRECTIONS = 4
+#: A spectrum has passed the signal after this many directions without any. The first look takes the next.
+_QUIET_DIRECTIONS, _FIRST_LOOK = 3, 6
 #: A thorough search ends where J has faded by this factor since the signal. Or it ends after the next
 #: number of quiet directions, unless neighbouring values of the rest correlate by so many deviations.
 _FADED, _WIDE_GAP, _SURE = 1e-3, 24, 3.0
@@ -54,14 +54,14 @@ def estimate_noise(model: LinearModel, thorough: bool = False) -> NoiseEstimate:
     estimate goes on to look for signal that lies beyond a gap, as that of narrow peaks does.
     """
     m, n = model.jacobian.shape
-    directions, counted = 2 * _QUIET_DIRECTIONS, False
+    directions, counted = _FIRST_LOOK, False
     while True:
         spectrum = model.spectrum(directions, counted)
         size = spectrum.values.size
         known = size if counted else spectrum.resolved
         leading, estimate = _split(spectrum, known, m, n)
         exhausted = size < directions
-        passed = known >= max(leading, _QUIET_DIRECTIONS) + _QUIET_DIRECTIONS
+        passed = known >= leading + _QUIET_DIRECTIONS
         if passed and thorough and not exhausted and known < min(m, n):
             passed = _is_deep(model, spectrum, leading, known)
         if passed and (counted or leading <= _LARGE_SHARE * m):
@@ -71,7 +71,7 @@ def estimate_noise(model: LinearModel, thorough: bool = False) -> NoiseEstimate:
         if not counted and (passed or exhausted or size >= _LONG_BASIS):
             counted = True
         else:
-            directions = size + 1 + size // 4
+            directions = size + 1 + size // (4 if counted else 10)
 
 
 def _is_deep(model: LinearModel, spectrum: Spectrum, leading: int, known: int) -> bool:

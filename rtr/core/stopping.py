@@ -16,8 +16,8 @@ _NEGLIGIBLE_RESIDUAL = 1e-14
 _NEGLIGIBLE_GAIN = 1e-12
 #: A nonlinear or bounded fit may end this many times above what the linear model promises.
 _NEAR_FLOOR = 1.5
-#: A squared residual this many noise variances above its aim can be biased by over two standard errors.
-_BIAS = 4.0
+#: A squared residual this many noise variances above its aim can be biased by three standard errors.
+_BIAS = 6.0
 #: Going on is worth while as long as a step removes this share of the bias.
 _WORTHWHILE = 0.2
 #: Below this τ, a step that gains little ends a run whose δ is estimated.

@@ -1,21 +1,37 @@
 """Adaptive RTR: our extension, with a smooth norm and no constant that has units."""
 
+import math
+
+from rtr.core.arrays import Array, norm2
 from rtr.core.level import tight_tau
 from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
 
-#: q = 0.6 (δ/‖r‖)^0.3, and at least 0.2: long steps far from the noise, short ones near it.
-_Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.6, 0.3, 0.2
+#: q = 0.6 (δ/‖r‖)^0.45, and at least 0.2: long steps far from the noise, short ones near it.
+_Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.6, 0.45, 0.2
 #: A long step can leap into another solution's basin, so q stays above this until ρ is within the
 #: next number of 1.
 _CAUTIOUS_Q, _WELL_PREDICTED = 0.4, 0.1
 #: A step that would end within this factor of τδ goes all the way, so that the run does not stop
 #: wherever it happens to cross τδ.
-_FINAL_APPROACH = 1.3
+_FINAL_APPROACH = 1.4
+#: The radius is steered toward steps with 1 − ρ of this size, by a factor within the next two.
+_SHORTFALL, _LEAST_FACTOR, _MOST_FACTOR = 0.25, 0.7, 3.0
+#: A rejected step is cut to a share between these two, the less the worse it was. For the next few
+#: steps the radius then grows by no more than this factor, or every other trial would be rejected.
+_LEAST_CUT, _MOST_CUT = 0.1, 0.6
+_WARY_STEPS, _WARY_FACTOR = 2, 1.2
+#: The last trial tells how F bends along a step whose cosine with it is at least this. The step is
+#: corrected if the bend is the next share of the residual that it should leave.
+_ALIGNED, _BENT = 0.5, 0.03
 
 
 class AdaptiveTrustRegion(Method):
-    """Takes the step that solves the q-equation, cut to a trust radius. q rises near the noise."""
+    """Takes the step that solves the q-equation, cut to a trust radius. q rises near the noise.
+
+    Each trial also shows the bend F(x + p) − F(x) − Jp. The next step makes up for as much of it as
+    it will meet again, which takes no further evaluation and lets it follow a curved valley.
+    """
 
     label = "Adaptive RTR"
     description = "Our extension of RTR: smooth norm, a q that follows the distance to the noise, no units"
@@ -27,7 +43,11 @@ class AdaptiveTrustRegion(Method):
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
         self._trusts_model = False
+        self._wary = 0
+        self._shortfall = 0.0
+        self._predicted = parameters.x0
         self._full_step: Step | None = None
+        self._last_trial: tuple[Array, Array] | None = None
 
     @classmethod
     def default_q(cls, tau: float) -> float:
@@ -47,19 +67,50 @@ class AdaptiveTrustRegion(Method):
     def propose(self, model: LinearModel) -> Step:
         step = self._full_step = self._full_step or model.for_ratio(self._q(model.point.norm))
         if step.length <= self.radius:
-            return step._replace(radius=step.length)
-        return model.for_radius(self.radius, step.damping, tolerance=1e-6)
+            step = step._replace(radius=step.length)
+        else:
+            step = model.for_radius(self.radius, step.damping, tolerance=1e-6)
+        step = self._corrected(model, step)
+        self._shortfall = math.inf  # unless F turns out to be finite there
+        # Now, while a large J is still in the processor's cache.
+        self._predicted = model.point.residual + model.jacobian @ step.vector
+        return step
+
+    def tried(self, model: LinearModel, step: Step, residual: Array) -> None:
+        self._last_trial = step.vector, residual - self._predicted
+
+    def accepts(self, rho: float) -> bool:
+        self._shortfall = 1 - rho
+        return super().accepts(rho)
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         self._full_step = None
         self._trusts_model = abs(rho - 1) < _WELL_PREDICTED
-        if rho > 0.75:
-            self.radius *= 2
+        # The bend grows as the square of the step, and its share of the gain as the cube.
+        factor = (_SHORTFALL / (1 - rho)) ** (1 / 3) if rho < 1 else _MOST_FACTOR
+        self.radius *= min(max(factor, _LEAST_FACTOR), _WARY_FACTOR if self._wary else _MOST_FACTOR)
+        self._wary = max(self._wary - 1, 0)
 
     def retreat(self, step: Step) -> bool:
-        self.radius = step.length / 3
+        self.radius = step.length * max(_MOST_CUT * max(self._shortfall, 1.0) ** -0.2, _LEAST_CUT)
+        self._wary = _WARY_STEPS
         return True
 
     def _q(self, residual_norm: float) -> float:
-        last = max(self.parameters.target.aim / residual_norm, self.parameters.q)
-        return self.next_q(residual_norm) or last
+        target, least = self.parameters.target, self.parameters.q
+        q = self.next_q(residual_norm) or target.aim / residual_norm
+        if q >= least:
+            return q
+        # The aim is two steps away. The first stays clear of τδ, or the run would stop short of the aim.
+        return min(max(_FINAL_APPROACH * target.tau * target.level / residual_norm, least), math.sqrt(least))
+
+    def _corrected(self, model: LinearModel, step: Step) -> Step:
+        # Close to exact data's solution the bend is rounding, and the steps converge fast without it.
+        if self._last_trial is None or self.parameters.target.exact:
+            return step
+        last, bend = self._last_trial
+        along = float(last.dot(step.vector) / last.dot(last))
+        aligned = abs(along) * norm2(last) > _ALIGNED * norm2(step.vector)
+        if aligned and along**2 * norm2(bend) > _BENT * step.ratio * model.point.norm:
+            return model.corrected(step, along**2 * bend)
+        return step

@@ -71,6 +71,9 @@ class Method(ABC):
     @abstractmethod
     def propose(self, model: LinearModel) -> Step: ...
 
+    def tried(self, model: LinearModel, step: Step, residual: Array) -> None:  # noqa: B027
+        """Hear the residual at a trial point where F is finite, before the point is judged."""
+
     def accepts(self, rho: float) -> bool:
         """Judge a trial point where F is finite, by achieved over predicted reduction."""
         return rho >= ACCEPTANCE

@@ -137,6 +137,8 @@ class Iteration:
             finite = after < math.inf
             rho = achieved / step.reduction if step.reduction else (0.0 if finite else -math.inf)
             flat = max(abs(achieved), abs(step.reduction)) <= EPSILON * before * before
+            if finite:
+                self._method.tried(model, step, candidate.residual)
             accepted = finite and not flat and self._method.accepts(rho)
             note = step.note if finite else ", ".join(filter(None, [step.note, "not finite"]))
             spent, factorizations = model.factorizations - factorizations, model.factorizations

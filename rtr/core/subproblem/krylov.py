@@ -12,9 +12,9 @@ from rtr.core.subproblem.secular import Damping, Ratio, Request, Spectrum, decom
 
 #: Bound on the relative error of z. For a given λ, z is the whole way from a centre, and the step a
 #: small difference of two such.
-_TOLERANCE, _ROUGH_TOLERANCE, _TOLERANCE_FOR_DAMPING = 1e-2, 0.1, 1e-5
+_TOLERANCE, _ROUGH_TOLERANCE, _TOLERANCE_FOR_DAMPING = 1e-2, 0.5, 1e-5
 #: A Ritz vector is a singular vector once its defect is this share of the gap to the next value.
-_RESOLVED = 0.1
+_RESOLVED = 0.3
 #: The basis holds at most this many numbers (160 MB), and this many vectors. A step from a truncated
 #: basis still reduces the model, so the methods go on.
 _MAX_BASIS_ENTRIES = 20_000_000
@@ -123,6 +123,12 @@ class KrylovSolver:
         """As rows, one for each value of the latest spectrum."""
         small = self._projected()[1]
         return small @ self._right.rows[: small.shape[1]]
+
+    def damped_inverse(self, vector: Array, damping: float) -> Array:
+        """(AᵀA + λI)⁻¹ times the vector, within the directions found so far."""
+        spectrum, small = self._projected()
+        rows = self._right.rows[: small.shape[1]]
+        return (small @ (rows @ vector) / (spectrum.values**2 + damping)) @ small @ rows
 
     def _counts(self, spectrum: Spectrum) -> Array:
         """How many singular values lie above each gap between Ritz values.

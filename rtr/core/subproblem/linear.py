@@ -1,7 +1,7 @@
 """The linear least-squares problem ‖r + Jp‖ in a given norm, and the choice of its solver."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ _BEYOND_THE_CACHE = 4_000_000
 _QR_BLOCK = 32
 
 
-@dataclass(frozen=True)
+@dataclass
 class Linearization:
     jacobian: Matrix
     residual: Array
@@ -78,10 +78,11 @@ class Face:
 
     def __init__(self, linear: Linearization, free: Mask | None, gradient: Array, metric: Metric) -> None:
         self._size = gradient.size
-        self._free: Any = slice(None) if free is None else free
-        self.metric = metric
+        self.free: Any = slice(None) if free is None else free
+        small = linear.sketched and free is None and self._size <= _DENSE_SIZE and type(metric) is not Metric
+        self.metric = metric = _with_inverse(metric, self._size) if small else metric
         # No reference to self: a cycle would keep each large Jacobian alive until a collection.
-        kept, size = self._free, self._size
+        kept, size = self.free, self._size
         self.products = Products(
             lambda z: linear.jacobian @ _spread(metric.back(z), kept, size),
             lambda u: metric.back_transposed(linear.transposed(u)[kept]),
@@ -99,11 +100,27 @@ class Face:
         return self.step(z), damping
 
     def step(self, z: Array) -> Array:
-        return _spread(self.metric.back(z), self._free, self._size)
+        return _spread(self.metric.back(z), self.free, self._size)
 
     def riesz(self, gradient: Array) -> Array:
         """M⁻¹g on this face: the direction of steepest ascent in its norm."""
-        return self.step(self.metric.back_transposed(gradient[self._free]))
+        return self.step(self.metric.back_transposed(gradient[self.free]))
+
+
+class _StoredInverse(Metric):
+    """For a small n, a product with R⁻¹ takes a quarter of the time of a banded solve."""
+
+    def __init__(self, metric: Metric, n: int) -> None:
+        self._inverse = metric.back(np.eye(n))
+
+    def back(self, z: Array) -> Array:
+        return self._inverse.dot(z)
+
+    def back_transposed(self, gradient: Array) -> Array:
+        return self._inverse.T.dot(gradient)
+
+
+_with_inverse = lru_cache(maxsize=8)(_StoredInverse)
 
 
 def _thorough_solver(

@@ -20,6 +20,8 @@ class Memory:
     rough: bool = False
     #: How many directions of J the last iterate needed.
     directions: int = 12
+    #: The leading left singular vectors that were found last, as columns.
+    leading: Array | None = None
 
     def check_time(self) -> None:
         if time.monotonic() > self.deadline:

@@ -20,6 +20,7 @@ from rtr.core.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio
 _DIRECTIONS_FOR_NORM = 6
 #: Closer to 1, the q-equation is lost in rounding, and the undamped step serves.
 _GREATEST_RATIO = 1 - 1e-9
+_SMALL_CORRECTION = 0.5
 
 
 class Step(NamedTuple):
@@ -148,20 +149,20 @@ class LinearModel:
 
     def for_radius(self, radius: float, guess: float = math.inf, tolerance: float = RADIUS_TOLERANCE) -> Step:
         """The trust-region step. `guess` is a λ to start from."""
-        return self.step(*self._solve(Radius(radius, guess, tolerance)), radius)
+        return self._solve(Radius(radius, guess, tolerance), radius)
 
     def for_ratio(self, q: float) -> Step:
         """The step with ‖r + Jp‖ = q‖r‖.
 
         Where that has no root, the part of r that J can reach is reduced by the factor q instead.
         """
-        step = self.step(*self._solve(Ratio(q)))
+        step = self._solve(Ratio(q, self._memory.rough))
         if step.damping > 0:
             return step
         reachable = 2 * step.reduction / self.point.norm**2
         relaxed = math.sqrt(1 - (1 - q * q) * min(max(reachable, 0.0), 1.0))
         if relaxed < _GREATEST_RATIO:
-            step = self.step(*self._solve(Ratio(relaxed)))
+            step = self._solve(Ratio(relaxed, self._memory.rough))
         return step._replace(note="no root")
 
     def for_damping(self, damping: float, centre: Array) -> Step:
@@ -181,6 +182,21 @@ class LinearModel:
             vector = bounded.at(damping, np.zeros_like(vector))
         return self.step(vector, damping)
 
+    def corrected(self, step: Step, bend: Array) -> Step:
+        """`step`, moved so as to make up for an error `bend` of the model. Its figures stay as they are.
+
+        A correction that is not small, or that meets the bounds, is left out.
+        """
+        if self._bounded is not None or step.note:
+            return step
+        face = self._unbounded()
+        pull = face.metric.back_transposed((self.jacobian.T @ bend)[face.free])
+        z = face.solver.damped_inverse(pull, step.damping)
+        vector = step.vector - face.step(z)
+        if norm2(z) < _SMALL_CORRECTION * step.length and (self._box is None or self._box.holds(vector)):
+            return step._replace(vector=vector, note="corrected")
+        return step
+
     def step(self, vector: Array, damping: float, radius: float = math.inf) -> Step:
         linear = self._linear
         change = linear.jacobian @ vector
@@ -199,11 +215,16 @@ class LinearModel:
             self._face = Face(linear, self._free, self._full_gradient, metric)
         return self._face
 
-    def _solve(self, request: Radius | Ratio) -> tuple[Array, float]:
-        vector, damping = self._unbounded().solve(request)
+    def _solve(self, request: Radius | Ratio, radius: float = math.inf) -> Step:
+        face = self._unbounded()
+        z, damping = face.solver.solve(request)
+        vector = face.step(z)
         if bounded := self._if_outside(vector):
-            return bounded.search(request, damping, self._largest_square())
-        return vector, damping
+            return self.step(*bounded.search(request, damping, self._largest_square()), radius)
+        if not self._memory.rough:
+            return self.step(vector, damping, radius)
+        left, reduction = self.spectrum(0).prediction(damping)  # saves a product with J
+        return Step(vector, damping, norm2(z), left / self.point.norm, reduction, radius)
 
     def _if_outside(self, vector: Array) -> BoundedSolver | None:
         if self._box is None or self._box.holds(vector):

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgesdd
 
 from rtr.core.arrays import EPSILON, Array, norm2
 
 #: The paper's tolerances for ‖p‖ = Δ and for the q-equation.
 RADIUS_TOLERANCE = 1e-2
 RATIO_TOLERANCE = 1e-5
+_ROUGH_TOLERANCE = 1e-3
 _MAX_NEWTON_STEPS = 100
 
 
@@ -36,6 +38,13 @@ class Spectrum(NamedTuple):
         z = self.solution(damping)
         return norm2(z), float(z.dot(z / (self.values**2 + damping)))
 
+    def prediction(self, damping: float) -> tuple[float, float]:
+        """‖r + Az‖, and how far its square over two lies below that of r."""
+        squares = self.values**2
+        removed = self.coefficients * (squares / (squares + damping))
+        left = self.coefficients - removed
+        return math.hypot(norm2(left), self.outside), float(removed.dot(self.coefficients + left)) / 2
+
     def left_by(self, directions: int) -> float:
         """The norm of r without that many leading directions."""
         return math.hypot(norm2(self.coefficients[directions:]), self.outside)
@@ -54,6 +63,18 @@ def decompose(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
         from scipy.linalg import svd
 
         left, values, right = svd(matrix, full_matrices=False, lapack_driver="gesvd", check_finite=False)
+    return _spectrum_of(matrix, left, values, right, residual)
+
+
+def decompose_thin(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
+    """The same for a few columns, where NumPy's wrapper would take a third of the time."""
+    left, values, right, failed = dgesdd(matrix, 1, 0)
+    return decompose(matrix, residual) if failed else _spectrum_of(matrix, left, values, right, residual)
+
+
+def _spectrum_of(
+    matrix: Array, left: Array, values: Array, right: Array, residual: Array
+) -> tuple[Spectrum, Array]:
     rank = int(np.count_nonzero(values > EPSILON * max(matrix.shape) * values[0]))
     left = left[:, :rank]
     coefficients = residual @ left
@@ -93,6 +114,7 @@ class Ratio(NamedTuple):
     """Asks for ‖r + Az‖ = q‖r‖. Gives λ = 0 where no λ reaches that, and no step for q ≥ 1."""
 
     q: float
+    rough: bool = False
 
     def damping(self, spectrum: Spectrum) -> float:
         """Newton's method on ψ(λ) = λ/‖r + Az‖ − λ/(q‖r‖), from the right (the paper's Lemma 2.3)."""
@@ -101,6 +123,8 @@ class Ratio(NamedTuple):
             return 0.0
         if self.q >= 1:
             return math.inf
+        if self.rough:
+            return self._quickly(spectrum, norm)
         # In units of ‖r‖ and ‖A‖², so that nothing overflows.
         unit = float(spectrum.values[0]) ** 2
         squares = np.append(spectrum.values**2 / unit, 0.0)
@@ -118,6 +142,34 @@ class Ratio(NamedTuple):
             following = damping * (1 - (1 / ratio - 1 / self.q) / slope) if slope < 0 else 0.0
             damping = following if lower < following < upper else _between(lower, upper)
         return damping * unit
+
+    def _quickly(self, spectrum: Spectrum, norm: float) -> float:
+        """Newton's method in log λ, from a start near the root. Plain floats beat such short arrays."""
+        largest = float(spectrum.values[0])
+        squares = ((spectrum.values / largest) ** 2).tolist()
+        pairs = list(zip(squares, ((spectrum.coefficients / norm) ** 2).tolist(), strict=True))
+        goal = rest = self.q**2 - (spectrum.outside / norm) ** 2
+        # Start as if the weak directions were left whole, one in part, and the strong ones removed.
+        last = len(pairs) - 1
+        while last and rest > pairs[last][1]:
+            rest, last = rest - pairs[last][1], last - 1
+        part = math.sqrt(min(rest / pairs[last][1], 1.0))
+        lower, upper = 0.0, self.q / (1 - self.q)
+        damping = min(squares[last] * min(max(part, 0.1) / (1.01 - part), 10), upper)
+        tolerance = _ROUGH_TOLERANCE * min(goal, 1 - self.q**2)
+        for _ in range(_MAX_NEWTON_STEPS):
+            left = slope = 0.0
+            for square, weight in pairs:
+                kept = damping / (square + damping)
+                term = weight * kept * kept
+                left += term
+                slope += term - term * kept
+            if abs(left - goal) <= tolerance:
+                break
+            lower, upper = (lower, damping) if left > goal else (damping, upper)
+            following = damping * math.exp(min(math.log(goal / left) * left / (2 * slope), 50))
+            damping = following if lower < following < upper else _between(lower, upper)
+        return damping * largest**2
 
 
 class Damping(NamedTuple):

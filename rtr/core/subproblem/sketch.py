@@ -10,11 +10,13 @@ from rtr.core.arrays import Array, norm2
 from rtr.core.subproblem.dense import DenseSolver
 from rtr.core.subproblem.krylov import KrylovSolver, Products
 from rtr.core.subproblem.memory import Memory
-from rtr.core.subproblem.secular import Request, Spectrum, decompose
+from rtr.core.subproblem.secular import Request, Spectrum, decompose_thin
 
 #: Bound on the relative error of z.
-_TOLERANCE = 0.05
+_TOLERANCE = 0.2
 _MOST_DIRECTIONS = 96
+#: At least so many columns of Ω are random, to catch what is new in J.
+_FRESH_COLUMNS = 1
 
 
 def worth_sketching(shape: tuple[int, int], directions: int) -> bool:
@@ -27,7 +29,7 @@ def _random_columns(m: int, count: int) -> Array:
 
 
 class SketchSolver:
-    """Keeps z in the span of AᵀΩ, where Ω holds r and random columns.
+    """Keeps z in the span of AᵀΩ, where Ω holds r, the last left singular vectors and random columns.
 
     A's singular values fall fast in an ill-posed problem, so that this span holds the leading right
     singular vectors. It widens until the step is right. Where that takes many directions, the
@@ -57,12 +59,9 @@ class SketchSolver:
         """z and its λ."""
         while self._thorough is None:
             damping = request.damping(self._spectrum)
-            small = self._spectrum.solution(damping) @ self._rotation
-            z = self._basis @ small
-            if self._holds_all:
-                return z, damping
-            defect = self._products.transposed(self._residual + self._images @ small) + damping * z
-            if norm2(defect) <= _TOLERANCE * damping * norm2(small):
+            small = self._spectrum.solution(damping).dot(self._rotation)
+            z = self._basis.dot(small)
+            if self._holds_all or self._is_right(small, z, damping):
                 return z, damping
             self._widen()
         return self._thorough.solve(request)
@@ -85,6 +84,23 @@ class SketchSolver:
         """As rows, one for each value of the latest spectrum."""
         return self._thorough.right_vectors() if self._thorough else self._rotation @ self._basis.T
 
+    def damped_inverse(self, vector: Array, damping: float) -> Array:
+        """(AᵀA + λI)⁻¹ times the vector, within the directions found so far."""
+        if self._thorough:
+            return self._thorough.damped_inverse(vector, damping)
+        small = self._rotation.dot(vector.dot(self._basis)) / (self._spectrum.values**2 + damping)
+        return self._basis.dot(small.dot(self._rotation))
+
+    def _is_right(self, small: Array, z: Array, damping: float) -> bool:
+        """‖(AᵀA + λI)z + Aᵀr‖/λ bounds the error in z. What the span misses is weaker than what it holds."""
+        allowed = _TOLERANCE * damping * norm2(small)
+        if self._spectrum.values[-3] * norm2(self._residual) <= allowed:
+            return True
+        return (
+            norm2(self._products.transposed(self._residual + self._images.dot(small)) + damping * z)
+            <= allowed
+        )
+
     def _widen(self) -> None:
         width = self._basis.shape[1]
         self._memory.directions = width + width // 2
@@ -99,8 +115,12 @@ class SketchSolver:
         width = self._memory.directions
         columns = _random_columns(self._residual.size, width).copy(order="F")
         columns[:, 0] = self._residual
+        if self._memory.leading is not None:
+            known = self._memory.leading[:, : width - 1 - _FRESH_COLUMNS]
+            columns[:, 1 : 1 + known.shape[1]] = known
         reflectors, scales = dgeqrf(self._products.transposed(columns))[:2]
         self._basis = dorgqr(reflectors, scales)[0]
         self._images = self._products.apply(self._basis)
-        self._spectrum, self._rotation = decompose(self._images, self._residual)
+        self._spectrum, self._rotation = decompose_thin(self._images, self._residual)
+        self._memory.leading = self._images.dot(self._rotation.T) / self._spectrum.values
         self._holds_all = self._spectrum.values.size < width
