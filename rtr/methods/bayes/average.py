@@ -12,13 +12,24 @@ from rtr.methods.bayes.passes import Fit
 #: The priors are picked by systematic resampling. Each pick gives pairs of opposite draws.
 _PICKS, _PAIRS = 50, 2
 DRAWS = 2 * _PAIRS * _PICKS
+#: The share of the posterior beyond each end of the band, and the steps taken to find that end.
+_TAIL, _BISECTIONS = 0.05, 12
 
 
-class Average(NamedTuple):
-    """All at the nodes. `draws` has one a row."""
+class Part(NamedTuple):
+    """One prior's posterior at the nodes. `draws` has one a row."""
 
     mean: Array
     deviation: Array
+    draws: Array
+
+
+class Average(NamedTuple):
+    """The mixture of the parts. The band reaches `below` and `above` its mean."""
+
+    mean: Array
+    below: Array
+    above: Array
     draws: Array
 
 
@@ -26,11 +37,24 @@ def average(nodes: Nodes, fits: list[Fit]) -> Average:
     random = np.random.default_rng(0)
     picks = _picks(fits)
     parts = [_posterior(nodes, fit, number, _PAIRS * count, random) for fit, number, count in picks]
-    counts = [count for _, _, count in picks]
-    mean = np.average([part.mean for part in parts], axis=0, weights=counts)
-    variances = [(part.mean - mean) ** 2 + part.deviation**2 for part in parts]
-    deviation = np.sqrt(np.average(variances, axis=0, weights=counts))
-    return Average(mean, deviation, random.permutation(np.vstack([part.draws for part in parts])))
+    shares = np.array([count / _PICKS for _, _, count in picks])
+    means, deviations = np.array([part.mean for part in parts]), np.array([part.deviation for part in parts])
+    mean = shares @ means
+    below, above = (_reach(shares, sign * (means - mean), deviations) for sign in (-1, 1))
+    return Average(mean, below, above, random.permutation(np.vstack([part.draws for part in parts])))
+
+
+def _reach(shares: Array, offsets: Array, deviations: Array) -> Array:
+    """The band's upper end for a mixture of normal distributions with the mean 0, by bisection."""
+    from scipy.special import ndtr
+
+    # By Cantelli's inequality, less than the tail's share lies beyond twice this.
+    step = np.sqrt(shares @ (offsets**2 + deviations**2) / _TAIL) / 2
+    reach = step
+    for _ in range(_BISECTIONS):
+        step = step / 2
+        reach = reach + np.where(shares @ ndtr((offsets - reach) / deviations) > _TAIL, step, -step)
+    return reach
 
 
 def _picks(fits: list[Fit]) -> list[tuple[Fit, int, int]]:
@@ -43,7 +67,7 @@ def _picks(fits: list[Fit]) -> list[tuple[Fit, int, int]]:
     return [(*owners[index], count) for index, count in zip(indices, counts, strict=True)]
 
 
-def _posterior(nodes: Nodes, fit: Fit, number: int, pairs: int, random: np.random.Generator) -> Average:
+def _posterior(nodes: Nodes, fit: Fit, number: int, pairs: int, random: np.random.Generator) -> Part:
     """One prior's posterior. A draw outside the bounds takes the most probable way back inside."""
     nodes.check_time()
     posterior = Posterior(fit.ranking.prior(number), fit.linear)
@@ -58,9 +82,9 @@ def _posterior(nodes: Nodes, fit: Fit, number: int, pairs: int, random: np.rando
     mean, deviation = posterior.mean + fit.shift, np.linalg.norm(spread, axis=1)
     draws = mean + np.vstack([moves, -moves])
     if box is None or box.holds(draws):
-        return Average(mean, deviation, draws)
+        return Part(mean, deviation, draws)
     mode = mean + root @ shortest_move(root, mean, box)
     if len(nodes.axes) > 1:  # an image has too many nodes to do that for each draw
-        return Average(mode, deviation, box.clip(draws - mean + mode))
+        return Part(mode, deviation, box.clip(draws - mean + mode))
     draws = np.array([draw + root @ shortest_move(root, draw, box) for draw in draws])
-    return Average(mode, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)
+    return Part(mode, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)

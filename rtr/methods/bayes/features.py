@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermevander
 
 from rtr.core.arrays import Array
 from rtr.methods.bayes.covariances import covariance_root
@@ -17,22 +18,27 @@ _COUNTS = ("one", "two", "three", "four", "five", "six")
 _JUMP_SITES = 320
 #: The standard deviations of peaks, and the distance between their places in those.
 _PEAK_WIDTHS, _PEAK_SPACING = 0.018 * 1.25 ** np.arange(9), 0.5
-_MOST_PEAKS = 4
+_PEAK_HEIGHT, _MOST_PEAKS = 0.7, 4
+#: The deviations of a peak's Hermite terms, which change its place, width, skew and tails.
+_PEAK_TWEAKS = (0.1, 0.04, 0.012, 0.003)
 #: The backgrounds' sizes, in heights of the first solution. The curves are Matérn 5/2.
-_SLOPE = 1.5
+_SLOPE = 1.2
 _CURVE_KIND, _CURVE_LENGTH, _CURVE_AMPLITUDES = 2, 0.3, (0.01, 0.03, 0.1, 0.3, 1.0)
 #: The prior weights of no background, the slope and each curve.
 _BACKGROUND_WEIGHTS = np.array([0.48, 0.32, 0.04, 0.04, 0.04, 0.04, 0.04])
-_HEIGHT = 1.0
-_PER = 2.0
 
 
 class Shapes(NamedTuple):
-    """The features to choose from: one column of height 1 for each, and where it lies."""
+    """The features to choose from: for each a column of its typical size, its place and its width.
+
+    `tweaks` holds a few more columns for each, which let a chosen feature differ a little from the list's.
+    """
 
     noun: str
     columns: Array
+    tweaks: Array
     places: Array
+    widths: Array
     most: int
 
 
@@ -41,15 +47,18 @@ def jumps(axis: Array) -> Shapes:
     cells, per_cell = np.arange(axis.size), max(round(_JUMP_SITES / axis.size), 2)
     sites = 0.5 + np.arange(per_cell * (axis.size - 2) + 1) / per_cell
     columns = np.clip(cells[:, np.newaxis] - sites + 0.5, 0, 1)
-    return Shapes("jump", columns, np.interp(sites, cells, axis), len(_COUNTS))
+    places, widths = np.interp(sites, cells, axis), np.interp(sites, cells, np.gradient(axis)) / 2
+    return Shapes("jump", columns, np.empty((*columns.shape, 0)), places, widths, len(_COUNTS))
 
 
 def peaks(axis: Array) -> Shapes:
     """Bell curves. Without them, a narrow peak passes for two jumps."""
     rows = [np.linspace(0, 1, round(1 / (_PEAK_SPACING * width))) for width in _PEAK_WIDTHS]
     places, widths = np.concatenate(rows), np.repeat(_PEAK_WIDTHS, [row.size for row in rows])
-    columns = np.exp(-np.minimum(((axis[:, np.newaxis] - places) / widths) ** 2, 200) / 2)
-    return Shapes("peak", columns, places, _MOST_PEAKS)
+    u = np.clip((axis[:, np.newaxis] - places) / widths, -10, 10)
+    columns = _PEAK_HEIGHT * np.exp(-u * u / 2)
+    tweaks = hermevander(u, len(_PEAK_TWEAKS))[:, :, 1:] * _PEAK_TWEAKS * columns[:, :, np.newaxis]
+    return Shapes("peak", columns, tweaks, places, widths, _MOST_PEAKS)
 
 
 class Features:
@@ -57,7 +66,7 @@ class Features:
 
     def __init__(self, nodes: Nodes, shapes: Shapes) -> None:
         self._nodes, self._shapes = nodes, shapes
-        self._columns = _HEIGHT * nodes.height * centred(shapes.columns)
+        self._columns = nodes.height * centred(shapes.columns)
         self._mean = np.full(nodes.first.size, nodes.first.mean())
         curve = centred(covariance_root(nodes.axes, _CURVE_KIND, _CURVE_LENGTH))
         self._backgrounds = [
@@ -82,14 +91,16 @@ class Features:
 
         def prior(number: int) -> Prior:
             background, *sites = entries[number]
-            return with_level(self._nodes, self._mean, backgrounds[background], self._columns[:, sites])
+            tweaks = self._nodes.height * self._shapes.tweaks[:, sites].reshape(self._mean.size, -1)
+            columns = (backgrounds[background], self._columns[:, sites], tweaks)
+            return with_level(self._nodes, self._mean, *columns)
 
         best = entries[np.argmax(all_scores)]
         fit = all_scores.max() - self._log_weight(best.size - 1) - math.log(_BACKGROUND_WEIGHTS[best[0]])
         return Ranking(all_scores, fit, prior, self._words(sets[np.argmax(totals)][0, 1:]))
 
     def _log_weight(self, count: int) -> float:
-        return -math.log(_PER**count * math.comb(self._shapes.places.size, count))
+        return -math.log(2**count * math.comb(self._shapes.places.size, count))
 
     def _search(self, level: Level) -> FeatureSearch:
         """Integrate out each background, by whitening the data with it."""
@@ -106,9 +117,9 @@ class Features:
 
     def _words(self, sites: Integers) -> str:
         """Neighbours that share one feature between them count as one."""
-        places = np.sort(self._shapes.places[sites])
-        cell = 1 / (self._mean.size - 1)
-        groups = np.split(places, np.flatnonzero(np.diff(places) > cell) + 1)
+        sites = sites[np.argsort(self._shapes.places[sites])]
+        places, widths = self._shapes.places[sites], self._shapes.widths[sites]
+        groups = np.split(places, np.flatnonzero(np.diff(places) > widths[1:] + widths[:-1]) + 1)
         *others, last = (f"{group.mean():.2f}" for group in groups)
         if not others:
             return f"one {self._shapes.noun}, near {last}"

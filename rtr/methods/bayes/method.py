@@ -4,9 +4,9 @@
 2. Every prior is normal, so under a linear model its posterior and its evidence, the probability that it
    gives to the data, have closed forms (`gaussian.py`).
 3. The priors come in families: `smooth.py`, jumps and peaks in `features.py`, and `resting.py` for an x on
-   a bound. Each family is linearized anew at its own best solution (`passes.py`).
-4. The posteriors are averaged by evidence (`average.py`). The band is the mean ± 1.645 standard
-   deviations, cut at the bounds (`estimate.py`).
+   a bound. Each family is linearized anew at its own best solution (`passes.py`, `descent.py`).
+4. The posteriors are averaged by evidence (`average.py`). The band is the middle 90% of that mixture,
+   cut at the bounds, and the mean is made to fit the data (`estimate.py`).
 """
 
 import math

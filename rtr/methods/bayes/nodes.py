@@ -19,7 +19,7 @@ Integers = NDArray[np.int64]
 #: The most nodes along each axis, by the number of axes.
 MOST_NODES = {1: 256, 2: 32}
 #: With bounds, each draw solves a problem whose cost is cubic in the nodes.
-_MOST_BOUNDED_NODES = 128
+_MOST_BOUNDED_NODES = 180
 #: A direction is dropped if a change of x by its own size moves the data by less than this many σ.
 _UNINFORMED = 1e-3
 #: Prior heights are at least this share of x's size, even if the first solution is flat.
@@ -27,11 +27,12 @@ _LEAST_HEIGHT = 0.05
 
 
 class Linear(NamedTuple):
-    """χ²(c) ≈ ‖Ac − z‖² + rest, for the values c at the nodes."""
+    """χ²(c) ≈ ‖Ac − z‖² + rest, for the values c at the nodes near `origin`."""
 
     matrix: Array
     data: Array
     rest: float
+    origin: Array
 
 
 class NotFiniteError(ArithmeticError):
@@ -68,7 +69,7 @@ class Nodes:
         self._hats = None
         if self.first.size < first.size:
             self._hats = sparse.csr_array(reduce(sparse.kron, map(_hats, axes, kept)))
-            self._detail = first - self._hats @ self.first
+            self._detail = first - self._hats @ self.first if len(axes) > 1 or not objective.box else 0.0
         self.size = max(norm2(self.first) / math.sqrt(self.first.size), float(np.ptp(self.first)))
         self.height = max(float(np.ptp(self.first)), _LEAST_HEIGHT * self.size)
         self.box = None
@@ -125,7 +126,7 @@ class Nodes:
         rank = max(int(np.count_nonzero(informed)), 1)
         matrix, rotated = triangle[:rank, np.argsort(order)], rotated[:rank]
         rest = max(self.misfit(point) - rotated.dot(rotated), 0.0)
-        return Linear(matrix, matrix @ values - rotated, rest)
+        return Linear(matrix, matrix @ values - rotated, rest, values)
 
 
 def _spread(count: int, most: int) -> Integers:

@@ -1,91 +1,122 @@
 """Fit a family to the nonlinear problem: rank its priors, follow the best to its mode, linearize again."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
-from rtr.core.arrays import Array
-from rtr.core.objective import Point
+import numpy as np
+
+from rtr.core.arrays import Array, norm2
+from rtr.methods.bayes.descent import Mode, find_mode, refit
 from rtr.methods.bayes.gaussian import Family, Posterior, Prior, Ranking
 from rtr.methods.bayes.nodes import Linear, Nodes, NotFiniteError
 
-_PASSES, _STEPS, _HALVINGS = 8, 12, 6
-#: Changes of a log evidence below the first do not matter. A pass that loses more than the second is undone.
-_SETTLED, _SETBACK = 0.2, 1.0
-#: A linear model whose log evidence is off by less than this has ranked the priors well enough.
-_WELL_PREDICTED = 0.5
+_PASSES = 5
+#: All in log evidence. A pass that gains less than the first is the last. A linear model that is off by
+#: less than the second has ranked the priors well enough, and by more than the third has misplaced a jump.
+_SETTLED, _WELL_PREDICTED, _MISPLACED = 0.2, 0.5, 100.0
+#: If it is still off by this much in the end, so many runners-up are fitted one by one.
+_DOUBTFUL, _RUNNERS_UP = 3.0, 4
+#: A family that is this far behind after a pass gets no other.
+_HOPELESS = 100.0
+#: Unless the slope changes by less than this share, a well predicted pass may still be a local optimum.
+_MILD = 0.05
+#: The first search for jumps allows for an error of the linear model: this share of a jump's response.
+_LINEAR_ERROR = 0.01
 
 
 class Fit(NamedTuple):
-    """A family's priors as ranked under `linear`. The best one's true mode is `shift` from its linear one."""
+    """A family's priors as ranked under `linear`, and the true `mode` of the best.
+
+    That lies `shift` from its linear mode, and its log evidence is `shortfall` below the linear one.
+    """
 
     ranking: Ranking
     linear: Linear
+    mode: Mode
     shift: Array
+    shortfall: float
     log_evidence: float
 
     def with_odds(self, odds: float) -> "Fit":
         return self._replace(log_evidence=self.log_evidence + math.log(odds))
 
 
-class Mode(NamedTuple):
-    """The most probable c under one prior, the model linearized there, and the prior's evidence."""
-
-    values: Array
-    point: Point
-    linear: Linear
-    log_evidence: float
+def evidence_of(fit: Fit | None) -> float:
+    return fit.log_evidence if fit else -math.inf
 
 
-def fit_family(nodes: Nodes, family: Family, linear: Linear, abrupt: bool = False) -> Fit | None:
-    """None if F is not finite where the family's best prior leads.
+def fit_family(nodes: Nodes, family: Family, linear: Linear, rival: float = -math.inf) -> Fit | None:
+    """The best of a few passes, or of one if that leaves it far behind the log evidence of a `rival`.
 
-    An `abrupt` x lies far from the smooth first solution, and F may have no slope on one of its plateaus.
-    So its first pass only finds a place to linearize, and later ones take the slope halfway there.
+    None if F is not finite where the family's best prior leads.
     """
-    fit = None
-    for number in range(_PASSES):
-        ranking = family.rank(linear)
-        prior = ranking.best
-        posterior = Posterior(prior, linear)
-        weights, cost = posterior.mode(nodes.box)
-        try:
-            mode = descend(nodes, prior, weights)
-        except NotFiniteError:
-            break
-        evidence = ranking.log_evidence - ranking.best_fit + mode.log_evidence
-        gain = evidence - fit.log_evidence if fit else math.inf
-        if gain < -_SETBACK:
-            break
-        if number or not abrupt:
-            fit = Fit(ranking, linear, mode.values - prior.at(weights), evidence)
-            predicted = -cost / 2 - posterior.log_determinant
-            if gain < _SETTLED or abs(mode.log_evidence - predicted) < _WELL_PREDICTED:
+    best = None
+    with suppress(NotFiniteError):
+        for _ in range(_PASSES):
+            fit = _follow(nodes, family.rank(linear), linear)
+            gain = fit.log_evidence - evidence_of(best)
+            best = fit if gain > -2 * _WELL_PREDICTED else best
+            hopeless = fit.log_evidence < rival - _HOPELESS
+            if hopeless or gain < _SETTLED or abs(fit.shortfall) < _WELL_PREDICTED:
                 break
-        linear = mode.linear
-        if abrupt:
-            halfway = nodes.at((mode.values + nodes.first) / 2)
-            linear = nodes.linearize(mode.values, mode.point, nodes.slope(halfway))
-    return fit
+            linear = fit.mode.linear
+    return best
 
 
-def descend(nodes: Nodes, prior: Prior, weights: Array) -> Mode:
-    """Minimize f = χ² + ‖ξ‖² by Gauss-Newton steps, and give Laplace's approximation of the evidence."""
-    point = nodes.at(prior.at(weights))
-    cost = nodes.misfit(point) + weights.dot(weights)
-    for _ in range(_STEPS):
-        values = prior.at(weights)
-        linear = nodes.linearize(values, point, nodes.slope(point))
-        posterior = Posterior(prior, linear)
-        mode = Mode(values, point, linear, -cost / 2 - posterior.log_determinant)
-        goal, promised = posterior.mode(nodes.box)
-        if cost - promised < _SETTLED:
-            break
-        for halving in range(_HALVINGS):
-            trial = weights + (goal - weights) / 2**halving
-            point = nodes.at(prior.at(trial))
-            if (trial_cost := nodes.misfit(point) + trial.dot(trial)) < cost:
+def fit_jumps(nodes: Nodes, family: Family, linear: Linear, slope: Array) -> Fit | None:
+    """An x with jumps lies far from the smooth first solution, and F may have no slope on a plateau.
+
+    So the first pass only finds a place to linearize, and later ones take the slope halfway there.
+    """
+    best = None
+    response = nodes.height * norm2(np.abs(slope).sum(axis=1)) / math.sqrt(len(slope))
+    noise = max(1.0, _LINEAR_ERROR * response)
+    blurred = Linear(linear.matrix / noise, linear.data / noise, linear.rest / noise**2, linear.origin)
+    with suppress(NotFiniteError):
+        fit = _follow(nodes, family.rank(blurred), blurred)
+        for _ in range(_PASSES):
+            mode = _slide(nodes, fit) if fit.shortfall > _MISPLACED else fit.mode
+            halfway = nodes.slope(nodes.at((mode.values + nodes.first) / 2))
+            linear = nodes.linearize(mode.values, mode.point, halfway)
+            last, fit = fit, _follow(nodes, family.rank(linear), linear)
+            best = max(fit, best or fit, key=lambda one: one.log_evidence - abs(one.shortfall))
+            is_mild = np.linalg.norm(halfway - slope) < _MILD * np.linalg.norm(slope)
+            is_settled = abs(fit.log_evidence - last.log_evidence) < _SETTLED
+            if is_settled or (is_mild and abs(fit.shortfall) < _WELL_PREDICTED):
                 break
-        else:
-            break
-        weights, cost = trial, trial_cost
-    return mode
+        if best and best.shortfall > _DOUBTFUL:
+            best = max([best, *_runners_up(nodes, best)], key=evidence_of)
+    return best
+
+
+def _follow(nodes: Nodes, ranking: Ranking, linear: Linear) -> Fit:
+    """The family's linear evidence, corrected by what the nonlinear fit does to that of its best prior."""
+    prior = ranking.best
+    posterior = Posterior(prior, linear)
+    weights, cost = posterior.mode(nodes.box)
+    mode = find_mode(nodes, prior, linear, weights, cost)
+    shortfall = -cost / 2 - posterior.log_determinant - mode.log_evidence
+    evidence = ranking.log_evidence - ranking.best_fit + mode.log_evidence
+    return Fit(ranking, linear, mode, mode.values - prior.at(weights), shortfall, evidence)
+
+
+def _slide(nodes: Nodes, fit: Fit) -> Mode:
+    """Fit the data with the nodes around each jump set free, which lets a misplaced jump move."""
+    steepness = np.convolve(np.abs(np.gradient(fit.mode.values)), np.ones(3), "same")
+    free = np.diag(steepness)[:, steepness > steepness.max() / 10]
+    return refit(nodes, fit.mode.values, fit.mode.point, np.hstack([fit.ranking.best.root, free]))
+
+
+def _runners_up(nodes: Nodes, fit: Fit) -> list[Fit]:
+    """The next best priors, each as a family of its own."""
+    ranking, fits = fit.ranking, []
+    for number in np.argsort(-ranking.scores)[1 : _RUNNERS_UP + 1]:
+        alone = _alone(ranking.prior(number), ranking.scores[number], fit.linear, ranking.words)
+        fits.append(_follow(nodes, alone, fit.linear))
+    return fits
+
+
+def _alone(prior: Prior, score: float, linear: Linear, words: str) -> Ranking:
+    posterior = Posterior(prior, linear)
+    return Ranking(np.array([score]), -posterior.cost / 2 - posterior.log_determinant, lambda _: prior, words)

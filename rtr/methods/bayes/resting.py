@@ -21,9 +21,13 @@ _BLUR, _POWER, _LEAST_SHARE = 0.02, 0.75, 0.01
 _ROUNDS = 3
 #: The data see a place if all of x, moved there, would show by this many σ, or by this share of the most.
 _SEEN, _SEEN_SHARE = 100.0, 0.1
+#: A node is at rest below this share of the greatest rise. Where less than the next share of the nodes is,
+#: the envelope only copies the solution, and up to so much log evidence is taken off for that foresight.
+_AT_REST, _MOSTLY, _FORESIGHT = 0.02, 0.4, 15.0
 #: The envelope has already seen the noise, so the draws allow for this many times as much.
 _CAUTION = 2.0
-_COST = 0.0
+#: g's mean lies this many deviations beyond the bound, so that x meets it at an angle.
+_SINK = 0.5
 
 
 class Floor(NamedTuple):
@@ -75,17 +79,19 @@ class Resting:
         self._rise = floor.rise(nodes.first)
         # F may have no slope on the bound itself, as where it depends on x².
         flat = floor.values + floor.sign * self._rise.mean()
-        self._sensitivity = np.linalg.norm(nodes.slope(nodes.at(flat)), axis=0)
+        self._sensitivity = np.linalg.norm(nodes.slope(nodes.at(flat)), axis=0) / np.gradient(nodes.axes[0])
+        if not self._sensitivity.any():
+            self._sensitivity[:] = 1
         self._outline = np.ones(flat.size)
         self._rounds = _ROUNDS
         self._start: Index = (1, 1, 3)
 
     def rank(self, linear: Linear) -> Ranking:
         for _ in range(self._rounds):
-            prior = self._rank(linear).best
+            prior = self._rank(linear, sink=0.0).best
             self._follow(prior.at(Posterior(prior, linear).mode(self._nodes.box)[0]))
         self._rounds = 0
-        return self._rank(linear)
+        return self._rank(linear, _SINK)
 
     def _follow(self, solution: Array) -> None:
         rise, axis = self._floor.rise(solution), self._nodes.axes[0]
@@ -95,16 +101,17 @@ class Resting:
             self._rise, self._outline = rise, np.hypot((blurred / blurred.max()) ** _POWER, _LEAST_SHARE)
 
     def _envelope(self) -> Array:
-        signal = self._sensitivity * self._rise.sum()
+        signal = self._sensitivity * np.trapezoid(self._rise, self._nodes.axes[0])
         seen = signal / np.hypot(signal, min(_SEEN, _SEEN_SHARE * signal.max()))
         return self._rise.max() * self._outline * np.maximum(seen**2, 1e-6)
 
-    def _rank(self, linear: Linear) -> Ranking:
-        nodes, envelope = self._nodes, self._envelope()[:, np.newaxis]
+    def _rank(self, linear: Linear, sink: float) -> Ranking:
+        nodes, envelope = self._nodes, self._envelope()
 
         def prior(index: Index) -> Prior:
             root = covariance_root(nodes.axes, _KINDS[index[0]], _LENGTHS[index[1]])
-            return Prior(self._floor.values, _AMPLITUDES[index[2]] * envelope * root)
+            size = _AMPLITUDES[index[2]] * envelope
+            return Prior(self._floor.values - sink * self._floor.sign * size, size[:, np.newaxis] * root)
 
         def score(index: Index) -> float:
             nodes.check_time()
@@ -119,5 +126,6 @@ class Resting:
         words = (
             f"smooth, on a scale of about {_LENGTHS[self._start[1]]:.1g}, where it leaves the {side} bound"
         )
-        scores = fits - math.log(math.prod(shape)) - _COST
+        resting = np.mean(self._rise < _AT_REST * self._rise.max())
+        scores = fits - math.log(math.prod(shape)) - _FORESIGHT * max(1 - resting / _MOSTLY, 0)
         return Ranking(scores, fits.max(), lambda number: prior(indices[number]), words, _CAUTION)

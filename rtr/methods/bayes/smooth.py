@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rtr.core.arrays import Array, norm2
+from rtr.core.box import Box
 from rtr.methods.bayes.covariances import CORRELATIONS, Index, covariance_root, explore
 from rtr.methods.bayes.gaussian import Prior, Ranking, left_spectrum
 from rtr.methods.bayes.nodes import Linear, Nodes
@@ -65,11 +66,15 @@ class Smooth:
             weights = np.array([1, _GUESS_WEIGHT])
         self._log_weights = np.log(weights / weights.sum())
         self._starts: list[Index] = [(1, 2), (3, 1)]
+        self._kinds = len(CORRELATIONS)
+        if len(nodes.axes) > 1 and nodes.box and _touches(nodes.box, nodes.first):
+            # An image that meets a bound has a kink there, which the smoother kinds cannot follow.
+            self._starts, self._kinds = [(1, 2)], 2
 
     def rank(self, linear: Linear) -> Ranking:
         nodes, level = self._nodes, Level(self._nodes, linear)
         surprises = level.data[:, np.newaxis] - level.matrix @ np.transpose(self._means)
-        shape = (len(CORRELATIONS), _LENGTHS.size)
+        shape = (self._kinds, _LENGTHS.size)
         share = (1 - 2 * _PLAIN_WEIGHT) / (math.prod(shape) * _AMPLITUDES.size)
         entries: list[tuple[Index | None, float, int]] = []
         fits, log_weights = [], []
@@ -98,6 +103,10 @@ class Smooth:
         if index is None:
             return slopes(self._nodes)
         return centred(covariance_root(self._nodes.axes, index[0], _LENGTHS[index[1]]))
+
+
+def _touches(box: Box, values: Array) -> bool:
+    return bool(((values == box.lower) | (values == box.upper)).any())
 
 
 def _log_evidences(response: Array, amplitudes: Array, surprises: Array) -> Array:

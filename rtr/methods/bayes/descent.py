@@ -1,0 +1,84 @@
+"""The most probable x under one prior, for a nonlinear F."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.core.objective import Point
+from rtr.methods.bayes.gaussian import Posterior, Prior
+from rtr.methods.bayes.nodes import Linear, Nodes
+
+_STEPS = 8
+#: How far a step may go, from no damping to the strongest.
+_REACHES = (math.inf, *(0.1 * 3.0 ** -np.arange(8)))
+#: The descent ends when a step promises less than the first of f, or gains less than the second.
+_SETTLED, _STUCK = 0.2, 0.05
+
+
+class Trial(NamedTuple):
+    """c with its residual, and the `cost` f = χ² + ‖ξ‖²."""
+
+    values: Array
+    point: Point
+    cost: float
+
+
+class Mode(NamedTuple):
+    """The minimum of f, the model linearized there, and Laplace's approximation of the log evidence."""
+
+    values: Array
+    point: Point
+    linear: Linear
+    log_evidence: float
+
+
+def find_mode(nodes: Nodes, prior: Prior, linear: Linear, weights: Array, promised: float) -> Mode:
+    """Descend from the linear solution or, if F curves too much for that, from a damped one."""
+    best = _attempt(nodes, prior, weights)
+    for reach in _REACHES[2::2]:
+        if best.cost < 2 * promised:
+            break
+        nearer = _attempt(nodes, prior, _damped(nodes, prior, linear, reach))
+        best = nearer if nearer.cost < best.cost else best
+    return _descend(nodes, prior, best)
+
+
+def refit(nodes: Nodes, values: Array, point: Point, freedom: Array) -> Mode:
+    """Fit the data better, with a prior that is centred on `values` and has the root `freedom`."""
+    return _descend(nodes, Prior(values, freedom), Trial(values, point, nodes.misfit(point)))
+
+
+def _descend(nodes: Nodes, prior: Prior, trial: Trial) -> Mode:
+    """Levenberg-Marquardt steps."""
+    damping = 0
+    for step in range(_STEPS + 1):
+        linear = nodes.linearize(trial.values, trial.point, nodes.slope(trial.point))
+        posterior = Posterior(prior, linear)
+        goal, promised = posterior.mode(nodes.box)
+        if trial.cost - promised < _SETTLED or step == _STEPS:
+            break
+        better = trial
+        while damping < len(_REACHES) and not better.cost < trial.cost:
+            weights = _damped(nodes, prior, linear, _REACHES[damping]) if damping else goal
+            better = _attempt(nodes, prior, weights)
+            damping += 1
+        if not better.cost < trial.cost - _STUCK:
+            break
+        trial, damping = better, max(damping - 2, 0)
+    return Mode(trial.values, trial.point, linear, -trial.cost / 2 - posterior.log_determinant)
+
+
+def _attempt(nodes: Nodes, prior: Prior, weights: Array) -> Trial:
+    values = prior.at(weights)
+    point = nodes.at(values)
+    return Trial(values, point, nodes.misfit(point) + float(weights.dot(weights)))
+
+
+def _damped(nodes: Nodes, prior: Prior, linear: Linear, reach: float) -> Array:
+    """The mode if c had also been measured where F is linearized, with an rms error of `reach` heights."""
+    weight = 1 / (reach * nodes.height * math.sqrt(linear.origin.size))
+    matrix = np.vstack([linear.matrix, weight * np.eye(linear.origin.size)])
+    data = np.concatenate([linear.data, weight * linear.origin])
+    return Posterior(prior, linear._replace(matrix=matrix, data=data)).mode(nodes.box)[0]
