@@ -17,10 +17,14 @@ from rtr.methods.bayes.smooth import Smooth
 
 #: The prior odds against the smooth family.
 _ODDS_OF_JUMPS, _ODDS_OF_PEAKS = 0.6, 1 / 3
+#: A distribution that rests on a bound has jumps far more rarely.
+_ODDS_OF_RESTING_JUMPS = 0.02
 #: The band's width in standard deviations.
 _BAND_WIDTH = 3.3
 #: To fit the data, the average may move by these multiples of the posterior's spread, in turn.
-_LEEWAYS = (0.3, 1, 3, 10, 30)
+_LEEWAYS = (0.3, 1, 3)
+#: If it misses the limit by under this factor, it goes these shares of the way to the first solution.
+_NEAR_MISS, _SHARES = 1.5, (0, 0.1, 0.2, 0.35, 0.5, 0.75, 0.9)
 
 
 class Estimate(NamedTuple):
@@ -35,7 +39,7 @@ def estimate(nodes: Nodes, first: Point, limit: float) -> Estimate | None:
     """The average, with a residual norm of at most `limit`. None if no prior comes that close."""
     fits, floor = _fit_families(nodes, first)
     mixture = average(nodes, fits)
-    fitting = _fitting(nodes, mixture, limit)
+    fitting = _fitting(nodes, mixture, first, limit)
     if fitting is None:
         return None
     values, point = fitting
@@ -54,10 +58,11 @@ def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Floor | None]:
     if len(nodes.axes) > 1:
         return _found(smooth), None
     steps = fit_jumps(nodes, Features(nodes, jumps(*nodes.axes)), linear, slope)
-    steps = steps and steps.with_odds(_ODDS_OF_JUMPS)
     floor = find_floor(nodes)
     resting = fit_family(nodes, Resting(nodes, floor), linear) if floor else None
-    if evidence_of(resting) > max(evidence_of(smooth), evidence_of(steps)):
+    rests = evidence_of(resting) > evidence_of(smooth)
+    steps = steps and steps.with_odds(_ODDS_OF_RESTING_JUMPS if rests else _ODDS_OF_JUMPS)
+    if rests and evidence_of(resting) > evidence_of(steps):
         # The free level of the other families would put mass where the data say nothing.
         return _found(resting), floor
     bumps = fit_family(nodes, Features(nodes, peaks(*nodes.axes)), linear, evidence_of(smooth))
@@ -81,16 +86,23 @@ def _hedged(mixture: Average, first: Array) -> Array:
     return mixture.mean + share * np.clip(gap, -mixture.below, mixture.above)
 
 
-def _fitting(nodes: Nodes, mixture: Average, limit: float) -> tuple[Array, Point] | None:
-    """The average, moved within the posterior's spread as far as it takes to fit the data.
+def _fitting(nodes: Nodes, mixture: Average, first: Point, limit: float) -> tuple[Array, Point] | None:
+    """The average, moved as far as it takes to fit the data.
 
-    For a nonlinear F, an average of solutions that fit need not fit itself.
+    For a nonlinear F, an average of solutions that fit need not fit itself; a move within the posterior's
+    spread mends that. And the noise may by chance exceed the limit, which the first solution has met.
     """
     values = _hedged(mixture, nodes.first)
     point = nodes.at(values)
     spread = (mixture.draws - values).T / math.sqrt(len(mixture.draws))
     for leeway in _LEEWAYS:
         if point.norm <= limit:
-            break
+            return values, point
         values, point, *_ = refit(nodes, values, point, leeway * spread)
-    return (values, point) if point.norm <= limit else None
+    if point.norm > _NEAR_MISS * limit:
+        return None
+    for share in _SHARES:
+        blend = values + share * (nodes.first - values)
+        if (point := nodes.at(blend)).norm <= limit:
+            return blend, point
+    return nodes.first, first

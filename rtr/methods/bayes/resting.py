@@ -23,7 +23,7 @@ _ROUNDS = 3
 _SEEN, _SEEN_SHARE = 100.0, 0.1
 #: A node is at rest below this share of the greatest rise. Where less than the next share of the nodes is,
 #: the envelope only copies the solution, and up to so much log evidence is taken off for that foresight.
-_AT_REST, _MOSTLY, _FORESIGHT = 0.02, 0.4, 15.0
+_AT_REST, _MOSTLY, _FORESIGHT = 0.02, 0.25, 15.0
 #: The envelope has already seen the noise, so the draws allow for this many times as much.
 _CAUTION = 2.0
 #: g's mean lies this many deviations beyond the bound, so that x meets it at an angle.
