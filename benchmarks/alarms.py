@@ -160,12 +160,13 @@ def is_named(fault: str, seed: int) -> bool:
     clean, faulty = plant(fault, seed)
     words = FAULTS[fault][2]
     try:
-        verdict = faulty.invert().judgement
+        found = faulty.invert()
     except ValueError as refusal:
         return words in str(refusal)
     if words == "outlier":
-        return list(verdict.outliers) == np.flatnonzero(faulty.y != clean.y).tolist()
-    return words in " ".join([verdict.sentence, *verdict.warnings])
+        named = found.outliers + [index for rows in found.left_out for index in rows.lines]
+        return sorted(named) == np.flatnonzero(faulty.y != clean.y).tolist()
+    return words in " ".join([found.verdict, *found.judgement.warnings])
 
 
 def main() -> None:

@@ -81,7 +81,8 @@ def test_a_limit_is_not_blamed_on_the_model(limit, words):
     ],
 )
 def test_exactly_the_wrong_readings_are_named(wrong, sigma):
-    found = verdict(changed(wrong), decay_model(), sigma=sigma)
+    # The decay model leaves out a spoilt first point by itself.
+    found = verdict(changed(wrong), TYPED if 0 in wrong else decay_model(), sigma=sigma)
     assert (found.converged, found.label, list(found.outliers)) == (False, "Outliers", sorted(wrong))
 
 
