@@ -13,7 +13,7 @@ from rtr.models.points import Points
 from rtr.models.scatter import running
 
 MIN_POSITIONS = 3
-#: A count below this gives its own variance so poorly that it would bias the fit. Its neighbours help.
+#: A count below this gives its own variance so poorly that it would bias the fit. Eight neighbours do.
 _FEW_COUNTS, _LEAST_VARIANCE = 100, 0.2
 
 
@@ -120,7 +120,8 @@ def _with_noise(points: Points, percent: float | None, counts: bool, *, of_modul
     if counts:
         if points.y.min() < 0:
             raise ValueError(f"Counts cannot be negative, but y reaches {points.y.min():g}.")
-        nearby = np.array([running(np.mean, part, 4) for part in points.y]).clip(_LEAST_VARIANCE, _FEW_COUNTS)
+        others = (9 * np.array([running(np.mean, part, 4) for part in points.y]) - points.y) / 8
+        nearby = others.clip(_LEAST_VARIANCE, _FEW_COUNTS)
         variance = variance + np.where(points.y < _FEW_COUNTS, nearby, points.y)
     if not variance.min() > 1 / MAX_MAGNITUDE**2:
         position = points.t[np.argmin(variance.min(axis=0))]

@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from rtr.core import checks
 from rtr.inversion.appraisal import appraise
-from rtr.inversion.measured import make_case
+from rtr.inversion.measured import MeasuredCase, make_case
 from rtr.inversion.outcome import Inversion
 from rtr.inversion.points import checked_sigma, for_model, make_points
 from rtr.inversion.setup import Setup
@@ -16,7 +17,9 @@ from rtr.models.start import Start, check_finite
 from rtr.result import Result
 
 #: Of a method's time, the share that its solve may take. The rest is for the verdict and the intervals.
-_SOLVING = 0.7
+_SOLVING = 0.8
+#: Time is kept back for this many times the longest overrun so far, and at first for the time to build.
+_RESERVE = 1.5
 
 
 def invert(
@@ -84,16 +87,35 @@ def invert(
 
 
 def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversion]:
-    """One inversion for each of the setup's methods. Each gets an even share of the time that is left."""
-    deadline = _deadline(max_time)
+    """One inversion for each of the setup's methods, all within `max_time` seconds.
+
+    Each gets an even share of the time that is left, less what work that cannot be cut short may take.
+    Those for which nothing is left report the start.
+    """
+    began, deadline = time.monotonic(), _deadline(max_time)
     case, methods = setup.case, setup.settings.methods
+    if max_time is None:
+        return {method: appraise(case, case.solve(method)) for method in methods}
+    overrun = time.monotonic() - began
     inversions: dict[str, Inversion] = {}
+    idle = None
     for method in methods:
-        now = time.monotonic()
-        share = max(deadline - now, 0.0) / (len(methods) - len(inversions))
-        result = case.solve(method, max_time=None if max_time is None else _SOLVING * share)
-        inversions[method] = appraise(case, result, now + share)
+        now, reserve = time.monotonic(), _RESERVE * overrun
+        waiting, left = len(methods) - len(inversions), deadline - now
+        # Better that the first methods take a step than that none does.
+        seconds = max(left / waiting - reserve, min(reserve, left - min(waiting, 2) * reserve))
+        if seconds > 0:
+            inversions[method] = _within(case, method, seconds)
+            overrun = max(overrun, time.monotonic() - now - seconds)
+        else:
+            idle = idle or _within(case, method, 0.0)
+            inversions[method] = replace(idle, result=replace(idle.result, method=method))
     return inversions
+
+
+def _within(case: MeasuredCase, method: str, seconds: float) -> Inversion:
+    deadline = time.monotonic() + seconds
+    return appraise(case, case.solve(method, max_time=_SOLVING * seconds), deadline)
 
 
 def _deadline(max_time: float | None) -> float:

@@ -81,7 +81,7 @@ class Decay(Distribution):
 def _calls_for_baseline(plain: Decay, lifted: Decay, points: Points) -> bool:
     """Whether the signal levels off away from zero, and very slow decays do not explain that better."""
     with_baseline = lifted.rough(points)
-    if abs(with_baseline.solution.scalars["baseline"]) < _LEAST_BASELINE * np.ptp(points.y):
+    if abs(with_baseline.solution.scalars["baseline"]) < _LEAST_BASELINE * points.weighted_range:
         return False
     neither = plain.rough(points, lifted.window)
     is_needed = with_baseline.gain_over(neither) > SIGNIFICANT

@@ -28,8 +28,11 @@ _FAINT = 1e-4
 _LEAST_POINTS, _MOST_N = 6, 320
 #: Simulated data have no noise, and are fitted to this share of their range.
 _FINEST = 1e-4
-#: How much more χ² a smooth x may leave than the true one would, and the most that this may add to τ.
-_SLACK, _LOOSEST = 6.0, 1.1
+#: How much more χ² a smooth x may leave than the true one: as the aim, and once more at the stop. The
+#: second number is the most for each point.
+_SLACK, _MOST_SLACK = 6.0, 0.2
+#: A given σ may be too low by this factor.
+_LOOSEST = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,9 +121,9 @@ class Distribution(Model):
         rough = rough_fit(self, points, inside if len(inside) > 1 else grid)
         residuals, m = rough.residuals_of(self, points), points.y.size
         most = m * max(_LOOSEST, 1 + math.sqrt(2 / m)) ** 2
-        expected = min(float(residuals @ residuals) + rough.unknowns, most)
-        slack = min(_SLACK * redundancy(rough.residual), (_LOOSEST**2 - 1) * m)
-        return Aim(math.sqrt(expected / m), math.sqrt(1 + slack / expected))
+        slack = min(_SLACK * redundancy(rough.residual), _MOST_SLACK * m)
+        level = min(float(residuals @ residuals) + rough.unknowns + slack, most)
+        return Aim(math.sqrt(level / m), math.sqrt(1 + slack / level))
 
     def default_n(self, points: Points) -> int:
         most = min(_MOST_N, MAX_JACOBIAN_ENTRIES // points.y.size)

@@ -44,6 +44,11 @@ class Points:
         """1/σ, scaled to at most 1."""
         return np.ones_like(self.y) if self.sigma is None else self.sigma.min() / self.sigma
 
+    @property
+    def weighted_range(self) -> float:
+        """The size of the signal, in the units that y has where its weight is the greatest."""
+        return float(np.ptp(self.y * self.weights))
+
     def noting(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
 

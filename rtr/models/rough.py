@@ -60,7 +60,7 @@ class Rough:
 
     def gain_over(self, other: "Rough") -> float:
         """How much lower χ² is than in the `other` fit of the same points, for the noise that is left."""
-        rounding = (1e-5 * float(np.ptp(self.points.y))) ** 2 or 1.0
+        rounding = (1e-5 * self.points.weighted_range) ** 2 or 1.0
         return (other.misfit - self.misfit) / max(min(self.misfit, other.misfit) / self.freedom, rounding)
 
     def refits(self, centres: list[Array], noise: Array, random: np.random.Generator) -> Iterator[Array]:
@@ -123,7 +123,8 @@ def averaged(points: Points) -> Points:
 def _non_negative(matrix: Array, target: Array) -> Array:
     from scipy.optimize import nnls
 
-    size, reach = np.abs(matrix).max() or 1.0, np.abs(target).max() or 1.0
+    size, reach = np.abs(matrix).max(axis=0), np.abs(target).max() or 1.0
+    size[size < 1e-150] = math.inf
     # A trace of damping keeps columns apart that agree to rounding, on which the search would circle.
     damped = np.vstack([matrix / size, math.sqrt(EPSILON) * np.eye(matrix.shape[1])])
     x, _ = nnls(damped, np.append(target / reach, np.zeros(matrix.shape[1])), maxiter=100 * len(damped))

@@ -50,6 +50,10 @@ def check_start(model: Model, operator: Operator, t: Array, grid: Array, x: Arra
         check_finite(model, t, grid, x, operator.integral.forward(x), "the start")
         raise ValueError("The response is not finite at the start. Give another start, or first guesses.")
     check_finite(model, t, grid, x, predicted, "the start")
+    if isinstance(operator, Responding) and operator.hides_scale(x):
+        raise ValueError(
+            "A scalar of the response cannot be told from the scale of x. Remove it, or make it a constant."
+        )
     jacobian = operator.jacobian(x)
     if not np.isfinite(jacobian).all():
         raise ValueError("The kernel has no finite slope in x at the start. Choose another start.")

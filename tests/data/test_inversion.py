@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy import integrate, signal
@@ -153,3 +155,18 @@ def test_every_method_runs_and_shows_what_it_has_when_time_is_up():
     setup = Setup.from_dict(document)
     assert all(one.converged and one.x.min() >= 0 for one in run_setup(setup).values())
     assert ["Time ran out" in one.verdict for one in run_setup(setup, 0).values()] == [True] * len(METHODS)
+
+
+def test_a_notebook_shows_the_verdict_and_the_summary_as_text():
+    document = EXAMPLES["recovery"].to_dict()
+    document["data"]["y_label"] = "Signal (<i>)"
+    shown = run_setup(Setup.from_dict(document))["artr"]._repr_html_()
+    assert "Log mean" in shown
+    assert "&lt;i&gt;" in shown
+    assert "<i>" not in shown
+
+
+def test_the_case_of_an_inversion_can_be_solved_with_other_settings(glacier):
+    looser = dataclasses.replace(glacier.case, q=0.8, sigma=3 * glacier.case.sigma).solve("rtr")
+    assert (looser.converged, looser.q) == (True, 0.8)
+    assert looser.iterations < glacier.case.solve("rtr", q=0.8).iterations

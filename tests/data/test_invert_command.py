@@ -88,3 +88,38 @@ def test_bad_input_gets_one_line_and_exit_code_2(invert, words, cause):
     code, out, err = invert(*words)
     assert (code, out, len(err.splitlines())) == (2, "", 1)
     assert cause in err
+
+
+def test_outliers_are_left_out_with_one_flag_and_the_setup_remembers_them(invert, tmp_path):
+    data = EXAMPLES["recovery"].data
+    rows = [f"{t} {-999 if k == 20 else y}\n" for k, (t, y) in enumerate(zip(data.t, data.y, strict=True))]
+    (tmp_path / "t1.txt").write_text("delay signal\n" + "".join(rows))
+    code, out, _ = invert("t1.txt", "--model", "recovery", "--json")
+    assert (code, json.loads(out)["converged"], json.loads(out)["outliers"]) == (1, False, [22])
+    invert("t1.txt", "--model", "recovery", "--drop-outliers", "--t-range", "1.1", "1e4", "--save-setup", "t1.json")
+    code, out, _ = invert("t1.json", "--json")
+    assert code == 0
+    assert [each["lines"] for each in json.loads(out)["left_out"]] == [[22], [2]]
+    assert json.loads(out)["summary"]["log_mean"]["value"] == pytest.approx(250, rel=0.05)
+
+
+def test_the_band_of_bayes_and_the_summary_are_in_every_output(invert):
+    words = ["glacier.txt", *BASIN, "--sigma", "1", "--method", "bayes"]
+    record = json.loads(invert(*words, "--json")[1])
+    _, out, err = invert(*words, "--csv")
+    assert pd.read_csv(io.StringIO(out))["upper"].tolist() == pytest.approx(record["upper"])
+    assert set(record["summary"]["greatest_depth"]) == {"value", "lower", "upper", "unit"}
+    assert "Greatest depth" in err
+    assert "90% from" in invert(*words)[1]
+
+
+def test_two_columns_are_fitted_by_two_kernels(invert, tmp_path):
+    data = EXAMPLES["impedance"].data
+    pd.DataFrame({"f": data.t, "one": data.y, "two": data.y2}).to_csv(tmp_path / "z.csv", index=False)
+    words = ["z.csv", "--kernel", "x/(1+(w*t*10^s)^2)", "--kernel2", "x*w*t*10^s/(1+(w*t*10^s)^2)", "--lower", "0"]
+    words += ["--constants", "w=2*pi", "--domain", "-5", "1", "--response", "R+I", "--response2", "I-L*w*t"]
+    assert "--y2-column" in invert(*words)[2]
+    code, out, err = invert(*words, "--y2", "two", "--fit-csv")
+    assert code == 0
+    assert pd.read_csv(io.StringIO(out))["part"].tolist() == ["y₁"] * 71 + ["y₂"] * 71
+    assert float(err.split("R: ")[1].split()[0]) == pytest.approx(10, rel=0.02)

@@ -3,6 +3,7 @@ import math
 
 import pytest
 
+import rtr
 from rtr.inversion import Setup, run_setup
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -99,3 +100,33 @@ def test_an_extreme_value_gives_strict_json_or_a_message(section, key, kind):
 def test_a_faulty_file_is_explained(content, cause):
     with pytest.raises(ValueError, match=cause):
         Setup.from_json(content)
+
+
+def test_version_1_gives_the_result_of_the_plain_call_and_ignores_what_it_did_not_know():
+    old = document(model={"regional": True}, settings={"methods": None, "leave_out": "2", "percent": 50})
+    data = old["data"]
+    direct = rtr.invert(data["t"], data["y"], rtr.basin_model(-1700, (0, 1000)), sigma=0.2, n=16)
+    for setup in (Setup.from_dict(old), Setup.from_json(Setup.from_dict(old).to_json())):
+        assert run_setup(setup)["artr"].x.tolist() == direct.x.tolist()
+
+
+@pytest.mark.parametrize(
+    ("section", "key", "value"),
+    [
+        ("data", "y2", [1, 2]),
+        ("data", "lines", [1, 2, 3, 4.5]),
+        ("data", "header", {"angle": "wide"}),
+        ("model", "baseline", "maybe"),
+        ("settings", "leave_out", "7-3"),
+        ("settings", "leave_out", "1-999999999"),
+        ("settings", "percent", -2),
+    ],
+)
+def test_a_wrong_field_of_version_2_is_refused_by_name(section, key, value):
+    with pytest.raises(ValueError, match=rf"\({section}\.{key}\)"):
+        Setup.from_dict(document(**{section: {key: value}}) | {"version": 2})
+
+
+def test_lines_to_leave_out_are_kept_short():
+    setup = Setup.from_dict(document(settings={"leave_out": "9 3 – 5"}) | {"version": 2})
+    assert setup.leaving_out([6, 11]).to_dict()["settings"]["leave_out"] == "3-6,9,11"
