@@ -7,7 +7,8 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array
-from rtr.models.model import Interval, Model, interval, row_blocks
+from rtr.limits import MAX_JACOBIAN_ENTRIES
+from rtr.models.model import DEFAULT_N, Interval, Model, interval, row_blocks
 from rtr.models.operators import Linear
 from rtr.models.points import Points
 from rtr.models.response import Scalar, make_response
@@ -19,6 +20,7 @@ EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
 _SYMMETRIC = 0.1
 #: A dip below the rim by this share of the range is more than noise.
 _DIP = 0.1
+_MOST_N = 200
 
 
 def abel_model(domain: Interval | None = None, *, centre: float | None = None) -> Model:
@@ -32,7 +34,6 @@ def abel_model(domain: Interval | None = None, *, centre: float | None = None) -
     return Abel(
         equation=EQUATION,
         domain=domain and interval(domain, "The domain"),
-        method="bayes",
         x_label="Radial profile x(r)",
         centre=None if centre is None else checks.number("The centre", centre, -math.inf),
     )
@@ -56,19 +57,24 @@ class Abel(Model):
             matrix[rows, 1:] += outer
         return Linear(matrix)
 
+    def default_n(self, points: Points) -> int:
+        """As fine as the data, since a projection keeps a sharp rim nearly sharp."""
+        assert self.domain is not None
+        radii = round((len(points.t) - 1) * np.ptp(self.domain) / np.ptp(points.t)) + 1
+        return min(max(radii, DEFAULT_N), _MOST_N, MAX_JACOBIAN_ENTRIES // len(points.t))
+
     def adapt(self, points: Points) -> tuple[Model, Points]:
         centre = _axis(points.t, points.y[0]) if self.centre is None else self.centre
         if centre and self.centre is None:
             points = points.noting(
                 f"The axis is taken at t = {centre:.6g}, about which the data are symmetric."
             )
-        reach = float(np.abs(points.t - centre).max())
         background = Scalar("background", "Background", unit_of(points.y_label))
         model = replace(
             self,
             centre=centre,
             bounds=(0.0 if _is_emission(points.t - centre, points.y[0]) else -math.inf, math.inf),
-            domain=self.domain or (0.0, reach),
+            domain=self.domain or (0.0, float(np.abs(points.t - centre).max())),
             response=make_response(["I + background"], {}, [background]),
             t_label=points.t_label or "Position",
             y_label=points.y_label or "Projection",

@@ -9,7 +9,7 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.limits import MAX_JACOBIAN_ENTRIES
-from rtr.models.model import Aim, Interval, Model, cell_edges, interval
+from rtr.models.model import DEFAULT_N, Aim, Interval, Model, cell_edges, interval
 from rtr.models.operators import Linear
 from rtr.models.points import Points
 from rtr.models.rough import SIGNIFICANT, Rough, redundancy, rough_fit
@@ -44,6 +44,7 @@ class Distribution(Model):
     """
 
     bounds: Interval = (0.0, math.inf)
+    method: str = "bayes"
     log_s: bool = True
     cost: int = 2
     s_unit: str = ""
@@ -127,7 +128,7 @@ class Distribution(Model):
 
     def default_n(self, points: Points) -> int:
         most = min(_MOST_N, MAX_JACOBIAN_ENTRIES // points.y.size)
-        return min(max(round(self.per_decade * self._decades) + 1, 32), most)
+        return min(max(round(self.per_decade * self._decades) + 1, DEFAULT_N), most)
 
     def length_scale(self) -> float:
         return _SMOOTH_DECADES / self._decades

@@ -96,7 +96,17 @@ def test_outliers_are_left_out_with_one_flag_and_the_setup_remembers_them(invert
     (tmp_path / "t1.txt").write_text("delay signal\n" + "".join(rows))
     code, out, _ = invert("t1.txt", "--model", "recovery", "--json")
     assert (code, json.loads(out)["converged"], json.loads(out)["outliers"]) == (1, False, [22])
-    invert("t1.txt", "--model", "recovery", "--drop-outliers", "--t-range", "1.1", "1e4", "--save-setup", "t1.json")
+    invert(
+        "t1.txt",
+        "--model",
+        "recovery",
+        "--drop-outliers",
+        "--t-range",
+        "1.1",
+        "1e4",
+        "--save-setup",
+        "t1.json",
+    )
     code, out, _ = invert("t1.json", "--json")
     assert code == 0
     assert [each["lines"] for each in json.loads(out)["left_out"]] == [[22], [2]]
@@ -116,7 +126,15 @@ def test_the_band_of_bayes_and_the_summary_are_in_every_output(invert):
 def test_two_columns_are_fitted_by_two_kernels(invert, tmp_path):
     data = EXAMPLES["impedance"].data
     pd.DataFrame({"f": data.t, "one": data.y, "two": data.y2}).to_csv(tmp_path / "z.csv", index=False)
-    words = ["z.csv", "--kernel", "x/(1+(w*t*10^s)^2)", "--kernel2", "x*w*t*10^s/(1+(w*t*10^s)^2)", "--lower", "0"]
+    words = [
+        "z.csv",
+        "--kernel",
+        "x/(1+(w*t*10^s)^2)",
+        "--kernel2",
+        "x*w*t*10^s/(1+(w*t*10^s)^2)",
+        "--lower",
+        "0",
+    ]
     words += ["--constants", "w=2*pi", "--domain", "-5", "1", "--response", "R+I", "--response2", "I-L*w*t"]
     assert "--y2-column" in invert(*words)[2]
     code, out, err = invert(*words, "--y2", "two", "--fit-csv")

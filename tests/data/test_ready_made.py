@@ -109,8 +109,7 @@ def test_every_method_solves_a_ready_made_model_and_gets_an_honest_interval():
     inversions = run_setup(Setup.from_dict(document))
     assert all(inversions[method].converged for method in ("rtr", "artr", "bayes"))
     assert all(found.x.min() >= 0 for found in inversions.values())
-    # Standard TR fits the noise.
-    means = [found.summary["log_mean"] for method, found in inversions.items() if method != "tr"]
+    means = [inversions[method].summary["log_mean"] for method in ("rtr", "rlm", "artr", "irgnm", "bayes")]
     assert all(mean.lower < 250 < mean.upper for mean in means)
 
 
