@@ -23,7 +23,8 @@
       if (!href || href === written) return dash_clientside.no_update;
       clearTimeout(timer);
       written = null;
-      return dash_clientside.gate.ask("route", { address: href.slice(location.origin.length + base.length), at: Date.now() });
+      const { pathname, search } = new URL(href, location.origin + base);
+      return dash_clientside.gate.ask("route", { address: pathname.slice(base.length) + search, at: Date.now() });
     },
     arrive({ page, title }) {
       if (page) document.title = `${title} · rtr`;

@@ -11,7 +11,8 @@
   async begin() {
     dash_clientside.page.notice("Exporting…", 60);
     await dash_clientside.gate.idle();
-    return { link: location.search && location.href, at: Date.now() };
+    const store = `${document.querySelector(".page").id.replace("page-", "")}-export`;
+    dash_clientside.set_props(store, { data: { link: location.search && location.href, at: Date.now() } });
   },
 
   /** A single image is saved at once. Several go back to the server, to be packed with their tables. */

@@ -32,7 +32,9 @@
     },
     source: (source) => put("source", source),
     compared: (setup) => put("compared", setup),
-    values: (opened) => put("values", opened && { ...dash_clientside.requests.values(() => true), "data-opened": opened }),
+    values(opened) {
+      if (opened) put("values", { ...dash_clientside.requests.values(() => true), "data-opened": opened });
+    },
     measurement: (problem) => (problem === "data" ? get("compared") : dash_clientside.no_update),
   };
 })();

@@ -34,12 +34,19 @@
     }, true);
   }
 
-  // Nor does it label dropdowns and sliders for screen readers. controls.css starts this when one appears.
+  // Nor do its controls suit screen readers as they are. controls.css starts this when one appears.
   addEventListener("animationstart", ({ animationName, target }) => {
     if (animationName !== "unlabelled") return;
-    target.tabIndex = 0;
     if (target.role === "slider") target.ariaLabel = target.closest(".slider").dataset.label;
-    else target.setAttribute("aria-labelledby", `${target.id}-label ${target.id}-value`);
+    else if (target.matches("button")) {
+      target.tabIndex = 0;
+      target.setAttribute("aria-labelledby", `${target.id}-label ${target.id}-value`);
+    } else {
+      // A switch is a plain checkbox, and no option in a list.
+      const asCheckbox = () => Object.assign(target, { role: null, ariaSelected: null });
+      target.parentElement.role = null;
+      new MutationObserver(asCheckbox).observe(asCheckbox(), { attributeFilter: ["class"] });
+    }
   });
 
   return { screen, theme, notice };

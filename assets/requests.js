@@ -15,8 +15,9 @@
     if (wasMoved) values[name] = toText(now);
     const text = values[name] || inputs[`${name}.placeholder`];
     document.querySelector(`#${slider} [role=slider]`)?.setAttribute("aria-valuetext", text);
+    if (wasMoved) return [unchanged, text];
     const wanted = toPosition(Number(text.replace(",", ".")));
-    if (wasMoved || Number.isNaN(wanted) || toText(now) === toText(wanted)) return [unchanged, wasMoved ? text : unchanged];
+    if (Number.isNaN(wanted) || toText(now) === toText(wanted)) return [unchanged, unchanged];
     return [Math.min(Math.max(wanted, states[`${slider}.min`]), states[`${slider}.max`]), unchanged];
   }
 

@@ -2,7 +2,7 @@
 (window.dash_clientside ??= {}).scrubber = (() => {
   const PLAY_STEPS = 50;
   let shown = { frames: {} };
-  let scrubbed = false;
+  let wasScrubbed = false;
 
   const lastOf = (pick) => Math.max(0, ...Object.values(shown.frames).map(pick));
 
@@ -21,34 +21,38 @@
   }
 
   return {
+    /** Decides which iteration is shown, and whether the play goes on. */
     move(answer, position, _play, _tick, _stop, iteration, paused) {
-      const { no_update: unchanged, callback_context: context } = dash_clientside;
-      const cause = context.triggered_id;
+      const { no_update: unchanged, callback_context: { triggered_id: cause } } = dash_clientside;
       let [k, playing] = [iteration ?? null, !paused];
       if (cause === "compare-taken") {
         if (!answer?.frames) return unchanged;
         if (answer.visit === shown.visit && answer.solved !== shown.solved) [k, playing] = [null, false];
-        shown = { ...answer, frames: structuredClone(answer.frames) };
+        shown = structuredClone(answer);
       }
       const [last, stop] = [lastOf((run) => run.iterations.at(-1)), lastOf((run) => run.stop)];
-      if (cause === "scrubber" || cause === "to-stop") [k, playing] = [cause === "scrubber" ? position : null, false];
-      if (cause === "play") [k, playing] = [playing || (k !== null && k < last) ? k : 0, !playing];
+      if (cause === "scrubber") [k, playing] = [position, false];
+      if (cause === "to-stop") [k, playing] = [null, false];
+      if (cause === "play" && !playing && (k ?? last) >= last) k = 0;
+      if (cause === "play") playing = !playing;
       if (cause === "ticker") k = (k ?? last) + Math.ceil(last / PLAY_STEPS);
       if (k !== null && k >= last) [k, playing] = [last === stop ? null : last, false];
       const words = k === null ? "at the stop" : `iteration ${k} of ${last}`;
       document.querySelector(".scrubber")?.toggleAttribute("data-scrubbed", k !== null);
       document.querySelector("#scrubber [role=slider]")?.setAttribute("aria-valuetext", words);
-      const isStill = k === null && iteration == null && playing === !paused;
-      const [first, ...rest] = [k, words, !playing, playing ? "Pause" : "Play"].map((value) => (isStill ? unchanged : value));
-      return [first, k ?? stop, Math.max(last, 1), ...rest];
+      const staysAtStop = k === null && iteration == null;
+      return [staysAtStop ? unchanged : k, k ?? stop, Math.max(last, 1), words, !playing, playing ? "Pause" : "Play"];
     },
+    /** Returns each graph's figure, and whether it can change without a redraw, which a heat map cannot. */
     draw(iteration, _inside, figures) {
-      const k = iteration ?? null;
-      const isDue = (figure) => (scrubbed || k !== null) && figure.data.some(({ meta }) => meta);
-      const moved = figures.map((figure) => isDue(figure) && { ...figure, data: figure.data.map((trace) => at(trace, k)) });
-      scrubbed = k !== null;
       const { no_update: unchanged } = dash_clientside;
-      return [moved.map((figure) => figure || unchanged), moved.map((figure) => (figure ? !figure.data[0].z : unchanged))];
+      const k = iteration ?? null;
+      const due = figures.map((figure) => (wasScrubbed || k !== null) && figure.data.some(({ meta }) => meta));
+      wasScrubbed = k !== null;
+      return [
+        figures.map((figure, i) => (due[i] ? { ...figure, data: figure.data.map((one) => at(one, k)) } : unchanged)),
+        figures.map((figure, i) => (due[i] ? !figure.data[0].z : unchanged)),
+      ];
     },
   };
 })();

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, set_props
-from dash.exceptions import PreventUpdate
 
 from callbacks.gate import describe, in_browser
 from layouts import ids
@@ -34,6 +33,10 @@ class Bundle(NamedTuple):
 
 
 def register(app: Dash) -> None:
+    # It waits for the page to be at rest, and then fills that page's `export` store.
+    app.clientside_callback(
+        in_browser("images.begin"), Input(ids.EXPORT_ALL, "n_clicks"), prevent_initial_call=True
+    )
     app.clientside_callback(
         in_browser("images.choose"),
         Output(ids.CHOSEN_PANEL, "data"),
@@ -75,12 +78,6 @@ def register(app: Dash) -> None:
 
 def register_all(app: Dash, channel: Channel, bundle: Callable[..., Bundle], *state: State) -> None:
     """Wires "Export all" for a page. `bundle` takes the panels on show, by graph, and the `state`."""
-    app.clientside_callback(
-        in_browser("images.begin"),
-        Output(channel.export, "data"),
-        Input(ids.EXPORT_ALL, "n_clicks"),
-        prevent_initial_call=True,
-    )
 
     @app.callback(
         Output(ids.ORDER, "data", allow_duplicate=True),
@@ -91,8 +88,6 @@ def register_all(app: Dash, channel: Channel, bundle: Callable[..., Bundle], *st
         on_error=refuse,
     )
     def order_all(begun: dict[str, Any], figures: list[Figure], *values: Any) -> dict[str, Any]:
-        if not begun:  # the page has only been mounted
-            raise PreventUpdate
         shown = panels_on_show(figures)
         if not shown:
             raise ValueError("There is nothing to export yet")

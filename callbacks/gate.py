@@ -72,9 +72,7 @@ def gated(
             receipt = answer.get("receipt", {})
             usual = {"ticket": request.get("ticket"), "state": "partial" if "again" in receipt else "ready"}
             answer["receipt"] = usual | receipt
-            return {
-                name: answer.get(name, _unchanged(ctx.outputs_grouping[name])) for name in outputs | receipts
-            }
+            return only(answer)
 
     return register
 
@@ -129,5 +127,9 @@ def _raise_if_gone() -> None:
         raise Abandoned
 
 
-def _unchanged(outputs: Any) -> Any:
-    return [no_update] * len(outputs) if isinstance(outputs, list) else no_update
+def only(values: dict[str, Any]) -> dict[str, Any]:
+    """The answer of a callback with named outputs, which leaves those not in `values` as they are."""
+    return {
+        name: values.get(name, [no_update] * len(output) if isinstance(output, list) else no_update)
+        for name, output in ctx.outputs_grouping.items()
+    }

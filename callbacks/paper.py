@@ -23,7 +23,7 @@ from rtr.studies.export import csv_text
 from rtr.studies.settings import read_setting
 
 _STAGES = ("claims", "tables", "figures")
-_SEED = State(PAPER.drawn, "data")
+_SEED = State(PAPER.drawn, "data", allow_optional=True)
 
 
 def register(app: Dash) -> None:

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx
 from dash.exceptions import PreventUpdate
 
 from callbacks import drawing, exports, links
-from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, reporting_to, section
+from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, only, section
 from layouts import ids
 from layouts.board import tiles
 from layouts.ids import SWEEP
@@ -62,15 +62,19 @@ def register(app: Dash) -> None:
             "messages": Output(SWEEP.messages, "children"),
             "meter": Output(SWEEP.meter, "children"),
         },
-        inputs={"taken": Input(SWEEP.taken, "data")},
-        state={"drawn": State(SWEEP.drawn, "data"), "screen": State(ids.SCREEN, "data")},
-        on_error=reporting_to(SWEEP.messages),
+        # Not its data: Dash would wait for the next piece, which is always on its way.
+        inputs={"_": Input(SWEEP.taken, "modified_timestamp")},
+        state={
+            "taken": State(SWEEP.taken, "data"),
+            "drawn": State(SWEEP.drawn, "data"),
+            "screen": State(ids.SCREEN, "data"),
+        },
     )
-    def draw(taken: Any, drawn: Any, screen: dict[str, Any]) -> dict[str, Any]:
+    def draw(_: int, taken: Any, drawn: Any, screen: dict[str, Any]) -> dict[str, Any]:
         if not taken:
             raise PreventUpdate
         if "failed" in taken:
-            raise ValueError(taken["failed"])
+            return only({"messages": messages([taken["failed"]])})
         plan, rows, complaints = _read(taken)
         summary = sweeps.summarize(plan.frame(rows))
         rates = sweeps.fitted_rates(summary) if list(plan.axes) == ["delta"] else None

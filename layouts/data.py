@@ -99,7 +99,7 @@ def _source(form: Form) -> html.Div:
     choosing += map(form.control, ("decimal", "encoding", "skip_unusable"))
     table = folded(
         "Table and columns",
-        html.Div(id=ids.DATA_PREVIEW, className="read"),
+        html.Div(id=ids.DATA_PREVIEW),
         html.Div(choosing, id="data-choices", className="toolbar"),
         id=ids.DATA_TABLE,
         hidden=True,

@@ -18,13 +18,12 @@ def source_line(name: str, detail: str) -> html.P:
     return html.P([html.Strong(name), f" · {detail}"])
 
 
-def what_was_read(name: str, loaded: Loaded) -> html.P:
-    names = loaded.table.names
-    used = ", ".join(f"{_ROLES[role]}: {names[number - 1]}" for role, number in loaded.columns.items())
-    return source_line(name, " · ".join(filter(None, [loaded.table.summary.removeprefix(f"{name}: "), used])))
+def what_was_read(name: str, loaded: Loaded) -> list[html.P]:
+    summary = loaded.table.summary.removeprefix(f"{name}: ")
+    return [source_line(name, summary), html.P(" ".join(loaded.notes), className="aside")]
 
 
-def preview(loaded: Loaded) -> list[Any]:
+def preview(loaded: Loaded) -> html.Div:
     """The first rows and the last, as numbers, with the chosen columns marked."""
     table, roles = loaded.table, {number - 1: _ROLES[role] for role, number in loaded.columns.items()}
     columns = sorted({*range(min(len(table.names), _PREVIEW_COLUMNS)), *roles})
@@ -43,10 +42,7 @@ def preview(loaded: Loaded) -> list[Any]:
     if last >= _PREVIEW_ROWS:
         body.insert(-1, html.Tr(html.Td("⋮", colSpan=len(columns) + 1, className="gap")))
     shown = html.Table([html.Thead(html.Tr([html.Th("Line"), *head])), html.Tbody(body)], className="preview")
-    return [
-        scrolling("What was read", shown),
-        html.Ul([html.Li(note) for note in loaded.notes], className="aside"),
-    ]
+    return scrolling("What was read", shown)
 
 
 def welcome() -> list[Any]:

@@ -34,11 +34,10 @@ def gate(channel: Channel) -> list[Any]:
 
 
 def board_slot(channel: Channel) -> list[Any]:
-    """Where a channel's figures go, the record of what is drawn there, and the trigger of their export."""
+    """Where a channel's figures go, and the record of what is drawn there."""
     return [
         html.Div(id=channel.board, className="board"),
         dcc.Store(id=channel.drawn),
-        dcc.Store(id=channel.export),
     ]
 
 

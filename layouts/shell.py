@@ -39,6 +39,7 @@ def shell(base: str) -> html.Div:
             dcc.Store(id=ids.BASE, data=base),
             dcc.Download(id=ids.DOWNLOAD),
             *(dcc.Store(id=name) for name in stores),
+            *(dcc.Store(id=channel.export) for channel in (ids.COMPARE, ids.PAPER, ids.SWEEP, ids.DATA)),
             *gate(ids.ROUTE),
             # Here, so that a sweep goes on while another page is in view.
             *gate(ids.SWEEP),

@@ -102,7 +102,7 @@ class Setting:
     def read(self, value: Any, place: str = "") -> Any:
         """The clean value. A blank one is the default, except in free text and a list of choices."""
         can_be_empty = self.kind is tuple or (self.kind is str and self.options is None and self.default)
-        if is_blank(value) and not (can_be_empty and isinstance(value, str)):
+        if value is self.default or (is_blank(value) and not (can_be_empty and isinstance(value, str))):
             return self.default
         subject = self.words.subject + (f" ({place}.{self.name})" if place else "")
         if place and self.kind in (int, float) and isinstance(value, str) and "," in value:

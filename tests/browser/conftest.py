@@ -1,5 +1,6 @@
 import io
 import os
+import time
 import zipfile
 
 import pytest
@@ -68,8 +69,8 @@ class Dashboard:
     def ranges(self, key, letter="x"):
         """Of each subplot, as drawn."""
         return self.page.locator(f"[data-figure={key}] .js-plotly-plot").evaluate(
-            """(plot, letter) => Object.keys(plot._fullLayout).filter((name) => name.startsWith(`${letter}axis`))
-                 .map((name) => plot._fullLayout[name].range)""",
+            """({ _fullLayout: drawn }, letter) =>
+                 Object.keys(drawn).filter((n) => n.startsWith(`${letter}axis`)).map((n) => drawn[n].range)""",
             letter,
         )
 
@@ -91,7 +92,8 @@ class Dashboard:
         self.wait(name)
 
     def until(self, condition):
-        for _ in range(1200):
+        end = time.monotonic() + 40
+        while time.monotonic() < end:
             if condition():
                 return
             self.page.wait_for_timeout(50)

@@ -18,7 +18,8 @@ def test_axe_finds_nothing_in_either_theme_and_nothing_spills_at_any_width(app, 
             "#data-file input", {"name": "a", "mimeType": "text/plain", "buffer": b"1,2\n2,3\n4,5"}
         )
         app.wait(name, "read")
-        assert Axe().run(app.page, context={"exclude": [".plot svg"]}).violations_count == 0
+        found = Axe().run(app.page, context={"exclude": [".plot svg"]})
+        assert found.violations_count == 0, found.generate_report()
         app.changes(lambda: app.choose("data-example", "Synthetic echo decay"), "data")
     else:
         app.open(PAGES[name], name)

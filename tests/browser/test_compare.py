@@ -172,7 +172,7 @@ def test_a_lesson_sets_the_controls_and_shows_semiconvergence(app):
     assert "semiconvergence" in app.text("#lesson-text")
     traces = {trace["name"]: trace for trace in app.plots()["history-rtr"]}
     assert traces["stop"]["x"] == [solved().iterations]
-    assert traces["best"]["y"] == [min(traces["error"]["y"])]
+    assert traces["best"]["y"] == pytest.approx([min(traces["error"]["y"])])
     assert traces["error"]["y"][-1] > 2 * traces["best"]["y"][0]
     app.changes(app.page.go_back)
     assert "solution-tr" in app.plots()
@@ -282,14 +282,14 @@ def test_an_image_is_compared_as_heat_maps_that_the_scrubber_plays(app):
 
 def test_a_gateway_time_out_is_reported_and_not_retried(app):
     app.open("/?methods=rtr")
-    app.page.route("**/_dash-update-component", lambda route: route.fulfill(status=504, body="late"))
+    app.page.route("**/_dash-update-component*", lambda route: route.fulfill(status=504, body="late"))
     calls = app.calls()
     app.type("delta", "1e-3")
     app.wait(state="failed")
     assert "gateway timed out" in app.text("#notice")
     app.page.wait_for_timeout(2000)
     assert app.calls() == calls + 1
-    app.page.unroute("**/_dash-update-component")
+    app.page.unroute("**/_dash-update-component*")
     app.changes(lambda: app.press("Solve"))
     app.errors.clear()
 

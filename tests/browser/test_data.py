@@ -45,7 +45,7 @@ def test_a_continental_file_is_solved_exported_and_survives_reloads_and_bad_edit
     open_page(app)
     upload(app, "=Glätscher <1>.csv", "\r\n".join(["Messung März", f"Länge;{LABEL}", *rows]).encode("cp1252"))
     app.wait("data", "read")
-    assert "t: Länge" in app.text("#data-read")
+    assert "t: Länge" in app.text("#data-preview")
     app.until(lambda: app.page.text_content("[data-figure=fit] .ytitle") == LABEL)
     assert not app.page.is_visible("#data-density")
     app.choose("data-kind", "Basin gravity")
@@ -208,7 +208,7 @@ def test_an_upload_kept_by_a_released_page_opens_whole(app, record):
         app.choose("data-example", "My own: survey.csv")
     expected = depth("artr")
     app.until(lambda: curve(app, "Adaptive RTR") == expected)
-    assert "y: Anomaly" in app.text("#data-read")
+    assert "y is column 3 ('Anomaly')" in app.text("#data-read")
     assert app.page.input_value("#data-pasted") == "1 2"
 
 

@@ -35,7 +35,8 @@ def inside(visitor):
 
 
 def swept(visitor):
-    visitor.call("sweep-taken.data", visitor.ask("sweep", {"values": visitor.values()}))
+    visitor.properties["sweep-taken.data"] = visitor.ask("sweep", {"values": visitor.values()})
+    visitor.call("sweep-taken.modified_timestamp", 1)
 
 
 def with_example(visitor, name):
