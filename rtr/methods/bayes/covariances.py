@@ -35,7 +35,7 @@ def covariance_root(axes: tuple[Array, ...], kind: int, length: float) -> Array:
 
 @lru_cache(maxsize=128)
 def _root(positions: bytes, kind: int, length: float) -> Array:
-    """Cholesky's factor with pivoting would do as well, but eigenvectors come sorted by size."""
+    """The scaled eigenvectors, the largest last, with signs that do not depend on LAPACK."""
     axis = np.frombuffer(positions)
     values, vectors = np.linalg.eigh(CORRELATIONS[kind](np.abs(axis[:, np.newaxis] - axis) / length))
     kept = values > _NEGLIGIBLE * values[-1]

@@ -11,10 +11,10 @@ from rtr.methods.bayes.gaussian import Posterior, Prior
 from rtr.methods.bayes.nodes import Linear, Nodes
 
 _STEPS = 8
-#: How far a step may go, from no damping to the strongest.
+#: How far a step may go, in heights of the first solution, from no damping to the strongest.
 _REACHES = (math.inf, *(0.1 * 3.0 ** -np.arange(8)))
-#: The descent ends when a step promises less than the first of f, or gains less than the second.
-_SETTLED, _STUCK = 0.2, 0.05
+#: The descent ends when f can fall by less than the first, or a step gains under this share of that.
+_SETTLED, _STUCK = 0.2, 0.1
 
 
 class Trial(NamedTuple):
@@ -42,16 +42,16 @@ def find_mode(nodes: Nodes, prior: Prior, linear: Linear, weights: Array, promis
             break
         nearer = _attempt(nodes, prior, _damped(nodes, prior, linear, reach))
         best = nearer if nearer.cost < best.cost else best
-    return _descend(nodes, prior, best)
+    return _descend(nodes, prior, best, _STUCK)
 
 
 def refit(nodes: Nodes, values: Array, point: Point, freedom: Array) -> Mode:
     """Fit the data better, with a prior that is centred on `values` and has the root `freedom`."""
-    return _descend(nodes, Prior(values, freedom), Trial(values, point, nodes.misfit(point)))
+    return _descend(nodes, Prior(values, freedom), Trial(values, point, nodes.misfit(point)), 0.0)
 
 
-def _descend(nodes: Nodes, prior: Prior, trial: Trial) -> Mode:
-    """Levenberg-Marquardt steps."""
+def _descend(nodes: Nodes, prior: Prior, trial: Trial, stuck: float) -> Mode:
+    """Levenberg-Marquardt steps, until one gains at most the share `stuck` of what was promised."""
     damping = 0
     for step in range(_STEPS + 1):
         linear = nodes.linearize(trial.values, trial.point, nodes.slope(trial.point))
@@ -64,7 +64,7 @@ def _descend(nodes: Nodes, prior: Prior, trial: Trial) -> Mode:
             weights = _damped(nodes, prior, linear, _REACHES[damping]) if damping else goal
             better = _attempt(nodes, prior, weights)
             damping += 1
-        if not better.cost < trial.cost - _STUCK:
+        if not better.cost < trial.cost - stuck * (trial.cost - promised):
             break
         trial, damping = better, max(damping - 2, 0)
     return Mode(trial.values, trial.point, linear, -trial.cost / 2 - posterior.log_determinant)
@@ -77,8 +77,4 @@ def _attempt(nodes: Nodes, prior: Prior, weights: Array) -> Trial:
 
 
 def _damped(nodes: Nodes, prior: Prior, linear: Linear, reach: float) -> Array:
-    """The mode if c had also been measured where F is linearized, with an rms error of `reach` heights."""
-    weight = 1 / (reach * nodes.height * math.sqrt(linear.origin.size))
-    matrix = np.vstack([linear.matrix, weight * np.eye(linear.origin.size)])
-    data = np.concatenate([linear.data, weight * linear.origin])
-    return Posterior(prior, linear._replace(matrix=matrix, data=data)).mode(nodes.box)[0]
+    return Posterior(prior, linear.tethered(reach * nodes.height)).mode(nodes.box)[0]

@@ -8,7 +8,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.core.objective import Point
 from rtr.methods.bayes.average import Average, average
-from rtr.methods.bayes.descent import refit
+from rtr.methods.bayes.descent import Mode, refit
 from rtr.methods.bayes.features import Features, jumps, peaks
 from rtr.methods.bayes.nodes import Nodes, NotFiniteError
 from rtr.methods.bayes.passes import Fit, evidence_of, fit_family, fit_jumps
@@ -19,8 +19,12 @@ from rtr.methods.bayes.smooth import Smooth
 _ODDS_OF_JUMPS, _ODDS_OF_PEAKS = 0.6, 1 / 3
 #: A distribution that rests on a bound has jumps far more rarely.
 _ODDS_OF_RESTING_JUMPS = 0.02
+#: The lead in log evidence that it takes to claim jumps in words.
+_CLEAR_LEAD = math.log(1.5)
 #: The band's width in standard deviations.
 _BAND_WIDTH = 3.3
+#: An average whose residual is this many times the limit owes too much to the linear model.
+_FAR_MISS = 10.0
 #: To fit the data, the average may move by these multiples of the posterior's spread, in turn.
 _LEEWAYS = (0.3, 1, 3)
 #: If it misses the limit by under this factor, it goes these shares of the way to the first solution.
@@ -39,15 +43,22 @@ def estimate(nodes: Nodes, first: Point, limit: float) -> Estimate | None:
     """The average, with a residual norm of at most `limit`. None if no prior comes that close."""
     fits, floor = _fit_families(nodes, first)
     mixture = average(nodes, fits)
-    fitting = _fitting(nodes, mixture, first, limit)
+    fitting = _fitting(nodes, mixture, max(fits, key=evidence_of).mode, first, limit)
     if fitting is None:
         return None
     values, point = fitting
     lower = np.minimum(values, mixture.mean) - mixture.below
     upper = np.maximum(values, mixture.mean) + mixture.above
     draws = floor.centre(mixture.draws, values) if floor else mixture.draws + (values - mixture.mean)
-    favoured = max(fits, key=evidence_of).ranking.words
-    return Estimate(point, nodes.expand(lower), nodes.expand(upper), nodes.expand(draws), favoured)
+    margin = np.abs(nodes.detail)  # no prior has weighed it
+    band = nodes.expand(lower, -margin), nodes.expand(upper, margin)
+    return Estimate(point, *band, nodes.expand(draws), _favoured(fits))
+
+
+def _favoured(fits: list[Fit]) -> str:
+    """The best family's words. A jump is a strong claim, and is made only with a clear lead."""
+    claims = {fit.ranking.words: fit.log_evidence for fit in fits}
+    return max(claims, key=lambda words: claims[words] - (_CLEAR_LEAD if "jump" in words else 0))
 
 
 def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Floor | None]:
@@ -86,14 +97,19 @@ def _hedged(mixture: Average, first: Array) -> Array:
     return mixture.mean + share * np.clip(gap, -mixture.below, mixture.above)
 
 
-def _fitting(nodes: Nodes, mixture: Average, first: Point, limit: float) -> tuple[Array, Point] | None:
+def _fitting(
+    nodes: Nodes, mixture: Average, best: Mode, first: Point, limit: float
+) -> tuple[Array, Point] | None:
     """The average, moved as far as it takes to fit the data.
 
-    For a nonlinear F, an average of solutions that fit need not fit itself; a move within the posterior's
-    spread mends that. And the noise may by chance exceed the limit, which the first solution has met.
+    For a nonlinear F, an average of solutions that fit need not fit itself. A move within the posterior's
+    spread mends a small miss, and the mode of the `best` prior replaces an average that is far off. The
+    noise may also exceed the limit by chance, and then only the first solution is known to meet it.
     """
     values = _hedged(mixture, nodes.first)
     point = nodes.at(values)
+    if point.norm > _FAR_MISS * limit:
+        values, point = best.values, best.point
     spread = (mixture.draws - values).T / math.sqrt(len(mixture.draws))
     for leeway in _LEEWAYS:
         if point.norm <= limit:

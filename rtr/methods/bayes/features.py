@@ -24,6 +24,8 @@ _PEAK_TWEAKS = (0.1, 0.04, 0.012, 0.003)
 #: The backgrounds' sizes, in heights of the first solution. The curves are Matérn 5/2.
 _SLOPE = 1.2
 _CURVE_KIND, _CURVE_LENGTH, _CURVE_AMPLITUDES = 2, 0.3, (0.01, 0.03, 0.1, 0.3, 1.0)
+#: Further terms of a curve hold less than a millionth of its variance.
+_CURVE_TERMS = 32
 #: The prior weights of no background, the slope and each curve.
 _BACKGROUND_WEIGHTS = np.array([0.48, 0.32, 0.04, 0.04, 0.04, 0.04, 0.04])
 
@@ -68,7 +70,7 @@ class Features:
         self._nodes, self._shapes = nodes, shapes
         self._columns = nodes.height * centred(shapes.columns)
         self._mean = np.full(nodes.first.size, nodes.first.mean())
-        curve = centred(covariance_root(nodes.axes, _CURVE_KIND, _CURVE_LENGTH))
+        curve = centred(covariance_root(nodes.axes, _CURVE_KIND, _CURVE_LENGTH)[:, -_CURVE_TERMS:])
         self._backgrounds = [
             (nodes.height * slopes(nodes), (0.0, _SLOPE)),
             (nodes.height * curve, _CURVE_AMPLITUDES),

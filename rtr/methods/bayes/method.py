@@ -56,7 +56,7 @@ class Bayes(AdaptiveTrustRegion):
         axes = _checked_axes(self.parameters.axes)
         first = objective.at(result.x)
         noise = level / math.sqrt(first.residual.size)
-        nodes = Nodes(objective, axes, self.parameters.x0, first.x, noise, deadline)
+        nodes = Nodes(objective, axes, self.parameters.x0, first, noise, deadline)
         if max(first.residual.size * nodes.first.size, DRAWS * first.x.size) > _MOST_ENTRIES:
             raise NotApplicableError("the problem is too large")
         if not nodes.size:

@@ -17,9 +17,9 @@ from rtr.core.objective import Objective, Point
 Integers = NDArray[np.int64]
 
 #: The most nodes along each axis, by the number of axes.
-MOST_NODES = {1: 256, 2: 32}
-#: With bounds, each draw solves a problem whose cost is cubic in the nodes.
-_MOST_BOUNDED_NODES = 180
+MOST_NODES = {1: 192, 2: 32}
+#: The detail is kept if the first solution's residual is this many times larger without it.
+_COARSE = 1.05
 #: A direction is dropped if a change of x by its own size moves the data by less than this many σ.
 _UNINFORMED = 1e-3
 #: Prior heights are at least this share of x's size, even if the first solution is flat.
@@ -34,6 +34,12 @@ class Linear(NamedTuple):
     rest: float
     origin: Array
 
+    def tethered(self, reach: float) -> "Linear":
+        """As if c had also been measured to be the origin, so that an rms distance `reach` adds 1 to χ²."""
+        weight = 1 / (reach * math.sqrt(self.origin.size))
+        matrix = np.vstack([self.matrix, weight * np.eye(self.origin.size)])
+        return self._replace(matrix=matrix, data=np.concatenate([self.data, weight * self.origin]))
+
 
 class NotFiniteError(ArithmeticError):
     """F or its Jacobian is not finite where it is needed."""
@@ -44,9 +50,11 @@ class OutOfTimeError(Exception):
 
 
 class Nodes:
-    """x = xₐ + P(c − cₐ): the first solution xₐ, changed by values interpolated linearly from nodes.
+    """x = Pc + detail, with P the linear interpolation from the nodes. On a small grid, x = c.
 
-    On a small grid every point is a node, and x = c. `noise` is the σ of one entry of the residual.
+    Where the data show more than the nodes can, the `detail` is what the first solution xₐ has between
+    them. A bounded 1-D x has none, since it would stay behind where x sinks to its bound.
+    `noise` is the σ of one entry of the residual.
     `start`, `first` and `box` hold x₀, xₐ and the bounds at the nodes.
     """
 
@@ -55,21 +63,21 @@ class Nodes:
         objective: Objective,
         axes: tuple[Array, ...],
         start: Array,
-        first: Array,
+        point: Point,
         noise: float,
         deadline: float,
     ) -> None:
-        self._objective = objective
+        self._objective, first = objective, point.x
         self._noise, self._deadline = noise, deadline
-        most = min(MOST_NODES[len(axes)], _MOST_BOUNDED_NODES if objective.box else math.inf)
-        kept = [_spread(axis.size, int(most)) for axis in axes]
+        kept = [_spread(axis.size, MOST_NODES[len(axes)]) for axis in axes]
         self.axes = tuple(axis[indices] for axis, indices in zip(axes, kept, strict=True))
         self._chosen = np.ravel_multi_index(np.ix_(*kept), [axis.size for axis in axes]).ravel()
         self.start, self.first = start[self._chosen], first[self._chosen]
-        self._hats = None
+        self._hats, self.detail = None, np.zeros(first.size)
         if self.first.size < first.size:
             self._hats = sparse.csr_array(reduce(sparse.kron, map(_hats, axes, kept)))
-            self._detail = first - self._hats @ self.first if len(axes) > 1 or not objective.box else 0.0
+            if not (objective.box and len(axes) == 1) and self.at(self.first).norm > _COARSE * point.norm:
+                self.detail = first - self._hats @ self.first
         self.size = max(norm2(self.first) / math.sqrt(self.first.size), float(np.ptp(self.first)))
         self.height = max(float(np.ptp(self.first)), _LEAST_HEIGHT * self.size)
         self.box = None
@@ -82,9 +90,9 @@ class Nodes:
         if time.monotonic() > self._deadline:
             raise OutOfTimeError
 
-    def expand(self, values: Array) -> Array:
-        """x within its bounds, for one c or for one a row."""
-        x = values if self._hats is None else (self._hats @ values.T).T + self._detail
+    def expand(self, values: Array, margin: Array | float = 0.0) -> Array:
+        """x plus a margin, within its bounds, for one c or for one a row."""
+        x = values if self._hats is None else (self._hats @ values.T).T + self.detail + margin
         return self._objective.box.clip(x) if self._objective.box else x
 
     def at(self, values: Array) -> Point:

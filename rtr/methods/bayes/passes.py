@@ -16,12 +16,14 @@ _PASSES = 5
 #: less than the second has ranked the priors well enough, and by more than the third has misplaced a jump.
 _SETTLED, _WELL_PREDICTED, _MISPLACED = 0.2, 0.5, 100.0
 #: If it is still off by this much in the end, so many runners-up are fitted one by one.
-_DOUBTFUL, _RUNNERS_UP = 3.0, 4
+_DOUBTFUL, _RUNNERS_UP = 3.0, 3
 #: A family that is this far behind after a pass gets no other.
 _HOPELESS = 100.0
-#: Unless the slope changes by less than this share, a well predicted pass may still be a local optimum.
-_MILD = 0.05
-#: The first search for jumps allows for an error of the linear model: this share of a jump's response.
+#: F curves strongly if its slope changes by this many times its size.
+_WILD = 1.0
+#: The halfway slope lets the first solution pass too, so the ranking then prefers what lies this near.
+_REACH = 0.1
+#: The first search for jumps then allows for an error of the linear model: this share of a jump's response.
 _LINEAR_ERROR = 0.01
 
 
@@ -67,27 +69,42 @@ def fit_family(nodes: Nodes, family: Family, linear: Linear, rival: float = -mat
 def fit_jumps(nodes: Nodes, family: Family, linear: Linear, slope: Array) -> Fit | None:
     """An x with jumps lies far from the smooth first solution, and F may have no slope on a plateau.
 
-    So the first pass only finds a place to linearize, and later ones take the slope halfway there.
+    So each later pass takes the slope halfway between the two. Where F curves strongly, the first pass
+    allows for more noise and only finds a place to linearize, and a well predicted pass is not the last.
     """
     best = None
-    response = nodes.height * norm2(np.abs(slope).sum(axis=1)) / math.sqrt(len(slope))
-    noise = max(1.0, _LINEAR_ERROR * response)
-    blurred = Linear(linear.matrix / noise, linear.data / noise, linear.rest / noise**2, linear.origin)
     with suppress(NotFiniteError):
-        fit = _follow(nodes, family.rank(blurred), blurred)
+        if is_wild := _curves_strongly(nodes, slope):
+            linear = _blurred(nodes, linear, slope)
+        fit = _follow(nodes, family.rank(linear), linear)
+        best = None if is_wild else fit
         for _ in range(_PASSES):
+            if abs(fit.shortfall) < _WELL_PREDICTED and not is_wild:
+                break
             mode = _slide(nodes, fit) if fit.shortfall > _MISPLACED else fit.mode
-            halfway = nodes.slope(nodes.at((mode.values + nodes.first) / 2))
-            linear = nodes.linearize(mode.values, mode.point, halfway)
+            halfway = nodes.at((mode.values + nodes.first) / 2)
+            linear = nodes.linearize(mode.values, mode.point, nodes.slope(halfway))
+            linear = linear.tethered(_REACH * nodes.height) if is_wild else linear
             last, fit = fit, _follow(nodes, family.rank(linear), linear)
-            best = max(fit, best or fit, key=lambda one: one.log_evidence - abs(one.shortfall))
-            is_mild = np.linalg.norm(halfway - slope) < _MILD * np.linalg.norm(slope)
-            is_settled = abs(fit.log_evidence - last.log_evidence) < _SETTLED
-            if is_settled or (is_mild and abs(fit.shortfall) < _WELL_PREDICTED):
+            best = max(fit, best or fit, key=lambda one: one.log_evidence - abs(one.shortfall) / 2)
+            if abs(fit.log_evidence - last.log_evidence) < _SETTLED:
                 break
         if best and best.shortfall > _DOUBTFUL:
             best = max([best, *_runners_up(nodes, best)], key=evidence_of)
     return best
+
+
+def _curves_strongly(nodes: Nodes, slope: Array) -> bool:
+    """Whether the slope at some node is quite another for a flat x than for the first solution."""
+    flat = nodes.slope(nodes.at(np.full(nodes.first.size, nodes.first.mean())))
+    here, there, change = (np.linalg.norm(matrix, axis=0) for matrix in (slope, flat, slope - flat))
+    return bool((change > _WILD * np.minimum(here, there)).any())
+
+
+def _blurred(nodes: Nodes, linear: Linear, slope: Array) -> Linear:
+    response = nodes.height * norm2(np.abs(slope).sum(axis=1)) / math.sqrt(len(slope))
+    noise = max(1.0, _LINEAR_ERROR * response)
+    return Linear(linear.matrix / noise, linear.data / noise, linear.rest / noise**2, linear.origin)
 
 
 def _follow(nodes: Nodes, ranking: Ranking, linear: Linear) -> Fit:

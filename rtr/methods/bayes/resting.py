@@ -12,6 +12,7 @@ from rtr.methods.bayes.nodes import Linear, Nodes
 
 #: x may rest on a bound if the first solution comes this close to it, as a share of its greatest distance.
 _NEAR = 0.25
+#: Of the `CORRELATIONS`, all but the roughest.
 _KINDS = (1, 2, 3)
 _LENGTHS = 0.025 * 2.0 ** np.arange(6)
 #: In units of the envelope.
@@ -67,7 +68,7 @@ def find_floor(nodes: Nodes) -> Floor | None:
 
 
 class Resting:
-    """c = floor + a·w·g, for a Gaussian process g, an amplitude a and an envelope w.
+    """c = floor + a·w·g, cut at the bounds, for a Gaussian process g, an amplitude a and an envelope w.
 
     w is small where the data cannot see x, and where the last solution was small. A few rounds of solving
     and drawing w anew leave mass only where the data ask for it. A prior's score is Laplace's

@@ -122,7 +122,7 @@ def _words(entries: list[tuple[Index | None, float, int]], scores: Array) -> str
     shares = np.exp(scores - scores.max())
     lengths = np.array([math.nan if index is None else _LENGTHS[index[1]] for index, _, _ in entries])
     curved = np.isfinite(lengths)
-    if shares[curved].sum() > 2 * shares[~curved].sum():
+    if shares[curved].sum() > (1 - 2 * _PLAIN_WEIGHT) * shares.sum():
         length = math.exp(np.average(np.log(lengths[curved]), weights=shares[curved]))
         return f"smooth, on a scale of about {length:.1g}"
     _, slope, guess = entries[np.argmax(shares * ~curved)]
