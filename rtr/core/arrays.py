@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 #: A 2-D array, a SciPy sparse matrix or a LinearOperator: anything with `@`, `.T` and `.shape`.
 Matrix = Any

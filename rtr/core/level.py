@@ -6,6 +6,7 @@ from rtr.core.noise import MIN_POINTS, NoiseEstimate, estimate_noise, rough_esti
 from rtr.core.objective import Point
 from rtr.core.overrule import overrules
 from rtr.core.subproblem.model import LinearModel
+from rtr.core.subproblem.secular import Scatter
 
 #: The last step aims a little above the estimate's floor, since the last of the way there fits more
 #: noise and model error than signal: by this factor, or this many noise variances if that is less.
@@ -44,10 +45,17 @@ class NoiseLevel:
         self._confirmed: NoiseEstimate | None = None
         self.estimate: NoiseEstimate | None = None
         self.level = self.aim = stated or 0.0
+        #: The residual norm below which, as a step has found, the bounds leave only noise to fit.
+        self.bounded_floor = 0.0
 
     @property
     def is_stated(self) -> bool:
         return self.level == self._stated
+
+    def scatter(self, point: Point) -> Scatter | None:
+        if self.estimate is None:
+            return None
+        return Scatter(self.level**2 / point.residual.size, self.estimate.signal, self._inside(self.level))
 
     def is_current(self, point: Point) -> bool:
         return point is self._estimated_at
@@ -128,7 +136,7 @@ class NoiseLevel:
             few = min(max(_FEW_DIRECTIONS, math.isqrt(m) // 2), m // 4)
             if next_q > 0:
                 return model.reaches(_CLEAR * next_q * norm, few)
-            return self._confirmed is not None and model.reaches(self.aim, min(few, self._confirmed.signal))
+            return self._confirmed is not None and model.reaches(self.aim, self._confirmed.signal)
         if self._estimated_at is None or norm <= self._tau * self.level:
             return False
         if self._watchful:

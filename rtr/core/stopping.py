@@ -82,6 +82,8 @@ class Target:
         point = model.point
         estimated = self.noise.update(model, next_q)
         improves, self._last_norm = self._can_improve(point), point.norm
+        if not (self.is_met(point) or self._is_above(point, self.noise.bounded_floor)):
+            return self.dead_end(model)
         if not estimated:
             return Status.DISCREPANCY if self._stated and self.is_met(point) and not improves else None
         factor = max(self.tau, _CLOSE) if self.noise.is_sharp(point) else self.tau
@@ -106,9 +108,12 @@ class Target:
         """With many points, a residual can be plainly biased and still lie below τδ."""
         if not self.noise.is_sharp(point):
             return False
-        variance = self.level**2 / point.residual.size
-        bias, gain = point.norm**2 - self.aim**2, self._last_norm**2 - point.norm**2
-        return bias > _BIAS * variance and gain > _WORTHWHILE * bias
+        aim = max(self.aim, self.noise.bounded_floor)
+        gain = self._last_norm**2 - point.norm**2
+        return self._is_above(point, aim) and gain > _WORTHWHILE * (point.norm**2 - aim**2)
+
+    def _is_above(self, point: Point, norm: float) -> bool:
+        return not norm or point.norm**2 > norm**2 + _BIAS * self.level**2 / point.residual.size
 
     def dead_end(self, model: LinearModel) -> Status:
         """No step helps. That is a success only where the gradient, or the noise, says so too."""

@@ -4,7 +4,7 @@ import math
 
 from rtr.core.arrays import Array, norm2
 from rtr.core.level import tight_tau
-from rtr.core.subproblem.model import LinearModel, Step
+from rtr.core.subproblem.model import AT_BOUNDED_FLOOR, LinearModel, Step
 from rtr.methods.base import Method, Parameters
 
 #: q = 0.6 (δ/‖r‖)^0.45, and at least 0.2: long steps far from the noise, short ones near it.
@@ -65,7 +65,7 @@ class AdaptiveTrustRegion(Method):
         return q if q * residual_norm >= _FINAL_APPROACH * target.tau * target.level else 0.0
 
     def propose(self, model: LinearModel) -> Step:
-        step = self._full_step = self._full_step or model.for_ratio(self._q(model.point.norm))
+        step = self._full_step = self._full_step or self._uncut(model)
         if step.length <= self.radius:
             step = step._replace(radius=step.length)
         else:
@@ -85,6 +85,8 @@ class AdaptiveTrustRegion(Method):
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         self._full_step = None
+        if step.note == AT_BOUNDED_FLOOR:
+            self.parameters.target.noise.bounded_floor = step.ratio * model.point.norm
         self._trusts_model = abs(rho - 1) < _WELL_PREDICTED
         # The bend grows as the square of the step, and its share of the gain as the cube.
         factor = (_SHORTFALL / (1 - rho)) ** (1 / 3) if rho < 1 else _MOST_FACTOR
@@ -96,13 +98,15 @@ class AdaptiveTrustRegion(Method):
         self._wary = _WARY_STEPS
         return True
 
-    def _q(self, residual_norm: float) -> float:
-        target, least = self.parameters.target, self.parameters.q
-        q = self.next_q(residual_norm) or target.aim / residual_norm
-        if q >= least:
-            return q
+    def _uncut(self, model: LinearModel) -> Step:
+        target, least, norm = self.parameters.target, self.parameters.q, model.point.norm
+        if q := self.next_q(norm):
+            return model.for_ratio(q)
+        if target.aim >= least * norm:
+            return model.for_ratio(target.aim / norm, target.noise.scatter(model.point))
         # The aim is two steps away. The first stays clear of τδ, or the run would stop short of the aim.
-        return min(max(_FINAL_APPROACH * target.tau * target.level / residual_norm, least), math.sqrt(least))
+        clear = _FINAL_APPROACH * target.tau * target.level / norm
+        return model.for_ratio(min(max(clear, least), math.sqrt(least)))
 
     def _corrected(self, model: LinearModel, step: Step) -> Step:
         # Close to exact data's solution the bend is rounding, and the steps converge fast without it.

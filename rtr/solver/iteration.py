@@ -57,7 +57,7 @@ class Iteration:
         try:
             status = self._iterate()
         except OutOfTimeError:
-            status = Status.MAX_TIME
+            status = self._unless_met(Status.MAX_TIME)
         except BaseException:
             self._go_back(Iterate(self.count, self.point), "interrupted")  # perhaps in the middle of a move
             raise

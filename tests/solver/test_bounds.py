@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.ndimage import gaussian_filter
 from scipy.optimize import least_squares
+from scipy.sparse.linalg import LinearOperator
 
 import rtr
 
@@ -84,3 +86,36 @@ def test_bounds_that_block_the_fit_are_blamed_and_not_the_noise(delta, subproble
     assert "bounds hold back" in result.message
     assert_array_equal(result.x, result.iterates[-1])
     assert result.iterations == result.history.accepted.sum() == len(result.residual_norms) - 1
+
+
+@pytest.mark.parametrize("norm", ["h2", "euclidean"])
+@pytest.mark.parametrize("noise", [{"sigma": 1e-4}, {"delta": "auto"}])
+def test_a_fit_that_the_bounds_keep_above_the_floor_does_not_chase_the_noise(norm, noise):
+    s, t = np.linspace(0, 1, 64), np.linspace(0, 1, 1000)[:, None]
+    blur, truth = np.exp(-(((t - s) / 0.06) ** 2)) / 64, np.exp(-(((s - 0.4) / 0.06) ** 2))
+    for seed in range(4):
+        y = blur @ truth + np.random.default_rng(seed).normal(0, 1e-4, 1000)
+        result = rtr.solve(blur, y, 0 * s, bounds=(0, None), method="artr", norm=norm, **noise)
+        assert result.converged
+        assert np.linalg.norm(result.x - truth) < 0.05 * np.linalg.norm(truth)
+
+
+@pytest.mark.parametrize("shape", [(3000,), (36, 36)])
+def test_active_bounds_with_a_smooth_norm_take_few_products_on_a_fine_grid(shape):
+    squares = sum((axis - 0.4) ** 2 for axis in np.meshgrid(*(np.linspace(0, 1, n) for n in shape)))
+    truth, products = np.maximum(1 - squares / 0.05, 0), []
+
+    def blur(values):
+        products.append(1)
+        return gaussian_filter(values.reshape(shape), shape[0] / 30, mode="constant").ravel()
+
+    operator = LinearOperator((truth.size, truth.size), blur, blur, dtype=float)
+    delta = 0.01 * np.linalg.norm(blur(truth))
+    y, options = rtr.add_noise(blur(truth), delta), {"delta": delta, "method": "artr"}
+    free = rtr.solve(operator, y, 0 * truth, **options)
+    unbounded = len(products)
+    bounded = rtr.solve(operator, y, 0 * truth, bounds=(0, None), **options)
+    assert bounded.converged
+    assert bounded.x.min() == 0
+    assert np.linalg.norm(bounded.x - truth) < np.linalg.norm(free.x - truth)
+    assert len(products) < 10 * unbounded

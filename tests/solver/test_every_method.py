@@ -193,11 +193,11 @@ def test_dropping_the_iterates_changes_nothing_else(loop_method, solve_paper):
 
 @pytest.mark.parametrize("kind", [sparse.csr_matrix, sparse.coo_array, aslinearoperator])
 @pytest.mark.parametrize("options", [{}, {"delta": None, "sigma": 1.25e-3, "bounds": (0.9, 2), "norm": "h1"}])
-def test_the_jacobian_may_be_sparse_or_an_operator(method, kind, options, solve_paper):
+def test_the_jacobian_may_be_sparse_or_an_operator(loop_method, kind, options, solve_paper):
     jacobian = rtr.paper_problem("P3").jacobian
-    result = solve_paper("P3", method=method, jacobian=lambda x: kind(jacobian(x)), **options)
+    result = solve_paper("P3", method=loop_method, jacobian=lambda x: kind(jacobian(x)), **options)
     assert result.converged
-    assert_allclose(result.x, solve_paper("P3", method=method, **options).x, rtol=1e-2)
+    assert_allclose(result.x, solve_paper("P3", method=loop_method, **options).x, rtol=1e-2)
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, KeyError])

@@ -9,12 +9,13 @@ from benchmarks.cases import paper_cases
 from rtr.core.box import Box
 from rtr.core.norms import make_metric
 from rtr.core.objective import Point
+from rtr.core.subproblem.memory import Memory
 from rtr.core.subproblem.model import LinearModel
 
 SHAPES = [(12, 12), (40, 9), (7, 25)]
 
 
-def linear_model(shape, subproblem, norm="euclidean", box=None):
+def linear_model(shape, subproblem, norm="euclidean", box=None, rough=False):
     """A model with singular values from 1 to 1e-6, and the matrix of its norm."""
     rng = np.random.default_rng(0)
     left, _, right = np.linalg.svd(rng.standard_normal(shape), full_matrices=False)
@@ -23,7 +24,7 @@ def linear_model(shape, subproblem, norm="euclidean", box=None):
     point = Point(np.zeros(shape[1]), residual, np.linalg.norm(residual))
     metric = make_metric(norm, shape[1], 0.1)
     gram = np.array([metric.apply(unit) for unit in np.eye(shape[1])])
-    return LinearModel(point, jacobian, metric, box, subproblem), gram
+    return LinearModel(point, jacobian, metric, box, subproblem, Memory(point.x, rough=rough)), gram
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -77,6 +78,32 @@ def test_a_bounded_step_agrees_with_scipy(shape, subproblem):
     expected = lsq_linear(stacked, np.append(-model.point.residual, np.zeros(n)), (-0.1, 0.2), "bvls")
     assert expected.active_mask.any()
     assert_allclose(model.for_damping(1e-4, np.zeros(n)).vector, expected.x, atol=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(60, 50), (30, 80)])
+@pytest.mark.parametrize("norm", ["h1", "h2"])
+def test_a_step_found_from_its_contacts_agrees_with_scipy(shape, norm):
+    n = shape[1]
+    lower, upper = np.full(n, -0.1), np.linspace(0.05, 0.3, n)
+    lower[7] = upper[7] = 0
+    model, gram = linear_model(shape, "auto", norm, Box(lower, upper), rough=True)
+    step = model.for_ratio(0.7)
+    stacked = np.vstack([model.jacobian, step.damping**0.5 * np.linalg.cholesky(gram).T])
+    data = np.append(-model.point.residual, np.zeros(n))
+    expected = lsq_linear(stacked, data, (lower - 1e-12, upper), "bvls", tol=1e-14, max_iter=1000)
+    assert np.count_nonzero(expected.active_mask) > 1
+    assert model.length(step.vector - expected.x) < 0.1 * step.length
+
+
+@pytest.mark.parametrize("shape", [(60, 50), (30, 80)])
+@pytest.mark.parametrize("q", [0.7, 0.2, 0.02])
+def test_a_rough_step_is_close_to_the_exact_one_and_predicts_truly(shape, q):
+    model = linear_model(shape, "auto", "h2", rough=True)[0]
+    rough, exact = model.for_ratio(q), linear_model(shape, "dense", "h2")[0].for_ratio(q)
+    left = np.linalg.norm(model.point.residual + model.jacobian @ rough.vector)
+    assert model.length(rough.vector - exact.vector) < 0.2 * exact.length
+    assert rough.ratio == pytest.approx(left / model.point.norm)
+    assert rough.reduction == pytest.approx((model.point.norm**2 - left**2) / 2)
 
 
 def test_a_large_problem_is_solved_without_factoring(solve_paper):

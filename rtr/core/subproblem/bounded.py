@@ -1,61 +1,78 @@
-"""The subproblem inside a box: an active-set method for each λ, and a search for λ around it."""
+"""The subproblem inside a box: the search for λ, and the choice of a solver for each λ."""
 
 import math
 import time
+from functools import cached_property
 
 import numpy as np
 
-from rtr.core.arrays import Array, Mask, norm2
+from rtr.core.arrays import Array, norm2
 from rtr.core.box import Box
+from rtr.core.subproblem.active_set import ActiveSetSolver
+from rtr.core.subproblem.contacts import ContactSolver
 from rtr.core.subproblem.linear import Face, Linearization
-from rtr.core.subproblem.memory import OutOfTimeError
-from rtr.core.subproblem.secular import Damping, Radius, Ratio
+from rtr.core.subproblem.peaks import tied_neighbours
+from rtr.core.subproblem.secular import Radius, Ratio
 
-#: Every round reduces the model, so stopping early gives a shorter step and never a wrong one.
-_MAX_ROUNDS = 60
 _MAX_SEARCH_STEPS = 30
 #: λ this far below ‖A‖² acts as zero.
 _LEAST_DAMPING = 1e-22
-_RATIO_TOLERANCE = 1e-2
+#: Relative. A rough step that does not aim at the noise floor has the second, for its radius too.
+_RATIO_TOLERANCE, _ROUGH_TOLERANCE = 1e-2, 0.15
+#: A rough step settles for less than its ratio once a step this many times as long could neither
+#: reach it nor gain as much again.
+_FAR_LONGER = 4
+#: In noise variances: how much bounds can add to the floor for each direction of signal, and the λ‖p‖²
+#: of a step that has only noise left to gain. It must be surer of that where the run would fail.
+_LOST_PER_DIRECTION, _PENALTY_OF_NOISE, _PENALTY_IF_SHORT = 3.0, 3.0, 0.5
 
 
 class BoundedSolver:
     """min ‖r + Jp‖² + λ‖p − centre‖² over the steps in `box`, which holds 0.
 
-    One step can take long, so past `deadline` it settles for the best step so far.
+    The edge of an active set moves only a few points at a time in a smooth norm. There the step is found
+    from its contacts, unless the problem is small and an exact step is wanted.
     """
 
-    def __init__(self, linear: Linearization, box: Box) -> None:
-        self._deadline = linear.memory.deadline
-        self._linear = linear
-        self._box = box
-        self._last = np.zeros(box.lower.size)
-        self.factorizations = 0
+    def __init__(self, linear: Linearization, face: Face, box: Box) -> None:
+        self._linear, self._face, self._box = linear, face, box
+        self._rough = linear.memory.rough
+        self._neighbours = tied_neighbours(linear.metric, box.lower.size)
+        self._by_contacts = (self._rough or not linear.dense) and self._neighbours.size > 0
+        #: Whether the last search ended where only noise is left to fit.
+        self.at_floor = False
+        self._contacts: ContactSolver | None = None
 
-    def search(self, request: Radius | Ratio, damping: float, scale: float) -> tuple[Array, float]:
-        """The step for a radius or a ratio, starting from `damping`; `scale` is ‖A‖².
+    @property
+    def factorizations(self) -> int:
+        solvers = (self._contacts, vars(self).get("_active_set"))
+        return sum(solver.factorizations for solver in solvers if solver)
+
+    def search(self, request: Radius | Ratio, damping: float, scale: float) -> tuple[Array, float, float]:
+        """The step for a radius or a ratio, its λ and its length. `damping` is a start, and `scale` is ‖A‖².
 
         As without bounds, the step shortens and its residual grows with λ, so the root is bracketed
         in log λ. A ratio that cannot be reached gives λ = 0.
         """
-        least = _LEAST_DAMPING * scale
-        tolerance = request.tolerance if isinstance(request, Radius) else _RATIO_TOLERANCE * (1 - request.q)
-        origin = np.zeros_like(self._last)
+        least, tolerance = _LEAST_DAMPING * scale, self._tolerance(request)
         ends: dict[bool, tuple[float, float]] = {}
-        position, stride, step = math.log(max(damping, least)), 1.0, origin
-        last_side = None
+        position, stride, last_side = math.log(max(damping, least)), 1.0, None
         for _ in range(_MAX_SEARCH_STEPS):
             damping = math.exp(position)
-            step = self.at(damping, origin)
-            excess = self._excess(request, step)
-            if abs(excess) <= tolerance or time.monotonic() > self._deadline:
+            step, length = self._at(damping)
+            excess = (
+                1 - length / request.radius if isinstance(request, Radius) else self._ratio(step) - request.q
+            )
+            self.at_floor = self._is_at_floor(request, excess, damping * length**2)
+            if self.at_floor or abs(excess) <= tolerance or time.monotonic() > self._linear.memory.deadline:
                 break
             too_large = excess > 0
             if too_large and damping <= 2 * least:
-                return step, 0.0
-            if (
-                too_large == last_side and len(ends) == 2
-            ):  # the Illinois rule, against a bracket end that sticks
+                return step, 0.0, length
+            if too_large and self._rough and self._has_levelled_off(request, step, damping * length**2):
+                break
+            if too_large == last_side and len(ends) == 2:
+                # The Illinois rule, against an end of the bracket that sticks.
                 ends[not too_large] = (ends[not too_large][0], ends[not too_large][1] / 2)
             ends[too_large], last_side = (position, excess), too_large
             if len(ends) == 2:
@@ -63,75 +80,65 @@ class BoundedSolver:
                 position = low + (high - low) * min(max(below / (below - above), 1e-3), 1 - 1e-3)
             else:
                 position = max(position - math.copysign(stride, excess), math.log(least))
-                stride *= 2
+                stride = min(2 * stride, 3.0) if self._rough and too_large else 2 * stride
         if isinstance(request, Radius) and excess < -tolerance:
-            step = step / (1 - excess)
-        return step, damping
+            return step / (1 - excess), damping, request.radius
+        return step, damping, length
 
     def at(self, damping: float, centre: Array) -> Array:
-        """The step for one λ, starting from the last one found."""
-        box, origin = self._box, np.zeros_like(centre)
-        step = min(self._last, origin, key=lambda p: self._value(p, damping, centre))
-        fixed = box.blocked(step, self._gradient(step, damping, centre))
-        least = math.inf
-        for _ in range(_MAX_ROUNDS):
-            try:
-                target = self._face_minimum(step, fixed, damping, centre)
-            except OutOfTimeError:
-                break
-            if box.holds(target):
-                step = target
-                blocked = box.blocked(step, self._gradient(step, damping, centre))
-                value = self._value(step, damping, centre)
-                if blocked[fixed].all() or not value < least:  # the second: rounding has begun a cycle
-                    break
-                fixed, least = blocked, value
-            else:
-                moved = self._advance(step, target, damping, centre)
-                fixed = fixed | ((target != step) & box.blocked(moved, step - target))
-                step = moved
-            if time.monotonic() > self._deadline:
-                break
-        self._last = step
-        return step
+        """The step for one λ."""
+        if self._by_contacts:
+            box = self._box.steps_from(centre)
+            if found := ContactSolver(self._linear.moved(centre), self._face, box, self._neighbours).at(
+                damping
+            ):
+                return self._box.clip(centre + found[0])
+        return self._active_set.at(damping, centre)
 
-    def _excess(self, request: Radius | Ratio, step: Array) -> float:
-        """Positive where λ is too large."""
+    @cached_property
+    def _active_set(self) -> ActiveSetSolver:
+        return ActiveSetSolver(self._linear.for_many_faces(), self._box)
+
+    def _at(self, damping: float) -> tuple[Array, float]:
+        if self._by_contacts:
+            self._contacts = self._contacts or ContactSolver(
+                self._linear, self._face, self._box, self._neighbours
+            )
+            if found := self._contacts.at(damping):
+                return found
+            self._by_contacts = False
+        step = self._active_set.at(damping, np.zeros(self._box.lower.size))
+        return step, norm2(self._linear.metric.forward(step))
+
+    def _tolerance(self, request: Radius | Ratio) -> float:
         if isinstance(request, Radius):
-            return 1 - norm2(self._linear.metric.forward(step)) / request.radius
-        return norm2(self._misfit(step)) / norm2(self._linear.residual) - request.q
+            return max(request.tolerance, _ROUGH_TOLERANCE) if self._rough else request.tolerance
+        on_the_way = self._rough and request.scatter is None
+        return (
+            _ROUGH_TOLERANCE * min(request.q, 1 - request.q)
+            if on_the_way
+            else _RATIO_TOLERANCE * (1 - request.q)
+        )
 
-    def _face_minimum(self, step: Array, fixed: Mask, damping: float, centre: Array) -> Array:
-        if fixed.all():
-            return step
-        base = np.where(fixed, step, centre)
-        # The norm ties free unknowns to their fixed neighbours: start from the shortest continuation.
-        metric = self._linear.metric.restricted(~fixed)
-        pull = self._linear.metric.apply(base - centre)[~fixed]
-        base[~fixed] -= metric.back(metric.back_transposed(pull))
-        moved = self._linear.moved(base)
-        face = Face(moved, ~fixed, moved.transposed(moved.residual), metric)
-        correction, _ = face.solve(Damping(damping))
-        self.factorizations += face.solver.factorizations
-        return base + correction
+    def _ratio(self, step: Array) -> float:
+        return norm2(self._linear.residual + self._linear.jacobian @ step) / norm2(self._linear.residual)
 
-    def _advance(self, step: Array, target: Array, damping: float, centre: Array) -> Array:
-        """Go toward `target` as far as the first bound, or further along the bounds if that is better."""
-        direction = target - step
-        walls = np.where(direction > 0, self._box.upper, self._box.lower)
-        reach = np.divide(walls - step, direction, out=np.full(step.size, np.inf), where=direction != 0)
-        first = float(reach.min())
-        safe = self._box.clip(np.where(reach <= first, walls, step + first * direction))
-        further = [self._box.clip(step + share * direction) for share in (1, 0.3, 0.1, 0.01) if share > first]
-        return min([safe, *further], key=lambda p: self._value(p, damping, centre))
+    def _is_at_floor(self, request: Radius | Ratio, excess: float, penalty: float) -> bool:
+        """Bounds take freedom from a fit, so it absorbs less of the noise than the goal assumes.
 
-    def _misfit(self, step: Array) -> Array:
-        return self._linear.residual + self._linear.jacobian @ step
+        A step that falls short by no more than that will do, once a longer one would gain only noise.
+        """
+        if isinstance(request, Radius) or request.scatter is None or excess < 0:
+            return False
+        variance, directions, enough = request.scatter
+        norm = norm2(self._linear.residual)
+        left, goal = (request.q + excess) * norm, request.q * norm
+        is_close = left**2 - goal**2 < _LOST_PER_DIRECTION * (directions + 3) * variance
+        return is_close and penalty < (_PENALTY_OF_NOISE if left <= enough else _PENALTY_IF_SHORT) * variance
 
-    def _value(self, step: Array, damping: float, centre: Array) -> float:
-        misfit, offset = self._misfit(step), self._linear.metric.forward(step - centre)
-        return float(misfit.dot(misfit) + damping * offset.dot(offset))
-
-    def _gradient(self, step: Array, damping: float, centre: Array) -> Array:
-        penalty = self._linear.metric.apply(step - centre)
-        return self._linear.transposed(self._misfit(step)) + damping * penalty
+    def _has_levelled_off(self, request: Radius | Ratio, step: Array, penalty: float) -> bool:
+        """‖r + Jp‖² is convex in the length, and falls by 2λ‖p‖² for each further length of the step."""
+        ratio = self._ratio(step)
+        gain = 2 * _FAR_LONGER * penalty / self._linear.residual.dot(self._linear.residual)
+        goal = request.q if isinstance(request, Ratio) else 0.0
+        return bool(gain < min(ratio**2 - goal**2, 1 - ratio**2))

@@ -23,6 +23,10 @@ _MAX_DIRECTIONS = 500
 _FEW_DIRECTIONS = 12
 
 
+def most_directions(length: int) -> int:
+    return min(_MAX_DIRECTIONS, max(_MAX_BASIS_ENTRIES // length, 10))
+
+
 class Products(NamedTuple):
     """A and Aᵀ as functions."""
 
@@ -30,7 +34,7 @@ class Products(NamedTuple):
     transposed: Callable[[Array], Array]
 
 
-class _Basis:
+class Basis:
     """Orthonormal rows, in storage that doubles when it is full."""
 
     def __init__(self, length: int) -> None:
@@ -66,9 +70,9 @@ class KrylovSolver:
         self._products = products
         self._memory = memory
         self._rank = min(residual.size, gradient.size)
-        self._limit = min(self._rank, _MAX_DIRECTIONS, max(_MAX_BASIS_ENTRIES // gradient.size, 10))
+        self._limit = min(self._rank, most_directions(gradient.size))
         norm = norm2(residual)
-        self._left, self._right = residual / (norm or 1.0), _Basis(gradient.size)
+        self._left, self._right = residual / (norm or 1.0), Basis(gradient.size)
         self._betas = [norm]
         self._alphas = [self._right.add(gradient / (norm or 1.0))]
         #: The least residual norm in the basis, and the cosine of its recurrence, as in LSQR.

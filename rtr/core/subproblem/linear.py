@@ -18,11 +18,11 @@ from rtr.core.subproblem.sketch import SketchSolver, worth_sketching
 
 SUBPROBLEMS = ("auto", "dense", "krylov")
 #: Up to this many rows or columns, factoring is about as fast as Golub-Kahan, and always exact.
-_DENSE_SIZE = 200
+_DENSE_SIZE, _DENSE_SIZE_FOR_FACES = 200, 520
 _DENSE_ENTRIES_FROM_SPARSE = 1_000_000
 #: A matrix with this many entries is read from main memory, so that two products with thin matrices
 #: cost less than a dozen with vectors.
-_BEYOND_THE_CACHE = 4_000_000
+_BEYOND_THE_CACHE = 2_000_000
 _QR_BLOCK = 32
 
 
@@ -41,6 +41,11 @@ class Linearization:
     def moved(self, step: Array) -> "Linearization":
         """The same problem, seen from the end of `step`."""
         return replace(self, residual=self.residual + self.jacobian @ step, sketched=False)
+
+    def for_many_faces(self) -> "Linearization":
+        """Factoring pays at a larger size where each of many faces would need a basis of its own."""
+        stored = isinstance(self.jacobian, np.ndarray) and min(self.jacobian.shape) <= _DENSE_SIZE_FOR_FACES
+        return replace(self, dense=True).reduced if stored and not self.dense else self.reduced
 
     @cached_property
     def reduced(self) -> "Linearization":

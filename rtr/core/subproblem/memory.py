@@ -2,9 +2,10 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Indices
 
 
 class OutOfTimeError(Exception):
@@ -22,6 +23,8 @@ class Memory:
     directions: int = 12
     #: The leading left singular vectors that were found last, as columns.
     leading: Array | None = None
+    #: Gives the last bounded step's contacts and their directions.
+    contacts: Callable[[], tuple[Indices, Array]] | None = None
 
     def check_time(self) -> None:
         if time.monotonic() > self.deadline:

@@ -14,13 +14,15 @@ from rtr.core.objective import Point
 from rtr.core.subproblem.bounded import BoundedSolver
 from rtr.core.subproblem.linear import Face, linearization
 from rtr.core.subproblem.memory import Memory
-from rtr.core.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Spectrum
+from rtr.core.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Scatter, Spectrum
 
 #: Krylov steps after which the largest singular value has settled.
 _DIRECTIONS_FOR_NORM = 6
 #: Closer to 1, the q-equation is lost in rounding, and the undamped step serves.
 _GREATEST_RATIO = 1 - 1e-9
 _SMALL_CORRECTION = 0.5
+#: The note of a step that fits as closely as the bounds allow without fitting noise.
+AT_BOUNDED_FLOOR = "held by the bounds"
 
 
 class Step(NamedTuple):
@@ -151,12 +153,12 @@ class LinearModel:
         """The trust-region step. `guess` is a λ to start from."""
         return self._solve(Radius(radius, guess, tolerance), radius)
 
-    def for_ratio(self, q: float) -> Step:
+    def for_ratio(self, q: float, scatter: Scatter | None = None) -> Step:
         """The step with ‖r + Jp‖ = q‖r‖.
 
         Where that has no root, the part of r that J can reach is reduced by the factor q instead.
         """
-        step = self._solve(Ratio(q, self._memory.rough))
+        step = self._solve(Ratio(q, self._memory.rough, scatter))
         if step.damping > 0:
             return step
         reachable = 2 * step.reduction / self.point.norm**2
@@ -220,7 +222,9 @@ class LinearModel:
         z, damping = face.solver.solve(request)
         vector = face.step(z)
         if bounded := self._if_outside(vector):
-            return self.step(*bounded.search(request, damping, self._largest_square()), radius)
+            vector, damping, length = bounded.search(request, damping, self._largest_square())
+            note = AT_BOUNDED_FLOOR if bounded.at_floor else ""
+            return self.step(vector, damping, radius)._replace(length=length, note=note)
         if not self._memory.rough:
             return self.step(vector, damping, radius)
         left, reduction = self.spectrum(0).prediction(damping)  # saves a product with J
@@ -229,5 +233,5 @@ class LinearModel:
     def _if_outside(self, vector: Array) -> BoundedSolver | None:
         if self._box is None or self._box.holds(vector):
             return None
-        self._bounded = self._bounded or BoundedSolver(self._linear.reduced, self._box)
+        self._bounded = self._bounded or BoundedSolver(self._linear, self._unbounded(), self._box)
         return self._bounded

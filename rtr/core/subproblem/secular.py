@@ -110,11 +110,23 @@ class Radius(NamedTuple):
         return damping
 
 
+class Scatter(NamedTuple):
+    """The noise's `variance`, how many `directions` hold signal, and the residual that is `enough`."""
+
+    variance: float
+    directions: int
+    enough: float
+
+
 class Ratio(NamedTuple):
-    """Asks for ‖r + Az‖ = q‖r‖. Gives λ = 0 where no λ reaches that, and no step for q ≥ 1."""
+    """Asks for ‖r + Az‖ = q‖r‖. Gives λ = 0 where no λ reaches that, and no step for q ≥ 1.
+
+    `scatter` is given where the goal is the noise floor, of which bounds may keep a step short.
+    """
 
     q: float
     rough: bool = False
+    scatter: Scatter | None = None
 
     def damping(self, spectrum: Spectrum) -> float:
         """Newton's method on ψ(λ) = λ/‖r + Az‖ − λ/(q‖r‖), from the right (the paper's Lemma 2.3)."""
