@@ -34,10 +34,17 @@
     }, true);
   }
 
-  // Nor do its controls suit screen readers as they are. controls.css starts this when one appears.
+  // While a file is dragged over the window, a dcc.Upload covers it.
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  addEventListener("dragenter", (event) => root.classList.toggle("dragging", hasFiles(event)));
+  addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || root.classList.remove("dragging"));
+  addEventListener("drop", () => root.classList.remove("dragging"), true);
+
+  // Dash's controls do not suit screen readers as they are. controls.css starts this when one appears.
   addEventListener("animationstart", ({ animationName, target }) => {
     if (animationName !== "unlabelled") return;
     if (target.role === "slider") target.ariaLabel = target.closest(".slider").dataset.label;
+    else if (target.type === "file") target.ariaLabel = target.parentElement.textContent;
     else if (target.matches("button")) {
       target.tabIndex = 0;
       target.setAttribute("aria-labelledby", `${target.id}-label ${target.id}-value`);

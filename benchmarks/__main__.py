@@ -12,7 +12,11 @@ BENCHMARKS = {
     "accuracy": "adaptive RTR against RTR, with a known, an unknown and an understated δ",
     "peers": "time and error against SciPy and RegPy; also draws docs/time-error.png",
     "scaling": "time and memory as n grows, and a matrix-free problem",
-    "page": "from a slider's move to the repaint, beside pages that only redraw; needs Chromium",
+    "images": "the smooth norms in 2-D: error, memory and time",
+    "bayes": "the method bayes against adaptive RTR: error, coverage and time",
+    "alarms": "false alarms of an inversion's verdict, and how often it names a planted fault",
+    "summaries": "whether the ready-made models' intervals hold the truth",
+    "page": "from a key press to the repaint, and repaints in a drag, beside an earlier commit; needs Chromium",
     "load": "30 users for a minute against the Procfile's command, with a worker killed midway",
 }
 

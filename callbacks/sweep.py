@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx
+import numpy as np
+from dash import ALL, Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
 from callbacks import drawing, exports, links
@@ -111,14 +112,25 @@ def _register_links(app: Dash) -> None:
     @app.callback(
         Output(ids.LOCATION, "href"),
         Input(ids.graph(SWEEP.name, ALL), "clickData"),
+        State(ids.graph(SWEEP.name, ALL), "figure"),
         State(ids.SWEEP_LINK, "data", allow_optional=True),
         prevent_initial_call=True,
     )
-    def open_run(_: list[Any], values: Any) -> str:
-        click = ctx.triggered[0]["value"] if ctx.triggered else None
-        if not (click and (point := click["points"][0].get("customdata"))):
+    def open_run(clicks: list[Any], figures: list[Figure], values: Any) -> str:
+        clicked = [(click, figure) for click, figure in zip(clicks, figures, strict=True) if click]
+        if not (clicked and (point := _point(*max(clicked, key=lambda pair: pair[0].get("timestamp", 0))))):
             raise PreventUpdate
         return f"{links.address('compare', values | point['opens'])}&{ids.OF_SWEEP}=1"
+
+
+def _point(click: dict[str, Any], figure: Figure) -> Any:
+    """The clicked point's `customdata`, which Dash does not pass on for a heat map."""
+    point = click["points"][0]
+    trace = figure["data"][point["curveNumber"]]
+    if trace.get("type") != "heatmap":
+        return point.get("customdata")
+    row, column = (int(np.argmin(np.abs(np.subtract(trace[axis], point[axis])))) for axis in "yx")
+    return trace["customdata"][row][column]
 
 
 def everything(shown: dict[str, list[Figure]], taken: Any) -> exports.Bundle:

@@ -56,10 +56,8 @@ def data_page(_: Mapping[str, str], complaints: list[str]) -> html.Div:
     return page(
         "data",
         _sidebar(form),
-        html.Div(
-            _upload(ids.DROP_FILE, content, disable_click=True),
-            **attributes(data_limit=limits.MAX_FILE_BYTES),
-        ),
+        *content,
+        _upload(ids.DROP_FILE, "Drop the file to open it", disable_click=True),
         dcc.Store(id=ids.DATA_VISIT, data=visit()),
         dcc.Download(id=ids.SETUP_FILE),
         *(dcc.Store(id=name) for name in stores),
@@ -73,9 +71,12 @@ def example_options(own_name: str | None) -> list[dict[str, Any]]:
     return choices(own | {name: example.data.name for name, example in EXAMPLES.items()})
 
 
-def _upload(identifier: str, content: Any, **properties: Any) -> dcc.Upload:
-    look = {"className": "upload", "className_active": "dropping", "style_active": {}, "style_reject": {}}
-    return dcc.Upload(content, id=identifier, max_size=limits.MAX_FILE_BYTES, **look, **properties)
+def _upload(identifier: str, content: Any, **properties: Any) -> html.Div:
+    """`data-limit` lets assets/page.js say why a file was refused."""
+    upload = dcc.Upload(
+        content, id=identifier, max_size=limits.MAX_FILE_BYTES, className="upload", **properties
+    )
+    return html.Div(upload, **attributes(data_limit=limits.MAX_FILE_BYTES))
 
 
 def _source(form: Form) -> html.Div:

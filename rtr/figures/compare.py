@@ -89,7 +89,11 @@ def history(runs: list[Run], scene: Scene) -> Figure:
     ends = [value for run in among for value in (*run.errors[:1], run.result.residual_norms[0])]
     calm = [run for run in among if scene.own_axes or not run.diverged]
     ends += [value for run in calm for value in (run.measures["error"], run.result.residual_norm)]
-    series = [part.clip(max=_WILD * np.nanmax(ends)) for run in among for part in _descending(run)]
+    # Nor does a residual that falls far below the noise.
+    floor = 0.0 if scene.own_axes else min(_thresholds(among), default=0.0) / _WILD**2
+    ceiling = _WILD * np.nanmax(ends)
+    series = [run.errors.clip(max=ceiling) for run in among]
+    series += [run.path.residual_norms.clip(floor, ceiling) for run in among]
     label = "‖x<sub>k</sub> − x†‖, ‖r<sub>k</sub>‖" if has_truth else "‖r<sub>k</sub>‖"
     y = base.log_axis(label, _thresholds(among), [run.measures["error"] for run in calm], *series)
     caption = "Error and residual" if has_truth else "Residual"

@@ -76,7 +76,11 @@ def _ranking(runs: list[Run]) -> list[str]:
     sentences = [_best(best, tied, runs)]
     others = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
     if noisy := [run for run in tied if run.fitted_noise]:
-        sentences.append(f"{_names(noisy)} fitted the noise.")
+        sentences.append(
+            "It fitted the noise, though."
+            if noisy == [best] == tied
+            else f"{_names(noisy)} fitted the noise."
+        )
     for fitted, verb in ((True, "fitted the noise and ended"), (False, "ended")):
         if group := [run for run in others if run.fitted_noise == fitted]:
             factors = listed(short(_error(run) / _error(best)) if _error(best) else "∞" for run in group)

@@ -69,8 +69,8 @@ class Dashboard:
     def ranges(self, key, letter="x"):
         """Of each subplot, as drawn."""
         return self.page.locator(f"[data-figure={key}] .js-plotly-plot").evaluate(
-            """({ _fullLayout: drawn }, letter) =>
-                 Object.keys(drawn).filter((n) => n.startsWith(`${letter}axis`)).map((n) => drawn[n].range)""",
+            """({ _fullLayout: drawn }, letter) => Object.keys(drawn)
+                 .filter((name) => name.startsWith(`${letter}axis`)).map((name) => drawn[name].range)""",
             letter,
         )
 

@@ -145,6 +145,19 @@ def test_a_pasted_table_offers_its_columns_and_names_a_bad_row(app):
     app.until(lambda: curve(app, "data", "fit") == pytest.approx(np.delete(2 * t, 4)))
 
 
+def test_a_file_can_be_dropped_anywhere(app):
+    open_page(app)
+    files = app.page.evaluate_handle(
+        """() => { const files = new DataTransfer();
+          files.items.add(new File(["1,2\\n2,3\\n4,5"], "dropped.csv")); return files; }"""
+    )
+    app.page.dispatch_event("h1", "dragenter", {"dataTransfer": files})
+    assert app.page.is_visible("text=Drop the file to open it")
+    app.page.dispatch_event("#data-drop .upload", "drop", {"dataTransfer": files})
+    app.until(lambda: "dropped.csv" in app.text("#data-read"))
+    assert not app.page.is_visible("text=Drop the file to open it")
+
+
 def test_a_file_past_the_limit_is_refused_before_it_is_sent(app):
     open_page(app)
     upload(app, "huge.csv", b"1,2\n" * 5_100_000)

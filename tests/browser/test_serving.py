@@ -134,10 +134,10 @@ def test_a_users_file_brings_its_problems_its_method_and_the_line_of_its_error(a
 
 def test_a_slow_problem_shows_progress_and_its_columns_in_turn_and_is_not_solved_while_dragged(app, mine):
     app.origin = mine
-    app.open("/?problem=slow&methods=tr,rtr", state="waiting")
+    app.open("/?problem=slow&methods=rtr,rlm", state="waiting")
     assert "evaluations of F" in app.text("#compare-progress")
-    app.until(lambda: "solution-rtr" in app.plots())
-    app.until(lambda: "solution-tr" in app.plots())
+    app.until(lambda: set(app.plots()) == {"solution-rtr", "ratio-rtr", "history-rtr"})
+    app.until(lambda: "solution-rlm" in app.plots())
     app.wait()
     calls = app.calls()
     drag(app.page, "delta-slider", 0.2, 1.5)
@@ -149,4 +149,4 @@ def test_a_slow_problem_shows_progress_and_its_columns_in_turn_and_is_not_solved
     app.page.wait_for_timeout(1500)
     assert (app.calls(), app.text("#compare-progress").split()[0]) == (calls, "Cancelled")
     app.press("Solve")
-    app.until(lambda: set(app.plots()) == {"solution-rtr", "ratio-rtr", "history-rtr"})
+    app.until(lambda: app.calls() > calls + 1)
