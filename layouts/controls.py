@@ -30,6 +30,7 @@ class Form:
         self.values = values
         self.complaints: list[str] = []
         self._prefix = prefix
+        self._placed: set[str] = set()
 
     def text(self, name: str) -> str:
         return self.values.get(name, as_text(self.settings[name].default))
@@ -45,6 +46,7 @@ class Form:
     def control(self, name: str, **changes: Any) -> html.Div:
         """`changes` are properties of the Dash component."""
         one, identifier = self.settings[name], self._prefix + name
+        self._placed.add(name)
         if one.kind is bool:
             return switch(identifier, one.words.label, self.clean(name))
         if one.options is None and "options" not in changes:
@@ -55,6 +57,10 @@ class Form:
         return field(
             identifier, one.words.label, dropdown(identifier, options, changes["value"], one.words.hint)
         )
+
+    def rest(self, kind: type[Declared]) -> list[html.Div]:
+        """Controls for those settings of `kind` that have none yet, so that a new one needs no place."""
+        return [self.control(name) for name in kind.declared() if name not in self._placed]
 
     def _input(self, one: Setting, changes: dict[str, Any]) -> dcc.Input:
         properties: dict[str, Any] = {

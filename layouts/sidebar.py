@@ -173,7 +173,7 @@ def _more(form: Form, own: Usual) -> html.Details:
         pair(form.control("seed"), form.control("max_iter")),
         *map(form.control, ("radius_rule", "exact", "norm", "length_scale")),
         pair(form.control("lower"), form.control("upper")),
-        *map(form.control, ("noise", "stated")),
+        *form.rest(Settings),
         id="more",
     )
 
