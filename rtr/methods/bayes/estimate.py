@@ -51,7 +51,7 @@ def estimate(nodes: Nodes, first: Point, limit: float) -> Estimate | None:
     upper = np.maximum(values, mixture.mean) + mixture.above
     draws = floor.centre(mixture.draws, values) if floor else mixture.draws + (values - mixture.mean)
     margin = np.abs(nodes.detail)  # no prior has weighed it
-    band = nodes.expand(lower, -margin), nodes.expand(upper, margin)
+    band = np.minimum(nodes.expand(lower, -margin), point.x), np.maximum(nodes.expand(upper, margin), point.x)
     return Estimate(point, *band, nodes.expand(draws), _favoured(fits))
 
 

@@ -14,6 +14,8 @@ from rtr.methods.bayes.nodes import Integers, Linear, Nodes
 from rtr.methods.bayes.smooth import Level, centred, slopes, with_level
 
 _COUNTS = ("one", "two", "three", "four", "five", "six")
+#: The words name a further feature only if it raises the log evidence by this much.
+_LEAD_TO_NAME = 1.0
 #: About this many places for a jump, so that it can lie between two nodes.
 _JUMP_SITES = 320
 #: The standard deviations of peaks, and the distance between their places in those.
@@ -99,7 +101,8 @@ class Features:
 
         best = entries[np.argmax(all_scores)]
         fit = all_scores.max() - self._log_weight(best.size - 1) - math.log(_BACKGROUND_WEIGHTS[best[0]])
-        return Ranking(all_scores, fit, prior, self._words(sets[np.argmax(totals)][0, 1:]))
+        named = sets[np.argmax(totals - _LEAD_TO_NAME * np.arange(len(totals)))][0]
+        return Ranking(all_scores, fit, prior, self._words(named[1:]))
 
     def _log_weight(self, count: int) -> float:
         return -math.log(2**count * math.comb(self._shapes.places.size, count))
