@@ -73,13 +73,14 @@ class NoiseLevel:
         """Look at the noise if it may bear on the next step. True if an estimate made now is in force."""
         if not self._applies(model) or self._is_far(model, next_q):
             return False
-        # These two share their work with the step, and most often they settle the matter.
-        if self.is_stated and any(self._agrees(model, estimate_noise(model, deep)) for deep in (False, True)):
+        # This estimate shares its work with the step, and most often it settles the matter.
+        plausible = self._inside(self.level) / _above_floor(1.0, model.point.residual.size)
+        if self.is_stated and self._agrees(model, estimate_noise(model, plausible)):
             return False
         if self._steady and self.estimate and self._estimated_at:
             self._adopt(self.estimate, model.point)
             return True
-        estimate = estimate_noise(model.from_start, thorough=True)
+        estimate = estimate_noise(model.from_start)
         overruled, before = self._estimated_at is not None, self.level
         if self._stated and (
             self._agrees(model, estimate) or not (overruled or self._overrules(model, estimate))
@@ -92,7 +93,7 @@ class NoiseLevel:
 
     def is_too_low(self, model: LinearModel) -> bool:
         """Whether a run can have met the stated δ only by fitting noise. The estimate is then in force."""
-        estimate = estimate_noise(model.from_start, thorough=True)
+        estimate = estimate_noise(model.from_start)
         too_low = estimate.floor > self._inside(self.level) and self._overrules(model, estimate)
         if too_low:
             self._adopt(estimate, model.point)
@@ -101,7 +102,7 @@ class NoiseLevel:
     def final_estimate(self, model: LinearModel) -> NoiseEstimate | None:
         """Put an estimate in force at a dead end, if the run is one that makes them."""
         if self._applies(model) and not self.is_current(model.point):
-            self.estimate = estimate_noise(model.from_start, thorough=True)
+            self.estimate = estimate_noise(model.from_start)
         if self.estimate:
             self._adopt(self.estimate, model.point)
         return self.estimate
@@ -147,7 +148,7 @@ class NoiseLevel:
         """Put the stated δ in force, and say whether the estimate leaves room for it."""
         stated, m = self._stated or 0.0, model.point.residual.size
         self.estimate, self._estimated_at = estimate, None
-        aim, inside = _above_floor(estimate, m), self._inside(stated)
+        aim, inside = _above_floor(estimate.floor, m), self._inside(stated)
         absorbed = min(_ABSORBED_PER_DIRECTION * estimate.signal / m, 0.75)
         by_chance = self.is_sharp(model.point) and stated <= tight_tau(m) * estimate.level
         least = 0.0 if by_chance else stated * math.sqrt(1 - absorbed)
@@ -162,11 +163,11 @@ class NoiseLevel:
     def _adopt(self, estimate: NoiseEstimate, point: Point) -> None:
         self.estimate, self.level = estimate, estimate.level
         self._estimated_at = point
-        self.aim = min(_above_floor(estimate, point.residual.size), self._inside(self.level))
+        self.aim = min(_above_floor(estimate.floor, point.residual.size), self._inside(self.level))
 
     def _inside(self, level: float) -> float:
         return level * (1 + _JUST_INSIDE * (self._tau - 1))
 
 
-def _above_floor(estimate: NoiseEstimate, m: int) -> float:
-    return estimate.floor * min(_AIM_ABOVE_FLOOR, math.sqrt(1 + _AIM_VARIANCES / m))
+def _above_floor(floor: float, m: int) -> float:
+    return floor * min(_AIM_ABOVE_FLOOR, math.sqrt(1 + _AIM_VARIANCES / m))

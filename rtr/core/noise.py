@@ -16,7 +16,7 @@ MIN_POINTS = 16
 _SIGNAL_PENALTY = 4.0
 #: A spectrum has passed the signal after this many directions without any. The first look takes the next.
 _QUIET_DIRECTIONS, _FIRST_LOOK = 3, 6
-#: A thorough search ends where J has faded by this factor since the signal. Or it ends after the next
+#: That further search ends where J has faded by this factor since the signal. Or it ends after the next
 #: number of quiet directions, unless neighbouring values of the rest correlate by so many deviations.
 _FADED, _WIDE_GAP, _SURE = 1e-3, 24, 3.0
 #: A Krylov basis of this size that has not told the signal's directions apart has them counted.
@@ -47,11 +47,11 @@ class NoiseEstimate(NamedTuple):
     reliable: bool
 
 
-def estimate_noise(model: LinearModel, thorough: bool = False) -> NoiseEstimate:
+def estimate_noise(model: LinearModel, plausible: float = 0.0) -> NoiseEstimate:
     """Project the residual off J's leading left singular vectors and scale the rest by its freedom.
 
-    Where the spectrum is found bit by bit, it grows until it has passed the signal. A `thorough`
-    estimate goes on to look for signal that lies beyond a gap, as that of narrow peaks does.
+    Where the spectrum is found bit by bit, it grows until it has passed the signal. Unless the floor is
+    then as low as `plausible`, it goes on to look for signal beyond a gap, such as narrow peaks leave.
     """
     m, n = model.jacobian.shape
     directions, counted = _FIRST_LOOK, False
@@ -62,7 +62,7 @@ def estimate_noise(model: LinearModel, thorough: bool = False) -> NoiseEstimate:
         leading, estimate = _split(spectrum, known, m, n)
         exhausted = size < directions
         passed = known >= leading + _QUIET_DIRECTIONS
-        if passed and thorough and not exhausted and known < min(m, n):
+        if passed and estimate.floor > plausible and not exhausted and known < min(m, n):
             passed = _is_deep(model, spectrum, leading, known)
         if passed and (counted or leading <= _LARGE_SHARE * m):
             return estimate

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 from scipy.optimize import lsq_linear
 from scipy.sparse.linalg import LinearOperator
 
 import rtr
 from benchmarks.cases import paper_cases
+from rtr.core.block_qr import block_qr
 from rtr.core.box import Box
 from rtr.core.norms import make_metric
 from rtr.core.objective import Point
@@ -104,6 +106,28 @@ def test_a_rough_step_is_close_to_the_exact_one_and_predicts_truly(shape, q):
     assert model.length(rough.vector - exact.vector) < 0.2 * exact.length
     assert rough.ratio == pytest.approx(left / model.point.norm)
     assert rough.reduction == pytest.approx((model.point.norm**2 - left**2) / 2)
+
+
+@pytest.mark.parametrize("n", [3, 16, 17, 5000])
+@pytest.mark.parametrize("holes", [False, True])
+def test_the_factor_by_blocks_gives_the_norm_of_a_constant_however_stiff_the_norm_is(n, holes):
+    curvature = 1e7 * sparse.diags_array([1.0, -2, 1], offsets=range(3), shape=(n - 2, n))
+    root = sparse.vstack([sparse.eye_array(n), curvature]).tocsr()
+    root = root[:, np.arange(n) % 40 < 15] if holes else root
+    bands = block_qr(root, 2)
+    factor = sparse.dia_array((bands, [2, 1, 0]), shape=(root.shape[1],) * 2)
+    for step in (np.ones(root.shape[1]), np.cos(np.arange(root.shape[1]))):
+        assert np.linalg.norm(factor @ step) == pytest.approx(np.linalg.norm(root @ step), rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["rtr", "rlm", "tr"])
+def test_a_wide_jacobian_is_factored_only_once_a_run_needs_many_of_its_directions(method):
+    s = np.linspace(0, 1, 600)
+    matrix = np.exp(-20 * np.abs(np.linspace(0, 1, 90)[:, None] - s))
+    y, options = rtr.add_noise(matrix @ (s > 0.5), 1e-4), {"delta": 1e-4, "method": method}
+    chosen, dense = (rtr.solve(matrix, y, 0 * s, subproblem=kind, **options) for kind in ("auto", "dense"))
+    assert chosen.trials[0].factorizations == 0 < chosen.trials[-1].factorizations
+    assert np.linalg.norm(chosen.x - dense.x) < 1e-2 * np.linalg.norm(dense.x)
 
 
 def test_a_large_problem_is_solved_without_factoring(solve_paper):

@@ -20,17 +20,17 @@ class DenseSolver:
         self._matrix = matrix
         self._residual = residual
         self._decomposition: tuple[Spectrum, Array] | None = None
+        self._is_wide = matrix.shape[1] > 1.5 * len(matrix)
         self._z = residual[:0]
         self._normal: tuple[Array, Array, float] | None = None
         self.factorizations = 0
 
     def solve(self, request: Request) -> tuple[Array, float]:
         """z and its λ."""
-        rows, columns = self._matrix.shape
-        if self._decomposition is None and 2 * rows >= columns:
+        if self._decomposition is None:
             try:
                 if isinstance(request, Radius):
-                    damping = request.newton(self._cholesky, norm2(self._normal_equations()[1]))
+                    damping = request.newton(self._cholesky, norm2(self._residual.dot(self._matrix)))
                     return self._z, damping
                 if isinstance(request, Damping):
                     self._cholesky(request.value)
@@ -65,21 +65,26 @@ class DenseSolver:
         return self._decomposition
 
     def _normal_equations(self) -> tuple[Array, Array, float]:
-        """AᵀA, −Aᵀr, and the least λ that Cholesky can take."""
+        """AᵀA and −Aᵀr, or for a wide A the smaller AAᵀ and −r; and the least λ that Cholesky can take."""
         if self._normal is None:
-            gram = self._matrix.T.dot(self._matrix)
-            self._normal = gram, -self._residual.dot(self._matrix), _LEAST_DAMPING * float(gram.trace())
+            matrix = self._matrix
+            gram = matrix.dot(matrix.T) if self._is_wide else matrix.T.dot(matrix)
+            descent = -self._residual if self._is_wide else -self._residual.dot(matrix)
+            self._normal = gram, descent, _LEAST_DAMPING * float(gram.trace())
         return self._normal
 
     def _cholesky(self, damping: float) -> tuple[float, float]:
+        """‖z‖ and zᵀ(AᵀA + λI)⁻¹z."""
         gram, descent, least = self._normal_equations()
         if not damping > least:
             raise _TooLittleDamping
         self.factorizations += 1
         shifted = gram.copy()
         shifted.ravel()[:: descent.size + 1] += damping
-        factor, self._z, failed = dposv(shifted.T, descent, 1, 1)  # lower, in place
+        factor, solution, failed = dposv(shifted.T, descent, 1, 1)  # lower, in place
         if failed:
             raise _TooLittleDamping
-        whitened = dtrtrs(factor, self._z, 1)[0]
-        return norm2(self._z), float(whitened.dot(whitened))
+        whitened = dtrtrs(factor, solution, 1)[0]
+        self._z = solution.dot(self._matrix) if self._is_wide else solution
+        partner = dtrtrs(factor, gram.dot(solution), 1)[0] if self._is_wide else whitened
+        return norm2(self._z), float(whitened.dot(partner))

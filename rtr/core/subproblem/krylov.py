@@ -35,9 +35,10 @@ class Products(NamedTuple):
 
 
 class Basis:
-    """Orthonormal rows, in storage that doubles when it is full."""
+    """Up to `most` orthonormal rows. The storage begins small, and takes memory only as it is filled."""
 
-    def __init__(self, length: int) -> None:
+    def __init__(self, length: int, most: int) -> None:
+        self._most = most
         self._rows = np.empty((16, length))
         self.rows = self._rows[:0]
 
@@ -51,7 +52,7 @@ class Basis:
                 break
         count = len(self.rows)
         if count == len(self._rows):
-            self._rows = np.empty((2 * count, vector.size))
+            self._rows = np.empty((self._most + 1, vector.size))
             self._rows[:count] = self.rows
         np.divide(vector, length or 1.0, out=self._rows[count])
         self.rows = self._rows[: count + 1]
@@ -72,7 +73,7 @@ class KrylovSolver:
         self._rank = min(residual.size, gradient.size)
         self._limit = min(self._rank, most_directions(gradient.size))
         norm = norm2(residual)
-        self._left, self._right = residual / (norm or 1.0), Basis(gradient.size)
+        self._left, self._right = residual / (norm or 1.0), Basis(gradient.size, self._limit)
         self._betas = [norm]
         self._alphas = [self._right.add(gradient / (norm or 1.0))]
         #: The least residual norm in the basis, and the cosine of its recurrence, as in LSQR.
@@ -166,6 +167,7 @@ class KrylovSolver:
             alphas.append(self._right.add(self._products.transposed(self._left) - beta * newest))
             self._exhausted = not min(alphas[-1], beta) > negligible or len(alphas) > self._limit
             self._decomposition = None
+        self._memory.longest_basis = max(self._memory.longest_basis, len(alphas))
 
     def _projected(self) -> tuple[Spectrum, Array]:
         if self._decomposition is None:

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.linalg.lapack import dgeqrt
 
 from rtr.core.arrays import Array, Mask, Matrix
+from rtr.core.block_qr import factor_in_blocks
 from rtr.core.norms import Metric
 from rtr.core.subproblem.dense import DenseSolver
 from rtr.core.subproblem.krylov import KrylovSolver, Products
@@ -19,6 +20,7 @@ from rtr.core.subproblem.sketch import SketchSolver, worth_sketching
 SUBPROBLEMS = ("auto", "dense", "krylov")
 #: Up to this many rows or columns, factoring is about as fast as Golub-Kahan, and always exact.
 _DENSE_SIZE, _DENSE_SIZE_FOR_FACES = 200, 520
+_FEW_ENTRIES, _DENSE_SIZE_IF_WIDE = 40_000, 400
 _DENSE_ENTRIES_FROM_SPARSE = 1_000_000
 #: A matrix with this many entries is read from main memory, so that two products with thin matrices
 #: cost less than a dozen with vectors.
@@ -66,13 +68,20 @@ def linearization(
     m, n = jacobian.shape
     stored = isinstance(jacobian, np.ndarray)
     small = stored or (sparse.issparse(jacobian) and m * n <= _DENSE_ENTRIES_FROM_SPARSE)
-    dense = subproblem == "dense" or (subproblem == "auto" and small and min(m, n) <= _DENSE_SIZE)
+    dense = subproblem == "dense" or (subproblem == "auto" and small and _factoring_pays(m, n, memory))
     if dense and not stored:
         jacobian = jacobian.toarray() if sparse.issparse(jacobian) else jacobian @ np.eye(n)
     in_blocks = subproblem == "auto" and (dense or (stored and m * n > _BEYOND_THE_CACHE))
     sketched = memory.rough and in_blocks and worth_sketching((m, n), memory.directions)
     linear = Linearization(jacobian, residual, metric, memory, dense, sketched)
     return linear if sketched else linear.reduced
+
+
+def _factoring_pays(m: int, n: int, memory: Memory) -> bool:
+    """A wide J, as of an image, is factored only once a run has needed a third of its directions."""
+    if n > 1.5 * m and m * n > _FEW_ENTRIES:
+        return m <= _DENSE_SIZE_IF_WIDE and memory.longest_basis > m // 3
+    return min(m, n) <= _DENSE_SIZE
 
 
 class Face:
@@ -82,6 +91,7 @@ class Face:
     """
 
     def __init__(self, linear: Linearization, free: Mask | None, gradient: Array, metric: Metric) -> None:
+        factor_in_blocks(metric)
         self._size = gradient.size
         self.free: Any = slice(None) if free is None else free
         small = linear.sketched and free is None and self._size <= _DENSE_SIZE and type(metric) is not Metric

@@ -19,8 +19,9 @@ class Memory:
     start: Array
     deadline: float = math.inf
     rough: bool = False
-    #: How many directions of J the last iterate needed.
+    #: How many directions of J the last sketch needed, and the most that a Krylov basis has.
     directions: int = 12
+    longest_basis: int = 0
     #: The leading left singular vectors that were found last, as columns.
     leading: Array | None = None
     #: Gives the last bounded step's contacts and their directions.

@@ -95,7 +95,7 @@ class LinearModel:
         start = self._memory.start
         residual = self.point.residual - self.jacobian @ (self.point.x - start)
         point = Point(self.point.x, residual, norm2(residual))
-        memory = Memory(start, self._memory.deadline)
+        memory = Memory(start, self._memory.deadline, longest_basis=self._memory.longest_basis)
         return LinearModel(point, self.jacobian, self.metric, self._bounds, self._subproblem, memory)
 
     @cached_property

@@ -17,8 +17,8 @@ class Projection:
         self._products = products
         self._norm = norm2(residual)
         self._memory = memory
-        self._left, self._right = Basis(residual.size), Basis(size)
         self._limit = min(residual.size, most_directions(residual.size + size))
+        self._left, self._right = Basis(residual.size, self._limit), Basis(size, self._limit)
         self._entries: list[Array] = []
         self._next = residual
         self.values = self.coefficients = self.rotation = np.empty(0)

@@ -1,0 +1,41 @@
+"""The banded factor of a stiff norm on a fine grid, by one small dense QR after another."""
+
+from typing import Any
+
+import numpy as np
+from scipy.linalg.lapack import dgeqrf
+
+from rtr.core.arrays import Array
+from rtr.core.norms import BandedMetric, Metric
+
+#: Columns in a block. With fewer, Python's overhead shows; with more, the work on the zeros does.
+_BLOCK = 16
+
+
+def factor_in_blocks(metric: Metric) -> None:
+    """Spare the metric its own rotations, which give the same factor in ten times the time."""
+    if isinstance(metric, BandedMetric) and metric._root is not None and "factor" not in vars(metric):
+        metric.factor = block_qr(metric._root, metric._width)
+
+
+def block_qr(root: Any, width: int) -> Array:
+    """The triangular factor of a sparse matrix with short rows, in LAPACK's upper band storage."""
+    root = root.sorted_indices()
+    n, size, lengths = root.shape[1], max(_BLOCK, width), np.diff(root.indptr)
+    # Each row belongs to the block of its first column, below the `width` rows that the last one leaves.
+    owners = root.indices[root.indptr[:-1][lengths > 0]] // size
+    counts, order = np.bincount(owners, minlength=-(-n // size)), owners.argsort(kind="stable")
+    places = np.empty_like(order)
+    places[order] = width + np.arange(order.size) - (counts.cumsum() - counts)[owners[order]]
+    blocks = np.zeros((counts.size, size + width, width + max(counts.max(), size))).transpose(0, 2, 1)
+    owner, place = np.repeat([owners, places], lengths[lengths > 0], axis=1)
+    blocks[owner, place, root.indices - size * owner] = root.data
+    upper, left_over = np.tri(width).T, np.zeros((width, width))
+    for block in blocks:
+        block[:width, :width] = left_over
+        dgeqrf(block, overwrite_a=True)
+        left_over = block[size : size + width, size:] * upper
+    bands, rows = np.zeros((width + 1, n), order="F"), np.arange(size)
+    for k in range(width + 1):
+        bands[width - k, k:] = blocks[:, rows, rows + k].ravel()[: n - k]
+    return bands
