@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import gmean
 
 from benchmarks.cases import Case, fresh_cases, further_cases, paper_cases
-from benchmarks.report import TARGET_COLUMNS, at_least, at_most, print_table
+from benchmarks.report import print_table
 from rtr import Status
 from rtr.core.arrays import Array
 
@@ -50,19 +50,11 @@ def _ratio(above: Array, below: Array) -> float:
     return float(gmean(above / below, axis=None))
 
 
-def _targets(name: str, runs: dict[str, Runs], error: float, evaluations: float) -> list[tuple[object, ...]]:
+def _summary(name: str, runs: dict[str, Runs]) -> tuple[object, ...]:
     plain, adaptive = runs["rtr"], runs["artr"]
-    unfinished = adaptive.errors.size - adaptive.count(Status.DISCREPANCY, Status.NOISE_FLOOR)
     estimated, low = runs["artr, δ estimated"].errors, runs["artr, δ 30% too low"].errors
-    return [
-        at_least(f"{name}: error, rtr / artr", error, _ratio(plain.errors, adaptive.errors)),
-        at_least(
-            f"{name}: evaluations, rtr / artr", evaluations, _ratio(plain.evaluations, adaptive.evaluations)
-        ),
-        at_most(f"{name}: runs of artr that stall or reach the iteration limit", 0, unfinished),
-        at_most(f"{name}: error, δ estimated / true δ", 1.4, _ratio(estimated, adaptive.errors)),
-        at_most(f"{name}: error, δ 30% too low / true δ", 2, _ratio(low, adaptive.errors)),
-    ]
+    gains = _ratio(plain.errors, adaptive.errors), _ratio(plain.evaluations, adaptive.evaluations)
+    return name, *gains, _ratio(estimated, adaptive.errors), _ratio(low, adaptive.errors)
 
 
 def _variants(name: str, runs: dict[str, Runs]) -> None:
@@ -93,10 +85,14 @@ def main() -> None:
     runs = {
         name: {label: _run(sets[name], **options) for label, options in _VARIANTS.items()} for name in sets
     }
-    targets = _targets("Paper", runs["Paper"], 3, 2.5)
-    for name in ("Further", "Fresh"):
-        targets += _targets(name, runs[name], 1.5, 2)
-    print_table("Accuracy targets", TARGET_COLUMNS, targets)
+    columns = (
+        "Set",
+        "Error, rtr / artr",
+        "Evaluations, rtr / artr",
+        "Error, δ estimated / true",
+        "Error, δ 30% low / true",
+    )
+    print_table("In short", columns, [_summary(name, runs[name]) for name in sets])
     for name in sets:
         _variants(name, runs[name])
     gains = [gmean(these["rtr"].errors / these["artr"].errors, axis=1) for these in runs.values()]

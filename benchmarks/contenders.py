@@ -27,30 +27,24 @@ _POWER_STEPS = 3
 
 
 class Task:
-    """One case with its data. Counts the calls of F and J, and the time inside them."""
+    """One case with its data. Counts the calls of F."""
 
     def __init__(self, case: Case, seed: int) -> None:
         self.y, self.start, self.delta = case.data(seed), case.start, case.delta
         self._problem = case.problem
-        self.evaluations, self.seconds_inside = 0, 0.0
+        self.evaluations = 0
         self._deadline = time.perf_counter() + MAX_SECONDS
 
     def forward(self, x: Array) -> Array:
         self.evaluations += 1
-        return self._timed(self._problem.forward, x)
+        return self._problem.forward(x)
 
     def jacobian(self, x: Array) -> Array:
-        return self._timed(self._problem.jacobian, x)
+        return self._problem.jacobian(x)
 
     def is_over(self, residual: Array, tau: float, iterations: int) -> bool:
         still_off = tau * self.delta < norm2(residual) < np.inf
         return not still_off or iterations >= MAX_ITER or time.perf_counter() > self._deadline
-
-    def _timed(self, function: Callable[[Array], Array], x: Array) -> Array:
-        began = time.perf_counter()
-        value = function(x)
-        self.seconds_inside += time.perf_counter() - began
-        return value
 
 
 #: Returns the last iterate, and whether it meets the discrepancy principle.

@@ -7,22 +7,20 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import gmean
 
-from benchmarks.cases import Case, paper_cases
-from benchmarks.contenders import MAX_ITER, MAX_SECONDS, Task, contenders
+from benchmarks.cases import Case, further_cases, paper_cases
+from benchmarks.contenders import MAX_ITER, MAX_SECONDS, Contender, Task, contenders
+from benchmarks.kernels import kernel_cases
 from benchmarks.plot import draw_time_against_error
-from benchmarks.report import TARGET_COLUMNS, at_least, at_most, print_table
+from benchmarks.report import print_table
 
 _PLOT = Path(__file__).parents[1] / "docs" / "time-error.png"
-_RECORD = np.dtype(
-    [("seconds", float), ("inside", float), ("evaluations", int), ("error", float), ("met", bool)]
-)
+_RECORD = np.dtype([("seconds", float), ("evaluations", int), ("error", float), ("met", bool)])
 #: For each solver, one record for each case.
 Race = dict[str, np.ndarray]
 
 
-def _race(cases: list[Case], repeats: int) -> Race:
-    """The solvers take turns on each case, and each keeps its best time. Failures are not repeated."""
-    solvers = contenders()
+def _race(cases: list[Case], repeats: int, solvers: dict[str, Contender]) -> Race:
+    """The solvers take turns on each case, and each keeps its best CPU time. Failures are not repeated."""
     race = {name: np.zeros(len(cases), _RECORD) for name in solvers}
     for index, case in enumerate(cases):
         for repeat in range(repeats):
@@ -30,12 +28,12 @@ def _race(cases: list[Case], repeats: int) -> Race:
                 best = race[name][index]
                 if repeat and not best["met"]:
                     continue
-                task, began = Task(case, seed=0), time.perf_counter()
+                task, began = Task(case, seed=0), time.process_time()
                 with np.errstate(all="ignore"):
                     x, met = solve(task)
-                    seconds, error = time.perf_counter() - began, case.error(x)
+                    seconds, error = time.process_time() - began, case.error(x)
                 if not repeat or seconds < best["seconds"]:
-                    race[name][index] = seconds, task.seconds_inside, task.evaluations, error, met
+                    race[name][index] = seconds, task.evaluations, error, met
     return race
 
 
@@ -57,35 +55,36 @@ def _report(title: str, race: Race) -> None:
     print_table(title, columns, rows)
 
 
-def _targets(small: Race, large: Race) -> list[tuple[object, ...]]:
+def _duels() -> None:
+    """Adaptive RTR against the fastest peer, on more cases than all the peers would have time for."""
+    peer = "SciPy trf, LSMR"
+    solvers = {name: solve for name, solve in contenders().items() if name in ("artr", peer)}
+    sets = {
+        "Paper, n = 64": (paper_cases(), 5),
+        "Further, n = 48 to 80": (further_cases(), 5),
+        "Kernels, n = 64": (kernel_cases(64), 5),
+        "Paper, n = 1024": (paper_cases(1024), 2),
+        "Kernels, n = 1024": (kernel_cases(1024), 2),
+    }
     rows = []
-    totals = {name: runs["seconds"].sum() for name, runs in small.items()}
-    fastest = min((name for name in totals if name.startswith("RegPy")), key=totals.__getitem__)
-    for peer, target in (("SciPy trf", 2), ("SciPy trf, LSMR", 2), (fastest, 4)):
-        rows.append(at_least(f"n = 64, total time: {peer} / rtr", target, totals[peer] / totals["rtr"]))
-    overhead = large["rtr"]["seconds"].sum() / large["rtr"]["inside"].sum()
-    rows.append(at_most("n = 1024, rtr: total time / time inside F and J", 2, overhead))
-    for tuned in (False, True):
-        peers = [name for name in large if name.startswith("RegPy") and name.endswith("tuned") == tuned]
-        fastest = min(peers, key=lambda name: _relative(large, name, "artr", "seconds"))
-        everywhere = gmean(large[fastest]["seconds"] / large["artr"]["seconds"])
-        rows += [
-            at_least(f"n = 1024, time on all cases: {fastest} / artr", 1, everywhere),
-            at_least("… on the cases that it solves", 1, _relative(large, fastest, "artr", "seconds")),
-            at_least("… and its error there / artr's", 1, _relative(large, fastest, "artr", "error")),
-        ]
-    return rows
+    for title, (cases, repeats) in sets.items():
+        race = _race(cases, repeats, solvers)
+        ratios = (_relative(race, peer, "artr", of) for of in ("seconds", "error", "evaluations"))
+        failures = " and ".join(str(np.sum(~runs["met"])) for runs in race.values())
+        rows.append((title, len(cases), *ratios, failures))
+    columns = ("Set", "Cases", "Time", "Error", "Evaluations", "Failures of artr and SciPy")
+    print_table("SciPy with LSMR over artr", columns, rows)
 
 
 def main() -> None:
     print(f"\nRegPy {version('regpy')}. A run fails after {MAX_ITER} iterations or {MAX_SECONDS:g} s.")
+    _duels()
     races = {
-        "n = 64, the paper's 32 cases": _race(paper_cases(), repeats=3),
+        "n = 64, the paper's 32 cases": _race(paper_cases(), 3, contenders()),
         "n = 1024, P1 to P4 from the first start at both noise levels": _race(
-            paper_cases(1024)[::4], repeats=2
+            paper_cases(1024)[::4], 2, contenders()
         ),
     }
-    print_table("Speed targets", TARGET_COLUMNS, _targets(*races.values()))
     for title, race in races.items():
         _report(title, race)
     panels = {

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-TARGET_COLUMNS = ("Figure", "Target", "Measured", "Met")
-
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n### {title}\n")
@@ -14,11 +12,3 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[obje
 
 def _plain(cell: object) -> str:
     return f"{cell:,.0f}" if isinstance(cell, float) else str(cell)
-
-
-def at_least(figure: str, target: float, measured: float) -> tuple[object, ...]:
-    return figure, f"≥ {target:g}", measured, "yes" if measured >= target else "**no**"
-
-
-def at_most(figure: str, target: float, measured: float) -> tuple[object, ...]:
-    return figure, f"≤ {target:g}", measured, "yes" if measured <= target else "**no**"

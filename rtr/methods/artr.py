@@ -4,7 +4,8 @@ import math
 
 from rtr.core.arrays import Array, norm2
 from rtr.core.level import tight_tau
-from rtr.core.subproblem.model import AT_BOUNDED_FLOOR, LinearModel, Step
+from rtr.core.subproblem.model import LinearModel, Step
+from rtr.core.subproblem.step import AT_BOUNDED_FLOOR
 from rtr.methods.base import Method, Parameters
 
 #: q = 0.6 (δ/‖r‖)^0.45, and at least 0.2: long steps far from the noise, short ones near it.

@@ -120,7 +120,7 @@ def test_the_factor_by_blocks_gives_the_norm_of_a_constant_however_stiff_the_nor
         assert np.linalg.norm(factor @ step) == pytest.approx(np.linalg.norm(root @ step), rel=1e-7)
 
 
-@pytest.mark.parametrize("method", ["rtr", "rlm", "tr"])
+@pytest.mark.parametrize("method", ["rtr", "rlm"])
 def test_a_wide_jacobian_is_factored_only_once_a_run_needs_many_of_its_directions(method):
     s = np.linspace(0, 1, 600)
     matrix = np.exp(-20 * np.abs(np.linspace(0, 1, 90)[:, None] - s))

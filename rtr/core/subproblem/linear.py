@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgeqrt
 
-from rtr.core.arrays import Array, Mask, Matrix
+from rtr.core.arrays import Array, Mask, Matrix, norm2
 from rtr.core.block_qr import factor_in_blocks
 from rtr.core.norms import Metric
 from rtr.core.subproblem.dense import DenseSolver
@@ -20,6 +20,7 @@ from rtr.core.subproblem.sketch import SketchSolver, worth_sketching
 SUBPROBLEMS = ("auto", "dense", "krylov")
 #: Up to this many rows or columns, factoring is about as fast as Golub-Kahan, and always exact.
 _DENSE_SIZE, _DENSE_SIZE_FOR_FACES = 200, 520
+#: A wide J counts as large above this many entries, and is never factored above this many rows.
 _FEW_ENTRIES, _DENSE_SIZE_IF_WIDE = 40_000, 400
 _DENSE_ENTRIES_FROM_SPARSE = 1_000_000
 #: A matrix with this many entries is read from main memory, so that two products with thin matrices
@@ -75,6 +76,16 @@ def linearization(
     sketched = memory.rough and in_blocks and worth_sketching((m, n), memory.directions)
     linear = Linearization(jacobian, residual, metric, memory, dense, sketched)
     return linear if sketched else linear.reduced
+
+
+def column_norms(jacobian: Matrix, gradient: Array) -> Array:
+    """An operator gives only their typical size, along the gradient."""
+    if isinstance(jacobian, np.ndarray):
+        return np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
+    if sparse.issparse(jacobian):
+        return np.sqrt(jacobian.power(2).sum(axis=0))
+    probe = gradient / np.abs(gradient).max() if gradient.any() else np.cos(np.arange(gradient.size))
+    return np.full(gradient.size, norm2(jacobian @ probe) / norm2(probe))
 
 
 def _factoring_pays(m: int, n: int, memory: Memory) -> bool:

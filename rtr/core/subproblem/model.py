@@ -2,39 +2,26 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from rtr.core.arrays import Array, Matrix, norm2
 from rtr.core.box import Box
 from rtr.core.norms import BandedMetric, Metric
 from rtr.core.objective import Point
 from rtr.core.subproblem.bounded import BoundedSolver
-from rtr.core.subproblem.linear import Face, linearization
+from rtr.core.subproblem.linear import Face, column_norms, linearization
 from rtr.core.subproblem.memory import Memory
 from rtr.core.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Scatter, Spectrum
+from rtr.core.subproblem.step import AT_BOUNDED_FLOOR
+from rtr.core.subproblem.step import Step as Step
 
 #: Krylov steps after which the largest singular value has settled.
 _DIRECTIONS_FOR_NORM = 6
 #: Closer to 1, the q-equation is lost in rounding, and the undamped step serves.
 _GREATEST_RATIO = 1 - 1e-9
+#: A correction longer than this share of its step is no second-order term.
 _SMALL_CORRECTION = 0.5
-#: The note of a step that fits as closely as the bounds allow without fitting noise.
-AT_BOUNDED_FLOOR = "held by the bounds"
-
-
-class Step(NamedTuple):
-    """A step with its λ, its length in the chosen norm, and what the linear model predicts for it."""
-
-    vector: Array
-    damping: float
-    length: float
-    ratio: float
-    reduction: float
-    radius: float = math.inf
-    note: str = ""
 
 
 class LinearModel:
@@ -100,14 +87,7 @@ class LinearModel:
 
     @cached_property
     def column_norms(self) -> Array:
-        """Of J. An operator gives only their typical size."""
-        jacobian, n = self.jacobian, self.point.x.size
-        if isinstance(jacobian, np.ndarray):
-            return np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
-        if sparse.issparse(jacobian):
-            return np.sqrt(jacobian.power(2).sum(axis=0))
-        probe = self.gradient / np.abs(self.gradient).max() if self.has_slope else np.cos(np.arange(n))
-        return np.full(n, norm2(jacobian @ probe) / norm2(probe))
+        return column_norms(self.jacobian, self.gradient)
 
     @cached_property
     def curvature(self) -> float:
