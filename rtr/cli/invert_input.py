@@ -27,6 +27,7 @@ _SPELLINGS = {
 }
 #: Two settings that one flag gives.
 _PAIRS = {"a": "b", "t_from": "t_to"}
+_METAVARS = {"leave_out": "LINES", "max_iter": "N", "decimal": "MARK"}
 _TABLES_LISTED = 10
 
 
@@ -36,7 +37,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         for name, one in declared.declared().items():
             if name in _PAIRS.values():
                 continue
-            shape: dict[str, Any] = {"metavar": name.split("_")[-1].upper()}
+            shape: dict[str, Any] = {"metavar": _METAVARS.get(name, name.split("_")[-1].upper())}
             if name in _PAIRS:
                 shape = {"nargs": 2, "metavar": ("A", "B")}
             elif one.kind is bool:

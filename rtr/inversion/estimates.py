@@ -10,11 +10,10 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.inversion.measured import MeasuredCase
-from rtr.methods import METHODS
 from rtr.models.distribution import Distribution
-from rtr.models.operators import Operator
+from rtr.models.operators import Operator, tangent
 from rtr.models.report import Quantity, Solution, solution_of
-from rtr.models.response import MAX_SCALARS
+from rtr.models.response import MAX_SCALARS, Responding
 from rtr.models.rough import averaged, redundancy
 from rtr.result import Result
 
@@ -88,13 +87,19 @@ def _other_solutions(
     if isinstance(case.model, Distribution):
         yield from _refits(case, case.model, fit, random)
         return
-    draws = result.draws
-    if draws is None and "bayes" in METHODS:
+    if result.draws is None:
         seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
-        draws = case.solve("bayes", max_time=seconds, keep_iterates=False, max_iter=300).draws
+        result = case.solve("bayes", max_time=seconds, keep_iterates=False)
+    if result.draws is None:
+        return
+    operator = case.operator
+    if isinstance(operator, Responding):
+        # The draws fit the data only as linearized: far from x, a kernel in exp(x) gives anything.
+        integral = tangent(operator.integral, result.x)
+        operator = Responding(integral, operator.response, case.data.t, case.y, case.data.weights)
     level = float(sigma.min()) * math.sqrt(redundancy((case.y - fit) / sigma))
-    for x in () if draws is None else draws:
-        yield _with_scalars(case.operator, case.grid, x, level, random)
+    for x in result.draws:
+        yield _with_scalars(operator, case.grid, x, level, random)
 
 
 def _refits(

@@ -11,9 +11,10 @@ from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.core.box import Box
 from rtr.core.noise import MIN_POINTS, add_noise
+from rtr.inversion.support import solve_within
 from rtr.methods import METHODS
 from rtr.models.best_constant import best_constant
-from rtr.models.model import Model
+from rtr.models.model import MIN_N, Model
 from rtr.models.operators import Operator
 from rtr.models.points import Points
 from rtr.models.response import Responding
@@ -36,7 +37,11 @@ class MeasuredCase(Case):
     def solve(self, method: str, **overrides: Any) -> Result:
         if self.adaptive_tau and method in METHODS and METHODS[method].adaptive:
             overrides = {"tau": self.options.get("tau") or self.adaptive_tau} | overrides
-        return super().solve(method, **overrides)
+        inside = self.model.supports(self.grid)
+        is_shaped = "x0" in overrides or not isinstance(self.options.get("norm", ""), str)
+        if inside.all() or is_shaped:
+            return super().solve(method, **overrides)
+        return solve_within(self, inside, method, **overrides)
 
     def resample(self, method: str, fit: Array, sigma: Any, seed: int, max_time: float | None) -> Result:
         """Solve as before, for the data `fit` plus fresh noise of size `sigma`.
@@ -145,9 +150,11 @@ def _box(bounds: Any, model: Model, grid: Array) -> Box:
         raise ValueError(
             f"The lower bound ({box.lower[j]:g}) must be below the upper bound ({box.upper[j]:g})."
         )
-    inside = (grid >= model.support[0]) & (grid <= model.support[1])
-    if not inside.any():
-        raise ValueError(f"n = {n} is too small for this domain: no grid point lies where the data can see.")
+    inside = model.supports(grid)
+    if np.count_nonzero(inside) < MIN_N:
+        raise ValueError(
+            f"n = {n} is too small for this domain: it leaves too few where the data show anything."
+        )
     return Box(box.lower, np.where(inside, box.upper, box.lower))
 
 

@@ -3,26 +3,24 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.limits import MAX_JACOBIAN_ENTRIES
+from rtr.limits import MAX_JACOBIAN_ENTRIES, MAX_N
+from rtr.models.extent import MARGIN, extent
 from rtr.models.model import DEFAULT_N, Aim, Interval, Model, cell_edges, interval
 from rtr.models.operators import Linear
 from rtr.models.points import Points
-from rtr.models.rough import SIGNIFICANT, Rough, redundancy, rough_fit
+from rtr.models.rough import Rough, redundancy, rough_fit
 from rtr.models.scatter import local_scatter
 
 #: The grid and the smoothing are set in decades, so that a wider domain changes neither.
 _PER_DECADE, _SMOOTH_DECADES = 20, 0.5
 #: That grid renders one sharp time to this share of its signal. Less noisy data get a finer one.
 _GRID_ERROR, _MOST_REFINED = 1.2e-4, 3
-#: The support grows by half a decade at a time for as long as the data ask for it, up to this often.
-_HALF_DECADE, _EXTENSIONS = math.sqrt(10), 5
-#: Room beside the half decades that the data ask for, and beside a spike that may move.
-_MARGIN, _NEAR = 2.5, 1.3
 #: The start, as a share of the best constant: what the data do not ask for stays negligible.
 _FAINT = 1e-4
 _LEAST_POINTS, _MOST_N = 6, 320
@@ -92,7 +90,8 @@ class Distribution(Model):
         is_unknown = points.sigma is None
         if is_unknown:
             points = replace(points, sigma=model.noise_shape(points), estimated=True)
-        model = model._with_support(points)
+        window, support = extent(partial(model.rough, points), model.window, model.room(), model.flank)
+        model = replace(model, window=window, support=support)
         if is_unknown:
             points = model._with_noise_level(points)
         a, b = model.domain or model.support
@@ -101,7 +100,7 @@ class Distribution(Model):
                 f"The domain [{a:g}, {b:g}] lies outside the range in which the data show anything, "
                 f"[{model.support[0]:.3g}, {model.support[1]:.3g}]. Check its unit, or leave it out."
             )
-        if a < model.support[0] / _MARGIN or b > model.support[1] * _MARGIN:
+        if a < model.support[0] / MARGIN or b > model.support[1] * MARGIN:
             span = f"{model.support[0]:.3g} to {model.support[1]:.3g} {model.s_unit}".strip()
             points = points.noting(f"The data show nothing outside {span}, so x is held at 0 there.")
         low, high = np.clip(model.window, a, b) if model.domain else model.window
@@ -118,7 +117,7 @@ class Distribution(Model):
 
         χ² itself scatters by √(2m), and a stop at m would leave that much of a weak signal unfitted.
         """
-        inside = grid[(grid >= self.support[0]) & (grid <= self.support[1])]
+        inside = grid[self.supports(grid)]
         rough = rough_fit(self, points, inside if len(inside) > 1 else grid)
         residuals, m = rough.residuals_of(self, points), points.y.size
         most = m * max(_LOOSEST, 1 + math.sqrt(2 / m)) ** 2
@@ -127,8 +126,10 @@ class Distribution(Model):
         return Aim(math.sqrt(level / m), math.sqrt(1 + slack / level))
 
     def default_n(self, points: Points) -> int:
-        most = min(_MOST_N, MAX_JACOBIAN_ENTRIES // points.y.size)
-        return min(max(round(self.per_decade * self._decades) + 1, DEFAULT_N), most)
+        """What lies outside the support adds points at the same spacing."""
+        inner = np.ptp(np.log10(np.clip(self.support, *self.domain or self.support)))
+        steps = np.clip(self.per_decade * inner, DEFAULT_N - 1, _MOST_N) * self._decades / inner
+        return min(round(steps) + 1, MAX_N, MAX_JACOBIAN_ENTRIES // points.y.size)
 
     def length_scale(self) -> float:
         return _SMOOTH_DECADES / self._decades
@@ -143,41 +144,6 @@ class Distribution(Model):
     def _decades(self) -> float:
         a, b = self.domain or self.support
         return math.log10(b / a)
-
-    def _with_support(self, points: Points) -> Self:
-        """Begin half a decade inside the window, and go outward for as long as that improves the fit."""
-        low, high = self.window
-        inset = min(_HALF_DECADE, (high / low) ** 0.25)
-        needed = np.array([low * inset, high / inset])
-        best = self.rough(points, tuple(needed))
-        for factors in ((1, _HALF_DECADE), (1 / _HALF_DECADE, 1)):
-            for step in range(_EXTENSIONS):
-                wider = np.clip(needed * factors, *self.room())
-                trial = self.rough(points, tuple(wider))
-                # Within the window, weaker evidence is enough.
-                if trial.gain_over(best) < (SIGNIFICANT if step else SIGNIFICANT / 2):
-                    break
-                needed, best = wider, trial
-        first, last = needed.tolist()
-        bulk = self._bulk(points, best)
-        support = max(first / _MARGIN, bulk[0] / self.flank), min(last * _MARGIN, bulk[1] * self.flank)
-        window = (
-            max(min(low, first), support[0] / _HALF_DECADE),
-            min(max(high, last), support[1] * _HALF_DECADE),
-        )
-        return replace(self, window=window, support=support)
-
-    def _bulk(self, points: Points, best: Rough) -> Interval:
-        """The range that is left once the outermost spikes are dropped, as far as the fit can spare them."""
-        spikes = best.grid[best.x > 0].tolist() or best.grid[[0, -1]].tolist()
-        for end in (0, -1):
-            while len(spikes) > 1:
-                fewer = spikes[1:] if end == 0 else spikes[:-1]
-                inside = best.grid[(best.grid > fewer[0] / _NEAR) & (best.grid < fewer[-1] * _NEAR)]
-                if best.gain_over(rough_fit(self, points, inside)) > SIGNIFICANT:
-                    break
-                spikes = fewer
-        return spikes[0], spikes[-1]
 
     def _with_noise_level(self, points: Points) -> Points:
         """Scale σ to what the closest fit leaves over."""

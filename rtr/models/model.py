@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Mask
 from rtr.limits import MAX_JACOBIAN_ENTRIES
 from rtr.models.operators import Operator as Operator
 from rtr.models.points import Points
@@ -99,6 +99,9 @@ class Model(ABC):
             )
         a, b = self.domain or interval((t.min(), t.max()), "The range of positions")
         return np.geomspace(a, b, n) if self.log_s else np.linspace(a, b, n)
+
+    def supports(self, grid: Array) -> Mask:
+        return (grid >= self.support[0]) & (grid <= self.support[1])
 
     def default_n(self, points: Points) -> int:
         return DEFAULT_N

@@ -18,12 +18,18 @@ class Operator(Protocol):
 @dataclass(frozen=True, eq=False)
 class Linear:
     matrix: Array
+    offset: Array | float = 0.0
 
     def forward(self, x: Array) -> Array:
-        return self.matrix @ x
+        return self.matrix @ x + self.offset
 
     def jacobian(self, x: Array) -> Array:
         return self.matrix.copy()
+
+
+def tangent(operator: Operator, x: Array) -> Linear:
+    matrix = operator.jacobian(x)
+    return Linear(matrix, operator.forward(x) - matrix @ x)
 
 
 @dataclass(frozen=True, eq=False)

@@ -135,9 +135,9 @@ def test_the_band_matches_the_scatter_over_repeated_experiments(glacier):
     assert "not the total error" in band.label
 
 
-@pytest.mark.parametrize("name", ["glacier", "nmr", "recovery"])
+@pytest.mark.parametrize("name", ["glacier", "nmr", "abel"])
 def test_stateless_resamples_give_the_same_band(name):
-    found = run_setup(EXAMPLES[name])["artr"]
+    (found,) = run_setup(EXAMPLES[name]).values()
     document, x, sigma = EXAMPLES[name].to_dict(), found.x.tolist(), float(found.sigma[0])
     samples = [resample(Setup.from_dict(document), x, sigma, seed).x for seed in range(5)]
     np.testing.assert_allclose(band_from(x, samples, found.case.box).upper, found.band(5).upper)
@@ -160,7 +160,7 @@ def test_every_method_runs_and_shows_what_it_has_when_time_is_up():
 def test_a_notebook_shows_the_verdict_and_the_summary_as_text():
     document = EXAMPLES["recovery"].to_dict()
     document["data"]["y_label"] = "Signal (<i>)"
-    shown = run_setup(Setup.from_dict(document))["artr"]._repr_html_()
+    shown = run_setup(Setup.from_dict(document))["bayes"]._repr_html_()
     assert "Log mean" in shown
     assert "&lt;i&gt;" in shown
     assert "<i>" not in shown

@@ -135,3 +135,16 @@ def test_a_wrong_domain_is_explained(domain, cause):
     data = EXAMPLES["recovery"].data
     with pytest.raises(ValueError, match=cause):
         rtr.invert(data.t, data.y, models.recovery_model(domain))
+
+
+def test_a_signal_at_the_edge_of_the_window_gives_the_same_answer_on_a_far_wider_domain():
+    t = np.linspace(0.7, 22, 32)
+    y = (
+        0.55 * np.exp(-t / 1.2)
+        + 0.03 * np.exp(-t / 40)
+        + 0.005 * np.random.default_rng(1).standard_normal(32)
+    )
+    usual, wide = (rtr.invert(t, y, models.decay_model(domain)) for domain in (None, (1e-4, 1e5)))
+    assert wide.summary["log_mean"].value == pytest.approx(usual.summary["log_mean"].value, rel=0.05)
+    assert wide.grid[[0, -1]] == pytest.approx([1e-4, 1e5])
+    assert not wide.result.upper[wide.grid < 0.01].any()
