@@ -100,7 +100,7 @@ def _selected(points: Points, t_range: Any, leave_out: Any) -> Points:
         raise ValueError("The range of t must be two numbers.") from None
     if not first < last:
         raise ValueError(f"The range of t is empty: it runs from {first:g} to {last:g}.")
-    unwanted = checks.real_array("leave_out", list(leave_out))
+    unwanted = checks.real_array("leave_out", () if leave_out is None else leave_out).ravel()
     if unwanted.size and not np.isin(unwanted, points.lines).any():
         what = "on line" if points.from_file else "number"
         raise ValueError(f"There is no point {what} {unwanted[0]:.0f} to leave out.")

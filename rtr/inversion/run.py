@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -39,7 +39,7 @@ def invert(
     percent: float | None = None,
     counts: bool = False,
     t_range: Any = None,
-    leave_out: Iterable[int] = (),
+    leave_out: Sequence[int] = (),
 ) -> Inversion:
     """Find the x(s) that explains the measurements `y` at the positions `t`, down to their noise.
 
@@ -60,7 +60,7 @@ def invert(
         A number, a formula in s or n values. By default the constant that fits best or, where x stands
         for a distribution, one far below it.
     method, norm, length_scale, max_iter, max_time
-        As in `solve`, with the model's own defaults: "artr" and 0.1 for a typed kernel or a basin.
+        As in `solve`, with the model's own defaults: "bayes" for a distribution, else "artr" and 0.1.
     percent, counts
         Noise that is this percentage of y, or that of counting. A `sigma` beside it is a floor.
     t_range : (first, last), optional

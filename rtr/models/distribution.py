@@ -24,6 +24,7 @@ _GRID_ERROR, _MOST_REFINED = 1.2e-4, 3
 #: The start, as a share of the best constant: what the data do not ask for stays negligible.
 _FAINT = 1e-4
 _LEAST_POINTS, _MOST_N = 6, 320
+_WIDEST = 1e20
 #: Simulated data have no noise, and are fitted to this share of their range.
 _FINEST = 1e-4
 #: How much more χ² a smooth x may leave than the true one: as the aim, and once more at the stop. The
@@ -82,11 +83,9 @@ class Distribution(Model):
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
         points = points.without(points.t < 0, "as t is negative")
-        if np.unique(points.t).size < _LEAST_POINTS:
-            raise ValueError(f"This model takes at least {_LEAST_POINTS} different positions with t ≥ 0.")
-        if not np.ptp(points.y, axis=1).any():
-            raise ValueError("The data are constant. Check the choice of columns.")
+        _check(points)
         model, points = replace(self, per_decade=_resolution(points)).prepare(points)
+        _check(points)
         is_unknown = points.sigma is None
         if is_unknown:
             points = replace(points, sigma=model.noise_shape(points), estimated=True)
@@ -153,6 +152,15 @@ class Distribution(Model):
         level = math.sqrt(scatter @ scatter / max(scatter.size - rough.unknowns, 1))
         least = _FINEST * np.ptp(points.y) / points.sigma.max()
         return replace(points, sigma=points.sigma * max(level, least))
+
+
+def _check(points: Points) -> None:
+    if np.unique(points.t).size < _LEAST_POINTS:
+        raise ValueError(f"This model takes at least {_LEAST_POINTS} different positions with t ≥ 0.")
+    if points.t[-1] > _WIDEST * points.t[points.t > 0][0]:
+        raise ValueError(f"The positions span more than a factor {_WIDEST:g}. Check the choice of columns.")
+    if not np.ptp(points.y, axis=1).any():
+        raise ValueError("The data are constant. Check the choice of columns.")
 
 
 def _resolution(points: Points) -> float:

@@ -116,11 +116,12 @@ class Responding:
 
     def hides_scale(self, x: Array) -> bool:
         """Whether the scalars make up for any factor on the integral, as a does in a·I."""
-        size = np.abs(self.integral.forward(x)).max() or 1.0
-        probe = size * (2 + np.sin(np.arange(len(self._y)))) / 3
-        once, halved = self.respond(probe), self.respond(probe / 2)
-        has_scalars = len(self.response.scalars) > 0 and np.ptp(once) > 0
-        return bool(has_scalars and np.abs(once - halved).max() < 1e-7 * np.ptp(once))
+        shape = 2 + np.sin(np.arange(len(self._y)))
+        for size in (np.abs(self.integral.forward(x)).max(), np.ptp(self._y)):
+            once, halved = self.respond(size * shape / 3), self.respond(size * shape / 6)
+            if size and not np.abs(once - halved).max() < 1e-7 * np.ptp(once):
+                return False
+        return bool(self.response.scalars and np.ptp(self._y))
 
     def scalars(self, x: Array) -> tuple[Array, Array]:
         """Their values at x, and the matrix that turns white weighted noise into their error."""
