@@ -12,6 +12,8 @@ The command and the page take the same three steps:
 every model, the range of t (`t_from`, `t_to`) and the lines to `leave_out` among them. The choice of
 columns depends on the kind, so a file is loaded again when that changes.
 
+Without `methods`, a setup takes its model's: "bayes" for a distribution, and else "artr".
+
 `setup.case` is the `Case`, which any method can solve. Its `labels` name the axes, and its `model` has
 the `equation` as fitted and `log_t`. An `Inversion` has `summary`, `parameters` and `peaks` (together
 `quantities`, each a `Quantity` with `label` and `text`), `judgement`, `left_out`, `nyquist`, and

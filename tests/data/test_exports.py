@@ -1,4 +1,4 @@
-"""Files as instruments write them, with nothing given but the model."""
+"""Files as instruments write them, with nothing given but the model and a quick method."""
 
 import json
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rtr.cli import main
+from rtr.inversion import ReadingChoice, load_data
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -25,7 +26,7 @@ def text(head, *columns, gap="\t"):
 def invert(tmp_path, capsys):
     def run(content, *words, code=0):
         (tmp_path / "export.txt").write_text(content, encoding="utf-8")
-        found = main(["invert", str(tmp_path / "export.txt"), "--json", *words])
+        found = main(["invert", str(tmp_path / "export.txt"), "--json", "--method", "artr", *words])
         out, err = capsys.readouterr()
         assert found == code, err or json.loads(out)["message"]
         return err if code == 2 else json.loads(out, parse_constant=pytest.fail)
@@ -58,8 +59,20 @@ DECAYS = {
 }
 
 
+def loaded(content, kind):
+    return load_data(content.encode(), "export.txt", ReadingChoice(), kind).data
+
+
 @pytest.mark.parametrize("name", DECAYS)
-def test_a_decay_is_found_in_any_layout(invert, name):
+def test_the_columns_of_a_decay_are_found_in_any_layout(name):
+    data = loaded(DECAYS[name], "decay")
+    signal = (np.array(data["y"]) + 1j * np.array(data.get("y2", 0)))[np.argsort(data["t"])]
+    np.testing.assert_allclose(sorted(data["t"]), T, rtol=1e-6)
+    np.testing.assert_allclose(np.abs(signal - signal[-1]), np.abs(Y - Y[-1]), atol=1)
+
+
+@pytest.mark.parametrize("name", ["negative", "all imaginary", "offset parts"])
+def test_the_sign_and_the_phase_of_a_decay_are_found(invert, name):
     record = invert(DECAYS[name], "--model", "decay")
     assert value(record, "log_mean") == pytest.approx(50, rel=0.02)
     assert value(record, "total") == pytest.approx(80, rel=0.02)
@@ -174,7 +187,14 @@ SPECTRA = {
 
 
 @pytest.mark.parametrize("name", SPECTRA)
-def test_an_impedance_is_found_in_any_layout(invert, name):
+def test_the_columns_of_an_impedance_are_found_in_any_layout(name):
+    data = loaded(SPECTRA[name], "impedance")
+    np.testing.assert_allclose(np.array(data["t"]) / data["t"][0], F / F[0], rtol=1e-6)
+    np.testing.assert_allclose([data["y"], np.abs(data["y2"])], [Z.real, np.abs(Z.imag)], rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", ["bare", "polar"])
+def test_an_impedance_may_have_either_sign_and_be_in_kilohertz(invert, name):
     record = invert(SPECTRA[name], "--model", "impedance")
     assert value(record, "series_resistance") == pytest.approx(12, rel=0.02)
     assert value(record, "polarization_resistance") == pytest.approx(30, rel=0.02)

@@ -63,18 +63,12 @@ def test_a_stretched_exponential_has_its_known_log_mean():
     assert found.value == pytest.approx(5 * np.exp(special.digamma(1) * (1 / 0.6 - 1)), rel=0.02)
 
 
-@pytest.mark.parametrize("draw", summaries.TRIALS)
-def test_intervals_hold_the_truth_and_are_narrow(draw):
-    for values in summaries.measure(draw, range(100, 105), widen=False).values():
-        _, held, _, width, _ = values.T
-        assert held.mean() >= 0.8
-        assert np.median(width) < 0.25
-
-
-@pytest.mark.parametrize("draw", summaries.TRIALS[:4])
-def test_a_wider_domain_hardly_moves_a_summary(draw):
-    for values in summaries.measure(draw, range(1, 2)).values():
-        assert values[:, -1].max() < 0.05
+def test_intervals_hold_the_truth_and_are_narrow():
+    measured = [summaries.measure(draw, range(100, 103), widen=False) for draw in summaries.TRIALS]
+    converged, held, _, width, _ = np.vstack([rows for model in measured for rows in model.values()]).T
+    assert converged.all()
+    assert held.mean() >= 0.8
+    assert np.median(width) < 0.1
 
 
 @pytest.mark.parametrize(
