@@ -7,7 +7,20 @@ from typing import Any
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from callbacks import compare, data, exports, frame, paper, reading, sidebar, sweep, web
+from callbacks import (
+    compare,
+    compare_export,
+    compare_tools,
+    data,
+    data_files,
+    exports,
+    frame,
+    paper,
+    reading,
+    sidebar,
+    sweep,
+    web,
+)
 from layouts.shell import index_page, shell
 from rtr.problems.own import load_from_environment
 
@@ -27,7 +40,8 @@ def create_app(**options: Any) -> Dash:
     )
     app.index_string = index_page(app.get_asset_url("icon.svg"))
     app.layout = shell(app.get_relative_path("/"))
-    for part in (frame, sidebar, compare, paper, sweep, reading, data, exports):
+    pages = (compare, compare_tools, compare_export, paper, sweep, reading, data, data_files)
+    for part in (frame, sidebar, exports, *pages):
         part.register(app)
     web.configure(app)
     return app

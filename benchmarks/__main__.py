@@ -14,6 +14,7 @@ BENCHMARKS = {
     "scaling": "time and memory as n grows, and a matrix-free problem",
     "images": "the smooth norms in 2-D: error, memory and time",
     "bayes": "the method bayes against adaptive RTR: error, coverage and time",
+    "bayes_peer": "the method bayes beside DeerLab, on linear cases",
     "alarms": "false alarms of an inversion's verdict, and how often it names a planted fault",
     "summaries": "whether the ready-made models' intervals hold the truth",
     "page": "from a key press to the repaint, and repaints in a drag, beside an earlier commit; needs Chromium",
@@ -31,7 +32,7 @@ def _processor() -> str:
 def main(names: list[str]) -> int:
     if not set(names) <= set(BENCHMARKS):
         print("usage: python -m benchmarks [name ...]", file=sys.stderr)
-        print(*(f"  {name:10}{purpose}" for name, purpose in BENCHMARKS.items()), sep="\n", file=sys.stderr)
+        print(*(f"  {name:12}{purpose}" for name, purpose in BENCHMARKS.items()), sep="\n", file=sys.stderr)
         return 2
     # Before NumPy loads, so that every solver gets the same single thread.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):

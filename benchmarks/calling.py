@@ -29,10 +29,10 @@ class Visitor:
         values = {name: self.properties.get(f"{name}.value") or "" for name in names}
         return {name: ",".join(value) if isinstance(value, list) else value for name, value in values.items()}
 
-    def compare(self, hold: bool = False, **changes: Any) -> dict[str, Any]:
+    def compare(self, **changes: Any) -> dict[str, Any]:
         """The last receipt."""
         visit = self.properties["settings-link.data"]["visit"]
-        request = {"values": self.values() | changes, "screen": SCREEN, "visit": visit, "hold": hold}
+        request = {"values": self.values() | changes, "screen": SCREEN, "visit": visit}
         return self.ask("compare", request)
 
     def ask(self, channel: str, request: Mapping[str, Any]) -> dict[str, Any]:

@@ -47,8 +47,9 @@ def update(board: Board, drawn: Any, words: Mapping[str, Any] = {}, hold: bool =
             new["axes"] = old["axes"]
         keeps_axes = old["axes"] == new["axes"]
         figures.append(_patch(board.figures[key], old, new) if keeps_axes else board.figures[key])
-        moves = keeps_axes and old["styles"] == new["styles"] and new["moves"]
-        animate.append(no_update if figures[-1] is no_update else moves)
+        moves = keeps_axes and old["styles"] == new["styles"] and new["movable"]
+        new["animated"] = old["animated"] if figures[-1] is no_update else moves
+        animate.append(no_update if figures[-1] is no_update or (moves and old["animated"]) else moves)
     changed = {key for key, number in now["slots"].items() if drawn["slots"].get(key) != number}
     return {
         "board": no_update,
@@ -73,7 +74,8 @@ def _checksums(figure: Figure) -> dict[str, Any]:
         "traces": [checksum(trace) for trace in traces],
         "styles": checksum([(list(trace), trace.get("mode"), trace.get("xaxis")) for trace in traces]),
         # plotly can move only curves and markers without a redraw.
-        "moves": all("type" not in trace for trace in traces),
+        "movable": all("type" not in trace for trace in traces),
+        "animated": False,
     }
 
 

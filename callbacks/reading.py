@@ -27,6 +27,11 @@ def controls(kind: Any, names: Any = SETTINGS, **properties: Any) -> dict[str, A
     return {name: kind(ids.OF_DATA + name, "value", **properties) for name in names}
 
 
+def setup_state() -> dict[str, Any]:
+    """All that a setup is made of, as the state of a callback."""
+    return {"points": State(ids.POINTS, "data"), "values": controls(State)}
+
+
 def read_with(values: Any) -> list[str]:
     """What decides the points that a file gives."""
     return [as_text(shown(name, as_text(values.get(name)))) for name in _DECIDING]
@@ -149,7 +154,8 @@ def _read(desk: Desk) -> dict[str, Any]:
         line = findings.source_line(data.name or "Setup", f"{data.t.size:,} points. {data.credit}")
         return nothing | {"points": {"data": data.to_dict(), "with": read_with(desk.values)}, "read": line}
     kind = desk.values["kind"] if desk.values["kind"] in KINDS else None
-    loaded = load_data(desk.content, desk.name, ReadingChoice(**desk.values), kind)
+    chosen: dict[str, Any] = desk.values
+    loaded = load_data(desk.content, desk.name, ReadingChoice(**chosen), kind)
     return _options(loaded, desk.name) | {
         "points": loaded.data and {"data": loaded.data, "with": read_with(desk.values)},
         "read": findings.what_was_read(desk.name, loaded),

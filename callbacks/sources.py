@@ -91,7 +91,7 @@ def restored(kept: Mapping[str, Any]) -> tuple[Desk, dict[str, str]]:
     desk = Desk(
         known_values(values),
         source if "content" in source else None,
-        example if is_example else OWN,
+        str(example) if is_example else OWN,
         known_values(set_aside) if is_example else None,
     )
     return desk, {name: as_text(values.get(name)) for name in ("pasted", "truth")}

@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from layouts.board import Board
-from layouts.glossary import term
+from layouts.glossary import heading
 from layouts.parts import method_name, status
 from rtr.cases.run import Run
 from rtr.figures import compose
@@ -117,9 +117,9 @@ def _head_slots(run: Run) -> dict[str, Any]:
 def _head(board: Board, run: Run, numbers: bool) -> html.Div:
     if not numbers:
         return html.Div(html.H3(method_name(run.method)), className="head plain")
-    terms = html.Tr([html.Th(term(name), scope="col") for name in _numbers(run)])
+    terms = html.Tr([heading(name) for name in _numbers(run)])
     parts = [
         html.H2([method_name(run.method), board.slot(f"status-{run.method}", html.Span)]),
-        html.Table([html.Thead(terms), html.Tbody(board.slot(f"numbers-{run.method}", html.Tr))]),
+        html.Table(html.Tbody([terms, board.slot(f"numbers-{run.method}", html.Tr)])),
     ]
     return html.Div(parts, id=f"head-{run.method}", className="head")

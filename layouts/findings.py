@@ -90,7 +90,7 @@ def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
 
 
 def _number(quantity: Quantity) -> html.Div:
-    value = [_digits(quantity.value), html.Small(f" {quantity.unit}")]
+    value: list[Any] = [_digits(quantity.value), html.Small(f" {quantity.unit}")]
     parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_interval(quantity), className="aside")]
     return html.Div(parts, className="card")
 

@@ -39,9 +39,9 @@ def _typeset(symbols: str) -> list[Any]:
     return pieces[1:]
 
 
-def term(name: str) -> html.Abbr:
+def heading(name: str) -> html.Th:
     symbols, meaning = SYMBOLS[name]
-    return html.Abbr(_typeset(symbols), title=meaning)
+    return html.Th(_typeset(symbols), title=meaning, scope="col")
 
 
 def glossary() -> html.Dl:

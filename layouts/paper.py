@@ -10,7 +10,7 @@ from dash import dcc, html
 from layouts import ids
 from layouts.board import Board
 from layouts.controls import Form, button
-from layouts.glossary import term
+from layouts.glossary import heading
 from layouts.parts import board_slot, gate, message_slot, page, progress, scrolling, status, visit
 from rtr.figures.base import Figure
 from rtr.figures.paper import PLATES
@@ -114,7 +114,7 @@ def _table(number: int, delta: Any, part: pd.DataFrame, seed: int) -> html.Div:
                 html.Th("RLM", colSpan=2, className="span"),
             ]
         ),
-        html.Tr([html.Th("Problem, start"), *(html.Th(term(name)) for name in _HEADS)]),
+        html.Tr([html.Th("Problem, start"), *(heading(name) for name in _HEADS)]),
     ]
     body = [_row(row, seed) for row in part.to_dict("records")]
     table = html.Table([html.Caption(title), html.Thead(head), html.Tbody(body)], className="results")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rtr.cases.run import Run
+from rtr.studies.export import csv_text
 
 
 def summary_frame(runs: list[Run]) -> pd.DataFrame:
@@ -49,3 +50,13 @@ def data_frame(runs: list[Run]) -> pd.DataFrame:
     if case.sigma is not None and np.size(case.sigma) in (1, case.y.size):
         columns["sigma"] = np.resize(case.sigma, case.y.size)
     return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+
+
+def csv_files(runs: list[Run]) -> dict[str, str]:
+    tables = {
+        "summary": summary_frame,
+        "histories": history_frame,
+        "solutions": solution_frame,
+        "data": data_frame,
+    }
+    return {f"{name}.csv": csv_text(make(runs)) for name, make in tables.items()}
