@@ -5,11 +5,14 @@ from functools import partial
 import numpy as np
 
 from benchmarks.cases import _SHAPES, Case, _crossed
-from benchmarks.operators import _hammerstein
+from benchmarks.operators import Pointwise, _hammerstein
 
-_EXPONENTIAL = (np.exp, np.exp)
-_SQUARE = (np.square, lambda x: 2 * x)
-_SATURATING = (np.arctan, lambda x: 1 / (1 + x * x))
+#: What the kernel is applied to, and its slope.
+_Inner = tuple[Pointwise, Pointwise]
+
+_EXPONENTIAL: _Inner = (np.exp, np.exp)
+_SQUARE: _Inner = (np.square, lambda x: 2 * x)
+_SATURATING: _Inner = (np.arctan, lambda x: 1 / (1 + x * x))
 
 
 def kernel_cases(n: int) -> list[Case]:

@@ -121,7 +121,7 @@ class NoiseLevel:
     def discard(self, model: LinearModel) -> None:
         """Go back to the stated δ: what the estimate took for noise is not."""
         self.level = self.aim = self._stated or 0.0
-        self._estimated_at = None
+        self._estimated_at, self.bounded_floor = None, 0.0
         rough = rough_estimate(model.from_start.point.residual)
         if self.estimate and rough.level < self.estimate.level:
             self.estimate = rough

@@ -82,7 +82,8 @@ class Target:
         point = model.point
         estimated = self.noise.update(model, next_q)
         improves, self._last_norm = self._can_improve(point), point.norm
-        if not (self.is_met(point) or self._is_above(point, self.noise.bounded_floor)):
+        held = not (self.is_met(point) or self._is_above(point, self.noise.bounded_floor))
+        if held and looks_like_noise(point.residual):
             return self.dead_end(model)
         if not estimated:
             return Status.DISCREPANCY if self._stated and self.is_met(point) and not improves else None

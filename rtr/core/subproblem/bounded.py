@@ -22,6 +22,9 @@ _RATIO_TOLERANCE, _ROUGH_TOLERANCE = 1e-2, 0.15
 #: A rough step settles for less than its ratio once a step this many times as long could neither
 #: reach it nor gain as much again.
 _FAR_LONGER = 4
+#: Or once λ has fallen by this factor and it lacks only the next share of what it gains. The next
+#: iterate gets that for a far larger λ, which costs less.
+_DEEP_FALL, _LACKING = 300, 0.25
 #: In noise variances: how much bounds can add to the floor for each direction of signal, and the λ‖p‖²
 #: of a step that has only noise left to gain. It must be surer of that where the run would fail.
 _LOST_PER_DIRECTION, _PENALTY_OF_NOISE, _PENALTY_IF_SHORT = 3.0, 3.0, 0.5
@@ -55,8 +58,9 @@ class BoundedSolver:
         in log λ. A ratio that cannot be reached gives λ = 0.
         """
         least, tolerance = _LEAST_DAMPING * scale, self._tolerance(request)
+        first = max(damping, least)
         ends: dict[bool, tuple[float, float]] = {}
-        position, stride, last_side = math.log(max(damping, least)), 1.0, None
+        position, stride, last_side = math.log(first), 1.0, None
         for _ in range(_MAX_SEARCH_STEPS):
             damping = math.exp(position)
             step, length = self._at(damping)
@@ -69,7 +73,8 @@ class BoundedSolver:
             too_large = excess > 0
             if too_large and damping <= 2 * least:
                 return step, 0.0, length
-            if too_large and self._rough and self._has_levelled_off(request, step, damping * length**2):
+            fall = first / damping if len(ends) < 2 else 1.0
+            if too_large and self._rough and self._has_levelled_off(request, step, damping * length**2, fall):
                 break
             if too_large == last_side and len(ends) == 2:
                 # The Illinois rule, against an end of the bracket that sticks.
@@ -134,11 +139,15 @@ class BoundedSolver:
         norm = norm2(self._linear.residual)
         left, goal = (request.q + excess) * norm, request.q * norm
         is_close = left**2 - goal**2 < _LOST_PER_DIRECTION * (directions + 3) * variance
-        return is_close and penalty < (_PENALTY_OF_NOISE if left <= enough else _PENALTY_IF_SHORT) * variance
+        if left <= enough:
+            return is_close and penalty < _PENALTY_OF_NOISE * variance
+        # A very short step has a small penalty too, but one that is half of its gain.
+        return is_close and penalty < min(_PENALTY_IF_SHORT * variance, (norm**2 - left**2) / 4)
 
-    def _has_levelled_off(self, request: Radius | Ratio, step: Array, penalty: float) -> bool:
+    def _has_levelled_off(self, request: Radius | Ratio, step: Array, penalty: float, fall: float) -> bool:
         """‖r + Jp‖² is convex in the length, and falls by 2λ‖p‖² for each further length of the step."""
         ratio = self._ratio(step)
         gain = 2 * _FAR_LONGER * penalty / self._linear.residual.dot(self._linear.residual)
         goal = request.q if isinstance(request, Ratio) else 0.0
-        return bool(gain < min(ratio**2 - goal**2, 1 - ratio**2))
+        lacking, gained = ratio**2 - goal**2, 1 - ratio**2
+        return bool(gain < min(lacking, gained) or (fall > _DEEP_FALL and lacking < _LACKING * gained))
