@@ -12,16 +12,21 @@ from rtr.core.norms import BandedMetric, Metric
 _BLOCK = 16
 
 
+def root_of(metric: Metric) -> Any:
+    """The sparse L with LᵀL = M, of a norm too stiff for M itself to be factored; else None."""
+    return metric._root if isinstance(metric, BandedMetric) else None
+
+
 def factor_in_blocks(metric: Metric) -> None:
     """Spare the metric its own rotations, which give the same factor in ten times the time."""
-    if isinstance(metric, BandedMetric) and metric._root is not None and "factor" not in vars(metric):
-        metric.factor = block_qr(metric._root, metric._width)
+    if isinstance(metric, BandedMetric) and root_of(metric) is not None and "factor" not in vars(metric):
+        metric.factor = block_qr(root_of(metric), metric._width)
 
 
-def block_qr(root: Any, width: int) -> Array:
+def block_qr(root: Any, width: int, block: int = _BLOCK) -> Array:
     """The triangular factor of a sparse matrix with short rows, in LAPACK's upper band storage."""
     root = root.sorted_indices()
-    n, size, lengths = root.shape[1], max(_BLOCK, width), np.diff(root.indptr)
+    n, size, lengths = root.shape[1], max(block, width), np.diff(root.indptr)
     # Each row belongs to the block of its first column, below the `width` rows that the last one leaves.
     owners = root.indices[root.indptr[:-1][lengths > 0]] // size
     counts, order = np.bincount(owners, minlength=-(-n // size)), owners.argsort(kind="stable")
@@ -31,10 +36,10 @@ def block_qr(root: Any, width: int) -> Array:
     owner, place = np.repeat([owners, places], lengths[lengths > 0], axis=1)
     blocks[owner, place, root.indices - size * owner] = root.data
     upper, left_over = np.tri(width).T, np.zeros((width, width))
-    for block in blocks:
-        block[:width, :width] = left_over
-        dgeqrf(block, overwrite_a=True)
-        left_over = block[size : size + width, size:] * upper
+    for part in blocks:
+        part[:width, :width] = left_over
+        dgeqrf(part, overwrite_a=True)
+        left_over = part[size : size + width, size:] * upper
     bands, rows = np.zeros((width + 1, n), order="F"), np.arange(size)
     for k in range(width + 1):
         bands[width - k, k:] = blocks[:, rows, rows + k].ravel()[: n - k]

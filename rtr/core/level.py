@@ -21,8 +21,8 @@ _CLEAR, _FEW_DIRECTIONS = 0.9, 12
 _NEAR, _FALL = 2.0, 0.9
 #: From this many points on, the data give the noise more sharply than a stated σ does.
 _MANY_POINTS = 400
-#: An estimate within this factor of a stated δ confirms it. A higher one still holds the error of the
-#: linear model, which will fade.
+#: An estimate within this factor of a stated δ, or less for many points, confirms it. A higher one
+#: still holds the error of the linear model, which will fade.
 _CONFIRMS = 1.1
 #: Two estimates in a row whose squares differ by less than this many noise variances need no third.
 _STEADY = 2.0
@@ -153,7 +153,8 @@ class NoiseLevel:
         by_chance = self.is_sharp(model.point) and stated <= tight_tau(m) * estimate.level
         least = 0.0 if by_chance else stated * math.sqrt(1 - absorbed)
         self.level, self.aim = stated, min(max(aim, least), inside)
-        self._confirmed = estimate if aim <= inside and estimate.level <= _CONFIRMS * stated else None
+        confirms = min(_CONFIRMS, 1 + 1 / math.sqrt(m))
+        self._confirmed = estimate if aim <= inside and estimate.level <= confirms * stated else None
         return aim <= inside
 
     def _overrules(self, model: LinearModel, estimate: NoiseEstimate) -> bool:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
-from rtr.core.block_qr import factor_in_blocks
 from rtr.core.noise import MIN_POINTS
 from rtr.core.norms import Metric
 from rtr.core.objective import Objective, Point
@@ -52,7 +51,6 @@ class Iteration:
         self.iterates: list[Array] = [start.x]
         self.norms = [start.norm]
         self.trials: list[Trial] = []
-        factor_in_blocks(controls.metric)
         target.unit = _noise_unit(objective)
 
     def run(self) -> Status:

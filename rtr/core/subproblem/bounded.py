@@ -15,6 +15,8 @@ from rtr.core.subproblem.peaks import tied_neighbours
 from rtr.core.subproblem.secular import Radius, Ratio
 
 _MAX_SEARCH_STEPS = 30
+#: Where the contacts of a large problem give no step, a stiffer one has fewer.
+_FALLBACK_FACTORS = (1, 1e2, 1e4)
 #: λ this far below ‖A‖² acts as zero.
 _LEAST_DAMPING = 1e-22
 #: Relative. A rough step that does not aim at the noise floor has the second, for its radius too.
@@ -62,8 +64,7 @@ class BoundedSolver:
         ends: dict[bool, tuple[float, float]] = {}
         position, stride, last_side = math.log(first), 1.0, None
         for _ in range(_MAX_SEARCH_STEPS):
-            damping = math.exp(position)
-            step, length = self._at(damping)
+            step, length, damping = self._at(math.exp(position))
             excess = (
                 1 - length / request.radius if isinstance(request, Radius) else self._ratio(step) - request.q
             )
@@ -71,6 +72,8 @@ class BoundedSolver:
             if self.at_floor or abs(excess) <= tolerance or time.monotonic() > self._linear.memory.deadline:
                 break
             too_large = excess > 0
+            if too_large and damping > math.exp(position):
+                break
             if too_large and damping <= 2 * least:
                 return step, 0.0, length
             fall = first / damping if len(ends) < 2 else 1.0
@@ -104,16 +107,18 @@ class BoundedSolver:
     def _active_set(self) -> ActiveSetSolver:
         return ActiveSetSolver(self._linear.for_many_faces(), self._box)
 
-    def _at(self, damping: float) -> tuple[Array, float]:
+    def _at(self, damping: float) -> tuple[Array, float, float]:
+        """The step, its length and its λ, which is larger than asked for where that spares the active set."""
         if self._by_contacts:
             self._contacts = self._contacts or ContactSolver(
                 self._linear, self._face, self._box, self._neighbours
             )
-            if found := self._contacts.at(damping):
-                return found
+            for factor in (1,) if self._linear.dense else _FALLBACK_FACTORS:
+                if found := self._contacts.at(factor * damping):
+                    return *found, factor * damping
             self._by_contacts = False
         step = self._active_set.at(damping, np.zeros(self._box.lower.size))
-        return step, norm2(self._linear.metric.forward(step))
+        return step, norm2(self._linear.metric.forward(step)), damping
 
     def _tolerance(self, request: Radius | Ratio) -> float:
         if isinstance(request, Radius):

@@ -32,7 +32,7 @@ class ContactSolver:
     def __init__(self, linear: Linearization, face: Face, box: Box, neighbours: Indices) -> None:
         self._neighbours = neighbours
         self._linear, self._face, self._box = linear, face, box
-        size = box.lower[face.free].size
+        size = face.metric.back_transposed(np.zeros(box.lower.size)[face.free]).size
         self._projection = Projection(face.products, linear.residual, size, linear.memory)
         self._projection.extend(_FIRST_DIRECTIONS)
         self._pool = Pool(face, box, self._projection.rows, linear.memory)

@@ -36,7 +36,8 @@ class Pool:
         if memory.contacts is not None:
             contacts, directions = memory.contacts()
             usable = np.isfinite(self._limits[contacts])
-            self._append(contacts[usable], self._limits[contacts[usable]], directions[usable], rows)
+            if directions.shape[1] == rows.shape[1]:
+                self._append(contacts[usable], self._limits[contacts[usable]], directions[usable], rows)
 
     @property
     def size(self) -> int:
