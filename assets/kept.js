@@ -33,7 +33,7 @@
     source: (source) => put("source", source),
     compared: (setup) => put("compared", setup),
     values(opened) {
-      if (opened) put("values", { ...dash_clientside.requests.values(() => true), "data-opened": opened });
+      if (opened) put("values", { ...dash_clientside.requests.values(), "data-opened": opened });
     },
     measurement: (problem) => (problem === "data" ? get("compared") : dash_clientside.no_update),
   };

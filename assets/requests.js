@@ -22,15 +22,17 @@
   }
 
   return {
-    /** The values of the callback's inputs with these ids as text, as a link or the browser's storage holds them. */
-    values(ids) {
-      const inputs = dash_clientside.callback_context.inputs_list.filter(({ property }) => property !== "placeholder");
-      return Object.fromEntries(inputs.filter(({ id }) => ids(id)).map(({ id, value }) => [id, String(value ?? "")]));
+    /** The callback's inputs as text by id, as a link or the browser's storage holds them. */
+    values() {
+      const inputs = dash_clientside.callback_context.inputs_list;
+      const mounted = inputs.filter(({ property, value }) => property !== "placeholder" && value != null);
+      return Object.fromEntries(mounted.map(({ id, value }) => [id, String(value)]));
     },
     /** For Compare and Sweep, which share the side panel. */
-    sidebar({ names, visit, isSweep }, screen) {
+    sidebar({ names, opened, visit, isSweep }, screen) {
       const { no_update: unchanged, callback_context: context, gate, requests } = dash_clientside;
-      const values = requests.values((id) => names.includes(id));
+      const known = { ...opened, ...requests.values() };
+      const values = Object.fromEntries(names.map((name) => [name, known[name] ?? ""]));
       const dials = [...dial("delta", values), ...dial("q", values)];
       const endsExact = values.exact && context.triggered.length === 1 && context.triggered_id.startsWith("delta");
       if (endsExact) values.exact = "";

@@ -25,8 +25,10 @@ class Visitor:
 
     def values(self) -> dict[str, str]:
         """The side panel's settings, as its request holds them."""
-        names = self.properties["settings-link.data"]["names"]
-        values = {name: self.properties.get(f"{name}.value") or "" for name in names}
+        link = self.properties["settings-link.data"]
+        values = {
+            name: self.properties.get(f"{name}.value", link["opened"].get(name, "")) for name in link["names"]
+        }
         return {name: ",".join(value) if isinstance(value, list) else value for name, value in values.items()}
 
     def compare(self, **changes: Any) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from layouts.columns import columns
 from layouts.compare import pin_label
 from layouts.ids import COMPARE, INSIDE
 from layouts.parts import messages
-from rtr.cases.fields import as_text
 from rtr.figures import inside
 from rtr.figures.scene import Scene
 from rtr.studies.inside import snapshot
@@ -92,14 +91,16 @@ def _register_pin_and_lesson(app: Dash) -> None:
         Input(ids.PIN_BUTTON, "n_clicks"),
         Input("problem", "value"),
         State(ids.PIN, "data"),
+        State(ids.SETTINGS_LINK, "data"),
         *sidebar.settings(State),
         prevent_initial_call=True,
     )
-    def pin(_: int, problem: str, pinned: str, *values: Any) -> tuple[Any, Any]:
+    def pin(_: int, problem: str, pinned: str, link: Any, *values: Any) -> tuple[Any, Any]:
         """The pin is the present settings, as a link would hold them."""
         if pinned or ctx.triggered_id != ids.PIN_BUTTON:
             return ("", pin_label(False)) if pinned else (no_update, no_update)
-        return links.query(dict(zip(Settings.declared(), map(as_text, values), strict=True))), pin_label(True)
+        present = sidebar.as_link(link, Settings.declared(), values)
+        return links.query({name: present[name] for name in Settings.declared()}), pin_label(True)
 
     @app.callback(
         Output(ids.LESSON, "data"),

@@ -64,29 +64,14 @@ def everything(shown: dict[str, list[Figure]], solved: Any, document: Any) -> ex
         name: (case.forward(np.array(one["x"])), np.array(one["sigma"]))
         for name, one in solved["fits"].items()
     }
-    files = solved["files"] | {"fit.csv": csv_text(fit_table(case, fits)), "setup.json": setup.to_json()}
+    files = solved["files"] | {
+        "fit.csv": csv_text(frames.frame_of_fits(case, fits)),
+        "setup.json": setup.to_json(),
+    }
     panels = sheets.in_rows([row[0] for row in shown.values()], 2)
     grid = sheets.sheet(solved["title"], solved["subtitle"], panels, sheets.EXPORTED)
     return exports.Bundle(
         file_stem(setup.data.name, "inversion"), files, {file_stem(case.name, "grid"): grid}
-    )
-
-
-def fit_table(case: Any, fits: Any) -> Any:
-    from types import SimpleNamespace as S
-
-    return frames.fit_frame(
-        {
-            k: S(
-                t=case.points,
-                y=case.y,
-                fit=f,
-                sigma=np.resize(s, f.size),
-                residuals=(case.y - f) / s,
-                model=case.model,
-            )
-            for k, (f, s) in fits.items()
-        }
     )
 
 

@@ -62,8 +62,12 @@ def update(board: Board, drawn: Any, words: Mapping[str, Any] = {}, hold: bool =
 
 
 def checksum(value: Any) -> int:
-    text = json.dumps(value, default=lambda component: component.to_plotly_json())
-    return zlib.crc32(text.encode())
+    return zlib.crc32(json.dumps(value, default=_properties).encode())
+
+
+def _properties(component: Any) -> dict[str, Any]:
+    """Those that ours use, which is several times quicker than `to_plotly_json`."""
+    return {name: getattr(component, name, None) for name in ("children", "className", "style", "title")}
 
 
 def _checksums(figure: Figure) -> dict[str, Any]:

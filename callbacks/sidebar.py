@@ -1,21 +1,36 @@
 """How the side panel's controls follow one another."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
 
-from callbacks.gate import in_browser, reporting_to
+from callbacks.gate import in_browser, reporting_to, section
 from layouts import ids
 from layouts.controls import choices
-from layouts.glossary import glossary
-from layouts.sidebar import SWITCHES, blank_q, problem_options, usual
-from rtr.studies.settings import MAX_SEED, Settings, read_setting
+from layouts.sidebar import (
+    SWITCHES,
+    blank_q,
+    fold_content,
+    problem_options,
+    settings_form,
+    typed_fields,
+    usual,
+)
+from rtr.cases.fields import as_text
+from rtr.studies.settings import MAX_SEED, TYPED, Settings, read_setting
 from rtr.studies.sweeps import Variation
 
 
 def settings(kind: Any = Input) -> list[Any]:
-    """Every declared setting's control, as the inputs or the state of a callback."""
-    return [kind(name, "value") for name in Settings.declared()]
+    """Every declared setting's control, as the inputs or the state of a callback. Not all are mounted."""
+    return [kind(name, "value", allow_optional=True) for name in Settings.declared()]
+
+
+def as_link(link: Any, names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
+    """The values of controls as text, and those of the link where a control is not mounted."""
+    mounted = {name: as_text(value) for name, value in zip(names, values, strict=True) if value is not None}
+    return section(link, "opened") | mounted
 
 
 def next_seed(seed: Any) -> str:
@@ -57,20 +72,25 @@ def register(app: Dash) -> None:
         Output("delta", "value", allow_duplicate=True),
         Output("n", "placeholder"),
         Output("n", "value"),
+        Output(ids.TYPED_FIELDS, "children"),
         Output(ids.USUAL, "data"),
         Input("problem", "value"),
         State(ids.USUAL, "data"),
+        State(ids.SETTINGS_LINK, "data"),
         prevent_initial_call=True,
         on_error=reporting_to(ids.NOTES),
     )
-    def follow_problem(problem: str, before: list[str]) -> tuple[Any, ...]:
+    def follow_problem(problem: str, before: dict[str, Any], link: Any) -> tuple[Any, ...]:
         """δ and n stay as they are between problems of one scale and size."""
         own = usual(read_setting("problem", problem))
-        delta = no_update if own.delta == before[0] else own.delta
-        n = no_update if own.n == before[1] else ""
+        delta = no_update if own.delta == before["delta"] else own.delta
+        n = no_update if own.n == before["n"] else ""
         options = problem_options(with_measurement=False)
         noise = own.noise_label, *own.decades, own.marks, delta
-        return own.kind, options, choices(own.starts), "0", *noise, own.n, n, [own.delta, own.n]
+        is_first_typed = problem == TYPED and not before["typed"]
+        typed = typed_fields(settings_form(section(link, "opened"))) if is_first_typed else no_update
+        now = {"delta": own.delta, "n": own.n, "typed": before["typed"] or is_first_typed}
+        return own.kind, options, choices(own.starts), "0", *noise, own.n, n, typed, now
 
     @app.callback(Output("q", "placeholder"), Input("tau", "value"), prevent_initial_call=True)
     def follow_tau(tau: str) -> str:
@@ -85,6 +105,17 @@ def register(app: Dash) -> None:
     def new_noise(_: int, seed: str) -> str:
         return next_seed(seed)
 
-    @app.callback(Output(ids.GLOSSARY, "children"), Input(ids.SYMBOLS, "open"), prevent_initial_call=True)
-    def explain_symbols(is_open: bool) -> Any:
-        return glossary() if is_open else None
+    for fold in (ids.MORE, ids.LESSONS, ids.SYMBOLS):
+        _register_fold(app, fold)
+
+
+def _register_fold(app: Dash, fold: str) -> None:
+    @app.callback(
+        Output(ids.inside(fold), "children"),
+        Input(fold, "open"),
+        State(ids.inside(fold), "children"),
+        State(ids.SETTINGS_LINK, "data"),
+        prevent_initial_call=True,
+    )
+    def fill(_: bool, content: Any, link: Any) -> Any:
+        return no_update if content else fold_content(fold, section(link, "opened"))

@@ -7,7 +7,7 @@ import numpy as np
 from dash import ALL, Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
-from callbacks import drawing, exports, links
+from callbacks import drawing, exports, links, sidebar
 from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, only, section
 from layouts import ids
 from layouts.board import tiles
@@ -15,7 +15,6 @@ from layouts.ids import SWEEP
 from layouts.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
-from rtr.cases.fields import as_text
 from rtr.figures import sheets
 from rtr.figures.base import Figure
 from rtr.figures.sweep import sweep_about, sweep_figures
@@ -93,11 +92,11 @@ def _register_links(app: Dash) -> None:
     @app.callback(
         Output(ids.SWEEP_LINK, "data"),
         Input(ids.SETTINGS_LINK, "data"),
-        *(Input(name, "value") for name in _NAMES),
+        *(Input(name, "value", allow_optional=True) for name in _NAMES),
     )
     def gather_settings(link: Any, *values: Any) -> dict[str, Any]:
         """A step of its own: with outputs in the frame, Dash would call it on Compare too."""
-        return section(link, "opened") | dict(zip(_NAMES, map(as_text, values), strict=True))
+        return sidebar.as_link(link, _NAMES, values)
 
     @app.callback(
         output=links.outputs("compare", "sweep"),

@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from layouts.board import Board
-from layouts.glossary import heading
+from layouts.glossary import measure
 from layouts.parts import method_name, status
 from rtr.cases.run import Run
 from rtr.figures import compose
@@ -110,16 +110,15 @@ def _numbers(run: Run) -> dict[str, str]:
 def _head_slots(run: Run) -> dict[str, Any]:
     return {
         f"status-{run.method}": status(*run.outcome, run.result.message),
-        f"numbers-{run.method}": [html.Td(text) for text in _numbers(run).values()],
+        f"numbers-{run.method}": [measure(name, text) for name, text in _numbers(run).items()],
     }
 
 
 def _head(board: Board, run: Run, numbers: bool) -> html.Div:
     if not numbers:
         return html.Div(html.H3(method_name(run.method)), className="head plain")
-    terms = html.Tr([heading(name) for name in _numbers(run)])
     parts = [
         html.H2([method_name(run.method), board.slot(f"status-{run.method}", html.Span)]),
-        html.Table(html.Tbody([terms, board.slot(f"numbers-{run.method}", html.Tr)])),
+        board.slot(f"numbers-{run.method}", className="measures"),
     ]
     return html.Div(parts, id=f"head-{run.method}", className="head")

@@ -30,7 +30,6 @@ class Form:
         self.values = values
         self.complaints: list[str] = []
         self._prefix = prefix
-        self._placed: set[str] = set()
 
     def text(self, name: str) -> str:
         return self.values.get(name, as_text(self.settings[name].default))
@@ -46,7 +45,6 @@ class Form:
     def control(self, name: str, **changes: Any) -> html.Div:
         """`changes` are properties of the Dash component."""
         one, identifier = self.settings[name], self._prefix + name
-        self._placed.add(name)
         if one.kind is bool:
             return switch(identifier, one.words.label, self.clean(name))
         if one.options is None and "options" not in changes:
@@ -57,10 +55,6 @@ class Form:
         return field(
             identifier, one.words.label, dropdown(identifier, options, changes["value"], one.words.hint)
         )
-
-    def rest(self, kind: type[Declared]) -> list[html.Div]:
-        """Controls for those settings of `kind` that have none yet, so that a new one needs no place."""
-        return [self.control(name) for name in kind.declared() if name not in self._placed]
 
     def _input(self, one: Setting, changes: dict[str, Any]) -> dcc.Input:
         properties: dict[str, Any] = {
@@ -117,5 +111,9 @@ def pair(*fields: Any) -> html.Div:
     return html.Div(list(fields), className="pair")
 
 
-def folded(title: str, *content: Any, **extra: Any) -> html.Details:
-    return html.Details([html.Summary(title), html.Div(list(content), className="stack")], **extra)
+def folded(title: str, *content: Any, inner: str | None = None, **extra: Any) -> html.Details:
+    """`inner` is an id for the content, if a callback is to fill it."""
+    identity: dict[str, Any] = {"id": inner} if inner else {}
+    return html.Details(
+        [html.Summary(title), html.Div(list(content), className="stack", **identity)], **extra
+    )

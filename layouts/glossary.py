@@ -39,6 +39,14 @@ def _typeset(symbols: str) -> list[Any]:
     return pieces[1:]
 
 
+def measure(name: str, text: str) -> html.Span:
+    """A number, over which the style sheet writes its symbol. That spares a drag many components."""
+    symbol, meaning = SYMBOLS[name]
+    letter, _, subscript = symbol.partition("_")
+    parts: dict[str, Any] = {"data-symbol": letter, "data-subscript": subscript}
+    return html.Span(text, title=meaning, **parts)
+
+
 def heading(name: str) -> html.Th:
     symbols, meaning = SYMBOLS[name]
     return html.Th(_typeset(symbols), title=meaning, scope="col")

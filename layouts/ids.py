@@ -65,7 +65,8 @@ CHOSEN_PANEL, ORDER, IMAGES, DOWNLOAD = "chosen-panel", "order", "images", "down
 
 # The side panel
 SIDEBAR, USUAL, NEW_NOISE, NOTES = "settings", "usual", "new-noise", "settings-messages"
-SYMBOLS, GLOSSARY, SETTINGS_LINK = "symbols", "glossary", "settings-link"
+MORE, LESSONS, SYMBOLS = "more", "lessons", "symbols"
+TYPED_FIELDS, SETTINGS_LINK = "typed-fields", "settings-link"
 
 # Compare
 OUTCOME, EQUATION, LINK_MESSAGES = "outcome", "equation", "link-messages"
@@ -105,6 +106,10 @@ def slider(name: str) -> str:
 
 def label(name: str) -> str:
     return f"{name}-label"
+
+
+def inside(fold: str) -> str:
+    return f"{fold}-content"
 
 
 def tab(page: str) -> str:

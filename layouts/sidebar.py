@@ -9,17 +9,42 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.controls import Form, attributes, button, choices, folded, pair, slider
+from layouts.glossary import glossary
 from layouts.lessons import LESSONS
 from layouts.parts import message_slot, visit
 from rtr.cases.fields import as_text
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.problems.catalogue import CATALOGUE, OWN
-from rtr.studies.settings import DEFAULTS, TYPED, Settings, View, named_problem, read_setting, usual_for
+from rtr.studies.settings import (
+    DEFAULTS,
+    TYPED,
+    TYPED_FIELDS,
+    Settings,
+    View,
+    named_problem,
+    read_setting,
+    usual_for,
+)
 from rtr.studies.sweeps import Variation
 
 #: In a link's place of a problem: the measurement that "Your data" has handed over.
 MEASURED = "data"
 SWITCHES = ("overlay", "own_axes", "past")
+_FOLDS = {ids.LESSONS: "Lessons", ids.SYMBOLS: "Symbols"}
+#: These have a place of their own. Any other setting goes to the end of "More".
+_PLACED = (
+    "problem",
+    "start",
+    "methods",
+    "delta",
+    "q",
+    "tau",
+    "n",
+    "seed",
+    "max_iter",
+    "exact",
+    *TYPED_FIELDS,
+)
 _USUAL_DECADES = (-6, -1)
 
 
@@ -87,7 +112,9 @@ def sidebar(form: Form, is_sweep: bool, **extra: Any) -> html.Aside:
     tenths = {k / 10: f"{k / 10:g}" for k in (1, 3, 5, 7, 9)}
     controls = [
         form.control("problem", options=problem_options(is_measured), value=problem),
-        _typed_problem(form),
+        html.Div(
+            typed_fields(form) if problem == TYPED else None, id=ids.TYPED_FIELDS, className="stack typed"
+        ),
         form.control("start", options=own.starts, value=start if start in own.starts else "0"),
         form.control("methods"),
         _dial("delta", delta, "δ", min=low, max=high, step=0.05, marks=own.marks, value=high - 1),
@@ -104,8 +131,14 @@ def sidebar(form: Form, is_sweep: bool, **extra: Any) -> html.Aside:
         button("New noise", ids.NEW_NOISE),
         # Here, where a note that comes and goes during a drag moves no figure.
         message_slot(ids.NOTES),
-        html.Div([_more(form, own), _lessons(), _symbols()], className="folds"),
-        dcc.Store(id=ids.USUAL, data=[own.delta, own.n]),
+        html.Div(
+            [
+                _more(form, own),
+                *(folded(title, id=name, inner=ids.inside(name)) for name, title in _FOLDS.items()),
+            ],
+            className="folds",
+        ),
+        dcc.Store(id=ids.USUAL, data={"delta": own.delta, "n": own.n, "typed": problem == TYPED}),
         dcc.Store(id=ids.SETTINGS_LINK, data=_link(form, is_sweep)),
     ]
     labels = attributes(aria_label="Settings", data_kind=own.kind, **extra)
@@ -134,11 +167,11 @@ def blank_q(tau: Any) -> str:
 
 
 def _link(form: Form, is_sweep: bool) -> dict[str, Any]:
-    """`names` are the settings that the page's request holds. `opened` has the other page's too."""
+    """`names` are the settings that a request holds. `opened` stands in for controls not mounted."""
     own = list(Variation.declared()) if is_sweep else [*SWITCHES, ids.PIN]
     return {
         "names": [*Settings.declared(), *own],
-        "opened": form.values,
+        "opened": Settings().as_text() | {"n": ""} | dict(form.values),
         "visit": visit(),
         "isSweep": is_sweep,
     }
@@ -156,33 +189,34 @@ def _dial(name: str, field: html.Div, label: str, **scale: Any) -> html.Div:
     return html.Div([field, slider(ids.slider(name), label, **scale)], className=f"dial dial-{name}")
 
 
-def _typed_problem(form: Form) -> html.Div:
-    controls = [
+def typed_fields(form: Form) -> list[html.Div]:
+    return [
         *map(form.control, ("kernel", "truth", "constants")),
         pair(form.control("a"), form.control("b")),
         pair(form.control("t_from"), form.control("t_to")),
         form.control("x0"),
     ]
-    return html.Div(controls, className="stack typed")
 
 
 def _more(form: Form, own: Usual) -> html.Details:
+    """It begins with the controls that callbacks write to."""
     return folded(
         "More",
         pair(form.control("tau"), form.control("n", value=form.values.get("n", ""), placeholder=own.n)),
         pair(form.control("seed"), form.control("max_iter")),
-        *map(form.control, ("radius_rule", "exact", "norm", "length_scale")),
-        pair(form.control("lower"), form.control("upper")),
-        *form.rest(Settings),
-        id="more",
+        form.control("exact"),
+        html.Div(id=ids.inside(ids.MORE), className="stack"),
+        id=ids.MORE,
     )
 
 
-def _lessons() -> html.Details:
-    links = [dcc.Link(one.title, href=f"./?{one.query}&lesson={name}") for name, one in LESSONS.items()]
-    return folded("Lessons", *links, id="lessons")
-
-
-def _symbols() -> html.Details:
-    """Filled when it is opened, since every mounted component slows each update a little."""
-    return folded("Symbols", html.Div(id=ids.GLOSSARY), id=ids.SYMBOLS)
+def fold_content(fold: str, values: Mapping[str, str]) -> Any:
+    """Made when the fold first opens, since every mounted component slows each of Dash's updates."""
+    if fold == ids.SYMBOLS:
+        return glossary()
+    if fold == ids.LESSONS:
+        return [dcc.Link(one.title, href=f"./?{one.query}&lesson={name}") for name, one in LESSONS.items()]
+    form = settings_form(values)
+    rest = {name: form.control(name) for name in Settings.declared() if name not in _PLACED}
+    rest["lower"] = pair(rest["lower"], rest.pop("upper"))
+    return list(rest.values())

@@ -62,12 +62,13 @@ def figure(
 
 def numbers(values: Any) -> list[float | None]:
     """Seven digits of their range, which is more than a plot can show; a gap where not finite."""
-    listed = np.asarray(values, dtype=float).tolist()
-    finite = [value for value in listed if math.isfinite(value)]
-    low, high = min(finite, default=0.0), max(finite, default=0.0)
+    array = np.asarray(values, dtype=float)
+    finite = array[np.isfinite(array)]
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     shared = math.log10(max(high, -low) / (high - low)) if 0 < high - low < math.inf else 10
-    style = f".{min(_DIGITS + max(int(shared), 0), 17)}g"
-    return [float(format(value, style)) if math.isfinite(value) else None for value in listed]
+    style = f"%.{min(_DIGITS + max(int(shared), 0), 17)}g "
+    rounded = list(map(float, (style * array.size % tuple(array.tolist())).split()))
+    return [*rounded] if finite.size == array.size else [v if math.isfinite(v) else None for v in rounded]
 
 
 def line(

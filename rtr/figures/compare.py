@@ -61,7 +61,7 @@ def ratio(runs: list[Run], scene: Scene) -> Figure:
     for run in runs:
         (k, ratios), colour = _ratios(run), theme.colour(run.method)
         low = ratios < (0 if METHODS[run.method].adaptive else q - _RATIO_SLACK)
-        name = base.plain(run.label) if len(runs) > 1 else "q<sub>k</sub>"
+        name = base.plain(run.label) if len(runs) > 1 else "qₖ"
         traces.append(base.dots(k[~low], ratios[~low], name, colour, theme.symbol(run.method)))
         traces.append(base.dots(k[low], ratios[low], name, colour, "x-thin", 6, showlegend=False))
         violations += int(low.sum())

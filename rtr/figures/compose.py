@@ -39,7 +39,9 @@ def for_page(figure: Figure, **layout: Any) -> Figure:
     first = meta["panels"][0] if "panels" in meta else meta
     # A zoom outlasts a change of δ or q, but not one of the problem.
     look = {"template": theme.PAGE_TEMPLATE, "showlegend": False, "uirevision": first["subject"], **layout}
-    return {"data": figure["data"], "layout": figure["layout"] | look}
+    # Even a trace that is only an entry of the legend takes time to redraw.
+    traces = [trace | {"visible": False} if trace["x"] == [None] else trace for trace in figure["data"]]
+    return {"data": traces, "layout": figure["layout"] | look}
 
 
 def place(whole: Figure, panel: Figure, k: int, across: list[float], upward: list[float]) -> list[Any]:
@@ -70,7 +72,7 @@ def split(figure: Figure) -> list[Figure]:
         if "scaleanchor" in axes["yaxis"]:
             axes["yaxis"]["scaleanchor"] = "x"
         traces = [
-            _without(trace, ("xaxis", "yaxis", "showscale"))
+            _without(trace, ("xaxis", "yaxis", "showscale", "visible"))
             for trace in figure["data"]
             if trace.get("xaxis", "x") == f"x{_suffix(k)}" and trace.get("meta") != "cursor"
         ]

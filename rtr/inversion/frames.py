@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rtr.core.arrays import Array
 from rtr.inversion.band import Band
+from rtr.inversion.measured import MeasuredCase
 from rtr.inversion.outcome import Inversion
 from rtr.models.report import Quantity
 
@@ -27,13 +29,24 @@ def solution_frame(
 
 
 def fit_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
-    """A row for each data point."""
+    case = next(iter(inversions.values())).case
+    return frame_of_fits(case, {method: (one.fit, one.sigma) for method, one in inversions.items()})
+
+
+def frame_of_fits(case: MeasuredCase, fits: Mapping[str, tuple[Array, Array]]) -> pd.DataFrame:
+    """A row for each data point. `fits` has each method's fit and σ."""
     blocks = []
-    for method, one in inversions.items():
-        block = {"method": method, "t": one.t, "y": one.y, "fit": one.fit, "sigma": one.sigma}
-        block["residual_in_sigma"] = one.residuals
-        if parts := one.model.parts:
-            block["part"] = np.repeat(parts, len(one.t) // len(parts))
+    for method, (fit, sigma) in fits.items():
+        block = {
+            "method": method,
+            "t": case.points,
+            "y": case.y,
+            "fit": fit,
+            "sigma": np.resize(sigma, fit.size),
+        }
+        block["residual_in_sigma"] = (case.y - fit) / sigma
+        if parts := case.model.parts:
+            block["part"] = np.repeat(parts, fit.size // len(parts))
         blocks.append(pd.DataFrame(block))
     return pd.concat(blocks, ignore_index=True)
 

@@ -38,7 +38,7 @@ def test_the_paper_page_computes_exports_and_opens_a_row(app):
     rows.nth(9).click(position={"x": 600, "y": 8})
     app.wait()
     assert "problem=P3&start=1" in app.page.url
-    assert app.text("#head-rtr td >> nth=0") == str(rtr.paper_tables(4).rtr_it[9])
+    assert app.text("#head-rtr .measures span >> nth=0") == str(rtr.paper_tables(4).rtr_it[9])
 
 
 def test_a_sweep_matches_the_library_exports_and_opens_its_median_run(app):

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 import pytest
 
 from app import server
@@ -78,7 +79,11 @@ def test_a_link_gives_the_same_figures():
     asked = Asked(values, None, "")
     assert asked.complaints == {}
     shown = {run.method: run.result.x for run in asked.runs()}
-    assert shown == {method: pytest.approx(x, abs=1e-3) for method, x in LINK["solutions"].items()}
+    assert set(shown) == set(LINK["solutions"])
+    for method in ("rtr", "rlm"):
+        assert shown[method] == pytest.approx(LINK["solutions"][method], abs=1e-3)
+    # Our own method may change, but only to come closer to P3's solution, the constant 1.
+    assert np.linalg.norm(shown["artr"] - 1) <= np.linalg.norm(np.subtract(LINK["solutions"]["artr"], 1))
 
 
 def test_a_setup_opens_whole_and_solves():

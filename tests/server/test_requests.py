@@ -153,7 +153,8 @@ def test_a_drag_holds_the_axes_and_sends_only_the_curves_that_changed(visit):
 
 
 def test_every_declared_setting_has_a_control(visit):
-    visitor = visit("")
+    visitor = visit("?problem=typed")
+    visitor.call("more.open", True)
     assert all(f"{name}.value" in visitor.properties for name in Settings.declared())
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from rtr.studies.outcome import outcome
 
 import rtr
+from rtr.studies.outcome import outcome
 from rtr.studies.runs import run_methods
 from rtr.studies.settings import Settings
 
