@@ -8,7 +8,7 @@
 
   /** The trace at iteration k, or at the stop if k is null. */
   function at(trace, k) {
-    if (trace.meta === "cursor") return { ...trace, x: [k, k] };
+    if (trace.meta === "cursor") return { ...trace, x: [k, k], visible: true };
     const run = shown.frames[trace.meta];
     if (!run) return trace;
     run.numbers ??= new Float32Array(Uint8Array.from(atob(run.values), (c) => c.charCodeAt(0)).buffer);
@@ -43,15 +43,16 @@
       const staysAtStop = k === null && iteration == null;
       return [staysAtStop ? unchanged : k, k ?? stop, Math.max(last, 1), words, !playing, playing ? "Pause" : "Play"];
     },
-    /** Returns each graph's figure, and whether it can change without a redraw, which a heat map cannot. */
+    /** Each graph's figure, and whether it can change without a redraw. A heat map or a new cursor cannot. */
     draw(iteration, _inside, figures) {
       const { no_update: unchanged } = dash_clientside;
       const k = iteration ?? null;
       const due = figures.map((figure) => (wasScrubbed || k !== null) && figure.data.some(({ meta }) => meta));
+      const isMovable = ({ data }) => !data[0].z && data.every(({ meta, visible }) => meta !== "cursor" || visible);
       wasScrubbed = k !== null;
       return [
         figures.map((figure, i) => (due[i] ? { ...figure, data: figure.data.map((one) => at(one, k)) } : unchanged)),
-        figures.map((figure, i) => (due[i] ? !figure.data[0].z : unchanged)),
+        figures.map((figure, i) => (due[i] ? isMovable(figure) : unchanged)),
       ];
     },
   };

@@ -73,7 +73,7 @@ def _properties(component: Any) -> dict[str, Any]:
 def _checksums(figure: Figure) -> dict[str, Any]:
     layout, traces = figure["layout"], figure["data"]
     return {
-        "axes": checksum({name: part for name, part in layout.items() if name not in ("meta", "template")}),
+        "axes": checksum({name: part for name, part in layout.items() if name != "meta"}),
         "meta": checksum(layout["meta"]),
         "traces": [checksum(trace) for trace in traces],
         "styles": checksum([(list(trace), trace.get("mode"), trace.get("xaxis")) for trace in traces]),

@@ -16,7 +16,7 @@ from rtr.figures.scene import Builder, Scene
 from rtr.studies.words import percent, short
 
 #: The least width in pixels that holds one, two, three and four columns.
-_ROOM = (0, 480, 720, 1080)
+_ROOM = (0, 480, 720, 1010)
 _OVERLAY = "all"
 
 

@@ -38,10 +38,16 @@ def for_page(figure: Figure, **layout: Any) -> Figure:
     meta = figure["layout"]["meta"]
     first = meta["panels"][0] if "panels" in meta else meta
     # A zoom outlasts a change of δ or q, but not one of the problem.
-    look = {"template": theme.PAGE_TEMPLATE, "showlegend": False, "uirevision": first["subject"], **layout}
-    # Even a trace that is only an entry of the legend takes time to redraw.
-    traces = [trace | {"visible": False} if trace["x"] == [None] else trace for trace in figure["data"]]
-    return {"data": traces, "layout": figure["layout"] | look}
+    look = {"showlegend": False, "uirevision": first["subject"], **layout}
+    # Written out, since plotly is slower to look each value up in a template.
+    style = dict(theme.TEMPLATE["layout"], paper_bgcolor=theme.CLEAR, plot_bgcolor=theme.CLEAR)
+    for name, axis in figure["layout"].items():
+        if name[1:5] == "axis":
+            usual = theme.TEMPLATE["layout"][name[:5]]
+            look[name] = usual | axis | {"title": usual["title"] | axis["title"]}
+    # Even a trace with nothing to draw, as a legend's entry or the scrubber's cursor, takes time.
+    traces = [trace | {"visible": False} if set(trace["x"]) == {None} else trace for trace in figure["data"]]
+    return {"data": traces, "layout": style | figure["layout"] | look}
 
 
 def place(whole: Figure, panel: Figure, k: int, across: list[float], upward: list[float]) -> list[Any]:

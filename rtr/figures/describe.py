@@ -25,7 +25,7 @@ def facts(case: Case, methods: Collection[str]) -> dict[str, str]:
     if set(norms) - {"euclidean"}:
         found["norm"] = f"{' or '.join(NORMS[norm] for norm in norms)} norm"
     if {"h1", "h2"} & set(norms):
-        found["length_scale"] = f"ℓ = {options.get('length_scale') or DEFAULT_LENGTH_SCALE:g}"
+        found["length_scale"] = f"ℓ = {options.get('length_scale') or DEFAULT_LENGTH_SCALE:.3g}"
     if options.get("radius_rule", "mu") != "mu":
         found["radius_rule"] = f"radius of {RADIUS_RULES[options['radius_rule']]}"
     if "max_iter" in options:

@@ -74,9 +74,9 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
             spare = max(right - left - (last - first) * wide / high, 0) / 2
             left, right = left + spare, right - spare
         meta, room = panel["layout"]["meta"], _MARGIN + (j + 1) * cell.width - left
-        if captions and i == 0 and meta["ending"]:
+        if captions and meta["ending"] and (i == 0 or meta["caption"].startswith(meta["ending"][0])):
             method, ending = meta["ending"]
-            name = method if meta["caption"].startswith(method) else f"{method}: {meta['caption']}"
+            name = meta["caption"] if meta["caption"].startswith(method) else f"{method}: {meta['caption']}"
             write([name], left, down + 0.2 * cell.font, cell.font + 1, theme.INK, 600)
             write(
                 _wrapped(ending, room, cell.font - 1)[:1],
@@ -93,7 +93,7 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
         for trace in compose.place(whole, _enlarged(panel, cell.font), k, *domains):
             trace["legend"] = legend
         below = {"x": left / width, "y": 1 - (last + 3.9 * cell.font) / height, "yanchor": "top"}
-        layout[legend] = {"orientation": "h", "xanchor": "left", "bgcolor": "rgba(0,0,0,0)", **below}
+        layout[legend] = {"orientation": "h", "xanchor": "left", "bgcolor": theme.CLEAR, **below}
     return whole
 
 

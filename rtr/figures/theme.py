@@ -92,6 +92,4 @@ TEMPLATE: dict[str, Any] = {
     }
 }
 #: On the page, the card behind a figure shows through.
-PAGE_TEMPLATE = {
-    "layout": TEMPLATE["layout"] | {"paper_bgcolor": "rgba(0,0,0,0)", "plot_bgcolor": "rgba(0,0,0,0)"}
-}
+CLEAR = "rgba(0,0,0,0)"
