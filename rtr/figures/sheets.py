@@ -1,5 +1,7 @@
 """Figures that stand alone: on white, with title, parameters and legends. For exports and notebooks."""
 
+import math
+import re
 import textwrap
 from copy import deepcopy
 from typing import Any, NamedTuple
@@ -7,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtr.figures import compose, theme
-from rtr.figures.base import Figure, plain
+from rtr.figures.base import Figure, Trace, plain
 
 #: The mean width of a character, as a share of the font's size, in the widest font that may be used.
 _CHARACTER = 0.58
-_MARGIN = 24
+_LINE = 1.35
+#: In pixels: around the sheet, and what a legend's entry takes besides its name.
+_MARGIN, _SAMPLE = 24, 46
 
 
 class Cell(NamedTuple):
@@ -35,66 +39,100 @@ def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, capti
     across = max(map(len, rows))
     cell = cell._replace(width=max(cell.width, 50 * cell.font // across))
     width = across * cell.width + 2 * _MARGIN
+    sizes = cell.font + 5, cell.font - 1
     heading = [
-        (_wrapped(text, width - 2 * _MARGIN, size), size, colour)
-        for text, size, colour in ((title, cell.font + 5, theme.INK), (subtitle, cell.font - 1, theme.MUTED))
+        _wrapped(text, width - 2 * _MARGIN, size) for text, size in zip((title, subtitle), sizes, strict=True)
     ]
-    top = _MARGIN + sum(1.35 * size * len(lines) + 6 for lines, size, _ in heading)
-    height = round(top + len(rows) * cell.height + 8)
-    layout: dict[str, Any] = {
-        "template": theme.TEMPLATE,
-        "width": width,
-        "height": height,
-        "font": {"size": cell.font},
-        "margin": {"l": 0, "r": 0, "t": 0, "b": 0, "autoexpand": False},
-        "annotations": [],
-    }
-    whole: Figure = {"data": [], "layout": layout}
+    heights = [_LINE * size * len(lines) + 6 for lines, size in zip(heading, sizes, strict=True)]
+    top = _MARGIN + sum(heights)
+    canvas = _Canvas(width, round(top + len(rows) * cell.height + 8), cell)
+    canvas.write(heading[0], _MARGIN, _MARGIN - 6, sizes[0], weight=600)
+    canvas.write(heading[1], _MARGIN, _MARGIN - 6 + heights[0], sizes[1], theme.MUTED)
+    for i, row in enumerate(rows):
+        for j, panel in enumerate(row):
+            left, down = _MARGIN + j * cell.width, top + i * cell.height
+            plot_left = canvas.draw(panel, left, down, headroom=3.6 if captions else 1)
+            if captions:
+                canvas.caption(
+                    panel["layout"]["meta"], plot_left, down, left + cell.width - plot_left, i == 0
+                )
+    return canvas.figure
 
-    def write(lines: list[str], left: float, down: float, size: int, colour: str, weight: int) -> None:
-        place = {"x": left / width, "y": 1 - down / height, "xanchor": "left", "yanchor": "top"}
+
+class _Canvas:
+    """A figure that is filled by positions in pixels, from its upper left corner."""
+
+    def __init__(self, width: int, height: int, cell: Cell) -> None:
+        self._width, self._height, self._cell = width, height, cell
+        self._panels = self._legends = 0
+        self._layout: dict[str, Any] = {
+            "template": theme.TEMPLATE,
+            "width": width,
+            "height": height,
+            "font": {"size": cell.font},
+            "margin": {"l": 0, "r": 0, "t": 0, "b": 0, "autoexpand": False},
+            "annotations": [],
+            "showlegend": True,
+        }
+        self.figure: Figure = {"data": [], "layout": self._layout}
+
+    def write(
+        self,
+        lines: list[str],
+        left: float,
+        down: float,
+        size: int,
+        colour: str = theme.INK,
+        weight: int = 400,
+    ) -> None:
         font = {"size": size, "color": colour, "weight": weight}
         fixed = {"xref": "paper", "yref": "paper", "showarrow": False, "align": "left"}
-        layout["annotations"].append({"text": "<br>".join(map(plain, lines)), "font": font, **place, **fixed})
+        text = "<br>".join(map(plain, lines))
+        self._layout["annotations"].append({"text": text, "font": font, **self._corner(left, down), **fixed})
 
-    down = float(_MARGIN - 6)
-    for lines, size, colour in heading:
-        write(lines, _MARGIN, down, size, colour, 600 if colour == theme.INK else 400)
-        down += 1.35 * size * len(lines) + 6
-    cells = [(i, j, panel) for i, row in enumerate(rows) for j, panel in enumerate(row)]
-    for k, (i, j, panel) in enumerate(cells):
-        left, down = _MARGIN + j * cell.width + 4.6 * cell.font, top + i * cell.height
+    def caption(self, meta: dict[str, Any], left: float, down: float, room: float, is_first: bool) -> None:
+        font, caption = self._cell.font, meta["caption"]
+        names_method = bool(meta["ending"]) and caption.startswith(meta["ending"][0])
+        if not (names_method or (meta["ending"] and is_first)):
+            self.write([caption], left, down + 1.5 * font, font + 1, weight=600)
+            return
+        method, ending = meta["ending"]
+        self.write([caption if names_method else f"{method}: {caption}"], left, down, font + 1, weight=600)
+        self.write(_wrapped(ending, room, font - 1)[:1], left, down + 1.6 * font, font - 1)
+
+    def draw(self, panel: Figure, left: float, down: float, headroom: float) -> float:
+        """Fills the cell with this corner, and returns where its plot begins. `headroom` is in lines."""
+        width, height, font = self._cell
         has_bar = any("colorbar" in trace for trace in panel["data"])
-        right = _MARGIN + (j + 1) * cell.width - (7 if has_bar else 1.2) * cell.font
-        first, last = down + (3.6 if captions else 1) * cell.font, down + cell.height - 7.2 * cell.font
-        if (
-            has_bar and "scaleanchor" in panel["layout"]["yaxis"]
-        ):  # narrowed to the image, so that its colour bar is near
-            wide, high = (abs(np.ptp(panel["layout"][axis]["range"])) for axis in ("xaxis", "yaxis"))
-            spare = max(right - left - (last - first) * wide / high, 0) / 2
-            left, right = left + spare, right - spare
-        meta, room = panel["layout"]["meta"], _MARGIN + (j + 1) * cell.width - left
-        if captions and meta["ending"] and (i == 0 or meta["caption"].startswith(meta["ending"][0])):
-            method, ending = meta["ending"]
-            name = meta["caption"] if meta["caption"].startswith(method) else f"{method}: {meta['caption']}"
-            write([name], left, down + 0.2 * cell.font, cell.font + 1, theme.INK, 600)
-            write(
-                _wrapped(ending, room, cell.font - 1)[:1],
-                left,
-                down + 1.7 * cell.font,
-                cell.font - 1,
-                theme.INK,
-                400,
-            )
-        elif captions:
-            write([meta["caption"]], left, down + 1.5 * cell.font, cell.font + 1, theme.INK, 600)
-        domains = [left / width, right / width], [1 - last / height, 1 - first / height]
-        legend = f"legend{k + 1 if k else ''}"
-        for trace in compose.place(whole, _enlarged(panel, cell.font), k, *domains):
-            trace["legend"] = legend
-        below = {"x": left / width, "y": 1 - (last + 3.9 * cell.font) / height, "yanchor": "top"}
-        layout[legend] = {"orientation": "h", "xanchor": "left", "bgcolor": theme.CLEAR, **below}
-    return whole
+        first, last = down + headroom * font, down + height - 7.2 * font
+        begin, end = left + 4.6 * font, left + width - (7 if has_bar else 1.2) * font
+        if has_bar and "scaleanchor" in panel["layout"]["yaxis"]:  # narrowed, so that the bar is near
+            wide, high = (np.ptp(panel["layout"][axis]["range"]) for axis in ("xaxis", "yaxis"))
+            spare = max(end - begin - (last - first) * wide / high, 0) / 2
+            begin, end = begin + spare, end - spare
+        across = [begin / self._width, end / self._width]
+        upward = [1 - last / self._height, 1 - first / self._height]
+        traces = compose.place(self.figure, _enlarged(panel, font), self._panels, across, upward)
+        self._panels += 1
+        self._add_legends(traces, begin - 2 * font, last + 3.7 * font, left + width - begin + 2 * font)
+        return begin
+
+    def _add_legends(self, traces: list[Trace], left: float, down: float, room: float) -> None:
+        """One for each line of entries, since plotly would wrap only at the edge of the whole figure."""
+        font, used = self._cell.font, math.inf
+        for trace in traces:
+            if not (trace.get("name") and trace.get("showlegend", True)):
+                continue
+            needed = _SAMPLE + _CHARACTER * font * len(re.sub(r"<.*?>", "", trace["name"]))
+            if used + needed > room:
+                self._legends += 1
+                name = f"legend{self._legends if self._legends > 1 else ''}"
+                self._layout[name] = {"orientation": "h", "bgcolor": theme.CLEAR, **self._corner(left, down)}
+                down, used = down + _LINE * font, 0
+            trace["legend"], used = name, used + needed
+
+    def _corner(self, left: float, down: float) -> dict[str, Any]:
+        return {"x": left / self._width, "y": 1 - down / self._height, "xanchor": "left", "yanchor": "top"}
 
 
 def truth_last(panel: Figure) -> bool:

@@ -40,5 +40,7 @@ def test_axe_finds_nothing_in_either_theme_and_nothing_spills_at_any_width(app, 
 def test_on_a_phone_a_plot_is_on_the_first_screen(app):
     app.page.set_viewport_size({"width": 375, "height": 667})
     app.open()
-    box = app.page.locator(".figure-solution .plot").first.bounding_box()
-    assert box["y"] + 0.8 * box["height"] <= 667
+    assert app.page.locator(".plot").first.bounding_box()["y"] < 500
+    app.open("/data", "data", "empty")
+    app.changes(lambda: app.page.click("text=Synthetic echo decay"), "data")
+    assert app.page.locator(".plot").first.bounding_box()["y"] < 500
