@@ -52,6 +52,10 @@ class NoiseLevel:
     def is_stated(self) -> bool:
         return self.level == self._stated
 
+    def is_from_sigma(self, point: Point) -> bool:
+        """σ gives δ = √m, which is only the size to expect."""
+        return self._stated == math.sqrt(point.residual.size)
+
     def scatter(self, point: Point) -> Scatter | None:
         if self.estimate is None:
             return None
@@ -80,21 +84,20 @@ class NoiseLevel:
         if self._steady and self.estimate and self._estimated_at:
             self._adopt(self.estimate, model.point)
             return True
-        estimate = estimate_noise(model.from_start)
+        estimate = self._from_start(model)
         overruled, before = self._estimated_at is not None, self.level
-        if self._stated and (
-            self._agrees(model, estimate) or not (overruled or self._overrules(model, estimate))
-        ):
+        if self._stated and self._stands(model, estimate, overruled):
+            self.aim = max(self.aim, self._stated)  # in doubt, fit no more than δ asks for
             return False
         variance = estimate.level**2 / model.point.residual.size
         self._steady = overruled and abs(before**2 - estimate.level**2) < _STEADY * variance
         self._adopt(estimate, model.point)
         return True
 
-    def is_too_low(self, model: LinearModel) -> bool:
-        """Whether a run can have met the stated δ only by fitting noise. The estimate is then in force."""
-        estimate = estimate_noise(model.from_start)
-        too_low = estimate.floor > self._inside(self.level) and self._overrules(model, estimate)
+    def is_too_low(self, model: LinearModel, reached: float) -> bool:
+        """Whether only fitting noise can have `reached` this residual norm. The estimate is then in force."""
+        estimate, goal = self._from_start(model), min(self._inside(self.level), reached)
+        too_low = estimate.floor > goal and overrules(model.from_start, estimate, self.level, goal)
         if too_low:
             self._adopt(estimate, model.point)
         return too_low
@@ -102,7 +105,7 @@ class NoiseLevel:
     def final_estimate(self, model: LinearModel) -> NoiseEstimate | None:
         """Put an estimate in force at a dead end, if the run is one that makes them."""
         if self._applies(model) and not self.is_current(model.point):
-            self.estimate = estimate_noise(model.from_start)
+            self.estimate = self._from_start(model)
         if self.estimate:
             self._adopt(self.estimate, model.point)
         return self.estimate
@@ -125,6 +128,11 @@ class NoiseLevel:
         rough = rough_estimate(model.from_start.point.residual)
         if self.estimate and rough.level < self.estimate.level:
             self.estimate = rough
+
+    def _from_start(self, model: LinearModel) -> NoiseEstimate:
+        """A δ that is the noise's own norm vouches for a doubtful direction that it takes to reach it."""
+        vouched = bool(self._stated) and not self.is_from_sigma(model.point)
+        return estimate_noise(model.from_start, wary=not vouched)
 
     def _applies(self, model: LinearModel) -> bool:
         checkable = self._watchful and model.point.residual.size >= MIN_POINTS
@@ -157,9 +165,11 @@ class NoiseLevel:
         self._confirmed = estimate if aim <= inside and estimate.level <= confirms * stated else None
         return aim <= inside
 
-    def _overrules(self, model: LinearModel, estimate: NoiseEstimate) -> bool:
-        stated = self._stated or 0.0
-        return overrules(model.from_start, estimate, stated, self._inside(stated))
+    def _stands(self, model: LinearModel, estimate: NoiseEstimate, overruled: bool) -> bool:
+        """Whether the stated δ stays in force. Once `overruled`, it takes an estimate that agrees."""
+        if self._agrees(model, estimate):
+            return True
+        return not (overruled or overrules(model.from_start, estimate, self.level, self._inside(self.level)))
 
     def _adopt(self, estimate: NoiseEstimate, point: Point) -> None:
         self.estimate, self.level = estimate, estimate.level

@@ -14,6 +14,9 @@ from rtr.core.subproblem.secular import Spectrum
 MIN_POINTS = 16
 #: A direction counts as signal if its squared coefficient is this many times the noise variance.
 _SIGNAL_PENALTY = 4.0
+#: One that would move x further than this multiple of all before it together, in squares,
+#: needs the next number more. Taking noise for it would ruin the result.
+_LEAP, _LEAP_PENALTY = 2.0, 12.0
 #: A spectrum has passed the signal after this many directions without any. The first look takes the next.
 _QUIET_DIRECTIONS, _FIRST_LOOK = 3, 6
 #: That further search ends where J has faded by this factor since the signal. Or it ends after the next
@@ -47,11 +50,12 @@ class NoiseEstimate(NamedTuple):
     reliable: bool
 
 
-def estimate_noise(model: LinearModel, plausible: float = 0.0) -> NoiseEstimate:
+def estimate_noise(model: LinearModel, plausible: float = 0.0, wary: bool = True) -> NoiseEstimate:
     """Project the residual off J's leading left singular vectors and scale the rest by its freedom.
 
     Where the spectrum is found bit by bit, it grows until it has passed the signal. Unless the floor is
     then as low as `plausible`, it goes on to look for signal beyond a gap, such as narrow peaks leave.
+    A `wary` estimate asks more of a direction that would move x very far.
     """
     m, n = model.jacobian.shape
     directions, counted = _FIRST_LOOK, False
@@ -59,7 +63,7 @@ def estimate_noise(model: LinearModel, plausible: float = 0.0) -> NoiseEstimate:
         spectrum = model.spectrum(directions, counted)
         size = spectrum.values.size
         known = size if counted else spectrum.resolved
-        leading, estimate = _split(spectrum, known, m, n)
+        leading, estimate = _split(spectrum, known, m, n, model.travelled if wary else math.inf)
         exhausted = size < directions
         passed = known >= leading + _QUIET_DIRECTIONS
         if passed and estimate.floor > plausible and not exhausted and known < min(m, n):
@@ -95,7 +99,7 @@ def directions_in(spectrum: Spectrum) -> Array:
     return np.arange(spectrum.values.size + 1.0) if spectrum.counts is None else spectrum.counts
 
 
-def _split(spectrum: Spectrum, known: int, m: int, n: int) -> tuple[int, NoiseEstimate]:
+def _split(spectrum: Spectrum, known: int, m: int, n: int, travelled: float) -> tuple[int, NoiseEstimate]:
     """Choose how many of the `known` leading values are signal, from the norms that they leave."""
     tails, counts = spectrum.tails(), directions_in(spectrum)
     rank = spectrum.values.size if spectrum.counts is None else n
@@ -103,7 +107,10 @@ def _split(spectrum: Spectrum, known: int, m: int, n: int) -> tuple[int, NoiseEs
     most = known if has_room else min(known, int(counts.searchsorted(2 * m / 3, "right")) - 1)
     counts = counts[: most + 1]
     variances = tails[: most + 1] ** 2 / (m - counts)
-    best = int((m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts).argmin())
+    scores = m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts
+    moves = (spectrum.coefficients[:most] / spectrum.values[:most]) ** 2
+    scores[2:] += _LEAP_PENALTY * (moves[1:] > _LEAP * (travelled**2 + moves.cumsum()[:-1])).cumsum()
+    best = int(scores.argmin())
     signal = round(counts[best])
     reliable = 2 * signal <= m or has_room
     return best, NoiseEstimate(math.sqrt(m * variances[best]), float(tails[best]), signal, reliable)

@@ -14,8 +14,9 @@ HARMFUL_AMPLIFICATION = 10.0
 #: To overrule a stated δ, directions this much weaker than the last with signal must exceed it by
 #: this many standard deviations.
 _WEAKER, _SURE = 10.0, 3.0
-#: Less proof will do where the noise would move x by this share of all that the signal does.
-_RUINOUS = 0.5
+#: No such proof, and this amplification, will do where the noise would move x by the next share of
+#: all that the signal does.
+RUINOUS_AMPLIFICATION, _RUINOUS = 4.0, 0.5
 #: Noise must also explain those directions e to this power times better than a rough x does.
 _LOG_ODDS = 1.0
 #: The first look goes this many directions past the signal.
@@ -34,7 +35,8 @@ def overrules(model: LinearModel, estimate: NoiseEstimate, delta: float, goal: f
         if not spectrum.values.size:
             return False
         tail = _Tail(spectrum, model.amplifications(), estimate.signal, m, goal)
-        if tail.is_harmful() and (tail.is_ruinous() or tail.contradicts(delta)) and tail.is_noise():
+        harmful = tail.amplifies(HARMFUL_AMPLIFICATION) and tail.contradicts(delta)
+        if (harmful or (tail.amplifies(RUINOUS_AMPLIFICATION) and tail.is_ruinous())) and tail.is_noise():
             return True
         if spectrum.values.size < directions or spectrum.outside <= goal:
             return False
@@ -52,9 +54,9 @@ class _Tail:
         self._factors, self._squares = (amplifications / amplifications[0]) ** 2, spectrum.coefficients**2
         self._moves = self._factors * self._squares
 
-    def is_harmful(self) -> bool:
+    def amplifies(self, factor: float) -> bool:
         needed = self._needed
-        return bool(self._moves[needed].sum() > HARMFUL_AMPLIFICATION**2 * self._squares[needed].sum())
+        return bool(self._moves[needed].sum() > factor**2 * self._squares[needed].sum())
 
     def is_ruinous(self) -> bool:
         return bool(self._moves[self._needed].sum() > _RUINOUS**2 * self._moves[: self._first].sum())

@@ -100,9 +100,9 @@ class Target:
         return self._at_estimated_level(point)
 
     def _at_estimated_level(self, point: Point) -> Status:
-        """δ = √m comes from σ, and is only the size to expect. Noise a little larger contradicts nothing."""
+        """Noise a little larger than σ leads one to expect contradicts nothing."""
         m = point.residual.size
-        self._by_chance = self._stated == math.sqrt(m) and self.level <= tight_tau(m) * math.sqrt(m)
+        self._by_chance = self.noise.is_from_sigma(point) and self.level <= tight_tau(m) * math.sqrt(m)
         return Status.NOISE_FLOOR if self._stated and not self._by_chance else Status.DISCREPANCY
 
     def _can_improve(self, point: Point) -> bool:

@@ -17,6 +17,7 @@ from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method
 from rtr.result import Progress, Status, Trial
 from rtr.solver.trail import Iterate, Trail
+from rtr.solver.units import noise_unit
 
 #: Each rejection at least halves the step, so this many leave nothing of it.
 _MAX_TRIALS = 100
@@ -46,12 +47,13 @@ class Iteration:
             method.parameters.x0, controls.deadline, method.rough_steps and not target.exact
         )
         self._trail = Trail(start, target.tau)
+        self._last_model: LinearModel | None = None
         self.point = start
         self.count = 0
         self.iterates: list[Array] = [start.x]
         self.norms = [start.norm]
         self.trials: list[Trial] = []
-        target.unit = _noise_unit(objective)
+        target.unit = noise_unit(objective)
 
     def run(self) -> Status:
         try:
@@ -61,6 +63,8 @@ class Iteration:
         except BaseException:
             self._go_back(Iterate(self.count, self.point), "interrupted")  # perhaps in the middle of a move
             raise
+        finally:
+            self._last_model = None
         if status is Status.MAX_TIME:
             self._target.noise.guess(self.point)
         return Status.START_FITS if status is Status.DISCREPANCY and self.count == 0 else status
@@ -79,7 +83,8 @@ class Iteration:
         limit = Status.CALLBACK if interrupted else self._limit_reached()
         if limit and (limit is Status.MAX_TIME or not target.needs_jacobian):
             return self._unless_met(limit)
-        model = self._linearize()
+        self._last_model = None  # so that two Jacobians are never alive at once
+        model = self._last_model = self._linearize()
         if not model.is_finite:
             if self.count == 0:
                 raise ValueError("the Jacobian is not finite at x0; choose another start")
@@ -107,10 +112,10 @@ class Iteration:
         """Take back the last steps, if they met a stated δ only by a leap that noise explains."""
         checkable = self._method.regularizes and self.point.residual.size >= MIN_POINTS
         sound = self._trail.before_leap() if checkable and self._target.noise.is_stated else None
-        if sound is None:
-            return False
-        model = self._linearize()
-        if not (model.is_finite and model.has_slope and self._target.noise.is_too_low(model)):
+        model = self._last_model
+        if not (
+            sound and model and model.is_finite and self._target.noise.is_too_low(model, self.point.norm)
+        ):
             return False
         self._go_back(sound, "taken back")
         return True
@@ -146,6 +151,7 @@ class Iteration:
             self.trials.append(Trial(self.count, after, *asked, rho, step.length, spent, accepted, note))
             if accepted:
                 self._method.accepted(model, step, rho)
+                self._memory.travelled += step.length
                 self._move_to(candidate)
                 return True
             if flat or not self._method.retreat(step):
@@ -187,11 +193,3 @@ class Iteration:
         except StopIteration:
             return True
         return answer is True or answer is np.True_
-
-
-def _noise_unit(objective: Objective) -> float:
-    """The σ that the residual has been divided by, if it is the same for all points; else 1."""
-    data = objective._data
-    ones = np.full((math.prod(data.shape), 1), 1 + 1j if data.is_complex else 1.0)
-    weights = data.rows(ones)
-    return 1 / float(weights[0, 0]) if (weights == weights[0]).all() else 1.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rtr.core.arrays import norm2
 from rtr.core.objective import Point
-from rtr.core.overrule import HARMFUL_AMPLIFICATION
+from rtr.core.overrule import HARMFUL_AMPLIFICATION, RUINOUS_AMPLIFICATION
 
 #: A run creeps if this many steps together take less than this share off the residual.
 _CREEP_STEPS, _CREEP_GAIN = 20, 0.01
@@ -51,7 +51,7 @@ class Trail:
     def last_sound(self) -> Iterate | None:
         """The first iterate that fits about as well as the newest, if the way on from it was ill-posed."""
         first = self._as_good.kept[0]
-        return first if self._is_ill_posed_from(first) else None
+        return first if self._amplifies(first, HARMFUL_AMPLIFICATION) else None
 
     def before_leap(self) -> Iterate | None:
         """Where the last stretch began, if it moved x far for little gain."""
@@ -59,18 +59,19 @@ class Trail:
         if first.number == 0:
             first = next((kept for kept in self._last_stretch.kept if kept.number), self._newest)
         before, after = first.point.x - self._start.x, self._newest.point.x - first.point.x
-        return first if norm2(after) > _LEAP * norm2(before) and self._is_ill_posed_from(first) else None
+        is_leap = norm2(after) > _LEAP * norm2(before) and self._amplifies(first, RUINOUS_AMPLIFICATION)
+        return first if is_leap else None
 
     def creeps(self, norms: list[float]) -> bool:
         """Whether x keeps moving although the fit has stopped improving."""
         slow = len(norms) > _CREEP_STEPS and norms[-1] > (1 - _CREEP_GAIN) * norms[-1 - _CREEP_STEPS]
         return slow and (len(norms) > _PATIENCE or self.last_sound() is not None)
 
-    def _is_ill_posed_from(self, iterate: Iterate) -> bool:
+    def _amplifies(self, iterate: Iterate, factor: float) -> bool:
         if iterate.number in (0, self._newest.number):
             return False
         before, after = _gain(self._start, iterate.point), _gain(iterate.point, self._newest.point)
-        return before > HARMFUL_AMPLIFICATION * after
+        return before > factor * after
 
 
 def _gain(first: Point, second: Point) -> float:

@@ -25,6 +25,7 @@ SOLUTIONS = [
 ]
 #: Up to 200 rows or columns the subproblem is dense, and beyond that it is solved in a Krylov basis.
 SHAPES = {"dense": [(20, 20), (50, 40), (30, 60), (500, 32)], "krylov": [(210, 210), (450, 204)]}
+FEW_POINTS = [(20, 20), (16, 30)]
 NOISES = ["delta", "sigma", "uneven sigma", "auto"]
 TAUS = [None, 1 + 1e-9, 1.01, 1.1, 1.5, 4]
 UNITS = [1e-8, 1e-3, 1, 1e3, 1e8]
@@ -55,7 +56,7 @@ def pick(rng, options):
 
 
 def linear_problem(rng, size, uneven=False):
-    m, n = pick(rng, SHAPES[size])
+    m, n = pick(rng, FEW_POINTS if size == "few" else SHAPES[size])
     t, s = (np.arange(m)[:, None] + 0.5) / m, (np.arange(n) + 0.5) / n
     matrix, truth = KERNELS[pick(rng, list(KERNELS))](t, s) / n, pick(rng, SOLUTIONS)(s)
     sigma = np.full(m, 10 ** rng.uniform(-3.5, -0.7) * np.sqrt(np.mean((matrix @ truth) ** 2)))
@@ -83,6 +84,13 @@ def test_nothing_crashes_and_no_success_is_worse_than_the_start(method, size):
     crossed = enumerate(product(NOISES, taus))
     results = [check_one(seed, method, size, told, tau, max_iter=40) for seed, (told, tau) in crossed]
     assert any(result.converged for result in results)
+
+
+@pytest.mark.parametrize("told", ["auto", "delta"])
+def test_with_few_points_a_chance_peak_in_a_weak_direction_is_not_taken_for_signal(told):
+    for seed in range(200):
+        result, error = linear_problem(np.random.default_rng(seed), "few").solve(told, method="artr")
+        assert error < 1 or not result.converged, seed
 
 
 @pytest.mark.parametrize("size", SHAPES)

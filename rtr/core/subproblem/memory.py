@@ -19,6 +19,8 @@ class Memory:
     start: Array
     deadline: float = math.inf
     rough: bool = False
+    #: The lengths of the accepted steps, added up.
+    travelled: float = 0.0
     #: How many directions of J the last sketch needed, and the most that a Krylov basis has.
     directions: int = 12
     longest_basis: int = 0

@@ -63,6 +63,11 @@ class LinearModel:
         return unbounded + self._other_factorizations + (self._bounded.factorizations if self._bounded else 0)
 
     @property
+    def travelled(self) -> float:
+        """How long the way was over which the residual has been reduced."""
+        return self._memory.travelled
+
+    @property
     def held_back(self) -> int:
         """How many unknowns a bound keeps from going downhill, pinned ones apart."""
         if self._box is None:
