@@ -76,7 +76,8 @@ class Setting:
             for key in ("gt", "ge", "lt", "le")
             if hasattr(each, key)
         }
-        self._type: TypeAdapter[Any] = TypeAdapter(Annotated[declared.annotation, declared])  # type: ignore[arg-type]
+        ranged: Any = Annotated[declared.annotation, Field(**self._bounds)]  # type: ignore[name-defined]
+        self._type: TypeAdapter[Any] = TypeAdapter(ranged)
 
     @property
     def options(self) -> Mapping[str, str] | None:
