@@ -20,7 +20,7 @@ from rtr.figures.base import Figure
 from rtr.figures.sweep import sweep_about, sweep_figures
 from rtr.result import Status
 from rtr.studies import sweeps
-from rtr.studies.case import make_case
+from rtr.studies.case import make_case, problem_of
 from rtr.studies.export import csv_text
 from rtr.studies.settings import Settings
 
@@ -151,6 +151,8 @@ def _read(carried: Request) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str
     asked = sweeps.Variation(**values)
     plan = sweeps.plan_sweep(settings, asked.vary, asked.values, asked.seeds)
     plan.check_size()
+    if len(plan.axes) > 1 and not problem_of(plan.settings).solutions:
+        raise ValueError("The heat map shows errors, and this problem has no true solution")
     rows = (section(carried, "again") if carried.get("again") else carried).get("rows", [])
     if not isinstance(rows, list) or len(rows) > len(plan):
         raise ValueError("The rows so far do not belong to this sweep")

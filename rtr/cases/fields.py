@@ -76,7 +76,7 @@ class Setting:
             for key in ("gt", "ge", "lt", "le")
             if hasattr(each, key)
         }
-        ranged: Any = Annotated[declared.annotation, Field(**self._bounds)]  # type: ignore[name-defined]
+        ranged: Any = Annotated[declared.annotation, Field(**self._bounds)]
         self._type: TypeAdapter[Any] = TypeAdapter(ranged)
 
     @property

@@ -49,7 +49,7 @@ def sweep_figures(
         about = replace(about, parameters=f"{about.parameters}; only {done} of {len(plan)} runs")
     x = _varied_axis(varied, plan)
     figures = {}
-    for name in STATISTICS:
+    for name in STATISTICS if case.solutions else STATISTICS[1:]:
         caption, label = _MEASURES[name]
         if name == "relative_error":
             errors = [name, f"{name}_p10", f"{name}_p90"]

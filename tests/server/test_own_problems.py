@@ -1,0 +1,55 @@
+"""The pages on problems unlike the paper's."""
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from scipy.sparse.linalg import aslinearoperator
+
+import rtr
+from benchmarks.calling import SCREEN
+from rtr.problems.catalogue import CATALOGUE, OWN, Entry
+
+s = np.linspace(0, 1, 20)
+blur = np.exp(-40 * np.subtract.outer(s, s) ** 2) / 5
+truth = 1 + np.sin(3 * s)
+noisy = blur @ truth + np.random.default_rng(0).normal(0, 0.01, 20)
+zero = np.zeros(20)
+PROBLEMS = {
+    "tiny": {"forward": 1e-12 * blur, "x0": zero, "solution": 1e-6 * truth},
+    "vast": {"forward": 1e9 * blur, "x0": zero, "solution": 1e6 * truth},
+    "unknown noise": {"forward": blur, "x0": zero, "y": noisy},
+    "sigma": {"forward": blur, "x0": zero, "y": noisy, "sigma": 0.01, "solution": truth},
+    "covariance": {"forward": blur, "x0": zero, "y": noisy, "sigma": 1e-4 * np.eye(20)},
+    "complex": {"forward": lambda x: (1 + 2j) * (blur @ x), "x0": zero, "solution": truth},
+    "operator": {"forward": aslinearoperator(blur), "x0": zero, "solution": truth, "bounds": (0, None)},
+    "uneven": {"forward": blur, "x0": zero, "solution": truth, "grid": s**2},
+    "measured image": {"forward": blur, "x0": np.zeros((4, 5)), "y": noisy, "delta": 0.05},
+    "two unknowns": {"forward": blur[:, 3:18:14], "x0": np.zeros(2), "solution": np.ones(2)},
+}
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_compare_its_inside_its_export_and_a_sweep_work(visit, monkeypatch, name):
+    problem = rtr.make_problem(**PROBLEMS[name])
+    monkeypatch.setitem(CATALOGUE, "mine", Entry(name, OWN, lambda _: problem, None))
+    visitor = visit("?methods=rtr,bayes&past=1")
+    visitor.properties["compare-taken.data"] = receipt = visitor.compare()
+    assert receipt.get("failed") is None
+    assert visitor.properties["compare-messages.children"] in ([], None)
+    assert "stuck" not in visitor.properties["outcome.children"]
+    assert visitor.ask("inside", {"values": visitor.values(), "screen": SCREEN}).get("failed") is None
+    order = visitor.call("compare-export.data", {})["order"]["data"]
+    assert order["files"]["summary.csv"].count("True") == 2
+    go.Figure(order["images"][-1]["figure"])
+
+    visitor = visit("sweep?methods=artr&seeds=1")
+    visitor.properties["sweep-taken.data"] = receipt = visitor.ask("sweep", {"values": visitor.values()})
+    assert receipt.get("failed") is None
+    drawn = visitor.call("sweep-taken.modified_timestamp", 1)["sweep-drawn"]["data"]["figures"]
+    assert ("relative_error" in drawn) == bool(problem.solutions)
+
+
+def test_an_x_of_three_dimensions_is_refused_in_words(visit, monkeypatch):
+    problem = rtr.make_problem(blur, np.zeros((2, 2, 5)), solution=truth.reshape(2, 2, 5))
+    monkeypatch.setitem(CATALOGUE, "mine", Entry("Cube", OWN, lambda _: problem, None))
+    assert "one or two dimensions" in visit("?methods=rtr").compare()["failed"]
