@@ -1,6 +1,7 @@
 """From a solve's result to an `Inversion`: the fit, the verdict and the numbers to report."""
 
 import math
+import time
 from functools import cache, partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from rtr.inversion.outcome import Inversion
 from rtr.inversion.verdict import Evidence, judge
 from rtr.models.kernel import KernelModel
 from rtr.models.model import cell_edges
-from rtr.models.report import Solution
+from rtr.models.report import solution_of
 from rtr.models.response import Responding
 from rtr.result import Result
 
@@ -20,6 +21,8 @@ from rtr.result import Result
 #: that changing x there by `_PROBE` of its size, over `_PROBE` of the domain, still moves them by one σ.
 _WEAK_SENSITIVITY = 0.05
 _PROBE = 0.1
+#: Where these methods fit poorly, the model is to blame.
+_DEPENDABLE = ("artr", "bayes")
 
 
 def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> Inversion:
@@ -36,7 +39,7 @@ def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> 
     estimates = cache(partial(estimate, case, result, fit, sigma, deadline))
     if deadline < math.inf:
         estimates()
-    remarks = case.model.report(case.grid, result.x).notes(Solution(case.grid, result.x, {}))
+    remarks = case.model.report(case.grid, result.x).notes(solution_of(case.operator, case.grid, result.x))
     return Inversion(
         grid=case.grid,
         x=result.x,
@@ -68,6 +71,10 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
             integral = model.finer(data.t, case.grid, x)
             return case.operator.respond(integral) if isinstance(case.operator, Responding) else integral
 
+    def rival() -> Result:
+        seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
+        return case.solve(_DEPENDABLE[0], max_time=seconds, keep_iterates=False)
+
     return Evidence(
         case=case,
         estimated=data.estimated,
@@ -77,6 +84,7 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
         lines=np.tile(data.lines, len(data.y)) if data.from_file else None,
         density=density,
         finer=finer,
+        rival=None if result.method in _DEPENDABLE else rival,
         deadline=deadline,
     )
 

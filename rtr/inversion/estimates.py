@@ -11,14 +11,15 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.inversion.measured import MeasuredCase
 from rtr.models.distribution import Distribution
-from rtr.models.operators import Operator, tangent
+from rtr.models.operators import Linear, Operator, tangent
 from rtr.models.report import Quantity, Solution, solution_of
 from rtr.models.response import MAX_SCALARS, Responding
-from rtr.models.rough import averaged, redundancy
+from rtr.models.rough import Rough, averaged, redundancy
 from rtr.result import Result
 
 _DRAWS, _FEWEST_DRAWS = 200, 20
 _LEVEL = 0.9
+_STEP = 0.01
 
 
 class Peak(NamedTuple):
@@ -48,9 +49,8 @@ def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadl
 
     def read(quantities: Callable[[Solution], list[Quantity]]) -> list[Quantity]:
         values = np.array([[one.value for one in quantities(other)] for other in others])
-        return [
-            _with_interval(one, values[:, k] if others else ()) for k, one in enumerate(quantities(found))
-        ]
+        best = quantities(reporter.completed(found))
+        return [_with_interval(one, values[:, k] if others else ()) for k, one in enumerate(best)]
 
     summary, parameters, peaks = read(reporter.summary), read(reporter.parameters), read(reporter.peaks)
     return Estimates(
@@ -87,6 +87,10 @@ def _other_solutions(
     if isinstance(case.model, Distribution):
         yield from _refits(case, case.model, fit, random)
         return
+    level = float(sigma.min()) * math.sqrt(redundancy((case.y - fit) / sigma))
+    if isinstance(case.operator, Responding) and case.model.density(result.x) is not None:
+        yield from _refits_of_density(case, case.operator, result.x, level, random)
+        return
     if result.draws is None:
         seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
         result = case.solve("bayes", max_time=seconds, keep_iterates=False)
@@ -94,12 +98,15 @@ def _other_solutions(
         return
     operator = case.operator
     if isinstance(operator, Responding):
-        # The draws fit the data only as linearized: far from x, a kernel in exp(x) gives anything.
+        # The draws fit the data only as linearized: far from x, a nonlinear kernel gives anything.
         integral = tangent(operator.integral, result.x)
         operator = Responding(integral, operator.response, case.data.t, case.y, case.data.weights)
-    level = float(sigma.min()) * math.sqrt(redundancy((case.y - fit) / sigma))
+    centre = solution_of(operator, case.grid, result.x).scalars
     for x in result.draws:
-        yield _with_scalars(operator, case.grid, x, level, random)
+        # The response must be linearized too, so the scalars follow from a small step toward the draw.
+        near = _with_scalars(operator, case.grid, result.x + _STEP * (x - result.x), _STEP * level, random)
+        scalars = {name: value + (near.scalars[name] - value) / _STEP for name, value in centre.items()}
+        yield Solution(case.grid, x, scalars)
 
 
 def _refits(
@@ -123,6 +130,22 @@ def _refits(
         rough.refits([rough.points.y.ravel(), smooth.y.ravel()], noise, random), noise, strict=True
     ):
         yield _with_scalars(rough.operator, rough.grid, x, size, random)
+
+
+def _refits_of_density(
+    case: MeasuredCase, operator: Responding, x: Array, level: float, random: np.random.Generator
+) -> Iterator[Solution]:
+    """The same for a kernel in exp(x), which is linear in non-negative factors on that density."""
+    matrix, factors = operator.integral.jacobian(x), np.ones_like(x)
+    matrix *= np.linalg.norm(operator.integral.forward(x)) / np.linalg.norm(matrix @ factors)
+    matrix *= np.sign(operator.integral.forward(x) @ matrix @ factors)
+    if not np.isfinite(matrix).all():
+        return
+    linear = Responding(Linear(matrix), operator.response, case.data.t, case.y, case.data.weights)
+    fit = linear.forward(factors)
+    rough = Rough(case.data, linear, case.grid, factors, case.data.weights.ravel() * (case.y - fit), len(x))
+    for other in rough.refits([case.y, fit], np.full(_DRAWS, level), random):
+        yield _with_scalars(linear, case.grid, other, level, random)
 
 
 def _with_scalars(

@@ -119,5 +119,5 @@ def _paired(data: dict[str, Any], other: Columns, polar: bool) -> dict[str, Any]
     lists = {key: np.array(data[key])[mine] for key in ("t", "y", "sigma", "lines") if data[key] is not None}
     lists["y2"] = second = other.y[theirs]
     if polar:
-        lists["y"], lists["y2"] = from_polar(lists["y"], second, in_radians="rad" in other.y_label.casefold())
+        lists["y"], lists["y2"] = from_polar(lists["t"], lists["y"], second, other.y_label)
     return data | {key: values.tolist() for key, values in lists.items()} | {"y2_label": other.y_label}

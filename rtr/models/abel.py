@@ -20,14 +20,18 @@ EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
 _SYMMETRIC = 0.1
 #: A dip below the rim by this share of the range is more than noise.
 _DIP = 0.1
+#: Where t runs through 0, the axis is elsewhere only if the sides differ this many times less there.
+_CLEARLY = 2.0
+#: Data that stay this share of their reach away from the axis are worth a note.
+_GAP = 0.1
 _MOST_N = 200
 
 
 def abel_model(domain: Interval | None = None, *, centre: float | None = None) -> Model:
     """The radial profile x(r) whose projection was measured at the positions t, on one side or on both.
 
-    The axis is at t = `centre`: by default where the profile is symmetric, if t does not run through 0,
-    and otherwise at 0. By default the `domain` of r reaches as far as the data. A background is fitted.
+    The axis is at t = `centre`: by default where the profile is symmetric, and otherwise at 0.
+    By default the `domain` of r reaches as far as the data. A background is fitted.
     """
     if domain is not None and interval(domain, "The domain")[0] < 0:
         raise ValueError("The domain is a range of radii, so it cannot begin below 0.")
@@ -69,12 +73,18 @@ class Abel(Model):
             points = points.noting(
                 f"The axis is taken at t = {centre:.6g}, about which the data are symmetric."
             )
+        distance = np.abs(points.t - centre)
+        if distance.min() > _GAP * distance.max():
+            points = points.noting(
+                f"The axis is at t = {centre:.6g}, and the data say nothing within {distance.min():.3g} of "
+                "it. If it lies elsewhere, give the centre."
+            )
         background = Scalar("background", "Background", unit_of(points.y_label))
         model = replace(
             self,
             centre=centre,
             bounds=(0.0 if _is_emission(points.t - centre, points.y[0]) else -math.inf, math.inf),
-            domain=self.domain or (0.0, float(np.abs(points.t - centre).max())),
+            domain=self.domain or (0.0, float(distance.max())),
             response=make_response(["I + background"], {}, [background]),
             t_label=points.t_label or "Position",
             y_label=points.y_label or "Projection",
@@ -91,8 +101,6 @@ def _is_emission(distance: Array, y: Array) -> bool:
 
 def _axis(t: Array, y: Array) -> float:
     """The point in the middle half of t about which y is symmetric, or else 0."""
-    if t[0] < 0 < t[-1]:
-        return 0.0
     even = np.linspace(t[0], t[-1], 400)
 
     def asymmetry(centre: float) -> float:
@@ -104,4 +112,6 @@ def _axis(t: Array, y: Array) -> float:
 
     best = min(even[100:300], key=asymmetry)
     best = min(best + np.linspace(-1, 1, 41) * (even[1] - even[0]), key=asymmetry)
+    if t[0] < 0 < t[-1] and not _CLEARLY * asymmetry(best) < asymmetry(0.0) < math.inf:
+        return 0.0
     return float(best) if asymmetry(best) < _SYMMETRIC else 0.0

@@ -69,13 +69,14 @@ class _ConstantFit:
         return value if math.isfinite(value) else 0.0
 
     def polish(self, constant: float, bounds: Interval) -> float:
-        """Gauss-Newton steps, for as long as they help."""
+        """Gauss-Newton steps, for as long as they help and do not end where x cannot move."""
         for _ in range(_POLISH_STEPS):
             tangent = self.weights * self._operator.jacobian(constant * self._ones).sum(axis=1)
             trial = float(
                 np.clip(constant - tangent @ self._residual(constant) / (tangent @ tangent), *bounds)
             )
-            if not self.misfit(trial) < self.misfit(constant):
+            is_dead = self.slope(trial) < _DEAD_SLOPE * np.abs(tangent).sum()
+            if is_dead or not self.misfit(trial) < self.misfit(constant):
                 break
             constant = trial
         return constant

@@ -10,6 +10,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.models.distribution import Distribution
 from rtr.models.model import Interval, Model
+from rtr.models.open_arc import Intercept, intercept
 from rtr.models.peaks import PeakReporter, total
 from rtr.models.points import Points
 from rtr.models.report import Quantity, Reporter, Solution
@@ -22,6 +23,8 @@ EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2π
 _ANGULAR = {r"rad|omega|ω": 1.0, "kHz|khz": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
 #: From this share of the resistance on, an arc that is open at either end is worth a note.
 _OPEN = 0.1
+#: The intercept of the fastest arc replaces R if it is lower by so many standard deviations, and this share.
+_CLEAR, _WORTH_MOVING = 1.5, 0.02
 
 
 def impedance_model(domain: Interval | None = None) -> Model:
@@ -45,10 +48,16 @@ class Impedance(Distribution):
     #: A depressed arc has tails that fall off only as a power of τ.
     flank: float = 300.0
     slowest_measured: float = math.inf
+    intercept: Intercept | None = None
 
     def kernel(self, t: Array, s: Array) -> Array:
         phase = self.angular * t * s
         return np.concatenate([1 / (1 + phase**2), phase / (1 + phase**2)])
+
+    def adapt(self, points: Points) -> tuple[Model, Points]:
+        model, points = super().adapt(points)
+        assert isinstance(model, Impedance)
+        return replace(model, intercept=intercept(points)), points
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
         if len(points.y) != 2:
@@ -133,6 +142,13 @@ def _calls_for_capacitor(plain: Impedance, blocked: Impedance, points: Points) -
 class _ResistanceReporter(PeakReporter):
     model: Impedance
 
+    def completed(self, found: Solution) -> Solution:
+        unseen = self._unseen(found)
+        return found._replace(scalars={**found.scalars, "R": found.scalars["R"] - unseen, "unseen": unseen})
+
+    def total(self, found: Solution) -> float:
+        return total(found) + found.scalars.get("unseen", 0.0)
+
     def summary(self, found: Solution) -> list[Quantity]:
         polarization = Quantity(
             "polarization_resistance", "Polarization resistance", self.total(found), self.model.y_unit
@@ -145,12 +161,25 @@ class _ResistanceReporter(PeakReporter):
     def notes(self, found: Solution) -> list[str]:
         slowest = self.model.slowest_measured
         share = total(found, (slowest, math.inf)) / (total(found) or math.inf)
-        if share < _OPEN:
-            return []
-        return [
-            f"The spectrum does not close at low frequencies: {share:.0%} of the polarization resistance "
-            f"lies beyond τ = {slowest:.3g} s, and is extrapolated."
-        ]
+        notes = []
+        if unseen := self._unseen(found):
+            notes.append(
+                f"The fastest arc is continued beyond the highest frequency, which moves {unseen:.3g} "
+                f"{self.model.y_unit} from the series to the polarization resistance."
+            )
+        if share >= _OPEN:
+            notes.append(
+                f"The spectrum does not close at low frequencies: {share:.0%} of the polarization resistance "
+                f"lies beyond τ = {slowest:.3g} s, and is extrapolated."
+            )
+        return notes
+
+    def _unseen(self, found: Solution) -> float:
+        """How much of the fitted R belongs to the fastest arc."""
+        arc, fitted = self.model.intercept, found.scalars["R"]
+        if arc is None or fitted - arc.resistance < max(_CLEAR * arc.deviation, _WORTH_MOVING * fitted):
+            return 0.0
+        return fitted - arc.resistance
 
     def _series(self, found: Solution) -> Quantity:
         return Quantity("series_resistance", "Series resistance", found.scalars["R"], self.model.y_unit)

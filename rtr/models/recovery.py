@@ -18,6 +18,8 @@ from rtr.models.rough import SIGNIFICANT
 from rtr.models.signals import oriented, real_signal
 
 EQUATION = "y(t) = M − ∫ x(T) exp(−t/T) d log₁₀T, with ∫ x = (1 + efficiency)·M"
+#: A perfect inversion spans 2 M.
+_DEEPEST = 2.5
 
 
 def recovery_model(domain: Interval | None = None) -> Model:
@@ -61,6 +63,11 @@ class Recovery(Decay):
 class _RecoveryReporter(PeakReporter):
     def total(self, found: Solution) -> float:
         return found.scalars["M"]
+
+    def notes(self, found: Solution) -> list[str]:
+        if total(found) < _DEEPEST * self.total(found):
+            return []
+        return ["No inversion is this deep: the signal has an offset or is a decay, so only its times hold."]
 
     def parameters(self, found: Solution) -> list[Quantity]:
         efficiency = total(found) / (self.total(found) or math.nan) - 1

@@ -50,6 +50,10 @@ class Reporter:
 
     response: Response | None
 
+    def completed(self, found: Solution) -> Solution:
+        """The solution with what the model infers beyond the data. Intervals reach back to those without."""
+        return found
+
     def summary(self, found: Solution) -> list[Quantity]:
         return []
 

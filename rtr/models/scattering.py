@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from rtr.core import checks
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Mask
 from rtr.models.distribution import Distribution
 from rtr.models.model import Interval, Model
 from rtr.models.peaks import PeakReporter, log_mean
@@ -24,6 +24,8 @@ BOLTZMANN = 1.380649e-23  # J/K
 _SMALLEST_RADIUS = 0.5
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
 _REACH = 100.0
+#: Shares of the data's range: the step down to empty channels, and the least signal behind afterpulsing.
+_DROP, _FAINTEST = 0.2, 0.01
 
 
 def light_scattering_model(
@@ -82,7 +84,11 @@ class Scattering(Distribution):
         unit = self.lag_unit or (named if named in SECONDS else "ms")
         model = replace(self, lag_unit=unit, t_label=f"Lag time ({unit.replace('u', 'µ')})")
         points = points.without(points.t == 0, "as the lag 0 holds shot noise")
-        halved = _half_time(points)
+        points = points.without(_padding(points.y[0]), "as channels that were never filled")
+        if not self.lag_unit and named not in SECONDS:
+            points = points.noting("The lags are taken to be in ms.")
+        fastest = _SMALLEST_RADIUS / model._radius_per_lag
+        halved = _half_time(_past_afterpulsing(points, fastest))
         low, high = model._radius_per_lag * np.clip([halved / _REACH, halved * _REACH], *points.t[[0, -1]])
         if model._radius_per_lag * halved < _SMALLEST_RADIUS / 10:
             raise ValueError(
@@ -91,7 +97,8 @@ class Scattering(Distribution):
             )
         model = replace(model, window=(max(low, min(_SMALLEST_RADIUS, high / _REACH)), high))
         # Afterpulsing raises the first lags, and dead time lowers them.
-        suspects = min(int(np.count_nonzero(points.t < halved / 20)), len(points.t) // 3)
+        early = points.t < max(halved / 20, min(halved / 3, fastest))
+        suspects = min(int(np.count_nonzero(early)), len(points.t) // 3)
         return model, points.without(spoilt_beginning(model, points, suspects), "as spoilt first lags")
 
     def noise_shape(self, points: Points) -> Array:
@@ -106,10 +113,35 @@ class Scattering(Distribution):
         return _RadiusReporter.of(self, grid, x)
 
 
+def _padding(y: Array) -> Mask:
+    """A correlator gives its last channels one value, as g₂ = 0, until the run is long enough for them."""
+    first = len(y) - int(np.argmax(y[::-1] != y[-1]))
+    is_drop = len(y) / 2 < first < len(y) and y[first - 1] - y[-1] > _DROP * np.ptp(y)
+    return np.arange(len(y)) >= (first if is_drop and first < len(y) - 1 else len(y))
+
+
+def _past_afterpulsing(points: Points, fastest: float) -> Points:
+    """Without a first decay that is too fast for any solute, if a clear one follows it."""
+    late = points.take(points.t > fastest / 3)
+    if _half_time(points) > fastest / 3 or len(late.t) < len(points.t) / 2:
+        return points
+    plateau, floor = _levels(late.y[0])
+    return (
+        late
+        if plateau - floor > max(10 * local_scatter(late.y[0]).max(), _FAINTEST * np.ptp(points.y))
+        else points
+    )
+
+
+def _levels(y: Array) -> tuple[float, float]:
+    """The plateau, which spoilt lags must not set, and the floor."""
+    return float(np.median(y[: max(len(y) // 4, 3)])), float(np.median(y[-max(len(y) // 10, 3) :]))
+
+
 def _half_time(points: Points) -> float:
-    """The last lag at which the signal is above half of its plateau, which spoilt lags must not set."""
+    """The last lag at which the signal is above half of its plateau."""
     y = running(np.median, points.y[0], 2)
-    plateau, floor = np.median(y[: max(len(y) // 4, 3)]), np.median(y[-max(len(y) // 10, 3) :])
+    plateau, floor = _levels(y)
     if not plateau > floor:
         raise ValueError("The correlation does not decay. Check the choice of table and columns.")
     return float(points.t[np.flatnonzero(y > (plateau + floor) / 2)[-1]])

@@ -1,6 +1,7 @@
 """A signal as an instrument records it: complex, with any phase and either sign, and spoilt at first."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -18,10 +19,23 @@ _COUNTS_TRIED = 16
 _HARMLESS = 5e-4
 
 
-def from_polar(modulus: Array, phase: Array, *, in_radians: bool) -> Array:
-    """The real and the imaginary part, as two rows."""
+def from_polar(frequency: Array, modulus: Array, phase: Array, label: str = "") -> Array:
+    """The real and the imaginary part, as two rows. The phase's `label` may give its unit."""
+    unit = re.search("rad|deg|°", label.casefold().replace("grad", "deg"))
+    in_radians = unit[0] == "rad" if unit else _is_in_radians(frequency, modulus, phase)
     angle = phase if in_radians else np.radians(phase)
     return modulus * np.array([np.cos(angle), np.sin(angle)])
+
+
+def _is_in_radians(frequency: Array, modulus: Array, phase: Array) -> bool:
+    """By Bode's relation, the phase in radians is about π/2 times the slope of log |Z| in log f."""
+    sound = (frequency > 0) & (modulus > 0)
+    if np.count_nonzero(sound) < 2 or np.abs(phase).max() > math.pi:
+        return False
+    order = np.flatnonzero(sound)[np.argsort(frequency[sound])]
+    area = np.trapezoid(np.abs(phase[order]), np.log(frequency[order]))
+    expected = math.pi / 2 * np.ptp(np.log(modulus[order]))
+    return bool(area < math.sqrt(math.degrees(1)) * expected)
 
 
 def real_signal(points: Points) -> Points:

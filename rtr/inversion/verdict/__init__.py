@@ -50,21 +50,30 @@ def _findings(evidence: Evidence, residuals: Residuals, outliers: Finding | None
 
     if overfit := noise.fitted_noise(evidence, residuals):
         return [*faults, overfit]
-    coarse = grid.coarse_grid(evidence, residuals)
     if is_noise_free:
-        return _present(*faults, grid.edge_pile(evidence, residuals, is_misfit=False), coarse)
+        edge = grid.edge_pile(evidence, residuals, is_misfit=False)
+        return _present(*faults, edge, grid.coarse_grid(evidence, residuals))
+    found = _in_the_fit(evidence, residuals, stop)
+    if any(finding.grave for finding in found) and (outdone := stops.outdone(evidence)):
+        return [*faults, outdone]
+    return faults + found
+
+
+def _in_the_fit(evidence: Evidence, residuals: Residuals, stop: Finding | None) -> list[Finding]:
+    coarse = grid.coarse_grid(evidence, residuals)
     waves, growth = noise.waves(evidence, residuals), noise.growing_noise(evidence, residuals)
     is_misfit = waves is not None and waves.grave
-    edge = grid.edge_pile(evidence, residuals, is_misfit)
+    is_stuck_in_waves = waves is not None and stop is not None
+    edge = grid.edge_pile(evidence, residuals, is_misfit or is_stuck_in_waves)
     if is_misfit:
-        return _present(*faults, growth, edge, coarse, waves)
+        return _present(growth, edge, coarse, waves)
     correlated = None if waves else noise.correlated_noise(evidence, residuals)
     if any(finding.symptom for finding in _present(coarse, stop)):
         growth, correlated = (finding and replace(finding, grave=True) for finding in (growth, correlated))
     causes = [growth, edge, correlated, coarse]
     if coarse and not coarse.symptom:
         causes = [edge, coarse, growth, correlated]
-    return _present(*faults, *causes, waves, stop)
+    return _present(*causes, waves, stop)
 
 
 def _present(*findings: Finding | None) -> list[Finding]:

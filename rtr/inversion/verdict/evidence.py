@@ -19,8 +19,9 @@ class Evidence:
     `sigma` has one value for each datum, and was estimated if `case.sigma` is None or `estimated` is set.
     `lines` has each datum's line in its file, if it came from one. `density` is the non-negative
     distribution that x stands for (x itself, or exp(x)), if it stands for one. `finer` computes the fit
-    again with a finer quadrature, unless the model integrates exactly. `deadline` is a reading of
-    `time.monotonic`, after which the model is not evaluated any more.
+    again with a finer quadrature, unless the model integrates exactly. `rival` solves again with a method
+    that seldom stops short, unless that was the one used. `deadline` is a reading of `time.monotonic`,
+    after which the model is not evaluated any more.
     """
 
     case: Case
@@ -30,6 +31,7 @@ class Evidence:
     lines: Array | None = None
     density: Array | None = None
     finer: Callable[[], Array] | None = None
+    rival: Callable[[], Result] | None = None
     deadline: float = math.inf
     estimated: bool = False
 

@@ -8,6 +8,7 @@ from scipy.special import fdtrc
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import LEAST_POINTS, MATERIAL, MISFIT, Residuals
 from rtr.inversion.verdict.series import is_noisier, rms, typical
+from rtr.models.scatter import running
 
 #: Noise grows with y if it is this many times larger at the largest values, with so small a chance of luck.
 _GROWTH, _CHANCE = 2.0, 5e-4
@@ -19,6 +20,7 @@ _LARGE = 0.12
 #: is the next number of times its own roughness.
 _ALLOWANCE, _SMOOTH = 1.3, 8.0
 _CORRELATED, _DEVIATIONS = 0.3, 4.5
+_NEIGHBOURS = 15
 
 
 def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
@@ -26,12 +28,18 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     m, rough = len(residuals.y), residuals.rough
     if m < LEAST_POINTS:
         return None
-    order = np.argsort(np.abs(residuals.fit + residuals.y))
+    # Ranked by the readings themselves, those that noise has raised would be among the largest.
+    size = np.abs(running(np.median, residuals.y, min(m // 16, _NEIGHBOURS)))
+    order = np.argsort(np.abs(residuals.fit) + size)
     low = order[: m // 3]
+    # Where a model resolves single points, as over a shallow basin, the residuals understate the noise.
+    least = max(
+        rms(rough[low]), rms(residuals.rounding / residuals.sigma[low]), typical(residuals.own_rough[low])
+    )
     for high in (order[-(m // 3) :], order[-max(m // 20, min(12, m // 3)) :]):
         # A fit that is rough itself, or a few large values, must not pass for noise.
         level = min(rms(rough[high]), rms(residuals.own_rough[high]), 1.3 * typical(rough[high]))
-        ratio = level / (max(rms(rough[low]), rms(residuals.rounding / residuals.sigma[low])) or math.inf)
+        ratio = level / (least or math.inf)
         # Neighbouring values of `rough` share their noise, which halves their number.
         if ratio > _GROWTH and fdtrc(len(high) / 2, len(low) / 2, ratio * ratio) < _CHANCE:
             break
@@ -39,7 +47,7 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
         return None
     if evidence.is_sigma_given and np.ptp(residuals.sigma) > 0 and level < 1.5:
         return None
-    scatter, size = rough * residuals.sigma, np.abs(residuals.y)
+    scatter = rough * residuals.sigma
     small, large = (
         max(typical(scatter[group]), residuals.rounding) or rms(scatter[group]) for group in (low, high)
     )

@@ -33,6 +33,8 @@ _MATERIAL, _INFLATION, _PULL = 0.02, 0.5, 8.0
 _SENTINEL = re.compile(r"-?9{2,}(\.9+|\.25)?(e\+\d+)?|-?9\.9+e\+\d+|-?3276[78]|65535|-?1e\+[23]\d")
 #: A jump is abrupt if it is this many times the steps beside it: in the data, and in the residuals.
 _ABRUPT, _ABRUPT_RESIDUAL = 8.0, 3.0
+#: A spike in the residuals must stand out of the data too, by this many times their noise.
+_OWN = 3.0
 _NAMED = 6
 
 
@@ -64,11 +66,12 @@ def _in_part(evidence: Evidence, part: slice) -> Outliers:
         if not (new := more.found & ~found).any():
             continue
         # It must be the data's own, not the fit's or a stiff polynomial's.
-        own = surprise(series.axis, y, sigma, ~more.found, CUBIC).gap
-        new &= own * np.sign(more.gap) > np.abs(more.gap) / 2
+        own = surprise(series.axis, y, sigma, ~more.found, CUBIC)
+        new &= own.gap * np.sign(more.gap) > np.abs(more.gap) / 2
         new &= _without_features(more.found, more.gap, values, _ABRUPT if values is y else _ABRUPT_RESIDUAL)
         if values is residual:
             new &= np.abs(more.gap) > sigma
+            new &= np.abs(own.scaled * sigma) * more.distance > _OWN * np.abs(more.gap)
         gap, distance = np.where(new, more.gap, gap), np.where(new, more.distance, distance)
         found = found | new
     return Outliers(found, gap, distance)

@@ -5,6 +5,7 @@ import numpy as np
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import MISFIT, Residuals
 from rtr.inversion.verdict.series import rms, zigzag
+from rtr.methods import METHODS
 from rtr.result import Result, Status
 
 #: Shares of the data's variation. A smooth misfit below the first is a good fit of data without noise. The
@@ -14,6 +15,7 @@ _TINY, _TINY_AT_LIMIT, _ROUNDING = 5e-3, 2e-4, 1e-5
 _MANY_STEPS, _NO_GAIN = 40, 0.01
 #: Nobody knows σ to better than this share.
 _ROUGH_SIGMA = 0.1
+_MUCH_BETTER = 1.5
 
 _CUT_SHORT = {
     Status.MAX_ITER: ("The iteration limit was reached", "Raise the limit, or choose a faster method."),
@@ -73,6 +75,19 @@ def shortfall(evidence: Evidence) -> Finding:
     return Finding(
         result.status.label, f"Does not fit to the noise {state}", advice, grave=True, symptom=True
     )
+
+
+def outdone(evidence: Evidence) -> Finding | None:
+    """A poor fit says nothing about the model if another method fits the same data much better."""
+    if evidence.rival is None or evidence.is_late:
+        return None
+    rival = evidence.rival()
+    misfit = rms((evidence.case.y - evidence.case.forward(rival.x)) / evidence.sigma)
+    if not (rival.converged and _MUCH_BETTER * misfit < _misfit(evidence)):
+        return None
+    fact = f"The method stopped short after {_steps(evidence.result)}: {_scatter(evidence)}."
+    advice = f"Choose {METHODS[rival.method].label}, which gets them down to {misfit:.3g} σ."
+    return Finding("Stopped short", fact, advice, grave=True)
 
 
 def success(evidence: Evidence) -> tuple[str, str]:

@@ -24,6 +24,7 @@ from rtr.reading import Table, choose_columns
 _TIME = r"time|^t\d?(\b|_)|tau|^τ|delay|lag|zeit|^vd|^t[ie]\b"
 #: A time that the experiment sets goes before one that a clock shows.
 _SET_TIME = r"tau|τ|delay|lag|echo|step|relax|recov|invers"
+_CHANNEL = r"^[iqxy]\b|^m_?[xy]\b|^ch(an|\b|_|\d)|quad|in.?phase"
 _RELAXING = r"modul|^[ge]\s?\(t\)|stress|force|load|torque"
 _CORRELATION, _NOT_MEASURED = r"corr|^g_?\(?[2₂²]|acf", r"fit|err|resid|dev|sigma"
 
@@ -39,6 +40,9 @@ class SignalPicker(Picker):
         if real and imaginary:
             return Picked(t, real[0], imaginary[0])
         rest = [k for k in varying(table) if k != t and not counts_rows(table, k)]
+        channels = [k for k in named(table, _CHANNEL) if k in rest]
+        if t is not None and len(channels) == 2 and _is_quadrature(points_of(table, t, *channels)):
+            return Picked(t, channels[0], channels[1])
         if t is None or any(map(table.label, rest)):
             moduli = [k for k in named(table, _RELAXING, _NOT_MEASURED) if k in rest]
             return Picked(t, first(*(k for k in named(table, "modul") if k in moduli), *moduli))
@@ -77,7 +81,7 @@ def _time(table: Table, given: Picked) -> int | None:
     # A signal with little noise is monotonic too, but its steps are not as regular as those of a time.
     regular = [k for k in ordered if _is_regular(table, k)]
     if len(free) > 2:
-        regular.sort(key=lambda k: counts_rows(table, k))
+        regular.sort(key=lambda k: (counts_rows(table, k), _falls(table, k)))
     return first(given.t, *regular)
 
 
@@ -86,16 +90,22 @@ def _is_monotonic(table: Table, column: int) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
+def _falls(table: Table, column: int) -> bool:
+    """Beyond the first column, where that is more likely of a signal than of a time."""
+    values = finite(table, column)
+    return column > 0 and bool(values[0] > values[-1])
+
+
 def _is_regular(table: Table, column: int) -> bool:
-    """Never negative, with steps that stay the same or grow. Only the first column may run backward."""
+    """Never negative, with steps that stay the same or grow. Only a leading column may run backward."""
     values = finite(table, column)
     steps = np.diff(np.sort(values))
     half = len(steps) // 2
-    is_rising = values[0] < values[-1]
+    is_leading = column == 1 and counts_rows(table, 0) and len(varying(table)) > 2
     return bool(
         values.min() >= 0
         and np.median(steps[half:]) > 0.9 * np.median(steps[:half])
-        and (is_rising or column == 0)
+        and (is_leading or not _falls(table, column))
     )
 
 
@@ -105,6 +115,10 @@ def _is_quadrature(points: Points) -> bool:
         return False
     noise = np.median(np.abs(np.diff(points.y, 4)), axis=1)
     along = real_signal(points).y.var()
-    is_one_line = points.y.var(axis=1).sum() - along < max(0.01 * along, noise.max() ** 2 / 10)
+    across = points.y.var(axis=1).sum() - along
+    # What lies across the line is noise, which both channels have. A fitted curve has none.
+    is_one_line = (
+        across < max(0.01 * along, noise.max() ** 2 / 10) and across < noise.min() ** 2 + 1e-10 * along
+    )
     is_sigma = points.y[1].min() > 0 and noise[1] < noise[0] / 3
     return bool(is_one_line and not is_sigma)

@@ -73,6 +73,6 @@ def _misfit(table: Table, t: int, y: int, second: int, polar: bool) -> float:
         return math.inf
     points = points.take(np.unique(np.linspace(0, len(points.t) - 1, _MOST_ROWS).astype(int)))
     if polar:
-        points = replace(points, y=from_polar(*points.y, in_radians=False))
+        points = replace(points, y=from_polar(points.t, points.y[0], points.y[1]))
     left = closest_chain(points).residual.reshape(2, -1)
     return float((left.var(axis=1) / points.y.var(axis=1)).sum()) * (2 if polar else 1)
