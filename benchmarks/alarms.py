@@ -14,7 +14,8 @@ from rtr.inversion import Inversion
 from rtr.models import abel_model, decay_model, recovery_model
 
 SIZES = (12, 20, 32, 64, 150, 400, 1500, 10_000)
-CLEAN_SEEDS, FAULTY_SEEDS = 5, 40
+#: The verdict's thresholds were set on other seeds.
+CLEAN_SEEDS, FAULTY_SEEDS = range(1000, 1004), range(1000, 1030)
 #: The data come from a finer grid than any inversion's.
 _FINE = 601
 
@@ -173,17 +174,20 @@ def main() -> None:
     alarms = defaultdict(list)
     for kernel in KERNELS:
         for m in SIZES:
-            for seed in range(CLEAN_SEEDS):
+            for seed in CLEAN_SEEDS:
+                method = "bayes" if seed % 2 else None
                 for is_given in (True, False) if m >= 16 else (True,):
-                    verdict = simulate(kernel, m, seed, is_given).invert().judgement
+                    verdict = _with(simulate(kernel, m, seed, is_given), method=method).invert().judgement
                     outcome = bool(verdict.warnings) or not verdict.converged, not verdict.converged
-                    for group in ("All", kernel, f"{m:,} points", "σ given" if is_given else "σ estimated"):
+                    noise = "σ given" if is_given else "σ estimated"
+                    for group in ("All", kernel, f"{m:,} points", noise, method or "Default method"):
                         alarms[group].append(outcome)
-    groups = ["All", "σ given", "σ estimated", *KERNELS, *(f"{m:,} points" for m in SIZES)]
+    groups = ["All", "Default method", "bayes", "σ given", "σ estimated", *KERNELS]
+    groups += [f"{m:,} points" for m in SIZES]
     rows = [(one, len(alarms[one]), *(f"{x:.1%}" for x in np.mean(alarms[one], axis=0))) for one in groups]
     print_table("Clean data", ("Cases", "Number", "Any alarm", "Not converged"), rows)
-    named = [(one, sum(is_named(one, seed) for seed in range(FAULTY_SEEDS))) for one in FAULTS]
-    print_table("Planted faults, in 64 to 1,500 points", ("Fault", f"Named, of {FAULTY_SEEDS}"), named)
+    named = [(one, sum(is_named(one, seed) for seed in FAULTY_SEEDS)) for one in FAULTS]
+    print_table("Planted faults, in 64 to 1,500 points", ("Fault", f"Named, of {len(FAULTY_SEEDS)}"), named)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,8 @@ Random = np.random.Generator
 WATER = {"angle": 90, "wavelength": 633, "viscosity": 0.89, "temperature": 298.15, "refractive_index": 1.33}
 #: Under those optics, the field's correlation decays in this many ms for each nm of radius.
 _MS_PER_NM = 0.011693
+#: The models' thresholds were set on other seeds.
+_FIRST_SEED = 1000
 
 
 class Trial(NamedTuple):
@@ -147,10 +149,10 @@ def measure(draw: Callable[[Random], Trial], seeds: range, *, widen: bool = True
     return {name: np.array(values) for name, values in rows.items()}
 
 
-def main(count: int = 60) -> None:
+def main(count: int = 40) -> None:
     rows = []
     for draw in TRIALS:
-        for name, values in measure(draw, range(count)).items():
+        for name, values in measure(draw, range(_FIRST_SEED, _FIRST_SEED + count)).items():
             converged, held, error, width, moved = values.T
             shares = [f"{converged.mean():.0%}", f"{held.mean():.0%}"]
             sizes = [np.median(error), error.max(), np.nanmedian(width), moved.max()]

@@ -1,11 +1,12 @@
 """A sum of decaying exponentials: NMR T2, stress relaxation, fluorescence."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Mask
 from rtr.models.distribution import Distribution, time_window
 from rtr.models.model import Interval, Model
 from rtr.models.peaks import PeakReporter
@@ -13,14 +14,16 @@ from rtr.models.points import Points
 from rtr.models.report import Reporter
 from rtr.models.response import Scalar, make_response
 from rtr.models.rough import SIGNIFICANT
-from rtr.models.signals import oriented, real_signal, spoilt_beginning
+from rtr.models.scatter import local_scatter
+from rtr.models.signals import from_peak, oriented, real_signal, spoilt_beginning
 from rtr.models.units import labelled, time_unit, unit_of
 
 EQUATION = "y(t) = ∫ x(T) exp(−t/T) d log₁₀T"
 #: The slowest T that is looked for, in lengths of the record. Beside a baseline, and without one.
 _SLOWEST_WITH_BASELINE, _SLOWEST = 1.0, 10.0
-#: The first echoes of a train are often too low. In a short record they cannot be told from the signal.
-_SUSPECTS, _LONG_TRAIN = 3, 100
+#: The first echoes of a train are often off. In a short record they cannot be told from the signal,
+#: unless it begins densely and its noise is even.
+_SUSPECTS, _LONG_TRAIN, _SHORTEST_TRAIN = 3, 100, 20
 #: A baseline below this share of the signal may be an error of the grid.
 _LEAST_BASELINE = 3e-4
 
@@ -40,8 +43,12 @@ class Decay(Distribution):
     def kernel(self, t: Array, s: Array) -> Array:
         return np.exp(-t / s)
 
+    def room(self) -> Interval:
+        """Any error of the first points would pass for a huge amount of what is over before them."""
+        return self.window[0], math.inf
+
     def prepare(self, points: Points) -> tuple[Self, Points]:
-        points = oriented(real_signal(points), falling=True)
+        points = oriented(from_peak(real_signal(points)), falling=True)
         if (origin := points.t[0]) > np.ptp(points.t):
             note = f"The record begins late, so times count from its first point, t = {origin:.10g}."
             points = replace(points, t=points.t - origin).noting(note)
@@ -53,11 +60,9 @@ class Decay(Distribution):
             response=make_response(["I + baseline"], {}, [Scalar("baseline", "Baseline", model.y_unit)]),
             window=time_window(points.t, _SLOWEST_WITH_BASELINE),
         )
-        if len(points.t) >= _LONG_TRAIN:
-            spoilt = spoilt_beginning(
-                replace(lifted, window=(plain.window[0] / 3, plain.window[1])), points, _SUSPECTS
-            )
-            points = points.without(spoilt, "as spoilt first points")
+        points = points.without(
+            _spoilt(replace(lifted, window=plain.window), points), "as spoilt first points"
+        )
         wanted = _calls_for_baseline(plain, lifted, points) if self.baseline is None else self.baseline
         return lifted if wanted else plain, points
 
@@ -76,6 +81,25 @@ class Decay(Distribution):
 
     def report(self, grid: Array, x: Array) -> Reporter:
         return PeakReporter.of(self, grid, x)
+
+
+def _spoilt(model: Decay, points: Points) -> Mask:
+    """First points that nothing fits along with the rest, or that alone ask for a very fast decay."""
+    (first, slowest), step = model.window, float(points.t[1] - points.t[0])
+    places, is_dense = np.arange(len(points.t)), step < first / 2
+    scatter = local_scatter(points.y[0])
+    is_even = scatter[0] < 3 * np.median(scatter)
+    if len(places) < (_SHORTEST_TRAIN if is_dense and is_even else _LONG_TRAIN):
+        return places < 0
+    brief = max(first / 3, step), slowest
+    spoilt = spoilt_beginning(replace(model, window=brief), points, _SUSPECTS)
+    if spoilt.any() or is_dense:
+        return spoilt
+    with_it, without = (
+        model.rough(some, brief).gain_over(model.rough(some, (3 * brief[0], slowest)))
+        for some in (points, points.take(places > 0))
+    )
+    return places < int(with_it > SIGNIFICANT and without < SIGNIFICANT / 2)
 
 
 def _calls_for_baseline(plain: Decay, lifted: Decay, points: Points) -> bool:

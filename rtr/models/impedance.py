@@ -20,7 +20,7 @@ from rtr.models.units import unit_of
 
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
 #: The angular frequency of one unit of t, by what its name holds.
-_ANGULAR = {r"rad|omega|ω": 1.0, "kHz|khz": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
+_ANGULAR = {r"rad|omega|ω": 1.0, "[kK][hH][zZ]": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
 #: From this share of the resistance on, an arc that is open at either end is worth a note.
 _OPEN = 0.1
 #: The intercept of the fastest arc replaces R if it is lower by so many standard deviations, and this share.

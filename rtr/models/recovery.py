@@ -48,7 +48,7 @@ class Recovery(Decay):
         """A magnitude has lost the sign of the points before the zero crossing, near its lowest."""
         rising, y = oriented(points, falling=False), points.y[0]
         lowest = int(np.argmin(y))
-        if y[lowest] < 0 or lowest == 0:
+        if y[lowest] < 0:
             return rising
         signed = [
             replace(points, y=np.where(np.arange(len(y)) < count, -points.y, points.y))

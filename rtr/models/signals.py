@@ -10,13 +10,15 @@ from rtr.core.arrays import Array, Mask
 from rtr.models.distribution import Distribution
 from rtr.models.points import Points
 from rtr.models.rough import SIGNIFICANT
-from rtr.models.scatter import local_scatter
+from rtr.models.scatter import local_scatter, running
 
 #: Leaving out one more of the first points must lower χ² by this much.
 _PRICE = 4.0
 _COUNTS_TRIED = 16
 #: However little noise there is, a point that is off by this share of the signal is not spoilt.
 _HARMLESS = 5e-4
+#: A rise takes at least so many points, and it and the decay after it are this many times the noise.
+_LEAST_RISE, _CLEAR = 4, 10.0
 
 
 def from_polar(frequency: Array, modulus: Array, phase: Array, label: str = "") -> Array:
@@ -62,9 +64,29 @@ def oriented(points: Points, *, falling: bool) -> Points:
     )
 
 
+def from_peak(points: Points) -> Points:
+    """Without the rise from about zero that loading a sample, or a pulse of light, puts before a decay."""
+    smooth, m = running(np.median, points.y[0], 2), len(points.t)
+    peak = int(np.argmax(np.abs(smooth)))
+    if not _LEAST_RISE <= peak < m / 2:
+        return points
+    smooth = smooth * np.sign(smooth[peak])
+    rise, fall = smooth[peak] - smooth[0], smooth[peak] - np.median(smooth[-m // 10 :])
+    is_clear = min(rise, fall) > _CLEAR * local_scatter(points.y[0])[peak] and rise > smooth[peak] / 2
+    # A run of wrong readings ends as abruptly as it begins.
+    if not is_clear or np.abs(np.diff(smooth[peak:])).max() > fall / 3:
+        return points
+    peak += int(np.argmax(np.abs(points.y[0, peak - 2 : peak + 3]))) - 2
+    origin = points.t[peak]
+    points = points.without(points.t < origin, "as the signal still rises")
+    return replace(points, t=points.t - origin).noting(f"Times count from the peak, t = {origin:.10g}.")
+
+
 def spoilt_beginning(model: Distribution, points: Points, suspects: int) -> Mask:
     """Those of the first `suspects` points that no distribution fits along with the later ones."""
     scatter = np.maximum(local_scatter(points.y[0]), _HARMLESS * np.ptp(np.percentile(points.y, [5, 95])))
+    if points.sigma is not None:
+        scatter = np.maximum(scatter, points.sigma[0])
     weighted, places = replace(points, sigma=scatter[None]), np.arange(len(points.t))
     counts = np.unique(np.geomspace(1, suspects + 1, _COUNTS_TRIED).round()).astype(int) - 1
     fits = {int(count): model.rough(weighted.take(places >= count)) for count in counts}

@@ -12,6 +12,7 @@ from benchmarks.alarms import KERNELS, simulate
 from rtr.cli import main
 from rtr.inversion.verdict import Evidence, judge
 from rtr.models import decay_model, impedance_model
+from rtr.result import Status
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -178,3 +179,35 @@ def test_the_sentence_the_json_and_the_exit_code_agree(y, words, tmp_path, capsy
     record = json.loads(capsys.readouterr().out)
     assert words in record["message"]
     assert record["converged"] == (code == 0) == (y is Y)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e-2, 1e4])
+def test_a_wrong_sign_is_named_from_the_default_start(unit):
+    assert "The data are negative" in verdict(-unit * Y).sentence
+
+
+@pytest.mark.parametrize("sigma", [3, 10, 30])
+def test_even_noise_on_a_weak_signal_does_not_grow(sigma):
+    t = np.linspace(1.2, 600, 500)
+    y = 100 * np.exp(-t / 40) + np.random.default_rng(1).normal(0, sigma, len(t))
+    assert verdict(y, decay_model(), t).warnings == ()
+
+
+def test_first_points_that_a_method_underfits_are_no_outliers():
+    t = np.linspace(0.5, 600, 1000)
+    y = 60 * np.exp(-t / 15) + 40 * np.exp(-t / 90) + np.random.default_rng(2).normal(0, 0.3, len(t))
+    assert verdict(y, decay_model(), t, method="rtr").outliers == ()
+
+
+def test_the_model_is_not_blamed_where_another_method_fits():
+    found = rtr.invert(T, Y, TYPED)
+    stalled = replace(found.result, status=Status.STALLED, x=found.x - 0.3)
+    poor = evidence(result=stalled, fit=found.case.forward(stalled.x))
+    assert judge(replace(poor, rival=lambda: found.result)).label == "Stopped short"
+    assert judge(replace(poor, rival=lambda: stalled)).label == "Poor fit"
+
+
+def test_a_domain_that_cuts_off_a_fast_decay_is_named_before_the_stop():
+    t = np.arange(1, 2001) * 0.4
+    y = 3 * np.exp(-t / 8) + 7 * np.exp(-t / 120) + np.random.default_rng(0).normal(0, 0.03, len(t))
+    assert "piles up at the lower edge" in verdict(y, decay_model((20, 1000)), t).sentence

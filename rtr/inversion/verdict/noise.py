@@ -52,7 +52,7 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
         max(typical(scatter[group]), residuals.rounding) or rms(scatter[group]) for group in (low, high)
     )
     faint, strong = np.median(size[low]), np.median(size[high])
-    if not strong > 1.5 * faint:
+    if not (strong > 1.5 * faint and large > 1.5 * small):
         return None
     if large / small > (strong / max(faint, small)) ** _PERCENT_POWER:
         upper = order[-(m // 3) :]
