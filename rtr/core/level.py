@@ -77,9 +77,7 @@ class NoiseLevel:
         """Look at the noise if it may bear on the next step. True if an estimate made now is in force."""
         if not self._applies(model) or self._is_far(model, next_q):
             return False
-        # This estimate shares its work with the step, and most often it settles the matter.
-        plausible = self._inside(self.level) / _above_floor(1.0, model.point.residual.size)
-        if self.is_stated and self._agrees(model, estimate_noise(model, plausible)):
+        if self.is_stated and self._is_safe(model, next_q):
             return False
         if self._steady and self.estimate and self._estimated_at:
             self._adopt(self.estimate, model.point)
@@ -151,6 +149,13 @@ class NoiseLevel:
         if self._watchful:
             return next_q > 0
         return norm > min(_NEAR * self._tau * self.level, _FALL * self._estimated_at.norm)
+
+    def _is_safe(self, model: LinearModel, next_q: float) -> bool:
+        """By an estimate that shares its work with the step, and most often settles the matter."""
+        clear = _CLEAR * next_q * model.point.norm
+        plausible = self._inside(self.level) / _above_floor(1.0, model.point.residual.size)
+        estimate = estimate_noise(model, max(plausible, clear))
+        return self._agrees(model, estimate) or estimate.level < clear
 
     def _agrees(self, model: LinearModel, estimate: NoiseEstimate) -> bool:
         """Put the stated δ in force, and say whether the estimate leaves room for it."""

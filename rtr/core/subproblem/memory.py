@@ -22,7 +22,7 @@ class Memory:
     #: The lengths of the accepted steps, added up.
     travelled: float = 0.0
     #: How many directions of J the last sketch needed, and the most that a Krylov basis has.
-    directions: int = 12
+    directions: int = 10
     longest_basis: int = 0
     #: The leading left singular vectors that were found last, as columns.
     leading: Array | None = None

@@ -20,7 +20,7 @@ _FRESH_COLUMNS = 1
 
 
 def worth_sketching(shape: tuple[int, int], directions: int) -> bool:
-    return directions <= min(_MOST_DIRECTIONS, 2 * min(shape) // 3)
+    return directions <= min(_MOST_DIRECTIONS, 0.6 * min(shape))
 
 
 @lru_cache(maxsize=4)
