@@ -8,6 +8,7 @@ import numpy as np
 from scipy.stats import gmean
 
 import rtr
+from benchmarks import bayes_time
 from benchmarks.bayes_cases import WITH_JUMPS, hard_cases, peak_cases
 from benchmarks.cases import Case, fresh_cases, further_cases, paper_cases
 from benchmarks.report import print_table
@@ -126,6 +127,7 @@ def main() -> None:
     _step(sets["Paper"])
     print_table("By kind of solution", _COLUMNS, [row for name in sets for row in _by_kind(name, sets[name])])
     _large()
+    bayes_time.main()
 
 
 if __name__ == "__main__":

@@ -49,8 +49,28 @@ def test_a_distribution_stays_non_negative_and_its_intervals_hold_the_truth():
 def test_no_mass_lies_where_the_data_say_nothing():
     s, result = invert_decay(ends=(-3, 6))
     assert result.iterates[-1][s < -1].max() > 1e-2
-    assert result.upper[s < -1].max() < 1e-4
+    assert result.draws[:, s < -1].max() < 1e-3
+    assert result.x[s < -1].max() < 1e-4
     assert_allclose(summaries(s, result.x), summaries(s, two_peaks(s)), rtol=0.02)
+
+
+def test_the_band_is_wide_where_the_data_lose_sight_of_a_high_x():
+    s = np.linspace(-3, 3, 73)
+    matrix, truth = np.exp(-TIMES[:, None] / 10**s) / 12, np.exp(-(((s + 0.5) / 0.9) ** 2))
+    options = {"delta": 0.005, "jacobian": lambda x: matrix, "bounds": (0, None), "method": "bayes"}
+    result = rtr.solve(
+        lambda x: matrix @ x, rtr.add_noise(matrix @ truth, 0.005), np.full(73, 0.1), **options
+    )
+    assert "lower bound" in result.favoured
+    assert (result.upper > truth)[s < -1].all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_bound_does_not_pull_a_profile_down_on_the_axis_that_a_side_view_barely_sees(seed):
+    t = np.linspace(0, 1, 100)
+    y = rtr.add_noise(np.sqrt(np.pi) * 0.3 * np.exp(-((t / 0.3) ** 2)), 0.02, seed)
+    found = rtr.invert(t, y, rtr.models.abel_model(), method="bayes", bounds=(0, None))
+    assert_allclose(found.result.x, np.exp(-((found.grid / 0.3) ** 2)), atol=0.06)
 
 
 def test_an_upper_bound_acts_as_a_lower_one_does():

@@ -13,6 +13,7 @@ from rtr.methods.bayes.covariances import covariance_root
 from rtr.methods.bayes.feature_search import FeatureSearch
 from rtr.methods.bayes.gaussian import Posterior, Prior
 from rtr.methods.bayes.nodes import Linear
+from rtr.methods.bayes.places import Places, Sets
 
 
 def random_problem(m, n, k, gain=1.0):
@@ -72,3 +73,20 @@ def test_the_search_finds_the_set_that_brute_force_finds():
         every = {s: log_density(data, np.zeros(12), steps[:, s]) for s in combinations(range(16), size)}
         assert scores[0] == pytest.approx(max(every.values()))
         assert every[tuple(sets[0, 1:])] == pytest.approx(scores[0])
+
+
+@pytest.mark.parametrize("gain", [3, 100])
+def test_the_evidence_of_a_jump_is_the_integral_over_its_place(gain):
+    def response(site):
+        return gain * np.tanh((np.linspace(0, 39, 12)[:, None] - site) / 6)
+
+    steps, sites = response(np.arange(40)), np.linspace(12, 24, 1201)
+    between = np.array([np.interp(sites, np.arange(40), row) for row in steps])
+    data = between[:, 540] + np.random.default_rng(0).standard_normal(12)
+    densities = np.exp([log_density(data, np.zeros(12), column[:, None]) for column in between.T])
+    columns = [np.column_stack([steps, data])]
+    rows, fits = FeatureSearch(columns, np.zeros(1)).best_sets(None)
+    found = Places(columns, np.zeros(1)).integrate(
+        Sets(rows[:, 0], 1.0 * rows[:, 1:], fits, fits), np.ones(1)
+    )
+    assert np.logaddexp.reduce(found.scores) == pytest.approx(np.log(np.trapezoid(densities, sites)), abs=0.2)

@@ -6,6 +6,7 @@ from numpy.linalg import norm
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
+from scipy.special import erf
 
 import rtr
 
@@ -53,6 +54,19 @@ def test_p4_shows_its_step(start):
     assert result.favoured == "one jump, near 0.50"
     assert abs(result.x[30]) - abs(result.x[33]) > 0.8
     assert norm(problem.forward(result.x) - y) <= result.tau * 1e-4
+
+
+@pytest.mark.parametrize("place", [0.4015, 0.4062, 0.4092])
+def test_a_jump_between_the_nodes_is_a_true_step_and_still_fits_the_data(deblur, place):
+    t = np.linspace(0, 1, 80)
+    exact = 8 * 0.07 * np.sqrt(np.pi) / 2 * (erf((1 + 1 / 126 - t) / 0.07) - erf((place - t) / 0.07))
+    y = rtr.add_noise(exact, 1e-3 * np.sqrt(80))
+    result, truth = deblur(lambda s: 1.0 * (s > place), noise=1e-3, y=y)
+    assert result.favoured.startswith("one jump, near 0.4")
+    assert result.residual_norm <= result.tau * result.delta
+    ramp = np.clip((np.linspace(0, 1, 64) - place) * 63 + 0.5, 0, 1)
+    assert norm(result.x - truth) < 0.6 * norm(ramp - truth)
+    assert coverage(result, truth) > 0.8
 
 
 @pytest.mark.parametrize("noise", [{}, {"sigma": None, "delta": "auto"}])
@@ -126,3 +140,14 @@ def test_an_image_gets_a_band_of_its_shape(shape, bounds):
     assert norm(result.x - truth) < 0.15 * norm(truth)
     assert coverage(result, truth) > 0.8
     assert not bounds or min(result.lower.min(), result.draws.min()) >= 0
+
+
+def test_the_band_holds_an_unbounded_image_with_a_kink():
+    s = np.linspace(0, 1, 16)
+    blur = np.exp(-(((np.linspace(0, 1, 14)[:, None] - s) / 0.3) ** 2))
+    matrix, truth = np.kron(blur, blur), np.abs(s[:, None] + 0.6 * s - 0.8)
+    delta = 0.005 * norm(matrix @ truth.ravel())
+    options = {"delta": delta, "jacobian": lambda x: matrix, "method": "bayes"}
+    for seed in range(3):
+        y = rtr.add_noise(matrix @ truth.ravel(), delta, seed)
+        assert coverage(rtr.solve(lambda x: matrix @ x.ravel(), y, 0 * truth, **options), truth) > 0.8

@@ -20,14 +20,16 @@ class Part(NamedTuple):
     """One prior's posterior at the nodes. `draws` has one a row."""
 
     mean: Array
+    sharpening: Array
     deviation: Array
     draws: Array
 
 
 class Average(NamedTuple):
-    """The mixture of the parts. The band reaches `below` and `above` its mean."""
+    """The mixture of the parts. The band reaches `below` and `above` its mean plus the `sharpening`."""
 
     mean: Array
+    sharpening: Array
     below: Array
     above: Array
     draws: Array
@@ -39,9 +41,11 @@ def average(nodes: Nodes, fits: list[Fit]) -> Average:
     parts = [_posterior(nodes, fit, number, _PAIRS * count, random) for fit, number, count in picks]
     shares = np.array([count / _PICKS for _, _, count in picks])
     means, deviations = np.array([part.mean for part in parts]), np.array([part.deviation for part in parts])
-    mean = shares @ means
-    below, above = (_reach(shares, sign * (means - mean), deviations) for sign in (-1, 1))
-    return Average(mean, below, above, random.permutation(np.vstack([part.draws for part in parts])))
+    sharpenings = np.array([part.sharpening for part in parts])
+    offsets = means + sharpenings - shares @ (means + sharpenings)
+    below, above = (_reach(shares, sign * offsets, deviations) for sign in (-1, 1))
+    draws = random.permutation(np.vstack([part.draws for part in parts]))
+    return Average(shares @ means, shares @ sharpenings, below, above, draws)
 
 
 def _reach(shares: Array, offsets: Array, deviations: Array) -> Array:
@@ -81,10 +85,13 @@ def _posterior(nodes: Nodes, fit: Fit, number: int, pairs: int, random: np.rando
     moves = random.standard_normal((pairs, root.shape[1])) @ spread.T
     mean, deviation = posterior.mean + fit.shift, np.linalg.norm(spread, axis=1)
     draws = mean + np.vstack([moves, -moves])
+    sharpening = np.zeros(mean.size)
+    if (columns := posterior.prior.sharpening) is not None:
+        sharpening = columns @ posterior.weights[-columns.shape[1] :]
     if box is None or box.holds(draws):
-        return Part(mean, deviation, draws)
+        return Part(mean, sharpening, deviation, draws)
     mode = mean + root @ shortest_move(root, mean, box)
     if len(nodes.axes) > 1:  # an image has too many nodes to do that for each draw
-        return Part(mode, deviation, box.clip(draws - mean + mode))
+        return Part(mode, sharpening, deviation, box.clip(draws - mean + mode))
     draws = np.array([draw + root @ shortest_move(root, draw, box) for draw in draws])
-    return Part(mode, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)
+    return Part(mode, sharpening, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)

@@ -42,14 +42,16 @@ def _root(positions: bytes, kind: int, length: float) -> Array:
     return vectors[:, kept] * np.copysign(np.sqrt(values[kept]), vectors[0, kept])
 
 
-def explore(score: Callable[[Index], float], shape: Index, starts: Iterable[Index]) -> dict[Index, float]:
-    """The scores around a grid's summits: climb from the starts, then spread while they matter."""
+def explore(
+    score: Callable[[Index], float], shape: Index, starts: Iterable[Index], within: float = _PROMISING
+) -> dict[Index, float]:
+    """The scores around a grid's summits: climb from the starts, then spread `within` reach of the best."""
     scores = {index: score(index) for index in starts}
     waiting = set(scores)
     while waiting:
         centre = max(sorted(waiting), key=scores.__getitem__)
         waiting.remove(centre)
-        if scores[centre] < max(scores.values()) - _PROMISING:
+        if scores[centre] < max(scores.values()) - within:
             break
         for axis, step in product(range(len(shape)), (-1, 1)):
             index = (*centre[:axis], centre[axis] + step, *centre[axis + 1 :])

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.core.objective import Point
-from rtr.methods.bayes.gaussian import Posterior, Prior
+from rtr.methods.bayes.gaussian import Posterior, Prior, left_spectrum
 from rtr.methods.bayes.nodes import Linear, Nodes
 
 _STEPS = 8
@@ -15,6 +15,8 @@ _STEPS = 8
 _REACHES = (math.inf, *(0.1 * 3.0 ** -np.arange(8)))
 #: The descent ends when f can fall by less than the first, or a step gains under this share of that.
 _SETTLED, _STUCK = 0.2, 0.1
+#: True steps may raise χ² by this much. To keep to that, nodes move by one of these shares of the height.
+_SLACK, _LEEWAYS = 10.0, np.geomspace(1e-7, 0.3, 150)
 
 
 class Trial(NamedTuple):
@@ -48,6 +50,29 @@ def find_mode(nodes: Nodes, prior: Prior, linear: Linear, weights: Array, promis
 def refit(nodes: Nodes, values: Array, point: Point, freedom: Array) -> Mode:
     """Fit the data better, with a prior that is centred on `values` and has the root `freedom`."""
     return _descend(nodes, Prior(values, freedom), Trial(values, point, nodes.misfit(point)), 0.0)
+
+
+def nearest_fit(nodes: Nodes, wanted: Array, rival: Point, limit: float) -> tuple[Array, Point] | None:
+    """The values nearest to those `wanted` that fit nearly as well as the `rival`, and within the limit.
+
+    F sums over the nodes, so it puts every true step midway between two of them. Precise data show that
+    to be wrong. The least change that mends it is a faint ripple, far smaller than the ramp's error.
+    """
+    most = min(nodes.misfit(rival) + _SLACK, nodes.misfit(rival._replace(norm=limit)))
+    values, point = wanted, nodes.at(wanted)
+    goal = most - (most - nodes.misfit(rival)) / 5
+    for _ in range(_STEPS):
+        if nodes.misfit(point) <= most or point.norm == math.inf:
+            break
+        linear = nodes.linearize(values, point, nodes.slope(point))
+        vectors, squares = left_spectrum(linear.matrix, _LEEWAYS[-1] * nodes.height)
+        along = vectors.T @ (linear.data - linear.matrix @ wanted)
+        leeways = _LEEWAYS * nodes.height
+        misfits = np.square(along / (1 + np.outer(leeways**2, squares))).sum(axis=1) + linear.rest
+        prior = Prior(wanted, leeways[np.argmax(misfits <= max(goal, misfits[-1]))] * np.eye(wanted.size))
+        values = prior.at(Posterior(prior, linear).mode(nodes.box)[0])
+        point = nodes.at(values)
+    return (values, point) if nodes.misfit(point) <= most else None
 
 
 def _descend(nodes: Nodes, prior: Prior, trial: Trial, stuck: float) -> Mode:

@@ -8,21 +8,24 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.core.objective import Point
 from rtr.methods.bayes.average import Average, average
-from rtr.methods.bayes.descent import Mode, refit
-from rtr.methods.bayes.features import Features, jumps, peaks
+from rtr.methods.bayes.descent import Mode, nearest_fit, refit
+from rtr.methods.bayes.features import Features
 from rtr.methods.bayes.nodes import Nodes, NotFiniteError
 from rtr.methods.bayes.passes import Fit, evidence_of, fit_family, fit_jumps
-from rtr.methods.bayes.resting import Floor, Resting, find_floor
+from rtr.methods.bayes.resting import Resting, find_floor
+from rtr.methods.bayes.shapes import jumps, peaks
 from rtr.methods.bayes.smooth import Smooth
 
 #: The prior odds against the smooth family.
 _ODDS_OF_JUMPS, _ODDS_OF_PEAKS = 0.6, 1 / 3
-#: A distribution that rests on a bound has jumps far more rarely.
-_ODDS_OF_RESTING_JUMPS = 0.02
+#: A distribution that rests on a bound has jumps far more rarely, and so has one that only comes near it.
+_ODDS_OF_RESTING_JUMPS, _ODDS_OF_LOW_JUMPS = 0.02, 0.15
 #: The lead in log evidence that it takes to claim jumps in words.
-_CLEAR_LEAD = math.log(1.5)
+_CLEAR_LEAD = math.log(2)
 #: The band's width in standard deviations.
 _BAND_WIDTH = 3.3
+#: The mean goes at most this share of the way to the first solution.
+_HEDGE = 0.6
 #: An average whose residual is this many times the limit owes too much to the linear model.
 _FAR_MISS = 10.0
 #: To fit the data, the average may move by these multiples of the posterior's spread, in turn.
@@ -41,15 +44,23 @@ class Estimate(NamedTuple):
 
 def estimate(nodes: Nodes, first: Point, limit: float) -> Estimate | None:
     """The average, with a residual norm of at most `limit`. None if no prior comes that close."""
-    fits, floor = _fit_families(nodes, first)
+    fits, resting = _fit_families(nodes, first)
     mixture = average(nodes, fits)
     fitting = _fitting(nodes, mixture, max(fits, key=evidence_of).mode, first, limit)
     if fitting is None:
         return None
     values, point = fitting
-    lower = np.minimum(values, mixture.mean) - mixture.below
-    upper = np.maximum(values, mixture.mean) + mixture.above
-    draws = floor.centre(mixture.draws, values) if floor else mixture.draws + (values - mixture.mean)
+    draws = mixture.draws + (values - mixture.mean)
+    below, above = mixture.below, mixture.above
+    if resting:
+        draws = resting.floor.centre(mixture.draws, values)
+        unseen = resting.floor.sign * resting.unseen_rise(values)
+        below, above = np.hypot(below, np.minimum(unseen, 0)), np.hypot(above, np.maximum(unseen, 0))
+    if mixture.sharpening.any():
+        values, point = nearest_fit(nodes, values + mixture.sharpening, point, limit) or fitting
+    # What looks like a step may also be a steep ramp.
+    centres = np.array([values, mixture.mean, mixture.mean + mixture.sharpening])
+    lower, upper = centres.min(axis=0) - below, centres.max(axis=0) + above
     margin = np.abs(nodes.detail)  # no prior has weighed it
     band = np.minimum(nodes.expand(lower, -margin), point.x), np.maximum(nodes.expand(upper, margin), point.x)
     return Estimate(point, *band, nodes.expand(draws), _favoured(fits))
@@ -61,21 +72,23 @@ def _favoured(fits: list[Fit]) -> str:
     return max(claims, key=lambda words: claims[words] - (_CLEAR_LEAD if "jump" in words else 0))
 
 
-def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Floor | None]:
-    """The families that apply, and the bound that x rests on, if the data favour that."""
+def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Resting | None]:
+    """The families that apply, and the family of an x that rests on a bound, if the data favour that."""
     slope = nodes.slope(first)
     linear = nodes.linearize(nodes.first, first, slope)
     smooth = fit_family(nodes, Smooth(nodes), linear)
     if len(nodes.axes) > 1:
         return _found(smooth), None
-    steps = fit_jumps(nodes, Features(nodes, jumps(*nodes.axes)), linear, slope)
+    steps = fit_jumps(nodes, Features(nodes, jumps(*nodes.axes)), linear, slope, evidence_of(smooth))
     floor = find_floor(nodes)
-    resting = fit_family(nodes, Resting(nodes, floor), linear) if floor else None
+    family = Resting(nodes, floor) if floor else None
+    resting = fit_family(nodes, family, linear) if family else None
     rests = evidence_of(resting) > evidence_of(smooth)
-    steps = steps and steps.with_odds(_ODDS_OF_RESTING_JUMPS if rests else _ODDS_OF_JUMPS)
+    odds = _ODDS_OF_LOW_JUMPS if floor else _ODDS_OF_JUMPS
+    steps = steps and steps.with_odds(_ODDS_OF_RESTING_JUMPS if rests else odds)
     if rests and evidence_of(resting) > evidence_of(steps):
         # The free level of the other families would put mass where the data say nothing.
-        return _found(resting), floor
+        return _found(resting), family
     bumps = fit_family(nodes, Features(nodes, peaks(*nodes.axes)), linear, evidence_of(smooth))
     return _found(smooth, steps, resting, bumps and bumps.with_odds(_ODDS_OF_PEAKS)), None
 
@@ -87,14 +100,15 @@ def _found(*fits: Fit | None) -> list[Fit]:
 
 
 def _hedged(mixture: Average, first: Array) -> Array:
-    """The mean, moved up to halfway to a first solution that lies well inside the posterior's spread.
+    """The mean, moved towards a first solution that lies inside the posterior's spread.
 
     The data cannot tell the two apart then, and going between them cuts the worst losses.
     """
     gap = first - mixture.mean
     variance = np.square((mixture.below + mixture.above) / _BAND_WIDTH).sum()
-    share = min(1.0, variance / (2 * gap.dot(gap))) ** 2 / 2
-    return mixture.mean + share * np.clip(gap, -mixture.below, mixture.above)
+    share = _HEDGE * min(1.0, variance / gap.dot(gap)) ** 2
+    reach = np.where(gap < 0, mixture.below, mixture.above)
+    return mixture.mean + share * reach * np.tanh(gap / reach)
 
 
 def _fitting(

@@ -6,14 +6,14 @@ from rtr.core.arrays import Array
 from rtr.methods.bayes.nodes import Integers
 
 #: Sets kept of each size, and how many of them get one more feature.
-_KEPT, _GROWN = 400, 32
+_KEPT, _GROWN = 200, 24
 #: Only a set that is within this log evidence of the best, or better than its neighbours, is kept.
 _CLOSE = 8.0
 #: Pairs are also sought from this many first features on the two plainest backgrounds: two jumps that
 #: together make a narrow box are both poor alone.
 _FIRST_FEATURES = 24
 #: Rounds of moving the features of the best few sets.
-_ROUNDS, _MOVED = 5, 4
+_ROUNDS, _MOVED = 3, 3
 _SHIFTS = (-2, -1, 1, 2)
 
 

@@ -1,68 +1,33 @@
 """The families of priors with a few jumps, or a few peaks, on a plain, sloping or curved background."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermevander
 
 from rtr.core.arrays import Array
 from rtr.methods.bayes.covariances import covariance_root
 from rtr.methods.bayes.feature_search import FeatureSearch
 from rtr.methods.bayes.gaussian import Prior, Ranking
-from rtr.methods.bayes.nodes import Integers, Linear, Nodes
+from rtr.methods.bayes.nodes import Linear, Nodes
+from rtr.methods.bayes.places import Places, Sets
+from rtr.methods.bayes.shapes import Shapes, blend, sharpening
 from rtr.methods.bayes.smooth import Level, centred, slopes, with_level
 
 _COUNTS = ("one", "two", "three", "four", "five", "six")
 #: The words name a further feature only if it raises the log evidence by this much.
-_LEAD_TO_NAME = 1.0
-#: About this many places for a jump, so that it can lie between two nodes.
-_JUMP_SITES = 320
-#: The standard deviations of peaks, and the distance between their places in those.
-_PEAK_WIDTHS, _PEAK_SPACING = 0.018 * 1.25 ** np.arange(9), 0.5
-_PEAK_HEIGHT, _MOST_PEAKS = 0.7, 4
-#: The deviations of a peak's Hermite terms, which change its place, width, skew and tails.
-_PEAK_TWEAKS = (0.1, 0.04, 0.012, 0.003)
+_LEAD_TO_NAME = 0.7
+#: Up to one jump is tried for each rise or fall of the first solution that has this share of the largest,
+#: unless so many are this far behind in log evidence. A curved background can hide the gain of the first few.
+_LARGE, _HOPELESS = 0.3, 8.0
 #: The backgrounds' sizes, in heights of the first solution. The curves are Matérn 5/2.
 _SLOPE = 1.2
-_CURVE_KIND, _CURVE_LENGTH, _CURVE_AMPLITUDES = 2, 0.3, (0.01, 0.03, 0.1, 0.3, 1.0)
+_CURVE_KIND, _CURVE_LENGTH = 2, 0.3
+#: The size of each curve, and whether it lies on the slope.
+_CURVES = ((0.01, 0), (0.04, 1), (0.12, 1), (0.35, 1), (1, 0))
 #: Further terms of a curve hold less than a millionth of its variance.
 _CURVE_TERMS = 32
 #: The prior weights of no background, the slope and each curve.
-_BACKGROUND_WEIGHTS = np.array([0.48, 0.32, 0.04, 0.04, 0.04, 0.04, 0.04])
-
-
-class Shapes(NamedTuple):
-    """The features to choose from: for each a column of its typical size, its place and its width.
-
-    `tweaks` holds a few more columns for each, which let a chosen feature differ a little from the list's.
-    """
-
-    noun: str
-    columns: Array
-    tweaks: Array
-    places: Array
-    widths: Array
-    most: int
-
-
-def jumps(axis: Array) -> Shapes:
-    """A jump is a ramp one cell wide: each node holds the share of its cell that lies past the jump."""
-    cells, per_cell = np.arange(axis.size), max(round(_JUMP_SITES / axis.size), 2)
-    sites = 0.5 + np.arange(per_cell * (axis.size - 2) + 1) / per_cell
-    columns = np.clip(cells[:, np.newaxis] - sites + 0.5, 0, 1)
-    places, widths = np.interp(sites, cells, axis), np.interp(sites, cells, np.gradient(axis)) / 2
-    return Shapes("jump", columns, np.empty((*columns.shape, 0)), places, widths, len(_COUNTS))
-
-
-def peaks(axis: Array) -> Shapes:
-    """Bell curves. Without them, a narrow peak passes for two jumps."""
-    rows = [np.linspace(0, 1, round(1 / (_PEAK_SPACING * width))) for width in _PEAK_WIDTHS]
-    places, widths = np.concatenate(rows), np.repeat(_PEAK_WIDTHS, [row.size for row in rows])
-    u = np.clip((axis[:, np.newaxis] - places) / widths, -10, 10)
-    columns = _PEAK_HEIGHT * np.exp(-u * u / 2)
-    tweaks = hermevander(u, len(_PEAK_TWEAKS))[:, :, 1:] * _PEAK_TWEAKS * columns[:, :, np.newaxis]
-    return Shapes("peak", columns, tweaks, places, widths, _MOST_PEAKS)
+_BACKGROUND_WEIGHTS = np.array([0.44, 0.3, 0.04, 0.08, 0.08, 0.04, 0.02])
 
 
 class Features:
@@ -72,60 +37,100 @@ class Features:
         self._nodes, self._shapes = nodes, shapes
         self._columns = nodes.height * centred(shapes.columns)
         self._mean = np.full(nodes.first.size, nodes.first.mean())
+        self._flanks = _flanks(nodes.first) if shapes.slide else np.empty(0)
         curve = centred(covariance_root(nodes.axes, _CURVE_KIND, _CURVE_LENGTH)[:, -_CURVE_TERMS:])
-        self._backgrounds = [
-            (nodes.height * slopes(nodes), (0.0, _SLOPE)),
-            (nodes.height * curve, _CURVE_AMPLITUDES),
-        ]
+        slope = _SLOPE * slopes(nodes)
+        roots = [0 * slope, slope, *(np.hstack([tilt * slope, size * curve]) for size, tilt in _CURVES)]
+        self._roots = [nodes.height * root for root in roots]
 
     def rank(self, linear: Linear) -> Ranking:
-        search = self._search(Level(self._nodes, linear))
-        sets: list[Integers] = []
-        scores: list[Array] = []
-        totals: list[float] = []
-        for count in range(1, self._shapes.most + 1):
-            found, values = search.best_sets(sets[-1] if sets else None)
-            sets.append(found)
-            scores.append(values + self._log_weight(count))
-            totals.append(float(np.logaddexp.reduce(scores[-1])))
-            if np.argmax(totals) < count - 2:
-                break
-        entries, all_scores = [row for found in sets for row in found], np.concatenate(scores)
-        backgrounds = [size * root for root, sizes in self._backgrounds for size in sizes]
+        sizes, totals = self._search(linear)
+        weights = [self._log_weight(sets.sites.shape[1]) for sets in sizes]
+        scores = np.concatenate([sets.scores + weight for sets, weight in zip(sizes, weights, strict=True)])
+        firsts = np.cumsum([0, *(sets.scores.size for sets in sizes)])
 
         def prior(number: int) -> Prior:
-            background, *sites = entries[number]
-            tweaks = self._nodes.height * self._shapes.tweaks[:, sites].reshape(self._mean.size, -1)
-            columns = (backgrounds[background], self._columns[:, sites], tweaks)
-            return with_level(self._nodes, self._mean, *columns)
+            size = np.searchsorted(firsts, number, side="right") - 1
+            sets, row = sizes[size], number - firsts[size]
+            return self._prior(sets.backgrounds[row], sets.sites[row])
 
-        best = entries[np.argmax(all_scores)]
-        fit = all_scores.max() - self._log_weight(best.size - 1) - math.log(_BACKGROUND_WEIGHTS[best[0]])
-        named = sets[np.argmax(totals - _LEAD_TO_NAME * np.arange(len(totals)))][0]
-        return Ranking(all_scores, fit, prior, self._words(named[1:]))
+        size = int(np.argmax(totals))
+        sets, row = sizes[size], _summit(sizes[size])
+        fit = sets.fits[row] - math.log(_BACKGROUND_WEIGHTS[sets.backgrounds[row]])
+        named = sizes[np.argmax(totals - _LEAD_TO_NAME * np.arange(len(totals)))]
+        words = self._words(named.sites[_summit(named)])
+        return Ranking(scores, firsts[size] + row, fit, prior, words)
+
+    def _search(self, linear: Linear) -> tuple[list[Sets], list[float]]:
+        """The sets of each size and their total score, until two sizes in a row have brought nothing."""
+        whitened = self._whitened(Level(self._nodes, linear))
+        search, places = FeatureSearch(*whitened), Places(*whitened) if self._shapes.slide else None
+        sizes: list[Sets] = []
+        totals: list[float] = []
+        rows = None
+        for count in range(1, self._shapes.most + 1):
+            rows, fits = search.best_sets(rows)
+            sets = Sets(rows[:, 0], rows[:, 1:].astype(float), fits, fits)
+            if places:
+                sets = places.integrate(sets, self._steepest(count))
+                row = _summit(sets)
+                summit = np.append(sets.backgrounds[row], sets.sites[row].round().astype(int))
+                rows = np.vstack([summit, rows]) if np.diff(summit[1:]).all() else rows
+            sizes.append(sets)
+            totals.append(float(np.logaddexp.reduce(sets.scores)) + self._log_weight(count))
+            hopeful = count < self._flanks.size and totals[-1] > max(totals) - _HOPELESS
+            if np.argmax(totals) < count - 2 and not hopeful:
+                break
+        return sizes, totals
+
+    def _steepest(self, count: int) -> Array:
+        """The sites amid the first solution's greatest rises and falls: a start for so many jumps."""
+        chosen = self._flanks[:count]
+        others = np.linspace(0, 1, count - chosen.size + 2)[1:-1]
+        return np.sort(np.append(chosen, others)) * (self._shapes.places.size - 1)
+
+    def _prior(self, background: int, sites: Array) -> Prior:
+        nodes, columns = self._nodes, blend(self._columns, sites)
+        tweaks = nodes.height * self._shapes.tweaks[:, sites.astype(int)].reshape(self._mean.size, -1)
+        prior = with_level(nodes, self._mean, self._roots[background], tweaks, columns)
+        if not self._shapes.slide or nodes.is_coarser:
+            return prior
+        return prior._replace(sharpening=nodes.height * sharpening(blend(self._shapes.columns, sites)))
 
     def _log_weight(self, count: int) -> float:
         return -math.log(2**count * math.comb(self._shapes.places.size, count))
 
-    def _search(self, level: Level) -> FeatureSearch:
+    def _whitened(self, level: Level) -> tuple[list[Array], Array]:
         """Integrate out each background, by whitening the data with it."""
         columns = np.column_stack([level.matrix @ self._columns, level.data - level.matrix @ self._mean])
         whitened, log_determinants = [], []
-        for root, sizes in self._backgrounds:
+        for root in self._roots:
             vectors, values, _ = np.linalg.svd(level.matrix @ root, full_matrices=False)
-            along = vectors.T @ columns
-            for size in sizes:
-                stretches = np.hypot(1, size * values)
-                whitened.append(columns - (vectors * (1 - 1 / stretches)) @ along)
-                log_determinants.append(np.log(stretches).sum())
-        return FeatureSearch(whitened, np.log(_BACKGROUND_WEIGHTS) + level.log_evidence - log_determinants)
+            stretches = np.hypot(1, values)
+            whitened.append(columns - (vectors * (1 - 1 / stretches)) @ (vectors.T @ columns))
+            log_determinants.append(np.log(stretches).sum())
+        return whitened, np.log(_BACKGROUND_WEIGHTS) + level.log_evidence - log_determinants
 
-    def _words(self, sites: Integers) -> str:
+    def _words(self, sites: Array) -> str:
         """Neighbours that share one feature between them count as one."""
-        sites = sites[np.argsort(self._shapes.places[sites])]
-        places, widths = self._shapes.places[sites], self._shapes.widths[sites]
+        sites = sites[np.argsort(blend(self._shapes.places, sites))]
+        places, widths = blend(self._shapes.places, sites), blend(self._shapes.widths, sites)
         groups = np.split(places, np.flatnonzero(np.diff(places) > widths[1:] + widths[:-1]) + 1)
         *others, last = (f"{group.mean():.2f}" for group in groups)
         if not others:
             return f"one {self._shapes.noun}, near {last}"
         return f"{_COUNTS[len(others)]} {self._shapes.noun}s, near {', '.join(others)} and {last}"
+
+
+def _flanks(values: Array) -> Array:
+    """The middles of the large rises and falls, the largest first, as shares of the nodes."""
+    changes = np.diff(values)
+    runs = np.append(0, np.cumsum(np.diff(changes > 0)))
+    heights = np.bincount(runs, np.abs(changes))
+    moments = np.bincount(runs, np.abs(changes) * np.linspace(0, 1, changes.size))
+    large = np.argsort(-heights, kind="stable")[: np.count_nonzero(heights > _LARGE * heights.max())]
+    return moments[large] / heights[large]
+
+
+def _summit(sets: Sets) -> int:
+    return int(np.argmax(sets.fits))

@@ -18,10 +18,14 @@ _OUT_OF_REACH = 1e5
 
 
 class Prior(NamedTuple):
-    """c = mean + Φξ, with ξ standard normal. Φ is the `root` of the covariance."""
+    """c = mean + Φξ, with ξ standard normal. Φ is the `root` of the covariance.
+
+    If Φ ends with the ramps of jumps, `sharpening` is what turns those columns into true steps.
+    """
 
     mean: Array
     root: Array
+    sharpening: Array | None = None
 
     def at(self, weights: Array) -> Array:
         return self.mean + self.root @ weights
@@ -30,10 +34,11 @@ class Prior(NamedTuple):
 class Ranking(NamedTuple):
     """A family's priors by number, with the log of weight times evidence for each, under one linear model.
 
-    `best_fit` is the part of the best score that a nonlinear fit replaces: its log evidence.
+    `top` is the best prior's number, and `best_fit` its log evidence, which a nonlinear fit replaces.
     """
 
     scores: Array
+    top: int
     best_fit: float
     prior: Callable[[int], Prior]
     words: str
@@ -42,7 +47,7 @@ class Ranking(NamedTuple):
 
     @property
     def best(self) -> Prior:
-        return self.prior(int(np.argmax(self.scores)))
+        return self.prior(self.top)
 
     @property
     def log_evidence(self) -> float:

@@ -6,7 +6,7 @@
 3. The priors come in families: `smooth.py`, jumps and peaks in `features.py`, and `resting.py` for an x on
    a bound. Each family is linearized anew at its own best solution (`passes.py`, `descent.py`).
 4. The posteriors are averaged by evidence (`average.py`). The band is the middle 90% of that mixture,
-   cut at the bounds, and the mean is made to fit the data (`estimate.py`).
+   cut at the bounds. The mean gets true steps for its jumps, and is made to fit the data (`estimate.py`).
 """
 
 import math

@@ -21,7 +21,7 @@ MOST_NODES = {1: 192, 2: 32}
 #: The detail is kept if the first solution's residual is this many times larger without it.
 _COARSE = 1.05
 #: A direction is dropped if a change of x by its own size moves the data by less than this many σ.
-_UNINFORMED = 1e-3
+_UNINFORMED = 0.1
 #: Prior heights are at least this share of x's size, even if the first solution is flat.
 _LEAST_HEIGHT = 0.05
 
@@ -74,7 +74,8 @@ class Nodes:
         self._chosen = np.ravel_multi_index(np.ix_(*kept), [axis.size for axis in axes]).ravel()
         self.start, self.first = start[self._chosen], first[self._chosen]
         self._hats, self.detail = None, np.zeros(first.size)
-        if self.first.size < first.size:
+        self.is_coarser = self.first.size < first.size
+        if self.is_coarser:
             self._hats = sparse.csr_array(reduce(sparse.kron, map(_hats, axes, kept)))
             if not (objective.box and len(axes) == 1) and self.at(self.first).norm > _COARSE * point.norm:
                 self.detail = first - self._hats @ self.first

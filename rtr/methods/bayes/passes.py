@@ -8,19 +8,19 @@ import numpy as np
 
 from rtr.core.arrays import Array, norm2
 from rtr.methods.bayes.descent import Mode, find_mode, refit
-from rtr.methods.bayes.gaussian import Family, Posterior, Prior, Ranking
+from rtr.methods.bayes.gaussian import Family, Posterior, Ranking
 from rtr.methods.bayes.nodes import Linear, Nodes, NotFiniteError
 
 _PASSES = 5
 #: All in log evidence. A pass that gains less than the first is the last. A linear model that is off by
 #: less than the second has ranked the priors well enough, and by more than the third has misplaced a jump.
 _SETTLED, _WELL_PREDICTED, _MISPLACED = 0.2, 0.5, 100.0
-#: If it is still off by this much in the end, so many runners-up are fitted one by one.
-_DOUBTFUL, _RUNNERS_UP = 3.0, 3
+#: If the halfway slope is still off by this much in the end, passes with the true slope follow.
+_DOUBTFUL = 3.0
 #: A family that is this far behind after a pass gets no other.
 _HOPELESS = 100.0
 #: F curves strongly if its slope changes by this many times its size.
-_WILD = 1.0
+_WILD = 3.0
 #: The halfway slope lets the first solution pass too, so the ranking then prefers what lies this near.
 _REACH = 0.1
 #: The first search for jumps then allows for an error of the linear model: this share of a jump's response.
@@ -66,31 +66,36 @@ def fit_family(nodes: Nodes, family: Family, linear: Linear, rival: float = -mat
     return best
 
 
-def fit_jumps(nodes: Nodes, family: Family, linear: Linear, slope: Array) -> Fit | None:
-    """An x with jumps lies far from the smooth first solution, and F may have no slope on a plateau.
+def fit_jumps(nodes: Nodes, family: Family, linear: Linear, slope: Array, rival: float) -> Fit | None:
+    """An x with jumps lies far from the smooth first solution, which matters where F curves strongly."""
+    best = None
+    with suppress(NotFiniteError):
+        if not _curves_strongly(nodes, slope):
+            return fit_family(nodes, family, linear, rival)
+        best = _fit_from_afar(nodes, family, _blurred(nodes, linear, slope))
+        if best and abs(best.shortfall) > _DOUBTFUL:
+            closer = fit_family(nodes, family, best.mode.linear)
+            best = max(best, closer, key=evidence_of)
+    return best
 
-    So each later pass takes the slope halfway between the two. Where F curves strongly, the first pass
-    allows for more noise and only finds a place to linearize, and a well predicted pass is not the last.
+
+def _fit_from_afar(nodes: Nodes, family: Family, blurred: Linear) -> Fit | None:
+    """The first pass allows for more noise, and only finds a place to linearize.
+
+    F may have no slope on a plateau, so each later pass takes the slope halfway to the first solution.
     """
     best = None
     with suppress(NotFiniteError):
-        if is_wild := _curves_strongly(nodes, slope):
-            linear = _blurred(nodes, linear, slope)
-        fit = _follow(nodes, family.rank(linear), linear)
-        best = None if is_wild else fit
+        fit = _follow(nodes, family.rank(blurred), blurred)
         for _ in range(_PASSES):
-            if abs(fit.shortfall) < _WELL_PREDICTED and not is_wild:
-                break
             mode = _slide(nodes, fit) if fit.shortfall > _MISPLACED else fit.mode
             halfway = nodes.at((mode.values + nodes.first) / 2)
             linear = nodes.linearize(mode.values, mode.point, nodes.slope(halfway))
-            linear = linear.tethered(_REACH * nodes.height) if is_wild else linear
+            linear = linear.tethered(_REACH * nodes.height)
             last, fit = fit, _follow(nodes, family.rank(linear), linear)
             best = max(fit, best or fit, key=lambda one: one.log_evidence - abs(one.shortfall) / 2)
-            if abs(fit.log_evidence - last.log_evidence) < _SETTLED:
+            if abs(fit.log_evidence - last.log_evidence) < 2 * _WELL_PREDICTED:
                 break
-        if best and best.shortfall > _DOUBTFUL:
-            best = max([best, *_runners_up(nodes, best)], key=evidence_of)
     return best
 
 
@@ -123,17 +128,3 @@ def _slide(nodes: Nodes, fit: Fit) -> Mode:
     steepness = np.convolve(np.abs(np.gradient(fit.mode.values)), np.ones(3), "same")
     free = np.diag(steepness)[:, steepness > steepness.max() / 10]
     return refit(nodes, fit.mode.values, fit.mode.point, np.hstack([fit.ranking.best.root, free]))
-
-
-def _runners_up(nodes: Nodes, fit: Fit) -> list[Fit]:
-    """The next best priors, each as a family of its own."""
-    ranking, fits = fit.ranking, []
-    for number in np.argsort(-ranking.scores)[1 : _RUNNERS_UP + 1]:
-        alone = _alone(ranking.prior(number), ranking.scores[number], fit.linear, ranking.words)
-        fits.append(_follow(nodes, alone, fit.linear))
-    return fits
-
-
-def _alone(prior: Prior, score: float, linear: Linear, words: str) -> Ranking:
-    posterior = Posterior(prior, linear)
-    return Ranking(np.array([score]), -posterior.cost / 2 - posterior.log_determinant, lambda _: prior, words)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtr.core.arrays import Array
 from rtr.methods.bayes.covariances import Index, covariance_root, explore
@@ -20,8 +21,14 @@ _AMPLITUDES = 2.0 ** np.arange(-3, 3)
 #: The envelope follows the last solution, blurred over this distance, to this power, down to this share.
 _BLUR, _POWER, _LEAST_SHARE = 0.02, 0.75, 0.01
 _ROUNDS = 3
+#: These rounds only climb to the best prior. The last search goes on within this log evidence of it.
+_WITHIN = 2.0
 #: The data see a place if all of x, moved there, would show by this many σ, or by this share of the most.
 _SEEN, _SEEN_SHARE = 100.0, 0.1
+#: A stretch where the data are blind by over this much is bridged if under this share of x is mostly unseen.
+_DIM, _BRIDGED = 0.03, 0.05
+#: Where they are blind, x may go on at this many times the height at which they lost sight of it.
+_GOING_ON = 1.5
 #: A node is at rest below this share of the greatest rise. Where less than the next share of the nodes is,
 #: the envelope only copies the solution, and up to so much log evidence is taken off for that foresight.
 _AT_REST, _MOSTLY, _FORESIGHT = 0.02, 0.25, 15.0
@@ -67,6 +74,11 @@ def find_floor(nodes: Nodes) -> Floor | None:
     return floors[min(floors)] if floors else None
 
 
+def _stretches(chosen: NDArray[np.bool_]) -> list[slice]:
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    return [slice(first, last) for first, last in edges.reshape(-1, 2)]
+
+
 class Resting:
     """c = floor + a·w·g, cut at the bounds, for a Gaussian process g, an amplitude a and an envelope w.
 
@@ -76,7 +88,7 @@ class Resting:
     """
 
     def __init__(self, nodes: Nodes, floor: Floor) -> None:
-        self._nodes, self._floor = nodes, floor
+        self._nodes, self.floor = nodes, floor
         self._rise = floor.rise(nodes.first)
         # F may have no slope on the bound itself, as where it depends on x².
         flat = floor.values + floor.sign * self._rise.mean()
@@ -89,30 +101,46 @@ class Resting:
 
     def rank(self, linear: Linear) -> Ranking:
         for _ in range(self._rounds):
-            prior = self._rank(linear, sink=0.0).best
+            prior = self._rank(linear, sink=0.0, within=0.0).best
             self._follow(prior.at(Posterior(prior, linear).mode(self._nodes.box)[0]))
         self._rounds = 0
-        return self._rank(linear, _SINK)
+        return self._rank(linear, _SINK, _WITHIN)
 
     def _follow(self, solution: Array) -> None:
-        rise, axis = self._floor.rise(solution), self._nodes.axes[0]
+        rise, axis = self.floor.rise(solution), self._nodes.axes[0]
         if rise.any():
             blur = np.exp(-0.5 * ((axis[:, np.newaxis] - axis) / _BLUR) ** 2)
             blurred = blur @ rise / blur.sum(axis=1)
             self._rise, self._outline = rise, np.hypot((blurred / blurred.max()) ** _POWER, _LEAST_SHARE)
 
-    def _envelope(self) -> Array:
-        signal = self._sensitivity * np.trapezoid(self._rise, self._nodes.axes[0])
-        seen = signal / np.hypot(signal, min(_SEEN, _SEEN_SHARE * signal.max()))
-        return self._rise.max() * self._outline * np.maximum(seen**2, 1e-6)
+    def unseen_rise(self, values: Array) -> Array:
+        """How far x may rise where the prior holds it down only because the data are blind there."""
+        blindness, rise = self._blindness(), self.floor.rise(values)
+        heights = np.zeros(rise.size)
+        for stretch in _stretches(blindness > _DIM):
+            heights[stretch] = np.max(rise[stretch] * np.minimum(blindness[stretch] / (10 * _DIM), 1))
+        return _GOING_ON * heights * (blindness - _DIM)
 
-    def _rank(self, linear: Linear, sink: float) -> Ranking:
+    def _blindness(self) -> Array:
+        """From 0 to 1. A narrow blind spot, like the axis in a side view, is known from its neighbours."""
+        axis = self._nodes.axes[0]
+        signal = self._sensitivity * np.trapezoid(self._rise, axis)
+        blindness = 1 - (signal / np.hypot(signal, min(_SEEN, _SEEN_SHARE * signal.max()))) ** 2
+        for stretch in _stretches(blindness > _DIM):
+            if np.gradient(axis)[stretch] @ (blindness[stretch] > 0.5) < _BRIDGED:
+                blindness[stretch] = _DIM
+        return blindness
+
+    def _envelope(self) -> Array:
+        return self._rise.max() * self._outline * np.maximum(1 - self._blindness(), 1e-6)
+
+    def _rank(self, linear: Linear, sink: float, within: float) -> Ranking:
         nodes, envelope = self._nodes, self._envelope()
 
         def prior(index: Index) -> Prior:
             root = covariance_root(nodes.axes, _KINDS[index[0]], _LENGTHS[index[1]])
             size = _AMPLITUDES[index[2]] * envelope
-            return Prior(self._floor.values - sink * self._floor.sign * size, size[:, np.newaxis] * root)
+            return Prior(self.floor.values - sink * self.floor.sign * size, size[:, np.newaxis] * root)
 
         def score(index: Index) -> float:
             nodes.check_time()
@@ -120,13 +148,14 @@ class Resting:
             return -posterior.mode(nodes.box)[1] / 2 - posterior.log_determinant
 
         shape = (len(_KINDS), _LENGTHS.size, _AMPLITUDES.size)
-        found = explore(score, shape, [self._start])
+        found = explore(score, shape, [self._start], within)
         indices, fits = list(found), np.array(list(found.values()))
         self._start = indices[np.argmax(fits)]
-        side = "lower" if self._floor.sign > 0 else "upper"
+        side = "lower" if self.floor.sign > 0 else "upper"
         words = (
             f"smooth, on a scale of about {_LENGTHS[self._start[1]]:.1g}, where it leaves the {side} bound"
         )
         resting = np.mean(self._rise < _AT_REST * self._rise.max())
         scores = fits - math.log(math.prod(shape)) - _FORESIGHT * max(1 - resting / _MOSTLY, 0)
-        return Ranking(scores, fits.max(), lambda number: prior(indices[number]), words, _CAUTION)
+        top = int(np.argmax(fits))
+        return Ranking(scores, top, fits[top], lambda number: prior(indices[number]), words, _CAUTION)

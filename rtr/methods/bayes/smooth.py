@@ -18,6 +18,9 @@ _SLOPE = 3.0
 _PLAIN_WEIGHT = 0.1
 #: A start that is not constant may be a good guess. Each prior comes again around it, with this weight.
 _GUESS_WEIGHT = 0.5
+#: An image has no family for edges and kinks, and the smoother kinds' bands are too narrow for those. So each
+#: kind needs this lead in log evidence.
+_IMAGE_DOUBTS = np.array([0.0, 0.0, 4.0, 12.0])
 
 
 class Level:
@@ -66,10 +69,12 @@ class Smooth:
             weights = np.array([1, _GUESS_WEIGHT])
         self._log_weights = np.log(weights / weights.sum())
         self._starts: list[Index] = [(1, 2), (3, 1)]
-        self._kinds = len(CORRELATIONS)
-        if len(nodes.axes) > 1 and nodes.box and _touches(nodes.box, nodes.first):
-            # An image that meets a bound has a kink there, which the smoother kinds cannot follow.
-            self._starts, self._kinds = [(1, 2)], 2
+        self._kinds, self._doubts = len(CORRELATIONS), np.zeros(len(CORRELATIONS))
+        if len(nodes.axes) > 1:
+            self._doubts = _IMAGE_DOUBTS
+            if nodes.box and _touches(nodes.box, nodes.first):
+                # An image that meets a bound has a kink there, which the smoother kinds cannot follow.
+                self._starts, self._kinds = [(1, 2)], 2
 
     def rank(self, linear: Linear) -> Ranking:
         nodes, level = self._nodes, Level(self._nodes, linear)
@@ -85,10 +90,11 @@ class Smooth:
             entries.extend((index, a, mean) for a in amplitudes for mean in range(len(self._means)))
             fits.append(fit.ravel() + level.log_evidence)
             log_weights.append(np.tile(self._log_weights, amplitudes.size) + math.log(weight))
-            return float(fit.max())
+            return float(fit.max()) + math.log(weight)
 
         weigh(None, np.array([0, _SLOPE]), _PLAIN_WEIGHT)
-        found = explore(lambda index: weigh(index, _AMPLITUDES, share), shape, self._starts)
+        shares = share * np.exp(-self._doubts)
+        found = explore(lambda index: weigh(index, _AMPLITUDES, shares[index[0]]), shape, self._starts)
         self._starts = [max(found, key=found.__getitem__)]
         fit = np.concatenate(fits)
         scores = fit + np.concatenate(log_weights)
@@ -97,7 +103,8 @@ class Smooth:
             index, amplitude, mean = entries[number]
             return with_level(nodes, self._means[mean], amplitude * nodes.height * self._root(index))
 
-        return Ranking(scores, fit[np.argmax(scores)], prior, _words(entries, scores))
+        top = int(np.argmax(scores))
+        return Ranking(scores, top, fit[top], prior, _words(entries, scores))
 
     def _root(self, index: Index | None) -> Array:
         if index is None:
