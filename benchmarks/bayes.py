@@ -105,6 +105,10 @@ def _large() -> None:
         one = _outcome(Case(name, name, "", problem, problem.starts[0], problem.delta or 1e-4), seed=0)
         size = " × ".join(map(str, problem.starts[0].shape))
         rows.append((name, size, one.gain, f"{one.coverage:.0%}", one.artr_seconds, one.seconds))
+    for case in peak_cases(n=1024)[::12]:
+        one = _outcome(case, seed=0)
+        figures = (one.gain, f"{one.coverage:.0%}", one.artr_seconds, one.seconds)
+        rows.append((f"{case.family}, x ≥ 0", case.start.size, *figures))
     columns = ("Problem", "n", "Error, artr / bayes", "Truth in the band", "artr, s", "bayes, s")
     print_table("Large grids", columns, rows)
 

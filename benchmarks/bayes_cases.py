@@ -165,12 +165,12 @@ def hard_cases(unseen: bool = False) -> list[Case]:
     return _crossed(_HARD, _HARD_SHAPES, (1e-2, 1e-3), n=64, start=1.0, seed=1)
 
 
-def peak_cases(unseen: bool = False) -> list[Case]:
+def peak_cases(unseen: bool = False, n: int | None = None) -> list[Case]:
     """72 cases of one to three peaks on a zero background, with x ≥ 0. Every other one has x ≤ 1.5 too."""
     if unseen:
-        cases = _crossed(_PEAKS_UNSEEN, _PEAK_SHAPES, (2e-2, 2e-3), n=100, start=0.05, seed=4)
+        cases = _crossed(_PEAKS_UNSEEN, _PEAK_SHAPES, (2e-2, 2e-3), n=n or 100, start=0.05, seed=4)
     else:
-        cases = _crossed(_PEAKS, _PEAK_SHAPES, (1e-2, 1e-3), n=80, start=0.05, seed=3)
+        cases = _crossed(_PEAKS, _PEAK_SHAPES, (1e-2, 1e-3), n=n or 80, start=0.05, seed=3)
     return [
         replace(case, problem=replace(case.problem, bounds=(0, 1.5 if index % 2 else None)))
         for index, case in enumerate(cases)
