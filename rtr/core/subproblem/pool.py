@@ -10,6 +10,8 @@ from rtr.core.subproblem.memory import Memory
 
 #: The directions together hold at most this many numbers (200 MB), and there are at most this many.
 _MAX_ENTRIES, _MAX_MEMBERS = 25_000_000, 1500
+#: Handing over more would keep two full pools alive at once.
+_MAX_ENTRIES_HANDED_OVER = 4_000_000
 #: Members that no longer push are kept for the next λ: as many as those that do, and this many more.
 _SPARE_MEMBERS = 100
 #: In place of a contact's number: a support that is spread over many points.
@@ -35,6 +37,7 @@ class Pool:
         self.inside = np.zeros((0, len(rows)))
         if memory.contacts is not None:
             contacts, directions = memory.contacts()
+            memory.contacts = None
             usable = np.isfinite(self._limits[contacts])
             if directions.shape[1] == rows.shape[1]:
                 self._append(contacts[usable], self._limits[contacts[usable]], directions[usable], rows)
@@ -100,7 +103,9 @@ class Pool:
         """Let the next iterate begin with these contacts. Their directions depend only on the norm."""
         active = active[self._contacts[active] != _SPREAD]
         contacts, inside, outside = self._contacts[active], self.inside[active], self._outside
-        self._memory.contacts = lambda: (contacts, outside[active] + inside @ rows)
+        self._memory.contacts = None
+        if active.size * rows.shape[1] <= _MAX_ENTRIES_HANDED_OVER:
+            self._memory.contacts = lambda: (contacts, outside[active] + inside @ rows)
 
     def _directions(self, weights: Array) -> Array:
         return self._face.metric.back_transposed(weights[self._face.free]).T
