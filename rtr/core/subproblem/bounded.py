@@ -15,6 +15,8 @@ from rtr.core.subproblem.peaks import tied_neighbours
 from rtr.core.subproblem.secular import Radius, Ratio
 
 _MAX_SEARCH_STEPS = 30
+#: With so many contacts, a step that fits well enough is not worth improving: the next has far more.
+_MANY_CONTACTS = 400
 #: Where the contacts of a large problem give no step, a stiffer one has fewer.
 _FALLBACK_FACTORS = (1, 1e2, 1e4)
 #: λ this far below ‖A‖² acts as zero.
@@ -144,6 +146,8 @@ class BoundedSolver:
         norm = norm2(self._linear.residual)
         left, goal = (request.q + excess) * norm, request.q * norm
         is_close = left**2 - goal**2 < _LOST_PER_DIRECTION * (directions + 3) * variance
+        if left <= enough and self._contacts and self._contacts.count > _MANY_CONTACTS:
+            return True
         if left <= enough:
             return is_close and penalty < _PENALTY_OF_NOISE * variance
         # A very short step has a small penalty too, but one that is half of its gain.

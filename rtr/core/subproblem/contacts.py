@@ -39,6 +39,11 @@ class ContactSolver:
         self._active = np.arange(self._pool.size)
         self.factorizations = 0
 
+    @property
+    def count(self) -> int:
+        """Of the supports that held the last step."""
+        return self._active.size
+
     def at(self, damping: float) -> tuple[Array, float] | None:
         """The step and its length; None if this way does not lead to it."""
         projection = self._projection
