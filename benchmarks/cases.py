@@ -15,7 +15,7 @@ from rtr.problems.paper import PROBLEMS
 Profile = Callable[[Array], Array]
 
 #: Every solution lies between 0.5 and 2, and every start is 1.
-_SHAPES: dict[str, dict[str, Profile]] = {
+SHAPES: dict[str, dict[str, Profile]] = {
     "smooth": {
         "wave": lambda s: 1.2 + 0.4 * np.sin(2 * np.pi * s) + 0.3 * s,
         "peak": lambda s: 0.8 + np.exp(-(((s - 0.4) / 0.12) ** 2)),
@@ -79,15 +79,15 @@ def paper_cases(n: int = 64) -> list[Case]:
 
 def further_cases() -> list[Case]:
     """Eight other operators, four solutions, and noise of 1% and 0.1% of the data."""
-    return list(_crossed(operators.FURTHER, _SHAPES, (1e-2, 1e-3)))
+    return list(crossed(operators.FURTHER, SHAPES, (1e-2, 1e-3)))
 
 
 def fresh_cases() -> list[Case]:
     """Other operators, solutions and noise levels again. Tune nothing on these."""
-    return list(_crossed(operators.FRESH, _FRESH_SHAPES, (5e-3, 2e-4)))
+    return list(crossed(operators.FRESH, _FRESH_SHAPES, (5e-3, 2e-4)))
 
 
-def _crossed(
+def crossed(
     builders: dict[str, Callable[[], operators.Operator]],
     shapes: dict[str, dict[str, Profile]],
     noise_shares: tuple[float, ...],

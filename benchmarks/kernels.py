@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.cases import _SHAPES, Case, _crossed
-from benchmarks.operators import Pointwise, _hammerstein
+from benchmarks.cases import SHAPES, Case, crossed
+from benchmarks.operators import Pointwise, hammerstein
 
 #: What the kernel is applied to, and its slope.
 _Inner = tuple[Pointwise, Pointwise]
@@ -27,5 +27,5 @@ def kernel_cases(n: int) -> list[Case]:
         "Volterra": (s <= t, _SQUARE),
         "diffraction": (np.sinc(8 * (t - s)) ** 2, _SATURATING),
     }
-    builders = {name: partial(_hammerstein, kernel / n, *inner) for name, (kernel, inner) in kernels.items()}
-    return list(_crossed(dict(builders), _SHAPES, (1e-2, 1e-3)))
+    builders = {name: partial(hammerstein, kernel / n, *inner) for name, (kernel, inner) in kernels.items()}
+    return list(crossed(dict(builders), SHAPES, (1e-2, 1e-3)))

@@ -25,7 +25,7 @@ def _grids(m: int, n: int) -> tuple[Array, Array, Array]:
     return np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n), trapezoid_weights(n)
 
 
-def _hammerstein(matrix: Array, inner: Pointwise, slope: Pointwise) -> Operator:
+def hammerstein(matrix: Array, inner: Pointwise, slope: Pointwise) -> Operator:
     return Operator(lambda x: matrix @ inner(x), lambda x: matrix * slope(x), matrix.shape[1])
 
 
@@ -37,23 +37,23 @@ def _transmission(paths: Array) -> Operator:
 
 
 def _blur() -> Operator:
-    return _hammerstein(deconvolution.blur(100, 64), np.exp, np.exp)
+    return hammerstein(deconvolution.blur(100, 64), np.exp, np.exp)
 
 
 def _decay() -> Operator:
     t, s, w = _grids(300, 60)
-    return _hammerstein(np.exp(-(10 ** (4 * t - 3 * s - 0.5))) * w, np.exp, np.exp)
+    return hammerstein(np.exp(-(10 ** (4 * t - 3 * s - 0.5))) * w, np.exp, np.exp)
 
 
 def _gravity() -> Operator:
     t, s, w = _grids(40, 80)
-    return _hammerstein(0.25 / (0.25**2 + (t - s) ** 2) ** 1.5 * w, lambda x: x, np.ones_like)
+    return hammerstein(0.25 / (0.25**2 + (t - s) ** 2) ** 1.5 * w, lambda x: x, np.ones_like)
 
 
 def _string() -> Operator:
     """The deflection of a string under the load x + x³."""
     t, s, w = _grids(72, 48)
-    return _hammerstein((np.minimum(t, s) - t * s) * w, lambda x: x + x**3, lambda x: 1 + 3 * x**2)
+    return hammerstein((np.minimum(t, s) - t * s) * w, lambda x: x + x**3, lambda x: 1 + 3 * x**2)
 
 
 def _magnetic() -> Operator:
@@ -91,13 +91,13 @@ def _heat() -> Operator:
     """The temperature inside a wall whose face radiates x²."""
     t, s, w = _grids(120, 70)
     lag = np.maximum(1.3 * t - s, 1e-9)
-    return _hammerstein(lag**-1.5 * np.exp(-0.08 / lag) * w, np.square, lambda x: 2 * x)
+    return hammerstein(lag**-1.5 * np.exp(-0.08 / lag) * w, np.square, lambda x: 2 * x)
 
 
 def _slit() -> Operator:
     """Diffraction at a slit, with a saturating source."""
     t, s, w = _grids(36, 96)
-    return _hammerstein(np.sinc(6 * (t - s)) ** 2 * w, np.arctan, lambda x: 1 / (1 + x**2))
+    return hammerstein(np.sinc(6 * (t - s)) ** 2 * w, np.arctan, lambda x: 1 / (1 + x**2))
 
 
 def _sounding() -> Operator:

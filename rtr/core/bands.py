@@ -1,16 +1,17 @@
 """Sparse matrices and their triangular factors in LAPACK's upper band storage."""
 
-import math
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dgeqrf
 
 from rtr.core.arrays import Array
 
 #: 800 MB.
 MAX_BAND_ENTRIES = 100_000_000
+#: Columns in a block. With fewer, Python's overhead shows; with more, the work on the zeros does.
+_BLOCK = 16
 
 
 def upper_bands(matrix: Any) -> Array:
@@ -23,23 +24,24 @@ def upper_bands(matrix: Any) -> Array:
     return bands
 
 
-def banded_qr(root: Any, width: int) -> Array:
-    """The triangular factor of a sparse matrix with short rows, by Givens rotations, in band storage."""
+def block_qr(root: Any, width: int, block: int = _BLOCK) -> Array:
+    """The triangular factor of a sparse matrix with short rows, in LAPACK's upper band storage."""
     root = root.sorted_indices()
-    n, starts, columns, values = root.shape[1], root.indptr, root.indices.tolist(), root.data.tolist()
-    spans = [(int(a), int(b)) for a, b in pairwise(starts) if a < b]
-    factor = [[0.0] * (width + 1) for _ in range(n)]
-    for a, b in sorted(spans, key=lambda span: columns[span[0]]):
-        first, row = columns[a], [0.0] * (width + 1)
-        for k in range(a, b):
-            row[columns[k] - first] = values[k]
-        for pivot in factor[first : first + width + 1]:
-            size = math.hypot(pivot[0], row[0])
-            cosine, sine = (pivot[0] / size, row[0] / size) if size else (1.0, 0.0)
-            for k in range(width + 1):
-                pivot[k], row[k] = cosine * pivot[k] + sine * row[k], cosine * row[k] - sine * pivot[k]
-            row = [*row[1:], 0.0]
-    rows, bands = np.array(factor), np.zeros((width + 1, n))
+    n, size, lengths = root.shape[1], max(block, width), np.diff(root.indptr)
+    # Each row belongs to the block of its first column, below the `width` rows that the last one leaves.
+    owners = root.indices[root.indptr[:-1][lengths > 0]] // size
+    counts, order = np.bincount(owners, minlength=-(-n // size)), owners.argsort(kind="stable")
+    places = np.empty_like(order)
+    places[order] = width + np.arange(order.size) - (counts.cumsum() - counts)[owners[order]]
+    blocks = np.zeros((counts.size, size + width, width + max(counts.max(), size))).transpose(0, 2, 1)
+    owner, place = np.repeat([owners, places], lengths[lengths > 0], axis=1)
+    blocks[owner, place, root.indices - size * owner] = root.data
+    upper, left_over = np.tri(width).T, np.zeros((width, width))
+    for part in blocks:
+        part[:width, :width] = left_over
+        dgeqrf(part, overwrite_a=True)
+        left_over = part[size : size + width, size:] * upper
+    bands, rows = np.zeros((width + 1, n), order="F"), np.arange(size)
     for k in range(width + 1):
-        bands[width - k, k:] = rows[: n - k, k]
+        bands[width - k, k:] = blocks[:, rows, rows + k].ravel()[: n - k]
     return bands

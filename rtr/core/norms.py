@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dtbtrs
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
-from rtr.core.bands import MAX_BAND_ENTRIES, banded_qr, upper_bands
+from rtr.core.bands import MAX_BAND_ENTRIES, block_qr, upper_bands
 from rtr.core.grid import cell_sizes, even_axis, is_even, sobolev_root, unit_axes
 from rtr.core.grid import trapezoid_weights as trapezoid_weights
 
@@ -56,13 +56,13 @@ class BandedMetric(Metric):
 
     def __init__(self, bands: Array, root: Any = None) -> None:
         self._bands = bands
-        self._root = root
+        self.root = root
         self._width = len(bands) - 1
 
     @cached_property
     def factor(self) -> Array:
-        if self._root is not None:
-            return np.asfortranarray(banded_qr(self._root, self._width))
+        if self.root is not None:
+            return block_qr(self.root, self._width)
         return np.asfortranarray(cholesky_banded(self._bands, check_finite=False))
 
     def forward(self, step: Array) -> Array:
@@ -84,7 +84,7 @@ class BandedMetric(Metric):
         for k in range(width + 1):
             row = self._width - (kept[k:] - kept[: kept.size - k])
             bands[width - k, k:] = np.where(row >= 0, self._bands[np.maximum(row, 0), kept[k:]], 0.0)
-        return BandedMetric(bands, None if self._root is None else self._root[:, kept])
+        return BandedMetric(bands, None if self.root is None else self.root[:, kept])
 
 
 class ImageMetric(Metric):

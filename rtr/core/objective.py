@@ -42,6 +42,12 @@ class Objective:
         self.nfev = 0
         self.njev = 0
 
+    def noise_unit(self) -> float:
+        """The σ that the residual has been divided by, if it is the same for all points; else 1."""
+        ones = np.full((math.prod(self._data.shape), 1), 1 + 1j if self._data.is_complex else 1.0)
+        weights = self._data.rows(ones)
+        return 1 / float(weights[0, 0]) if (weights == weights[0]).all() else 1.0
+
     def start(self, x0: Array) -> Point:
         """The first point, where F must have a value."""
         point = self.at(x0 if self.box is None else self.box.clip(x0))

@@ -31,6 +31,11 @@ class RegularizingTrustRegion(Method):
         self._limits = Limits()
         self._damping = math.inf
 
+    @staticmethod
+    def can_grow(q: float) -> bool:
+        """The paper's μ grows only after a step that leaves more than νq, which no step does if νq ≥ 1."""
+        return _MARGIN * q < 1
+
     def propose(self, model: LinearModel) -> Step:
         first_trial = self.radius == math.inf
         if self.parameters.radius_rule == "algorithm":
@@ -46,12 +51,10 @@ class RegularizingTrustRegion(Method):
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         q = self.parameters.q
-        # For τ close to 1, νq is a share that no step can exceed, and μ would never grow.
-        too_short = _MARGIN * q if _MARGIN * q < 1 else (1 + q) / 2
         self._mu = self.radius / model.point.norm
         if step.ratio < q:
             self._mu *= _SHRINK
-        elif step.ratio > too_short:
+        elif step.ratio > _MARGIN * q:
             self._mu *= 2
         self.radius = math.inf
 

@@ -17,7 +17,6 @@ from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method
 from rtr.result import Progress, Status, Trial
 from rtr.solver.trail import Iterate, Trail
-from rtr.solver.units import noise_unit
 
 #: Each rejection at least halves the step, so this many leave nothing of it.
 _MAX_TRIALS = 100
@@ -53,7 +52,7 @@ class Iteration:
         self.iterates: list[Array] = [start.x]
         self.norms = [start.norm]
         self.trials: list[Trial] = []
-        target.unit = noise_unit(objective)
+        target.unit = objective.noise_unit()
 
     def run(self) -> Status:
         try:

@@ -4,6 +4,7 @@ from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.methods import METHODS
 from rtr.methods.base import PAPER_TAU
+from rtr.methods.rtr import RegularizingTrustRegion
 from rtr.result import Status
 from rtr.studies.settings import Settings
 from rtr.studies.words import listed, percent, short
@@ -47,6 +48,11 @@ def notes(runs: list[Run], settings: Settings, past: bool) -> list[str]:
     tau = settings.tau or PAPER_TAU
     if case.delta != 0 and settings.fixed_q <= 1 / tau and any(METHODS[run.method].fixed_q for run in runs):
         found.append(f"The theory needs q > 1/τ = {1 / tau:.3f}, so it does not cover q = {case.q:g}.")
+    slow = [run for run in runs if run.method == "rtr" and run.result.status is Status.MAX_ITER]
+    if slow and not RegularizingTrustRegion.can_grow(settings.fixed_q):
+        found.append(
+            "With q this near 1, the paper's rule never lets RTR's radius grow. Lower q, or raise τ."
+        )
     if "moved" in case.facts:
         found.append("The start lay outside the bounds and was moved onto them.")
     if case.delta == 0 and any(run.result.status is Status.MAX_ITER for run in runs):

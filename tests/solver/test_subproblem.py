@@ -7,7 +7,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import rtr
 from benchmarks.cases import paper_cases
-from rtr.core.block_qr import block_qr
+from rtr.core.bands import block_qr
 from rtr.core.box import Box
 from rtr.core.norms import make_metric
 from rtr.core.objective import Point

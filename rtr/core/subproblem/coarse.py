@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.linalg.lapack import dtbtrs
 
 from rtr.core.arrays import Array, norm2
-from rtr.core.block_qr import block_qr, root_of
-from rtr.core.norms import Metric
+from rtr.core.bands import block_qr
+from rtr.core.norms import BandedMetric, Metric
 
 #: The H² norm weighs a wave that so many knots miss a million times more than a smooth step.
 _KNOTS_PER_LENGTH_SCALE = 300
@@ -43,7 +43,7 @@ class SplineMetric(Metric):
 @lru_cache(maxsize=2)
 def on_splines(metric: Metric) -> SplineMetric | None:
     """None unless the norm is H² on a grid that is even and fine enough."""
-    root = root_of(metric)
+    root = metric.root if isinstance(metric, BandedMetric) else None
     if root is None or np.diff(root.indptr).max() != 3:
         return None
     ramp = np.linspace(0, 1, root.shape[1])

@@ -9,7 +9,6 @@ from scipy import sparse
 from scipy.linalg.lapack import dgeqrt
 
 from rtr.core.arrays import Array, Mask, Matrix, norm2
-from rtr.core.block_qr import factor_in_blocks
 from rtr.core.norms import Metric
 from rtr.core.subproblem.coarse import on_splines
 from rtr.core.subproblem.dense import DenseSolver
@@ -107,7 +106,6 @@ class Face:
     def __init__(self, linear: Linearization, free: Mask | None, gradient: Array, metric: Metric) -> None:
         if linear.memory.rough and linear.memory.longest_basis < _LONGEST_ON_SPLINES and free is None:
             metric = on_splines(metric) or metric
-        factor_in_blocks(metric)
         self._size = gradient.size
         self.free: Any = slice(None) if free is None else free
         small = linear.sketched and free is None and self._size <= _DENSE_SIZE and type(metric) is not Metric

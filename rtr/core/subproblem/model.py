@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from rtr.core.arrays import Array, Matrix, norm2
-from rtr.core.block_qr import factor_in_blocks
 from rtr.core.box import Box
 from rtr.core.norms import BandedMetric, Metric
 from rtr.core.objective import Point
@@ -52,8 +51,6 @@ class LinearModel:
             self.gradient = np.where(box.blocked(point.x, self.gradient), 0.0, self.gradient)
         self.has_slope = bool(self.gradient.any())
         self._other_factorizations = 0
-        if box is not None or not self._memory.rough:  # a rough step may get by without this factor
-            factor_in_blocks(metric)
         self._face: Face | None = None
         self._bounded: BoundedSolver | None = None
 
