@@ -53,16 +53,14 @@ class Decay(Distribution):
             note = f"The record begins late, so times count from its first point, t = {origin:.10g}."
             points = replace(points, t=points.t - origin).noting(note)
         model = self.named_after(points)
-        plain = replace(model, window=time_window(points.t, _SLOWEST))
         lifted = replace(
             model,
             equation=f"{EQUATION} + baseline",
             response=make_response(["I + baseline"], {}, [Scalar("baseline", "Baseline", model.y_unit)]),
-            window=time_window(points.t, _SLOWEST_WITH_BASELINE),
         )
-        points = points.without(
-            _spoilt(replace(lifted, window=plain.window), points), "as spoilt first points"
-        )
+        points = points.without(_spoilt(lifted, points), "as spoilt first points")
+        plain = replace(model, window=time_window(points.t, _SLOWEST))
+        lifted = replace(lifted, window=time_window(points.t, _SLOWEST_WITH_BASELINE))
         wanted = _calls_for_baseline(plain, lifted, points) if self.baseline is None else self.baseline
         return lifted if wanted else plain, points
 
@@ -85,7 +83,7 @@ class Decay(Distribution):
 
 def _spoilt(model: Decay, points: Points) -> Mask:
     """First points that nothing fits along with the rest, or that alone ask for a very fast decay."""
-    (first, slowest), step = model.window, float(points.t[1] - points.t[0])
+    (first, slowest), step = time_window(points.t, _SLOWEST), float(points.t[1] - points.t[0])
     places, is_dense = np.arange(len(points.t)), step < first / 2
     scatter = local_scatter(points.y[0])
     is_even = scatter[0] < 3 * np.median(scatter)
