@@ -14,6 +14,7 @@ from rtr.methods.bayes.feature_search import FeatureSearch
 from rtr.methods.bayes.gaussian import Posterior, Prior
 from rtr.methods.bayes.nodes import Linear
 from rtr.methods.bayes.places import Places, Sets
+from rtr.methods.bayes.shapes import sharpening
 
 
 def random_problem(m, n, k, gain=1.0):
@@ -90,3 +91,11 @@ def test_the_evidence_of_a_jump_is_the_integral_over_its_place(gain):
         Sets(rows[:, 0], 1.0 * rows[:, 1:], fits, fits), np.ones(1)
     )
     assert np.logaddexp.reduce(found.scores) == pytest.approx(np.log(np.trapezoid(densities, sites)), abs=0.2)
+
+
+def test_a_lone_ramp_becomes_a_step_but_two_that_share_a_cell_do_not():
+    cells, places = np.arange(12)[:, None], np.array([2.2, 7.8, 8.3])
+    ramps = np.clip(cells - places + 0.5, 0, 1)
+    steps = ramps + sharpening(ramps)
+    assert_allclose(steps[:, :1], cells > 2.2)
+    assert_allclose(steps[:, 1:], ramps[:, 1:])

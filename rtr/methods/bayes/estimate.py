@@ -79,7 +79,7 @@ def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Resting | None
     smooth = fit_family(nodes, Smooth(nodes), linear)
     if len(nodes.axes) > 1:
         return _found(smooth), None
-    steps = fit_jumps(nodes, Features(nodes, jumps(*nodes.axes)), linear, slope, evidence_of(smooth))
+    steps = fit_jumps(nodes, Features(nodes, jumps(*nodes.axes)), linear, slope)
     floor = find_floor(nodes)
     family = Resting(nodes, floor) if floor else None
     resting = fit_family(nodes, family, linear) if family else None

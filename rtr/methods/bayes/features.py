@@ -9,7 +9,7 @@ from rtr.methods.bayes.covariances import covariance_root
 from rtr.methods.bayes.feature_search import FeatureSearch
 from rtr.methods.bayes.gaussian import Prior, Ranking
 from rtr.methods.bayes.nodes import Linear, Nodes
-from rtr.methods.bayes.places import Places, Sets
+from rtr.methods.bayes.places import Places, Sets, joined
 from rtr.methods.bayes.shapes import Shapes, blend, sharpening
 from rtr.methods.bayes.smooth import Level, centred, slopes, with_level
 
@@ -19,6 +19,8 @@ _LEAD_TO_NAME = 0.7
 #: Up to one jump is tried for each rise or fall of the first solution that has this share of the largest,
 #: unless so many are this far behind in log evidence. A curved background can hide the gain of the first few.
 _LARGE, _HOPELESS = 0.3, 8.0
+#: The prior odds that all jumps lie midway between nodes, against anywhere.
+_ODDS_OF_MIDWAY = 0.1
 #: The backgrounds' sizes, in heights of the first solution. The curves are Matérn 5/2.
 _SLOPE = 1.2
 _CURVE_KIND, _CURVE_LENGTH = 2, 0.3
@@ -72,7 +74,7 @@ class Features:
             rows, fits = search.best_sets(rows)
             sets = Sets(rows[:, 0], rows[:, 1:].astype(float), fits, fits)
             if places:
-                sets = places.integrate(sets, self._steepest(count))
+                sets = joined(places.integrate(sets, self._steepest(count)), self._midway(sets))
                 row = _summit(sets)
                 summit = np.append(sets.backgrounds[row], sets.sites[row].round().astype(int))
                 rows = np.vstack([summit, rows]) if np.diff(summit[1:]).all() else rows
@@ -82,6 +84,12 @@ class Features:
             if np.argmax(totals) < count - 2 and not hopeful:
                 break
         return sizes, totals
+
+    def _midway(self, sets: Sets) -> Sets:
+        """The sets whose jumps all lie midway between two nodes, as they do if x is discrete by nature."""
+        per_cell = (self._shapes.places.size - 1) // (self._mean.size - 2)
+        weight = math.log(_ODDS_OF_MIDWAY * per_cell ** sets.sites.shape[1])
+        return sets._replace(scores=sets.scores + weight).where((sets.sites % per_cell == 0).all(axis=1))
 
     def _steepest(self, count: int) -> Array:
         """The sites amid the first solution's greatest rises and falls: a start for so many jumps."""

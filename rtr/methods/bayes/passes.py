@@ -15,7 +15,7 @@ _PASSES = 5
 #: All in log evidence. A pass that gains less than the first is the last. A linear model that is off by
 #: less than the second has ranked the priors well enough, and by more than the third has misplaced a jump.
 _SETTLED, _WELL_PREDICTED, _MISPLACED = 0.2, 0.5, 100.0
-#: If the halfway slope is still off by this much in the end, passes with the true slope follow.
+#: If the passes for jumps are still off by this much in the end, the other kind of slope is tried.
 _DOUBTFUL = 3.0
 #: A family that is this far behind after a pass gets no other.
 _HOPELESS = 100.0
@@ -66,16 +66,18 @@ def fit_family(nodes: Nodes, family: Family, linear: Linear, rival: float = -mat
     return best
 
 
-def fit_jumps(nodes: Nodes, family: Family, linear: Linear, slope: Array, rival: float) -> Fit | None:
-    """An x with jumps lies far from the smooth first solution, which matters where F curves strongly."""
+def fit_jumps(nodes: Nodes, family: Family, linear: Linear, slope: Array) -> Fit | None:
+    """An x with jumps lies far from the smooth first solution, which matters where F curves."""
     best = None
     with suppress(NotFiniteError):
         if not _curves_strongly(nodes, slope):
-            return fit_family(nodes, family, linear, rival)
-        best = _fit_from_afar(nodes, family, _blurred(nodes, linear, slope))
-        if best and abs(best.shortfall) > _DOUBTFUL:
-            closer = fit_family(nodes, family, best.mode.linear)
-            best = max(best, closer, key=evidence_of)
+            best = fit_family(nodes, family, linear)
+            if best and abs(best.shortfall) < _DOUBTFUL:
+                return best
+        distant = _fit_from_afar(nodes, family, _blurred(nodes, linear, slope))
+        best = max(best, distant, key=evidence_of)
+        if distant and abs(distant.shortfall) > _DOUBTFUL:
+            best = max(best, fit_family(nodes, family, distant.mode.linear), key=evidence_of)
     return best
 
 

@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rtr.core.arrays import Array
 from rtr.methods.bayes.nodes import Integers
@@ -35,6 +36,13 @@ class Sets(NamedTuple):
     sites: Array
     fits: Array
     scores: Array
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Sets":
+        return Sets._make(field[chosen] for field in self)
+
+
+def joined(*parts: Sets) -> Sets:
+    return Sets._make(np.concatenate(fields) for fields in zip(*parts, strict=True))
 
 
 class Places:
@@ -73,12 +81,12 @@ class Places:
 
         offsets = _apply(np.linalg.inv(roots)[listed.backgrounds], listed.sites - sites[listed.backgrounds])
         beyond = (np.square(offsets).sum(axis=1) >= edge) | (counts[listed.backgrounds] == 0)
-        parts = (
+        return joined(
+            # The summits weigh next to nothing. They are there to be fitted and named.
             Sets(every, sites, fits, fits + np.minimum(volumes, 0) - math.log(_SAMPLES)),
             Sets(owners, samples, sampled, sampled + weights),
-            Sets(*(field[beyond] for field in listed)),
+            listed.where(beyond),
         )
-        return Sets._make(np.concatenate(fields) for fields in zip(*parts, strict=True))
 
     def _climb(self, backgrounds: Integers, sites: Array) -> tuple[Array, Array, Array]:
         """From all starts at once: the sites reached, their fits and their precisions."""

@@ -12,6 +12,8 @@ _JUMP_SITES, _MOST_JUMPS = 190, 6
 #: A node within this share of a cell from a jump may lie on either side, whatever the data say: the model's
 #: sum over the nodes does not place a jump more exactly.
 _EITHER_SIDE = 0.1
+#: Jumps within this many cells are neighbours.
+_NEIGHBOURS = 2.0
 #: The standard deviations of peaks, and the distance between their places in those.
 _PEAK_WIDTHS, _PEAK_SPACING = 0.018 * 1.25 ** np.arange(9), 0.5
 _PEAK_HEIGHT, _MOST_PEAKS = 0.7, 4
@@ -45,8 +47,13 @@ def jumps(axis: Array) -> Shapes:
 
 
 def sharpening(ramps: Array) -> Array:
-    """What turns these ramps into the values that their jumps have at the nodes themselves."""
-    return np.clip(0.5 + (ramps - 0.5) / (2 * _EITHER_SIDE), 0, 1) - ramps
+    """What turns these ramps into the values that their jumps have at the nodes themselves.
+
+    Neighbours are left alone: they stand for one feature, and the data tell only their sum.
+    """
+    gaps = np.abs(np.diff(ramps.sum(axis=0), prepend=np.inf, append=np.inf))
+    alone = np.minimum(gaps[:-1], gaps[1:]) > _NEIGHBOURS
+    return alone * (np.clip(0.5 + (ramps - 0.5) / (2 * _EITHER_SIDE), 0, 1) - ramps)
 
 
 def peaks(axis: Array) -> Shapes:
