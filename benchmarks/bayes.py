@@ -98,7 +98,7 @@ def _step(outcomes: list[Outcome]) -> None:
 
 
 def _large() -> None:
-    rows = []
+    rows: list[tuple[object, ...]] = []
     sizes = dict.fromkeys(("P1", "P2", "P3", "P4"), 1024) | {"groundwater": 64, "gravity": 64}
     for name, n in sizes.items():
         problem = CATALOGUE[name].make(n)

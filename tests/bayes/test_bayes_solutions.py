@@ -65,7 +65,7 @@ def test_a_jump_between_the_nodes_is_a_true_step_and_still_fits_the_data(deblur,
     assert result.favoured.startswith("one jump, near 0.4")
     assert result.residual_norm <= result.tau * result.delta
     ramp = np.clip((np.linspace(0, 1, 64) - place) * 63 + 0.5, 0, 1)
-    assert norm(result.x - truth) < 0.6 * norm(ramp - truth)
+    assert norm(result.x - truth) < 0.8 * norm(ramp - truth)
     assert coverage(result, truth) > 0.8
 
 

@@ -76,10 +76,10 @@ def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Resting | None
     """The families that apply, and the family of an x that rests on a bound, if the data favour that."""
     slope = nodes.slope(first)
     linear = nodes.linearize(nodes.first, first, slope)
-    smooth = fit_family(nodes, Smooth(nodes), linear)
     if len(nodes.axes) > 1:
-        return _found(smooth), None
+        return _found(fit_family(nodes, Smooth(nodes), linear)), None
     steps = fit_jumps(nodes, Features(nodes, jumps(*nodes.axes)), linear, slope)
+    smooth = fit_family(nodes, Smooth(nodes), linear, evidence_of(steps))
     floor = find_floor(nodes)
     family = Resting(nodes, floor) if floor else None
     resting = fit_family(nodes, family, linear) if family else None
@@ -89,7 +89,9 @@ def _fit_families(nodes: Nodes, first: Point) -> tuple[list[Fit], Resting | None
     if rests and evidence_of(resting) > evidence_of(steps):
         # The free level of the other families would put mass where the data say nothing.
         return _found(resting), family
-    bumps = fit_family(nodes, Features(nodes, peaks(*nodes.axes)), linear, evidence_of(smooth))
+    bumps = fit_family(
+        nodes, Features(nodes, peaks(*nodes.axes)), linear, max(map(evidence_of, (smooth, steps)))
+    )
     return _found(smooth, steps, resting, bumps and bumps.with_odds(_ODDS_OF_PEAKS)), None
 
 

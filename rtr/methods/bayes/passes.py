@@ -17,8 +17,8 @@ _PASSES = 5
 _SETTLED, _WELL_PREDICTED, _MISPLACED = 0.2, 0.5, 100.0
 #: If the passes for jumps are still off by this much in the end, the other kind of slope is tried.
 _DOUBTFUL = 3.0
-#: A family that is this far behind after a pass gets no other.
-_HOPELESS = 100.0
+#: A family that is this far behind after a pass gets no other, nor one that at its pace would end this far.
+_HOPELESS, _OUT_OF_SIGHT = 100.0, 15.0
 #: F curves strongly if its slope changes by this many times its size.
 _WILD = 3.0
 #: The halfway slope lets the first solution pass too, so the ranking then prefers what lies this near.
@@ -59,7 +59,7 @@ def fit_family(nodes: Nodes, family: Family, linear: Linear, rival: float = -mat
             fit = _follow(nodes, family.rank(linear), linear)
             gain = fit.log_evidence - evidence_of(best)
             best = fit if gain > -2 * _WELL_PREDICTED else best
-            hopeless = fit.log_evidence < rival - _HOPELESS
+            hopeless = rival - fit.log_evidence > min(_HOPELESS, _OUT_OF_SIGHT + _PASSES * gain)
             if hopeless or gain < _SETTLED or abs(fit.shortfall) < _WELL_PREDICTED:
                 break
             linear = fit.mode.linear
