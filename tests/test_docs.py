@@ -49,7 +49,9 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
-@pytest.mark.parametrize("name", ["solver.entry", "problems.synthetic", "inversion.run", "reading.files", "studies.comparison"])
+@pytest.mark.parametrize(
+    "name", ["solver.entry", "problems.synthetic", "inversion.run", "reading.files", "studies.comparison"]
+)
 def test_the_docstrings_examples_hold(name):
     outcome = doctest.testmod(import_module(f"rtr.{name}"))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
