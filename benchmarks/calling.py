@@ -65,23 +65,23 @@ class Visitor:
             and trigger in [f"{one['id']}.{one['property']}" for one in each["inputs"]]
         )
         named = [output.rsplit(".", 1) for output in callback["output"].strip(".").split("...")]
-        outputs = [self._resolved(identifier, name) for identifier, name in named]
+        outputs = [self._resolved(identifier, name, {}) for identifier, name in named]
         return {
             "output": callback["output"],
             "outputs": outputs if callback["output"].startswith("..") else outputs[0],
             **{
-                part: [self._resolved(one["id"], one["property"]) for one in callback[part]]
+                part: [self._resolved(one["id"], one["property"], self.properties) for one in callback[part]]
                 for part in ("inputs", "state")
             },
             "changedPropIds": [trigger],
         }
 
-    def _resolved(self, identifier: str, name: str) -> Any:
+    def _resolved(self, identifier: str, name: str, values: Mapping[str, Any]) -> Any:
         if not identifier.startswith("{"):
-            return {"id": identifier, "property": name, "value": self.properties.get(f"{identifier}.{name}")}
+            return {"id": identifier, "property": name, "value": values.get(f"{identifier}.{name}")}
         pattern = json.loads(identifier)
         return [
-            {"id": one, "property": name, "value": self.properties.get(f"{key}.{name}")}
+            {"id": one, "property": name, "value": values.get(f"{key}.{name}")}
             for key, one in self._patterned.items()
             if set(one) == set(pattern) and all(pattern[part] in (["ALL"], one[part]) for part in one)
         ]

@@ -42,8 +42,9 @@ def _user(port: int, number: int, end: float) -> list[Call]:
         moves = {"delta": f"{10 ** chance.uniform(-6, -1):.1e}"}, {"q": f"{chance.uniform(0.67, 0.85):.2f}"}
         settings = settings | chance.choice(moves)
         try:
-            packed = base64.b64decode(visitor.compare(**settings)["frames"]["rlm"]["values"])
-            solution = np.frombuffer(packed, "<f4")[-64:].tolist()
+            frames = visitor.compare(**settings)["frames"]["rlm"]
+            last = np.frombuffer(base64.b64decode(frames["values"]), "<f4")[-64:]
+            solution = (last.astype(float) + frames["offset"]).tolist()
         except (OSError, HTTPException, ValueError, KeyError):
             solution = None
         calls.append(Call(began, time.monotonic(), settings, solution))
