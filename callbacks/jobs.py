@@ -17,6 +17,9 @@ _GRACE_SECONDS = 3.0
 _GLANCE_SECONDS = 0.1
 _JOBS: dict[Hashable, "Job"] = {}
 _LOCK = threading.Lock()
+#: Small solves in several threads lose much time to handing over the interpreter, so they take turns.
+#: A job waits only so long for its turn, and keeps it only so long.
+_TURN, _TURN_SECONDS = threading.Lock(), 0.3
 
 
 @dataclass(eq=False)
@@ -29,14 +32,22 @@ class Job:
     recent: int = 0
     began: float = field(default_factory=time.monotonic)
     wanted_until: float = float("inf")
+    has_turn: bool = False
     ended: threading.Event = field(default_factory=threading.Event)
     collected: threading.Event = field(default_factory=threading.Event)
 
     def watch(self) -> None:
-        if time.monotonic() > self.wanted_until:
+        if (now := time.monotonic()) > self.wanted_until:
             raise Abandoned
+        if now > self.began + _TURN_SECONDS:
+            self.end_turn()
         self.evaluations += 1
         self.recent += 1
+
+    def end_turn(self) -> None:
+        if self.has_turn:
+            self.has_turn = False
+            _TURN.release()
 
     def drop(self) -> None:
         self.wanted_until = 0.0
@@ -73,6 +84,7 @@ def wait(job: Job, seconds: float) -> bool:
 
 
 def _carry_out(visit: Hashable, job: Job, work: Callable[[], Iterator[Run]]) -> None:
+    job.has_turn = _TURN.acquire(timeout=_TURN_SECONDS)
     try:
         with watching(job.watch):
             for run in work():
@@ -82,6 +94,7 @@ def _carry_out(visit: Hashable, job: Job, work: Callable[[], Iterator[Run]]) -> 
         job.error = ValueError("The solve was given up, because the page had stopped asking for it")
     except Exception as error:
         job.error = error
+    job.end_turn()
     job.ended.set()
     job.collected.wait(_GRACE_SECONDS)
     with _LOCK:
