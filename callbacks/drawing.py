@@ -1,6 +1,7 @@
 """Sends a board to the browser: whole when its shape is new, and otherwise only what has changed."""
 
 import json
+import marshal
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -70,12 +71,18 @@ def _properties(component: Any) -> dict[str, Any]:
     return {name: getattr(component, name, None) for name in ("children", "className", "style", "title")}
 
 
+def _packed(part: Any) -> Any:
+    is_curve = isinstance(part, list) and part and type(part[0]) is float
+    return zlib.crc32(marshal.dumps(part, 2)) if is_curve else part
+
+
 def _checksums(figure: Figure) -> dict[str, Any]:
     layout, traces = figure["layout"], figure["data"]
     return {
         "axes": checksum({name: part for name, part in layout.items() if name != "meta"}),
         "meta": checksum(layout["meta"]),
-        "traces": [checksum(trace) for trace in traces],
+        # Writing out a trace's numbers as JSON would be slow.
+        "traces": [checksum({name: _packed(part) for name, part in trace.items()}) for trace in traces],
         "styles": checksum([(list(trace), trace.get("mode"), trace.get("xaxis")) for trace in traces]),
         # plotly can move only curves and markers without a redraw.
         "movable": all("type" not in trace for trace in traces),

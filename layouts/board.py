@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from html import unescape
 from typing import Any
 
@@ -113,7 +114,12 @@ def _entry(trace: Trace) -> html.Span:
             "line",
             f"{max(round(line['width']), 1)}px {dash} {colour_variable(line['color'])}",
         )
-    return html.Span(_words(trace["name"]), className=kind, style=style)
+    return _swatch(trace["name"], kind, tuple(style.items()))
+
+
+@lru_cache(maxsize=256)
+def _swatch(name: str, kind: str, style: tuple[tuple[str, Any], ...]) -> html.Span:
+    return html.Span(_words(name), className=kind, style=dict(style))
 
 
 def _words(name: str) -> Any:

@@ -4,15 +4,19 @@ import html
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from rtr.core.arrays import Array
 from rtr.figures import theme
 from rtr.studies.export import file_stem
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+#: Curves up to this long are remembered once rounded.
+_SHORT = 512
 _DIGITS = 7
 
 
@@ -63,6 +67,16 @@ def figure(
 def numbers(values: Any) -> list[float | None]:
     """Seven digits of their range, which is more than a plot can show; a gap where not finite."""
     array = np.asarray(values, dtype=float)
+    return [*_remembered(array.tobytes())] if array.size <= _SHORT else _rounded(array)
+
+
+@lru_cache(maxsize=256)
+def _remembered(packed: bytes) -> list[float | None]:
+    """The panels of a page share their grid, start and true solution."""
+    return _rounded(np.frombuffer(packed))
+
+
+def _rounded(array: Array) -> list[float | None]:
     finite = array[np.isfinite(array)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     shared = math.log10(max(high, -low) / (high - low)) if 0 < high - low < math.inf else 10

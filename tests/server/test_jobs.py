@@ -54,3 +54,19 @@ def test_a_solve_inside_a_request_ends_when_gunicorn_has_lost_the_client(visit, 
             theirs.close()
         response = server.test_client().post(CALLBACKS, json=body, environ_base={"gunicorn.socket": ours})
     assert ("inside-answer" in json.loads(response.data or "{}").get("response", {})) is answered
+
+
+def test_a_job_stuck_in_its_forward_model_does_not_hold_up_others():
+    began, release = threading.Event(), threading.Event()
+
+    def stuck():
+        began.set()
+        release.wait(60)
+        yield from ()
+
+    slow, _ = jobs.find("stuck", 1, stuck)
+    assert began.wait(30)
+    quick, _ = jobs.find("quick", 1, lambda: iter(["run"]))
+    assert quick.ended.wait(30)
+    assert (quick.runs, slow.ended.is_set()) == (["run"], False)
+    release.set()
