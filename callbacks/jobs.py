@@ -32,21 +32,21 @@ class Job:
     recent: int = 0
     began: float = field(default_factory=time.monotonic)
     wanted_until: float = float("inf")
-    has_turn: bool = False
+    turn_until: float | None = None
     ended: threading.Event = field(default_factory=threading.Event)
     collected: threading.Event = field(default_factory=threading.Event)
 
     def watch(self) -> None:
         if (now := time.monotonic()) > self.wanted_until:
             raise Abandoned
-        if now > self.began + _TURN_SECONDS:
+        if self.turn_until is not None and now > self.turn_until:
             self.end_turn()
         self.evaluations += 1
         self.recent += 1
 
     def end_turn(self) -> None:
-        if self.has_turn:
-            self.has_turn = False
+        if self.turn_until is not None:
+            self.turn_until = None
             _TURN.release()
 
     def drop(self) -> None:
@@ -84,7 +84,8 @@ def wait(job: Job, seconds: float) -> bool:
 
 
 def _carry_out(visit: Hashable, job: Job, work: Callable[[], Iterator[Run]]) -> None:
-    job.has_turn = _TURN.acquire(timeout=_TURN_SECONDS)
+    if _TURN.acquire(timeout=_TURN_SECONDS):
+        job.turn_until = time.monotonic() + _TURN_SECONDS
     try:
         with watching(job.watch):
             for run in work():
