@@ -149,6 +149,6 @@ def app(browser, port):
     dashboard = Dashboard(context.new_page(), f"http://127.0.0.1:{port}")
     yield dashboard
     context.close()
-    assert dashboard.errors == []
+    assert dashboard.errors == [], dashboard.errors
     local = ("http://127.0.0.1:", "blob:", "data:")
     assert [request.url for request in dashboard.requests if not request.url.startswith(local)] == []

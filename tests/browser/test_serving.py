@@ -64,6 +64,7 @@ def uses_every_page(app, base):
         request.url.removeprefix(app.origin) for request in app.requests if request.url.startswith("http")
     }
     assert [path for path in paths if not path.startswith(base)] == []
+    app.page.close()  # before its server stops, which would cut off a request
 
 
 def test_it_works_under_a_base_path(app):
@@ -97,6 +98,7 @@ def test_it_works_behind_a_proxy_that_strips_its_prefix_as_jupyterhub_does(app):
 
     prefixes = {"DASH_REQUESTS_PATHNAME_PREFIX": PREFIX, "DASH_ROUTES_PATHNAME_PREFIX": "/"}
     with harness.serving(port, **prefixes), ThreadingHTTPServer(("127.0.0.1", 0), Proxy) as proxy:
+        proxy.socket.listen(128)  # a page load opens more connections than the default queue holds
         threading.Thread(target=proxy.serve_forever, daemon=True).start()
         app.origin = f"http://127.0.0.1:{proxy.server_port}"
         try:
