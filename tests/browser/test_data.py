@@ -12,6 +12,7 @@ from rtr.inversion import EXAMPLES, Setup, run_setup
 GLACIER = EXAMPLES["glacier"].data
 LABEL = "Anomalie <b>µ</b> %{x}"
 KEPT = json.loads((harness.ROOT / "tests/released/storage-1.json").read_text(encoding="utf-8"))
+KEPT_2 = json.loads((harness.ROOT / "tests/released/storage-2.json").read_text(encoding="utf-8"))
 KEEP = """(records) => new Promise((resolve) => {
   const opening = indexedDB.open("rtr", 1);
   opening.onupgradeneeded = () => opening.result.createObjectStore("kept");
@@ -223,6 +224,21 @@ def test_an_upload_kept_by_a_released_page_opens_whole(app, record):
     app.until(lambda: curve(app, "Adaptive RTR") == expected)
     assert "y is column 3 ('Anomaly')" in app.text("#data-read")
     assert app.page.input_value("#data-pasted") == "1 2"
+
+
+@pytest.mark.parametrize("record", KEPT_2)
+def test_what_version_2_kept_in_the_browser_opens_whole(app, record):
+    app.page.goto(app.origin + "/healthz")
+    app.page.evaluate(KEEP, KEPT_2[record])
+    app.open("/?problem=data&methods=artr&delta=1")
+    assert KEPT_2[record]["compared"]["data"]["name"] in app.text("body")
+    app.open("/data", "data")
+    if record == "behind an example":
+        assert "Synthetic echo decay" in app.text("#data-read")
+        app.choose("data-example", "My own: survey.csv")
+    expected = depth("bayes")
+    app.until(lambda: curve(app) == expected)
+    assert app.page.input_value("#data-density") == "-1700"
 
 
 def test_a_released_setup_opens_whole(app):

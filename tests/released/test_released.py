@@ -1,4 +1,8 @@
-"""What users have written or stored against a release must keep working. Add, and never edit."""
+"""What users have written or stored against a release must keep working.
+
+Each stored file was made by the release that introduced its format. Add files, and never edit one.
+The browser's storage is tested in tests/browser/test_data.py.
+"""
 
 import inspect
 import json
@@ -15,12 +19,28 @@ from app import server
 from callbacks.comparison import Asked
 from layouts.sidebar import link_defaults
 from rtr.cli import main
-from rtr.inversion import Setup, run_setup
+from rtr.inversion import EXAMPLES, KINDS, Setup, run_setup
+from rtr.methods import METHODS
+from rtr.problems.catalogue import CATALOGUE
 from rtr.studies.sweeps import Variation
 
 HERE = Path(__file__).parent
-SURFACE = json.loads((HERE / "surface-1.json").read_text(encoding="utf-8"))
-LINK = json.loads((HERE / "link-1.json").read_text(encoding="utf-8"))
+
+
+def stored(name):
+    return json.loads((HERE / name).read_text(encoding="utf-8"))
+
+
+FIRST, SECOND = stored("surface-1.json"), stored("surface-2.json")
+LINK, PINNED_LINK = stored("link-1.json"), stored("link-1-pinned.json")
+
+
+def released(part):
+    return [*FIRST[part].items(), *SECOND[part].items()]
+
+
+def opened(link):
+    return Asked(dict(parse_qsl(urlsplit(link).query)), None, "")
 
 
 def find(name):
@@ -28,7 +48,7 @@ def find(name):
     return reduce(getattr, path.split("."), import_module(module))
 
 
-@pytest.mark.parametrize(("name", "parameters"), SURFACE["functions"].items())
+@pytest.mark.parametrize(("name", "parameters"), released("functions"))
 def test_a_function_keeps_its_parameters_and_requires_no_new_one(name, parameters):
     now = inspect.signature(find(name)).parameters
     positional, _, keywords = (part.split() for part in parameters.partition("*"))
@@ -40,17 +60,32 @@ def test_a_function_keeps_its_parameters_and_requires_no_new_one(name, parameter
     assert all(p.default is not p.empty for p in added)
 
 
-@pytest.mark.parametrize(("name", "members"), SURFACE["classes"].items())
+@pytest.mark.parametrize(("module", "names"), SECOND["names"].items())
+def test_a_module_keeps_its_names(module, names):
+    assert [name for name in names.split() if not hasattr(import_module(module), name)] == []
+
+
+@pytest.mark.parametrize(
+    ("part", "registry"),
+    [("methods", METHODS), ("problems", CATALOGUE), ("models", KINDS), ("examples", EXAMPLES)],
+)
+def test_a_registry_keeps_its_entries(part, registry):
+    assert set(SECOND[part].split()) <= set(registry)
+
+
+@pytest.mark.parametrize(("name", "members"), released("classes"))
 def test_a_class_keeps_its_members(name, members):
     kind = find(name)
     assert set(members.split()) <= {
         *dir(kind),
+        *vars(kind),
         *getattr(kind, "__annotations__", ()),
         *getattr(kind, "__members__", ()),
+        *getattr(kind, "model_fields", ()),
     }
 
 
-@pytest.mark.parametrize(("command", "flags"), SURFACE["flags"].items())
+@pytest.mark.parametrize(("command", "flags"), released("flags"))
 def test_a_command_keeps_its_flags(capsys, command, flags):
     with pytest.raises(SystemExit):
         main([command, "--help"])
@@ -59,24 +94,24 @@ def test_a_command_keeps_its_flags(capsys, command, flags):
 
 def test_the_tables_keep_their_columns(capsys):
     main(["tables", "--csv"])
-    assert capsys.readouterr().out.splitlines()[0] == SURFACE["tables"]
+    assert capsys.readouterr().out.splitlines()[0] == FIRST["tables"]
 
 
-@pytest.mark.parametrize("route", SURFACE["routes"])
+@pytest.mark.parametrize("route", FIRST["routes"])
 def test_a_route_still_answers(route):
     assert server.test_client().get(route).status_code == 200
 
 
-def test_what_a_link_leaves_out_keeps_its_meaning():
-    left_out, spelled_out = Asked({}, None, ""), Asked(LINK["defaults"], None, "")
-    assert set(LINK["defaults"]) <= set(link_defaults())
+@pytest.mark.parametrize("defaults", [LINK["defaults"], PINNED_LINK["defaults"]])
+def test_what_a_link_leaves_out_keeps_its_meaning(defaults):
+    left_out, spelled_out = Asked({}, None, ""), Asked(defaults, None, "")
+    assert set(defaults) <= set(link_defaults())
     assert (left_out.settings, left_out.view) == (spelled_out.settings, spelled_out.view)
-    assert Variation() == Variation(**LINK["defaults"])
+    assert Variation() == Variation(**defaults)
 
 
 def test_a_link_gives_the_same_figures():
-    values = dict(parse_qsl(urlsplit(LINK["link"]).query))
-    asked = Asked(values, None, "")
+    asked = opened(LINK["link"])
     assert asked.complaints == {}
     shown = {run.method: run.result.x for run in asked.runs()}
     assert set(shown) == set(LINK["solutions"])
@@ -86,9 +121,42 @@ def test_a_link_gives_the_same_figures():
     assert np.linalg.norm(shown["artr"] - 1) <= np.linalg.norm(np.subtract(LINK["solutions"]["artr"], 1))
 
 
-def test_a_setup_opens_whole_and_solves():
-    stored = json.loads((HERE / "setup-1.json").read_text(encoding="utf-8"))
-    setup = Setup.from_dict(stored)
+def test_a_link_with_a_pin_gives_the_same_present_and_pinned_figures():
+    asked = opened(PINNED_LINK["link"])
+    assert (asked.complaints, asked.view.own_axes) == ({}, True)
+    expected = [*PINNED_LINK["solutions"].items(), *PINNED_LINK["pinned"].items()]
+    assert [(run.method, run.result.x.tolist()) for run in asked.runs()] == [
+        (method, pytest.approx(x, abs=1e-4)) for method, x in expected
+    ]
+
+
+def opened_whole(name):
+    document = stored(name)
+    setup = Setup.from_dict(document)
     for part in ("data", "model", "settings"):
-        assert setup.to_dict()[part].items() >= stored[part].items()
-    assert 900 < run_setup(setup)["artr"].x.max() < 1100
+        assert json.loads(setup.to_json())[part].items() >= document[part].items()
+    return setup
+
+
+def test_a_setup_of_version_1_opens_whole_and_solves():
+    assert 900 < run_setup(opened_whole("setup-1.json"))["artr"].x.max() < 1100
+
+
+#: What each stored setup's data were simulated from, as its `credit` says.
+TRUTHS = {
+    "decay": {"log_mean": 53.3, "total": 100},
+    "recovery": {"log_mean": 250, "total": 100},
+    "light-scattering": {"radius": 60},
+    "impedance": {"series_resistance": 10, "polarization_resistance": 65},
+    "abel": {"background": 0.5},
+    "basin": {"greatest_depth": 1.5},
+    "kernel": {},
+}
+
+
+@pytest.mark.parametrize("kind", SECOND["models"].split())
+def test_a_setup_of_version_2_opens_whole_and_gives_what_its_data_were_made_from(kind):
+    for found in run_setup(opened_whole(f"setups-2/{kind}.json")).values():
+        assert found.converged
+        values = {name: {**found.summary, **found.parameters}[name].value for name in TRUTHS[kind]}
+        assert values == pytest.approx(TRUTHS[kind], rel=0.05)
