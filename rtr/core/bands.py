@@ -24,10 +24,10 @@ def upper_bands(matrix: Any) -> Array:
     return bands
 
 
-def block_qr(root: Any, width: int, block: int = _BLOCK) -> Array:
+def block_qr(root: Any, width: int) -> Array:
     """The triangular factor of a sparse matrix with short rows, in LAPACK's upper band storage."""
     root = root.sorted_indices()
-    n, size, lengths = root.shape[1], max(block, width), np.diff(root.indptr)
+    n, size, lengths = root.shape[1], max(_BLOCK, width), np.diff(root.indptr)
     # Each row belongs to the block of its first column, below the `width` rows that the last one leaves.
     owners = root.indices[root.indptr[:-1][lengths > 0]] // size
     counts, order = np.bincount(owners, minlength=-(-n // size)), owners.argsort(kind="stable")

@@ -2,7 +2,6 @@
 
 import math
 
-from rtr.core.arrays import Array, norm2
 from rtr.core.level import tight_tau
 from rtr.core.subproblem.model import LinearModel, Step
 from rtr.core.subproblem.step import AT_BOUNDED_FLOOR
@@ -22,17 +21,10 @@ _SHORTFALL, _LEAST_FACTOR, _MOST_FACTOR = 0.25, 0.7, 3.0
 #: steps the radius then grows by no more than this factor, or every other trial would be rejected.
 _LEAST_CUT, _MOST_CUT = 0.1, 0.6
 _WARY_STEPS, _WARY_FACTOR = 2, 1.2
-#: The last trial tells how F bends along a step whose cosine with it is at least this. The step is
-#: corrected if the bend is the next share of the residual that it should leave.
-_ALIGNED, _BENT = 0.5, 0.03
 
 
 class AdaptiveTrustRegion(Method):
-    """Takes the step that solves the q-equation, cut to a trust radius. q rises near the noise.
-
-    Each trial also shows the bend F(x + p) − F(x) − Jp. The next step makes up for as much of it as
-    it will meet again, which takes no further evaluation and lets it follow a curved valley.
-    """
+    """Takes the step that solves the q-equation, cut to a trust radius. q rises near the noise."""
 
     label = "Adaptive RTR"
     description = "Our extension of RTR: smooth norm, a q that follows the distance to the noise, no units"
@@ -46,9 +38,7 @@ class AdaptiveTrustRegion(Method):
         self._trusts_model = False
         self._wary = 0
         self._shortfall = 0.0
-        self._predicted = parameters.x0
         self._full_step: Step | None = None
-        self._last_trial: tuple[Array, Array] | None = None
 
     @classmethod
     def default_q(cls, tau: float) -> float:
@@ -71,14 +61,8 @@ class AdaptiveTrustRegion(Method):
             step = step._replace(radius=step.length)
         else:
             step = model.for_radius(self.radius, step.damping, tolerance=1e-6)
-        step = self._corrected(model, step)
         self._shortfall = math.inf  # unless F turns out to be finite there
-        # Now, while a large J is still in the processor's cache.
-        self._predicted = model.point.residual + model.jacobian @ step.vector
         return step
-
-    def tried(self, model: LinearModel, step: Step, residual: Array) -> None:
-        self._last_trial = step.vector, residual - self._predicted
 
     def accepts(self, rho: float) -> bool:
         self._shortfall = 1 - rho
@@ -108,14 +92,3 @@ class AdaptiveTrustRegion(Method):
         # The aim is two steps away. The first stays clear of τδ, or the run would stop short of the aim.
         clear = _FINAL_APPROACH * target.tau * target.level / norm
         return model.for_ratio(min(max(clear, least), math.sqrt(least)))
-
-    def _corrected(self, model: LinearModel, step: Step) -> Step:
-        # Close to exact data's solution the bend is rounding, and the steps converge fast without it.
-        if self._last_trial is None or self.parameters.target.exact:
-            return step
-        last, bend = self._last_trial
-        along = float(last.dot(step.vector) / last.dot(last))
-        aligned = abs(along) * norm2(last) > _ALIGNED * norm2(step.vector)
-        if aligned and along**2 * norm2(bend) > _BENT * step.ratio * model.point.norm:
-            return model.corrected(step, along**2 * bend)
-        return step

@@ -43,8 +43,6 @@ def test_the_record_accounts_for_every_evaluation(loop_method):
         residual = problem.forward(base) - y
         linear = np.linalg.norm(residual + problem.jacobian(base) @ (x - base))
         before = np.linalg.norm(residual)
-        if trial.note == "corrected":  # its figures are those of the step before the correction
-            linear = trial.q * before
         assert trial.q == pytest.approx(linear / before)
         assert trial.rho == pytest.approx((before**2 - trial.residual_norm**2) / (before**2 - linear**2))
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.optimize import lsq_linear
-from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from scipy.sparse.linalg import LinearOperator
 
 import rtr
 from benchmarks.cases import paper_cases
@@ -11,7 +11,6 @@ from rtr.core.bands import block_qr
 from rtr.core.box import Box
 from rtr.core.norms import make_metric
 from rtr.core.objective import Point
-from rtr.core.subproblem.coarse import on_splines
 from rtr.core.subproblem.memory import Memory
 from rtr.core.subproblem.model import LinearModel
 
@@ -129,20 +128,6 @@ def test_a_wide_jacobian_is_factored_only_once_a_run_needs_many_of_its_direction
     chosen, dense = (rtr.solve(matrix, y, 0 * s, subproblem=kind, **options) for kind in ("auto", "dense"))
     assert chosen.trials[0].factorizations == 0 < chosen.trials[-1].factorizations
     assert np.linalg.norm(chosen.x - dense.x) < 1e-2 * np.linalg.norm(dense.x)
-
-
-def test_splines_on_a_fine_grid_give_the_step_that_the_whole_grid_gives():
-    s = np.linspace(0, 1, 20_001)
-    jacobian = aslinearoperator(np.exp(-(((np.linspace(0, 1, 30)[:, None] - s) / 0.1) ** 2)))
-    residual, metric = jacobian @ np.sin(9 * s), make_metric("h2", s.size, 0.15)
-    point = Point(0 * s, residual, np.linalg.norm(residual))
-    whole, coarse = (
-        LinearModel(point, jacobian, metric, None, "auto", Memory(point.x, rough=r)) for r in (False, True)
-    )
-    step = coarse.for_radius(100, tolerance=1e-8)
-    assert on_splines(metric).back_transposed(s).size < s.size / 5
-    assert whole.length(step.vector) == pytest.approx(100, rel=1e-4)
-    assert whole.length(step.vector - whole.for_radius(100, tolerance=1e-8).vector) < 1
 
 
 def test_a_large_problem_is_solved_without_factoring(solve_paper):

@@ -53,11 +53,6 @@ class DenseSolver:
         """As rows, one for each value of the spectrum."""
         return self._decomposed()[1]
 
-    def damped_inverse(self, vector: Array, damping: float) -> Array:
-        """(AᵀA + λI)⁻¹ times a vector in the range of Aᵀ."""
-        spectrum, right = self._decomposed()
-        return (right @ vector / (spectrum.values**2 + damping)) @ right
-
     def _decomposed(self) -> tuple[Spectrum, Array]:
         if self._decomposition is None:
             self.factorizations += 1

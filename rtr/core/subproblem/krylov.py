@@ -129,12 +129,6 @@ class KrylovSolver:
         small = self._projected()[1]
         return small @ self._right.rows[: small.shape[1]]
 
-    def damped_inverse(self, vector: Array, damping: float) -> Array:
-        """(AᵀA + λI)⁻¹ times the vector, within the directions found so far."""
-        spectrum, small = self._projected()
-        rows = self._right.rows[: small.shape[1]]
-        return (small @ (rows @ vector) / (spectrum.values**2 + damping)) @ small @ rows
-
     def _counts(self, spectrum: Spectrum) -> Array:
         """How many singular values lie above each gap between Ritz values.
 

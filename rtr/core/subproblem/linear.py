@@ -10,7 +10,6 @@ from scipy.linalg.lapack import dgeqrt
 
 from rtr.core.arrays import Array, Mask, Matrix, norm2
 from rtr.core.norms import Metric
-from rtr.core.subproblem.coarse import on_splines
 from rtr.core.subproblem.dense import DenseSolver
 from rtr.core.subproblem.krylov import KrylovSolver, Products
 from rtr.core.subproblem.memory import Memory
@@ -26,8 +25,6 @@ _DENSE_ENTRIES_FROM_SPARSE = 1_000_000
 #: A matrix with this many entries is read from main memory, so that two products with thin matrices
 #: cost less than a dozen with vectors.
 _BEYOND_THE_CACHE = 2_000_000
-#: A run that needs more directions than this may need the whole grid too.
-_LONGEST_ON_SPLINES = 150
 _QR_BLOCK = 32
 
 
@@ -104,8 +101,6 @@ class Face:
     """
 
     def __init__(self, linear: Linearization, free: Mask | None, gradient: Array, metric: Metric) -> None:
-        if linear.memory.rough and linear.memory.longest_basis < _LONGEST_ON_SPLINES and free is None:
-            metric = on_splines(metric) or metric
         self._size = gradient.size
         self.free: Any = slice(None) if free is None else free
         small = linear.sketched and free is None and self._size <= _DENSE_SIZE and type(metric) is not Metric

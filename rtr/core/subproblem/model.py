@@ -20,8 +20,6 @@ from rtr.core.subproblem.step import Step as Step
 _DIRECTIONS_FOR_NORM = 6
 #: Closer to 1, the q-equation is lost in rounding, and the undamped step serves.
 _GREATEST_RATIO = 1 - 1e-9
-#: A correction longer than this share of its step is no second-order term.
-_SMALL_CORRECTION = 0.5
 
 
 class LinearModel:
@@ -143,13 +141,13 @@ class LinearModel:
 
         Where that has no root, the part of r that J can reach is reduced by the factor q instead.
         """
-        step = self._solve(Ratio(q, self._memory.rough, scatter))
+        step = self._solve(Ratio(q, scatter))
         if step.damping > 0:
             return step
         reachable = 2 * step.reduction / self.point.norm**2
         relaxed = math.sqrt(1 - (1 - q * q) * min(max(reachable, 0.0), 1.0))
         if relaxed < _GREATEST_RATIO:
-            step = self._solve(Ratio(relaxed, self._memory.rough))
+            step = self._solve(Ratio(relaxed))
         return step._replace(note="no root")
 
     def for_damping(self, damping: float, centre: Array) -> Step:
@@ -168,21 +166,6 @@ class LinearModel:
         if bounded := self._if_outside(vector):
             vector = bounded.at(damping, np.zeros_like(vector))
         return self.step(vector, damping)
-
-    def corrected(self, step: Step, bend: Array) -> Step:
-        """`step`, moved so as to make up for an error `bend` of the model. Its figures stay as they are.
-
-        A correction that is not small, or that meets the bounds, is left out.
-        """
-        if self._bounded is not None or step.note:
-            return step
-        face = self._unbounded()
-        pull = face.metric.back_transposed((self.jacobian.T @ bend)[face.free])
-        z = face.solver.damped_inverse(pull, step.damping)
-        vector = step.vector - face.step(z)
-        if norm2(z) < _SMALL_CORRECTION * step.length and (self._box is None or self._box.holds(vector)):
-            return step._replace(vector=vector, note="corrected")
-        return step
 
     def step(self, vector: Array, damping: float, radius: float = math.inf) -> Step:
         linear = self._linear

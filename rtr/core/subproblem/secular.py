@@ -12,7 +12,6 @@ from rtr.core.arrays import EPSILON, Array, norm2
 #: The paper's tolerances for ‖p‖ = Δ and for the q-equation.
 RADIUS_TOLERANCE = 1e-2
 RATIO_TOLERANCE = 1e-5
-_ROUGH_TOLERANCE = 1e-3
 _MAX_NEWTON_STEPS = 100
 
 
@@ -125,7 +124,6 @@ class Ratio(NamedTuple):
     """
 
     q: float
-    rough: bool = False
     scatter: Scatter | None = None
 
     def damping(self, spectrum: Spectrum) -> float:
@@ -135,8 +133,6 @@ class Ratio(NamedTuple):
             return 0.0
         if self.q >= 1:
             return math.inf
-        if self.rough:
-            return self._quickly(spectrum, norm)
         # In units of ‖r‖ and ‖A‖², so that nothing overflows.
         unit = float(spectrum.values[0]) ** 2
         squares = np.append(spectrum.values**2 / unit, 0.0)
@@ -154,34 +150,6 @@ class Ratio(NamedTuple):
             following = damping * (1 - (1 / ratio - 1 / self.q) / slope) if slope < 0 else 0.0
             damping = following if lower < following < upper else _between(lower, upper)
         return damping * unit
-
-    def _quickly(self, spectrum: Spectrum, norm: float) -> float:
-        """Newton's method in log λ, from a start near the root. Plain floats beat such short arrays."""
-        largest = float(spectrum.values[0])
-        squares = ((spectrum.values / largest) ** 2).tolist()
-        pairs = list(zip(squares, ((spectrum.coefficients / norm) ** 2).tolist(), strict=True))
-        goal = rest = self.q**2 - (spectrum.outside / norm) ** 2
-        # Start as if the weak directions were left whole, one in part, and the strong ones removed.
-        last = len(pairs) - 1
-        while last and rest > pairs[last][1]:
-            rest, last = rest - pairs[last][1], last - 1
-        part = math.sqrt(min(rest / pairs[last][1], 1.0))
-        lower, upper = 0.0, self.q / (1 - self.q)
-        damping = min(squares[last] * min(max(part, 0.1) / (1.01 - part), 10), upper)
-        tolerance = _ROUGH_TOLERANCE * min(goal, 1 - self.q**2)
-        for _ in range(_MAX_NEWTON_STEPS):
-            left = slope = 0.0
-            for square, weight in pairs:
-                kept = damping / (square + damping)
-                term = weight * kept * kept
-                left += term
-                slope += term - term * kept
-            if abs(left - goal) <= tolerance:
-                break
-            lower, upper = (lower, damping) if left > goal else (damping, upper)
-            following = damping * math.exp(min(math.log(goal / left) * left / (2 * slope), 50))
-            damping = following if lower < following < upper else _between(lower, upper)
-        return damping * largest**2
 
 
 class Damping(NamedTuple):

@@ -84,13 +84,6 @@ class SketchSolver:
         """As rows, one for each value of the latest spectrum."""
         return self._thorough.right_vectors() if self._thorough else self._rotation @ self._basis.T
 
-    def damped_inverse(self, vector: Array, damping: float) -> Array:
-        """(AᵀA + λI)⁻¹ times the vector, within the directions found so far."""
-        if self._thorough:
-            return self._thorough.damped_inverse(vector, damping)
-        small = self._rotation.dot(vector.dot(self._basis)) / (self._spectrum.values**2 + damping)
-        return self._basis.dot(small.dot(self._rotation))
-
     def _is_right(self, small: Array, z: Array, damping: float) -> bool:
         """‖(AᵀA + λI)z + Aᵀr‖/λ bounds the error in z. What the span misses is weaker than what it holds."""
         allowed = _TOLERANCE * damping * norm2(small)
