@@ -7,21 +7,18 @@ from typing import Any
 from dash import Dash
 from threadpoolctl import threadpool_limits
 
-from callbacks import (
-    compare,
-    compare_export,
-    compare_tools,
-    data,
-    data_files,
-    exports,
-    frame,
-    paper,
-    reading,
-    sidebar,
-    sweep,
-    web,
-)
-from layouts.shell import index_page, shell
+from callbacks import paper, sweep
+from callbacks.compare import export as compare_export
+from callbacks.compare import results as compare
+from callbacks.compare import tools as compare_tools
+from callbacks.data import export as data_files
+from callbacks.data import reading
+from callbacks.data import results as data
+from callbacks.frame import navigation as frame
+from callbacks.frame import sidebar
+from callbacks.transport import downloads as exports
+from callbacks.transport import web
+from layouts.frame.shell import index_page, shell
 from rtr.problems.own import load_from_environment
 
 

@@ -3,7 +3,7 @@
   let timer, written;
 
   return {
-    /** `link` comes from callbacks/links.py. The rest changes without the server. */
+    /** `link` comes from callbacks/frame/links.py. The rest changes without the server. */
     write(link, iteration, lesson, inside) {
       if (!link) return;
       const url = new URL(link, location.origin + dash_clientside.address.base);

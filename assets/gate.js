@@ -1,5 +1,5 @@
 // The drag gate: one request at a time reaches a callback, and the newest waiting one goes next.
-// callbacks/gate.py is the other side. The gate also outlives the server's absence.
+// callbacks/transport/gate.py is the other side. The gate also outlives the server's absence.
 (window.dash_clientside ??= {}).gate = (() => {
   const [WATCH_MS, REST_MS, MOST_ATTEMPTS] = [700, 450, 3];
   const REFUSALS = { 413: "The request is too large.", 504: "A gateway timed out. Try a smaller problem." };

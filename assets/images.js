@@ -1,4 +1,4 @@
-// Turns the figures that callbacks/exports.py lays out into images, which takes a browser.
+// Turns the figures that callbacks/transport/downloads.py lays out into images, which takes a browser.
 (window.dash_clientside ??= {}).images = {
   async choose(_clicks, figures) {
     const { triggered, triggered_id: button, states_list: [graphs] } = dash_clientside.callback_context;

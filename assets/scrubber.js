@@ -1,4 +1,4 @@
-// Steps through the iterates, which came with the answer (rtr/figures/iterates.py), without the server.
+// Steps through the iterates, which came with the answer (rtr/figures/compare/iterates.py), without the server.
 (window.dash_clientside ??= {}).scrubber = (() => {
   const PLAY_STEPS = 50;
   let shown = { frames: {} };

@@ -10,7 +10,7 @@ import numpy as np
 import rtr
 from benchmarks import operators
 from rtr.core.arrays import Array
-from rtr.problems.paper import PROBLEMS
+from rtr.problems.paper.problems import PROBLEMS
 
 Profile = Callable[[Array], Array]
 

@@ -18,8 +18,8 @@ from scipy.optimize import least_squares
 import rtr
 from benchmarks.cases import Case
 from rtr.core.arrays import Array, norm2
-from rtr.core.norms import DEFAULT_LENGTH_SCALE, make_metric
 from rtr.methods import METHODS
+from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
 
 MAX_ITER, MAX_SECONDS = 300, 5.0
 PLAIN_TAU, TUNED_TAU = METHODS["rtr"].default_tau, METHODS["artr"].default_tau

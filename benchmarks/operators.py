@@ -8,8 +8,8 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.sparse.linalg import LinearOperator
 
 from rtr.core.arrays import Array, Forward, Jacobian
-from rtr.core.norms import trapezoid_weights
 from rtr.problems.gallery import autoconvolution, deconvolution, reaction
+from rtr.space.norms import trapezoid_weights
 
 Pointwise = Callable[[Array], Array]
 

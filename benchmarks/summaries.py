@@ -14,7 +14,7 @@ import rtr
 from benchmarks.report import print_table
 from rtr import models
 from rtr.core.arrays import Array
-from rtr.models.model import Model
+from rtr.models.base.model import Model
 
 Random = np.random.Generator
 WATER = {"angle": 90, "wavelength": 633, "viscosity": 0.89, "temperature": 298.15, "refractive_index": 1.33}

@@ -5,22 +5,23 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc
 from dash.exceptions import PreventUpdate
 
-from callbacks import exports, links
-from callbacks.gate import Request, cancellable, gated, on_change
-from callbacks.sidebar import next_seed
+from callbacks.frame import links
+from callbacks.frame.sidebar import next_seed
+from callbacks.transport import downloads as exports
+from callbacks.transport.gate import Request, cancellable, gated, on_change
 from layouts import ids
 from layouts.ids import PAPER
 from layouts.paper import CLAIMS, TABLES, claims_list, plates, result_tables
-from layouts.parts import meter
+from layouts.shared.parts import meter
 from rtr.cases.fields import whole
-from rtr.figures import sheets
-from rtr.figures.base import Figure
 from rtr.figures.paper import PLATES, about_plate, paper_figures
-from rtr.studies import tables
-from rtr.studies.claims import paper_claims
-from rtr.studies.experiments import run_experiments
+from rtr.figures.shared import sheets
+from rtr.figures.shared.base import Figure
+from rtr.studies.compare.settings import read_setting
 from rtr.studies.export import csv_text
-from rtr.studies.settings import read_setting
+from rtr.studies.paper import tables
+from rtr.studies.paper.claims import paper_claims
+from rtr.studies.paper.experiments import run_experiments
 
 _STAGES = ("claims", "tables", "figures")
 _SEED = State(PAPER.drawn, "data", allow_optional=True)

@@ -7,27 +7,29 @@ import numpy as np
 from dash import ALL, Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
-from callbacks import drawing, exports, links, sidebar
-from callbacks.gate import PIECE_SECONDS, Request, cancellable, gated, only, section
+from callbacks.frame import links, sidebar
+from callbacks.transport import downloads as exports
+from callbacks.transport import patches as drawing
+from callbacks.transport.gate import PIECE_SECONDS, Request, cancellable, gated, only, section
 from layouts import ids
-from layouts.board import tiles
 from layouts.ids import SWEEP
-from layouts.parts import messages, meter
+from layouts.shared.board import tiles
+from layouts.shared.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
-from rtr.figures import sheets
-from rtr.figures.base import Figure
+from rtr.figures.shared import sheets
+from rtr.figures.shared.base import Figure
 from rtr.figures.sweep import sweep_about, sweep_figures
 from rtr.result import Status
-from rtr.studies import sweeps
-from rtr.studies.case import make_case, problem_of
+from rtr.studies.compare.case import make_case, problem_of
+from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.export import csv_text
-from rtr.studies.settings import Settings
+from rtr.studies.sweep import sweeps
 
 _COUNTS = ("iterations", "nfev", "factorizations")
 _SIZES = ("residual_norm", "error", "relative_error", "e_interior", "e_total", "coverage")
 _LARGEST = 1e300
-_NAMES = [*Settings.declared(), *sweeps.Variation.declared()]
+_NAMES = [*CompareSettings.declared(), *sweeps.Variation.declared()]
 
 
 def register(app: Dash) -> None:
@@ -147,7 +149,7 @@ def everything(shown: dict[str, list[Figure]], taken: Any) -> exports.Bundle:
 def _read(carried: Request) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str]]:
     """The plan, its rows so far, and complaints about the settings."""
     values = section(carried, "values")
-    settings, complaints = Settings.lenient(values)
+    settings, complaints = CompareSettings.lenient(values)
     asked = sweeps.Variation(**values)
     plan = sweeps.plan_sweep(settings, asked.vary, asked.values, asked.seeds)
     plan.check_size()

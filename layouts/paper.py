@@ -8,16 +8,16 @@ import pandas as pd
 from dash import dcc, html
 
 from layouts import ids
-from layouts.board import Board
-from layouts.controls import Form, button
-from layouts.glossary import heading
-from layouts.parts import board_slot, gate, message_slot, page, progress, scrolling, status, visit
-from rtr.figures.base import Figure
+from layouts.shared.board import Board
+from layouts.shared.controls import Form, button
+from layouts.shared.glossary import heading
+from layouts.shared.parts import board_slot, gate, message_slot, page, progress, scrolling, status, visit
 from rtr.figures.paper import PLATES
-from rtr.problems.paper import paper_problem
-from rtr.studies import tables
-from rtr.studies.claims import HOLDS
-from rtr.studies.settings import Settings
+from rtr.figures.shared.base import Figure
+from rtr.problems.paper.problems import paper_problem
+from rtr.studies.compare.settings import CompareSettings
+from rtr.studies.paper import tables
+from rtr.studies.paper.claims import HOLDS
 
 CLAIMS, TABLES = "paper-claims", "paper-tables"
 _HEADS = ["iterations", "residual_norm", "nfev", "cf", "e_interior", "e_total", "e_interior", "e_total"]
@@ -34,7 +34,7 @@ def paper_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
         html.Cite(_TITLE),
         ". Every number and curve here is computed now, except those marked as the paper's.",
     ]
-    seed = Form(values, Settings, prefix="paper-").control("seed")
+    seed = Form(values, CompareSettings, prefix="paper-").control("seed")
     controls = [seed, button("New noise", ids.PAPER_NOISE), progress(ids.PAPER, "Compute")]
     downloads = [button("Download CSV", ids.PAPER_CSV), button("Download LaTeX", ids.PAPER_LATEX)]
     claims = [

@@ -6,10 +6,10 @@ import pandas as pd
 from dash import dcc, html
 
 from layouts import ids
-from layouts.parts import board_slot, message_slot, page, progress
-from layouts.sidebar import settings_form, sidebar
+from layouts.frame.sidebar import settings_form, sidebar
+from layouts.shared.parts import board_slot, message_slot, page, progress
 from rtr.methods import METHODS
-from rtr.studies.sweeps import Plan, Variation
+from rtr.studies.sweep.sweeps import Plan, Variation
 from rtr.studies.words import listed
 
 

@@ -3,25 +3,25 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rtr.core.noise import add_noise
-from rtr.problems.making import make_problem
-from rtr.problems.paper import paper_problem
+from rtr.problems.making.make import make_problem
+from rtr.problems.noise import add_noise
+from rtr.problems.paper.problems import paper_problem
 from rtr.problems.problem import Problem
 from rtr.result import Result, Status
 from rtr.solver import solve
-from rtr.solver.jacobian_check import check_jacobian
+from rtr.solver.jacobian_check.check import check_jacobian
 
 if TYPE_CHECKING:
-    from rtr.cli.exploring import explore
     from rtr.inversion import invert
     from rtr.models.basin import basin_model
-    from rtr.models.kernel import kernel_model
+    from rtr.models.typed.kernel import kernel_model
     from rtr.problems.synthetic import kernel_problem
     from rtr.reading import read_tables
-    from rtr.studies.claims import paper_claims
-    from rtr.studies.comparison import compare
-    from rtr.studies.sweeps import fitted_rates, summarize, sweep
-    from rtr.studies.tables import paper_tables
+    from rtr.serving.explore import explore
+    from rtr.studies.compare.comparison import compare
+    from rtr.studies.paper.claims import paper_claims
+    from rtr.studies.paper.tables import paper_tables
+    from rtr.studies.sweep.sweeps import fitted_rates, summarize, sweep
 
 __version__ = "1.0.0"
 __all__ = [
@@ -50,17 +50,17 @@ __all__ = [
 # Loaded on first use, so that `import rtr` stays quick and does not bring in pandas.
 _LAZY = {
     "basin_model": "models.basin",
-    "compare": "studies.comparison",
-    "explore": "cli.exploring",
-    "fitted_rates": "studies.sweeps",
+    "compare": "studies.compare.comparison",
+    "explore": "serving.explore",
+    "fitted_rates": "studies.sweep.sweeps",
     "invert": "inversion",
-    "kernel_model": "models.kernel",
+    "kernel_model": "models.typed.kernel",
     "kernel_problem": "problems.synthetic",
-    "paper_claims": "studies.claims",
-    "paper_tables": "studies.tables",
+    "paper_claims": "studies.paper.claims",
+    "paper_tables": "studies.paper.tables",
     "read_tables": "reading",
-    "summarize": "studies.sweeps",
-    "sweep": "studies.sweeps",
+    "summarize": "studies.sweep.sweeps",
+    "sweep": "studies.sweep.sweeps",
 }
 
 

@@ -50,7 +50,8 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["solver.entry", "problems.synthetic", "inversion.run", "reading.files", "studies.comparison"]
+    "name",
+    ["solver.entry", "problems.synthetic", "inversion.run", "reading.files", "studies.compare.comparison"],
 )
 def test_the_docstrings_examples_hold(name):
     outcome = doctest.testmod(import_module(f"rtr.{name}"))

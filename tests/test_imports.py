@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[1]
 #: Each part of the package may use only those after it.
 LAYERS = [
     "cli",
+    "serving",
     "figures",
     "studies",
     "inversion",
@@ -21,13 +22,18 @@ LAYERS = [
     "reading",
     "solver",
     "methods",
+    "stopping",
+    "subproblem",
+    "objective",
+    "space",
     "core",
 ]
 DASHBOARD = ["app", "callbacks", "layouts", "dash", "flask", "benchmarks"]
-SOLVING = ["rtr.solver", "rtr.solve", "rtr.studies.runs", "rtr.inversion.run_setup"]
+STARTING = ["rtr.cli", "rtr.serving"]
+SOLVING = ["rtr.solver", "rtr.solve", "rtr.studies.compare.runs", "rtr.inversion.run_setup"]
 FORBIDDEN = {
-    "callbacks/**/*.py": ["app", "benchmarks"],
-    "layouts/**/*.py": ["app", "callbacks", "benchmarks", *SOLVING],
+    "callbacks/**/*.py": ["app", "benchmarks", *STARTING],
+    "layouts/**/*.py": ["app", "callbacks", "benchmarks", *STARTING, *SOLVING],
     "rtr/**/*.py": DASHBOARD,
     # So, among other things, no solver can know which problem it is solving.
     **{

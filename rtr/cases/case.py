@@ -8,10 +8,10 @@ import numpy as np
 
 from rtr.cases.watching import watched
 from rtr.core.arrays import Array, Forward, Jacobian
-from rtr.core.data import Data
-from rtr.core.functions import Functions
-from rtr.core.objective import Objective
 from rtr.methods import METHODS
+from rtr.objective.data import NoisyData
+from rtr.objective.functions import Functions
+from rtr.objective.residual import Objective
 from rtr.result import Result
 from rtr.solver import solve
 
@@ -80,7 +80,7 @@ class Case:
 
     def objective(self) -> Objective:
         """The residual as the solver sees it: flat, real and weighted."""
-        data = Data(self.y, self.sigma)
+        data = NoisyData(self.y, self.sigma)
         functions = Functions(
             watched(self.forward), self.jacobian, self.x0.shape, data.shape, data.is_complex
         )

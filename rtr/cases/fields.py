@@ -23,7 +23,7 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from rtr import limits
-from rtr.reading.numerals import is_ambiguous, to_floats
+from rtr.reading.cells.numerals import is_ambiguous, to_floats
 
 #: Labels by value. A function, where a user's file can add to them.
 Options = Mapping[str, str] | Callable[[], Mapping[str, str]]

@@ -5,11 +5,11 @@ import re
 
 from rtr.methods import METHODS
 from rtr.problems.own.loading import UsersFile, load
-from rtr.studies.settings import DEFAULTS, TYPED, Settings, problem_titles
-from rtr.studies.sweep_values import has_fixed_size
+from rtr.studies.compare.settings import DEFAULTS, TYPED, CompareSettings, problem_titles
+from rtr.studies.sweep.values import has_fixed_size
 
 #: A setting that is declared with a `help` is a flag.
-_HELP = {name: one.words.help for name, one in Settings.declared().items() if one.words.help}
+_HELP = {name: one.words.help for name, one in CompareSettings.declared().items() if one.words.help}
 
 
 def add_settings(parser: argparse.ArgumentParser, methods: str) -> None:
@@ -44,7 +44,7 @@ def problem_from(argument: str) -> tuple[str, UsersFile | None]:
     return keys.get(name, name), file
 
 
-def settings_from(args: argparse.Namespace, problem: str) -> Settings:
+def settings_from(args: argparse.Namespace, problem: str) -> CompareSettings:
     values = {name: getattr(args, name) for name in ("methods", *_HELP)}
     values["a"], values["b"] = args.domain or (None, None)
     values["t_from"], values["t_to"] = args.t_range or (None, None)
@@ -52,7 +52,7 @@ def settings_from(args: argparse.Namespace, problem: str) -> Settings:
         raise ValueError(f"a kernel, truth, x0 or range needs the problem '{TYPED}', not {args.problem}")
     if args.delta == "auto":
         raise ValueError("--delta is the size of the noise to add; use --noise auto to estimate it")
-    settings = Settings(problem, **values)
+    settings = CompareSettings(problem, **values)
     if args.n and has_fixed_size(settings):
         raise ValueError(f"--n does not apply to {args.problem}, whose size is fixed")
     return settings

@@ -5,10 +5,10 @@ import os
 
 from rtr import limits
 from rtr.cases.fields import whole
-from rtr.cli import server
 from rtr.cli.options import problem_from
 from rtr.core import checks
 from rtr.problems.own.offering import put_first
+from rtr.serving import server
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

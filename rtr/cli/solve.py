@@ -9,8 +9,8 @@ from typing import Any
 
 from rtr.cases.run import Run
 from rtr.cli.options import add_settings, problem_from, settings_from
-from rtr.studies.runs import run_methods
-from rtr.studies.settings import Settings
+from rtr.studies.compare.runs import run_methods
+from rtr.studies.compare.settings import CompareSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     return 0 if all(one.result.converged for one in runs) else 1
 
 
-def _record(settings: Settings, one: Run) -> dict[str, Any]:
+def _record(settings: CompareSettings, one: Run) -> dict[str, Any]:
     result, grid = one.result, one.case.grid
     return {
         "problem": settings.problem_name,

@@ -12,11 +12,11 @@ from threadpoolctl import threadpool_limits
 from rtr.cases.fields import whole
 from rtr.cli.options import add_settings, problem_from, settings_from
 from rtr.cli.progress import progress_bar
-from rtr.cli.workers import cluster, processes
 from rtr.methods import METHODS, PAPER_METHODS
-from rtr.studies import sweeps
-from rtr.studies.case import problem_of
+from rtr.studies.compare.case import problem_of
 from rtr.studies.export import csv_text
+from rtr.studies.sweep import sweeps
+from rtr.studies.sweep.executors import cluster, processes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

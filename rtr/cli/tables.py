@@ -5,9 +5,9 @@ import argparse
 import pandas as pd
 
 from rtr.cli.progress import progress_bar
-from rtr.studies import tables
 from rtr.studies.export import csv_text
-from rtr.studies.printed import PRINTED
+from rtr.studies.paper import tables
+from rtr.studies.paper.printed import PRINTED
 
 _HEADS = ["it", "‖r‖", "nf", "cf", "e_I", "e_T", "RLM e_I", "RLM e_T"]
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.figures import base, fits, theme
-from rtr.figures.base import About, Figure, Trace
-from rtr.figures.compare import s_axis
-from rtr.figures.describe import facts
+from rtr.figures.compare.panels import s_axis
+from rtr.figures.shared import base, fits, theme
+from rtr.figures.shared.base import About, Figure, Trace
+from rtr.figures.shared.captions import facts
 from rtr.inversion import Inversion
 from rtr.methods import METHODS
 from rtr.studies.words import listed, lowered

@@ -7,14 +7,16 @@ import plotly.graph_objects as go
 
 from rtr.cases.case import Case
 from rtr.cases.run import Run
-from rtr.figures import compare, images, sheets
-from rtr.figures.base import About, Figure
+from rtr.figures.compare import images
+from rtr.figures.compare import panels as compare
+from rtr.figures.compare.scene import Scene
 from rtr.figures.data import about_inversions, inversion_panels
-from rtr.figures.describe import about_case
-from rtr.figures.scene import Scene
+from rtr.figures.shared import sheets
+from rtr.figures.shared.base import About, Figure
+from rtr.figures.shared.captions import about_case
 from rtr.inversion import Inversion
 from rtr.result import Result
-from rtr.studies.settings import View
+from rtr.studies.compare.settings import View
 
 
 def comparison_figure(runs: list[Run], view: View) -> go.Figure:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.cases.run import Run
-from rtr.figures import base, compare, theme
-from rtr.figures.base import About, Figure
-from rtr.figures.describe import about_case, about_runs
-from rtr.figures.scene import Scene
-from rtr.studies.experiments import Experiments
+from rtr.figures.compare import panels as compare
+from rtr.figures.compare.scene import Scene
+from rtr.figures.shared import base, theme
+from rtr.figures.shared.base import About, Figure
+from rtr.figures.shared.captions import about_case, about_runs
+from rtr.studies.paper.experiments import Experiments
 
 
 class Plate(NamedTuple):

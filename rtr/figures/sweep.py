@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rtr.cases.case import Case
-from rtr.figures import base, theme
-from rtr.figures.base import About, Figure, Trace
-from rtr.figures.describe import about_case
+from rtr.figures.shared import base, theme
+from rtr.figures.shared.base import About, Figure, Trace
+from rtr.figures.shared.captions import about_case
 from rtr.methods import METHODS
-from rtr.studies.case import problem_of
-from rtr.studies.sweeps import STATISTICS, SYMBOLS, Plan
+from rtr.studies.compare.case import problem_of
+from rtr.studies.sweep.sweeps import STATISTICS, SYMBOLS, Plan
 from rtr.studies.words import short
 
 _TITLES = {

@@ -20,13 +20,13 @@ the `equation` as fitted and `log_t`. An `Inversion` has `summary`, `parameters`
 `outliers` for `setup.leaving_out`. `resample` and `band_from` make a noise band one solve at a time.
 """
 
-from rtr.inversion.band import Band, band_from
-from rtr.inversion.examples import EXAMPLES
-from rtr.inversion.loading import Loaded, is_setup, load_data
-from rtr.inversion.outcome import Inversion
+from rtr.inversion.intervals.band import Band, band_from
+from rtr.inversion.result import Inversion
 from rtr.inversion.run import invert, resample, run_setup
-from rtr.inversion.settings import ModelChoice, ReadingChoice, Settings
-from rtr.inversion.setup import Setup
+from rtr.inversion.setups.examples import EXAMPLES
+from rtr.inversion.setups.loading import Loaded, is_setup, load_data
+from rtr.inversion.setups.settings import ModelChoice, ReadingChoice, Settings
+from rtr.inversion.setups.setup import Setup
 from rtr.models.registry import KINDS
 
 __all__ = [

@@ -7,14 +7,14 @@ from functools import cache, partial
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
-from rtr.inversion.estimates import estimate
-from rtr.inversion.measured import MeasuredCase
-from rtr.inversion.outcome import Inversion
+from rtr.inversion.case.measured import MeasuredCase
+from rtr.inversion.intervals.estimates import estimate
+from rtr.inversion.result import Inversion
 from rtr.inversion.verdict import Evidence, judge
-from rtr.models.kernel import KernelModel
-from rtr.models.model import cell_edges
-from rtr.models.report import solution_of
-from rtr.models.response import Responding
+from rtr.models.base.model import cell_edges
+from rtr.models.base.report import solution_of
+from rtr.models.base.response import Responding
+from rtr.models.typed.kernel import KernelModel
 from rtr.result import Result
 
 #: Below this share of the greatest sensitivity, the data say little about x, unless they are so precise

@@ -8,12 +8,12 @@ from typing import Any
 
 from rtr.core import checks
 from rtr.inversion.appraisal import appraise
-from rtr.inversion.measured import MeasuredCase, make_case
-from rtr.inversion.outcome import Inversion
-from rtr.inversion.points import checked_sigma, for_model, make_points
-from rtr.inversion.setup import Setup
-from rtr.models.model import Model
-from rtr.models.start import Start, check_finite
+from rtr.inversion.case.measured import MeasuredCase, make_case
+from rtr.inversion.case.points import checked_sigma, for_model, make_points
+from rtr.inversion.result import Inversion
+from rtr.inversion.setups.setup import Setup
+from rtr.models.base.model import Model
+from rtr.models.base.start import Start, check_finite
 from rtr.result import Result
 
 #: Of a method's time, the share that its solve may take. The rest is for the verdict and the intervals.

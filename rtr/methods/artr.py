@@ -2,10 +2,10 @@
 
 import math
 
-from rtr.core.level import tight_tau
-from rtr.core.subproblem.model import LinearModel, Step
-from rtr.core.subproblem.step import AT_BOUNDED_FLOOR
 from rtr.methods.base import Method, Parameters
+from rtr.stopping.level import tight_tau
+from rtr.subproblem.model import LinearModel, Step
+from rtr.subproblem.step import AT_BOUNDED_FLOOR
 
 #: q = 0.6 (δ/‖r‖)^0.45, and at least 0.2: long steps far from the noise, short ones near it.
 _Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.6, 0.45, 0.2

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from rtr.core.arrays import Array
-from rtr.core.objective import Objective
-from rtr.core.stopping import Target
-from rtr.core.subproblem.model import LinearModel, Step
+from rtr.objective.residual import Objective
 from rtr.result import Result
+from rtr.stopping.target import Target
+from rtr.subproblem.model import LinearModel, Step
 
 #: The paper's τ, and its threshold η for accepting a step.
 PAPER_TAU = 1.5

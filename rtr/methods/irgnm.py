@@ -1,7 +1,7 @@
 """Bakushinskii's iteratively regularized Gauss-Newton method."""
 
-from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
+from rtr.subproblem.model import LinearModel, Step
 
 _DECAY = 2 / 3
 

@@ -1,7 +1,7 @@
 """The nonlinear Landweber iteration."""
 
-from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
+from rtr.subproblem.model import LinearModel, Step
 
 
 class Landweber(Method):

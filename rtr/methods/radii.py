@@ -6,7 +6,7 @@ the problem, and replaced by lengths of the problem's own where they do not.
 
 from typing import NamedTuple
 
-from rtr.core.subproblem.model import LinearModel
+from rtr.subproblem.model import LinearModel
 
 #: A first radius of this size leaves room both ways before the paper's limits.
 _ORDINARY = (1e-3, 1e2)

@@ -2,8 +2,8 @@
 
 import math
 
-from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method
+from rtr.subproblem.model import LinearModel, Step
 
 
 class RegularizingLevenbergMarquardt(Method):

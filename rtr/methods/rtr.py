@@ -2,9 +2,9 @@
 
 import math
 
-from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
 from rtr.methods.radii import Limits, suits
+from rtr.subproblem.model import LinearModel, Step
 
 RADIUS_RULES = {"mu": "μ rule (section 5)", "algorithm": "Algorithm 3.1"}
 #: The paper's μ₀, γ and ν.

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.core.norms import Metric
-from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method, Parameters
 from rtr.methods.radii import Limits, suits
+from rtr.space.norms import Metric
+from rtr.subproblem.model import LinearModel, Step
 
 #: Where columns of J differ in size by this factor, no ball suits all the unknowns.
 _BADLY_SCALED = 1e4

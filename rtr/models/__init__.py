@@ -4,9 +4,9 @@ from rtr.models.abel import abel_model
 from rtr.models.basin import basin_model
 from rtr.models.decay import decay_model
 from rtr.models.impedance import impedance_model
-from rtr.models.kernel import kernel_model
 from rtr.models.recovery import recovery_model
 from rtr.models.scattering import light_scattering_model
+from rtr.models.typed.kernel import kernel_model
 
 __all__ = [
     "abel_model",

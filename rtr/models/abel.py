@@ -8,12 +8,12 @@ import numpy as np
 from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.limits import MAX_JACOBIAN_ENTRIES
-from rtr.models.model import DEFAULT_N, Interval, Model, interval, row_blocks
-from rtr.models.operators import Linear
-from rtr.models.points import Points
-from rtr.models.response import Scalar, make_response
-from rtr.models.scatter import running
-from rtr.models.units import labelled, unit_of
+from rtr.models.base.model import DEFAULT_N, Interval, Model, interval, row_blocks
+from rtr.models.base.operators import Linear
+from rtr.models.base.points import Points
+from rtr.models.base.response import Scalar, make_response
+from rtr.models.sampled.scatter import running
+from rtr.reading.units import labelled, unit_of
 
 EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
 #: A profile is symmetric about a point if its sides differ by less than this share of its variance.

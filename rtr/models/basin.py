@@ -11,10 +11,10 @@ from numbers import Real
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.models.model import Interval, Model, cell_edges, interval, row_blocks
-from rtr.models.points import Points
-from rtr.models.report import Quantity, Reporter, Solution
-from rtr.models.response import Scalar, make_response
+from rtr.models.base.model import Interval, Model, cell_edges, interval, row_blocks
+from rtr.models.base.points import Points
+from rtr.models.base.report import Quantity, Reporter, Solution
+from rtr.models.base.response import Scalar, make_response
 
 EQUATION = "g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds"
 GRAVITATIONAL_CONSTANT = 6.6743e-11  # m³/(kg s²)

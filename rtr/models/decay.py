@@ -7,16 +7,16 @@ from typing import Self
 import numpy as np
 
 from rtr.core.arrays import Array, Mask
-from rtr.models.distribution import Distribution, time_window
-from rtr.models.model import Interval, Model
-from rtr.models.peaks import PeakReporter
-from rtr.models.points import Points
-from rtr.models.report import Reporter
-from rtr.models.response import Scalar, make_response
-from rtr.models.rough import SIGNIFICANT
-from rtr.models.scatter import local_scatter
-from rtr.models.signals import from_peak, oriented, real_signal, spoilt_beginning
-from rtr.models.units import labelled, time_unit, unit_of
+from rtr.models.base.model import Interval, Model
+from rtr.models.base.points import Points
+from rtr.models.base.report import Reporter
+from rtr.models.base.response import Scalar, make_response
+from rtr.models.distribution.model import Distribution, time_window
+from rtr.models.distribution.nnls import SIGNIFICANT
+from rtr.models.distribution.peaks import PeakReporter
+from rtr.models.sampled.scatter import local_scatter
+from rtr.models.sampled.signals import from_peak, oriented, real_signal, spoilt_beginning
+from rtr.reading.units import labelled, time_unit, unit_of
 
 EQUATION = "y(t) = ∫ x(T) exp(−t/T) d log₁₀T"
 #: The slowest T that is looked for, in lengths of the record. Beside a baseline, and without one.

@@ -8,15 +8,15 @@ from typing import Self
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.models.distribution import Distribution
-from rtr.models.model import Interval, Model
-from rtr.models.open_arc import Intercept, intercept
-from rtr.models.peaks import PeakReporter, total
-from rtr.models.points import Points
-from rtr.models.report import Quantity, Reporter, Solution
-from rtr.models.response import Scalar, make_response
-from rtr.models.rough import SIGNIFICANT, Rough
-from rtr.models.units import unit_of
+from rtr.models.base.model import Interval, Model
+from rtr.models.base.points import Points
+from rtr.models.base.report import Quantity, Reporter, Solution
+from rtr.models.base.response import Scalar, make_response
+from rtr.models.distribution.model import Distribution
+from rtr.models.distribution.nnls import SIGNIFICANT, Rough
+from rtr.models.distribution.open_arc import Intercept, intercept
+from rtr.models.distribution.peaks import PeakReporter, total
+from rtr.reading.units import unit_of
 
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
 #: The angular frequency of one unit of t, by what its name holds.

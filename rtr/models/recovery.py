@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.models.base.model import Interval, Model
+from rtr.models.base.points import Points
+from rtr.models.base.report import Quantity, Reporter, Solution
+from rtr.models.base.response import Scalar, make_response
 from rtr.models.decay import Decay
-from rtr.models.distribution import time_window
-from rtr.models.model import Interval, Model
-from rtr.models.peaks import PeakReporter, total
-from rtr.models.points import Points
-from rtr.models.report import Quantity, Reporter, Solution
-from rtr.models.response import Scalar, make_response
-from rtr.models.rough import SIGNIFICANT
-from rtr.models.signals import oriented, real_signal
+from rtr.models.distribution.model import time_window
+from rtr.models.distribution.nnls import SIGNIFICANT
+from rtr.models.distribution.peaks import PeakReporter, total
+from rtr.models.sampled.signals import oriented, real_signal
 
 EQUATION = "y(t) = M − ∫ x(T) exp(−t/T) d log₁₀T, with ∫ x = (1 + efficiency)·M"
 #: A perfect inversion spans 2 M.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rtr.models import abel, basin, decay, impedance, picking, recovery, scattering
-from rtr.models.kernel import kernel_model
-from rtr.models.model import Interval, Model
+from rtr.models.base.model import Interval, Model
+from rtr.models.typed.kernel import kernel_model
 
 #: The domain's ends, the start and the bounds: settings of the solve, which no model's function takes.
 _ENDS, _OF_X = ("a", "b"), ("start", "lower", "upper")

@@ -8,15 +8,15 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
-from rtr.models.distribution import Distribution
-from rtr.models.model import Interval, Model
-from rtr.models.peaks import PeakReporter, log_mean
-from rtr.models.points import Points
-from rtr.models.report import Quantity, Reporter, Solution
-from rtr.models.response import Scalar, make_response
-from rtr.models.scatter import local_scatter, running
-from rtr.models.signals import spoilt_beginning
-from rtr.models.units import SECONDS, time_unit
+from rtr.models.base.model import Interval, Model
+from rtr.models.base.points import Points
+from rtr.models.base.report import Quantity, Reporter, Solution
+from rtr.models.base.response import Scalar, make_response
+from rtr.models.distribution.model import Distribution
+from rtr.models.distribution.peaks import PeakReporter, log_mean
+from rtr.models.sampled.scatter import local_scatter, running
+from rtr.models.sampled.signals import spoilt_beginning
+from rtr.reading.units import SECONDS, time_unit
 
 EQUATION = "g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with D = kT/(6πηR)"
 BOLTZMANN = 1.380649e-23  # J/K

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from rtr.problems.gallery import autoconvolution, deconvolution, gravity, groundwater, reaction
-from rtr.problems.paper import PROBLEMS, paper_problem
+from rtr.problems.paper.problems import PROBLEMS, paper_problem
 from rtr.problems.problem import Problem
 
 PAPER, GALLERY, OWN = "The paper's", "Gallery", "Yours"

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rtr.models.best_constant import best_constant
-from rtr.models.formula import Constants
-from rtr.models.kernel import kernel_model
-from rtr.models.model import DEFAULT_N, Interval, interval
-from rtr.models.start import Start, check_finite, check_start, sample
+from rtr.models.base.best_constant import best_constant
+from rtr.models.base.model import DEFAULT_N, Interval, interval
+from rtr.models.base.start import Start, check_finite, check_start, sample
+from rtr.models.typed.formula import Constants
+from rtr.models.typed.kernel import kernel_model
 from rtr.problems.problem import Problem
 
 

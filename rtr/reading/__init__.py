@@ -5,8 +5,8 @@ Bytes become rows of cells (`decoding`, `delimited`, `workbook`), rows are group
 in a note or an error.
 """
 
-from rtr.reading.columns import Columns, choose_columns
+from rtr.reading.columns.choice import Columns, choose_columns
 from rtr.reading.files import read_tables
-from rtr.reading.table import Table, choose_table
+from rtr.reading.tables.table import Table, choose_table
 
 __all__ = ["Columns", "Table", "choose_columns", "choose_table", "read_tables"]

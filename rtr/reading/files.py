@@ -4,15 +4,15 @@ import os
 from pathlib import Path
 
 from rtr.limits import MAX_FILE_BYTES
-from rtr.reading.assembly import assemble
-from rtr.reading.decoding import decode
-from rtr.reading.delimited import split_text
-from rtr.reading.numerals import is_meant_as_number, is_number
-from rtr.reading.rows import Row, Sheet, quote
-from rtr.reading.spans import find_spans
-from rtr.reading.summaries import mark_summaries
-from rtr.reading.table import Table
-from rtr.reading.workbook import ZIP_SIGNATURE, read_sheets
+from rtr.reading.cells.decoding import decode
+from rtr.reading.cells.delimited import split_text
+from rtr.reading.cells.numerals import is_meant_as_number, is_number
+from rtr.reading.cells.rows import Row, Sheet, quote
+from rtr.reading.cells.workbook import ZIP_SIGNATURE, read_sheets
+from rtr.reading.tables.assembly import assemble
+from rtr.reading.tables.spans import find_spans
+from rtr.reading.tables.summaries import mark_summaries
+from rtr.reading.tables.table import Table
 
 MAX_TABLES = 1000
 

@@ -9,21 +9,21 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian, Matrix
-from rtr.core.box import Box, checked_box
-from rtr.core.data import Data
-from rtr.core.functions import Functions, call, require_callable
-from rtr.core.grid import checked_grid, unit_axes
-from rtr.core.noise import MIN_POINTS
-from rtr.core.norms import DEFAULT_LENGTH_SCALE, make_metric
-from rtr.core.objective import Objective
-from rtr.core.stopping import Target
-from rtr.core.subproblem.linear import SUBPROBLEMS
 from rtr.methods import METHODS
 from rtr.methods.base import Parameters
 from rtr.methods.rtr import RADIUS_RULES
+from rtr.objective.data import NoisyData
+from rtr.objective.functions import Functions, call, require_callable
+from rtr.objective.residual import Objective
 from rtr.result import Progress, Result
 from rtr.solver.iteration import Controls
 from rtr.solver.run import Run
+from rtr.space.box import Box, checked_box
+from rtr.space.grid import checked_grid, unit_axes
+from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
+from rtr.stopping.estimate import MIN_POINTS
+from rtr.stopping.target import Target
+from rtr.subproblem.linear import SUBPROBLEMS
 
 
 def solve(
@@ -111,7 +111,7 @@ def solve(
     True
     """
     kind = METHODS[checks.choice("method", method, METHODS)]
-    data, x0 = Data(y, sigma), checks.finite_array("x0", x0)
+    data, x0 = NoisyData(y, sigma), checks.finite_array("x0", x0)
     functions = Functions(forward, jacobian, x0.shape, data.shape, data.is_complex)
     grid = None if grid is None else checked_grid(grid, x0.shape)
     box = None if bounds is None else _shaped_box(bounds, x0)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from types import TracebackType
 from typing import Any
 
-from rtr.core.functions import call
+from rtr.objective.functions import call
 from rtr.result import Result
 
 

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
-from rtr.core.noise import MIN_POINTS
-from rtr.core.norms import Metric
-from rtr.core.objective import Objective, Point
-from rtr.core.stopping import Target
-from rtr.core.subproblem.memory import Memory, OutOfTimeError
-from rtr.core.subproblem.model import LinearModel, Step
 from rtr.methods.base import Method
+from rtr.objective.residual import Objective, Point
 from rtr.result import Progress, Status, Trial
-from rtr.solver.trail import Iterate, Trail
+from rtr.space.norms import Metric
+from rtr.stopping.estimate import MIN_POINTS
+from rtr.stopping.take_back import Iterate, Trail
+from rtr.stopping.target import Target
+from rtr.subproblem.memory import Memory, OutOfTimeError
+from rtr.subproblem.model import LinearModel, Step
 
 #: Each rejection at least halves the step, so this many leave nothing of it.
 _MAX_TRIALS = 100

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from rtr.core.grid import Grid
-from rtr.core.objective import Objective, Point
-from rtr.core.subproblem.model import Step
 from rtr.methods.base import Method
+from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status, Trial
-from rtr.solver.diagnosis import diagnose
 from rtr.solver.failures import InternalError, attach, passes_for_bad_input
 from rtr.solver.iteration import Controls, Iteration
+from rtr.solver.jacobian_check.diagnosis import diagnose
+from rtr.space.grid import Grid
+from rtr.subproblem.model import Step
 
 #: A run that meets this many points without a Jacobian is heading for a region that has none.
 _MOST_SETBACKS = 30

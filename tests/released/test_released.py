@@ -16,13 +16,13 @@ import numpy as np
 import pytest
 
 from app import server
-from callbacks.comparison import Asked
-from layouts.sidebar import link_defaults
+from callbacks.compare.request import Asked
+from layouts.frame.sidebar import link_defaults
 from rtr.cli import main
 from rtr.inversion import EXAMPLES, KINDS, Setup, run_setup
 from rtr.methods import METHODS
 from rtr.problems.catalogue import CATALOGUE
-from rtr.studies.sweeps import Variation
+from rtr.studies.sweep.sweeps import Variation
 
 HERE = Path(__file__).parent
 

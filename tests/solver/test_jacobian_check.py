@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import rtr
-from rtr.solver import jacobian_check
-from rtr.solver.jacobian_check import check_jacobian
+from rtr.solver.jacobian_check import check as jacobian_check
+from rtr.solver.jacobian_check.check import check_jacobian
 
 KINDS = [np.asarray, sparse.csr_array, aslinearoperator]
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import rtr
-from rtr.studies.outcome import outcome
-from rtr.studies.runs import run_methods
-from rtr.studies.settings import Settings
+from rtr.studies.compare.outcome import outcome
+from rtr.studies.compare.runs import run_methods
+from rtr.studies.compare.settings import CompareSettings
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ from rtr.studies.settings import Settings
     ],
 )
 def test_the_sentence_says_what_happened(settings, said, not_said):
-    sentence = outcome(run_methods(Settings(**settings)))
+    sentence = outcome(run_methods(CompareSettings(**settings)))
     assert said in sentence
     assert not_said not in sentence
 
@@ -34,9 +34,9 @@ def test_a_domain_that_cannot_explain_the_data_is_not_called_a_fit(domain, doubt
 
 
 def test_a_run_that_fitted_the_noise_or_is_far_off_gets_no_tick():
-    assert [run.outcome for run in run_methods(Settings())] == [
+    assert [run.outcome for run in run_methods(CompareSettings())] == [
         ("Reached the noise level", True),
         ("Reached the noise level", True),
         ("Fitted the noise", False),
     ]
-    assert run_methods(Settings("P1", start=3))[0].outcome == ("Far off at the ends", False)
+    assert run_methods(CompareSettings("P1", start=3))[0].outcome == ("Far off at the ends", False)

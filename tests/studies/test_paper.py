@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rtr
-from rtr.studies import tables
-from rtr.studies.printed import PRINTED
+from rtr.studies.paper import tables
+from rtr.studies.paper.printed import PRINTED
 
 
 def test_rtr_stops_in_all_32_cases_and_matches_the_printed_tables_in_30():

@@ -3,14 +3,14 @@ import pytest
 
 import rtr
 from rtr.methods import METHODS
-from rtr.studies.cache import ResultCache
-from rtr.studies.case import make_case
-from rtr.studies.runs import each_run, run_methods
-from rtr.studies.settings import Settings
+from rtr.studies.compare.cache import ResultCache
+from rtr.studies.compare.case import make_case
+from rtr.studies.compare.runs import each_run, run_methods
+from rtr.studies.compare.settings import CompareSettings
 
 
 def test_only_the_methods_that_read_a_changed_setting_are_solved_again():
-    settings = Settings(methods=tuple(METHODS), seed=41)
+    settings = CompareSettings(methods=tuple(METHODS), seed=41)
     before = run_methods(settings)
 
     def solved_again(**changes):
@@ -37,7 +37,7 @@ def test_the_cache_forgets_the_least_recently_used():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_running_past_the_stop_extends_the_same_path(method):
-    (run,) = run_methods(Settings(methods=method), past=True)
+    (run,) = run_methods(CompareSettings(methods=method), past=True)
     stop = run.result.iterations
     assert len(run.iterates) == len(run.path.residual_norms) == len(run.steps) + 1 > stop + 1
     np.testing.assert_allclose(run.iterates[: stop + 1], run.result.iterates, atol=1e-9)
@@ -46,25 +46,25 @@ def test_running_past_the_stop_extends_the_same_path(method):
 @pytest.mark.parametrize("noise", ["delta", "sigma"])
 def test_standard_tr_keeps_its_path_past_the_stop_on_a_badly_scaled_problem(noise):
     decay = {"kernel": "exp(x - t/10^s)", "truth": "-(s-1)^2", "a": -1, "b": 4, "t_from": 1, "t_to": 100}
-    (run,) = run_methods(Settings("typed", methods="tr", noise=noise, **decay), past=True)
+    (run,) = run_methods(CompareSettings("typed", methods="tr", noise=noise, **decay), past=True)
     assert run.overran
     np.testing.assert_allclose(run.iterates[: run.result.iterations + 1], run.result.iterates, atol=1e-9)
 
 
 def test_a_run_out_of_time_shows_what_it_has_and_is_not_kept():
-    settings = Settings(methods="rtr", seed=43)
+    settings = CompareSettings(methods="rtr", seed=43)
     (hurried,) = each_run(settings, seconds=0)
     assert hurried.result.status is rtr.Status.MAX_TIME
     assert run_methods(settings)[0].result.converged
 
 
 def test_uneven_noise_has_length_delta_and_a_sigma_that_describes_it():
-    case = make_case(Settings(noise="sigma"))
+    case = make_case(CompareSettings(noise="sigma"))
     noise = case.y - case.exact_y
     assert np.linalg.norm(noise) == pytest.approx(1e-2)
     assert np.linalg.norm(noise / case.sigma) == pytest.approx(8)
 
 
 def test_settings_come_back_from_their_text():
-    settings = Settings("typed", methods="tr,rtr", q=1 / 3, exact=True, lower=-1e-7, constants="")
-    assert Settings(**settings.as_text()) == settings
+    settings = CompareSettings("typed", methods="tr,rtr", q=1 / 3, exact=True, lower=-1e-7, constants="")
+    assert CompareSettings(**settings.as_text()) == settings

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.core.series import rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import Residuals
-from rtr.inversion.verdict.series import rms
-from rtr.models.points import Indices
+from rtr.models.base.points import Indices
 
 #: x piles up if, within this share of the domain, it rises toward the edge by the next factor.
 _EDGE_ZONE, _RISE, _RISE_BESIDE_MISFIT = 0.15, 2.0, 1.2

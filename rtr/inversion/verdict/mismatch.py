@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.core.series import correlation, rms, typical
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import MATERIAL, Residuals
-from rtr.inversion.verdict.series import correlation, rms, typical
 
 #: A fit has found a signal if it takes this many variances more off the sum of squares than the mean does,
 #: beyond one for each direction that it may have fitted to noise.

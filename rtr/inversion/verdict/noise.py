@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.special import fdtrc
 
+from rtr.core.series import is_noisier, rms, typical
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import LEAST_POINTS, MATERIAL, MISFIT, Residuals
-from rtr.inversion.verdict.series import is_noisier, rms, typical
-from rtr.models.scatter import running
+from rtr.models.sampled.scatter import running
 
 #: Noise grows with y if it is this many times larger at the largest values, with so small a chance of luck.
 _GROWTH, _CHANCE = 2.0, 5e-4

@@ -9,21 +9,11 @@ import numpy as np
 from scipy.ndimage import binary_opening, find_objects, label
 
 from rtr.core.arrays import Array, Mask
+from rtr.core.series import CUBIC, LEVEL, PARABOLA, even_axis, is_noisier, resolution, rms, surprise, typical
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.series import (
-    CUBIC,
-    LEVEL,
-    PARABOLA,
-    even_axis,
-    is_noisier,
-    resolution,
-    rms,
-    surprise,
-    typical,
-)
-from rtr.inversion.verdict.spikes import LEAST_KEPT, Outliers, Series, search
 from rtr.inversion.verdict.stops import has_arrived, was_under_way
-from rtr.reading.rows import name_lines
+from rtr.models.sampled.spikes import LEAST_KEPT, Outliers, Series, search
+from rtr.reading.cells.rows import name_lines
 
 #: No reading is taken to be more exact than this share of the data's range, unless σ says so.
 _FINEST = 1e-5

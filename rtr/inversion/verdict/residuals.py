@@ -7,8 +7,8 @@ import numpy as np
 from scipy.fft import dct
 
 from rtr.core.arrays import Array, Mask
+from rtr.core.series import CUBIC, correlation, even_axis, resolution, rms, surprise, typical
 from rtr.inversion.verdict.evidence import Evidence
-from rtr.inversion.verdict.series import CUBIC, correlation, even_axis, resolution, rms, surprise, typical
 
 #: Fewer values than this show nothing about the nature of their noise.
 LEAST_POINTS = 16

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rtr.core.series import rms, zigzag
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import MISFIT, Residuals
-from rtr.inversion.verdict.series import rms, zigzag
 from rtr.methods import METHODS
 from rtr.result import Result, Status
 

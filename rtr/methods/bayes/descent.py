@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.core.objective import Point
 from rtr.methods.bayes.gaussian import Posterior, Prior, left_spectrum
 from rtr.methods.bayes.nodes import Linear, Nodes
+from rtr.objective.residual import Point
 
 _STEPS = 8
 #: How far a step may go, in heights of the first solution, from no damping to the strongest.

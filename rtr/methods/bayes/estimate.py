@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.core.objective import Point
 from rtr.methods.bayes.average import Average, average
 from rtr.methods.bayes.descent import Mode, nearest_fit, refit
-from rtr.methods.bayes.features import Features
 from rtr.methods.bayes.nodes import Nodes, NotFiniteError
 from rtr.methods.bayes.passes import Fit, evidence_of, fit_family, fit_jumps
-from rtr.methods.bayes.resting import Resting, find_floor
-from rtr.methods.bayes.shapes import jumps, peaks
-from rtr.methods.bayes.smooth import Smooth
+from rtr.methods.bayes.priors.features import Features
+from rtr.methods.bayes.priors.nonnegative import Resting, find_floor
+from rtr.methods.bayes.priors.shapes import jumps, peaks
+from rtr.methods.bayes.priors.smooth import Smooth
+from rtr.objective.residual import Point
 
 #: The prior odds against the smooth family.
 _ODDS_OF_JUMPS, _ODDS_OF_PEAKS = 0.6, 1 / 3

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg.lapack import dgeqrf, dpotrf, dtrtrs
 
 from rtr.core.arrays import Array
-from rtr.core.box import Box
 from rtr.methods.bayes.nodes import Linear
+from rtr.space.box import Box
 
 #: Up to this ‖B‖², rounding in BᵀB is negligible beside the identity.
 _SAFE_TO_SQUARE = 1e11

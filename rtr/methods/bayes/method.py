@@ -15,11 +15,11 @@ from dataclasses import replace
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.core.objective import Objective
 from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.bayes.average import DRAWS
 from rtr.methods.bayes.estimate import estimate
 from rtr.methods.bayes.nodes import MOST_NODES, Nodes, OutOfTimeError
+from rtr.objective.residual import Objective
 from rtr.result import Result, Status
 
 #: With fewer values along an axis, x is not a sampled function.

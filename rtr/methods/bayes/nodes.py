@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.linalg import qr, qr_multiply
 
 from rtr.core.arrays import Array, norm2
-from rtr.core.box import Box
-from rtr.core.objective import Objective, Point
+from rtr.objective.residual import Objective, Point
+from rtr.space.box import Box
 
 Integers = NDArray[np.int64]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.models.points import Points
+from rtr.models.base.points import Points
 from rtr.reading import Table
 
 REAL = r"real|^re(\b|_|z)|z_?re|[\s_]re(\b|_)|^z\s?['′’](?!['′’])|^z_?1\b|^zr(\b|_)|^z_?prime"

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from rtr.models.base.points import Points
 from rtr.models.picking.columns import (
     IMAGINARY,
     LEAST_ROWS,
@@ -17,8 +18,7 @@ from rtr.models.picking.columns import (
     points_of,
     varying,
 )
-from rtr.models.points import Points
-from rtr.models.signals import real_signal
+from rtr.models.sampled.signals import real_signal
 from rtr.reading import Table, choose_columns
 
 _TIME = r"time|^t\d?(\b|_)|tau|^τ|delay|lag|zeit|^vd|^t[ie]\b"

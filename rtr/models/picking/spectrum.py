@@ -20,7 +20,7 @@ from rtr.models.picking.columns import (
     points_of,
     varying,
 )
-from rtr.models.signals import from_polar
+from rtr.models.sampled.signals import from_polar
 from rtr.reading import Table
 
 _FREQUENCY = r"freq|fréq|^f(\b|_)|hz\b|omega|^ω|rad/s"

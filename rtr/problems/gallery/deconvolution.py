@@ -3,9 +3,9 @@
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.core.norms import trapezoid_weights
-from rtr.problems.making import make_problem
+from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
+from rtr.space.norms import trapezoid_weights
 
 
 def blur(m: int, n: int) -> Array:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.problems.making import make_problem
+from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
 
 #: In km: the side of the square, the height of the survey, and its stations along each axis.

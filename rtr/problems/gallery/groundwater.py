@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from rtr.core.arrays import Array
-from rtr.problems.making import make_problem
+from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
 
 _WELLS, _SENSORS = np.array([0.25, 0.5, 0.75]), np.arange(1, 9) / 9

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import toeplitz
 
 from rtr.core.arrays import Array
-from rtr.problems.making import make_problem
+from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.catalogue import CATALOGUE, OWN, Entry
-from rtr.problems.making import UNNAMED
+from rtr.problems.making.make import UNNAMED
 from rtr.problems.own.blame import USERS_FILES
 from rtr.problems.problem import Problem
 

@@ -1,0 +1,172 @@
+"""From measurements and a model to a `Case`."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from rtr.cases.case import Case, Labels
+from rtr.core import checks
+from rtr.core.arrays import Array
+from rtr.inversion.case.support import solve_within
+from rtr.methods import METHODS
+from rtr.models.base.best_constant import best_constant
+from rtr.models.base.model import MIN_N, Model
+from rtr.models.base.operators import Operator
+from rtr.models.base.points import Points
+from rtr.models.base.response import Responding
+from rtr.models.base.start import Start, check_start, sample
+from rtr.problems.noise import add_noise
+from rtr.result import Result
+from rtr.space.box import Box
+from rtr.stopping.estimate import MIN_POINTS
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MeasuredCase(Case):
+    """A case that remembers its `model` and `data`, each as adapted to the other."""
+
+    grid: Array
+    model: Model
+    data: Points
+    operator: Operator = field(repr=False)
+    box: Box = field(repr=False)
+    #: For the adaptive methods only: the others' q and τ belong together.
+    adaptive_tau: float | None
+
+    def solve(self, method: str, **overrides: Any) -> Result:
+        if self.adaptive_tau and method in METHODS and METHODS[method].adaptive:
+            overrides = {"tau": self.options.get("tau") or self.adaptive_tau} | overrides
+        inside = self.model.supports(self.grid)
+        is_shaped = "x0" in overrides or not isinstance(self.options.get("norm", ""), str)
+        if inside.all() or is_shaped:
+            return super().solve(method, **overrides)
+        return solve_within(self, inside, method, **overrides)
+
+    def resample(self, method: str, fit: Array, sigma: Any, seed: int, max_time: float | None) -> Result:
+        """Solve as before, for the data `fit` plus fresh noise of size `sigma`.
+
+        The noise has exactly the expected length. With few points a free draw often exceeds the level at
+        which the solve stops, and that solve would fit the noise.
+        """
+        y = fit + sigma * add_noise(np.zeros(fit.size), math.sqrt(fit.size), checks.count("seed", seed, 0))
+        operator = self.operator
+        if isinstance(operator, Responding):
+            operator = Responding(operator.integral, operator.response, self.data.t, y, self.data.weights)
+        told = None if self.sigma is None else np.broadcast_to(sigma, y.shape)
+        again = replace(self, y=y, sigma=told, forward=operator.forward, jacobian=operator.jacobian)
+        return again.solve(method, keep_iterates=False, max_time=max_time)
+
+
+def make_case(
+    points: Points, model: Model, n: int | None, bounds: Any, start: Start, name: str = "", **options: Any
+) -> MeasuredCase:
+    """`options` are further keywords of `solve`, where None stands for the default."""
+    with np.errstate(all="ignore"):
+        model, points = model.adapt(points)
+    if len(points.y) != max(len(model.parts), 1):
+        given, wanted = ("one", "two") if model.parts else ("two", "one")
+        raise ValueError(f"The model explains {wanted} of the data's columns, but was given {given}.")
+    t, y = points.t, points.y.ravel()
+    grid = model.grid(t, model.default_n(points) if n is None else n)
+    box = _box(bounds, model, grid)
+    if start is None:
+        widest = float(box.lower.min()), float(box.upper.max())
+        constant = best_constant(model, t, points.y, grid, widest, 1 / points.weights)
+        x0 = box.clip(np.full(len(grid), model.start_from(constant)))
+    else:
+        x0 = _within(box, sample(start, model, grid, "Start"), grid)
+    operator = model.operator(t, grid, y, points.weights)
+    check_start(model, operator, t, grid, x0)
+    if points.sigma is None and len(y) < MIN_POINTS:
+        raise ValueError(
+            f"There are too few points to estimate the noise: {len(y)}, where it takes {MIN_POINTS}. "
+            "Give sigma (σ), the standard deviation of the measurements."
+        )
+    aim = model.aim(points, grid)
+    is_bounded = np.isfinite(box.lower).any() or np.isfinite(box.upper).any()
+    given_options = {key: value for key, value in options.items() if value is not None}
+    return MeasuredCase(
+        name=name or "Your data",
+        equation=model.equation,
+        forward=operator.forward,
+        jacobian=operator.jacobian,
+        grid=grid,
+        points=np.tile(t, len(points.y)),
+        y=y,
+        x0=x0,
+        delta="auto" if points.sigma is None else None,
+        sigma=None if points.sigma is None else points.sigma.ravel() * (aim.scale if aim else 1.0),
+        bounds=(box.lower, box.upper) if is_bounded else None,
+        options={"length_scale": model.length_scale()} | given_options,
+        labels=_labels(model, points),
+        facts=_facts(points, grid),
+        model=model,
+        data=points,
+        operator=operator,
+        box=box,
+        adaptive_tau=aim.tau if aim else None,
+    )
+
+
+def _labels(model: Model, points: Points) -> Labels:
+    """A model that has no names for t and y takes those of the columns."""
+    return Labels(
+        s=model.s_label,
+        x=model.x_label,
+        t=model.t_label if model.t_label != "t" else points.t_label or "t",
+        y=model.y_label if model.y_label != "y" else points.y_label or "y",
+        log_s=model.log_s,
+        downward=model.downward,
+        parts=model.parts,
+    )
+
+
+def _facts(points: Points, grid: Array) -> dict[str, str]:
+    if points.sigma is None:
+        noise = "σ estimated"
+    else:
+        low, high = points.sigma.min(), points.sigma.max()
+        size = f"{low:.3g}" if low == high else f"{low:.3g} to {high:.3g}"
+        noise = f"σ ≈ {size}, estimated" if points.estimated else f"σ = {size}"
+    return {"points": f"{len(points.t):,} points", "sigma": noise, "n": f"n = {len(grid)}"}
+
+
+def _box(bounds: Any, model: Model, grid: Array) -> Box:
+    """The given bounds, with the model's own wherever one is None."""
+    n = len(grid)
+    try:
+        lower, upper = (None, None) if bounds is None else bounds
+    except (TypeError, ValueError):
+        raise ValueError("bounds must be a pair (lower, upper).") from None
+    box = Box(
+        checks.broadcast("The lower bound", model.bounds[0] if lower is None else lower, n),
+        checks.broadcast("The upper bound", model.bounds[1] if upper is None else upper, n),
+    )
+    if (box.lower < model.bounds[0]).any():
+        raise ValueError(f"The lower bound must be at least {model.bounds[0]:g} in this model.")
+    if (box.lower > box.upper).any() or box.pinned.all() or np.isinf(box.clip(np.zeros(n))).any():
+        j = np.argmax(box.lower > box.upper)
+        raise ValueError(
+            f"The lower bound ({box.lower[j]:g}) must be below the upper bound ({box.upper[j]:g})."
+        )
+    inside = model.supports(grid)
+    if np.count_nonzero(inside) < MIN_N:
+        raise ValueError(
+            f"n = {n} is too small for this domain: it leaves too few where the data show anything."
+        )
+    return Box(box.lower, np.where(inside, box.upper, box.lower))
+
+
+def _within(box: Box, start: Array, grid: Array) -> Array:
+    """Refuse a start outside the bounds, but forgive rounding, as in sin(pi*s) at s = 1."""
+    inside = box.clip(start)
+    outside = (np.abs(inside - start) > 1e-12 * np.abs(start).max()) & ~box.pinned
+    if outside.any():
+        j = np.argmax(outside)
+        raise ValueError(
+            f"The start is {start[j]:g} at s = {grid[j]:g}, "
+            f"outside the bounds [{box.lower[j]:g}, {box.upper[j]:g}]."
+        )
+    return inside

@@ -1,0 +1,132 @@
+"""A finished inversion, with what it takes to judge it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from html import escape
+from importlib import import_module
+from typing import Any
+
+from rtr.core import checks
+from rtr.core.arrays import Array, Mask
+from rtr.inversion.case.measured import MeasuredCase
+from rtr.inversion.intervals.band import DEFAULT_SAMPLES, MAX_SAMPLES, MIN_SAMPLES, Band, band_from
+from rtr.inversion.intervals.estimates import Estimates, Peak
+from rtr.inversion.verdict import Verdict
+from rtr.models.base.model import Model
+from rtr.models.base.points import LeftOut
+from rtr.models.base.report import Quantity
+from rtr.models.impedance import Impedance
+from rtr.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Inversion:
+    """The solution `x` on `grid`, and its `fit` to the data `y` at the sorted positions `t`.
+
+    Two data columns stand one after the other in `t`, `y`, `fit`, `sigma` and `residuals`, which are
+    (y − fit)/σ. `sensitivity` is how strongly the data respond to x at each grid point, as a share of the
+    greatest. `summary` and `parameters` (the fitted scalars) hold values with 90% intervals, by name.
+    `verdict` is the outcome in plain words, and `notes` are further things the reader should know.
+    """
+
+    grid: Array = field(repr=False)
+    x: Array = field(repr=False)
+    start: Array = field(repr=False)
+    t: Array = field(repr=False)
+    y: Array = field(repr=False)
+    fit: Array = field(repr=False)
+    sigma: Array = field(repr=False)
+    sigma_estimated: bool
+    residuals: Array = field(repr=False)
+    sensitivity: Array = field(repr=False)
+    weak_below: float
+    #: Intervals can take longer than the solve, so without a time limit they wait until they are asked for.
+    estimates: Callable[[], Estimates] = field(repr=False)
+    judgement: Verdict
+    notes: tuple[str, ...]
+    result: Result = field(repr=False)
+    case: MeasuredCase = field(repr=False)
+
+    @property
+    def model(self) -> Model:
+        return self.case.model
+
+    @property
+    def converged(self) -> bool:
+        return self.judgement.converged
+
+    @property
+    def verdict(self) -> str:
+        return self.judgement.sentence
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the estimated σ is mostly misfit, so that reaching it proves nothing."""
+        return self.judgement.doubtful
+
+    @property
+    def uninformed(self) -> Mask:
+        """Where the data say little about x, so that it mostly reflects the start and the norm."""
+        return self.sensitivity < self.weak_below
+
+    @property
+    def summary(self) -> Mapping[str, Quantity]:
+        return self.estimates().summary
+
+    @property
+    def parameters(self) -> Mapping[str, Quantity]:
+        return self.estimates().parameters
+
+    @property
+    def peaks(self) -> tuple[Peak, ...]:
+        return self.estimates().peaks
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        """All numbers to show, each once: the summary, the fitted scalars and the peaks."""
+        named = {**self.summary, **self.parameters}
+        return [*named.values(), *(one for peak in self.peaks for one in peak)]
+
+    @property
+    def outliers(self) -> list[int]:
+        """Those that the verdict names, as `leave_out` takes them."""
+        lines = self.case.data.lines
+        return sorted({int(lines[index % len(lines)]) for index in self.judgement.outliers})
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        return self.case.data.left_out
+
+    @property
+    def nyquist(self) -> tuple[Array, Array] | None:
+        """For an impedance, the data and the fit, each as the two rows Z′ and −Z″."""
+        is_impedance = isinstance(self.model, Impedance)
+        return (self.y.reshape(2, -1), self.fit.reshape(2, -1)) if is_impedance else None
+
+    def band(
+        self, samples: int = DEFAULT_SAMPLES, *, seed: int = 0, progress: Callable[[], object] | None = None
+    ) -> Band:
+        """The effect of noise on x, from `samples` re-solves. `progress` is called after each."""
+        if checks.count("The number of samples", samples, MIN_SAMPLES) > MAX_SAMPLES:
+            raise ValueError(f"The number of samples is {samples:,}; the limit is {MAX_SAMPLES:,}.")
+        solutions = []
+        for index in range(checks.count("seed", seed, 0), seed + samples):
+            result = self.case.resample(self.result.method, self.fit, self.sigma, index, None)
+            solutions.append(result.x if result.converged else None)
+            if progress:
+                progress()
+        return band_from(self.x, solutions, self.case.box)
+
+    def figure(self) -> Any:
+        """The solution, the fit and the residuals as a plotly figure."""
+        return import_module("rtr.figures.notebook").inversion_figure(self)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("Model", self.model.equation),
+            (self.judgement.label, self.verdict),
+            *((one.label, one.text) for one in self.quantities),
+            *(("Note", note) for note in self.notes),
+        ]
+        cells = "".join(f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows)
+        return f"<table>{cells}</table>"
