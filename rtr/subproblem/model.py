@@ -148,7 +148,7 @@ class LinearModel:
         relaxed = math.sqrt(1 - (1 - q * q) * min(max(reachable, 0.0), 1.0))
         if relaxed < _GREATEST_RATIO:
             step = self._solve(Ratio(relaxed))
-        return step._replace(note="no root")
+        return step._replace(note="no root", at_noise_floor=False)
 
     def for_damping(self, damping: float, centre: Array) -> Step:
         """The step that minimizes ‖r + Jp‖² + λ‖p − centre‖²."""
@@ -192,7 +192,8 @@ class LinearModel:
         if bounded := self._if_outside(vector):
             vector, damping, length = bounded.search(request, damping, self._largest_square())
             note = AT_BOUNDED_FLOOR if bounded.at_floor else ""
-            return self.step(vector, damping, radius)._replace(length=length, note=note)
+            step = self.step(vector, damping, radius)
+            return step._replace(length=length, note=note, at_noise_floor=bounded.at_floor)
         if not self._memory.rough:
             return self.step(vector, damping, radius)
         left, reduction = self.spectrum(0).prediction(damping)  # saves a product with J

@@ -19,3 +19,5 @@ class Step(NamedTuple):
     reduction: float
     radius: float = math.inf
     note: str = ""
+    #: Whether the bounds keep the step short of its target, and a longer one would fit only noise.
+    at_noise_floor: bool = False
