@@ -10,7 +10,6 @@ from rtr.cases.case import Case, Labels
 from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.inversion.case.support import solve_within
-from rtr.methods import METHODS
 from rtr.models.base.best_constant import best_constant
 from rtr.models.base.model import MIN_N, Model
 from rtr.models.base.operators import Operator
@@ -32,12 +31,8 @@ class MeasuredCase(Case):
     data: Points
     operator: Operator = field(repr=False)
     box: Box = field(repr=False)
-    #: For the adaptive methods only: the others' q and τ belong together.
-    adaptive_tau: float | None
 
     def solve(self, method: str, **overrides: Any) -> Result:
-        if self.adaptive_tau and method in METHODS and METHODS[method].adaptive:
-            overrides = {"tau": self.options.get("tau") or self.adaptive_tau} | overrides
         inside = self.model.supports(self.grid)
         is_shaped = "x0" in overrides or not isinstance(self.options.get("norm", ""), str)
         if inside.all() or is_shaped:
@@ -84,7 +79,6 @@ def make_case(
             f"There are too few points to estimate the noise: {len(y)}, where it takes {MIN_POINTS}. "
             "Give sigma (σ), the standard deviation of the measurements."
         )
-    aim = model.aim(points, grid)
     is_bounded = np.isfinite(box.lower).any() or np.isfinite(box.upper).any()
     given_options = {key: value for key, value in options.items() if value is not None}
     return MeasuredCase(
@@ -97,7 +91,7 @@ def make_case(
         y=y,
         x0=x0,
         delta="auto" if points.sigma is None else None,
-        sigma=None if points.sigma is None else points.sigma.ravel() * (aim.scale if aim else 1.0),
+        sigma=None if points.sigma is None else points.sigma.ravel(),
         bounds=(box.lower, box.upper) if is_bounded else None,
         options={"length_scale": model.length_scale()} | given_options,
         labels=_labels(model, points),
@@ -106,7 +100,6 @@ def make_case(
         data=points,
         operator=operator,
         box=box,
-        adaptive_tau=aim.tau if aim else None,
     )
 
 

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -28,13 +28,6 @@ MAX_MAGNITUDE = 1e100
 _MAX_OPERATIONS = 300_000_000
 #: Rows are worked on in blocks of about this many entries, so that temporaries stay in the cache.
 _BLOCK_ENTRIES = 2**15
-
-
-class Aim(NamedTuple):
-    """The solver is told `scale` times σ, and an adaptive method stops at `tau` times that."""
-
-    scale: float
-    tau: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,10 +102,6 @@ class Model(ABC):
     def length_scale(self) -> float:
         """The default, as a share of the domain."""
         return LENGTH_SCALE
-
-    def aim(self, points: Points, grid: Array) -> Aim | None:
-        """Where to stop, if the model knows that better than a method does."""
-        return None
 
     def start_from(self, constant: float) -> float:
         """The default start, given the constant x that fits best."""

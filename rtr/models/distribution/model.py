@@ -10,11 +10,11 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.limits import MAX_JACOBIAN_ENTRIES, MAX_N
-from rtr.models.base.model import DEFAULT_N, Aim, Interval, Model, cell_edges, interval
+from rtr.models.base.model import DEFAULT_N, Interval, Model, cell_edges, interval
 from rtr.models.base.operators import Linear
 from rtr.models.base.points import Points
 from rtr.models.distribution.extent import MARGIN, extent
-from rtr.models.distribution.nnls import Rough, redundancy, rough_fit
+from rtr.models.distribution.nnls import Rough, rough_fit
 from rtr.models.sampled.scatter import local_scatter
 
 #: The grid and the smoothing are set in decades, so that a wider domain changes neither.
@@ -27,11 +27,6 @@ _LEAST_POINTS, _MOST_N = 6, 320
 _WIDEST = 1e20
 #: Simulated data have no noise, and are fitted to this share of their range.
 _FINEST = 1e-4
-#: How much more χ² a smooth x may leave than the true one: as the aim, and once more at the stop. The
-#: second number is the most for each point.
-_SLACK, _MOST_SLACK = 6.0, 0.2
-#: A given σ may be too low by this factor.
-_LOOSEST = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,19 +105,6 @@ class Distribution(Model):
         low, high = window or self.window
         count = math.ceil(self.per_decade * math.log10(high / low)) + 1
         return rough_fit(self, points, np.geomspace(low, high, max(count, 4)))
-
-    def aim(self, points: Points, grid: Array) -> Aim:
-        """Stop just above the least χ² that can be had, which says more than σ does.
-
-        χ² itself scatters by √(2m), and a stop at m would leave that much of a weak signal unfitted.
-        """
-        inside = grid[self.supports(grid)]
-        rough = rough_fit(self, points, inside if len(inside) > 1 else grid)
-        residuals, m = rough.residuals_of(self, points), points.y.size
-        most = m * max(_LOOSEST, 1 + math.sqrt(2 / m)) ** 2
-        slack = min(_SLACK * redundancy(rough.residual), _MOST_SLACK * m)
-        level = min(float(residuals @ residuals) + rough.unknowns + slack, most)
-        return Aim(math.sqrt(level / m), math.sqrt(1 + slack / level))
 
     def default_n(self, points: Points) -> int:
         """What lies outside the support adds points at the same spacing."""
