@@ -81,7 +81,10 @@ def _level(scaled: Array, kept: Mask, window: int) -> Array:
     """The noise around each value. A kink or a step also surprises the values beside it; a spike does not."""
     sound = scaled[kept]
     beside = maximum_filter1d(np.abs(sound), 3) / 2
-    return np.maximum(_spread(np.maximum(running_rms(sound, window), beside), kept), typical(sound) / 2)
+    return np.maximum(
+        _spread(np.maximum(running_rms(sound, min(window // 2, len(sound) - 1)), beside), kept),
+        typical(sound) / 2,
+    )
 
 
 def _spread(values: Array, kept: Mask) -> Array:
