@@ -103,15 +103,17 @@ def test_the_adjoint_of_a_large_complex_operator_is_checked_in_a_few_evaluations
         return phases * np.sin(x)
 
     def jacobian(x):
-        slopes = phases * np.cos(x)
-        return LinearOperator((n, n), lambda v: slopes * v, adjoint and (lambda u: adjoint(slopes) * u))
+        derivatives = phases * np.cos(x)
+        return LinearOperator(
+            (n, n), lambda v: derivatives * v, adjoint and (lambda u: adjoint(derivatives) * u)
+        )
 
     assert words in str(check_jacobian(forward, jacobian, np.linspace(0, 1, n)))
     assert len(calls) < 20
 
 
 @pytest.mark.parametrize(
-    ("forward", "slope", "x"),
+    ("forward", "derivative", "x"),
     [
         (np.abs, np.sign, [0, 1, -2]),
         (lambda x: np.maximum(x, 0), lambda x: 1.0 * (x > 0), [0, 1, -2]),
@@ -123,11 +125,11 @@ def test_the_adjoint_of_a_large_complex_operator_is_checked_in_a_few_evaluations
         (np.tanh, lambda x: np.cosh(x) ** -2, [0.5, 30]),
     ],
 )
-def test_a_right_jacobian_of_an_awkward_function_passes(forward, slope, x):
-    assert check_jacobian(forward, lambda x: np.diag(slope(x)), x).ok
+def test_a_right_jacobian_of_an_awkward_function_passes(forward, derivative, x):
+    assert check_jacobian(forward, lambda x: np.diag(derivative(x)), x).ok
 
 
-def test_a_function_too_rough_to_check_is_not_called_right_or_wrong():
+def test_a_function_too_noisy_to_check_is_not_called_right_or_wrong():
     noise = np.random.default_rng(0).normal
     report = check_jacobian(lambda x: np.sin(x) + noise(size=3), lambda x: np.diag(np.cos(x)), np.ones(3))
     assert not report

@@ -10,19 +10,25 @@ from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian, Matrix
 from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions, is_operator, require_callable
-from rtr.solver.jacobian_check.directional import Prober, adjoint_fault, random_directions, row_sizes
-from rtr.solver.jacobian_check.faults import common_fault, named, place_of_fault
+from rtr.solver.jacobian_check.directional import DerivativeTester, random_directions, row_scales
+from rtr.solver.jacobian_check.faults import adjoint_fault, global_fault, list_indices, local_fault
 
+#: The relative error up to which the Jacobian counts as right.
 _TOLERANCE = 1e-4
-#: Enough steps to find a unit of x that is 10²⁰ times what its value suggests.
-_MOST_STEPS = 30
-#: Up to this many unknowns each column is checked. Beyond, random directions check all at once.
-_EACH_COLUMN = 100
+#: The maximum number of finite-difference step lengths for one direction. It is enough for an unknown whose
+#: natural scale is 10²⁰ times its value.
+_MAX_STEPS = 30
+#: Up to this many unknowns, each column of the Jacobian is checked. With more, three random directions are.
+_MAX_COLUMNWISE = 100
+#: The number of random products Jᵀu from which the norms of the Jacobian's columns are estimated.
+_COLUMN_PROBES = 4
+#: The largest factor by which a test direction is enlarged in an unknown that has little effect on F.
+_MAX_ENLARGEMENT = 1e3
 
 
 @dataclass(frozen=True, repr=False)
 class JacobianCheck:
-    """True if the Jacobian is right. It prints as its message."""
+    """The result of `check_jacobian`. It is truthy if the Jacobian is right, and prints as its message."""
 
     ok: bool
     message: str
@@ -51,19 +57,21 @@ def check_jacobian(forward: Forward, jacobian: Jacobian, x: Any) -> JacobianChec
     with np.errstate(all="ignore"):
         value = forward(x.copy())
         checks.require_finite("forward(x)", checks.complex_array("forward(x)", value))
-        data, given = NoisyData(value, None), jacobian(x.copy())
+        m, n = np.size(value), x.size
+        data = NoisyData(value, None)  # with F(x) as the data, the residual at x + p is F(x + p) − F(x)
+        given = jacobian(x.copy())
         functions = Functions(forward, lambda _: given, x.shape, data.shape, data.is_complex)
+        scales = np.where(x != 0, np.abs(x), np.abs(x).max() or 1.0).ravel()
         try:
             matrix = data.rows(functions.jacobian(x.ravel()))
-            sizes = np.where(x != 0, np.abs(x), np.abs(x).max() or 1.0).ravel()
-            rows = row_sizes(matrix, sizes)
-            adjoint = adjoint_fault(matrix, sizes, _TOLERANCE) if is_operator(matrix) else None
+            rows = row_scales(matrix, scales)
+            adjoint_message = adjoint_fault(matrix, scales, _TOLERANCE) if is_operator(matrix) else None
         except ValueError as error:
-            turned = getattr(given, "shape", None) == (x.size, np.size(value)) != (np.size(value), x.size)
-            return JacobianCheck(False, f"{error}.{' It seems to be transposed.' if turned else ''}")
+            transposed = m != n and getattr(given, "shape", None) == (n, m)
+            return JacobianCheck(False, f"{error}.{' It seems to be transposed.' if transposed else ''}")
         if not np.isfinite(rows).all():
-            unsound = np.flatnonzero(~np.isfinite(matrix @ sizes)) % np.size(value)
-            return JacobianCheck(False, f"The Jacobian is not finite in {named('row', unsound)}.")
+            bad_rows = np.flatnonzero(~np.isfinite(matrix @ scales)) % m
+            return JacobianCheck(False, f"The Jacobian is not finite in {list_indices('row', bad_rows)}.")
 
         def change(step: Array) -> Array:
             try:
@@ -71,39 +79,51 @@ def check_jacobian(forward: Forward, jacobian: Jacobian, x: Any) -> JacobianChec
             except Exception:  # F has a value at x, so the step has left its domain
                 return np.full(data.size, math.nan)
 
-        prober = Prober(change, data.norm, matrix, rows, _TOLERANCE, _MOST_STEPS)
-        return _verdict(prober, sizes, x.shape, data.shape, adjoint)
+        tester = DerivativeTester(change, data.norm, matrix, rows, _TOLERANCE, _MAX_STEPS)
+        return _verdict(tester, _test_directions(matrix, scales), x.shape, data.shape, adjoint_message)
 
 
 def _verdict(
-    prober: Prober, sizes: Array, x_shape: tuple[int, ...], y_shape: tuple[int, ...], adjoint: str | None
+    tester: DerivativeTester,
+    directions: list[Array],
+    x_shape: tuple[int, ...],
+    y_shape: tuple[int, ...],
+    adjoint_message: str | None,
 ) -> JacobianCheck:
-    if sizes.size <= _EACH_COLUMN:
-        directions = list(np.diag(sizes))
-    else:
-        units = (sizes, np.full(sizes.size, sizes.max()), _equal_effects(prober.jacobian, sizes))
-        directions = [random_directions(unit, 3)[k] for k, unit in enumerate(units)]
-    slopes = [prober.along(direction) for direction in directions]
-    if any(slope.wrong.any() for slope in slopes):
-        fault = common_fault(prober.jacobian, directions, slopes, x_shape, y_shape)
-        fault = fault or place_of_fault(prober, directions, slopes, math.prod(y_shape))
-        return JacobianCheck(False, f"The Jacobian {fault}. {adjoint or ''}".strip())
-    if adjoint:
-        return JacobianCheck(False, adjoint)
-    unclear = [j for j, slope in enumerate(slopes) if not slope.clear]
-    if 2 * len(unclear) > len(slopes):
+    """Test the Jacobian along all `directions`, and report that with any fault found in its adjoint."""
+    derivatives = [tester.along(direction) for direction in directions]
+    if any(derivative.wrong.any() for derivative in derivatives):
+        fault = global_fault(tester.jacobian, directions, derivatives, x_shape, y_shape)
+        fault = fault or local_fault(tester, directions, derivatives, math.prod(y_shape))
+        return JacobianCheck(False, f"The Jacobian {fault}. {adjoint_message or ''}".strip())
+    if adjoint_message:
+        return JacobianCheck(False, adjoint_message)
+    unchecked = [j for j, derivative in enumerate(derivatives) if not derivative.conclusive]
+    if 2 * len(unchecked) > len(derivatives):
         return JacobianCheck(
-            False, "The Jacobian cannot be checked here: F is too rough near x. Try another x."
+            False, "The Jacobian cannot be checked here: F is noisy or not smooth near x. Try another x."
         )
-    also = ", and its adjoint is right" if is_operator(prober.jacobian) else ""
+    also = ", and its adjoint is right" if is_operator(tester.jacobian) else ""
     message = f"The Jacobian agrees with differences of F{also}."
-    if unclear and sizes.size <= _EACH_COLUMN:
-        message += f" F is too rough or too flat here to check {named('column', unclear)}."
+    if unchecked and math.prod(x_shape) <= _MAX_COLUMNWISE:
+        message += f" F is too irregular or too flat here to check {list_indices('column', unchecked)}."
     return JacobianCheck(True, message)
 
 
-def _equal_effects(jacobian: Matrix, sizes: Array) -> Array:
-    """Sizes at which weak unknowns act on F about as much as the strongest, so that it hides none."""
-    lefts = np.random.default_rng(0).standard_normal((4, jacobian.shape[0]))
-    effects = np.abs([jacobian.T @ left for left in lefts]).max(axis=0) * sizes
-    return sizes * np.where(effects > 0, np.minimum(effects.max() / effects, 1e3), 1.0)
+def _test_directions(jacobian: Matrix, scales: Array) -> list[Array]:
+    """Return the directions v in which to test Jv, given a typical magnitude for each unknown.
+
+    For a small x they are the scaled unit vectors. For a large x they are three random vectors: one scaled
+    like x, one scaled uniformly, and one in which all unknowns have a similar effect on F.
+    """
+    if scales.size <= _MAX_COLUMNWISE:
+        return list(np.diag(scales))
+    scalings = (scales, np.full(scales.size, scales.max()), _equilibrated(jacobian, scales))
+    return [random_directions(scaling, len(scalings))[k] for k, scaling in enumerate(scalings)]
+
+
+def _equilibrated(jacobian: Matrix, scales: Array) -> Array:
+    """Return `scales` enlarged for the unknowns with little effect on F, so that their errors show."""
+    lefts = np.random.default_rng(0).standard_normal((_COLUMN_PROBES, jacobian.shape[0]))
+    effects = np.abs([jacobian.T @ left for left in lefts]).max(axis=0) * scales
+    return scales * np.where(effects > 0, np.minimum(effects.max() / effects, _MAX_ENLARGEMENT), 1.0)

@@ -1,4 +1,7 @@
-"""What is wrong with a Jacobian that differs from F, as the rest of a sentence about it."""
+"""Describe in words how a Jacobian J differs from finite differences of F.
+
+A "phrase" here completes a sentence that begins "The Jacobian …", such as "has the wrong sign".
+"""
 
 import math
 from typing import Any
@@ -6,85 +9,143 @@ from typing import Any
 import numpy as np
 
 from rtr.core.arrays import Array, Matrix, norm2
-from rtr.solver.jacobian_check.directional import Prober, Slope, describe
+from rtr.solver.jacobian_check.directional import DerivativeTester, DirectionalDerivative, adjoint_products
 
-_MOST_NAMED = 5
+#: The maximum number of rows or columns that a message lists.
+_MAX_LISTED = 5
+#: A supposed mistake explains a mismatch if correcting it leaves at most this fraction of the mismatch.
+_UNEXPLAINED = 1e-2
+#: A constant factor this close to −1 is reported as a wrong sign.
+_SIGN_TOLERANCE = 1e-3
 
 
-def common_fault(
+def scaling_fault(claimed: Array, measured: Array) -> str | None:
+    """Return a phrase if `claimed` is a wrong multiple of `measured`, or either is zero. Otherwise None."""
+    if not claimed.any():
+        return "is zero, although F changes"
+    if not measured.any():
+        return "is not zero, although F does not change"
+    factor = claimed.dot(measured) / measured.dot(measured)
+    mismatch = min(abs(factor - 1), abs(factor)) * norm2(measured)
+    if not norm2(claimed - factor * measured) <= _UNEXPLAINED * mismatch:
+        return None
+    if abs(factor + 1) < _SIGN_TOLERANCE:
+        return "has the wrong sign"
+    return f"is off by a constant factor, {factor:.5g} times the true one"
+
+
+def adjoint_fault(jacobian: Matrix, scales: Array, tolerance: float) -> str | None:
+    """Return a sentence if the operator fails the dot-product test uᵀ(Jv) = (Jᵀu)ᵀv. Otherwise None."""
+    adjoint, direct = adjoint_products(jacobian, scales)
+    if norm2(adjoint - direct) <= tolerance * norm2(direct):
+        return None
+    fault = scaling_fault(adjoint, direct) or "is not the adjoint of its matvec"
+    return f"The operator's adjoint is wrong: its rmatvec {fault}."
+
+
+def global_fault(
     jacobian: Matrix,
     directions: list[Array],
-    slopes: list[Slope],
+    derivatives: list[DirectionalDerivative],
     x_shape: tuple[int, ...],
     y_shape: tuple[int, ...],
 ) -> str | None:
-    """One mistake that explains every slope."""
-    units = [norm2(slope.measured) or norm2(slope.claimed) or 1.0 for slope in slopes]
+    """Return a phrase for one mistake that explains the mismatch in all directions, or None.
 
-    def joined(vectors: list[Array]) -> Array:
-        return np.concatenate([vector / unit for vector, unit in zip(vectors, units, strict=True)])
+    The candidates are a constant factor, x or y flattened in Fortran order, and a transposed matrix.
+    """
+    norms = [norm2(one.measured) or norm2(one.claimed) or 1.0 for one in derivatives]
 
-    measured, claimed = joined([s.measured for s in slopes]), joined([s.claimed for s in slopes])
-    if fault := describe(claimed, measured):
+    def stacked(vectors: list[Array]) -> Array:
+        """Concatenate one vector for each direction, scaled so that all directions weigh the same."""
+        return np.concatenate([vector / norm for vector, norm in zip(vectors, norms, strict=True)])
+
+    measured = stacked([one.measured for one in derivatives])
+    claimed = stacked([one.claimed for one in derivatives])
+    if fault := scaling_fault(claimed, measured):
         return fault
     m, n = jacobian.shape
     rows = np.arange(m).reshape(y_shape, order="F").ravel() if m == math.prod(y_shape) else np.arange(m)
-    turned = [jacobian @ direction.reshape(x_shape).ravel("F") for direction in directions]
+    with_x_reordered = [jacobian @ direction.reshape(x_shape).ravel("F") for direction in directions]
     fortran = "in Fortran order, but must take C order"
-    mended = {
-        f"takes x {fortran}": turned,
-        f"takes y {fortran}": [slope.claimed[rows] for slope in slopes],
-        f"takes x and y {fortran}": [product[rows] for product in turned],
+    corrected_products = {
+        f"takes x {fortran}": with_x_reordered,
+        f"takes y {fortran}": [one.claimed[rows] for one in derivatives],
+        f"takes x and y {fortran}": [product[rows] for product in with_x_reordered],
     }
     if m == n:
-        mended["is transposed"] = [jacobian.T @ direction for direction in directions]
-    close = 1e-2 * norm2(claimed - measured)
-    return next((fault for fault, mend in mended.items() if norm2(joined(mend) - measured) < close), None)
+        corrected_products["is transposed"] = [jacobian.T @ direction for direction in directions]
+    for fault, products in corrected_products.items():
+        if norm2(stacked(products) - measured) < _UNEXPLAINED * norm2(claimed - measured):
+            return fault
+    return None
 
 
-def place_of_fault(prober: Prober, directions: list[Array], slopes: list[Slope], m: int) -> str:
-    """Its columns and rows. `directions` are one for each column, or a few that move all of x."""
+def local_fault(
+    tester: DerivativeTester, directions: list[Array], derivatives: list[DirectionalDerivative], m: int
+) -> str:
+    """Return a phrase that lists the wrong columns and rows of J, and details the first wrong column.
+
+    `directions` are either all the scaled unit vectors, or a few vectors that move all of x. `m` is the
+    number of data. For complex data J has 2m rows, the imaginary parts last.
+    """
     n = directions[0].size
-    rows = np.unique(np.flatnonzero(np.any([slope.wrong for slope in slopes], axis=0)) % m)
+    wrong_rows = np.unique(np.flatnonzero(np.any([one.wrong for one in derivatives], axis=0)) % m)
+    rows = list_indices("row", wrong_rows, m)
     if len(directions) == n:
-        columns = {j: (directions[j][j], slope) for j, slope in enumerate(slopes) if slope.wrong.any()}
-        where = named("column", list(columns), n)
+        wrong_columns = {j: (directions[j][j], one) for j, one in enumerate(derivatives) if one.wrong.any()}
+        columns = list_indices("column", list(wrong_columns), n)
     else:
-        worst = max(range(len(slopes)), key=lambda k: np.count_nonzero(slopes[k].wrong))
-        columns = _search_columns(prober, directions[worst])
-        where = named("column", list(columns)[:_MOST_NAMED]) + (
-            " and more" if len(columns) > _MOST_NAMED else ""
-        )
-    if not columns:
-        return f"is wrong in {named('row', rows, m)}"
-    j, (size, slope) = next(iter(columns.items()))
-    i = int(np.argmax(np.abs(slope.claimed - slope.measured) * slope.wrong))
-    part = "The imaginary part of entry" if i >= m else "Entry"
-    given, true = slope.claimed[i] / size, slope.measured[i] / size
-    entry = f"{part} [{i % m}, {j}] is {given:.6g}, but differences give {true:.6g}"
-    fault = describe(slope.claimed, slope.measured)
-    return f"is wrong in {where}, in {named('row', rows, m)}. " + (f"Column {j} {fault}" if fault else entry)
+        worst = np.argmax([np.count_nonzero(one.wrong) for one in derivatives])
+        wrong_columns = _bisect_columns(tester, directions[worst])
+        columns = list_indices("column", list(wrong_columns)[:_MAX_LISTED])
+        if len(wrong_columns) > _MAX_LISTED:
+            columns += " and more"
+    if not wrong_columns:
+        return f"is wrong in {rows}"
+    first = next(iter(wrong_columns))
+    return f"is wrong in {columns}, in {rows}. {_column_fault(first, *wrong_columns[first], m)}"
 
 
-def _search_columns(prober: Prober, direction: Array) -> dict[int, tuple[float, Slope]]:
-    """The first few wrong columns, by halving, each with its step and slope."""
-    found: dict[int, tuple[float, Slope]] = {}
+def _column_fault(j: int, scale: float, derivative: DirectionalDerivative, m: int) -> str:
+    """Describe column j's wrong factor, or else its worst entry, from the derivative along `scale`·eⱼ."""
+    if fault := scaling_fault(derivative.claimed, derivative.measured):
+        return f"Column {j} {fault}"
+    i = int(np.argmax(np.abs(derivative.claimed - derivative.measured) * derivative.wrong))
+    entry = "The imaginary part of entry" if i >= m else "Entry"
+    claimed, measured = derivative.claimed[i] / scale, derivative.measured[i] / scale
+    return f"{entry} [{i % m}, {j}] is {claimed:.6g}, but differences give {measured:.6g}"
+
+
+def _bisect_columns(
+    tester: DerivativeTester, direction: Array
+) -> dict[int, tuple[float, DirectionalDerivative]]:
+    """Find the first few wrong columns of J, by testing ever smaller halves of `direction`.
+
+    The result maps each wrong column j to `direction[j]` and the derivative along that component alone.
+    """
+    found: dict[int, tuple[float, DirectionalDerivative]] = {}
     waiting = [(0, direction.size)]
-    while waiting and len(found) <= _MOST_NAMED:
+    while waiting and len(found) <= _MAX_LISTED:
         first, end = waiting.pop()
         part = np.zeros(direction.size)
         part[first:end] = direction[first:end]
-        slope = prober.along(part)
-        if slope.wrong.any() and end - first == 1:
-            found[first] = (direction[first], slope)
-        elif slope.wrong.any():
-            waiting += [((first + end) // 2, end), (first, (first + end) // 2)]
+        derivative = tester.along(part)
+        if not derivative.wrong.any():
+            continue
+        if end - first == 1:
+            found[first] = (direction[first], derivative)
+        else:
+            middle = (first + end) // 2
+            waiting += [(middle, end), (first, middle)]
     return found
 
 
-def named(kind: str, indices: Any, total: int = 0) -> str:
-    """Such as "row 3", "columns 0, 1" or "every row"."""
+def list_indices(noun: str, indices: Any, total: int = 0) -> str:
+    """Return text such as "row 3" or "columns 0, 1", or "every row" if there are `total` indices."""
     if len(indices) == total > 1:
-        return f"every {kind}"
-    more = f" and {len(indices) - _MOST_NAMED} more" if len(indices) > _MOST_NAMED else ""
-    return f"{kind}{'s' if len(indices) > 1 else ''} {', '.join(map(str, indices[:_MOST_NAMED]))}{more}"
+        return f"every {noun}"
+    plural = "s" if len(indices) > 1 else ""
+    listed = ", ".join(map(str, indices[:_MAX_LISTED]))
+    more = f" and {len(indices) - _MAX_LISTED} more" if len(indices) > _MAX_LISTED else ""
+    return f"{noun}{plural} {listed}{more}"
