@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-#: Each is a module of this package with a `main()`.
+#: The benchmarks, with what each measures. Each is a module of this package with a `main()`.
 BENCHMARKS = {
     "accuracy": "adaptive RTR against RTR, with a known, an unknown and an understated δ",
     "peers": "time and error against SciPy and RegPy; also draws docs/time-error.png",
@@ -23,6 +23,7 @@ BENCHMARKS = {
 
 
 def _processor() -> str:
+    """Return the CPU's model name, for the report's first line."""
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))

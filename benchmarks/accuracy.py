@@ -1,4 +1,4 @@
-"""Adaptive RTR against RTR: geometric means of the relative error and of the evaluations of F."""
+"""Adaptive RTR ("artr") against the paper's RTR: geometric means of relative error and evaluations of F."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,8 +11,10 @@ from benchmarks.report import print_table
 from rtr import Status
 from rtr.core.arrays import Array
 
+#: The noise seeds with which each case is solved.
 _SEEDS = range(5)
-#: The options of each variant. `share` is the stated δ over the true one.
+#: The solver variants to compare, each with its keywords for `rtr.solve`. The extra keyword `delta_factor` is
+#: the ratio of the noise level that the solver is told to the true one.
 _VARIANTS: dict[str, dict[str, Any]] = {
     "rtr": {},
     "rtr, H² norm": {"norm": "h2"},
@@ -20,14 +22,14 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "artr, Euclidean norm": {"method": "artr", "norm": "euclidean"},
     "artr": {"method": "artr"},
     "artr, δ estimated": {"method": "artr", "delta": "auto"},
-    "artr, δ 30% too low": {"method": "artr", "share": 0.7},
-    "artr, δ 10 times too low": {"method": "artr", "share": 0.1},
-    "artr, δ 1000 times too low": {"method": "artr", "share": 1e-3},
+    "artr, δ 30% too low": {"method": "artr", "delta_factor": 0.7},
+    "artr, δ 10 times too low": {"method": "artr", "delta_factor": 0.1},
+    "artr, δ 1000 times too low": {"method": "artr", "delta_factor": 1e-3},
 }
 
 
-class Runs(NamedTuple):
-    """One row for each case, one column for each seed."""
+class VariantResults(NamedTuple):
+    """One solver variant's results, as arrays with a row for each case and a column for each seed."""
 
     errors: Array
     evaluations: Array
@@ -37,39 +39,53 @@ class Runs(NamedTuple):
         return int(np.isin(self.statuses, statuses).sum())
 
 
-def _run(cases: list[Case], share: float = 1.0, **options: Any) -> Runs:
-    results = [[c.solve(seed, **{"delta": share * c.delta} | options) for seed in _SEEDS] for c in cases]
+def _solve_all(cases: list[Case], delta_factor: float = 1.0, **options: Any) -> VariantResults:
+    results = [
+        [c.solve(seed, **{"delta": delta_factor * c.delta} | options) for seed in _SEEDS] for c in cases
+    ]
 
     def table(value: Callable[[Case, Any], Any]) -> Any:
         return np.array([[value(case, r) for r in row] for case, row in zip(cases, results, strict=True)])
 
-    return Runs(table(lambda c, r: c.error(r.x)), table(lambda c, r: r.nfev), table(lambda c, r: r.status))
+    return VariantResults(
+        table(lambda c, r: c.error(r.x)), table(lambda c, r: r.nfev), table(lambda c, r: r.status)
+    )
 
 
-def _ratio(above: Array, below: Array) -> float:
-    return float(gmean(above / below, axis=None))
+def _mean_ratio(numerator: Array, denominator: Array) -> float:
+    """Return the geometric mean of the elementwise ratios."""
+    return float(gmean(numerator / denominator, axis=None))
 
 
-def _summary(name: str, runs: dict[str, Runs]) -> tuple[object, ...]:
+def _summary_row(name: str, runs: dict[str, VariantResults]) -> tuple[object, ...]:
+    """Return one set's summary: artr's gains over rtr, and its loss with an estimated or understated δ."""
     plain, adaptive = runs["rtr"], runs["artr"]
     estimated, low = runs["artr, δ estimated"].errors, runs["artr, δ 30% too low"].errors
-    gains = _ratio(plain.errors, adaptive.errors), _ratio(plain.evaluations, adaptive.evaluations)
-    return name, *gains, _ratio(estimated, adaptive.errors), _ratio(low, adaptive.errors)
+    gains = _mean_ratio(plain.errors, adaptive.errors), _mean_ratio(plain.evaluations, adaptive.evaluations)
+    return name, *gains, _mean_ratio(estimated, adaptive.errors), _mean_ratio(low, adaptive.errors)
 
 
-def _variants(name: str, runs: dict[str, Runs]) -> None:
+def _print_variants(name: str, runs: dict[str, VariantResults]) -> None:
     columns = ("Variant", "Error", "rtr / this", "Evaluations", "Met τδ", "“δ is too low”", "Other stops")
     rows = []
-    for variant, these in runs.items():
-        met, low = these.count(Status.DISCREPANCY), these.count(Status.NOISE_FLOOR)
-        means = (gmean(these.errors, axis=None), _ratio(runs["rtr"].errors, these.errors))
+    for variant, results in runs.items():
+        met, low = results.count(Status.DISCREPANCY), results.count(Status.NOISE_FLOOR)
+        means = (gmean(results.errors, axis=None), _mean_ratio(runs["rtr"].errors, results.errors))
         rows.append(
-            (variant, *means, gmean(these.evaluations, axis=None), met, low, these.errors.size - met - low)
+            (
+                variant,
+                *means,
+                gmean(results.evaluations, axis=None),
+                met,
+                low,
+                results.errors.size - met - low,
+            )
         )
     print_table(f"{name}: {len(runs['rtr'].errors)} cases, {len(_SEEDS)} seeds each", columns, rows)
 
 
-def _losses(cases: list[Case], gains: Array) -> None:
+def _print_gains_by_group(cases: list[Case], gains: Array) -> None:
+    """Print `gains`, each case's error of rtr over that of artr, by kind of solution and by operator."""
     rows = []
     for group in dict.fromkeys([case.shape for case in cases] + [case.family for case in cases]):
         members = np.flatnonzero([group in (case.shape, case.family) for case in cases])
@@ -83,7 +99,8 @@ def _losses(cases: list[Case], gains: Array) -> None:
 def main() -> None:
     sets = {"Paper": paper_cases(), "Further": further_cases(), "Fresh": fresh_cases()}
     runs = {
-        name: {label: _run(sets[name], **options) for label, options in _VARIANTS.items()} for name in sets
+        name: {label: _solve_all(sets[name], **options) for label, options in _VARIANTS.items()}
+        for name in sets
     }
     columns = (
         "Set",
@@ -92,8 +109,8 @@ def main() -> None:
         "Error, δ estimated / true",
         "Error, δ 30% low / true",
     )
-    print_table("In short", columns, [_summary(name, runs[name]) for name in sets])
+    print_table("In short", columns, [_summary_row(name, runs[name]) for name in sets])
     for name in sets:
-        _variants(name, runs[name])
-    gains = [gmean(these["rtr"].errors / these["artr"].errors, axis=1) for these in runs.values()]
-    _losses([case for cases in sets.values() for case in cases], np.concatenate(gains))
+        _print_variants(name, runs[name])
+    gains = [gmean(results["rtr"].errors / results["artr"].errors, axis=1) for results in runs.values()]
+    _print_gains_by_group([case for cases in sets.values() for case in cases], np.concatenate(gains))

@@ -1,4 +1,4 @@
-"""Our methods and their peers behind one interface: the same F, J, data, start and limits for all."""
+"""The solvers of rtr, SciPy and RegPy behind one interface, with the same F, J, data, start and limits."""
 
 import logging
 import time
@@ -21,41 +21,56 @@ from rtr.core.arrays import Array, norm2
 from rtr.methods import METHODS
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
 
-MAX_ITER, MAX_SECONDS = 300, 5.0
-PLAIN_TAU, TUNED_TAU = METHODS["rtr"].default_tau, METHODS["artr"].default_tau
+#: The number of iterations after which a solve counts as failed.
+MAX_ITER = 300
+#: The wall-clock seconds after which a solve counts as failed.
+MAX_SECONDS = 5.0
+#: τ of the discrepancy principle ‖r‖ ≤ τδ for the untuned peers: that of the paper's method.
+PLAIN_TAU = METHODS["rtr"].default_tau
+#: τ of the discrepancy principle ‖r‖ ≤ τδ for the tuned peers: that of adaptive RTR.
+TUNED_TAU = METHODS["artr"].default_tau
+#: The number of power iterations that estimate ‖J‖².
 _POWER_STEPS = 3
 
 
-class Task:
-    """One case with its data. Counts the calls of F."""
+class CountedProblem:
+    """One case with its noisy data and a deadline, for one solve. It counts the evaluations of F."""
 
     def __init__(self, case: Case, seed: int) -> None:
         self.y, self.start, self.delta = case.data(seed), case.start, case.delta
-        self._problem = case.problem
+        self._original = case.problem
         self.evaluations = 0
         self._deadline = time.perf_counter() + MAX_SECONDS
 
     def forward(self, x: Array) -> Array:
         self.evaluations += 1
-        return self._problem.forward(x)
+        return self._original.forward(x)
 
     def jacobian(self, x: Array) -> Array:
-        return self._problem.jacobian(x)
+        return self._original.jacobian(x)
 
-    def is_over(self, residual: Array, tau: float, iterations: int) -> bool:
-        still_off = tau * self.delta < norm2(residual) < np.inf
-        return not still_off or iterations >= MAX_ITER or time.perf_counter() > self._deadline
-
-
-#: Returns the last iterate, and whether it meets the discrepancy principle.
-Contender = Callable[[Task], tuple[Array, bool]]
+    def should_stop(self, residual: Array, tau: float, iterations: int) -> bool:
+        """Whether ‖r‖ ≤ τδ, or ‖r‖ is not finite, or the iterations or the time have run out."""
+        above_noise = tau * self.delta < norm2(residual) < np.inf
+        return not above_noise or iterations >= MAX_ITER or time.perf_counter() > self._deadline
 
 
-def ours(method: str) -> Contender:
-    def solve(task: Task) -> tuple[Array, bool]:
+#: A solver to benchmark: it returns its last iterate, and whether that meets the discrepancy principle.
+Contender = Callable[[CountedProblem], tuple[Array, bool]]
+
+
+def rtr_method(method: str) -> Contender:
+    """Return the solver that calls `rtr.solve` with this method."""
+
+    def solve(problem: CountedProblem) -> tuple[Array, bool]:
         options: dict[str, Any] = {"method": method, "max_iter": MAX_ITER, "max_time": MAX_SECONDS}
         result = rtr.solve(
-            task.forward, task.y, task.start, delta=task.delta, jacobian=task.jacobian, **options
+            problem.forward,
+            problem.y,
+            problem.start,
+            delta=problem.delta,
+            jacobian=problem.jacobian,
+            **options,
         )
         return result.x, result.converged
 
@@ -63,35 +78,42 @@ def ours(method: str) -> Contender:
 
 
 def scipy_trf(**options: Any) -> Contender:
-    def solve(task: Task) -> tuple[Array, bool]:
+    """Return SciPy's `least_squares` as a solver that stops by the discrepancy principle."""
+
+    def solve(problem: CountedProblem) -> tuple[Array, bool]:
         def stop(intermediate_result: Any) -> None:
-            if task.is_over(intermediate_result.fun, PLAIN_TAU, intermediate_result.nit):
+            if problem.should_stop(intermediate_result.fun, PLAIN_TAU, intermediate_result.nit):
                 raise StopIteration
 
-        # Its own gradient test would end some runs short of the noise level.
+        # SciPy's own gradient test would end some runs short of the noise level.
         fit = least_squares(
-            lambda x: task.forward(x) - task.y, task.start, task.jacobian, gtol=None, callback=stop, **options
+            lambda x: problem.forward(x) - problem.y,
+            problem.start,
+            problem.jacobian,
+            gtol=None,
+            callback=stop,
+            **options,
         )
-        return fit.x, norm2(fit.fun) <= PLAIN_TAU * task.delta
+        return fit.x, norm2(fit.fun) <= PLAIN_TAU * problem.delta
 
     return solve
 
 
-class _Forward(Operator):
-    """F for RegPy. J is computed only when it is used, so the last iterate costs none, as for the others."""
+class _RegpyForward(Operator):
+    """F as a RegPy operator. J is computed on first use, so RegPy too pays for no J at its last iterate."""
 
-    def __init__(self, task: Task) -> None:
-        super().__init__(NumPyVectorSpace(task.start.size), NumPyVectorSpace(task.y.size))
-        self._task = task
+    def __init__(self, problem: CountedProblem) -> None:
+        super().__init__(NumPyVectorSpace(problem.start.size), NumPyVectorSpace(problem.y.size))
+        self._problem = problem
         self._matrix: Array | None = None
 
     def _eval(self, x: Array, differentiate: bool = False) -> Array:
         self._x, self._matrix = x.copy(), None
-        return self._task.forward(x)
+        return self._problem.forward(x)
 
     def matrix(self) -> Array:
         if self._matrix is None:
-            self._matrix = self._task.jacobian(self._x)
+            self._matrix = self._problem.jacobian(self._x)
         return self._matrix
 
     def _derivative(self, step: Array) -> Array:
@@ -101,7 +123,9 @@ class _Forward(Operator):
         return residual @ self.matrix()
 
 
-class _Symmetric(Operator):
+class _RegpySymmetric(Operator):
+    """A symmetric linear map as a RegPy operator, for the Gram matrix of a norm and for its inverse."""
+
     def __init__(self, space: Any, apply: Callable[[Array], Array], inverse: Any = None) -> None:
         super().__init__(space, space, linear=True, inverse=inverse)
         self._apply = apply
@@ -112,33 +136,38 @@ class _Symmetric(Operator):
     _adjoint = _eval
 
 
-def regpy(solver: Any, tuned: bool = False, first: float | None = None, **options: Any) -> Contender:
-    """`tuned` gives it the norm and τ of "artr". `first` is the first parameter, as a share of ‖J‖²."""
+def regpy(solver: Any, tuned: bool = False, alpha0: float | None = None, **options: Any) -> Contender:
+    """Return one of RegPy's solver classes as a solver that stops by the discrepancy principle.
+
+    `tuned` gives it the H² norm and the τ of "artr". `alpha0` is its initial regularization parameter,
+    relative to ‖J‖² at the start.
+    """
     tau = TUNED_TAU if tuned else PLAIN_TAU
 
-    def solve(task: Task) -> tuple[Array, bool]:
-        operator, space = _Forward(task), L2
-        metric = make_metric("h2" if tuned else "euclidean", task.start.size, DEFAULT_LENGTH_SCALE)
+    def solve(problem: CountedProblem) -> tuple[Array, bool]:
+        operator, space = _RegpyForward(problem), L2
+        metric = make_metric("h2" if tuned else "euclidean", problem.start.size, DEFAULT_LENGTH_SCALE)
 
         def inverse(gradient: Array) -> Array:
             return metric.back(metric.back_transposed(gradient))
 
         if tuned:
-            gram = _Symmetric(operator.domain, metric.apply, _Symmetric(operator.domain, inverse))
+            gram = _RegpySymmetric(operator.domain, metric.apply, _RegpySymmetric(operator.domain, inverse))
             space = GramHilbertSpace(gram)
-        run = solver(Setting(operator, space, L2), data=task.y, init=task.start.copy(), **options)
-        if first is not None:
-            run.regpar = first * _largest_eigenvalue(operator.matrix(), inverse)
+        run = solver(Setting(operator, space, L2), data=problem.y, init=problem.start.copy(), **options)
+        if alpha0 is not None:
+            run.regpar = alpha0 * _largest_eigenvalue(operator.matrix(), inverse)
         iterations = 0
         with suppress(RuntimeError):  # RegPy's way to say that it diverged
-            while not task.is_over(run.y - task.y, tau, iterations) and run.next():
+            while not problem.should_stop(run.y - problem.y, tau, iterations) and run.next():
                 iterations += 1
-        return run.x, norm2(run.y - task.y) <= tau * task.delta
+        return run.x, norm2(run.y - problem.y) <= tau * problem.delta
 
     return solve
 
 
 def _largest_eigenvalue(jacobian: Array, inverse: Callable[[Array], Array]) -> float:
+    """Estimate the largest eigenvalue of JM⁻¹Jᵀ by power iteration. `inverse` applies M⁻¹ for the norm M."""
     vector = np.ones(len(jacobian))
     for _ in range(_POWER_STEPS):
         vector = jacobian @ inverse(vector / norm2(vector) @ jacobian)
@@ -146,17 +175,20 @@ def _largest_eigenvalue(jacobian: Array, inverse: Callable[[Array], Array]) -> f
 
 
 def contenders() -> dict[str, Contender]:
-    """The tuned settings are the fastest and most accurate of a small grid, on the paper's cases."""
+    """Return all the solvers to compare, by name.
+
+    The tuned settings were the fastest and most accurate in a small grid search on the paper's cases.
+    """
     logging.disable(logging.WARNING)  # RegPy logs each iteration, which would count against it
     return {
-        "rtr": ours("rtr"),
-        "artr": ours("artr"),
+        "rtr": rtr_method("rtr"),
+        "artr": rtr_method("artr"),
         "SciPy trf": scipy_trf(),
         "SciPy trf, LSMR": scipy_trf(tr_solver="lsmr"),
         "RegPy IrgnmCG": regpy(IrgnmCG),
         "RegPy LevenbergMarquardt": regpy(LevenbergMarquardt),
         "RegPy NewtonCG": regpy(NewtonCG),
-        "RegPy IrgnmCG, tuned": regpy(IrgnmCG, tuned=True, first=0.1, regpar_step=0.3),
-        "RegPy LevenbergMarquardt, tuned": regpy(LevenbergMarquardt, tuned=True, first=0.1, regpar_step=0.3),
+        "RegPy IrgnmCG, tuned": regpy(IrgnmCG, tuned=True, alpha0=0.1, regpar_step=0.3),
+        "RegPy LevenbergMarquardt, tuned": regpy(LevenbergMarquardt, tuned=True, alpha0=0.1, regpar_step=0.3),
         "RegPy NewtonCG, tuned": regpy(NewtonCG, tuned=True, rho=0.5),
     }

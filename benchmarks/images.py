@@ -15,7 +15,14 @@ import rtr
 from rtr.core.arrays import Array
 from rtr.problems.gallery import groundwater
 
-NOISE, SEEDS, CELLS, PIXELS = 0.01, 5, 64, 128
+#: The noise level δ, relative to ‖y‖.
+NOISE = 0.01
+#: The number of noise seeds for the groundwater problem.
+SEEDS = 5
+#: The cells along each axis of the groundwater problem.
+CELLS = 64
+#: The pixels along each axis of the blurred image.
+PIXELS = 128
 
 
 def _error(x: Array, truth: Array) -> float:
@@ -23,6 +30,7 @@ def _error(x: Array, truth: Array) -> float:
 
 
 def aquifer() -> None:
+    """Print the errors of tr, rtr and artr on the gallery's groundwater problem."""
     problem = groundwater.problem(CELLS)
     truth, exact = problem.solutions[0], problem.y
     delta = NOISE * float(np.linalg.norm(exact))
@@ -39,12 +47,12 @@ def aquifer() -> None:
 
 
 def _blurred(values: Array) -> Array:
-    """Symmetric, so it is its own adjoint."""
+    """Return the Gaussian blur of a flattened image. The blur is symmetric, so it is its own adjoint."""
     return gaussian_filter(values.reshape(PIXELS, PIXELS), 0.03 * PIXELS, mode="constant").ravel()
 
 
 def _deblur(bounds: Any) -> str:
-    """A row of the table, for a blurred image seen by a sensor that saturates."""
+    """Solve tanh(blur(x)) = y within `bounds`, and return a table row with the error, time and memory."""
     north, east = np.ix_(*[np.linspace(0, 1, PIXELS)] * 2)
     truth = np.maximum(np.sin(5 * north) * np.cos(4 * east - 1), 0)
 
@@ -52,9 +60,9 @@ def _deblur(bounds: Any) -> str:
         return np.tanh(_blurred(x))
 
     def jacobian(x: Array) -> LinearOperator:
-        slopes = 1 - forward(x) ** 2
+        derivative = 1 - forward(x) ** 2
         return LinearOperator(
-            (x.size, x.size), lambda v: slopes * _blurred(v), lambda u: _blurred(slopes * u)
+            (x.size, x.size), lambda v: derivative * _blurred(v), lambda u: _blurred(derivative * u)
         )
 
     delta = NOISE * float(np.linalg.norm(forward(truth)))
@@ -67,6 +75,7 @@ def _deblur(bounds: Any) -> str:
 
 
 def large_image() -> None:
+    """Print the cost of a matrix-free deblurring problem, without and with bounds."""
     print(
         f"\nartr on {PIXELS} × {PIXELS} pixels with a matrix-free Jacobian, each in a process of its own.\n"
     )

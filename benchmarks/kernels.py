@@ -1,22 +1,22 @@
-"""Integral equations at any size, for timing. F and J are so cheap that the solver's own work shows."""
+"""Integral equations at any size, for timing. F and J are cheap, so the solver's own work dominates."""
 
 from functools import partial
 
 import numpy as np
 
-from benchmarks.cases import SHAPES, Case, crossed
+from benchmarks.cases import SHAPES, Case, all_combinations
 from benchmarks.operators import Pointwise, hammerstein
 
-#: What the kernel is applied to, and its slope.
-_Inner = tuple[Pointwise, Pointwise]
+#: The nonlinearity φ of a Hammerstein operator F(x) = Aφ(x), and its derivative φ′.
+_Nonlinearity = tuple[Pointwise, Pointwise]
 
-_EXPONENTIAL: _Inner = (np.exp, np.exp)
-_SQUARE: _Inner = (np.square, lambda x: 2 * x)
-_SATURATING: _Inner = (np.arctan, lambda x: 1 / (1 + x * x))
+_EXPONENTIAL: _Nonlinearity = (np.exp, np.exp)
+_SQUARE: _Nonlinearity = (np.square, lambda x: 2 * x)
+_SATURATING: _Nonlinearity = (np.arctan, lambda x: 1 / (1 + x * x))
 
 
 def kernel_cases(n: int) -> list[Case]:
-    """Six kernels on n × n points, with the solutions and noise levels of the further set."""
+    """Return cases for six kernels on n × n points, with the tuning set's solutions and noise levels."""
     s = np.linspace(0, 1, n)
     t = s[:, np.newaxis]
     kernels = {
@@ -27,5 +27,5 @@ def kernel_cases(n: int) -> list[Case]:
         "Volterra": (s <= t, _SQUARE),
         "diffraction": (np.sinc(8 * (t - s)) ** 2, _SATURATING),
     }
-    builders = {name: partial(hammerstein, kernel / n, *inner) for name, (kernel, inner) in kernels.items()}
-    return list(crossed(dict(builders), SHAPES, (1e-2, 1e-3)))
+    builders = {name: partial(hammerstein, kernel / n, *phi) for name, (kernel, phi) in kernels.items()}
+    return list(all_combinations(dict(builders), SHAPES, (1e-2, 1e-3)))

@@ -1,4 +1,4 @@
-"""Forward operators other than the paper's, from mildly to severely ill-posed. x lives on [0, 1]."""
+"""Forward operators other than the paper's, from mildly to severely ill-posed. x is a function on [0, 1]."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,41 +11,48 @@ from rtr.core.arrays import Array, Forward, Jacobian
 from rtr.problems.gallery import autoconvolution, deconvolution, reaction
 from rtr.space.norms import trapezoid_weights
 
+#: A scalar function, applied to each entry of an array.
 Pointwise = Callable[[Array], Array]
 
 
 class Operator(NamedTuple):
+    """A forward operator, its Jacobian, and its number of unknowns."""
+
     forward: Forward
     jacobian: Jacobian
     n: int
 
 
 def _grids(m: int, n: int) -> tuple[Array, Array, Array]:
-    """t as a column, s, and the quadrature weights."""
+    """Return m points t of [0, 1] as a column, n points s, and the trapezoid weights for s."""
     return np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n), trapezoid_weights(n)
 
 
-def hammerstein(matrix: Array, inner: Pointwise, slope: Pointwise) -> Operator:
-    return Operator(lambda x: matrix @ inner(x), lambda x: matrix * slope(x), matrix.shape[1])
+def hammerstein(matrix: Array, phi: Pointwise, derivative: Pointwise) -> Operator:
+    """Return the Hammerstein operator F(x) = Aφ(x), given the matrix A, φ and φ′."""
+    return Operator(lambda x: matrix @ phi(x), lambda x: matrix * derivative(x), matrix.shape[1])
 
 
 def _transmission(paths: Array) -> Operator:
-    """exp(−Ax)"""
+    """Return the Beer–Lambert operator F(x) = exp(−Ax), where A is the matrix of path lengths."""
     return Operator(
         lambda x: np.exp(-paths @ x), lambda x: -np.exp(-paths @ x)[:, None] * paths, len(paths.T)
     )
 
 
 def _blur() -> Operator:
-    return hammerstein(deconvolution.blur(100, 64), np.exp, np.exp)
+    """A Gaussian blur of exp(x)."""
+    return hammerstein(deconvolution.blur_matrix(100, 64), np.exp, np.exp)
 
 
 def _decay() -> Operator:
+    """A Laplace transform of exp(x), on logarithmic grids of time and decay time."""
     t, s, w = _grids(300, 60)
     return hammerstein(np.exp(-(10 ** (4 * t - 3 * s - 0.5))) * w, np.exp, np.exp)
 
 
 def _gravity() -> Operator:
+    """The vertical gravity of a line of density x at the depth 0.25: a linear operator."""
     t, s, w = _grids(40, 80)
     return hammerstein(0.25 / (0.25**2 + (t - s) ** 2) ** 1.5 * w, lambda x: x, np.ones_like)
 
@@ -72,7 +79,7 @@ def _autoconvolution() -> Operator:
 
 
 def _survival() -> Operator:
-    """exp(−∫₀ᵗ x): as ill-posed as differentiation."""
+    """The survival function exp(−∫₀ᵗ x) of a hazard rate x: as ill-posed as differentiation."""
     return _transmission(np.tri(64) / 64)
 
 
@@ -111,7 +118,8 @@ def _sounding() -> Operator:
     )
 
 
-FURTHER = {
+#: The functions that build the operators of the tuning set, by name.
+TUNING_OPERATORS = {
     "blur": _blur,
     "decay": _decay,
     "gravity": _gravity,
@@ -121,7 +129,8 @@ FURTHER = {
     "survival": _survival,
     "reaction": _reaction,
 }
-FRESH = {"abel": _abel, "heat": _heat, "slit": _slit, "sounding": _sounding}
+#: The functions that build the operators of the held-out set, by name.
+HELD_OUT_OPERATORS = {"abel": _abel, "heat": _heat, "slit": _slit, "sounding": _sounding}
 
 
 def convolution(n: int) -> Operator:
@@ -135,7 +144,9 @@ def convolution(n: int) -> Operator:
         return irfft(transfer * rfft(values, size), size)[:n]
 
     def jacobian(x: Array) -> LinearOperator:
-        slope = np.exp(x)
-        return LinearOperator((n, n), lambda p: blur(slope * p), lambda u: slope * blur(u), dtype=float)
+        derivative = np.exp(x)
+        return LinearOperator(
+            (n, n), lambda p: blur(derivative * p), lambda u: derivative * blur(u), dtype=float
+        )
 
     return Operator(lambda x: blur(np.exp(x)), jacobian, n)

@@ -1,4 +1,4 @@
-"""The picture of time against error."""
+"""The manual's scatter plot of each solver's time against its error."""
 
 import shutil
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 from playwright.sync_api import Error, sync_playwright
 from plotly.subplots import make_subplots
 
-#: For each solver: its time, its error and its number of failures.
+#: One subplot's data. For each solver: its time and its error relative to artr's, and its number of failures.
 Panel = dict[str, tuple[float, float, int]]
 
+#: The plotly marker of each solver. A tuned solver has the marker of its untuned version.
 _SYMBOLS = {
     "rtr": "circle",
     "artr": "star",
@@ -18,13 +19,20 @@ _SYMBOLS = {
     "RegPy LevenbergMarquardt": "diamond",
     "RegPy NewtonCG": "cross",
 }
+#: The marker colour of each other library's untuned solvers.
 _COLOURS = {"SciPy": "#009e73", "RegPy": "#e69f00"}
-_OURS, _TUNED = "#0072b2", "#a63d00"
+#: The marker colour of rtr's own methods.
+_OURS = "#0072b2"
+#: The marker colour of the tuned RegPy solvers.
+_TUNED = "#a63d00"
+#: The tick values of both logarithmic axes.
 _TICKS = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
+#: The size of the plot, in CSS pixels.
 _SIZE = {"width": 1200, "height": 620}
 
 
 def draw_time_against_error(panels: dict[str, Panel], path: Path) -> None:
+    """Save a PNG with one subplot for each panel, as a screenshot taken in Chromium."""
     figure = make_subplots(cols=len(panels), subplot_titles=list(panels), horizontal_spacing=0.08)
     for column, panel in enumerate(panels.values(), start=1):
         for name, (time, error, _) in panel.items():

@@ -20,14 +20,22 @@ from benchmarks.operators import convolution
 from benchmarks.report import print_table
 from rtr.core.arrays import Array
 
+#: The numbers of unknowns for the problem with a dense Jacobian.
 _SIZES = (64, 640, 4096)
-_MATRIX_FREE_SIZE, _BOUNDED_SIZE = 100_000, 10_000
-_NOISES, _TURNS = (1e-2, 1e-3, 1e-4), 2
+#: The number of unknowns of the matrix-free problem.
+_MATRIX_FREE_SIZE = 100_000
+#: The number of unknowns of the problem with bounds.
+_BOUNDED_SIZE = 10_000
+#: The noise levels of the matrix-free problem, relative to ‖y‖.
+_NOISES = (1e-2, 1e-3, 1e-4)
+#: How often each matrix-free solve is repeated. The fastest counts.
+_REPEATS = 2
+#: The methods that are timed without bounds.
 _METHODS = ("rtr", "artr")
 
 
 def _timed(solve: Callable[[], rtr.Result]) -> tuple[float, rtr.Result]:
-    """CPU seconds, and the result of a run that must succeed."""
+    """Return the CPU seconds and the result of a solve. Raise an error if it does not converge."""
     began = time.process_time()
     result = solve()
     if not result.converged:
@@ -36,7 +44,7 @@ def _timed(solve: Callable[[], rtr.Result]) -> tuple[float, rtr.Result]:
 
 
 def _dense(method: str, n: int) -> tuple[float, float, int]:
-    """Seconds, peak megabytes allocated and iterations for P2, with the same noise on each point."""
+    """Return seconds, peak MB allocated and iterations for P2. The noise per point is equal for all n."""
     problem, delta = rtr.paper_problem("P2", n), 1e-2 * math.sqrt(n / 64)
     y = rtr.add_noise(problem.y, delta)
     solve = partial(
@@ -56,7 +64,7 @@ def _dense(method: str, n: int) -> tuple[float, float, int]:
 
 
 def _matrix_free(case: tuple[float, str]) -> tuple[int, float, float, float]:
-    """Iterations, error, seconds and the peak resident megabytes of this process."""
+    """Solve the FFT convolution for (noise, method). Return iterations, error, seconds and peak RSS in MB."""
     noise, method = case
     forward, jacobian, n = convolution(_MATRIX_FREE_SIZE)
     s = np.linspace(0, 1, n)
@@ -77,7 +85,11 @@ def _matrix_free(case: tuple[float, str]) -> tuple[int, float, float, float]:
 
 
 def _bounded(truth: Array, noise: float, norm: str) -> tuple[float, float, float, float, int]:
-    """Seconds and error without bounds and with 0 ≤ x ≤ 1, and how many values end on a bound."""
+    """Solve the FFT convolution with 0 ≤ x ≤ 1 and without bounds.
+
+    Return the bounded solve's seconds, their ratio to the unbounded solve's, the unbounded and the bounded
+    error, and the number of entries of x that end at a bound.
+    """
     forward, jacobian, n = convolution(truth.size)
     delta = noise * float(np.linalg.norm(forward(truth)))
     y = rtr.add_noise(forward(truth), delta)
@@ -90,7 +102,7 @@ def _bounded(truth: Array, noise: float, norm: str) -> tuple[float, float, float
     return seconds, seconds / free_seconds, errors[0], errors[1], int(np.isin(bounded.x, (0, 1)).sum())
 
 
-def _bounds() -> None:
+def _print_bounded() -> None:
     s = np.linspace(0, 1, _BOUNDED_SIZE)
     shapes = {
         "bumps": 0.8 * np.maximum(1 - ((s - 0.3) / 0.1) ** 2, 0) ** 2
@@ -123,11 +135,11 @@ def main() -> None:
     print_table("P2 with a dense Jacobian", columns, rows)
     cases = list(product(_NOISES, _METHODS))
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh_process:
-        turns = [list(fresh_process.map(_matrix_free, cases)) for _ in range(_TURNS)]
-    best = [min(runs, key=lambda run: run[2]) for runs in zip(*turns, strict=True)]
+        repeats = [list(fresh_process.map(_matrix_free, cases)) for _ in range(_REPEATS)]
+    best = [min(runs, key=lambda run: run[2]) for runs in zip(*repeats, strict=True)]
     print_table(
         f"A nonlinear convolution by FFT, n = {_MATRIX_FREE_SIZE:,}, each in a fresh process",
         ("Noise", "Method", "Iterations", "Error", "Time (s)", "Whole process (MB)"),
         [(f"{noise:.2%}", method, *run) for (noise, method), run in zip(cases, best, strict=True)],
     )
-    _bounds()
+    _print_bounded()

@@ -10,11 +10,13 @@ import numpy as np
 import rtr
 
 jax.config.update("jax_enable_x64", True)  # JAX's default of single precision is too coarse
+#: The fraction of the infected who recover each day.
 RECOVERY = 0.15
 days = np.arange(60.0)
 
 
 def one_day(state, contact_rate):
+    """Return the SIR model's susceptible and infected fractions a day later, and that day's new cases."""
     susceptible, infected = state
     cases = contact_rate * susceptible * infected
     return (susceptible - cases, infected + cases - RECOVERY * infected), cases
@@ -22,6 +24,7 @@ def one_day(state, contact_rate):
 
 @jax.jit
 def log_total_cases(contact_rates):
+    """Return the log of the cumulative new cases on each day, starting with 0.1% of people infected."""
     _, cases = jax.lax.scan(one_day, (0.999, 0.001), contact_rates)
     return jnp.log(jnp.cumsum(cases))
 

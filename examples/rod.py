@@ -14,7 +14,7 @@ s = (np.arange(60) + 0.5) / 60
 
 
 def temperature(conductivity):
-    """A unit flux of heat leaves through the left end, which is held at 0."""
+    """Return the temperature u along the rod, from conductivity · u′ = 1 (a unit heat flux) and u(0) = 0."""
     return np.cumsum(1 / conductivity) / s.size
 
 
@@ -33,10 +33,12 @@ class Halving(Method):
     """Each step halves the linearized residual, within a trust radius."""
 
     def propose(self, model):
+        """Return the step p with ‖r + Jp‖ = ‖r‖/2, or the trust-region step if p exceeds the radius."""
         step = model.for_ratio(0.5)
         return step if step.length <= self.radius else model.for_radius(self.radius)
 
     def accepted(self, model, step, rho):
+        """Double the trust radius after each accepted step."""
         self.radius *= 2
 
 

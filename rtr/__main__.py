@@ -1,3 +1,5 @@
+"""`python -m rtr` runs the `rtr` command."""
+
 from rtr.cli import main
 
 if __name__ == "__main__":

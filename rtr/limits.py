@@ -1,10 +1,36 @@
-"""What the dashboard and the command accept. `rtr.solve` itself has no limits."""
+"""The largest inputs that the dashboard and the command accept. `rtr.solve` itself has no limits."""
 
 import math
 import os
 
+#: The most grid points n that a user may ask for.
+MAX_N = 1024
+#: The most iterations that a user may allow one solve.
+MAX_ITERATIONS = 2000
+#: The most solves in one parameter sweep: its values times its noise seeds times its methods.
+MAX_SWEEP_RUNS = 5000
+#: The size of the largest data file or saved setup, in bytes.
+MAX_FILE_BYTES = 20_000_000
+#: The most bytes that an .xlsx workbook, which is a zip archive, may unpack to.
+MAX_UNPACKED_BYTES = 100_000_000
+#: The most rows of data in a table of measurements.
+MAX_ROWS = 200_000
+#: The most entries of a model's dense Jacobian, data points times unknowns. That many take 200 MB.
+MAX_JACOBIAN_ENTRIES = 25_000_000
+#: The most characters in a typed formula, or in any other setting that is text.
+MAX_FORMULA_LENGTH = 500
+#: The most levels of nesting, such as parentheses, in a typed formula.
+MAX_FORMULA_DEPTH = 40
+#: The size of the largest HTTP request, in bytes. It holds two of the largest data files in base64, since a
+#: new upload travels together with the file that is open.
+MAX_REQUEST_BYTES = 56_000_000
+#: The time limit of one request to the dashboard's server, in seconds, unless the user sets another.
+_DEFAULT_REQUEST_SECONDS = 20
 
-def _seconds(text: str) -> float:
+
+def _request_seconds_from_environment() -> float:
+    """Return the time limit in $RTR_TIME_LIMIT, or the default. Exit with a message if it is invalid."""
+    text = os.environ.get("RTR_TIME_LIMIT") or str(_DEFAULT_REQUEST_SECONDS)
     try:
         seconds = float(text)
     except ValueError:
@@ -14,17 +40,6 @@ def _seconds(text: str) -> float:
     return seconds
 
 
-MAX_N = 1024
-MAX_ITERATIONS = 2000
-MAX_SWEEP_RUNS = 5000
-MAX_FILE_BYTES = 20_000_000
-MAX_UNPACKED_BYTES = 100_000_000
-MAX_ROWS = 200_000
-#: Data points times unknowns: the dense Jacobian then takes 200 MB.
-MAX_JACOBIAN_ENTRIES = 25_000_000
-MAX_FORMULA_LENGTH = 500
-MAX_FORMULA_DEPTH = 40
-#: Shared between the solves of one request to the server.
-REQUEST_SECONDS = _seconds(os.environ.get("RTR_TIME_LIMIT") or "20")
-#: Room for two of the largest files in base64: the open one, and the one that is to take its place.
-MAX_REQUEST_BYTES = 56_000_000
+#: The seconds that all solves of one request to the dashboard's server may take together. `rtr serve
+#: --time-limit` and `rtr.explore` assign to this, so read it as `limits.REQUEST_SECONDS` when it is needed.
+REQUEST_SECONDS = _request_seconds_from_environment()

@@ -1,4 +1,10 @@
-"""The `rtr` command. Exit code 0: done. 1: it ran and did not converge. 2: bad input. 3: a fault in rtr."""
+"""The `rtr` command. `main` parses the command line and runs a subcommand.
+
+serve.py, solve.py, tables.py, sweep.py, invert/    one for each subcommand
+options.py       the problem argument and the flags that several subcommands share
+exit_codes.py    the exit codes, and how an error is reported
+progress.py      the progress bar
+"""
 
 import argparse
 import io
@@ -10,9 +16,10 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from rtr import __version__
-from rtr.cli.errors import report
+from rtr.cli.exit_codes import INTERRUPTED, SUCCESS, report_error
 
-#: Each is a module here with `add_arguments(parser)` and `run(args) -> int`.
+#: The subcommands, each with its line in --help. Each is a module of this package with the functions
+#: `add_arguments(parser)` and `run(args)`, which returns the exit code.
 _COMMANDS = {
     "serve": "open the dashboard (the default)",
     "solve": "solve a built-in problem, or one in a Python file",
@@ -22,7 +29,9 @@ _COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
+    """An argument parser that raises ValueError for bad arguments, in place of printing usage and exiting."""
+
     def __init__(self, **kwargs: Any) -> None:
         # No abbreviations: a later flag could make them ambiguous, and so break a script.
         super().__init__(allow_abbrev=False, **kwargs)
@@ -34,32 +43,36 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the `rtr` command with these arguments, by default those of sys.argv, and return its exit code."""
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot encode δ
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = _parser(words[0]).parse_args(words)
+        args = _build_parser(words[0]).parse_args(words)
         code = int(args.run(args))
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader has seen enough, as `head` does
+    except BrokenPipeError:  # the reader closed the pipe, as `head` does; silence the flush at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return SUCCESS
     except Exception as error:
-        return report(error)
+        return report_error(error)
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     return code
 
 
-def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = _Parser(prog="rtr", description="Iterative regularization for nonlinear ill-posed problems.")
+def _build_parser(chosen: str) -> argparse.ArgumentParser:
+    """Return a parser that lists all subcommands, but has the flags of only the `chosen` one."""
+    parser = _CommandParser(
+        prog="rtr", description="Iterative regularization for nonlinear ill-posed problems."
+    )
     parser.add_argument("--version", action="version", version=f"rtr {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose)
-        if name == chosen:  # the others' imports would only slow the start
+        if name == chosen:  # importing the other subcommands would slow the start
             module = import_module(f"rtr.cli.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)

@@ -1,23 +1,29 @@
-"""The flags that `solve` and `sweep` share: one for each setting of a dashboard link."""
+"""The problem argument and the flags that `rtr solve` and `rtr sweep` share.
+
+The flags are generated from `CompareSettings`, the settings that a link to the dashboard also holds.
+"""
 
 import argparse
 import re
 
 from rtr.methods import METHODS
-from rtr.problems.own.loading import UsersFile, load
+from rtr.problems.own.loading import UsersFile, load_file
 from rtr.studies.compare.settings import DEFAULTS, TYPED, CompareSettings, problem_titles
 from rtr.studies.sweep.values import has_fixed_size
 
-#: A setting that is declared with a `help` is a flag.
-_HELP = {name: one.words.help for name, one in CompareSettings.declared().items() if one.words.help}
+#: The help text of each setting that is declared with one. Each of these settings becomes a flag.
+_HELP = {
+    name: setting.words.help for name, setting in CompareSettings.declared().items() if setting.words.help
+}
 
 
-def add_settings(parser: argparse.ArgumentParser, methods: str) -> None:
+def add_problem_arguments(parser: argparse.ArgumentParser, default_methods: str) -> None:
+    """Add the argument that names the problem, and the flags for its noise, its start and the methods."""
     problems = f"{', '.join(problem_titles())}, FILE.py or FILE.py:NAME (default P2)"
     parser.add_argument("problem", nargs="?", default="P2", help=problems)
     parser.add_argument(
-        "--method", "--methods", dest="methods", default=methods,
-        help=f"one or more of {','.join(METHODS)}, joined by commas (default {methods})",
+        "--method", "--methods", dest="methods", default=default_methods,
+        help=f"one or more of {','.join(METHODS)}, joined by commas (default {default_methods})",
     )  # fmt: skip
     for name, text in _HELP.items():
         default = "" if DEFAULTS[name] in (None, "", "default") else f" (default {DEFAULTS[name]})"
@@ -28,12 +34,16 @@ def add_settings(parser: argparse.ArgumentParser, methods: str) -> None:
     parser.add_argument("--t-range", nargs=2, metavar=("A", "B"), help="typed problem: the range of t")
 
 
-def problem_from(argument: str) -> tuple[str, UsersFile | None]:
-    """The key of the problem that the argument names, and the file that it came from."""
+def resolve_problem(argument: str) -> tuple[str, UsersFile | None]:
+    """Return the registry key of the problem that `argument` names, and the user's file, if one is named.
+
+    The argument is a built-in problem's name, FILE.py for the file's first problem, or FILE.py:NAME.
+    A named file is run, which registers its problems and methods.
+    """
     named_file = re.fullmatch(r"(.+\.py)(?::(.*))?", argument)
     if not named_file:
         return argument, None
-    file, name = load(named_file[1]), named_file[2]
+    file, name = load_file(named_file[1]), named_file[2]
     if not name:
         return next(iter(file.problems), DEFAULTS["problem"]), file
     keys = {problem.name: key for key, problem in file.problems.items()} | {key: key for key in file.problems}
@@ -45,6 +55,7 @@ def problem_from(argument: str) -> tuple[str, UsersFile | None]:
 
 
 def settings_from(args: argparse.Namespace, problem: str) -> CompareSettings:
+    """Return the validated settings that the flags give for the problem with the key `problem`."""
     values = {name: getattr(args, name) for name in ("methods", *_HELP)}
     values["a"], values["b"] = args.domain or (None, None)
     values["t_from"], values["t_to"] = args.t_range or (None, None)

@@ -9,6 +9,6 @@ from tqdm import tqdm
 
 @contextmanager
 def progress_bar(total: int, unit: str) -> Iterator[Callable[[], object]]:
-    """Yields the function to call after each piece of work."""
+    """Show a progress bar of `total` steps on standard error, and yield a function that adds one step."""
     with tqdm(total=total, unit=unit, leave=False, disable=not sys.stderr.isatty()) as bar:
         yield bar.update

@@ -1,20 +1,22 @@
-"""`rtr serve`"""
+"""`rtr serve`: run the dashboard's web server, optionally with the problems and methods of a user's file."""
 
 import argparse
 import os
 
 from rtr import limits
-from rtr.cases.fields import whole
-from rtr.cli.options import problem_from
+from rtr.cli.exit_codes import SUCCESS
+from rtr.cli.options import resolve_problem
 from rtr.core import checks
-from rtr.problems.own.offering import put_first
+from rtr.problems.own.registration import move_to_front
 from rtr.serving import server
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE.py", help="offer this file's problems and methods")
     parser.add_argument("--port", help=f"default: $PORT, or {server.DEFAULT_PORT}; 0 takes any free port")
-    parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
+    parser.add_argument(
+        "--host", default=server.LOOPBACK, help=f"default: {server.LOOPBACK}, this machine only"
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument(
         "--time-limit",
@@ -25,18 +27,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    port = whole("The port", args.port or os.environ.get("PORT") or server.DEFAULT_PORT, 0, 65535)
+    port = server.checked_port(args.port or os.environ.get("PORT") or server.DEFAULT_PORT)
     if args.time_limit is not None:
         limits.REQUEST_SECONDS = checks.number("--time-limit", args.time_limit, 0)
-    query = ""
-    if args.file:
-        os.environ.pop("RTR_FILE", None)  # the command line wins
-        problem, file = problem_from(args.file)
-        if file is None:
-            raise ValueError(f"rtr serve takes a Python file, FILE.py, not {args.file!r}")
-        if problem in file.problems:
-            put_first([problem])
-        elif not args.file.endswith(".py"):
-            query = f"?problem={problem}"
+    query = _load_users_file(args.file) if args.file else ""
     server.serve_until_stopped(server.listen(args.host, port), browser=not args.no_browser, query=query)
-    return 0
+    return SUCCESS
+
+
+def _load_users_file(argument: str) -> str:
+    """Load FILE.py or FILE.py:NAME, and return the URL query, if any, that opens the dashboard on NAME."""
+    os.environ.pop("RTR_FILE", None)  # the command line takes precedence
+    problem, file = resolve_problem(argument)
+    if file is None:
+        raise ValueError(f"rtr serve takes a Python file, FILE.py, not {argument!r}")
+    if problem in file.problems:
+        move_to_front([problem])
+        return ""
+    names_built_in_problem = not argument.endswith(".py")
+    return f"?problem={problem}" if names_built_in_problem else ""

@@ -1,4 +1,4 @@
-"""`rtr solve`"""
+"""`rtr solve`: solve a built-in problem, or one in a user's Python file, with one or more methods."""
 
 import argparse
 import json
@@ -8,60 +8,65 @@ from contextlib import redirect_stdout
 from typing import Any
 
 from rtr.cases.run import Run
-from rtr.cli.options import add_settings, problem_from, settings_from
+from rtr.cli.exit_codes import NOT_CONVERGED, SUCCESS
+from rtr.cli.options import add_problem_arguments, resolve_problem, settings_from
 from rtr.studies.compare.runs import run_methods
 from rtr.studies.compare.settings import CompareSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_settings(parser, "rtr")
+    add_problem_arguments(parser, "rtr")
     parser.add_argument("--json", action="store_true", help="print JSON: an object, or a list of several")
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = settings_from(args, problem_from(args.problem)[0])
+    problem, _ = resolve_problem(args.problem)
+    settings = settings_from(args, problem)
     with redirect_stdout(sys.stderr):  # a user's function may print
         runs = run_methods(settings)
     if args.json:
-        records = [_record(settings, one) for one in runs]
+        records = [_json_record(settings, method_run) for method_run in runs]
         print(json.dumps(records if len(records) > 1 else records[0], allow_nan=False))
     else:
-        print("\n\n".join(_report(one) for one in runs))
-    return 0 if all(one.result.converged for one in runs) else 1
+        print("\n\n".join(_text_report(method_run) for method_run in runs))
+    return SUCCESS if all(method_run.result.converged for method_run in runs) else NOT_CONVERGED
 
 
-def _record(settings: CompareSettings, one: Run) -> dict[str, Any]:
-    result, grid = one.result, one.case.grid
+def _json_record(settings: CompareSettings, method_run: Run) -> dict[str, Any]:
+    """Return the object that --json prints for one method."""
+    result, grid = method_run.result, method_run.case.grid
     return {
         "problem": settings.problem_name,
-        **{name: _finite(value) for name, value in one.measures.items()},
-        "outcome": one.outcome.label,
+        **{name: _null_if_not_finite(value) for name, value in method_run.measures.items()},
+        "outcome": method_run.outcome.label,
         "message": result.message,
         "delta": result.delta,
         "delta_estimate": result.delta_estimate,
         "grid": [axis.tolist() for axis in grid] if isinstance(grid, tuple) else grid.tolist(),
         "x": result.x.tolist(),
-        "lower": None if result.lower is None else _finite(result.lower.tolist()),
-        "upper": None if result.upper is None else _finite(result.upper.tolist()),
+        "lower": None if result.lower is None else _null_if_not_finite(result.lower.tolist()),
+        "upper": None if result.upper is None else _null_if_not_finite(result.upper.tolist()),
     }
 
 
-def _finite(value: Any) -> Any:
-    """JSON has no NaN and no infinity."""
+def _null_if_not_finite(value: Any) -> Any:
+    """Return a value or nested list with None in place of NaN and infinity, which JSON cannot hold."""
     if isinstance(value, list):
-        return [_finite(item) for item in value]
+        return [_null_if_not_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _report(one: Run) -> str:
-    result, figures = one.result, "it {iterations}  nf {nfev}  ‖r‖ {residual_norm:.3g}"
-    if one.truth is not None:
-        figures += "  e_I {e_interior:.3g}  e_T {e_total:.3g}  relative error {relative_error:.3g}"
+def _text_report(method_run: Run) -> str:
+    """Return the default output for one method: the problem, why it stopped, and its counts and errors."""
+    result = method_run.result
+    template = "it {iterations}  nf {nfev}  ‖r‖ {residual_norm:.3g}"
+    if method_run.truth is not None:
+        template += "  e_I {e_interior:.3g}  e_T {e_total:.3g}  relative error {relative_error:.3g}"
     lines = [
-        f"{one.label} on {one.case.name}, {', '.join(one.case.facts.values())}",
+        f"{method_run.label} on {method_run.case.name}, {', '.join(method_run.case.facts.values())}",
         f"{'Converged' if result.converged else 'Not converged'}. {result.message}",
-        figures.format(**one.measures),
+        template.format(**method_run.measures),
     ]
-    if result.converged and not one.outcome.good:
-        lines.append(f"Warning: {one.outcome.label.lower()}. A small residual does not make x right.")
+    if result.converged and not method_run.outcome.good:
+        lines.append(f"Warning: {method_run.outcome.label.lower()}. A small residual does not make x right.")
     return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""`rtr sweep`"""
+"""`rtr sweep`: compare the methods' errors over several values of a setting and several noise seeds."""
 
 import argparse
 import os
@@ -10,13 +10,17 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from rtr.cases.fields import whole
-from rtr.cli.options import add_settings, problem_from, settings_from
+from rtr.cli.exit_codes import SUCCESS
+from rtr.cli.options import add_problem_arguments, resolve_problem, settings_from
 from rtr.cli.progress import progress_bar
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.studies.compare.case import problem_of
 from rtr.studies.export import csv_text
 from rtr.studies.sweep import sweeps
-from rtr.studies.sweep.executors import cluster, processes
+from rtr.studies.sweep.executors import dask_cluster, process_pool
+
+#: The most processes that --jobs may ask for, unless the machine has more cores than this.
+_MAX_JOBS = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,20 +32,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", default=1, metavar="N", help="use N local processes")
     where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
-    add_settings(parser, ",".join(PAPER_METHODS))
+    add_problem_arguments(parser, ",".join(PAPER_METHODS))
 
 
 def run(args: argparse.Namespace) -> int:
-    given = ((args.vary.split(",")[0], args.values), ("q", args.q_values))
+    first_varied = args.vary.split(",")[0]
+    given = ((first_varied, args.values), ("q", args.q_values))
     values = {name: " ".join(words) for name, words in given if words}
-    jobs = whole("--jobs", args.jobs, 1, max(os.cpu_count() or 1, 32))
-    problem, file = problem_from(args.problem)
+    jobs = whole("--jobs", args.jobs, 1, max(os.cpu_count() or 1, _MAX_JOBS))
+    problem, file = resolve_problem(args.problem)
     plan = sweeps.plan_sweep(settings_from(args, problem), args.vary, values, args.seeds)
     plan.check_size()
     if args.scheduler:
-        workers: Any = cluster(args.scheduler, file)
+        workers: Any = dask_cluster(args.scheduler, file)
+    elif jobs > 1:
+        workers = process_pool(min(jobs, len(plan)), file)
     else:
-        workers = processes(min(jobs, len(plan)), file) if jobs > 1 else nullcontext()
+        workers = nullcontext()
     with (
         redirect_stdout(sys.stderr),  # a user's function may print
         workers as submit,
@@ -51,16 +58,17 @@ def run(args: argparse.Namespace) -> int:
         runs = sweeps.run_plan(plan, submit, progress)
     if args.csv:
         print(csv_text(runs), end="")
-        return 0
+    else:
+        _print_summary(runs, with_rates=args.vary == "delta" and not problem_of(plan.settings).measured)
+    return SUCCESS
+
+
+def _print_summary(runs: pd.DataFrame, with_rates: bool) -> None:
+    """Print the results summarized over the seeds, and optionally each method's fit of error ≈ C δ^rate."""
     summary = sweeps.summarize(runs)
     shown = summary.drop(columns="seed").dropna(axis="columns", how="all")
-    shown = shown.sort_values("method", kind="stable", key=_in_order)
+    shown = shown.sort_values("method", kind="stable", key=lambda names: names.map(list(METHODS).index))
     print(shown.to_string(index=False, float_format="{:.3g}".format, na_rep=""))
-    if args.vary == "delta" and not problem_of(plan.settings).measured:
+    if with_rates:
         for row in sweeps.fitted_rates(summary).itertuples():
             print(f"{row.method}: error ≈ {row.constant:.3g} δ^{row.rate:.2f}")
-    return 0
-
-
-def _in_order(methods: pd.Series) -> pd.Series:
-    return methods.map(list(METHODS).index)

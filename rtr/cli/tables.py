@@ -1,15 +1,18 @@
-"""`rtr tables`"""
+"""`rtr tables`: recompute the paper's Tables 1 and 2, and print them beside the published values."""
 
 import argparse
 
 import pandas as pd
 
+from rtr.cli.exit_codes import NOT_CONVERGED, SUCCESS
 from rtr.cli.progress import progress_bar
 from rtr.studies.export import csv_text
 from rtr.studies.paper import tables
 from rtr.studies.paper.printed import PRINTED
 
-_HEADS = ["it", "‖r‖", "nf", "cf", "e_I", "e_T", "RLM e_I", "RLM e_T"]
+#: The column headings of the paper's tables. For RTR: iterations, final residual norm, evaluations of F,
+#: factorizations per iteration, and the largest error in the interior and overall. Then RLM's two errors.
+_HEADINGS = ["it", "‖r‖", "nf", "cf", "e_I", "e_T", "RLM e_I", "RLM e_T"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,16 +33,17 @@ def run(args: argparse.Namespace) -> int:
         print(tables.latex_tables(both, args.seed, args.seeds))
     else:
         print("Computed (printed in the paper). ! marks a difference, * a failed run.")
-        for delta, part in both.groupby("delta", sort=False):
-            print(f"\nδ = {delta:g}\n{_text(part)}")
+        for delta, table in both.groupby("delta", sort=False):
+            print(f"\nδ = {delta:g}\n{_as_text(table)}")
         print(f"\n{tables.agreement(both)}")
-    return 0 if computed["rtr_it"].notna().all() else 1
+    return SUCCESS if computed["rtr_it"].notna().all() else NOT_CONVERGED
 
 
-def _text(part: pd.DataFrame) -> str:
+def _as_text(table: pd.DataFrame) -> str:
+    """Return one table as aligned text. Each cell is "computed (published)", after a ! if the two differ."""
     rows = [
         [row["problem"], row["start_label"]]
         + ["!" * tables.differs(row, name) + tables.cell_pair(row, name) for name in tables.VALUES]
-        for row in part.to_dict("records")
+        for row in table.to_dict("records")
     ]
-    return str(pd.DataFrame(rows, columns=["", "start", *_HEADS]).to_string(index=False))
+    return str(pd.DataFrame(rows, columns=["", "start", *_HEADINGS]).to_string(index=False))

@@ -1,30 +1,46 @@
-"""The problems that the dashboard and the command offer by name."""
+"""The registry of problems that can be chosen by name, in the dashboard and on the command line.
+
+To add a built-in problem, write a file in gallery/ and give it a line in `CATALOGUE`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from rtr.problems.gallery import autoconvolution, deconvolution, gravity, groundwater, reaction
-from rtr.problems.paper.problems import PROBLEMS, paper_problem
+from rtr.problems.paper.problems import PAPER_N, PAPER_PROBLEMS, paper_problem
 from rtr.problems.problem import Problem
 
-PAPER, GALLERY, OWN = "The paper's", "Gallery", "Yours"
+#: The heading of P1 to P4 in the dashboard's problem menu.
+PAPER = "The paper's"
+#: The heading of the other built-in problems in the dashboard's problem menu.
+GALLERY = "Gallery"
+#: The heading of a user's own problems in the dashboard's problem menu.
+OWN = "Yours"
+#: The problem name that selects a kernel typed as a formula. No entry of the registry may have this key.
+TYPED = "typed"
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`make` takes n, the points along each axis of x. `n` is its default, or None if the size is fixed."""
+    """A problem in the registry: its place in the problem menu, and a function that builds it."""
 
+    #: The problem's name as the menu shows it.
     title: str
+    #: The menu heading that the problem stands under: PAPER, GALLERY or OWN.
     group: str
+    #: Builds the problem with n grid points along each axis of x.
     make: Callable[[int], Problem]
-    n: int | None = 64
+    #: The default number of grid points along each axis. None if the size is fixed: `make` then ignores n.
+    n: int | None = PAPER_N
+    #: The most grid points along each axis that a user may ask for. None leaves only `rtr.limits.MAX_N`.
     largest_n: int | None = None
 
 
+#: Every problem that can be chosen, keyed by its name in a link or command. Loading a user's file adds more.
 CATALOGUE = {
-    name: Entry(f"{name} · {recipe.title}", PAPER, partial(paper_problem, name))
-    for name, recipe in PROBLEMS.items()
+    name: Entry(f"{name} · {definition.title}", PAPER, partial(paper_problem, name))
+    for name, definition in PAPER_PROBLEMS.items()
 } | {
     "reaction": Entry("Reaction coefficient", GALLERY, reaction.problem, largest_n=512),
     "autoconvolution": Entry("Autoconvolution", GALLERY, autoconvolution.problem),

@@ -1,4 +1,4 @@
-"""A typed kernel with a typed true solution: a test problem like the paper's."""
+"""`kernel_problem`: a test problem ∫ k(t, s, x(s)) ds = y(t), from formulas for k and the true x."""
 
 import numpy as np
 
@@ -20,10 +20,11 @@ def kernel_problem(
     start: Start = None,
     t_range: Interval | None = None,
 ) -> Problem:
-    """The problem whose exact data come from `solution`, a formula in s, at n even points of `t_range`.
+    """Return the test problem with this kernel, a formula in t, s and x, and true solution, a formula in s.
 
-    `t_range` defaults to the domain. `start` is a number or a formula in s; by default it is the
-    constant that fits the data best.
+    x has n grid points in `domain`. The exact data are simulated at n equally spaced values of t in
+    `t_range`, which defaults to the domain. `constants` gives the values of other names in the formulas.
+    `start` is a number or a formula in s; by default it is the constant that fits the data best.
 
     >>> kernel_problem("exp(-(t-s)^2/0.01) * x^3", "1 + sin(pi*s)", n=32).y.shape
     (32,)
@@ -41,7 +42,11 @@ def kernel_problem(
         start = best_constant(model, t, y, grid, model.bounds, near=float(truth.mean()))
     x0 = sample(start, model, grid, "Start")
     check_start(model, operator, t, grid, x0)
-    label = f"{x0[0]:.3g}" if np.ptp(x0) == 0 else start if isinstance(start, str) else "given values"
+    if np.ptp(x0) == 0:
+        label = f"{x0[0]:.3g}"
+        title = f"constant {label}"
+    else:
+        label = title = start if isinstance(start, str) else "given values"
     return Problem(
         name="Typed kernel",
         equation=model.equation,
@@ -53,5 +58,5 @@ def kernel_problem(
         solutions=(truth,),
         starts=(x0,),
         start_labels=(label,),
-        start_titles=(f"constant {label}" if np.ptp(x0) == 0 else label,),
+        start_titles=(title,),
     )

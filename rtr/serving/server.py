@@ -1,4 +1,4 @@
-"""The dashboard behind waitress, for `rtr serve` and for `rtr.explore`."""
+"""Serving the dashboard with the waitress WSGI server, for `rtr serve` and `rtr.explore`."""
 
 import errno
 import logging
@@ -16,16 +16,30 @@ import waitress
 from threadpoolctl import threadpool_limits
 
 from rtr import limits
-from rtr.problems.own.namesakes import importing_from
+from rtr.cases.fields import whole
+from rtr.problems.own.name_clashes import importing_from
 
+#: The address to serve on by default, which only this machine can reach.
+LOOPBACK = "127.0.0.1"
+#: The TCP port to serve on by default. It is Dash's usual one.
 DEFAULT_PORT = 8050
+#: The highest TCP port number.
+_MAX_PORT = 65535
+#: The number of requests that the server handles at once, each in its own thread.
 _THREADS = 6
+#: The folder of the rtr package.
 _PACKAGE = Path(__file__).resolve().parents[1]
-#: A wheel keeps the dashboard inside the package; a clone has it beside the package.
+#: The folder that holds the dashboard's app.py: inside the package in a wheel, and beside it in a clone.
 _DASHBOARD = _PACKAGE / "_dashboard" if (_PACKAGE / "_dashboard/app.py").exists() else _PACKAGE.parent
 
 
+def checked_port(port: Any) -> int:
+    """Return a port number, given as a number or as text, or raise a ValueError."""
+    return whole("The port", port, 0, _MAX_PORT)
+
+
 def listen(host: str, port: int) -> socket.socket:
+    """Return a listening socket, or raise a ValueError that says why not. Port 0 takes any free port."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
@@ -36,21 +50,25 @@ def listen(host: str, port: int) -> socket.socket:
         raise ValueError(f"cannot serve on {host}:{port}: {error.strerror}") from None
 
 
-def address(listener: socket.socket, app: Any) -> str:
+def dashboard_url(listener: socket.socket, app: Any) -> str:
+    """Return the URL at which a browser on this machine reaches the Dash app served on `listener`."""
     host, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}{app.config.routes_pathname_prefix}"
+    host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
+    if ":" in host:  # IPv6
+        host = f"[{host}]"
+    return f"http://{host}:{port}{app.config.routes_pathname_prefix}"
 
 
 def new_app(**dash_options: Any) -> Any:
-    """A Dash app with the problems and methods that are on offer now."""
-    with threadpool_limits(None):  # puts back the limit that importing the app sets for gunicorn
-        return _app_module().create_app(**dash_options)
+    """Return a new Dash app that lists the problems and methods registered so far."""
+    with threadpool_limits(None):  # undoes the limit on BLAS threads that importing the app sets
+        return _import_app_module().create_app(**dash_options)
 
 
 def make_server(application: Any, listener: socket.socket) -> Any:
+    """Return a waitress server for a WSGI application. It serves on `listener` once its `run` is called."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
-    # Beyond the app's own limit, so that a request that is a little too large gets the app's answer.
+    # Above the app's own limit, so that a request that is a little too large gets the app's error message.
     largest_request = 2 * limits.MAX_REQUEST_BYTES
     return waitress.create_server(
         application,
@@ -60,15 +78,17 @@ def make_server(application: Any, listener: socket.socket) -> Any:
         max_request_body_size=largest_request,
         inbuf_overflow=sys.maxsize,
         outbuf_overflow=sys.maxsize,
-        # It then goes on reading during a request, and so notices a client that has gone.
+        # Keep reading the socket during a request, so that the app can tell when the client disconnects.
         channel_request_lookahead=1,
     )
 
 
 def serve_until_stopped(listener: socket.socket, *, browser: bool, query: str = "") -> None:
+    """Serve the dashboard until Ctrl+C. Print its URL followed by `query`, and open that if `browser`."""
     with listener:
         app = new_app()
-        server, url = make_server(app.server, listener), address(listener, app) + query
+        server = make_server(app.server, listener)
+        url = dashboard_url(listener, app) + query
         # Requests run side by side, and BLAS threads on top of that would fight over the cores.
         with closing(server), threadpool_limits(1), suppress(KeyboardInterrupt):
             print(f"rtr is at {url} (Ctrl+C stops it)", flush=True)
@@ -77,7 +97,8 @@ def serve_until_stopped(listener: socket.socket, *, browser: bool, query: str = 
             server.run()
 
 
-def _app_module() -> ModuleType:
+def _import_app_module() -> ModuleType:
+    """Import the dashboard's app.py, even if the user has a module that is also called app."""
     try:
         with importing_from(_DASHBOARD):
             return import_module("app")

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import rtr
 from rtr.problems.catalogue import CATALOGUE, GALLERY
-from rtr.problems.gallery.gravity import Survey
+from rtr.problems.gallery.gravity import GravitySurvey
 from rtr.problems.gallery.groundwater import Aquifer
 
 NAMES = [name for name, entry in CATALOGUE.items() if entry.group == GALLERY]
@@ -56,4 +56,6 @@ def test_a_thin_sheet_attracts_by_its_solid_angle():
     corners = np.arctan(np.outer(gaps, gaps) / (1.5 * np.sqrt(np.add.outer(gaps**2, gaps**2) + 1.5**2)))
     angle = corners[0, 0] - 2 * corners[0, 1] + corners[1, 1]
     strength = 6.674e-11 * -300 * 1e3 / 1e-5
-    assert Survey(64).forward(np.full(64**2, 1e-4))[0] == pytest.approx(strength * 1e-4 * angle, rel=5e-3)
+    assert GravitySurvey(64).forward(np.full(64**2, 1e-4))[0] == pytest.approx(
+        strength * 1e-4 * angle, rel=5e-3
+    )

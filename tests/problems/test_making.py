@@ -72,7 +72,7 @@ def test_an_image_has_two_axes_and_sensors_and_can_be_pickled():
 
 
 @pytest.mark.parametrize(
-    ("changes", "complaint"),
+    ("changes", "message"),
     [
         ({"solution": None}, "solution=, measured data as y="),
         ({"solution": S[:5]}, r"solution has shape \(5,\), but x0"),
@@ -93,8 +93,8 @@ def test_an_image_has_two_axes_and_sensors_and_can_be_pickled():
         ({"labels": {"axes": "Depth"}}, "must be like"),
     ],
 )
-def test_a_mistake_is_named(changes, complaint):
-    with pytest.raises(ValueError, match=complaint):
+def test_a_mistake_is_named(changes, message):
+    with pytest.raises(ValueError, match=message):
         rtr.make_problem(**{"forward": cubed, "x0": np.ones(12), "solution": 1 + S, **changes})
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import rtr
 from benchmarks import operators
-from rtr.problems.paper.problems import PROBLEMS
+from rtr.problems.paper.problems import PAPER_PROBLEMS
 
 
 def central_differences(forward, x):
@@ -16,21 +16,21 @@ def central_differences(forward, x):
 
 
 @pytest.mark.parametrize("n", [2, 64, 200])
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", PAPER_PROBLEMS)
 def test_the_jacobian_matches_differences(name, n):
     problem = rtr.paper_problem(name, n)
     x = np.random.default_rng(0).uniform(0.4, 1.5, n)
     assert_allclose(problem.jacobian(x), central_differences(problem.forward, x), atol=1e-8)
 
 
-@pytest.mark.parametrize("name", operators.FURTHER | operators.FRESH)
+@pytest.mark.parametrize("name", operators.TUNING_OPERATORS | operators.HELD_OUT_OPERATORS)
 def test_the_benchmarks_jacobians_match_differences(name):
-    forward, jacobian, n = (operators.FURTHER | operators.FRESH)[name]()
+    forward, jacobian, n = (operators.TUNING_OPERATORS | operators.HELD_OUT_OPERATORS)[name]()
     x = np.random.default_rng(0).uniform(0.5, 2, n)
     assert_allclose(jacobian(x), central_differences(forward, x), atol=1e-5 * np.abs(jacobian(x)).max())
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", PAPER_PROBLEMS)
 def test_both_true_solutions_give_the_exact_data(name):
     problem = rtr.paper_problem(name, 33)
     assert (len(problem.solutions), len(problem.starts)) == (2, 4)

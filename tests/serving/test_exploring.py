@@ -25,11 +25,11 @@ EXAMPLES = ROOT / "examples"
 FURTHER_CELLS = """
 import os, threadpoolctl
 from urllib.request import ProxyHandler, build_opener
-from rtr.serving.explore import _inline_server
+from rtr.serving.notebook import notebook_server
 from rtr.problems.catalogue import CATALOGUE
 
 def fetch(path):
-    port = _inline_server(0)._listener.getsockname()[1]
+    port = notebook_server(0)._listener.getsockname()[1]
     return build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}{path}").read().decode()
 
 assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} == {2}

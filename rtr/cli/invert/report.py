@@ -1,4 +1,8 @@
-"""An inversion as `rtr invert` prints it."""
+"""The result of `rtr invert`, as text and as JSON.
+
+An `Inversion` is one method's solution with its diagnostics. A `Band` is the pointwise spread of the
+solutions for resampled noise, which --band asks for.
+"""
 
 from typing import Any
 
@@ -8,61 +12,72 @@ from rtr.inversion import Band, Inversion, Setup
 from rtr.methods import METHODS
 from rtr.models.base.report import Quantity
 
+#: The array attributes of an `Inversion` that the JSON output has under the same names.
+_JSON_ARRAYS = ("grid", "x", "start", "sensitivity", "uninformed", "t", "y", "fit", "residuals")
+#: The smallest width of a column in the printed table of the solution, in characters.
+_MIN_COLUMN_WIDTH = 15
 
-def record(setup: Setup, reading: list[str], one: Inversion, band: Band | None) -> dict[str, Any]:
-    result = one.result
-    arrays = ("grid", "x", "start", "sensitivity", "uninformed", "t", "y", "fit", "residuals")
-    spread = band and {"lower": band.lower.tolist(), "upper": band.upper.tolist(), "label": band.label}
+
+def json_record(
+    setup: Setup, reading_notes: list[str], inversion: Inversion, band: Band | None
+) -> dict[str, Any]:
+    """Return the object that --json prints for one method."""
+    result, sigma = inversion.result, inversion.sigma
     return {
         "name": setup.data.name,
         "method": result.method,
-        "converged": one.converged,
+        "converged": inversion.converged,
         "status": result.status,
-        "message": one.verdict,
-        "outcome": one.judgement.label,
-        "summary": {name: _numbers(each) for name, each in one.summary.items()},
-        "parameters": {name: _numbers(each) for name, each in one.parameters.items()},
-        "peaks": [{each.name: _numbers(each) for each in peak} for peak in one.peaks],
+        "message": inversion.verdict,
+        "outcome": inversion.judgement.label,
+        "summary": {name: _json_quantity(quantity) for name, quantity in inversion.summary.items()},
+        "parameters": {name: _json_quantity(quantity) for name, quantity in inversion.parameters.items()},
+        "peaks": [{quantity.name: _json_quantity(quantity) for quantity in peak} for peak in inversion.peaks],
         "iterations": result.iterations,
         "nfev": result.nfev,
         "residual_norm": result.residual_norm,
         "delta": result.delta,
-        "sigma": one.sigma.tolist() if np.ptp(one.sigma) else float(one.sigma[0]),
-        "sigma_estimated": one.sigma_estimated,
-        "notes": [*reading, *one.notes],
-        **{name: getattr(one, name).tolist() for name in arrays},
-        "parts": one.model.parts,
+        "sigma": sigma.tolist() if np.ptp(sigma) else float(sigma[0]),
+        "sigma_estimated": inversion.sigma_estimated,
+        "notes": [*reading_notes, *inversion.notes],
+        **{name: getattr(inversion, name).tolist() for name in _JSON_ARRAYS},
+        "parts": inversion.model.parts,
         "lower": None if result.lower is None else result.lower.tolist(),
         "upper": None if result.upper is None else result.upper.tolist(),
-        "band": spread,
-        "outliers": one.outliers,
-        "left_out": [{"reason": each.reason, "lines": each.lines.tolist()} for each in one.left_out],
+        "band": band and {"lower": band.lower.tolist(), "upper": band.upper.tolist(), "label": band.label},
+        "outliers": inversion.outliers,
+        "left_out": [{"reason": group.reason, "lines": group.lines.tolist()} for group in inversion.left_out],
     }
 
 
-def _numbers(quantity: Quantity) -> dict[str, Any]:
+def _json_quantity(quantity: Quantity) -> dict[str, Any]:
     return {key: getattr(quantity, key) for key in ("value", "lower", "upper", "unit")}
 
 
-def remarks(one: Inversion) -> list[str]:
-    """The verdict, the notes, and the numbers with their intervals."""
-    numbers = [f"  {each.label}: {each.text}" for each in one.quantities]
-    return [one.verdict, *one.notes, *(["Values, with 90% intervals:", *numbers] if numbers else [])]
+def summary_lines(inversion: Inversion) -> list[str]:
+    """Return lines of text: the verdict on the fit, any notes, and derived quantities with 90% intervals."""
+    lines = [inversion.verdict, *inversion.notes]
+    if inversion.quantities:
+        lines.append("Values, with 90% intervals:")
+        lines += [f"  {quantity.label}: {quantity.text}" for quantity in inversion.quantities]
+    return lines
 
 
-def report(one: Inversion, band: Band | None) -> str:
-    columns = {one.model.s_label: one.grid, one.model.x_label: one.x}
-    lines = [f"{METHODS[one.result.method].label} on {one.model.equation}", *remarks(one)]
-    if one.result.lower is not None and one.result.upper is not None:
-        columns |= {"90% from": one.result.lower, "90% to": one.result.upper}
+def text_report(inversion: Inversion, band: Band | None) -> str:
+    """Return the default output for one method: a summary, then a table of x on its grid, with any bands."""
+    model, result = inversion.model, inversion.result
+    lines = [f"{METHODS[result.method].label} on {model.equation}", *summary_lines(inversion)]
+    columns = {model.s_label: inversion.grid, model.x_label: inversion.x}
+    if result.lower is not None and result.upper is not None:
+        columns |= {"90% from": result.lower, "90% to": result.upper}
     if band:
         columns |= {"band from": band.lower, "to": band.upper}
         lines.append(band.label)
-    if one.uninformed.any():
+    if inversion.uninformed.any():
         lines.append("? marks where the data say little about x.")
-    width = max(15, *(len(name) + 2 for name in columns))
+    width = max(_MIN_COLUMN_WIDTH, *(len(name) + 2 for name in columns))
     lines += ["", "".join(name.rjust(width) for name in columns)]
-    for *values, is_uninformed in zip(*columns.values(), one.uninformed, strict=True):
+    for *values, is_uninformed in zip(*columns.values(), inversion.uninformed, strict=True):
         row = "".join(f"{value:{width}.6g}" for value in values)
         lines.append(f"{row}  ?" if is_uninformed else row)
     return "\n".join(lines)

@@ -1,4 +1,11 @@
-"""The depth map of a sedimentary basin, from the gravity anomaly on a grid of stations above it."""
+"""Inverse gravimetry: the depth x of a sedimentary basin, from the gravity anomaly g at stations above it.
+
+    g = Gρ ∬ [1/√(r² + h²) − 1/√(r² + (h + x)²)] dA
+
+G is the gravitational constant, ρ the density contrast of the sediment, h the height of the stations, and r
+the horizontal distance from a station to the area element dA. Lengths are in km, and g is in mGal.
+The integral is the midpoint rule on n × n square cells: each is a vertical column from the surface down to x.
+"""
 
 from functools import cache
 
@@ -8,39 +15,44 @@ from rtr.core.arrays import Array
 from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
 
-#: In km: the side of the square, the height of the survey, and its stations along each axis.
-_SIDE, _HEIGHT = 20.0, 1.5
+#: The side of the square region that holds the basin, in km.
+_SIDE = 20.0
+#: h: the height of the stations above the surface, in km.
+_HEIGHT = 1.5
+#: The coordinates of the 16 × 16 stations along each axis, in km.
 _STATIONS = np.linspace(0.5, 19.5, 16)
-#: Gρ in mGal per km, for a fill that is 300 kg/m³ lighter than the bedrock.
-_STRENGTH = -2.0
-#: The data come from a grid with this many cells a side, finer than any that is solved on.
-_FINE = 96
+#: Gρ in mGal per km, for sediment that is 300 kg/m³ lighter than the bedrock.
+_G_RHO = -2.0
+#: Cells along each axis of the grid that simulates the data: finer than the solver's, against inverse crime.
+_DATA_GRID_N = 96
 
 
-class Survey:
-    """The attraction of n × n vertical columns, each from the surface down to the depth x."""
+class GravitySurvey:
+    """The forward operator from the depths of n × n cells to the stations' anomalies, and its Jacobian."""
 
     def __init__(self, n: int) -> None:
         self.centres = (np.arange(n) + 0.5) * _SIDE / n
-        gaps = (_STATIONS[:, np.newaxis] - self.centres) ** 2
-        self._squared_distances = np.kron(gaps, np.ones_like(gaps)) + np.kron(np.ones_like(gaps), gaps)
-        self._weight = _STRENGTH * (_SIDE / n) ** 2
-        self._tops = self._closeness(np.zeros(n * n)).sum(axis=1)
+        along_axis = (_STATIONS[:, np.newaxis] - self.centres) ** 2
+        ones = np.ones_like(along_axis)
+        #: r², the squared horizontal distances, with a row for each station and a column for each cell.
+        self._squared_distances = np.kron(along_axis, ones) + np.kron(ones, along_axis)
+        self._weight = _G_RHO * (_SIDE / n) ** 2
+        self._surface_term = self._inverse_distances(np.zeros(n * n)).sum(axis=1)
 
     def forward(self, x: Array) -> Array:
-        return self._weight * (self._tops - self._closeness(x).sum(axis=1))
+        return self._weight * (self._surface_term - self._inverse_distances(x).sum(axis=1))
 
     def jacobian(self, x: Array) -> Array:
-        closeness = self._closeness(x)
-        return self._weight * (_HEIGHT + x.ravel()) * closeness * closeness**2
+        inverse = self._inverse_distances(x)
+        return self._weight * (_HEIGHT + x.ravel()) * inverse * inverse**2
 
-    def _closeness(self, x: Array) -> Array:
-        """One over the distance from each station to the foot of each column."""
+    def _inverse_distances(self, x: Array) -> Array:
+        """Return 1/√(r² + (h + x)²), with a row for each station and a column for each cell."""
         return 1 / np.sqrt(self._squared_distances + (_HEIGHT + x.ravel()) ** 2)
 
 
-def _truth(centres: Array) -> Array:
-    """A deep trough and a shallower bowl."""
+def _true_solution(centres: Array) -> Array:
+    """Return the true depth at the cell centres: two Gaussians, a 2.5 km trough and a 1.5 km bowl."""
     north, east = centres[:, np.newaxis], centres
     trough = np.exp(-(((east - 7 - 0.3 * (north - 10)) / 3) ** 2) - ((north - 11) / 5) ** 2)
     bowl = np.exp(-((east - 14) ** 2 + (north - 6.5) ** 2) / 2.8**2)
@@ -48,18 +60,19 @@ def _truth(centres: Array) -> Array:
 
 
 @cache
-def _anomaly() -> Array:
-    fine = Survey(_FINE)
-    return fine.forward(_truth(fine.centres))
+def _exact_data() -> Array:
+    fine = GravitySurvey(_DATA_GRID_N)
+    return fine.forward(_true_solution(fine.centres))
 
 
 def problem(n: int) -> Problem:
-    survey = Survey(n)
+    """Return the basin problem on n × n cells, starting from a uniform depth of 1 km."""
+    survey = GravitySurvey(n)
     return make_problem(
         survey.forward,
         np.ones((n, n)),
-        solution=_truth(survey.centres),
-        exact_y=_anomaly(),
+        solution=_true_solution(survey.centres),
+        exact_y=_exact_data(),
         jacobian=survey.jacobian,
         delta=0.1,
         grid=(survey.centres, survey.centres),

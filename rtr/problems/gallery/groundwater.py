@@ -1,4 +1,11 @@
-"""Hydraulic tomography: an aquifer's conductivity, from the heads measured while each well pumps in turn."""
+"""Hydraulic tomography: an aquifer's log conductivity x, from the heads u while each well pumps in turn.
+
+    −∇·(exp(x) ∇u) = f on the unit square,  u = 0 on its boundary
+
+f is a unit source at one of 9 wells, and the data are u at 64 sensors for each well. Finite volumes on n × n
+cells give Dᵀ diag(T) D u = f. D takes the difference of u across each cell face, and the face's
+transmissibility T is the harmonic mean of exp(x) in the two cells beside it (2 exp(x) on the boundary).
+"""
 
 from functools import cache
 from typing import Any
@@ -11,56 +18,77 @@ from rtr.core.arrays import Array
 from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
 
-_WELLS, _SENSORS = np.array([0.25, 0.5, 0.75]), np.arange(1, 9) / 9
-#: Wells and sensors act on a Gaussian patch of this width, since no grid resolves the head at a point source.
-_PATCH = 0.04
-#: The data come from a grid with this many cells a side, finer than any that is solved on.
-_FINE = 160
+#: The coordinates of the 3 × 3 wells along each axis.
+_WELLS = np.array([0.25, 0.5, 0.75])
+#: The coordinates of the 8 × 8 sensors along each axis.
+_SENSORS = np.arange(1, 9) / 9
+#: The standard deviation of the Gaussian over which each well and sensor is spread, relative to the side of
+#: the square. A point source would make u singular, which no grid resolves.
+_FOOTPRINT_WIDTH = 0.04
+#: Cells along each axis of the grid that simulates the data: finer than the solver's, against inverse crime.
+_DATA_GRID_N = 160
 
 
 class Aquifer:
-    """−∇·(exp(x) ∇u) = f by finite volumes on n × n cells of the unit square, with u = 0 around it."""
+    """The forward operator from the log conductivity of n × n cells to the heads, and its Jacobian."""
 
     def __init__(self, n: int) -> None:
         self.centres = (np.arange(n) + 0.5) / n
-        steps = sparse.eye_array(n + 1, n) - sparse.eye_array(n + 1, n, k=-1)
-        same = sparse.eye_array(n)
-        #: From the heads in the cells to their drop across each face.
-        self._drops = sparse.vstack([sparse.kron(steps, same), sparse.kron(same, steps)], format="csr")
-        #: A face has the resistance of the half cells beside it, in series.
-        self._halves = abs(self._drops) / 2
-        self._wells, self._sensors = self._patches(_WELLS), self._patches(_SENSORS)
+        along_axis = sparse.eye_array(n + 1, n) - sparse.eye_array(n + 1, n, k=-1)
+        identity = sparse.eye_array(n)
+        #: D: the sparse matrix from values in the cells to their differences across the faces.
+        self._difference = sparse.vstack(
+            [sparse.kron(along_axis, identity), sparse.kron(identity, along_axis)], format="csr"
+        )
+        #: The sparse matrix that gives each face half the sum of the values in the cells beside it.
+        self._face_mean = abs(self._difference) / 2
+        self._wells = self._footprints(_WELLS)
+        self._sensors = self._footprints(_SENSORS)
 
     def forward(self, x: Array) -> Array:
-        """One row for each well, one column for each sensor."""
-        return self._factor(x)[0].solve(self._wells).T @ self._sensors
+        """Return the heads, with a row for each pumping well and a column for each sensor."""
+        lu, _ = self._factorize(x)
+        return lu.solve(self._wells).T @ self._sensors
 
     def jacobian(self, x: Array) -> Array:
-        """By reciprocity: a datum depends on a face through the flows from its well and from its sensor."""
-        factors, conductances = self._factor(x)
-        from_wells = self._drops @ factors.solve(self._wells)
-        from_sensors = self._drops @ factors.solve(self._sensors)
-        products = from_wells[:, :, np.newaxis] * from_sensors[:, np.newaxis, :]
-        slopes = sparse.diags_array(np.exp(-x.ravel())) @ self._halves.T @ sparse.diags_array(conductances**2)
-        return -(slopes @ products.reshape(conductances.size, -1)).T
+        """Return the Jacobian of the flattened heads, by the adjoint method.
 
-    def _factor(self, x: Array) -> tuple[Any, Array]:
-        conductances = 1 / (self._halves @ np.exp(-x.ravel()))
-        stiffness = self._drops.T @ sparse.diags_array(conductances) @ self._drops
+        With u the head from a well and v that from a unit source at a sensor, the derivative of that datum
+        with respect to the face transmissibilities T is −(Du)(Dv), face by face.
+        """
+        lu, transmissibility = self._factorize(x)
+        du = self._difference @ lu.solve(self._wells)
+        dv = self._difference @ lu.solve(self._sensors)
+        products = du[:, :, np.newaxis] * dv[:, np.newaxis, :]
+        # ∂T/∂x, with a row for each cell and a column for each face.
+        dt_dx = (
+            sparse.diags_array(np.exp(-x.ravel()))
+            @ self._face_mean.T
+            @ sparse.diags_array(transmissibility**2)
+        )
+        return -(dt_dx @ products.reshape(transmissibility.size, -1)).T
+
+    def _factorize(self, x: Array) -> tuple[Any, Array]:
+        """Return the sparse LU factorization of Dᵀ diag(T) D, and the transmissibilities T."""
+        transmissibility = 1 / (self._face_mean @ np.exp(-x.ravel()))
+        stiffness = self._difference.T @ sparse.diags_array(transmissibility) @ self._difference
         try:
-            return splu(stiffness.tocsc(), permc_spec="MMD_AT_PLUS_A"), conductances
-        except RuntimeError as error:  # a wild trial point, which the solver should reject
+            return splu(stiffness.tocsc(), permc_spec="MMD_AT_PLUS_A"), transmissibility
+        except RuntimeError as error:  # an arithmetic error makes the solver reject the trial point
             raise FloatingPointError("exp(x) is too large or too small") from error
 
-    def _patches(self, positions: Array) -> Array:
-        """A column of weights, which sum to 1, for each point of the square lattice on `positions`."""
-        weights: Any = np.exp(-(((self.centres[:, np.newaxis] - positions) / _PATCH) ** 2) / 2)
+    def _footprints(self, positions: Array) -> Array:
+        """Return a column of Gaussian cell weights, summing to 1, for each point of a square lattice.
+
+        `positions` are the lattice's coordinates along each axis.
+        """
+        weights: Any = np.exp(-(((self.centres[:, np.newaxis] - positions) / _FOOTPRINT_WIDTH) ** 2) / 2)
         weights /= weights.sum(axis=0)
         return np.kron(weights, weights)
 
 
-def _truth(centres: Array) -> Array:
-    """A lens of gravel and one of clay."""
+def _true_solution(centres: Array) -> Array:
+    """Return the true log conductivity at the cell centres: a Gaussian high (gravel) and a low (clay)."""
     north, east = centres[:, np.newaxis], centres
     gravel = np.exp(-((east - 0.35) ** 2 + (north - 0.62) ** 2) / 0.05)
     clay = np.exp(-((east - 0.68) ** 2 + (north - 0.33) ** 2) / 0.04)
@@ -68,18 +96,19 @@ def _truth(centres: Array) -> Array:
 
 
 @cache
-def _heads() -> Array:
-    fine = Aquifer(_FINE)
-    return fine.forward(_truth(fine.centres))
+def _exact_data() -> Array:
+    fine = Aquifer(_DATA_GRID_N)
+    return fine.forward(_true_solution(fine.centres))
 
 
 def problem(n: int) -> Problem:
+    """Return the groundwater problem on n × n cells, starting from x = 0."""
     aquifer = Aquifer(n)
     return make_problem(
         aquifer.forward,
         np.zeros((n, n)),
-        solution=_truth(aquifer.centres),
-        exact_y=_heads(),
+        solution=_true_solution(aquifer.centres),
+        exact_y=_exact_data(),
         jacobian=aquifer.jacobian,
         delta=2e-2,
         grid=(aquifer.centres, aquifer.centres),

@@ -1,1 +1,6 @@
-"""TODO: describe this package."""
+"""`make_problem`: a `Problem` from a user's function or matrix.
+
+make.py         `make_problem` itself, which works out the data and the noise level
+arguments.py    the checks of its optional arguments
+adapters.py     the conversion of data of any shape, complex or masked, to one real vector
+"""

@@ -1,6 +1,9 @@
-"""A user's operator in the one form that studies and figures know: a function to a real vector.
+"""Adapters that turn a user's data, forward operator and Jacobian into the form that a `Problem` holds.
 
-These are classes and not closures, so that a problem can be pickled for other processes.
+A user's data may have any shape, be complex, and have masked entries. A `Problem` has one real data vector:
+the unmasked entries, flattened, with all real parts before all imaginary parts. `solve` uses the same order.
+
+The adapters are classes and not closures, so that a problem can be pickled for other processes.
 """
 
 from dataclasses import dataclass
@@ -14,13 +17,13 @@ from rtr.objective.functions import Functions, is_operator
 
 
 def is_matrix(value: Any) -> bool:
-    """A LinearOperator can be called like a function, but is none."""
+    """Whether a value is a dense or sparse matrix or a LinearOperator, as opposed to a function of x."""
     return is_operator(value) or (not callable(value) and np.ndim(value) == 2)
 
 
 @dataclass(frozen=True, eq=False)
-class Constant:
-    """A Jacobian that does not depend on x."""
+class ConstantJacobian:
+    """A Jacobian function that returns the same matrix at every x."""
 
     matrix: Matrix
 
@@ -28,44 +31,56 @@ class Constant:
         return self.matrix
 
 
-class Listing:
-    """Lists data as `solve` does: those not `masked`, flattened, real parts before imaginary ones."""
+class DataLayout:
+    """The map from a user's data array to the real data vector.
+
+    `masked` has the shape of the user's data, and is True for the entries that are left out.
+    """
 
     def __init__(self, masked: Mask, is_complex: bool) -> None:
-        self.masked, self.is_complex = masked, is_complex
+        self.masked = masked
+        self.is_complex = is_complex
+        # The solver's unweighted residual against zero data is exactly this map.
         zeros = np.ma.masked_array(np.zeros(masked.shape, complex if is_complex else float), masked)
-        self._data = NoisyData(zeros, None)
+        self._zero_data = NoisyData(zeros, None)
 
     @property
-    def changes_nothing(self) -> bool:
+    def is_identity(self) -> bool:
+        """Whether the user's data are already a real 1-D vector with no masked entry."""
         return self.masked.ndim == 1 and not self.masked.any() and not self.is_complex
 
-    def values(self, array: Any) -> Array:
-        return self._data.residual(np.ravel(array))
+    def data_vector(self, values: Any) -> Array:
+        """Return the real data vector of `values`, which are the user's data or a value of their F."""
+        return self._zero_data.residual(np.ravel(values))
 
-    def rows(self, jacobian: Matrix) -> Matrix:
-        return self._data.rows(jacobian)
+    def jacobian_rows(self, jacobian: Matrix) -> Matrix:
+        """Return the Jacobian of the real data vector, given the Jacobian of the user's flattened F."""
+        return self._zero_data.rows(jacobian)
 
-    def companions(self, array: Any) -> Array:
-        """Something that is known of each datum, such as its position, listed as the data are."""
-        kept = np.broadcast_to(array, self.masked.shape)[~self.masked]
+    def per_datum(self, attribute: Any) -> Array:
+        """Return a real attribute of the data, such as position or σ, for each entry of the data vector.
+
+        The real and the imaginary part of a complex datum get the same value.
+        """
+        kept = np.broadcast_to(attribute, self.masked.shape)[~self.masked]
         return np.tile(kept, 2 if self.is_complex else 1)
 
 
-class Listed:
-    """Any `forward` and `jacobian` that `solve` takes, with their values and rows in a listing's order."""
+class RealVectorOperator:
+    """A user's F (a function or a matrix) and Jacobian, wrapped so that F returns the real data vector."""
 
-    def __init__(self, forward: Any, jacobian: Any, x_shape: tuple[int, ...], listing: Listing) -> None:
-        self._arguments = (forward, jacobian, x_shape, listing)
-        self._listing = listing
-        self._functions = Functions(forward, jacobian, x_shape, listing.masked.shape, listing.is_complex)
+    def __init__(self, forward: Any, jacobian: Any, x_shape: tuple[int, ...], layout: DataLayout) -> None:
+        self._arguments = (forward, jacobian, x_shape, layout)
+        self._layout = layout
+        self._functions = Functions(forward, jacobian, x_shape, layout.masked.shape, layout.is_complex)
         self.has_jacobian = self._functions.has_jacobian
 
     def forward(self, x: Array) -> Array:
-        return self._listing.values(self._functions.value(np.ravel(x)))
+        return self._layout.data_vector(self._functions.value(np.ravel(x)))
 
     def jacobian(self, x: Array) -> Matrix:
-        return self._listing.rows(self._functions.jacobian(np.ravel(x)))
+        return self._layout.jacobian_rows(self._functions.jacobian(np.ravel(x)))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle only the constructor's arguments, since a wrapped LinearOperator holds closures."""
         return type(self), self._arguments

@@ -1,4 +1,8 @@
-"""The optional arguments of `make_problem`, checked and brought into the form that a Problem holds."""
+"""Checks of the optional arguments of `make_problem`.
+
+Each function returns its argument in the form that a `Problem` holds, or raises a ValueError. A `DataLayout`
+maps the user's data, which may have any shape and be complex or masked, to the problem's real data vector.
+"""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -11,37 +15,41 @@ from rtr.cases.case import Labels
 from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.objective.data import NoisyData
-from rtr.problems.making.adapters import Listing
+from rtr.problems.making.adapters import DataLayout
 from rtr.space.box import checked_box
 
 
-def checked_points(points: Any, listing: Listing, is_image: bool) -> Array:
-    shape = listing.masked.shape
+def checked_points(points: Any, layout: DataLayout, is_image: bool) -> Array:
+    """Return the position of each entry of the data vector, by default its index in the flattened data.
+
+    If x is an image, (k, 2) coordinates of sensors are accepted too, and returned as they are.
+    """
+    shape = layout.masked.shape
     if points is None:
-        return listing.companions(np.arange(listing.masked.size, dtype=float).reshape(shape))
+        return layout.per_datum(np.arange(layout.masked.size, dtype=float).reshape(shape))
     points = checks.finite_array("points", points)
     if is_image and points.ndim == 2 and points.shape[1] == 2:
         return points
     if points.shape not in (shape, shape[-1:]):
         sensors = ", or (k, 2) coordinates of sensors" if is_image else ""
         raise ValueError(f"points must have the shape {shape} of the data{sensors}, not {points.shape}")
-    return listing.companions(points)
+    return layout.per_datum(points)
 
 
-def checked_sigma(sigma: Any, listing: Listing) -> Array:
-    """A standard deviation for each listed datum, or their covariance matrix."""
-    kept = ~listing.masked.ravel()
+def checked_sigma(sigma: Any, layout: DataLayout) -> Array:
+    """Return the noise's standard deviation for each entry of the data vector, or its covariance matrix."""
     sigma = checks.real_array("sigma", sigma.toarray() if sparse.issparse(sigma) else sigma)
-    NoisyData(
-        np.ma.masked_array(np.zeros(listing.masked.shape), listing.masked), sigma
-    )  # refuses as `solve` does
+    zeros = np.ma.masked_array(np.zeros(layout.masked.shape), layout.masked)
+    NoisyData(zeros, sigma)  # raises the errors that `solve` would
+    kept = ~layout.masked.ravel()
     if sigma.shape != (kept.size, kept.size):
-        return listing.companions(sigma)
+        return layout.per_datum(sigma)
     covariance = sigma[np.ix_(kept, kept)]
-    return np.kron(np.eye(2), covariance) if listing.is_complex else covariance
+    return np.kron(np.eye(2), covariance) if layout.is_complex else covariance
 
 
 def checked_bounds(bounds: Any, x0: Array) -> tuple[Any, Any]:
+    """Return (lower, upper) as given, after checking that they fit the shape of x0 and that x0 obeys them."""
     try:
         lower, upper = bounds
         flat = [
@@ -56,13 +64,14 @@ def checked_bounds(bounds: Any, x0: Array) -> tuple[Any, Any]:
 
 
 def checked_labels(labels: Any) -> Labels:
+    """Return the plots' axis titles, from a dict whose keys are fields of `Labels`."""
     if not isinstance(labels, Mapping):
         raise ValueError('labels must be a dict such as {"s": "Depth (m)", "x": "Conductivity"}')
     defaults = {field.name: field.default for field in fields(Labels)}
     chosen: dict[str, Any] = {}
     for key, value in labels.items():
-        kind = type(defaults[checks.choice("a key of labels", key, defaults)])
+        default = defaults[checks.choice("a key of labels", key, defaults)]
         chosen[key] = tuple(map(str, value)) if isinstance(value, list | tuple) else value
-        if not isinstance(chosen[key], kind) or (key == "axes" and len(value) != 2):
-            raise ValueError(f"labels[{key!r}] must be like {defaults[key]!r}, not {value!r}")
+        if not isinstance(chosen[key], type(default)) or (key == "axes" and len(value) != 2):
+            raise ValueError(f"labels[{key!r}] must be like {default!r}, not {value!r}")
     return Labels(**chosen)

@@ -1,4 +1,8 @@
-"""`make_problem`: from a function and a start to a Problem."""
+"""`make_problem`: build a `Problem` from a user's forward operator F, an initial guess x0, and data.
+
+The user's data may have any shape, and be complex or masked. A `DataLayout` maps them to the problem's real
+data vector.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -9,13 +13,16 @@ from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian
 from rtr.objective.functions import call
 from rtr.problems.making import arguments
-from rtr.problems.making.adapters import Constant, Listed, Listing, is_matrix
+from rtr.problems.making.adapters import ConstantJacobian, DataLayout, RealVectorOperator, is_matrix
 from rtr.problems.problem import Problem
 from rtr.space.grid import checked_grid
 
-UNNAMED = "My problem"
-#: The default noise, as a share of the signal.
-_NOISE_SHARE = 0.01
+#: The name of a problem that its author did not name.
+DEFAULT_NAME = "My problem"
+#: The default noise level δ of simulated data, relative to the norm of the signal.
+_RELATIVE_NOISE = 0.01
+#: Of the norms ‖y‖ and ‖y − F(x0)‖, one that is below this fraction of the other counts as zero.
+_ROUNDOFF = 1e-12
 
 
 def make_problem(
@@ -31,13 +38,13 @@ def make_problem(
     bounds: Any = None,
     grid: Any = None,
     points: Any = None,
-    name: str = UNNAMED,
+    name: str = DEFAULT_NAME,
     description: str = "",
     labels: Any = None,
 ) -> Problem:
-    """Your own problem F(x) = y, for `compare`, `explore`, `sweep` and `rtr serve FILE.py`.
+    """Return your own problem F(x) = y, for `compare`, `explore`, `sweep` and `rtr serve FILE.py`.
 
-    The Problem lists the data as one real vector: flattened, without masked entries, and with the real
+    The Problem holds the data as one real vector: flattened, without masked entries, and with the real
     parts of complex data before the imaginary ones. Its `forward` and `jacobian` follow that order.
 
     Parameters
@@ -45,7 +52,7 @@ def make_problem(
     forward : callable or matrix
         F, from an array of the shape of `x0` to real or complex data of any shape.
     x0 : array_like
-        The start. A 2-D one makes x an image. One number will do if `solution` gives the shape.
+        The initial guess. A 2-D one makes x an image. One number will do if `solution` gives the shape.
     solution : array_like, optional
         The true x. Without `y`, data are simulated from it and noise is added.
     y : array_like, optional
@@ -53,16 +60,18 @@ def make_problem(
     exact_y : array_like, optional
         Data without noise to use in place of forward(solution), for example from a finer grid.
     jacobian : callable or matrix, optional
-        As in `solve`: it acts on the flattened arrays. By default it is taken by differences.
+        As in `solve`: it acts on the flattened arrays. By default, finite differences.
     delta, sigma : optional
         The noise, as in `solve`. By default it is estimated for measured data, and 1% of the signal
         for simulated ones.
     bounds : (lower, upper), optional
+        Bounds on x, each None, a number or an array of the shape of `x0`.
     grid : array_like, optional
         The positions of x; for an image, a pair with those along each axis. By default from 0 to 1.
     points : array_like, optional
         The positions of the data; for an image, (k, 2) coordinates of sensors in the order of the axes.
     name, description : str, optional
+        Plain text, shown in the dashboard.
     labels : dict, optional
         Axis titles under "s", "x", "t", "y", and for an image a pair under "axes".
 
@@ -78,25 +87,27 @@ def make_problem(
         raise ValueError("give measured data as y or data without noise as exact_y, not both")
     if not (isinstance(name, str) and name.strip() and isinstance(description, str)):
         raise ValueError("name and description must be text, and the name must not be blank")
-    start, solutions = _unknowns(x0, solution)
+    start, solutions = _start_and_solutions(x0, solution)
     bounds = None if bounds is None else arguments.checked_bounds(bounds, start)
-    even = [np.linspace(0, 1, size) for size in start.shape]
-    grid = checked_grid(even if grid is None else grid, start.shape)
+    default_grid = [np.linspace(0, 1, size) for size in start.shape]
+    grid = checked_grid(default_grid if grid is None else grid, start.shape)
     labels = arguments.checked_labels({} if labels is None else labels)
 
     at_start = _evaluate(forward, start, "forward(x0)")
-    if y is not None or exact_y is not None:
-        source, given = ("exact_y", exact_y) if y is None else ("y", y)
+    if y is not None:
+        source, given = "y", y
+    elif exact_y is not None:
+        source, given = "exact_y", exact_y
     else:
         source, given = "forward(solution)", _evaluate(forward, solutions[0], "forward(solution)")
-    data, listing = _data(source, given, at_start, is_matrix(forward))
-    forward, jacobian = _functions(forward, jacobian, start.shape, listing)
-    if listing.is_complex and not labels.parts:
+    data, layout = _data_vector(source, given, at_start, is_matrix(forward))
+    forward, jacobian = _adapted_functions(forward, jacobian, start.shape, layout)
+    if layout.is_complex and not labels.parts:
         labels = replace(labels, parts=("Real part", "Imaginary part"))
 
-    delta, sigma = _noise(delta, sigma, listing, measured=y is not None)
+    delta, sigma = _noise_level(delta, sigma, layout, measured=y is not None)
     if delta is None and y is None:
-        delta = _default_delta(data, listing.values(at_start))
+        delta = _default_delta(data, layout.data_vector(at_start))
     title = f"constant {start.flat[0]:.3g}" if np.ptp(start) == 0 else "the given start"
     return Problem(
         name=name,
@@ -104,7 +115,7 @@ def make_problem(
         forward=forward,
         jacobian=jacobian,
         grid=grid,
-        points=arguments.checked_points(points, listing, is_image=start.ndim == 2),
+        points=arguments.checked_points(points, layout, is_image=start.ndim == 2),
         y=data,
         solutions=solutions,
         starts=(start,),
@@ -118,7 +129,8 @@ def make_problem(
     )
 
 
-def _unknowns(x0: Any, solution: Any) -> tuple[Array, tuple[Array, ...]]:
+def _start_and_solutions(x0: Any, solution: Any) -> tuple[Array, tuple[Array, ...]]:
+    """Return the initial guess as an array of the shape of x, and a tuple of the true solution, if given."""
     start = checks.finite_array("x0", x0)
     if solution is None:
         return np.atleast_1d(start), ()
@@ -129,6 +141,7 @@ def _unknowns(x0: Any, solution: Any) -> tuple[Array, tuple[Array, ...]]:
 
 
 def _evaluate(forward: Any, x: Array, name: str) -> Any:
+    """Return F(x) as a real or complex array, for a function or a matrix F. Errors call the value `name`."""
     if is_matrix(forward):
         if np.shape(forward)[1] != x.size:
             raise ValueError(
@@ -141,16 +154,21 @@ def _evaluate(forward: Any, x: Array, name: str) -> Any:
         value = call(forward, x.copy())
     if value is None:
         raise ValueError(f"{name} is None: the function must return the data that x predicts")
-    return _numbers(name, value)
+    return _numeric_array(name, value)
 
 
-def _numbers(name: str, value: Any) -> Any:
+def _numeric_array(name: str, value: Any) -> Any:
+    """Return `value` as a complex array if it is complex, and else as a float array."""
     numbers = checks.complex_array(name, value)
     return numbers if np.iscomplexobj(value) else numbers.real.copy()
 
 
-def _data(name: str, given: Any, at_start: Any, is_linear: bool) -> tuple[Array, Listing]:
-    data = _numbers(name, given)
+def _data_vector(name: str, given: Any, at_start: Any, is_linear: bool) -> tuple[Array, DataLayout]:
+    """Return the `given` data as a real vector, and their layout, after checking them against F(x0).
+
+    `at_start` is F(x0). If F is a matrix (`is_linear`), F(x0) is flat and only its size must agree.
+    """
+    data = _numeric_array(name, given)
     if at_start.shape != data.shape and not (is_linear and at_start.size == data.size):
         raise ValueError(f"forward(x0) has shape {at_start.shape}, but {name} has shape {data.shape}")
     masked = np.full(data.shape, checks.mask_of(given))
@@ -158,27 +176,35 @@ def _data(name: str, given: Any, at_start: Any, is_linear: bool) -> tuple[Array,
     checks.require_finite(name, data, masked)
     if np.iscomplexobj(at_start) and not np.iscomplexobj(data):
         raise ValueError(f"forward(x0) is complex, but {name} is real")
-    listing = Listing(masked, np.iscomplexobj(data))
-    return listing.values(data), listing
+    layout = DataLayout(masked, np.iscomplexobj(data))
+    return layout.data_vector(data), layout
 
 
-def _functions(
-    forward: Any, jacobian: Any, shape: tuple[int, ...], listing: Listing
+def _adapted_functions(
+    forward: Any, jacobian: Any, shape: tuple[int, ...], layout: DataLayout
 ) -> tuple[Forward, Jacobian | None]:
-    jacobian = Constant(jacobian) if is_matrix(jacobian) else jacobian
-    listed = Listed(forward, jacobian, shape, listing)
-    if listing.changes_nothing and not is_matrix(forward):
+    """Return F and its Jacobian (or None) as functions of x that follow the order of the real data vector."""
+    jacobian = ConstantJacobian(jacobian) if is_matrix(jacobian) else jacobian
+    adapted = RealVectorOperator(forward, jacobian, shape, layout)  # also checks both arguments
+    if layout.is_identity and not is_matrix(forward):
         return forward, jacobian
-    return listed.forward, listed.jacobian if listed.has_jacobian else None
+    return adapted.forward, adapted.jacobian if adapted.has_jacobian else None
 
 
-def _noise(delta: Any, sigma: Any, listing: Listing, measured: bool) -> tuple[float | None, Array | None]:
+def _noise_level(
+    delta: Any, sigma: Any, layout: DataLayout, measured: bool
+) -> tuple[float | None, Array | None]:
+    """Return the problem's (delta, sigma), of which at most one is not None.
+
+    For simulated data, a uniform sigma becomes δ = σ√m, with m the length of the data vector.
+    """
     if delta is not None and sigma is not None:
         raise ValueError("give delta or sigma, not both: sigma sets delta")
     if sigma is None:
-        left_open = delta is None or (measured and isinstance(delta, str) and delta == "auto")
-        return None if left_open else checks.number("delta", delta, 0, or_equal=True), None
-    deviations = arguments.checked_sigma(sigma, listing)
+        if delta is None or (measured and isinstance(delta, str) and delta == "auto"):
+            return None, None
+        return checks.number("delta", delta, 0, or_equal=True), None
+    deviations = arguments.checked_sigma(sigma, layout)
     if measured:
         return None, deviations
     if deviations.ndim > 1 or np.ptp(deviations) > 0:
@@ -187,7 +213,11 @@ def _noise(delta: Any, sigma: Any, listing: Listing, measured: bool) -> tuple[fl
 
 
 def _default_delta(data: Array, at_start: Array) -> float:
-    """The signal is what the start does not explain, so that an offset in y cannot drown it in noise."""
+    """Return the default noise level of simulated data: 1% of the signal, rounded to one digit.
+
+    The signal is the smaller nonzero one of ‖y‖ and ‖y − F(x0)‖, where y is `data` and F(x0) is `at_start`.
+    With ‖y‖ alone, a large constant offset in y would give noise that hides the effect of x.
+    """
     sizes = [float(np.hypot.reduce(np.abs(vector))) for vector in (data, data - at_start)]
-    signal = min((size for size in sizes if size > 1e-12 * max(sizes)), default=1.0)
-    return float(f"{_NOISE_SHARE * signal:.0e}")
+    signal = min((size for size in sizes if size > _ROUNDOFF * max(sizes)), default=1.0)
+    return float(f"{_RELATIVE_NOISE * signal:.0e}")

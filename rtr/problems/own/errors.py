@@ -1,26 +1,94 @@
-"""Whose fault an error is: that of the input, of the user's code, or ours."""
+"""One-line messages for the errors that a user can mend, shared by the dashboard and the command.
 
-from rtr.problems.own import explain
+An exception comes from the user's Python code, from invalid input, or from a bug in rtr. The first is shown
+with its file and line, and the second by its own message. A bug gets no message here.
+"""
+
+import sys
+import traceback
+from pathlib import Path
+from types import FrameType
+
+from rtr.problems.catalogue import CATALOGUE, OWN
+from rtr.problems.own.blame import USERS_FILES, is_users_file
 from rtr.solver.failures import passes_for_bad_input
 
 
-class Refusal(ValueError):
-    """Bad input that was met in another process, whose traceback is no longer there to tell."""
+class WorkerInputError(ValueError):
+    """An error in the user's input or code that arose in a worker process, with its message ready to show.
+
+    A traceback does not survive pickling, so the worker has to work out the message.
+    """
 
 
-def complaint(error: BaseException) -> str | None:
-    """One line for the user if the fault is in their input or their code. None if it is ours."""
-    if isinstance(error, Refusal):
+def message_for_user(error: BaseException) -> str | None:
+    """Return a one-line message if the error lies in the user's input or code, or None for a bug in rtr."""
+    if isinstance(error, WorkerInputError):
         return str(error)
-    if explained := explain(error):
-        return explained
-    return " ".join(str(error).split()) if isinstance(error, OSError) or _is_refusal(error) else None
+    if located := locate_in_users_code(error):
+        return located
+    if isinstance(error, OSError) or _is_validation_error(error):
+        return _one_line(error)
+    return None
 
 
-def _is_refusal(error: BaseException) -> bool:
-    """NumPy and the math module raise ValueError too, but not from a `raise` statement of ours."""
-    entry = error.__traceback__
-    while entry is not None and entry.tb_next is not None:
-        entry = entry.tb_next
-    # Only the innermost frame counts: a built-in problem's F is our code, though the solver calls it.
-    return isinstance(error, ValueError) and not passes_for_bad_input(ValueError().with_traceback(entry))
+complaint = message_for_user
+
+
+def locate_in_users_code(error: BaseException) -> str | None:
+    """Return "FILE, line N, in FUNCTION: Type: message" for the innermost user's frame in the traceback.
+
+    If there is no such frame, the error's cause is searched. Return None if no user's code is involved.
+    """
+    if not _is_users_code_loaded():
+        return None
+    error_type = type(error).__name__
+    frames = list(traceback.walk_tb(error.__traceback__))[1:]  # the outermost frame only caught the error
+    users_frames = [(frame, line) for frame, line in frames if _is_users_frame(frame)]
+    if isinstance(error, SyntaxError) and error.filename and (users_frames or error.filename in USERS_FILES):
+        return f"{_display_name(error.filename)}, line {error.lineno}: {error_type}: {error.msg}"
+    if not users_frames:
+        return None if error.__cause__ is None else locate_in_users_code(error.__cause__)
+    frame, line = users_frames[-1]
+    place = f"{_display_name(frame.f_code.co_filename)}, line {line}"
+    if frame.f_code.co_name != "<module>":
+        place += f", in {frame.f_code.co_name}"
+    return f"{place}: {error_type}: {_one_line(error)}".removesuffix(": ")
+
+
+def _is_users_code_loaded() -> bool:
+    return bool(USERS_FILES) or any(entry.group == OWN for entry in CATALOGUE.values())
+
+
+def _is_users_frame(frame: FrameType) -> bool:
+    """Whether a stack frame runs code that the user wrote, in a file or in a notebook cell."""
+    if frame.f_code.co_filename in USERS_FILES:
+        return True
+    if not frame.f_globals.get("__file__"):  # a notebook cell has no file
+        return frame.f_globals.get("__name__") == "__main__"
+    return is_users_file(frame.f_globals["__file__"])
+
+
+def _is_validation_error(error: BaseException) -> bool:
+    """Whether the error is a ValueError from a `raise` statement in rtr, which is how rtr rejects input.
+
+    A ValueError that NumPy or the math module raises under rtr's code is a bug.
+    """
+    if not isinstance(error, ValueError):
+        return False
+    innermost = error.__traceback__
+    while innermost is not None and innermost.tb_next is not None:
+        innermost = innermost.tb_next
+    # The outer frames are cut off, since the solver takes any F for the caller's code, even a built-in one.
+    return not passes_for_bad_input(ValueError().with_traceback(innermost))
+
+
+def _display_name(filename: str) -> str:
+    """Return a source file's name without its folder, which a browser should not see, or a cell's number."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    cell = shell and shell.compile.format_code_name(filename)
+    return " ".join(cell) if cell else Path(filename).name
+
+
+def _one_line(error: BaseException) -> str:
+    return " ".join(str(error).split())

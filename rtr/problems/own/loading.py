@@ -1,4 +1,4 @@
-"""Run a user's Python file, and offer the problems and methods that it makes."""
+"""Run a user's Python file, and register the problems and methods that it defines."""
 
 import inspect
 import os
@@ -13,18 +13,20 @@ from typing import Any
 
 from rtr.methods import METHODS
 from rtr.methods.base import Method
-from rtr.problems.own.blame import USERS_FILES, explain
-from rtr.problems.own.namesakes import importing_from
-from rtr.problems.own.offering import is_built_in, offer_method, offer_problems
+from rtr.problems.own.blame import USERS_FILES
+from rtr.problems.own.errors import locate_in_users_code
+from rtr.problems.own.name_clashes import importing_from
+from rtr.problems.own.registration import is_built_in, register_method, register_problems
 from rtr.problems.problem import Problem
 
-#: While a file runs: what it hands to `explore`, which must then not serve.
-HANDED_OVER: ContextVar[list[Any] | None] = ContextVar("handed_over", default=None)
+#: While a user's file is being loaded, a list to which `rtr.explore` appends its problems and methods in
+#: place of starting a server. None at any other time.
+EXPLORE_ARGUMENTS: ContextVar[list[Any] | None] = ContextVar("explore_arguments", default=None)
 
 
 @dataclass(frozen=True)
 class UsersFile:
-    """What a file offers, under the keys that it has in the registries."""
+    """A loaded file's problems and methods, under their keys in the registries CATALOGUE and METHODS."""
 
     path: Path
     problems: dict[str, Problem]
@@ -32,64 +34,72 @@ class UsersFile:
 
 
 def load_from_environment() -> None:
-    """Load the file that RTR_FILE names, if it names one."""
+    """Load the user's file that the environment variable RTR_FILE names, if that is set."""
     if name := os.environ.get("RTR_FILE"):
-        load(name)
+        load_file(name)
 
 
-def load(name: str | Path) -> UsersFile:
-    """Run the file as a module. An error in it becomes a ValueError that names the file and the line."""
+def load_file(name: str | Path) -> UsersFile:
+    """Run a user's file as a module, then register and return its problems and methods.
+
+    An error in the file becomes a ValueError that names the file and the line.
+    """
     path = Path(name).expanduser().resolve()
     try:
         source = path.read_bytes()
     except OSError as error:
         raise ValueError(f"cannot open {name}: {error.strerror}") from None
     USERS_FILES.add(str(path))
-    earlier = list(METHODS.values())
+    methods_before = list(METHODS.values())
     try:
-        values = _run(path, source)
+        values = _execute(path, source)
     except (Exception, SystemExit) as error:
-        raise ValueError(explain(error) or f"{path.name} cannot be run: {error}") from error
+        raise ValueError(locate_in_users_code(error) or f"{path.name} cannot be run: {error}") from error
 
-    problems: dict[Problem, str] = {}
+    variable_names: dict[Problem, str] = {}  # the first name, if a problem has several
     for variable, value in values:
-        if isinstance(value, Problem) and not problems.get(value):
-            problems[value] = variable
-    assigned = [kind for kind in METHODS.values() if kind not in earlier]
-    kinds = [*assigned, *(value for _, value in values if _is_own_method(value))]
-    if not problems and not kinds:
+        if isinstance(value, Problem) and not variable_names.get(value):
+            variable_names[value] = variable
+    classes = [method for method in METHODS.values() if method not in methods_before]
+    classes += [value for _, value in values if _is_users_method(value)]
+    if not variable_names and not classes:
         raise ValueError(
             f"{path.name} has no problem and no method. Write problem = rtr.make_problem(...) at its top "
             'level, outside `if __name__ == "__main__"`'
         )
-    methods = {offer_method(kind): kind for kind in kinds}
-    return UsersFile(path, offer_problems((name, problem) for problem, name in problems.items()), methods)
+    methods = {register_method(method): method for method in classes}
+    problems = register_problems((variable, problem) for problem, variable in variable_names.items())
+    return UsersFile(path, problems, methods)
 
 
-def _run(path: Path, source: bytes) -> list[tuple[str, Any]]:
-    """As `python FILE` would, but not as __main__. Returns the values that it leaves behind."""
-    module = ModuleType(_module_name(path))
+def _execute(path: Path, source: bytes) -> list[tuple[str, Any]]:
+    """Run a file as `python FILE` would, but not as __main__, and return (name, value) for what it defines.
+
+    Whatever the file passes to `rtr.explore` comes last, with the name "".
+    """
+    # The prefix keeps a file called app.py or signal.py from taking another module's place.
+    module = ModuleType("rtr_file_" + path.stem.replace(".", "_"))
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
-    handed_over: list[Any] = []
-    token, arguments, sys.argv = HANDED_OVER.set(handed_over), sys.argv, [str(path)]
+    explored: list[Any] = []
+    token = EXPLORE_ARGUMENTS.set(explored)
+    original_argv = sys.argv
+    sys.argv = [str(path)]
     try:
-        # What it prints must not end up in JSON or CSV.
+        # What the file prints must not end up in the command's JSON or CSV.
         with importing_from(path.parent), redirect_stdout(sys.stderr):
             exec(compile(source, path, "exec"), vars(module))  # noqa: S102 - the user asked for this file
     finally:
-        HANDED_OVER.reset(token)
-        sys.argv = arguments
-    return [*_public_values(module), *(("", value) for value in handed_over)]
-
-
-def _module_name(path: Path) -> str:
-    """Not the bare name: a file called app.py or signal.py must not take another module's place."""
-    return "rtr_file_" + path.stem.replace(".", "_")
+        EXPLORE_ARGUMENTS.reset(token)
+        sys.argv = original_argv
+    return [*_public_values(module), *(("", value) for value in explored)]
 
 
 def _public_values(module: ModuleType) -> Iterator[tuple[str, Any]]:
-    """Its variables, and what its lists and dicts hold, in the order of the file."""
+    """Yield (name, value) for a module's public variables in order, with lists, tuples and dicts unpacked.
+
+    A dict's item is named by its key if that is a string. Other unpacked items have the name "".
+    """
     for name, value in vars(module).items():
         if name.startswith("_") or value is METHODS:
             continue
@@ -101,8 +111,9 @@ def _public_values(module: ModuleType) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
-def _is_own_method(value: Any) -> bool:
+def _is_users_method(value: Any) -> bool:
+    """Whether a value is a user's subclass of `Method`, other than an abstract base of further subclasses."""
     if not (isinstance(value, type) and Method in value.__mro__) or is_built_in(value):
         return False
-    is_only_a_base = inspect.isabstract(value) and bool(value.__subclasses__())
-    return not is_only_a_base
+    is_abstract_base = inspect.isabstract(value) and bool(value.__subclasses__())
+    return not is_abstract_base

@@ -1,11 +1,15 @@
-"""Where the runs of `rtr sweep` take place. Each way yields the function that submits one."""
+"""Parallel execution for `rtr sweep`: a pool of local processes, or a Dask cluster.
+
+Each is a context manager that yields a function to submit one run. If the problem or a method comes from a
+user's Python file, that file is passed on to the workers.
+"""
 
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from copy import copy
@@ -16,38 +20,40 @@ from threadpoolctl import threadpool_limits
 
 from rtr.problems.own.loading import UsersFile
 from rtr.studies.compare.settings import CompareSettings
-from rtr.studies.sweep.shipping import for_a_cluster, for_this_machine, measure_on_worker
+from rtr.studies.sweep.worker import measure_on_worker, payload_for_cluster, payload_for_local_workers
 
+#: A function that sends the settings of one run to a worker, and returns a future for that run's results.
 Submit = Callable[[CompareSettings], Future]
+#: How long to wait for a connection to the Dask scheduler, in seconds.
 _CONNECT_SECONDS = 10
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 @contextmanager
-def processes(jobs: int, file: UsersFile | None) -> Iterator[Submit]:
-    """They end with the block, at once, whatever they are doing."""
-    others = set(multiprocessing.active_children())
-    with _on_signals([signal.SIGTERM], _exit):
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _prepare_worker)
+def process_pool(jobs: int, file: UsersFile | None) -> Iterator[Submit]:
+    """Yield a function that submits runs to `jobs` new processes. Leaving the block kills them at once."""
+    earlier_children = set(multiprocessing.active_children())
+    with _signal_handler([signal.SIGTERM], _raise_system_exit):
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _initialize_worker)
         try:
-            with _undisturbed():
-                for _ in range(jobs):  # each of the first tasks starts a process
-                    pool.submit(int)
-            parcel = None if file is None else for_this_machine(file)
-            yield lambda task: pool.submit(measure_on_worker, parcel, task)
+            with _signals_deferred():
+                for _ in range(jobs):
+                    pool.submit(int)  # a task that does nothing, but makes the pool start a process
+            payload = None if file is None else payload_for_local_workers(file)
+            yield lambda task: pool.submit(measure_on_worker, payload, task)
         except BrokenExecutor:
             raise OSError(
                 "a worker process died, by a crash in compiled code or for lack of memory"
             ) from None
         finally:
-            with _undisturbed():
-                for worker in set(multiprocessing.active_children()) - others:
+            with _signals_deferred():
+                for worker in set(multiprocessing.active_children()) - earlier_children:
                     worker.kill()
                 pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
-def cluster(address: str, file: UsersFile | None) -> Iterator[Submit]:
+def dask_cluster(address: str, file: UsersFile | None) -> Iterator[Submit]:
+    """Yield a function that submits runs to the Dask cluster whose scheduler is at `address`."""
     try:
         from distributed import Client
     except ImportError:
@@ -56,46 +62,53 @@ def cluster(address: str, file: UsersFile | None) -> Iterator[Submit]:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with _on_signals([signal.SIGTERM], _exit), client:
-        # As a result on the cluster, the parcel travels once and not with each run.
-        parcel = file and client.submit(copy, for_a_cluster(file), pure=False)
-        yield partial(client.get_executor(pure=False).submit, measure_on_worker, parcel)
+    with _signal_handler([signal.SIGTERM], _raise_system_exit), client:
+        # As the result of a task, the payload stays on the cluster and is not sent again with each run.
+        payload = None if file is None else client.submit(copy, payload_for_cluster(file), pure=False)
+        yield partial(client.get_executor(pure=False).submit, measure_on_worker, payload)
 
 
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the parent deals with it
-    threadpool_limits(1)  # processes already fill the cores
+def _initialize_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches every process, and the parent handles it
+    threadpool_limits(1)  # the processes already fill the cores
     sys.stdout = sys.stderr  # what a user's function prints must not end up in the CSV
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
-def _end_with_parent() -> None:
+def _exit_with_parent() -> None:
+    """Wait until the parent process has died, then end this worker, so that no orphan keeps computing."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
     os._exit(1)
 
 
-def _exit(number: int, frame: Any) -> None:
+def _raise_system_exit(number: int, frame: Any) -> None:
+    """Handle a signal by raising SystemExit, so that clean-up code runs. The exit code is 128 + `number`."""
     raise SystemExit(128 + number)
 
 
 @contextmanager
-def _on_signals(numbers: Any, handler: Callable[[int, Any], None]) -> Iterator[None]:
-    is_allowed = threading.current_thread() is threading.main_thread()
-    previous = {number: signal.signal(number, handler) for number in numbers if is_allowed}
+def _signal_handler(numbers: Iterable[int], handler: Callable[[int, Any], None]) -> Iterator[None]:
+    """Install `handler` for these signals during the block. Outside the main thread, do nothing."""
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    previous = {number: signal.signal(number, handler) for number in numbers if is_main_thread}
     try:
         yield
     finally:
-        for number, earlier in previous.items():
-            signal.signal(number, earlier)
+        for number, previous_handler in previous.items():
+            signal.signal(number, previous_handler)
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
-    """Signals wait for the end of the block. A process started in it is deaf to Ctrl-C from its birth."""
-    held: list[int] = []
-    with _on_signals(_STOP_SIGNALS, lambda number, frame: held.append(number)):
+def _signals_deferred() -> Iterator[None]:
+    """Delay SIGINT and SIGTERM until the block has ended.
+
+    On POSIX, a process started in the block inherits a mask that blocks SIGINT, so Ctrl+C cannot interrupt
+    it while it starts up.
+    """
+    received: list[int] = []
+    with _signal_handler([signal.SIGINT, signal.SIGTERM], lambda number, frame: received.append(number)):
         if sys.platform != "win32":
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
@@ -103,5 +116,5 @@ def _undisturbed() -> Iterator[None]:
         finally:
             if sys.platform != "win32":
                 signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-    for number in held:
+    for number in received:
         signal.raise_signal(number)
