@@ -33,7 +33,7 @@ class Entry:
     make: Callable[[int], Problem]
     #: The default number of grid points along each axis. None if the size is fixed: `make` then ignores n.
     n: int | None = PAPER_N
-    #: The most grid points along each axis that a user may ask for. None leaves only `rtr.limits.MAX_N`.
+    #: The most grid points along each axis that a user may ask for. If None, `rtr.limits.MAX_N` applies.
     largest_n: int | None = None
 
 

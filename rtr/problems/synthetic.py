@@ -20,7 +20,7 @@ def kernel_problem(
     start: Start = None,
     t_range: Interval | None = None,
 ) -> Problem:
-    """Return the test problem with this kernel, a formula in t, s and x, and true solution, a formula in s.
+    """Return a test problem from two formulas: `kernel` in t, s and x, and the true `solution` in s.
 
     x has n grid points in `domain`. The exact data are simulated at n equally spaced values of t in
     `t_range`, which defaults to the domain. `constants` gives the values of other names in the formulas.

@@ -26,7 +26,7 @@ _SPELLINGS = {
     "a": ["--domain"],
     "t_from": ["--t-range"],
 }
-#: The intervals that one flag gives with two values: the setting for the lower end, and that for the upper.
+#: The pairs of settings that share a two-value flag, such as --domain A B: lower end's name → upper end's.
 _INTERVAL_ENDS = {"a": "b", "t_from": "t_to"}
 #: The placeholder for a flag's value in --help, where the last word of the setting's name would not do.
 _METAVARS = {"leave_out": "LINES", "max_iter": "N", "decimal": "MARK"}

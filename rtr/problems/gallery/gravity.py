@@ -23,7 +23,8 @@ _HEIGHT = 1.5
 _STATIONS = np.linspace(0.5, 19.5, 16)
 #: Gρ in mGal per km, for sediment that is 300 kg/m³ lighter than the bedrock.
 _G_RHO = -2.0
-#: Cells along each axis of the grid that simulates the data: finer than the solver's, against inverse crime.
+#: The number of cells along each axis of the grid on which the data are simulated. It is finer than any grid
+#: that is solved on, to avoid an inverse crime.
 _DATA_GRID_N = 96
 
 

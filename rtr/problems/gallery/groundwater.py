@@ -25,7 +25,8 @@ _SENSORS = np.arange(1, 9) / 9
 #: The standard deviation of the Gaussian over which each well and sensor is spread, relative to the side of
 #: the square. A point source would make u singular, which no grid resolves.
 _FOOTPRINT_WIDTH = 0.04
-#: Cells along each axis of the grid that simulates the data: finer than the solver's, against inverse crime.
+#: The number of cells along each axis of the grid on which the data are simulated. It is finer than any grid
+#: that is solved on, to avoid an inverse crime.
 _DATA_GRID_N = 160
 
 

@@ -19,9 +19,10 @@ from rtr.space.grid import checked_grid
 
 #: The name of a problem that its author did not name.
 DEFAULT_NAME = "My problem"
-#: The default noise level δ of simulated data, relative to the norm of the signal.
+#: The default noise level δ of simulated data y, relative to the smaller of ‖y‖ and ‖y − F(x0)‖.
 _RELATIVE_NOISE = 0.01
-#: Of the norms ‖y‖ and ‖y − F(x0)‖, one that is below this fraction of the other counts as zero.
+#: The relative rounding tolerance in choosing the default noise level: if ‖y‖ or ‖y − F(x0)‖ is below this
+#: fraction of the other, it counts as zero and the other is used.
 _ROUNDOFF = 1e-12
 
 
@@ -141,7 +142,7 @@ def _start_and_solutions(x0: Any, solution: Any) -> tuple[Array, tuple[Array, ..
 
 
 def _evaluate(forward: Any, x: Array, name: str) -> Any:
-    """Return F(x) as a real or complex array, for a function or a matrix F. Errors call the value `name`."""
+    """Return F(x) as a real or complex array, for a function or a matrix F. `name` is for error messages."""
     if is_matrix(forward):
         if np.shape(forward)[1] != x.size:
             raise ValueError(

@@ -6,8 +6,8 @@ With tᵢ and sⱼ on one grid of n equally spaced points, and wⱼ the trapezoi
 
 Both kernels come down to k = g(u) with u = (t − s)² + c(x), so that Jᵢⱼ = wⱼ g′(uᵢⱼ) c′(xⱼ).
 
-Two things each make F and J about twice as fast. F keeps an n × n work array, which J overwrites with its
-own entries if it is asked for at the same x. And both go through that array in cache-sized blocks of rows.
+For speed, F keeps an n × n work array of the values u or k, which J overwrites with its own entries if it is
+asked for at the same x. Both go through that array in blocks of rows that fit in the CPU's cache.
 """
 
 from abc import ABC, abstractmethod
@@ -85,7 +85,7 @@ class FredholmOperator(ABC):
 
     @abstractmethod
     def _column_factors(self, x: Array) -> Array:
-        """Return the factor of ∂k/∂x that depends on xⱼ alone: c′(x), times any constant factor of g′."""
+        """Return the factor of ∂k/∂x that depends on x alone: 2(H − x) for P1 and P2, −x for P3 and P4."""
 
     @abstractmethod
     def _overwrite_with_jacobian(self, block: Array, factors: Array) -> None:

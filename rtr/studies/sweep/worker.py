@@ -126,9 +126,9 @@ def _run_again(payload: FilePayload) -> UsersFile:
 
 
 def _load_with_fresh_imports(path: Path, payload: FilePayload) -> UsersFile:
-    """Load the user's file at `path`, after removing the modules that it imports from sys.modules.
+    """Load the user's file at `path`, so that it imports the payload's other source files anew.
 
-    Only those in the payload are removed. A long-lived Dask worker may hold old versions of them.
+    They are removed from sys.modules first, since a long-lived Dask worker may hold old versions of them.
     """
     for name in payload.sources:
         if name.name != path.name:
