@@ -1,4 +1,8 @@
-"""Measured data and their inversion."""
+"""The panels (single plots) of the page "Your data": measured data y(t), and the solution x(s) from them.
+
+`inversions` holds one inversion of the same data for each chosen method, by the method's name. All their
+curves are drawn. Error bars, outliers and shaded regions are those of the first.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -7,172 +11,233 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.figures.compare.panels import s_axis
-from rtr.figures.shared import base, fits, theme
-from rtr.figures.shared.base import About, Figure, Trace
-from rtr.figures.shared.captions import facts
+from rtr.figures.shared import fits, theme
+from rtr.figures.shared.axes import axis, linear_axis, log_axis
+from rtr.figures.shared.base import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
+from rtr.figures.shared.captions import parameter_texts
+from rtr.figures.shared.traces import band, horizontal_line, json_numbers, legend_entry, line, markers
 from rtr.inversion import Inversion
 from rtr.methods import METHODS
-from rtr.studies.words import listed, lowered
+from rtr.studies.words import listed, mid_sentence
 
+#: Inversions of one data set, by the name of their method.
 Inversions = Mapping[str, Inversion]
-_SHADE = theme.translucent(theme.FAINT, 0.18)
-_WITH_ERROR_BARS = 100
+#: Fill colour of the stripes over the intervals of s where the data are insensitive to x.
+_INSENSITIVE_FILL = theme.translucent(theme.FAINT, opacity=0.18)
+#: Data with at most this many points are drawn with error bars.
+_MAX_ERROR_BARS = 100
+#: x is clipped to this value before exp(x) is drawn, to avoid overflow.
+_MAX_EXPONENT = 600
+#: An excluded data point beyond the y axis is drawn inside its end, by this fraction of the axis's length.
+_EDGE_INSET = 0.02
+#: The sensitivity's axis reaches at most this factor below the threshold for "the data say little".
+_SENSITIVITY_RANGE = 10
 
 
-def about_inversions(inversions: Inversions, credit: str = "") -> About:
-    first = next(iter(inversions.values()))
+def about_inversions(inversions: Inversions, credit: str = "") -> FigureDescription:
+    """Return the title, subtitle and file name for exported figures of the inversions.
+
+    The subtitle gives the model, the settings, each method's outcome, the first method's summary values,
+    and `credit`, which names the source of the data.
+    """
+    first = _first(inversions)
     case, labels = first.case, [METHODS[name].label for name in inversions]
     constants = [f"{name} = {value:g}" for name, value in first.model.constants.items()]
-    parameters = ", ".join([case.equation, *constants, *facts(case, inversions).values()])
-    outcomes = [f"{METHODS[name].label}: {lowered(one.judgement.label)}." for name, one in inversions.items()]
-    numbers = [f"{one.label}: {one.text}." for one in first.summary.values()]
-    text = " ".join([f"{parameters}.", *outcomes, *numbers, credit]).strip()
-    return About(f"{listed(labels)} on {case.name}", text, (case.name,))
+    parameters = ", ".join([case.equation, *constants, *parameter_texts(case, inversions).values()])
+    outcomes = [
+        f"{label}: {mid_sentence(inversion.judgement.label)}."
+        for label, inversion in zip(labels, inversions.values(), strict=True)
+    ]
+    summary = [f"{quantity.label}: {quantity.text}." for quantity in first.summary.values()]
+    subtitle = " ".join([f"{parameters}.", *outcomes, *summary, credit]).strip()
+    return FigureDescription(f"{listed(labels)} on {case.name}", subtitle, (case.name,))
 
 
 def raw_panels(data: Mapping[str, Any]) -> dict[str, Figure]:
-    """A setup's data alone, before there is a model or where it fails."""
+    """Return a single panel of the data as they were read, for when there is no inversion to show.
+
+    `data` is the section "data" of a setup file, with the columns "t", "y" and optionally "y2".
+    """
     order = np.argsort(data["t"])
     t = np.array(data["t"], dtype=float)[order]
     names = {"y": "data", "y2": data.get("y2_label") or "second column"}
     traces = [
-        fits.points(t, np.array(data[key], dtype=float)[order], name, k)
-        for k, (key, name) in enumerate(names.items())
-        if data.get(key)
+        fits.data_markers(t, np.array(data[column], dtype=float)[order], name, k)
+        for k, (column, name) in enumerate(names.items())
+        if data.get(column)
     ]
-    about = About(data["name"], data.get("credit", ""), (data["name"],))
-    x, y = (
-        fits.t_axis(t, data.get("t_label") or "t"),
-        base.axis(base.plain(data.get("y_label") or "y"), automargin=True),
-    )
-    return {"fit": base.figure(about, "The data as read", "data", traces, x, y)}
+    description = FigureDescription(data["name"], data.get("credit", ""), (data["name"],))
+    x_axis = fits.t_axis(t, data.get("t_label") or "t")
+    y_axis = axis(escape_markup(data.get("y_label") or "y"), automargin=True)
+    return {"fit": make_panel(description, "The data as read", "data", traces, x_axis, y_axis)}
 
 
 def inversion_panels(inversions: Inversions, credit: str = "") -> dict[str, Figure]:
-    """The solution first. The first method's result decides what is marked."""
-    about, first = about_inversions(inversions, credit), next(iter(inversions.values()))
-    caption = "Distribution" if first.model.log_s else "Solution"
-    panels = {"solution": _solution(about, inversions, caption, first.case.labels.x, np.asarray)}
-    # A kernel like exp(x − …) keeps a distribution positive by solving for its logarithm.
+    """Return the panels of the inversions by name: the solution, the fit, the residuals and the sensitivity.
+
+    An impedance also gets a Nyquist plot. `credit` names the source of the data in exported figures.
+    """
+    description, first = about_inversions(inversions, credit), _first(inversions)
+    panels = {}
+    # With a kernel exp(x − …), x is the logarithm of a positive distribution, which is shown first.
     if "∫ exp(x" in first.model.equation:
-        exponential = _solution(about, inversions, "Solution as exp(x)", "exp(x(s))", _exp)
-        panels = {"exp": exponential, **panels}
-    panels["fit"] = _fit(about, inversions)
+        panels["exp"] = _solution(
+            description, inversions, "Solution as exp(x)", "distribution", "exp(x(s))", _clipped_exp
+        )
+    caption = "Distribution" if first.model.log_s else "Solution"
+    panels["solution"] = _solution(description, inversions, caption, "solution", first.case.labels.x)
+    panels["fit"] = _fit(description, inversions)
     if first.nyquist is not None:
-        panels["nyquist"] = _nyquist(about, inversions)
-    return panels | {
-        "residuals": _residuals(about, inversions),
-        "sensitivity": _sensitivity(about, inversions),
-    }
+        panels["nyquist"] = _nyquist(description, inversions)
+    panels["residuals"] = _residuals(description, inversions)
+    panels["sensitivity"] = _sensitivity(description, inversions)
+    return panels
 
 
-def _exp(x: Array) -> Array:
-    return np.exp(x.clip(max=600))
+def _first(inversions: Inversions) -> Inversion:
+    return next(iter(inversions.values()))
 
 
-def _styled(inversions: Inversions) -> list[tuple[str, str, Inversion]]:
-    return [(base.plain(METHODS[name].label), theme.colour(name), one) for name, one in inversions.items()]
+def _clipped_exp(x: Array) -> Array:
+    return np.exp(x.clip(max=_MAX_EXPONENT))
+
+
+def _with_styles(inversions: Inversions) -> list[tuple[str, str, Inversion]]:
+    """Return the triple (name in the legend, colour, inversion) for each method."""
+    return [
+        (escape_markup(METHODS[method].label), theme.colour(method), inversion)
+        for method, inversion in inversions.items()
+    ]
 
 
 def _solution(
-    about: About, inversions: Inversions, caption: str, label: str, shown: Callable[[Array], Array]
+    description: FigureDescription,
+    inversions: Inversions,
+    caption: str,
+    file_suffix: str,
+    axis_title: str,
+    transform: Callable[[Array], Array] = np.asarray,
 ) -> Figure:
-    first, bands, curves = next(iter(inversions.values())), [], []
-    for name, colour, one in _styled(inversions):
-        curves.append(base.line(one.grid, shown(one.x), name, colour, 2.2))
-        if one.result.lower is not None and one.result.upper is not None:
-            bands.append(
-                base.band(one.grid, shown(one.result.lower), shown(one.result.upper), "90% band", colour)
-            )
-    # A band may be vast where the data say little, and must not flatten the solution.
-    results = np.concatenate([shown(one.x) for one in inversions.values()])
-    reach = np.ptp(results) or abs(results[0])
-    edges = [
-        np.array(band["y"], dtype=float).clip(results.min() - reach, results.max() + reach) for band in bands
-    ]
-    y = base.linear_axis(base.plain(label), results, *edges)
+    """Return the panel of transform(x) against s, with any 90% bands, shaded where the data say little."""
+    first = _first(inversions)
+    bands, curves = [], []
+    for name, colour, inversion in _with_styles(inversions):
+        curves.append(line(inversion.grid, transform(inversion.x), name, colour, width=2.2))
+        lower, upper = inversion.result.lower, inversion.result.upper
+        if lower is not None and upper is not None:
+            bands.append(band(inversion.grid, transform(lower), transform(upper), "90% band", colour))
+    # A band may be very wide where the data say little. So that it does not flatten the solutions,
+    # the axis follows it by at most their range on either side.
+    solutions = np.concatenate([transform(inversion.x) for inversion in inversions.values()])
+    extent = np.ptp(solutions) or abs(solutions[0])
+    low, high = solutions.min() - extent, solutions.max() + extent
+    band_edges = [np.array(trace["y"], dtype=float).clip(low, high) for trace in bands]
+    x_axis, y_axis = s_axis(first.case), linear_axis(escape_markup(axis_title), solutions, *band_edges)
     if first.model.downward:
-        y["range"].reverse()
-    key = [base.key("data say little", _SHADE, symbol="square")] if first.uninformed.any() else []
-    traces, name = [*bands, *curves, *key], "distribution" if shown is _exp else "solution"
-    return base.figure(about, caption, name, traces, s_axis(first.case), y, shapes=_uninformed(first))
+        y_axis["range"].reverse()
+    traces, stripes = bands + curves, _insensitive_stripes(first)
+    if stripes:
+        traces.append(legend_entry("data say little", _INSENSITIVE_FILL, symbol="square"))
+    return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, shapes=stripes)
 
 
-def _uninformed(one: Inversion) -> list[dict[str, Any]]:
-    """A grey stripe over each stretch where the data say little."""
-    borders = np.concatenate([one.grid[:1], (one.grid[1:] + one.grid[:-1]) / 2, one.grid[-1:]])
-    stretches = np.flatnonzero(np.diff(one.uninformed, prepend=False, append=False)).reshape(-1, 2)
-    stripe = {"type": "rect", "yref": "y domain", "y0": 0, "y1": 1, "fillcolor": _SHADE, "layer": "below"}
-    return [stripe | {"x0": borders[a], "x1": borders[b], "line": {"width": 0}} for a, b in stretches]
+def _insensitive_stripes(inversion: Inversion) -> list[dict[str, Any]]:
+    """Return a grey plotly rectangle over each interval of s where the data are insensitive to x."""
+    s = inversion.grid
+    cell_edges = np.concatenate([s[:1], (s[1:] + s[:-1]) / 2, s[-1:]])
+    changes = np.flatnonzero(np.diff(inversion.uninformed, prepend=False, append=False))
+    full_height = {"type": "rect", "yref": "y domain", "y0": 0, "y1": 1}
+    style = {"fillcolor": _INSENSITIVE_FILL, "layer": "below", "line": {"width": 0}}
+    return [full_height | style | {"x0": x0, "x1": x1} for x0, x1 in cell_edges[changes].reshape(-1, 2)]
 
 
-def _t_axis(one: Inversion) -> dict[str, Any]:
-    t = np.concatenate([one.case.data.t, *(part.t for part in one.left_out)])
-    return fits.t_axis(t, one.case.labels.t, one.model.log_t)
+def _t_axis(inversion: Inversion) -> Axis:
+    """Return an axis that covers the positions t of all data, including those left out of the fit."""
+    t = np.concatenate([inversion.case.data.t, *(part.t for part in inversion.left_out)])
+    return fits.t_axis(t, inversion.case.labels.t, inversion.model.log_t)
 
 
-def _fit(about: About, inversions: Inversions) -> Figure:
-    first = next(iter(inversions.values()))
+def _fit(description: FigureDescription, inversions: Inversions) -> Figure:
+    """Return the panel of the data and each method's fit, with outliers and excluded points marked."""
+    first = _first(inversions)
     case = first.case
-    traces, _ = fits.data_and_fits(
-        case, [(name, colour, one.fit) for name, colour, one in _styled(inversions)]
-    )
-    if case.data.t.size <= _WITH_ERROR_BARS:
-        for trace, sigma in zip(traces, fits.series(case, first.sigma), strict=False):
+    curves = [(name, colour, inversion.fit) for name, colour, inversion in _with_styles(inversions)]
+    traces = fits.data_and_fits(case, curves)
+    if case.data.t.size <= _MAX_ERROR_BARS:
+        # The first traces are the markers of the data, one for each component.
+        for trace, sigma in zip(traces, fits.components(case, first.sigma), strict=False):
             trace["error_y"] = {
-                "array": base.numbers(sigma),
+                "array": json_numbers(sigma),
                 "thickness": 1,
                 "width": 2,
                 "color": theme.MUTED,
             }
-    y = base.linear_axis(base.plain(case.labels.y), first.y - first.sigma, first.y + first.sigma, first.fit)
+    y_axis = linear_axis(
+        escape_markup(case.labels.y), first.y - first.sigma, first.y + first.sigma, first.fit
+    )
     if first.left_out:
-        t = np.concatenate([np.tile(part.t, len(part.y)) for part in first.left_out])
-        values = np.concatenate([part.y.ravel() for part in first.left_out])
-        kept, inset = fits.thinned(t.size), 0.02 * np.ptp(y["range"])
-        # A sentinel such as −999 stays in view at the edge.
-        at_edge = values[kept].clip(y["range"][0] + inset, y["range"][1] - inset)
-        traces.append(base.dots(t[kept], at_edge, "left out", theme.FAINT, "x-thin", 6, hoverinfo="x+name"))
-    return base.figure(about, "Fit to the data", "fit", traces + _outliers(first, first.y), _t_axis(first), y)
+        traces.append(_excluded_markers(first, *y_axis["range"]))
+    traces += _outlier_markers(first, first.y)
+    return make_panel(description, "Fit to the data", "fit", traces, _t_axis(first), y_axis)
 
 
-def _outliers(one: Inversion, values: Array) -> list[Trace]:
-    found = list(one.judgement.outliers)
-    return (
-        [base.dots(one.t[found], values[found], "outliers", theme.WARN, "circle-open", 11)] if found else []
-    )
+def _excluded_markers(inversion: Inversion, low: float, high: float) -> Trace:
+    """Return crosses at the data points that were left out of the fit.
+
+    Values beyond the y axis's range [low, high], such as a missing-value code of −999, are drawn at its edge.
+    """
+    t = np.concatenate([np.tile(part.t, len(part.y)) for part in inversion.left_out])
+    y = np.concatenate([part.y.ravel() for part in inversion.left_out])
+    drawn, inset = fits.subsample(t.size), _EDGE_INSET * (high - low)
+    in_view = y[drawn].clip(low + inset, high - inset)
+    return markers(t[drawn], in_view, "left out", theme.FAINT, "x-thin", size=6, hoverinfo="x+name")
 
 
-def _nyquist(about: About, inversions: Inversions) -> Figure:
-    first = next(iter(inversions.values()))
-    real, imaginary = fits.series(first.case, first.y)
-    traces = [fits.points(real, imaginary, "data")]
-    for name, colour, one in _styled(inversions):
-        fitted, kept = fits.series(one.case, one.fit), fits.thinned(real.size)
-        traces.append(base.line(fitted[0][kept], fitted[1][kept], name, colour, 1.8))
-    unit = first.case.labels.y.partition(" ")[2]
-    x, y = (base.axis(base.plain(f"{part} {unit}"), automargin=True) for part in first.case.labels.parts)
-    return base.figure(about, "Nyquist plot", "nyquist", traces, x, y | {"scaleanchor": "x"})
+def _outlier_markers(inversion: Inversion, values: Array) -> list[Trace]:
+    """Return rings around the suspected outliers, if any, in a plot of `values` (one for each datum)."""
+    indices = list(inversion.judgement.outliers)
+    if not indices:
+        return []
+    return [markers(inversion.t[indices], values[indices], "outliers", theme.WARN, "circle-open", size=11)]
 
 
-def _residuals(about: About, inversions: Inversions) -> Figure:
-    first = next(iter(inversions.values()))
+def _nyquist(description: FigureDescription, inversions: Inversions) -> Figure:
+    """Return the Nyquist plot of an impedance Z and its fits: −Im Z against Re Z, on equal scales."""
+    first = _first(inversions)
+    real, minus_imaginary = fits.components(first.case, first.y)
+    traces = [fits.data_markers(real, minus_imaginary, "data")]
+    drawn = fits.subsample(real.size)
+    for name, colour, inversion in _with_styles(inversions):
+        real, minus_imaginary = fits.components(inversion.case, inversion.fit)
+        traces.append(line(real[drawn], minus_imaginary[drawn], name, colour, width=fits.FIT_WIDTH))
+    labels = first.case.labels
+    unit = labels.y.partition(" ")[2]
+    x_axis, y_axis = (axis(escape_markup(f"{part} {unit}"), automargin=True) for part in labels.parts)
+    return make_panel(description, "Nyquist plot", "nyquist", traces, x_axis, y_axis | {"scaleanchor": "x"})
+
+
+def _residuals(description: FigureDescription, inversions: Inversions) -> Figure:
+    """Return the panel of the weighted residuals (y − fit) / σ against t, with lines at ±2."""
+    first = _first(inversions)
     t, traces = first.case.data.t, []
-    for name, colour, one in _styled(inversions):
-        parts = zip(one.model.parts or [""], fits.series(one.case, one.residuals), strict=True)
-        for k, (part, values) in enumerate(parts):
-            named = f"{name}, {base.plain(part)}" if part else name
-            traces.append(fits.points(t, values, "", k, colour) | {"name": named})
-    traces += [base.level(t[[0, -1]], height, "±2σ", showlegend=height > 0) for height in (-2, 2)]
-    traces += _outliers(first, first.residuals)
-    return base.figure(about, "Residuals", "residuals", traces, _t_axis(first), base.axis("(y − fit) / σ"))
+    for name, colour, inversion in _with_styles(inversions):
+        names = [f"{name}, {escape_markup(part)}" for part in inversion.model.parts] or [name]
+        for k, residuals in enumerate(fits.components(inversion.case, inversion.residuals)):
+            traces.append(fits.data_markers(t, residuals, "", k, colour) | {"name": names[k]})
+    traces += [horizontal_line(t[[0, -1]], height, "±2σ", showlegend=height > 0) for height in (-2, 2)]
+    traces += _outlier_markers(first, first.residuals)
+    return make_panel(description, "Residuals", "residuals", traces, _t_axis(first), axis("(y − fit) / σ"))
 
 
-def _sensitivity(about: About, inversions: Inversions) -> Figure:
-    first = next(iter(inversions.values()))
-    traces = [base.line(one.grid, one.sensitivity, name, colour) for name, colour, one in _styled(inversions)]
-    traces.append(base.level(first.grid[[0, -1]], first.weak_below, "below this, the data say little"))
-    y = base.log_axis(
-        "share of the greatest", first.sensitivity.clip(first.weak_below / 10), [first.weak_below]
-    )
-    return base.figure(about, "Sensitivity of the data to x", "sensitivity", traces, s_axis(first.case), y)
+def _sensitivity(description: FigureDescription, inversions: Inversions) -> Figure:
+    """Return the panel of how strongly the data respond to x at each s, relative to the largest response."""
+    first = _first(inversions)
+    threshold = first.weak_below
+    traces = [
+        line(inversion.grid, inversion.sensitivity, name, colour)
+        for name, colour, inversion in _with_styles(inversions)
+    ]
+    traces.append(horizontal_line(first.grid[[0, -1]], threshold, "below this, the data say little"))
+    in_view = first.sensitivity.clip(min=threshold / _SENSITIVITY_RANGE)
+    x_axis, y_axis = s_axis(first.case), log_axis("share of the greatest", in_view, [threshold])
+    return make_panel(description, "Sensitivity of the data to x", "sensitivity", traces, x_axis, y_axis)

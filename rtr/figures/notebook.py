@@ -1,4 +1,4 @@
-"""Results as plotly `Figure` objects, for scripts and notebooks."""
+"""Results as plotly `Figure` objects: what the `.figure()` methods return in scripts and notebooks."""
 
 from typing import Any
 
@@ -7,53 +7,65 @@ import plotly.graph_objects as go
 
 from rtr.cases.case import Case
 from rtr.cases.run import Run
-from rtr.figures.compare import images
-from rtr.figures.compare import panels as compare
+from rtr.figures.compare import images, panels
 from rtr.figures.compare.scene import Scene
 from rtr.figures.data import about_inversions, inversion_panels
 from rtr.figures.shared import sheets
-from rtr.figures.shared.base import About, Figure
+from rtr.figures.shared.base import Figure
 from rtr.figures.shared.captions import about_case
 from rtr.inversion import Inversion
 from rtr.result import Result
 from rtr.studies.compare.settings import View
 
+#: Size of each panel in a figure of one or two columns.
+_LARGE_CELL = sheets.GridCell(width=460, height=340, font=11)
+#: Size of each panel in a figure of three or more columns.
+_SMALL_CELL = sheets.GridCell(width=330, height=280, font=11)
+
 
 def comparison_figure(runs: list[Run], view: View) -> go.Figure:
-    scene, is_image = Scene(runs, own_axes=view.own_axes), runs[0].result.x.ndim > 1
-    groups = [runs] if view.overlay else [[run] for run in runs]
-    rows = [[draw(group, scene) for group in groups] for draw in compare.rows_for(runs[0].case).values()]
-    rows = [[row[0] for row in rows]] if len(groups) == 1 else rows
-    about = about_case(runs[0].case, [run.method for run in runs])
-    maps = sorted(images.maps(scene), key=sheets.truth_last) if is_image else []
-    return _figure(about, [maps, *rows] if maps else rows)
+    """Return the figure of `rtr.compare`: a column of panels for each run, or one row of overlaid runs."""
+    case, context = runs[0].case, Scene(runs, own_axes=view.own_axes)
+    draw_functions = panels.rows_for(case).values()
+    if view.overlay or len(runs) == 1:
+        rows = [[draw(runs, context) for draw in draw_functions]]
+    else:
+        rows = [[draw([run], context) for run in runs] for draw in draw_functions]
+    if case.x0.ndim == 2:
+        rows.insert(0, sorted(images.maps(context), key=sheets.truth_last))
+    description = about_case(case, [run.method for run in runs])
+    return _grid_figure(description.subject, description.parameters, rows)
 
 
 def result_figure(result: Result) -> go.Figure:
-    """x and the way there. A result knows neither its data nor a true solution."""
-    case = _bare_case(result)
-    run = Run(case, result, result)
-    scene = Scene([run])
-    solution = images.maps(scene)[0] if result.x.ndim > 1 else compare.solution([run], scene)
-    if result.iterates is None:
-        solution["data"] = [trace for trace in solution["data"] if trace.get("name") != "start"]
-    panels = [solution, compare.history([run], scene)]
-    for panel in panels:
-        panel["layout"]["meta"]["ending"] = ()
-    return _figure(About(f"{run.label}: {result.status.label}", result.message, ()), [panels])
+    """Return the figure of a result of `rtr.solve`: its x, and its residual norm at each iteration."""
+    panels.check_drawable(result.x)
+    run = Run(_placeholder_case(result), result, result)
+    context = Scene([run])
+    if result.x.ndim == 2:
+        (solution,) = images.maps(context)
+    else:
+        solution = panels.solution([run], context, show_start=result.iterates is not None)
+    row = [solution, panels.history([run], context)]
+    for panel in row:  # the title names the method and the outcome, so the captions need not
+        panel["layout"]["meta"] |= {"method": "", "outcome": ""}
+    return _grid_figure(f"{run.label}: {result.status.label}", result.message, [row])
 
 
 def inversion_figure(inversion: Inversion) -> go.Figure:
+    """Return the figure of a result of `rtr.invert`: its solution, fit, residuals and sensitivity."""
     inversions = {inversion.result.method: inversion}
-    return _figure(
-        about_inversions(inversions), sheets.in_rows(list(inversion_panels(inversions).values()), 2)
-    )
+    description = about_inversions(inversions)
+    rows = sheets.in_rows(list(inversion_panels(inversions).values()), columns=2)
+    return _grid_figure(description.subject, description.parameters, rows)
 
 
-def _bare_case(result: Result) -> Case:
-    x = result.x if result.x.ndim in (1, 2) else None
-    if x is None:
-        raise ValueError(f"A figure shows x of one or two dimensions, and this x has shape {result.x.shape}")
+def _placeholder_case(result: Result) -> Case:
+    """Return a `Case` with the result's grid and start, which is all that drawing the result needs.
+
+    A result keeps neither its forward operator nor its data, so dummies stand in for them.
+    """
+    x = result.x
     axes: Any = tuple(np.linspace(0, 1, n) for n in x.shape) if result.grid is None else result.grid
     return Case(
         name="",
@@ -68,6 +80,6 @@ def _bare_case(result: Result) -> Case:
     )
 
 
-def _figure(about: About, rows: list[list[Figure]]) -> go.Figure:
-    cell = sheets.INLINE if max(map(len, rows)) > 2 else sheets.INLINE._replace(width=460, height=340)
-    return go.Figure(sheets.sheet(about.subject, about.parameters, rows, cell))
+def _grid_figure(title: str, subtitle: str, rows: list[list[Figure]]) -> go.Figure:
+    cell = _SMALL_CELL if max(map(len, rows)) > 2 else _LARGE_CELL
+    return go.Figure(sheets.sheet(title, subtitle, rows, cell))

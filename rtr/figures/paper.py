@@ -1,98 +1,114 @@
-"""The paper's six figures, recomputed. Each is a group of panels, two to a row."""
+"""Figures 1 to 6 of the paper by Bellavia, Morini and Riccietti, recomputed.
+
+Each figure is a list of panels (single plots), which are shown two to a row. All curves come from this
+package's own runs. xₖ is iterate k, x† the true solution and δ the noise level.
+"""
 
 from dataclasses import replace
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
 
 from rtr.cases.run import Run
-from rtr.figures.compare import panels as compare
+from rtr.figures.compare import panels
 from rtr.figures.compare.scene import Scene
-from rtr.figures.shared import base, theme
-from rtr.figures.shared.base import About, Figure
-from rtr.figures.shared.captions import about_case, about_runs
-from rtr.studies.paper.experiments import Experiments
+from rtr.figures.shared import theme
+from rtr.figures.shared.axes import log_axis
+from rtr.figures.shared.base import Figure, FigureDescription, caption_with_method, make_panel
+from rtr.figures.shared.captions import about_case, describe_runs
+from rtr.figures.shared.traces import line
+from rtr.studies.paper.experiments import PaperExperiments
 
 
-class Plate(NamedTuple):
+class PaperFigureText(NamedTuple):
+    """The title and the caption that the dashboard gives to one of the paper's figures."""
+
     title: str
     caption: str
 
 
+#: The title and caption of each of Figures 1 to 6, in order.
 PLATES = [
-    Plate(
+    PaperFigureText(
         "RTR's steps and error on P2",
         "From the constant 0 at δ = 0.0001. Left: the share qₖ of the residual that each step leaves, with "
         "crosses where it is below q. Right: the distance to the true solution.",
     ),
-    Plate(
+    PaperFigureText(
         "RTR's final error against the noise",
         "One run for each δ. A regularizing method's error falls with δ.",
     ),
-    Plate(
+    PaperFigureText(
         "RTR beside RLM on P1 and P3",
         "At δ = 0.01. The paper shows these two cases as successes of both methods.",
     ),
-    Plate(
+    PaperFigureText(
         "RTR beside RLM on P2 and P4",
         "At δ = 0.01. The paper shows these two cases as failures of RLM. These curves are what "
         "our RLM computes.",
     ),
-    Plate(
+    PaperFigureText(
         "RLM on P4 for four values of q",
         "From the constant 1.5 at δ = 0.01. The paper uses these runs to argue that RLM is sensitive to q.",
     ),
-    Plate(
+    PaperFigureText(
         "RTR beside standard TR",
         "At δ = 0.01. Both stop by the discrepancy principle; only the rule for the radius differs.",
     ),
 ]
 
 
-def paper_figures(runs: Experiments) -> list[list[Figure]]:
-    """The panels of each of the six figures."""
+def paper_figures(experiments: PaperExperiments) -> list[list[Figure]]:
+    """Return the panels of each of Figures 1 to 6, in order."""
 
-    def beside(other: str, *problems: str) -> list[Figure]:
-        pairs = [[runs.by_method[name][method] for method in ("rtr", other)] for name in problems]
+    def rtr_beside(other_method: str, *problems: str) -> list[Figure]:
+        pairs = [[experiments.by_method[name][key] for key in ("rtr", other_method)] for name in problems]
         return [_solution(run, pair) for pair in pairs for run in pair]
 
-    plates = [
-        [compare.ratio([runs.history], Scene([runs.history])), _error(runs.history)],
-        [_error_against_noise(row) for row in runs.by_noise.values()],
-        beside("rlm", "P1", "P3"),
-        beside("rlm", "P2", "P4"),
-        [_solution(run, runs.by_q, f", q = {run.result.q:.2f}") for run in runs.by_q],
-        beside("tr", *runs.by_method),
+    history = experiments.history
+    figures = [
+        [panels.q_condition([history], Scene([history])), _error_history(history)],
+        [_error_against_noise(runs) for runs in experiments.by_noise.values()],
+        rtr_beside("rlm", "P1", "P3"),
+        rtr_beside("rlm", "P2", "P4"),
+        [_solution(run, experiments.by_q, f", q = {run.result.q:.2f}") for run in experiments.by_q],
+        rtr_beside("tr", *experiments.by_method),
     ]
-    for number, panels in enumerate(plates, 1):
-        for letter, panel in zip("abcdefgh", panels, strict=False):
-            panel["layout"]["meta"]["file"] = f"figure-{number}{letter}_{panel['layout']['meta']['file']}"
-    return plates
+    for number, figure in enumerate(figures, 1):
+        for letter, panel in zip(ascii_lowercase, figure, strict=False):
+            meta = panel["layout"]["meta"]
+            meta["file"] = f"figure-{number}{letter}_{meta['file']}"
+    return figures
 
 
-def about_plate(number: int, seed: int) -> About:
-    plate = PLATES[number - 1]
-    words = (f"figure-{number}", plate.title)
-    return About(plate.title, f"{plate.caption} Recomputed with the paper's τ and n, and seed {seed}.", words)
+def about_plate(number: int, seed: int) -> FigureDescription:
+    """Return the title, subtitle and file name for exporting Figure `number` (1 to 6) with a noise seed."""
+    title, caption = PLATES[number - 1]
+    subtitle = f"{caption} Recomputed with the paper's τ and n, and seed {seed}."
+    return FigureDescription(title, subtitle, (f"figure-{number}", title))
 
 
-def _solution(run: Run, among: list[Run], detail: str = "") -> Figure:
-    figure = compare.solution([run], Scene(among))
-    figure["layout"]["meta"]["caption"] = f"{run.label} on {run.case.name}{detail}"
-    return figure
+def _solution(run: Run, sharing_axes: list[Run], caption_suffix: str = "") -> Figure:
+    """Return the panel of the run's solution, on axes that suit all the runs in `sharing_axes`."""
+    panel = panels.solution([run], Scene(sharing_axes))
+    caption_with_method(panel, f" on {run.case.name}{caption_suffix}")
+    return panel
 
 
-def _error(run: Run) -> Figure:
-    trace = base.line(np.arange(run.errors.size), run.errors, run.label, theme.colour(run.method))
-    y = base.log_axis("‖x<sub>k</sub> − x†‖", run.errors)
-    return base.figure(about_runs([run]), "Error", "error", [trace], compare.iteration_axis([run]), y)
+def _error_history(run: Run) -> Figure:
+    """Return the right panel of Figure 1: the error ‖xₖ − x†‖ against k."""
+    trace = line(np.arange(run.errors.size), run.errors, run.label, theme.colour(run.method))
+    x_axis, y_axis = panels.iteration_axis([run]), log_axis("‖x<sub>k</sub> − x†‖", run.errors)
+    return make_panel(describe_runs([run]), "Error", "error", [trace], x_axis, y_axis)
 
 
 def _error_against_noise(runs: list[Run]) -> Figure:
+    """Return a panel of Figure 2: RTR's final error against δ, from one run for each δ on one problem."""
+    case = runs[0].case
     deltas, errors = [run.result.delta for run in runs], [run.measures["error"] for run in runs]
-    trace = base.line(deltas, errors, runs[0].label, theme.colour("rtr"), mode="lines+markers")
-    about = replace(
-        about_case(runs[0].case, ["rtr"], varied=("delta",)), subject="RTR against the noise level"
-    )
-    x, y = base.log_axis("noise level δ", deltas), base.log_axis("‖x − x†‖ at the stop", errors)
-    return base.figure(about, f"Final error on {runs[0].case.name}", "error-against-delta", [trace], x, y)
+    trace = line(deltas, errors, runs[0].label, theme.colour("rtr"), mode="lines+markers")
+    description = replace(about_case(case, ["rtr"], varied=["delta"]), subject="RTR against the noise level")
+    x_axis, y_axis = log_axis("noise level δ", deltas), log_axis("‖x − x†‖ at the stop", errors)
+    caption = f"Final error on {case.name}"
+    return make_panel(description, caption, "error-against-delta", [trace], x_axis, y_axis)

@@ -1,4 +1,9 @@
-"""A sweep's summary as curves with bands, or as a heat map for each method."""
+"""The panels (single plots) of the Sweep page: error and cost against a varied setting.
+
+`summary` is the table from `rtr.summarize`, with a row for each method and value of the varied setting,
+and `rates` is the table from `rtr.fitted_rates`. One varied setting gives curves of the median over the
+noise seeds, with bands from the 10% to the 90% quantile. Varying both δ and q gives heat maps.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,157 +13,231 @@ import numpy as np
 import pandas as pd
 
 from rtr.cases.case import Case
-from rtr.figures.shared import base, theme
-from rtr.figures.shared.base import About, Figure, Trace
+from rtr.figures.shared import theme
+from rtr.figures.shared.axes import axis, heat_map_span, integer_axis, linear_axis, log_axis
+from rtr.figures.shared.base import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
 from rtr.figures.shared.captions import about_case
+from rtr.figures.shared.traces import band, horizontal_line, json_numbers, legend_entry, line, markers
 from rtr.methods import METHODS
 from rtr.studies.compare.case import problem_of
-from rtr.studies.sweep.sweeps import STATISTICS, SYMBOLS, Plan
+from rtr.studies.sweep.sweeps import Plan
+from rtr.studies.sweep.values import SWEPT_SETTINGS
 from rtr.studies.words import short
 
-_TITLES = {
+#: The axis title for each setting that a sweep can vary.
+_AXIS_TITLES = {
     "delta": "noise level δ",
     "q": "q",
     "tau": "stop factor τ",
     "n": "grid points n",
     "start": "start x₀",
 }
-#: A diverged run may be off by any power of ten. The scales end here, so that the others stay apart.
-_USELESS = 10.0
-_MEASURES = {
-    "relative_error": ("Error", "‖x − x†‖ / ‖x†‖"),
-    "iterations": ("Iterations", "accepted steps"),
-    "nfev": ("Evaluations", "evaluations of F"),
-}
+#: Relative errors are clipped to this value, so that a diverged run does not compress the scale.
+_MAX_SHOWN_ERROR = 10.0
+#: Error curves are never clipped below this multiple of the smallest median error.
+_MIN_ERROR_RATIO = 10
+#: Relative errors in a heat map are raised to at least this value, so that their logarithm is finite.
+_MIN_SHOWN_ERROR = 1e-16
+#: The least range of a heat map's colour scale, in decades of the relative error.
+_MIN_COLOUR_DECADES = 0.1
+#: The fraction of the true solution that a 90% band should contain.
+_NOMINAL_COVERAGE = 0.9
+#: Dash pattern of the line of a fitted convergence rate: the lengths of a dash and of a gap.
+_RATE_DASH = "3px,3px"
+#: Plotly attributes for a trace that has neither a legend entry nor a hover label.
+_UNLABELLED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
 
 
-def sweep_about(plan: Plan, case: Case, methods: tuple[str, ...]) -> About:
-    about = about_case(case, methods, varied=[*plan.axes, "seed"])
-    seeds = f"median of {plan.seeds} noise seed{'s' * (plan.seeds > 1)} from {plan.settings.seed}"
-    words = (*about.words, "sweep-" + "-".join(plan.axes))
-    return replace(about, parameters=f"{about.parameters}; {seeds}", words=words)
+def sweep_about(plan: Plan, case: Case, methods: tuple[str, ...]) -> FigureDescription:
+    """Return the title, parameter list and file name for exported figures of the sweep."""
+    description = about_case(case, methods, varied=[*plan.axes, "seed"])
+    seeds = f"median of {plan.seeds} noise seed{'s' if plan.seeds > 1 else ''} from {plan.settings.seed}"
+    file_parts = (*description.file_parts, "sweep-" + "-".join(plan.axes))
+    return replace(description, parameters=f"{description.parameters}; {seeds}", file_parts=file_parts)
 
 
 def sweep_figures(
     plan: Plan, case: Case, summary: pd.DataFrame, rates: pd.DataFrame | None
 ) -> dict[str, Figure]:
+    """Return the panels of a sweep, which may be unfinished, by name.
+
+    For one varied setting they show the error (if the true solution is known), the iterations, the
+    evaluations of F, the failed runs, and the coverage of any 90% bands. For δ and q there is a heat map
+    of the error for each method.
+    """
     if len(plan.axes) > 1:
-        return {method: _heat_map(plan, case, summary, method) for method, _ in _parts(summary)}
-    about, (varied,) = sweep_about(plan, case, plan.settings.methods), plan.axes
+        return {method: _heat_map(plan, case, summary, method) for method, _ in _by_method(summary)}
+    (varied,) = plan.axes
+    description = sweep_about(plan, case, plan.settings.methods)
     if (done := int(summary["runs"].sum())) < len(plan):
-        about = replace(about, parameters=f"{about.parameters}; only {done} of {len(plan)} runs")
-    x = _varied_axis(varied, plan)
-    figures = {}
-    for name in STATISTICS if case.solutions else STATISTICS[1:]:
-        caption, label = _MEASURES[name]
-        if name == "relative_error":
-            errors = [name, f"{name}_p10", f"{name}_p90"]
-            top = max(_USELESS, 10 * summary[name].min())
-            capped = summary.assign(**summary[errors].clip(upper=top))
-            traces, y = _curves(capped, varied, name, rates), base.log_axis(label, capped[errors])
-            if summary[errors].max(axis=None) > top:
-                y["title"]["text"] += f", cut off at {short(top)}"
-        else:
-            traces, y = _curves(summary, varied, name, None), base.axis(label, rangemode="tozero")
-        figures[name] = base.figure(
-            about, f"{caption} against {SYMBOLS[varied]}", caption.lower(), traces, x, y
-        )
-    traces = [_median(part, method, varied, "failed") for method, part in _parts(summary)]
-    figures["failed"] = base.figure(
-        about, "Failed runs", "failed", traces, x, base.count_axis("runs", plan.seeds)
-    )
-    if "coverage" in summary and (banded := summary.dropna(subset="coverage")).size:
+        parameters = f"{description.parameters}; only {done} of {len(plan)} runs"
+        description = replace(description, parameters=parameters)
+    x_axis = _varied_axis(varied, plan)
+
+    def panel(quantity: str, traces: list[Trace], y_axis: Axis) -> Figure:
+        caption = f"{quantity} against {SWEPT_SETTINGS[varied]}"
+        return make_panel(description, caption, quantity.lower(), traces, x_axis, y_axis)
+
+    panels = {}
+    if case.solutions:
+        panels["relative_error"] = panel("Error", *_error_curves(summary, varied, rates))
+    for column, quantity, title in (
+        ("iterations", "Iterations", "accepted steps"),
+        ("nfev", "Evaluations", "evaluations of F"),
+    ):
+        panels[column] = panel(quantity, _curves(summary, varied, column), axis(title, rangemode="tozero"))
+    traces = [_central_curve(rows, method, varied, "failed") for method, rows in _by_method(summary)]
+    y_axis = integer_axis("runs", plan.seeds)
+    panels["failed"] = make_panel(description, "Failed runs", "failed", traces, x_axis, y_axis)
+    if "coverage" in summary and summary["coverage"].notna().any():
         ends = plan.axes[varied][0], plan.axes[varied][-1]
-        traces = [*_curves(banded, varied, "coverage", None), base.level(ends, 0.9, "90%")]
-        y = base.axis("share of the truth inside the band", (0, 1.03), tickformat=".0%")
-        figures["coverage"] = base.figure(
-            about, f"Coverage against {SYMBOLS[varied]}", "coverage", traces, x, y
-        )
-    return figures
+        traces = _curves(summary.dropna(subset="coverage"), varied, "coverage")
+        traces.append(horizontal_line(ends, _NOMINAL_COVERAGE, f"{_NOMINAL_COVERAGE:.0%}"))
+        y_axis = axis("share of the truth inside the band", span=(0, 1.03), tickformat=".0%")
+        panels["coverage"] = panel("Coverage", traces, y_axis)
+    return panels
 
 
-def _parts(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    return ((str(method), part) for method, part in summary.groupby("method", sort=False))
+def _by_method(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    return ((str(method), rows) for method, rows in summary.groupby("method", sort=False))
 
 
-def _varied_axis(name: str, plan: Plan) -> dict[str, Any]:
-    values = plan.axes[name]
-    if name == "delta":
-        return base.log_axis(_TITLES[name], values)
-    if name == "n":
-        return base.axis(_TITLES[name], type="log", tickvals=values)
-    if name == "start":
+def _varied_axis(varied: str, plan: Plan) -> Axis:
+    """Return the horizontal axis for the values of the setting named `varied`."""
+    title, values = _AXIS_TITLES[varied], plan.axes[varied]
+    if varied == "delta":
+        return log_axis(title, values)
+    if varied == "n":
+        return axis(title, type="log", tickvals=values)
+    if varied == "start":
         problem = problem_of(plan.settings)
-        labels = [base.plain(title) for title in problem.start_titles or problem.start_labels]
-        return base.axis(_TITLES[name], tickvals=list(range(len(labels))), ticktext=labels)
-    return base.linear_axis(_TITLES[name], values)
+        labels = [escape_markup(label) for label in problem.start_titles or problem.start_labels]
+        return axis(title, tickvals=list(range(len(labels))), ticktext=labels)
+    return linear_axis(title, values)
 
 
-def _opens(row: Any) -> dict[str, Any]:
-    """What a click changes in the settings, and what hovering tells."""
-    settings = {name: str(row[name]) for name in (*SYMBOLS, "seed") if name in row}
-    return {
-        "opens": settings | ({"exact": "0"} if "delta" in row else {}),
-        "runs": f"{row['failed']} of {row['runs']}",
-    }
+def _custom_data(row: Any) -> dict[str, Any]:
+    """Return plotly's `customdata` for the point that shows one row of the summary.
+
+    "opens" has the settings with which a click opens the row's median run on the Compare page.
+    "runs" is the count of failed runs for the hover label, such as "2 of 10".
+    """
+    settings = {name: str(row[name]) for name in (*SWEPT_SETTINGS, "seed") if name in row}
+    if "delta" in row:
+        settings["exact"] = "0"
+    return {"opens": settings, "runs": f"{row['failed']} of {row['runs']}"}
 
 
-def _median(part: pd.DataFrame, method: str, varied: str, name: str) -> Trace:
-    return base.line(
-        part[varied],
-        part[name],
-        base.plain(METHODS[method].label),
+def _central_curve(rows: pd.DataFrame, method: str, varied: str, column: str) -> Trace:
+    """Return a line with clickable markers for `column` against `varied`, from one method's summary rows."""
+    return line(
+        rows[varied],
+        rows[column],
+        escape_markup(METHODS[method].label),
         theme.colour(method),
         mode="lines+markers",
         marker={"symbol": theme.symbol(method), "size": 7},
-        customdata=[_opens(row) for row in part.to_dict("records")],
+        customdata=[_custom_data(row) for row in rows.to_dict("records")],
         hovertemplate="%{y:.3g} at %{x}<br>%{customdata.runs} runs failed",
     )
 
 
-def _curves(summary: pd.DataFrame, varied: str, name: str, rates: pd.DataFrame | None) -> list[Trace]:
-    bands, medians = [], []
-    for method, part in _parts(summary):
-        x, low, high = (part[column].to_numpy() for column in (varied, f"{name}_p10", f"{name}_p90"))
-        bands.append(base.band(x, low, high, "10–90%", theme.colour(method), showlegend=False))
-        medians.append(_median(part, method, varied, name))
-        for fit in [] if rates is None else rates[rates["method"] == method].to_dict("records"):
-            ends = np.array([fit["delta_from"], fit["delta_to"]])
-            fitted = fit["constant"] * ends ** fit["rate"]
-            bands.append(base.line(ends, fitted, "fit", theme.colour(method), 1, "3px,3px", **_QUIET))
-            medians[-1]["name"] += f" ∝ δ<sup>{fit['rate']:.2f}</sup>"
-    failed = summary[summary["failed"] > 0]
-    crosses = base.dots(
-        failed[varied], failed[name], "failed runs", theme.INK, "x-thin", 10, hoverinfo="skip"
-    )
-    spread = base.key("10–90%", theme.translucent(theme.MUTED, 0.25), symbol="square")
-    fits = [base.key("fit", dash="3px,3px")] if rates is not None and len(rates) else []
-    return [*bands, *medians, spread, *fits, *([crosses] if len(failed) else [])]
+def _curves(
+    summary: pd.DataFrame, varied: str, column: str, rates: pd.DataFrame | None = None
+) -> list[Trace]:
+    """Return each method's curve and 10–90% band of `column` against `varied`, with crosses at failures.
+
+    With `rates`, each method also gets the line of its fitted power law, constant · δ^rate.
+    """
+    fitted = {} if rates is None else {row["method"]: row for row in rates.to_dict("records")}
+    background, curves = [], []
+    for method, rows in _by_method(summary):
+        colour = theme.colour(method)
+        x, low, high = (rows[name].to_numpy() for name in (varied, f"{column}_p10", f"{column}_p90"))
+        background.append(band(x, low, high, "10–90%", colour, showlegend=False))
+        curve = _central_curve(rows, method, varied, column)
+        if fit := fitted.get(method):
+            deltas = np.array([fit["delta_from"], fit["delta_to"]])
+            errors = fit["constant"] * deltas ** fit["rate"]
+            background.append(line(deltas, errors, "fit", colour, width=1, dash=_RATE_DASH, **_UNLABELLED))
+            curve["name"] += f" ∝ δ<sup>{fit['rate']:.2f}</sup>"
+        curves.append(curve)
+    band_entry = legend_entry("10–90%", theme.translucent(theme.MUTED, opacity=0.25), symbol="square")
+    traces = [*background, *curves, band_entry]
+    if fitted:
+        traces.append(legend_entry("fit", dash=_RATE_DASH))
+    if len(failed := summary[summary["failed"] > 0]):
+        crosses = failed[varied], failed[column]
+        traces.append(markers(*crosses, "failed runs", theme.INK, "x-thin", size=10, hoverinfo="skip"))
+    return traces
 
 
-_QUIET: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
+def _error_curves(summary: pd.DataFrame, varied: str, rates: pd.DataFrame | None) -> tuple[list[Trace], Axis]:
+    """Return the traces of the relative error and their axis, whose title says if errors were clipped."""
+    columns = ["relative_error", "relative_error_p10", "relative_error_p90"]
+    limit = max(_MAX_SHOWN_ERROR, _MIN_ERROR_RATIO * summary["relative_error"].min())
+    clipped = summary.assign(**summary[columns].clip(upper=limit))
+    title = "‖x − x†‖ / ‖x†‖"
+    if summary[columns].max(axis=None) > limit:
+        title += f", cut off at {short(limit)}"
+    return _curves(clipped, varied, "relative_error", rates), log_axis(title, clipped[columns])
 
 
 def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Figure:
+    """Return the panel of one method's median relative error over log₁₀ δ and q.
+
+    Crosses mark the cells with failed runs. A line marks q = 1/τ, above which the paper's theory holds.
+    """
     deltas, qs = plan.axes["delta"], plan.axes["q"]
-    part = summary[summary["method"] == method]
-    exponents = np.log10(summary["relative_error"].clip(1e-16, _USELESS))
-    high = float(exponents.max())
-    low = min(float(exponents.min()), high - 0.1)
-    rows = {(row["q"], row["delta"]): row | {"z": exponents[k]} for k, row in part.to_dict("index").items()}
+    image = _heat_map_trace(summary, method, deltas, qs)
+    x_span = heat_map_span(np.log10(deltas))
+    q_limit = 1 / (plan.settings.tau or METHODS[method].tau_for(case.y.size))
+    # The line and the crosses lie on wider white ones, so that they show on every colour of the scale.
+    traces = [
+        image,
+        line(x_span, [q_limit, q_limit], "", theme.PAPER, width=4, **_UNLABELLED),
+        horizontal_line(x_span, q_limit, "q = 1/τ", hoverinfo="skip"),
+    ]
+    if len(failed := summary[(summary["method"] == method) & (summary["failed"] > 0)]):
+        cells = np.log10(failed["delta"]), failed["q"]
+        traces.append(markers(*cells, "", theme.PAPER, size=13, **_UNLABELLED))
+        traces.append(markers(*cells, "failed runs", theme.INK, "x-thin", size=6, hoverinfo="skip"))
+    labels = [_noise_level_label(delta) for delta in deltas]
+    x_axis = axis(_AXIS_TITLES["delta"], x_span, tickvals=image["x"], ticktext=labels, showgrid=False)
+    y_axis = axis(_AXIS_TITLES["q"], heat_map_span(qs), tickvals=qs, showgrid=False)
+    description = replace(sweep_about(plan, case, (method,)), subject=f"δ and q on {case.name}")
+    caption = f"Error of {METHODS[method].label}"
+    qualifier = "" if METHODS[method].fixed_q else "(it has no fixed q)"
+    return make_panel(description, caption, "error-map", traces, x_axis, y_axis, qualifier=qualifier)
 
-    def cells(value: Any) -> list[list[Any]]:
-        return [[value(rows[q, delta]) if (q, delta) in rows else None for delta in deltas] for q in qs]
 
-    marks = np.linspace(low, high, 5)
-    heat = {
+def _heat_map_trace(
+    summary: pd.DataFrame, method: str, deltas: tuple[float, ...], qs: tuple[float, ...]
+) -> Trace:
+    """Return the heat map of log₁₀ of one method's median relative error, on a scale common to all methods.
+
+    A cell for which no run has finished is left empty.
+    """
+    log_errors = np.log10(summary["relative_error"].clip(_MIN_SHOWN_ERROR, _MAX_SHOWN_ERROR))
+    high = float(log_errors.max())
+    low = min(float(log_errors.min()), high - _MIN_COLOUR_DECADES)
+    z: list[list[Any]] = [[None] * len(deltas) for _ in qs]
+    custom_data: list[list[Any]] = [[None] * len(deltas) for _ in qs]
+    for row, log_error in zip(summary.to_dict("records"), log_errors, strict=True):
+        if row["method"] == method:
+            i, j = qs.index(row["q"]), deltas.index(row["delta"])
+            z[i][j] = round(float(log_error), ndigits=4)
+            custom_data[i][j] = _custom_data(row) | {
+                "error": short(row["relative_error"]),
+                "delta": row["delta"],
+            }
+    ticks = np.linspace(low, high, num=5)
+    return {
         "type": "heatmap",
-        "x": base.numbers(np.log10(deltas)),
+        "x": json_numbers(np.log10(deltas)),
         "y": qs,
-        "z": cells(lambda row: round(float(row["z"]), 4)),
-        "customdata": cells(
-            lambda row: _opens(row) | {"error": short(row["relative_error"]), "delta": row["delta"]}
-        ),
+        "z": z,
+        "customdata": custom_data,
         "hovertemplate": "error %{customdata.error} at δ = %{customdata.delta}, q = %{y}<br>"
         "%{customdata.runs} runs failed<extra></extra>",
         "hoverongaps": False,
@@ -169,31 +248,15 @@ def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Fig
         "colorscale": "Viridis",
         "colorbar": {
             "title": {"text": "median relative error", "side": "right"},
-            "tickvals": marks.tolist(),
-            "ticktext": ["≥ " * bool(10**mark >= _USELESS) + short(10**mark) for mark in marks],
+            "tickvals": ticks.tolist(),
+            "ticktext": [("≥ " if error >= _MAX_SHOWN_ERROR else "") + short(error) for error in 10**ticks],
             "thickness": 12,
             "outlinewidth": 0,
         },
     }
-    span = base.edges(np.log10(deltas))
-    limit = 1 / (plan.settings.tau or METHODS[method].tau_for(case.y.size))
-    # Outlined, to show on every colour of the scale.
-    traces = [
-        heat,
-        base.line(span, [limit, limit], "", theme.PAPER, 4, **_QUIET),
-        base.level(span, limit, "q = 1/τ"),
-    ]
-    traces[-1]["hoverinfo"] = "skip"
-    if len(failed := part[part["failed"] > 0]):
-        at = np.log10(failed["delta"]), failed["q"]
-        traces.append(base.dots(*at, "", theme.PAPER, "circle", 13, **_QUIET))
-        traces.append(base.dots(*at, "failed runs", theme.INK, "x-thin", 6, hoverinfo="skip"))
-    labels = [
-        f"{delta:.0e}".replace("e-0", "e-") if f"{delta:e}"[2:8] == "000000" else f"{delta:g}"
-        for delta in deltas
-    ]
-    x = base.axis(_TITLES["delta"], span, tickvals=heat["x"], ticktext=labels, showgrid=False)
-    y = base.axis("q", base.edges(np.array(qs)), tickvals=qs, showgrid=False)
-    caption = f"Error of {METHODS[method].label}" + " (it has no fixed q)" * (not METHODS[method].fixed_q)
-    about = replace(sweep_about(plan, case, (method,)), subject=f"δ and q on {case.name}")
-    return base.figure(about, caption, "error-map", traces, x, y)
+
+
+def _noise_level_label(delta: float) -> str:
+    """Return a tick label for δ: like "1e-3" if δ has one significant digit, and otherwise like "0.025"."""
+    one_digit = f"{delta:.0e}"
+    return one_digit.replace("e-0", "e-") if np.isclose(float(one_digit), delta, atol=0) else f"{delta:g}"

@@ -5,44 +5,43 @@ import plotly.graph_objects as go
 import pytest
 
 import rtr
-from rtr.figures.compare import images, iterates
-from rtr.figures.compare import panels as compare
+from rtr.figures.compare import images, iterates, panels
 from rtr.figures.compare.scene import Scene
-from rtr.figures.shared import base, sheets
-from rtr.figures.shared import subplots as compose
+from rtr.figures.shared import sheets, subplots
+from rtr.figures.shared.traces import json_numbers
 from rtr.inversion import EXAMPLES, run_setup
 from rtr.studies.compare.runs import run_methods
 from rtr.studies.compare.settings import CompareSettings
 
 
-def panels(row, scene):
-    return [row([run], scene) for run in scene.runs]
+def solution_panels(context):
+    return [panels.solution([run], context) for run in context.runs]
 
 
 def test_positions_keep_the_digits_that_their_range_needs():
     times = 1.7e9 + 0.25 * np.arange(600)
-    assert base.numbers(times) == times.tolist()
-    assert base.numbers([1 / 3, 1.0, np.inf]) == [0.3333333, 1.0, None]
+    assert json_numbers(times) == times.tolist()
+    assert json_numbers([1 / 3, 1.0, np.inf]) == [0.3333333, 1.0, None]
 
 
 def test_a_row_shares_its_axes_unless_told_not_to():
     runs = run_methods(CompareSettings(methods="rtr,rlm", q=0.3))
-    calm, wild = (panel["layout"] for panel in panels(compare.solution, Scene(runs)))
-    assert calm["yaxis"] == wild["yaxis"]
-    assert "off the scale" in wild["meta"]["caption"]
-    for run, panel in zip(runs, panels(compare.solution, Scene(runs, own_axes=True)), strict=True):
+    converged, diverged = (panel["layout"] for panel in solution_panels(Scene(runs)))
+    assert converged["yaxis"] == diverged["yaxis"]
+    assert "off the scale" in diverged["meta"]["caption"]
+    for run, panel in zip(runs, solution_panels(Scene(runs, own_axes=True)), strict=True):
         low, high = panel["layout"]["yaxis"]["range"]
         assert low <= run.result.x.min() <= run.result.x.max() <= high
 
 
 def test_a_distant_start_does_not_flatten_separate_axes():
-    scene = Scene(run_methods(CompareSettings("P1", start=3, methods="artr")), own_axes=True)
-    assert np.ptp(panels(compare.solution, scene)[0]["layout"]["yaxis"]["range"]) < 0.3
+    context = Scene(run_methods(CompareSettings("P1", start=3, methods="artr")), own_axes=True)
+    assert np.ptp(solution_panels(context)[0]["layout"]["yaxis"]["range"]) < 0.3
 
 
 def test_a_panel_comes_back_out_of_its_row_with_its_outcome_in_the_title():
-    before = panels(compare.solution, Scene(run_methods(CompareSettings())))
-    after = compose.split(compose.row(before, 3, 1100, shared=True))
+    before = solution_panels(Scene(run_methods(CompareSettings())))
+    after = subplots.split(subplots.row(before, 3, 1100, shared=True))
     assert [panel["data"] for panel in after] == [panel["data"] for panel in before]
     title = sheets.alone(after[2])["layout"]["annotations"][0]["text"]
     assert "Standard TR on P2 — fitted the noise, relative error 73&#37;" in title

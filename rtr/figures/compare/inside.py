@@ -1,126 +1,145 @@
-"""The figures under "Inside the iteration"."""
+"""The panels (single plots) of the Compare page's section "Inside the iteration".
+
+Each panel draws the `runs` given to it, one for each method. Its `context` holds all runs of the
+comparison, which set the ranges of shared axes. `snapshots` has each run's linearized problem at the
+selected iterate, by method. Δ is the trust-region radius, λ the Levenberg–Marquardt damping, r the
+residual, and σᵢ and uᵢ are the singular values and left singular vectors of the Jacobian.
+"""
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from rtr.cases.run import Run
-from rtr.figures.compare.panels import iteration_axis
+from rtr.figures.compare.panels import iteration_axis, without_diverged
 from rtr.figures.compare.scene import Builder, Scene
-from rtr.figures.shared import base, theme
-from rtr.figures.shared.base import Figure, Trace
-from rtr.figures.shared.captions import about_runs
-from rtr.figures.shared.fits import data_and_fits, series
-from rtr.studies.compare.inside import Snapshot
+from rtr.figures.shared import fits, theme
+from rtr.figures.shared.axes import axis, integer_axis, linear_axis, log_axis
+from rtr.figures.shared.base import Axis, Figure, escape_markup, make_panel
+from rtr.figures.shared.captions import describe_runs
+from rtr.figures.shared.traces import iteration_cursor, legend_entry, line, markers
+from rtr.result import Trial
+from rtr.studies.compare.inside import IterateSnapshot
 from rtr.studies.words import short
 
-Snapshots = Mapping[str, Snapshot]
+#: The linearized problem at the selected iterate of each run, by the name of the run's method.
+Snapshots = Mapping[str, IterateSnapshot]
+#: The legend entry for the singular values σᵢ, in plotly's markup.
+_SINGULAR_VALUES = "σ<sub>i</sub>"
+#: The legend entry for the residual's coefficients |uᵢᵀr|, in plotly's markup.
+_COEFFICIENTS = "|u<sub>i</sub><sup>T</sup>r|"
 
 
 def builders(snapshots: Snapshots) -> dict[str, Builder]:
-    at_iterate = {"fit": fit, "picard": picard, "filters": filters}
-    return {"steps": steps} | {name: partial(build, snapshots) for name, build in at_iterate.items()}
+    """Return the functions that draw the section's four rows of panels, by the row's name, top row first."""
+    return {
+        "steps": _radius_and_damping,
+        "fit": partial(_fit, snapshots),
+        "picard": partial(_picard_plot, snapshots),
+        "filters": partial(_filter_factors, snapshots),
+    }
 
 
-def steps(runs: list[Run], scene: Scene) -> Figure:
-    among, alone, traces = scene.among(runs), len(runs) == 1, []
-    for run in runs:
-        colour, k = theme.colour(run.method), np.arange(len(run.steps))
-        radii, dampings = [step.radius for step in run.steps], [step.damping or np.nan for step in run.steps]
-        if np.isfinite(radii).any():
-            traces.append(base.line(k, radii, "radius Δ", colour, 2, showlegend=alone))
-        traces.append(
-            base.dots(k, dampings, "λ" if alone else base.plain(run.label), colour, "circle-open", 4)
-        )
-        rejected = [trial for trial in run.path.trials if not trial.accepted]
-        at, tried = [trial.iteration for trial in rejected], list(map(_tried, rejected))
-        traces.append(
-            base.dots(at, tried, "rejected", theme.INK if alone else colour, "x-thin", 6, showlegend=False)
-        )
-    if not alone:
-        traces += [base.key("radius Δ"), base.key("λ", symbol="circle-open")]
-    if any(len(run.steps) < len(run.path.trials) for run in runs):
-        traces.append(base.key("rejected Δ", theme.INK if alone else theme.MUTED, symbol="x-thin"))
-    tame = [run for run in among if not run.diverged] or among
-    values = [_tried(trial) for run in tame for trial in run.path.trials]
-    values += [step.damping for run in tame for step in run.steps]
-    y = base.log_axis("Δ, λ", values)
-    return base.figure(
-        about_runs(runs), "Radius and damping", "radius", [*traces, base.cursor(y)], iteration_axis(among), y
-    )
-
-
-def fit(snapshots: Snapshots, runs: list[Run], scene: Scene) -> Figure:
-    case = runs[0].case
-    fits = [(base.plain(run.label), theme.colour(run.method), snapshots[run.method].fit) for run in runs]
-    traces, x = data_and_fits(case, fits)
-    held = [snapshots[run.method].fit for run in scene.among(runs)]
-    y = base.linear_axis(
-        base.plain(case.labels.y), *(part for y in (case.y, *held) for part in series(case, y))
-    )
-    return _at_iterate("Fit to the data", "fit", snapshots, runs, traces, x, y)
-
-
-def picard(snapshots: Snapshots, runs: list[Run], scene: Scene) -> Figure:
-    among, alone, traces = scene.among(runs), len(runs) == 1, []
-    for run in runs:
-        shot, colour = snapshots[run.method], theme.colour(run.method)
-        i = np.arange(1, shot.values.size + 1)
-        traces += [
-            base.line(
-                i,
-                shot.values,
-                "σ<sub>i</sub>" if alone else base.plain(run.label),
-                theme.INK if alone else colour,
-                1.4,
-            ),
-            base.dots(i, shot.coefficients, "|u<sub>i</sub><sup>T</sup>r|", colour, size=4, showlegend=alone),
-        ]
-        if alone:
-            quotient = shot.coefficients / shot.values
-            traces.append(base.dots(i, quotient, "their quotient", theme.FAINT, "circle-open", 4))
-    if not alone:
-        traces += [base.key("σ<sub>i</sub>"), base.key("|u<sub>i</sub><sup>T</sup>r|", symbol="circle")]
-    shots = [snapshots[run.method] for run in among]
-    quotients = [shot.coefficients / shot.values for shot in shots if alone]
-    y = base.log_axis(
-        "size", *(part for shot in shots for part in (shot.values, shot.coefficients)), *quotients
-    )
-    return _at_iterate("Picard plot", "picard", snapshots, runs, traces, _index_axis(shots), y)
-
-
-def filters(snapshots: Snapshots, runs: list[Run], scene: Scene) -> Figure:
+def _radius_and_damping(runs: list[Run], context: Scene) -> Figure:
+    """Return the panel of Δ and λ for each accepted step, with a cross at the Δ of each rejected step."""
+    on_axes, is_single = context.runs_on_axes(runs), len(runs) == 1
     traces = []
     for run in runs:
-        shot, colour = snapshots[run.method], theme.colour(run.method)
-        if shot.filters is not None and shot.damping is not None:
-            name, i = (
-                f"{base.plain(run.label)}, λ = {short(shot.damping)}",
-                np.arange(1, shot.filters.size + 1),
-            )
+        colour, k = theme.colour(run.method), np.arange(len(run.steps))
+        radii = [step.radius for step in run.steps]
+        if np.isfinite(radii).any():
+            traces.append(line(k, radii, "radius Δ", colour, showlegend=is_single))
+        dampings = [step.damping or np.nan for step in run.steps]
+        name = "λ" if is_single else escape_markup(run.label)
+        traces.append(markers(k, dampings, name, colour, "circle-open", size=4))
+        rejected = [trial for trial in run.path.trials if not trial.accepted]
+        crosses = [trial.iteration for trial in rejected], [_radius_or_length(trial) for trial in rejected]
+        cross_colour = theme.INK if is_single else colour
+        traces.append(markers(*crosses, "rejected", cross_colour, "x-thin", size=6, showlegend=False))
+    if not is_single:
+        traces += [legend_entry("radius Δ"), legend_entry("λ", symbol="circle-open")]
+    if any(len(run.steps) < len(run.path.trials) for run in runs):
+        traces.append(legend_entry("rejected Δ", theme.INK if is_single else theme.MUTED, symbol="x-thin"))
+    on_scale = without_diverged(on_axes)
+    all_radii = [_radius_or_length(trial) for run in on_scale for trial in run.path.trials]
+    all_dampings = [step.damping for run in on_scale for step in run.steps]
+    x_axis, y_axis = iteration_axis(on_axes), log_axis("Δ, λ", all_radii, all_dampings)
+    traces.append(iteration_cursor(y_axis))
+    return make_panel(describe_runs(runs), "Radius and damping", "radius", traces, x_axis, y_axis)
+
+
+def _fit(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
+    """Return the panel of the data y and of F(x) at each run's selected iterate."""
+    case = runs[0].case
+    curves = [(escape_markup(run.label), theme.colour(run.method), snapshots[run.method].fit) for run in runs]
+    traces = fits.data_and_fits(case, curves)
+    on_axes = [case.y, *(snapshots[run.method].fit for run in context.runs_on_axes(runs))]
+    values = [component for y in on_axes for component in fits.components(case, y)]
+    x_axis = fits.t_axis(fits.data_positions(case), case.labels.t)
+    y_axis = linear_axis(escape_markup(case.labels.y), *values)
+    when = _which_iterate(snapshots, runs)
+    return make_panel(describe_runs(runs), "Fit to the data", "fit", traces, x_axis, y_axis, qualifier=when)
+
+
+def _picard_plot(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
+    """Return the Picard plot: σᵢ and |uᵢᵀr| against i, and for a single run also |uᵢᵀr| / σᵢ."""
+    is_single = len(runs) == 1
+    traces = []
+    for run in runs:
+        snapshot, colour = snapshots[run.method], theme.colour(run.method)
+        sigma, coefficients = snapshot.values, snapshot.coefficients
+        i = np.arange(1, sigma.size + 1)
+        name = _SINGULAR_VALUES if is_single else escape_markup(run.label)
+        traces.append(line(i, sigma, name, theme.INK if is_single else colour, width=1.4))
+        traces.append(markers(i, coefficients, _COEFFICIENTS, colour, size=4, showlegend=is_single))
+        if is_single:
             traces.append(
-                base.line(i, shot.filters, name, colour, 1.4, mode="lines+markers", marker={"size": 4})
+                markers(i, coefficients / sigma, "their quotient", theme.FAINT, "circle-open", size=4)
             )
-    x = _index_axis([snapshots[run.method] for run in scene.among(runs)])
-    y = base.axis("σ<sub>i</sub>² / (σ<sub>i</sub>² + λ)", (-0.05, 1.05))
-    return _at_iterate("Filter factors", "filters", snapshots, runs, traces, x, y)
+    if not is_single:
+        traces += [legend_entry(_SINGULAR_VALUES), legend_entry(_COEFFICIENTS, symbol="circle")]
+    on_axes = [snapshots[run.method] for run in context.runs_on_axes(runs)]
+    values = [array for one in on_axes for array in (one.values, one.coefficients)]
+    if is_single:
+        values += [one.coefficients / one.values for one in on_axes]
+    x_axis, y_axis = _index_axis(on_axes), log_axis("size", *values)
+    when = _which_iterate(snapshots, runs)
+    return make_panel(describe_runs(runs), "Picard plot", "picard", traces, x_axis, y_axis, qualifier=when)
 
 
-def _tried(trial: Any) -> float:
-    """The radius, or the step's length for a method that has none."""
+def _filter_factors(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
+    """Return the panel of the filter factors σᵢ² / (σᵢ² + λ) of each run's selected step, against i."""
+    traces = []
+    for run in runs:
+        factors, damping = snapshots[run.method].filter_factors, snapshots[run.method].damping
+        if factors is not None and damping is not None:
+            i = np.arange(1, factors.size + 1)
+            name = f"{escape_markup(run.label)}, λ = {short(damping)}"
+            curve = line(i, factors, name, theme.colour(run.method), width=1.4)
+            traces.append(curve | {"mode": "lines+markers", "marker": {"size": 4}})
+    x_axis = _index_axis([snapshots[run.method] for run in context.runs_on_axes(runs)])
+    y_axis = axis("σ<sub>i</sub>² / (σ<sub>i</sub>² + λ)", span=(-0.05, 1.05))
+    when = _which_iterate(snapshots, runs)
+    return make_panel(
+        describe_runs(runs), "Filter factors", "filters", traces, x_axis, y_axis, qualifier=when
+    )
+
+
+def _radius_or_length(trial: Trial) -> float:
+    """Return the trust-region radius of a trial step, or the step's length if its method has no radius."""
     return float(trial.radius if trial.radius < np.inf else trial.step_norm)
 
 
-def _index_axis(shots: list[Snapshot]) -> dict[str, Any]:
-    return base.count_axis("index i", max(shot.values.size for shot in shots))
+def _index_axis(snapshots: list[IterateSnapshot]) -> Axis:
+    return integer_axis("index i", max(snapshot.values.size for snapshot in snapshots))
 
 
-def _at_iterate(
-    caption: str, name: str, snapshots: Snapshots, runs: list[Run], traces: list[Trace], *axes: dict[str, Any]
-) -> Figure:
-    ks = {snapshots[run.method].iteration for run in runs}
-    stopped = all(snapshots[run.method].iteration == run.result.iterations for run in runs)
-    when = f"k = {max(ks)}" if len(ks) == 1 else "each stop" if stopped else f"k = {max(ks)}, or a run's end"
-    return base.figure(about_runs(runs), f"{caption} at {when}", name, traces, *axes)
+def _which_iterate(snapshots: Snapshots, runs: list[Run]) -> str:
+    """Return the end of a caption that says which iterate of the runs is shown, such as "at k = 5"."""
+    iterations = {snapshots[run.method].iteration for run in runs}
+    if len(iterations) == 1:
+        return f"at k = {max(iterations)}"
+    if all(snapshots[run.method].iteration == run.result.iterations for run in runs):
+        return "at each stop"
+    return f"at k = {max(iterations)}, or a run's end"

@@ -1,4 +1,4 @@
-"""A run's iterates, packed so that the browser can step through them without the server."""
+"""A run's iterates, encoded so that assets/scrubber.js can step through them without asking the server."""
 
 import base64
 from typing import Any
@@ -6,24 +6,35 @@ from typing import Any
 import numpy as np
 
 from rtr.cases.run import Run
-from rtr.figures.shared.base import plain
+from rtr.figures.shared.base import escape_markup
 
-#: Numbers sent for one method; a longer run skips iterates.
-_BUDGET = 60_000
+#: About the most numbers (iterates × unknowns) sent for one run. A longer run is sent with iterates skipped.
+_MAX_NUMBERS = 60_000
+#: If the range of x is below this fraction of its magnitude, its median is subtracted before x is
+#: converted to single precision, which would otherwise round the variation away.
+_SMALL_VARIATION = 1e-2
+#: Iterates are clipped to this magnitude, which single precision can still represent.
+_FLOAT32_LIMIT = 1e38
 
 
 def frames(run: Run) -> dict[str, Any]:
-    """`values` has a row of float32 for each of `iterations`, and one for the result, less `offset`."""
+    """Return the run's iterates as a dict that can be sent to the browser as JSON.
+
+    "values" is a base64-encoded float32 matrix, with a row for each iterate listed in "iterations" and a
+    last row for the result. "offset" must be added to every entry. "stop" is the iteration at which the
+    method stopped, and "label" names the method.
+    """
     last, x = run.path.iterations, run.result.x
-    spread = np.linspace(0, last, min(last + 1, max(_BUDGET // x.size, 2))).round().astype(int)
-    kept = np.union1d(spread, [run.result.iterations])
-    # An x that varies little around a large value would otherwise be rounded flat.
-    offset = float(np.median(x)) if np.ptp(x) < 1e-2 * np.abs(x).max() else 0.0
-    values = np.concatenate([run.iterates[kept], [x]]) - offset
+    count = min(last + 1, max(_MAX_NUMBERS // x.size, 2))
+    evenly_spaced = np.linspace(0, last, count).round().astype(int)
+    iterations = np.union1d(evenly_spaced, [run.result.iterations])
+    offset = float(np.median(x)) if np.ptp(x) < _SMALL_VARIATION * np.abs(x).max() else 0.0
+    values = np.concatenate([run.iterates[iterations], [x]]) - offset
+    single_precision = values.clip(-_FLOAT32_LIMIT, _FLOAT32_LIMIT).astype("<f4")
     return {
-        "label": plain(run.label),
+        "label": escape_markup(run.label),
         "stop": run.result.iterations,
-        "iterations": kept.tolist(),
+        "iterations": iterations.tolist(),
         "offset": offset,
-        "values": base64.b64encode(values.clip(-1e38, 1e38).astype("<f4").tobytes()).decode(),
+        "values": base64.b64encode(single_precision.tobytes()).decode(),
     }

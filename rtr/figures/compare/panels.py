@@ -1,4 +1,9 @@
-"""The three main panels of a comparison."""
+"""The three main panels of a comparison: the solution, the q-condition, and the error and residual.
+
+A panel is a single plot. It draws the `runs` given to it, one for each method. Its `context` holds all
+runs of the comparison, which set the ranges of shared axes. xₖ is iterate k, x† the true solution,
+rₖ = F(xₖ) − y the residual, J the Jacobian, and τδ the threshold of the discrepancy principle ‖rₖ‖ ≤ τδ.
+"""
 
 from textwrap import wrap
 from typing import Any
@@ -7,176 +12,251 @@ import numpy as np
 
 from rtr.cases.case import Case
 from rtr.cases.run import Run
+from rtr.core.arrays import Array
 from rtr.figures.compare.scene import Builder, Scene
-from rtr.figures.shared import base, theme
-from rtr.figures.shared.base import Figure, Trace
-from rtr.figures.shared.captions import about_runs
+from rtr.figures.shared import theme
+from rtr.figures.shared.axes import axis, integer_axis, linear_axis, log_axis
+from rtr.figures.shared.base import Axis, Figure, Trace, escape_markup, make_panel
+from rtr.figures.shared.captions import describe_runs
+from rtr.figures.shared.traces import band, horizontal_line, iteration_cursor, legend_entry, line, markers
 from rtr.methods import METHODS
 
-#: A result further off than this many times the problem's own range may leave a shared axis.
-_WILD = 8.0
-#: RLM solves qₖ = q only to a tolerance, which is no violation.
-_RATIO_SLACK = 1e-4
-#: The characters that fit beside a panel.
-_TITLE_LENGTH = 22
-
-
-def solution(runs: list[Run], scene: Scene) -> Figure:
-    case, among, alone = runs[0].case, scene.among(runs), len(runs) == 1
-    traces = [_band(run, alone) for run in runs if run.result.lower is not None]
-    traces.append(base.line(case.grid, case.x0, "start", theme.FAINT, 1.2, "2px,3px"))
-    traces += scene.faint(runs, lambda run, *style: [base.line(run.case.grid, run.result.x, *style)])
-    for run in runs:
-        colour = theme.colour(run.method)
-        if run.overran and alone and run.errors.size:
-            best = run.iterates[np.argmin(run.errors)]
-            traces.append(base.line(case.grid, best, "best", colour, 1.2, "5px,3px"))
-        dash = "solid" if alone else theme.dash(run.method)
-        name = base.plain(run.label)
-        traces.append(base.line(case.grid, run.result.x, name, colour, 2.8, dash, meta=run.method))
-    # Last and thin, so that it still shows where a result lies right on it.
-    truths = {id(run.truth): run.truth for run in runs if run.truth is not None}.values()
-    traces += [base.line(case.grid, x, "true", theme.INK, 1, showlegend=k == 0) for k, x in enumerate(truths)]
-    known, tame = _in_reach(among, scene.own_axes)
-    banded = [run.result for run in tame if run in scene.runs and run.result.lower is not None]
-    bands = [edge for result in banded for edge in (result.lower, result.upper)]
-    label = "<br>".join(map(base.plain, wrap(case.labels.x, _TITLE_LENGTH, max_lines=2)))
-    y = base.linear_axis(label, known, *(run.result.x for run in tame), *bands)
-    if case.labels.downward:
-        y["range"].reverse()
-    caption = "Solution" if all(run in tame for run in runs) else "Solution (off the scale)"
-    return base.figure(about_runs(runs), caption, "solution", traces, s_axis(case), y)
-
-
-def ratio(runs: list[Run], scene: Scene) -> Figure:
-    among, q = scene.among(runs), runs[0].case.q or 0.0
-    x = iteration_axis(among)
-    # An adaptive method chooses its own q, so it cannot violate this one.
-    whose = "RTR's " if all(METHODS[run.method].adaptive for run in runs) else ""
-    traces = [base.level(x["range"], q, f"{whose}q = {q:.3g}")]
-    traces += scene.faint(
-        runs, lambda run, name, colour: [base.dots(*_ratios(run), name, colour, "circle-open", 4)]
-    )
-    violations = 0
-    for run in runs:
-        (k, ratios), colour = _ratios(run), theme.colour(run.method)
-        low = ratios < (0 if METHODS[run.method].adaptive else q - _RATIO_SLACK)
-        name = base.plain(run.label) if len(runs) > 1 else "qₖ"
-        traces.append(base.dots(k[~low], ratios[~low], name, colour, theme.symbol(run.method)))
-        traces.append(base.dots(k[low], ratios[low], name, colour, "x-thin", 6, showlegend=False))
-        violations += int(low.sum())
-    colour = theme.colour(runs[0].method) if len(runs) == 1 else theme.MUTED
-    traces.append(base.key(f"{violations} below q", colour, symbol="x-thin") | {"showlegend": violations > 0})
-    highest = max([1.0, *(min(step.q, 2.0) for run in among for step in run.steps)])
-    y = base.axis("q<sub>k</sub>", (-0.05, round(highest, 1) + 0.06), dtick=0.5)
-    return base.figure(about_runs(runs), "The q-condition", "qk", [*traces, base.cursor(y)], x, y)
-
-
-def history(runs: list[Run], scene: Scene) -> Figure:
-    among, alone, has_truth = scene.among(runs), len(runs) == 1, runs[0].truth is not None
-    x = iteration_axis(among)
-    traces = scene.faint(runs, _descent)
-    for run in runs:
-        name = ("error" if has_truth else "residual") if alone else base.plain(run.label)
-        traces += _descent(run, name, theme.colour(run.method), both_named=alone)
-    if has_truth and not alone:
-        traces += [base.key("error"), base.key("residual", dash="2px,2px")]
-    thresholds = _thresholds(runs)
-    name = "τδ of each method" if thresholds[1:] else "τδ"
-    traces += [base.level(x["range"], at, name, showlegend=at == thresholds[0]) for at in thresholds]
-    traces += _marks(runs)
-    # A run that explodes may leave a shared axis, rather than flatten all the others.
-    ends = [value for run in among for value in (*run.errors[:1], run.result.residual_norms[0])]
-    calm = [run for run in among if scene.own_axes or not run.diverged]
-    ends += [value for run in calm for value in (run.measures["error"], run.result.residual_norm)]
-    # Nor does a residual that falls far below the noise.
-    floor = 0.0 if scene.own_axes else min(_thresholds(among), default=0.0) / _WILD**2
-    ceiling = _WILD * np.nanmax(ends)
-    series = [run.errors.clip(max=ceiling) for run in among]
-    series += [run.path.residual_norms.clip(floor, ceiling) for run in among]
-    label = "‖x<sub>k</sub> − x†‖, ‖r<sub>k</sub>‖" if has_truth else "‖r<sub>k</sub>‖"
-    y = base.log_axis(label, _thresholds(among), [run.measures["error"] for run in calm], *series)
-    caption = "Error and residual" if has_truth else "Residual"
-    caption += "" if runs[0].case.sigma is None else " (in units of σ)"
-    return base.figure(about_runs(runs), caption, "error-residual", [*traces, base.cursor(y)], x, y)
+#: A shared axis does not stretch to a result that lies further outside the range of the start and the
+#: true solution than this multiple of that range.
+_MAX_SOLUTION_EXCESS = 8.0
+#: The axis of errors and residuals ends at this multiple of the largest initial or final value.
+_MAX_HISTORY_GROWTH = 8.0
+#: A shared axis follows the residual down only as far as τδ divided by this factor.
+_MAX_FALL_BELOW_THRESHOLD = 64.0
+#: How far qₖ may lie below q without being marked as a violation. RLM solves qₖ = q only to a tolerance.
+_Q_TOLERANCE = 1e-4
+#: The largest value of qₖ to which its axis stretches.
+_MAX_SHOWN_Q = 2.0
+#: The lower end of the axis of qₖ, a little below 0 so that markers at 0 show in full.
+_Q_AXIS_BOTTOM = -0.05
+#: Free space at the top of the axis of qₖ, in units of qₖ.
+_Q_AXIS_HEADROOM = 0.06
+#: The most characters in one line of the title of the solution's vertical axis.
+_AXIS_TITLE_LENGTH = 22
+#: Dash pattern of the residual's curve where the error is drawn too: the lengths of a dash and of a gap.
+_RESIDUAL_DASH = "2px,2px"
 
 
 def rows_for(case: Case) -> dict[str, Builder]:
-    """An image's solutions are heat maps, which stand apart from the columns."""
-    if case.x0.ndim > 2:
-        raise ValueError(f"A figure shows x of one or two dimensions, and this x has shape {case.x0.shape}")
-    rows: dict[str, Builder] = {"ratio": ratio, "history": history}
+    """Return the functions that draw the rows of panels for this case, by the row's name, top row first.
+
+    A two-dimensional x has no "solution" row, since `images.maps` draws it as heat maps.
+    """
+    check_drawable(case.x0)
+    rows: dict[str, Builder] = {"ratio": q_condition, "history": history}
     return rows if case.x0.ndim == 2 else {"solution": solution, **rows}
 
 
-def s_axis(case: Case) -> dict[str, Any]:
-    title, low, high = base.plain(case.labels.s), float(np.min(case.grid)), float(np.max(case.grid))
+def check_drawable(x: Array) -> None:
+    """Raise ValueError unless x has one or two dimensions."""
+    if x.ndim not in (1, 2):
+        raise ValueError(f"A figure shows x of one or two dimensions, and this x has shape {x.shape}")
+
+
+def solution(runs: list[Run], context: Scene, *, show_start: bool = True) -> Figure:
+    """Return the panel of each run's result x(s), with the start, the true solution and any 90% band."""
+    case, is_single = runs[0].case, len(runs) == 1
+    traces = [_credible_band(run, is_single) for run in runs if run.result.lower is not None]
+    if show_start:
+        traces.append(line(case.grid, case.x0, "start", theme.FAINT, width=1.2, dash="2px,3px"))
+    traces += context.pinned_traces(
+        runs, lambda run, name, colour: [line(run.case.grid, run.result.x, name, colour)]
+    )
+    for run in runs:
+        name, colour = escape_markup(run.label), theme.colour(run.method)
+        if run.overran and is_single and run.errors.size:
+            best = run.iterates[np.argmin(run.errors)]
+            traces.append(line(case.grid, best, "best", colour, width=1.2, dash=theme.DASHED))
+        dash = "solid" if is_single else theme.dash(run.method)
+        # `meta` tells assets/scrubber.js whose iterates to show in this trace.
+        traces.append(line(case.grid, run.result.x, name, colour, width=2.8, dash=dash, meta=run.method))
+    # True solutions are drawn last and thin, so that they still show where a result coincides with them.
+    truths = {id(run.truth): run.truth for run in runs if run.truth is not None}
+    for k, truth in enumerate(truths.values()):
+        traces.append(line(case.grid, truth, "true", theme.INK, width=1, showlegend=k == 0))
+    y_axis, on_scale = _solution_axis(runs, context)
+    qualifier = "" if all(run in on_scale for run in runs) else "(off the scale)"
+    return make_panel(
+        describe_runs(runs), "Solution", "solution", traces, s_axis(case), y_axis, qualifier=qualifier
+    )
+
+
+def q_condition(runs: list[Run], context: Scene) -> Figure:
+    """Return the panel of qₖ = ‖rₖ + Jpₖ‖ / ‖rₖ‖ for each accepted step pₖ.
+
+    Crosses mark the steps that violate the q-condition qₖ ≥ q. Adaptive methods choose their own q,
+    so their steps are not marked.
+    """
+    on_axes, is_single = context.runs_on_axes(runs), len(runs) == 1
+    q = runs[0].case.q or 0.0
+    x_axis = iteration_axis(on_axes)
+    whose = "RTR's " if all(METHODS[run.method].adaptive for run in runs) else ""
+    traces = [horizontal_line(x_axis["range"], q, f"{whose}q = {q:.3g}")]
+    traces += context.pinned_traces(
+        runs, lambda run, name, colour: [markers(*_q_values(run), name, colour, "circle-open", size=4)]
+    )
+    violations = 0
+    for run in runs:
+        k, q_k = _q_values(run)
+        below = q_k < (0 if METHODS[run.method].adaptive else q - _Q_TOLERANCE)
+        name, colour = "qₖ" if is_single else escape_markup(run.label), theme.colour(run.method)
+        traces.append(markers(k[~below], q_k[~below], name, colour, theme.symbol(run.method)))
+        traces.append(markers(k[below], q_k[below], name, colour, "x-thin", size=6, showlegend=False))
+        violations += int(below.sum())
+    cross_colour = theme.colour(runs[0].method) if is_single else theme.MUTED
+    crosses = legend_entry(f"{violations} below q", cross_colour, symbol="x-thin")
+    traces.append(crosses | {"showlegend": violations > 0})
+    highest = max([1.0, *(min(step.q, _MAX_SHOWN_Q) for run in on_axes for step in run.steps)])
+    y_axis = axis("q<sub>k</sub>", (_Q_AXIS_BOTTOM, round(highest, 1) + _Q_AXIS_HEADROOM), dtick=0.5)
+    traces.append(iteration_cursor(y_axis))
+    return make_panel(describe_runs(runs), "The q-condition", "qk", traces, x_axis, y_axis)
+
+
+def history(runs: list[Run], context: Scene) -> Figure:
+    """Return the panel of the residual ‖rₖ‖ and, if x† is known, the error ‖xₖ − x†‖, against k."""
+    is_single, has_truth = len(runs) == 1, runs[0].truth is not None
+    x_axis, y_axis = iteration_axis(context.runs_on_axes(runs)), _history_axis(runs, context)
+    traces = context.pinned_traces(runs, _history_traces)
+    quantity = "error" if has_truth else "residual"
+    for run in runs:
+        name = quantity if is_single else escape_markup(run.label)
+        traces += _history_traces(run, name, theme.colour(run.method), residual_in_legend=is_single)
+    if has_truth and not is_single:
+        traces += [legend_entry("error"), legend_entry("residual", dash=_RESIDUAL_DASH)]
+    thresholds = _stopping_thresholds(runs)
+    name = "τδ of each method" if len(thresholds) > 1 else "τδ"
+    for k, threshold in enumerate(thresholds):
+        traces.append(horizontal_line(x_axis["range"], threshold, name, showlegend=k == 0))
+    traces += [*_history_markers(runs), iteration_cursor(y_axis)]
+    caption = "Error and residual" if has_truth else "Residual"
+    unit = "" if runs[0].case.sigma is None else "(in units of σ)"
+    return make_panel(describe_runs(runs), caption, "error-residual", traces, x_axis, y_axis, qualifier=unit)
+
+
+def s_axis(case: Case) -> Axis:
+    """Return the horizontal axis for a solution x(s), which spans exactly the case's grid."""
+    title = escape_markup(case.labels.s)
+    ends = float(np.min(case.grid)), float(np.max(case.grid))
     if case.labels.log_s:
-        return base.log_axis(title, case.grid) | {"range": np.log10([low, high]).tolist()}
-    return base.axis(title, (low, high))
+        return log_axis(title, case.grid) | {"range": np.log10(ends).tolist()}
+    return axis(title, ends)
 
 
-def iteration_axis(among: list[Run]) -> dict[str, Any]:
-    """A run that has diverged does not stretch it."""
-    tame = [run for run in among if not run.diverged] or among
-    return base.count_axis("iteration k", max(run.path.iterations for run in tame))
+def iteration_axis(runs: list[Run]) -> Axis:
+    """Return an axis for the iteration number k, long enough for each of the runs that has not diverged."""
+    return integer_axis("iteration k", max(run.path.iterations for run in without_diverged(runs)))
 
 
-def _in_reach(among: list[Run], own_axes: bool) -> tuple[Any, list[Run]]:
-    """What is known of x, and the runs that stay near enough to it to share an axis."""
-    case = among[0].case
-    known = np.concatenate([case.x0, *(run.truth for run in among if run.truth is not None)])
-    if not case.solutions:  # the calmest result then sets the scale
-        known = np.append(known, min((run.result.x for run in among), key=np.ptp))
-    if own_axes:  # every result, and not the start, which may be far from all of them
-        return known[case.x0.size :], among
-    reach = _WILD * (np.ptp(known) or abs(known[0]) or 1.0)
-    low, high = known.min() - reach, known.max() + reach
-    return known, [run for run in among if low <= run.result.x.min() and run.result.x.max() <= high]
+def without_diverged(runs: list[Run]) -> list[Run]:
+    """Return the runs that have not diverged, or all runs if every one has."""
+    return [run for run in runs if not run.diverged] or runs
 
 
-def _band(run: Run, alone: bool) -> Trace:
-    name = "90% band" if alone else f"{base.plain(run.label)}'s 90% band"
+def _solution_axis(runs: list[Run], context: Scene) -> tuple[Axis, list[Run]]:
+    """Return the vertical axis of the solution panel of `runs`, and the runs whose results it covers.
+
+    A shared axis covers the start and the true solution, and leaves out results that lie far outside their
+    range. A panel's own axis covers its results and the true solution, but not the start, which may be
+    far from both.
+    """
+    case, on_scale = runs[0].case, context.runs_on_axes(runs)
+    references = [run.truth for run in on_scale if run.truth is not None]
+    if not references:  # the result with the smallest range stands in for the true solution
+        references.append(min((run.result.x for run in on_scale), key=np.ptp))
+    if not context.own_axes:
+        references.insert(0, on_scale[0].case.x0)
+        values = np.concatenate(references)
+        excess = _MAX_SOLUTION_EXCESS * (np.ptp(values) or abs(values[0]) or 1.0)
+        low, high = values.min() - excess, values.max() + excess
+        on_scale = [run for run in on_scale if low <= run.result.x.min() and run.result.x.max() <= high]
+    with_band = [run.result for run in on_scale if run in context.runs and run.result.lower is not None]
+    band_edges = [edge for result in with_band for edge in (result.lower, result.upper)]
+    title = "<br>".join(map(escape_markup, wrap(case.labels.x, _AXIS_TITLE_LENGTH, max_lines=2)))
+    y_axis = linear_axis(title, *references, *(run.result.x for run in on_scale), *band_edges)
+    if case.labels.downward:
+        y_axis["range"].reverse()
+    return y_axis, on_scale
+
+
+def _credible_band(run: Run, is_only_run: bool) -> Trace:
+    """Return the run's pointwise 90% band. Its legend entry says how much of the true solution it covers."""
+    name = "90% band" if is_only_run else f"{escape_markup(run.label)}'s 90% band"
     if run.truth is not None:
         name += f", holds {run.measures['coverage']:.0%} of the truth"
-    return base.band(run.case.grid, run.result.lower, run.result.upper, name, theme.colour(run.method))
+    return band(run.case.grid, run.result.lower, run.result.upper, name, theme.colour(run.method))
 
 
-def _ratios(run: Run) -> tuple[Any, Any]:
+def _q_values(run: Run) -> tuple[Any, Array]:
+    """Return the arrays k and qₖ = ‖rₖ + Jpₖ‖ / ‖rₖ‖ for the run's accepted steps pₖ."""
     return np.arange(len(run.steps)), np.array([step.q for step in run.steps])
 
 
-def _descending(run: Run) -> list[Any]:
-    return [run.errors, run.path.residual_norms] if run.errors.size else [run.path.residual_norms]
+def _history_axis(runs: list[Run], context: Scene) -> Axis:
+    """Return the logarithmic axis for the errors and residuals of `runs`.
+
+    A shared axis follows neither a diverging run nor a residual that falls far below τδ, since either
+    would flatten all other curves.
+    """
+    on_axes = context.runs_on_axes(runs)
+    on_scale = [run for run in on_axes if context.own_axes or not run.diverged]
+    thresholds = _stopping_thresholds(on_axes)
+    initial = [value for run in on_axes for value in (*run.errors[:1], run.result.residual_norms[0])]
+    final_errors = [run.measures["error"] for run in on_scale]
+    final_residuals = [run.result.residual_norm for run in on_scale]
+    highest = _MAX_HISTORY_GROWTH * np.nanmax(initial + final_errors + final_residuals)
+    lowest = 0.0 if context.own_axes else min(thresholds, default=0.0) / _MAX_FALL_BELOW_THRESHOLD
+    errors = [run.errors.clip(max=highest) for run in on_axes]
+    residuals = [run.path.residual_norms.clip(lowest, highest) for run in on_axes]
+    title = "‖r<sub>k</sub>‖" if runs[0].truth is None else "‖x<sub>k</sub> − x†‖, ‖r<sub>k</sub>‖"
+    return log_axis(title, thresholds, final_errors, *errors, *residuals)
 
 
-def _descent(run: Run, name: str, colour: str, both_named: bool = False) -> list[Trace]:
+def _errors_or_residuals(run: Run) -> Array:
+    """Return ‖xₖ − x†‖ for each iterate of the run, or ‖rₖ‖ if x† is unknown."""
+    return run.errors if run.errors.size else run.path.residual_norms
+
+
+def _history_traces(run: Run, name: str, colour: str, residual_in_legend: bool = False) -> list[Trace]:
+    """Return a solid line for the run's error and a dotted one for its residual.
+
+    If x† is unknown, the residual is the solid line. `name` is the solid line's legend entry.
+    """
     k = np.arange(run.path.iterations + 1)
-    first, *residual = _descending(run)
-    traces = [base.line(k, first, name, colour)]
-    traces += [base.line(k, r, "residual", colour, 1.5, "2px,2px", showlegend=both_named) for r in residual]
-    without_steps = {"mode": "markers", "marker": {"color": colour}}
-    return traces if k.size > 1 else [trace | without_steps for trace in traces]
+    traces = [line(k, _errors_or_residuals(run), name, colour)]
+    if run.errors.size:
+        residual = line(k, run.path.residual_norms, "residual", colour, width=1.5, dash=_RESIDUAL_DASH)
+        traces.append(residual | {"showlegend": residual_in_legend})
+    if k.size == 1:  # a line through one point would be invisible
+        return [trace | {"mode": "markers", "marker": {"color": colour}} for trace in traces]
+    return traces
 
 
-def _thresholds(runs: list[Run]) -> list[float]:
+def _stopping_thresholds(runs: list[Run]) -> list[float]:
+    """Return the distinct positive values of τδ among the runs, in ascending order."""
     return sorted({run.result.tau * run.result.delta for run in runs} - {0.0})
 
 
-def _marks(runs: list[Run]) -> list[Trace]:
-    """Where a run went past its stop, and the error of a result that is not the last iterate."""
-    past = [run for run in runs if run.overran]
-    marks = {
-        ("stop", "circle-open"): [(run.result.iterations, _descending(run)[0]) for run in past],
-        ("best", "star"): [(int(np.argmin(run.errors)), run.errors) for run in past if run.errors.size],
-    }
-    traces = [
-        base.dots([k for k, _ in at], [curve[k] for k, curve in at], name, theme.INK, symbol, 9)
-        for (name, symbol), at in marks.items()
-        if at
-    ]
+def _history_markers(runs: list[Run]) -> list[Trace]:
+    """Return markers for special points of the error curves.
+
+    A run that was continued past its stopping index gets one marker there and one at its smallest error.
+    A Bayesian run gets one at the error of its result, which is a posterior mean and not the last iterate.
+    """
+    continued = [run for run in runs if run.overran]
+    stops = [(run.result.iterations, _errors_or_residuals(run)[run.result.iterations]) for run in continued]
+    minima = [(np.argmin(run.errors), run.errors.min()) for run in continued if run.errors.size]
+    traces = []
+    for name, symbol, points in (("stop", "circle-open", stops), ("best", "star", minima)):
+        if points:
+            k, values = zip(*points, strict=True)
+            traces.append(markers(k, values, name, theme.INK, symbol, size=9))
     for run in runs:
         if run.result.lower is not None and run.truth is not None:
-            at = [run.result.iterations], [run.measures["error"]]
-            traces.append(base.dots(*at, "after averaging", theme.colour(run.method), "diamond", 8))
+            point = [run.result.iterations], [run.measures["error"]]
+            traces.append(markers(*point, "after averaging", theme.colour(run.method), "diamond", size=8))
     return traces

@@ -1,40 +1,54 @@
-"""What a comparison's figures show besides their own runs."""
+"""What all panels (single plots) of a comparison have in common, beyond the runs that each one draws.
+
+A run is one method's result. A pinned run was made with earlier settings, which the user has kept with
+the Pin button. It is drawn faintly behind the current run of the same method.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from textwrap import shorten
 
 from rtr.cases.run import Run
-from rtr.figures.shared import base, theme
-from rtr.figures.shared.base import Figure, Trace
-from rtr.figures.shared.captions import difference
+from rtr.figures.shared import theme
+from rtr.figures.shared.base import Figure, Trace, escape_markup
+from rtr.figures.shared.captions import differing_parameters
 
+#: Opacity of the traces of a pinned run, from 0 to 1.
 _PINNED_OPACITY = 0.4
+#: The most characters in the legend entry of a pinned run, not counting the method's label.
+_PINNED_LABEL_LENGTH = 40
 
 
 @dataclass(frozen=True)
 class Scene:
-    """`pinned` are runs with other settings, by method. With `own_axes`, each panel fits its own curves."""
+    """All the runs of a comparison, which a panel needs in order to share its axes with the other panels."""
 
+    #: The runs with the current settings, one for each method.
     runs: list[Run]
+    #: The pinned runs, by the name of their method.
     pinned: Mapping[str, Run] = field(default_factory=dict)
+    #: Whether each panel scales its axes to its own runs, instead of to all runs of the comparison.
     own_axes: bool = False
 
-    def among(self, runs: list[Run]) -> list[Run]:
-        """The runs that the axes of a panel of `runs` must hold."""
-        held = runs if self.own_axes else self.runs
-        return held + [self.pinned[run.method] for run in held if run.method in self.pinned]
+    def runs_on_axes(self, runs: list[Run]) -> list[Run]:
+        """Return the runs, pinned ones included, that set the axis ranges of a panel that draws `runs`."""
+        current = runs if self.own_axes else self.runs
+        return current + [self.pinned[run.method] for run in current if run.method in self.pinned]
 
-    def faint(self, runs: list[Run], draw: Callable[[Run, str, str], list[Trace]]) -> list[Trace]:
-        """The pinned curves of a panel. `draw` takes a run, a name and a colour."""
+    def pinned_traces(self, runs: list[Run], draw: Callable[[Run, str, str], list[Trace]]) -> list[Trace]:
+        """Return faint traces of the pinned runs that have the same methods as `runs`.
+
+        `draw(pinned_run, legend_name, colour)` returns the traces of one pinned run.
+        """
         traces: list[Trace] = []
         for run in runs:
             if pinned := self.pinned.get(run.method):
-                label = shorten(f"pinned: {difference(pinned, run) or 'the same'}", 40, placeholder=" …")
-                name = base.plain(label if len(runs) == 1 else f"{run.label} {label}")
+                difference = differing_parameters(pinned, run) or "the same"
+                label = shorten(f"pinned: {difference}", _PINNED_LABEL_LENGTH, placeholder=" …")
+                name = escape_markup(label if len(runs) == 1 else f"{run.label} {label}")
                 traces += draw(pinned, name, theme.colour(run.method))
         return [trace | {"opacity": _PINNED_OPACITY} for trace in traces]
 
 
-#: Draws one panel for some of a scene's runs.
+#: A function that returns one panel, given the runs to draw in it and the comparison that they belong to.
 Builder = Callable[[list[Run], Scene], Figure]

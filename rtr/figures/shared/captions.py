@@ -1,66 +1,84 @@
-"""A case and its runs as the title, the parameter line and the file name of an export."""
+"""The title, parameter list and file name that describe a case and its runs in an exported figure.
+
+A case is an inverse problem with its noisy data and start, and a run is one method's result on a case.
+"""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from rtr.cases.case import Case
 from rtr.cases.run import Run
-from rtr.figures.shared.base import About
+from rtr.figures.shared.base import FigureDescription
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, NORMS
-from rtr.studies.words import listed, lowered, percent
+from rtr.studies.words import listed, mid_sentence, percent
+
+#: A title names up to this many methods. Beyond that it gives only their number.
+_MAX_NAMED_METHODS = 3
 
 
-def facts(case: Case, methods: Collection[str]) -> dict[str, str]:
-    """The case's own facts, and the options that any of these methods reads, by the names of settings."""
+def parameter_texts(case: Case, methods: Collection[str]) -> dict[str, str]:
+    """Return a short text for each setting of the case, by name, such as {"tau": "τ = 1.5", …}.
+
+    q, the norm and its length scale are included only if they matter to one of the `methods`.
+    """
     options = case.options
-    taus = dict.fromkeys(
-        f"{options.get('tau') or METHODS[name].tau_for(case.y.size):.3g}" for name in methods
-    )
+    taus = [options.get("tau") or METHODS[name].tau_for(case.y.size) for name in methods]
     norms = [norm for norm in dict.fromkeys(str(case.norm_of(name)) for name in methods) if norm in NORMS]
-    found = dict(case.facts)
+    texts = dict(case.facts)
     if case.q and any(METHODS[name].fixed_q for name in methods):
-        found["q"] = f"q = {case.q:.3g}"
-    found["tau"] = f"τ = {' or '.join(taus)}"
+        texts["q"] = f"q = {case.q:.3g}"
+    texts["tau"] = "τ = " + " or ".join(dict.fromkeys(f"{tau:.3g}" for tau in taus))
     if set(norms) - {"euclidean"}:
-        found["norm"] = f"{' or '.join(NORMS[norm] for norm in norms)} norm"
+        texts["norm"] = f"{' or '.join(NORMS[norm] for norm in norms)} norm"
     if {"h1", "h2"} & set(norms):
-        found["length_scale"] = f"ℓ = {options.get('length_scale') or DEFAULT_LENGTH_SCALE:.3g}"
+        texts["length_scale"] = f"ℓ = {options.get('length_scale') or DEFAULT_LENGTH_SCALE:.3g}"
     if options.get("radius_rule", "mu") != "mu":
-        found["radius_rule"] = f"radius of {RADIUS_RULES[options['radius_rule']]}"
+        texts["radius_rule"] = f"radius of {RADIUS_RULES[options['radius_rule']]}"
     if "max_iter" in options:
-        found["max_iter"] = f"at most {options['max_iter']} iterations"
-    return found
+        texts["max_iter"] = f"at most {options['max_iter']} iterations"
+    return texts
 
 
-def about_case(case: Case, methods: Collection[str], varied: Collection[str] = ()) -> About:
-    """Leaves out the `varied` settings."""
-    shown = {name: fact for name, fact in facts(case, methods).items() if name not in varied}
-    who = listed(METHODS[name].label for name in methods) if len(methods) < 4 else f"{len(methods)} methods"
+def about_case(case: Case, methods: Collection[str], varied: Collection[str] = ()) -> FigureDescription:
+    """Return the title, parameter list and file name for a figure of the `methods` on the case.
+
+    Settings named in `varied` are left out, since they have no single value in the figure.
+    """
+    parameters = [text for name, text in parameter_texts(case, methods).items() if name not in varied]
+    labels = [METHODS[name].label for name in methods]
+    who = listed(labels) if len(labels) <= _MAX_NAMED_METHODS else f"{len(labels)} methods"
     tags = [tag for name, tag in case.tags.items() if name not in varied]
-    words = [case.name, "-".join(methods), *tags]
-    return About(f"{who} on {case.name}", ", ".join(shown.values()), tuple(words))
+    file_parts = (case.name, "-".join(methods), *tags)
+    return FigureDescription(f"{who} on {case.name}", ", ".join(parameters), file_parts)
 
 
-def about_runs(runs: list[Run]) -> About:
-    about = about_case(runs[0].case, [run.method for run in runs])
+def describe_runs(runs: list[Run]) -> FigureDescription:
+    """Return the title, parameter list and file name for a figure of runs on one case, with each outcome."""
+    description = about_case(runs[0].case, [run.method for run in runs])
     if len(runs) > 1:
-        endings = " ".join(f"{run.label}: {ending(run)}." for run in runs)
-        return About(about.subject, f"{about.parameters}. {endings}", about.words)
-    result = runs[0].result
-    work = f"{result.iterations} iterations, {result.nfev} evaluations."
-    return About(about.subject, f"{about.parameters}. {work}", about.words, (runs[0].label, ending(runs[0])))
+        outcomes = " ".join(f"{run.label}: {_outcome_text(run)}." for run in runs)
+        return replace(description, parameters=f"{description.parameters}. {outcomes}")
+    (run,) = runs
+    cost = f"{run.result.iterations} iterations, {run.result.nfev} evaluations."
+    return replace(
+        description,
+        parameters=f"{description.parameters}. {cost}",
+        method=run.label,
+        outcome=_outcome_text(run),
+    )
 
 
-def ending(run: Run) -> str:
-    """The outcome, and the relative error that the headline quotes."""
+def differing_parameters(run: Run, reference: Run) -> str:
+    """Return the settings in which `run` differs from `reference`, as text such as "q = 0.8, seed 3"."""
+    own, other = (parameter_texts(one.case, [one.method]) for one in (run, reference))
+    differing = [text for name, text in own.items() if other.get(name) != text]
+    differing += [f"not {text}" for name, text in other.items() if name not in own]
+    return ", ".join(differing)
+
+
+def _outcome_text(run: Run) -> str:
+    """Return how the run ended, such as "fitted the noise, relative error 73%"."""
     error = "" if run.truth is None else f", relative error {percent(run.measures['relative_error'])}"
-    return f"{lowered(run.outcome.label)}{error}"
-
-
-def difference(pinned: Run, present: Run) -> str:
-    """What sets a pinned run apart."""
-    then, now = (facts(run.case, [run.method]) for run in (pinned, present))
-    changed = [fact for name, fact in then.items() if now.get(name) != fact]
-    changed += [f"not {fact}" for name, fact in now.items() if name not in then]
-    return ", ".join(changed)
+    return mid_sentence(run.outcome.label) + error

@@ -1,4 +1,9 @@
-"""Figures that stand alone: on white, with title, parameters and legends. For exports and notebooks."""
+"""Stand-alone figures for exported images and notebooks: a grid of panels under a title and a subtitle.
+
+A panel is a figure with one pair of axes, whose caption and title are in its `layout["meta"]`. Each panel
+gets a cell of the grid, which holds its caption, its plot and its legend, from top to bottom. Positions
+are in pixels from the figure's upper left corner. An em is the font size of the panels' text.
+"""
 
 import math
 import re
@@ -8,64 +13,120 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rtr.figures.shared import subplots as compose
-from rtr.figures.shared import theme
-from rtr.figures.shared.base import Figure, Trace, plain
+from rtr.figures.shared import subplots, theme
+from rtr.figures.shared.base import Figure, Trace, escape_markup
+from rtr.figures.shared.traces import CURSOR
 
-#: The mean width of a character, as a share of the font's size, in the widest font that may be used.
-_CHARACTER = 0.58
-_LINE = 1.35
-#: In pixels: around the sheet, and what a legend's entry takes besides its name.
-_MARGIN, _SAMPLE = 24, 46
+#: Mean width of a character, as a fraction of its font size, in the widest font that a browser may choose.
+_CHARACTER_WIDTH = 0.58
+#: Distance between lines of text, as a multiple of their font size.
+_LINE_HEIGHT = 1.35
+#: The most lines of a title or subtitle. Longer text is cut off with an ellipsis.
+_MAX_HEADING_LINES = 4
+#: Text is never wrapped to fewer characters a line than this, however narrow its space.
+_MIN_LINE_LENGTH = 8
+#: How much larger the title's font is than that of the panels, in pixels.
+_TITLE_FONT_INCREASE = 5
+#: Margin at the left, right and top of the whole figure, in pixels.
+_MARGIN = 24
+#: Margin at the bottom of the whole figure, in pixels.
+_BOTTOM_MARGIN = 8
+#: Vertical space after the title and after the subtitle, in pixels.
+_HEADING_GAP = 6
+#: Least width of the whole grid, in ems, so that the title has room even above a single panel.
+_MIN_GRID_WIDTH = 50
+#: Space above a plot that has a caption, in ems. It holds two lines of text.
+_CAPTION_HEIGHT = 3.6
+#: Distance from the top of a cell to a caption of one line, in ems.
+_SINGLE_CAPTION_OFFSET = 1.5
+#: Distance from the top of a cell to the second line of a caption, in ems.
+_SECOND_LINE_OFFSET = 1.6
+#: Space below a plot for its tick labels, axis title and legend, in ems.
+_BELOW_PLOT = 7.2
+#: Space to the left of a plot for its tick labels and axis title, in ems.
+_LEFT_OF_PLOT = 4.6
+#: Space to the right of a plot of curves, in ems.
+_RIGHT_OF_PLOT = 1.2
+#: Space to the right of a heat map for its colour bar, in ems.
+_RIGHT_OF_HEAT_MAP = 7
+#: Distance from the bottom of a plot to the top of its legend, in ems.
+_LEGEND_OFFSET = 3.7
+#: How far a legend begins to the left of its plot, in ems.
+_LEGEND_OVERHANG = 2
+#: Width of a legend entry without its text (the sample line and its padding), in pixels.
+_LEGEND_SAMPLE_WIDTH = 46
+#: Lines and markers grow with the font, by at most this factor over their size in the dashboard.
+_MAX_ENLARGEMENT = 1.3
 
 
-class Cell(NamedTuple):
-    """A panel's room in pixels, and the size of its text."""
+class GridCell(NamedTuple):
+    """The width and height of one panel's cell in the grid, and its font size, all in pixels."""
 
     width: int
     height: int
     font: int
 
 
-ALONE, EXPORTED, INLINE = Cell(952, 540, 16), Cell(560, 390, 13), Cell(330, 280, 11)
+#: Cell size for a panel that is exported alone.
+_SINGLE = GridCell(952, 540, 16)
+#: Cell size for the panels of an exported grid.
+EXPORTED = GridCell(560, 390, 13)
 
 
 def alone(panel: Figure) -> Figure:
+    """Return a stand-alone figure of one panel, under the title and subtitle that the panel carries."""
     meta = panel["layout"]["meta"]
-    return sheet(meta["title"], meta["subtitle"], [[panel]], ALONE, captions=False)
+    return sheet(meta["title"], meta["subtitle"], [[panel]], _SINGLE, captions=False)
 
 
-def sheet(title: str, subtitle: str, rows: list[list[Figure]], cell: Cell, captions: bool = True) -> Figure:
-    """The panels in a grid. Where they belong to one run each, a column's first one says how that ended."""
-    across = max(map(len, rows))
-    cell = cell._replace(width=max(cell.width, 50 * cell.font // across))
-    width = across * cell.width + 2 * _MARGIN
-    sizes = cell.font + 5, cell.font - 1
-    heading = [
-        _wrapped(text, width - 2 * _MARGIN, size) for text, size in zip((title, subtitle), sizes, strict=True)
-    ]
-    heights = [_LINE * size * len(lines) + 6 for lines, size in zip(heading, sizes, strict=True)]
-    top = _MARGIN + sum(heights)
-    canvas = _Canvas(width, round(top + len(rows) * cell.height + 8), cell)
-    canvas.write(heading[0], _MARGIN, _MARGIN - 6, sizes[0], weight=600)
-    canvas.write(heading[1], _MARGIN, _MARGIN - 6 + heights[0], sizes[1], theme.MUTED)
+def sheet(
+    title: str, subtitle: str, rows: list[list[Figure]], cell: GridCell, captions: bool = True
+) -> Figure:
+    """Return a stand-alone figure with the `rows` of panels in a grid, under a title and a subtitle."""
+    columns = max(map(len, rows))
+    cell = cell._replace(width=max(cell.width, _MIN_GRID_WIDTH * cell.font // columns))
+    grid_width = columns * cell.width
+    title_font, subtitle_font = cell.font + _TITLE_FONT_INCREASE, cell.font - 1
+    title_lines = _wrap(title, grid_width, title_font)
+    subtitle_lines = _wrap(subtitle, grid_width, subtitle_font)
+    title_height = _LINE_HEIGHT * title_font * len(title_lines) + _HEADING_GAP
+    subtitle_height = _LINE_HEIGHT * subtitle_font * len(subtitle_lines) + _HEADING_GAP
+    grid_top = _MARGIN + (title_height + subtitle_height)
+    height = round(grid_top + len(rows) * cell.height + _BOTTOM_MARGIN)
+
+    canvas = _Canvas(grid_width + 2 * _MARGIN, height, cell)
+    title_top = _MARGIN - _HEADING_GAP
+    canvas.add_text(title_lines, _MARGIN, title_top, title_font, weight=600)
+    canvas.add_text(subtitle_lines, _MARGIN, title_top + title_height, subtitle_font, theme.MUTED)
     for i, row in enumerate(rows):
         for j, panel in enumerate(row):
-            left, down = _MARGIN + j * cell.width, top + i * cell.height
-            plot_left = canvas.draw(panel, left, down, headroom=3.6 if captions else 1)
+            left, top = _MARGIN + j * cell.width, grid_top + i * cell.height
+            plot_left = canvas.add_plot(panel, left, top, has_caption=captions)
             if captions:
-                canvas.caption(
-                    panel["layout"]["meta"], plot_left, down, left + cell.width - plot_left, i == 0
-                )
+                room = left + cell.width - plot_left
+                canvas.add_caption(panel["layout"]["meta"], plot_left, top, room, is_top_row=i == 0)
     return canvas.figure
 
 
-class _Canvas:
-    """A figure that is filled by positions in pixels, from its upper left corner."""
+def truth_last(panel: Figure) -> bool:
+    """Sort key that puts the panels of single runs first, and others, such as the true solution's, last.
 
-    def __init__(self, width: int, height: int, cell: Cell) -> None:
+    In a grid with a column for each run, each run's heat map then stands above that run's other panels.
+    """
+    return not panel["layout"]["meta"]["method"]
+
+
+def in_rows(panels: list[Figure], columns: int) -> list[list[Figure]]:
+    """Split a list of panels into rows of `columns` panels. The last row may be shorter."""
+    return [panels[k : k + columns] for k in range(0, len(panels), columns)]
+
+
+class _Canvas:
+    """A plotly figure of fixed size, to which text, plots and legends are added at pixel positions."""
+
+    def __init__(self, width: int, height: int, cell: GridCell) -> None:
         self._width, self._height, self._cell = width, height, cell
-        self._panels = self._legends = 0
+        self._plot_count = self._legend_count = 0
         self._layout: dict[str, Any] = {
             "template": theme.TEMPLATE,
             "width": width,
@@ -77,81 +138,94 @@ class _Canvas:
         }
         self.figure: Figure = {"data": [], "layout": self._layout}
 
-    def write(
-        self,
-        lines: list[str],
-        left: float,
-        down: float,
-        size: int,
-        colour: str = theme.INK,
-        weight: int = 400,
+    def add_text(
+        self, lines: list[str], left: float, top: float, size: int, colour: str = theme.INK, weight: int = 400
     ) -> None:
+        """Add lines of plain text whose upper left corner is at (left, top)."""
         font = {"size": size, "color": colour, "weight": weight}
         fixed = {"xref": "paper", "yref": "paper", "showarrow": False, "align": "left"}
-        text = "<br>".join(map(plain, lines))
-        self._layout["annotations"].append({"text": text, "font": font, **self._corner(left, down), **fixed})
+        text = "<br>".join(map(escape_markup, lines))
+        self._layout["annotations"].append({"text": text, "font": font, **self._anchor(left, top), **fixed})
 
-    def caption(self, meta: dict[str, Any], left: float, down: float, room: float, is_first: bool) -> None:
-        font, caption = self._cell.font, meta["caption"]
-        names_method = bool(meta["ending"]) and caption.startswith(meta["ending"][0])
-        if not (names_method or (meta["ending"] and is_first)):
-            self.write([caption], left, down + 1.5 * font, font + 1, weight=600)
-            return
-        method, ending = meta["ending"]
-        self.write([caption if names_method else f"{method}: {caption}"], left, down, font + 1, weight=600)
-        self.write(_wrapped(ending, room, font - 1)[:1], left, down + 1.6 * font, font - 1)
+    def add_caption(
+        self, meta: dict[str, Any], left: float, top: float, room: float, is_top_row: bool
+    ) -> None:
+        """Add a panel's caption at the top of its cell, where `room` pixels of width are free.
 
-    def draw(self, panel: Figure, left: float, down: float, headroom: float) -> float:
-        """Fills the cell with this corner, and returns where its plot begins. `headroom` is in lines."""
-        width, height, font = self._cell
-        has_bar = any("colorbar" in trace for trace in panel["data"])
-        first, last = down + headroom * font, down + height - 7.2 * font
-        begin, end = left + 4.6 * font, left + width - (7 if has_bar else 1.2) * font
-        if has_bar and "scaleanchor" in panel["layout"]["yaxis"]:  # narrowed, so that the bar is near
-            wide, high = (np.ptp(panel["layout"][axis]["range"]) for axis in ("xaxis", "yaxis"))
-            spare = max(end - begin - (last - first) * wide / high, 0) / 2
-            begin, end = begin + spare, end - spare
-        across = [begin / self._width, end / self._width]
-        upward = [1 - last / self._height, 1 - first / self._height]
-        traces = compose.place(self.figure, _enlarged(panel, font), self._panels, across, upward)
-        self._panels += 1
-        self._add_legends(traces, begin - 2 * font, last + 3.7 * font, left + width - begin + 2 * font)
-        return begin
+        The panel of a single run also gets the run's outcome on a second line, if it heads its column or
+        its caption names the method.
+        """
+        em, caption = self._cell.font, meta["caption"]
+        if meta["method"] and (is_top_row or meta["caption_names_method"]):
+            first_line = caption if meta["caption_names_method"] else f"{meta['method']}: {caption}"
+            second_line = _wrap(meta["outcome"], room, em - 1)[:1]
+            self.add_text([first_line], left, top, em + 1, weight=600)
+            self.add_text(second_line, left, top + _SECOND_LINE_OFFSET * em, em - 1)
+        else:
+            self.add_text([caption], left, top + _SINGLE_CAPTION_OFFSET * em, em + 1, weight=600)
 
-    def _add_legends(self, traces: list[Trace], left: float, down: float, room: float) -> None:
-        """One for each line of entries, since plotly would wrap only at the edge of the whole figure."""
-        font, used = self._cell.font, math.inf
+    def add_plot(self, panel: Figure, cell_left: float, cell_top: float, has_caption: bool) -> float:
+        """Draw the panel and its legend in the cell with this corner, and return the plot's left edge."""
+        cell_width, cell_height, em = self._cell
+        cell_right = cell_left + cell_width
+        is_heat_map = subplots.has_colour_bar(panel)
+        top = cell_top + (_CAPTION_HEIGHT * em if has_caption else em)
+        bottom = cell_top + cell_height - _BELOW_PLOT * em
+        left = cell_left + _LEFT_OF_PLOT * em
+        right = cell_right - (_RIGHT_OF_HEAT_MAP if is_heat_map else _RIGHT_OF_PLOT) * em
+        if is_heat_map and "scaleanchor" in panel["layout"]["yaxis"]:
+            # An image drawn to scale may not fill the width. Narrow the plot to keep the colour bar near it.
+            x_span, y_span = (np.ptp(panel["layout"][axis]["range"]) for axis in ("xaxis", "yaxis"))
+            unused = max(right - left - (bottom - top) * x_span / y_span, 0)
+            left, right = left + unused / 2, right - unused / 2
+        x_domain = [left / self._width, right / self._width]
+        y_domain = [1 - bottom / self._height, 1 - top / self._height]
+        traces = subplots.add_subplot(self.figure, _restyled(panel, em), self._plot_count, x_domain, y_domain)
+        self._plot_count += 1
+        legend_left = left - _LEGEND_OVERHANG * em
+        self._add_legend(traces, legend_left, bottom + _LEGEND_OFFSET * em, cell_right - legend_left)
+        return left
+
+    def _add_legend(self, traces: list[Trace], left: float, top: float, room: float) -> None:
+        """Add a legend for the traces at (left, top), wrapped into lines at most `room` pixels wide.
+
+        Each line is a plotly legend of its own, since plotly wraps only at the edge of the whole figure.
+        """
+        em, used = self._cell.font, math.inf
         for trace in traces:
             if not (trace.get("name") and trace.get("showlegend", True)):
                 continue
-            needed = _SAMPLE + _CHARACTER * font * len(re.sub(r"<.*?>", "", trace["name"]))
+            visible_text = re.sub(r"<.*?>", "", trace["name"])
+            needed = _LEGEND_SAMPLE_WIDTH + _CHARACTER_WIDTH * em * len(visible_text)
             if used + needed > room:
-                self._legends += 1
-                name = f"legend{self._legends if self._legends > 1 else ''}"
-                self._layout[name] = {"orientation": "h", "bgcolor": theme.CLEAR, **self._corner(left, down)}
-                down, used = down + _LINE * font, 0
-            trace["legend"], used = name, used + needed
+                legend = f"legend{subplots.id_suffix(self._legend_count)}"
+                self._layout[legend] = {"orientation": "h", "bgcolor": theme.TRANSPARENT}
+                self._layout[legend] |= self._anchor(left, top)
+                self._legend_count += 1
+                top += _LINE_HEIGHT * em
+                used = 0
+            trace["legend"] = legend
+            used += needed
 
-    def _corner(self, left: float, down: float) -> dict[str, Any]:
-        return {"x": left / self._width, "y": 1 - down / self._height, "xanchor": "left", "yanchor": "top"}
-
-
-def truth_last(panel: Figure) -> bool:
-    """A key to sort by, so that each result stands over its own column."""
-    return not panel["layout"]["meta"]["ending"]
-
-
-def in_rows(panels: list[Figure], across: int) -> list[list[Figure]]:
-    return [panels[k : k + across] for k in range(0, len(panels), across)]
+    def _anchor(self, left: float, top: float) -> dict[str, Any]:
+        """Return the plotly attributes that put an element's upper left corner at the pixel (left, top)."""
+        return {"x": left / self._width, "y": 1 - top / self._height, "xanchor": "left", "yanchor": "top"}
 
 
-def _wrapped(text: str, width: float, size: int) -> list[str]:
-    return textwrap.wrap(text, max(int(width / (_CHARACTER * size)), 8), max_lines=4, placeholder=" …")
+def _wrap(text: str, width: float, font: int) -> list[str]:
+    """Break the text into lines that fit into `width` pixels at the font size `font`."""
+    length = max(int(width / (_CHARACTER_WIDTH * font)), _MIN_LINE_LENGTH)
+    return textwrap.wrap(text, length, max_lines=_MAX_HEADING_LINES, placeholder=" …")
 
 
-def _enlarged(panel: Figure, font: int) -> Figure:
-    panel, factor = deepcopy(panel), min(font / 11, 1.3)
-    panel["data"] = [trace for trace in panel["data"] if trace.get("meta") != "cursor"]
+def _restyled(panel: Figure, font: int) -> Figure:
+    """Return a copy of the panel with lines, markers and axis titles enlarged to suit the font size `font`.
+
+    The vertical line that marks the dashboard's selected iteration is left out.
+    """
+    panel = deepcopy(panel)
+    factor = min(font / theme.FONT_SIZE, _MAX_ENLARGEMENT)
+    panel["data"] = [trace for trace in panel["data"] if trace.get("meta") != CURSOR]
     for trace in panel["data"]:
         for part, size in (("line", "width"), ("marker", "size")):
             if size in trace.get(part, {}):

@@ -1,13 +1,19 @@
-"""Every colour and figure style, defined once for the page and for the figures."""
+"""Colours, fonts and the plotly template, defined once for the figures and for the dashboard's CSS.
+
+Figures are always built in the colours of the light theme. In the dark theme, a style sheet replaces each
+light colour by its dark counterpart, so no two light colours may be equal.
+"""
 
 from typing import Any
 
 from rtr.methods import METHODS
 
+#: The CSS font family of all text.
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+#: Font size of a figure's text in the dashboard, in pixels.
+FONT_SIZE = 11
 
-#: (light, dark). Figures are built in the light colours, and a style sheet swaps them for the dark theme,
-#: so no two light colours may be the same.
+#: Colours by role, each as a pair (light theme, dark theme). Each role is also the name of a CSS variable.
 COLOURS = {
     "paper": ("#ffffff", "#1a1e25"),
     "page": ("#f4f5f7", "#12151a"),
@@ -21,7 +27,8 @@ COLOURS = {
     "warn": ("#9a4a00", "#f2b46b"),
     "warn-fill": ("#fdf3e3", "#33291a"),
 }
-#: In the order of the registry of methods: Okabe and Ito's colour-blind-safe set, then Paul Tol's for more.
+#: The methods' colours, in the order of `METHODS`, each as a pair (light theme, dark theme).
+#: Most of the light ones are from the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 SERIES = [
     ("#0072b2", "#3d9fe6"),
     ("#009e73", "#2cc297"),
@@ -34,39 +41,60 @@ SERIES = [
     ("#999933", "#c4c45a"),
     ("#44aa99", "#8fd9cc"),
 ]
+#: The methods' marker symbols, in the order of `METHODS`.
 _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon"]
+#: The methods' dash patterns, in the order of `METHODS`.
 _DASHES = ["solid", "7px,4px", "solid", "solid", "10px,3px,2px,3px", "3px,3px"]
 
-PAPER, INK, MUTED, FAINT, GRID = (COLOURS[name][0] for name in ("paper", "ink", "muted", "faint", "grid"))
+#: Background colour of a figure.
+PAPER = COLOURS["paper"][0]
+#: Colour of text, and of reference curves such as the true solution.
+INK = COLOURS["ink"][0]
+#: Dark grey, for data points, tick labels and secondary text.
+MUTED = COLOURS["muted"][0]
+#: Light grey, for axis lines and for curves of minor interest, such as the start.
+FAINT = COLOURS["faint"][0]
+#: Colour of markers that warn of something, such as outliers.
 WARN = COLOURS["warn"][0]
-#: On a heat map, which is the same in both themes.
-SENSOR, SENSOR_EDGE = "#fefefe", "#222222"
+#: Fill colour of the markers for sensors on a heat map, the same in both themes.
+SENSOR = "#fefefe"
+#: Outline colour of the markers for sensors on a heat map, the same in both themes.
+SENSOR_EDGE = "#222222"
+#: A fully transparent colour, for backgrounds that let the page show through.
+TRANSPARENT = "rgba(0,0,0,0)"
+#: Dash pattern of thresholds and reference curves: the lengths of a dash and of a gap.
+DASHED = "5px,3px"
 
 
-def _of(method: str, styles: list[Any]) -> Any:
+def _style_of(method: str, styles: list[Any]) -> Any:
+    """Return the entry of `styles` at the method's position in `METHODS`, cycling if there are too few."""
     return styles[list(METHODS).index(method) % len(styles)]
 
 
 def colour(method: str) -> str:
-    return str(_of(method, SERIES)[0])
+    """Return the method's colour in the light theme."""
+    return str(_style_of(method, SERIES)[0])
 
 
 def symbol(method: str) -> str:
-    return str(_of(method, _SYMBOLS))
+    """Return the method's plotly marker symbol."""
+    return str(_style_of(method, _SYMBOLS))
 
 
 def dash(method: str) -> str:
-    """For overlays, where one curve may cover another."""
-    return str(_of(method, _DASHES))
+    """Return the method's dash pattern, which tells curves apart where several methods' coincide."""
+    return str(_style_of(method, _DASHES))
 
 
 def translucent(hex_colour: str, opacity: float) -> str:
+    """Return a colour given as "#rrggbb" as a CSS rgba() colour, with an opacity from 0 to 1."""
     red, green, blue = bytes.fromhex(hex_colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+#: The plotly attributes that every axis has by default.
 _AXIS = {
-    "gridcolor": GRID,
+    "gridcolor": COLOURS["grid"][0],
     "linecolor": FAINT,
     "showline": True,
     "zeroline": False,
@@ -77,12 +105,13 @@ _AXIS = {
     "exponentformat": "power",
     "title": {"font": {"size": 12}},
 }
+#: The plotly template with the default style of every figure.
 TEMPLATE: dict[str, Any] = {
     "layout": {
-        "font": {"family": FONT, "size": 11, "color": INK},
+        "font": {"family": FONT, "size": FONT_SIZE, "color": INK},
         "paper_bgcolor": PAPER,
         "plot_bgcolor": PAPER,
-        # Fixed, so that figures line up, and because fitting them to the labels is slow.
+        # Margins are fixed so that figures line up, and because fitting them to the labels is slow.
         "margin": {"l": 60, "r": 12, "t": 7, "b": 40},
         "xaxis": _AXIS | {"title": {"standoff": 4, "font": {"size": 12}}},
         "yaxis": _AXIS,
@@ -91,5 +120,3 @@ TEMPLATE: dict[str, Any] = {
         "hoverlabel": {"font": {"family": FONT}},
     }
 }
-#: On the page, the card behind a figure shows through.
-CLEAR = "rgba(0,0,0,0)"

@@ -1,4 +1,4 @@
-"""Recent results, so that looking at a run in another way does not solve it again."""
+"""A cache of recent solver results, so that changing how a comparison is shown does not solve it again."""
 
 import threading
 from collections import OrderedDict
@@ -6,24 +6,31 @@ from collections.abc import Callable, Hashable
 
 from rtr.result import Result, Status
 
+#: Estimated memory for the record of one trial step in a result's history, in bytes.
 _BYTES_PER_TRIAL = 400
+#: Estimated memory for a result apart from its arrays and its history, in bytes.
+_BYTES_PER_RESULT = 4000
 
 
 class ResultCache:
-    """Forgets the least recently used results beyond `capacity` bytes. Safe between threads."""
+    """A thread-safe cache of results, which drops the least recently used beyond `capacity` bytes."""
 
     def __init__(self, capacity: int) -> None:
-        self._room = capacity
+        self._free_bytes = capacity
         self._results: OrderedDict[Hashable, Result] = OrderedDict()
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, solve: Callable[[], Result], visit: Hashable = None) -> Result:
-        """How far a run gets in its time depends on the load, so such a result serves only its `visit`."""
+        """Return the result cached under `key`, or else call `solve`, cache its result and return that.
+
+        A result that hit its time limit depends on the machine's load. It is therefore reused only for the
+        same `visit`, which identifies one user's visit to the page, and is not cached if `visit` is None.
+        """
         with self._lock:
-            for known in (key, (key, visit)):
-                if known in self._results:
-                    self._results.move_to_end(known)
-                    return self._results[known]
+            for candidate in (key, (key, visit)):
+                if candidate in self._results:
+                    self._results.move_to_end(candidate)
+                    return self._results[candidate]
         result = solve()
         if result.status is Status.MAX_TIME:
             if visit is None:
@@ -32,12 +39,14 @@ class ResultCache:
         with self._lock:
             if key not in self._results:
                 self._results[key] = result
-                self._room -= _size(result)
-                while self._room < 0:
-                    self._room += _size(self._results.popitem(last=False)[1])
+                self._free_bytes -= _estimated_bytes(result)
+                while self._free_bytes < 0:
+                    _, oldest = self._results.popitem(last=False)
+                    self._free_bytes += _estimated_bytes(oldest)
         return result
 
 
-def _size(result: Result) -> int:
-    rows = result.iterations + 2 + (0 if result.draws is None else len(result.draws))
-    return result.x.nbytes * rows + _BYTES_PER_TRIAL * (result.nfev + 10)
+def _estimated_bytes(result: Result) -> int:
+    """Return an estimate of the memory that the result takes: its copies of x, and its history."""
+    iterates, draws = result.iterations + 1, 0 if result.draws is None else len(result.draws)
+    return result.x.nbytes * (1 + iterates + draws) + _BYTES_PER_TRIAL * result.nfev + _BYTES_PER_RESULT

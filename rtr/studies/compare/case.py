@@ -1,9 +1,13 @@
-"""Settings turned into a case: a problem with noisy data and a start."""
+"""Settings turned into a case: a problem with its noisy data, a start, bounds and solver options.
+
+A test problem has exact data, to which simulated noise of norm δ is added. Measured data already contain
+noise, so the settings change only what the solver is told about it. That is either its norm δ, or σ: the
+standard deviation of each datum, or their covariance matrix.
+"""
 
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -14,11 +18,17 @@ from rtr.problems.problem import Problem
 from rtr.problems.synthetic import kernel_problem
 from rtr.studies.compare.settings import DEFAULTS, TYPED, TYPED_FIELDS, CompareSettings, named_problem
 
-#: Uneven noise grows by this factor from the first data point to the last.
-_UNEVENNESS = 10.0
+#: With the setting noise="sigma", the standard deviation of the simulated noise grows geometrically by this
+#: factor from the first data point to the last.
+_SIGMA_GROWTH = 10.0
+#: A grid counts as uniform if its spacings agree to this relative tolerance.
+_UNIFORM_GRID_TOLERANCE = 1e-9
+#: The settings that are passed on to `solve` as keywords of the same name.
+_SOLVER_OPTIONS = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
 
 
 def make_case(settings: CompareSettings) -> Case:
+    """Return the case that the settings describe, with the start clipped to any bounds."""
     problem = problem_of(settings)
     if settings.start >= len(problem.starts):
         raise ValueError(f"The start must be below {len(problem.starts)} for this problem")
@@ -43,89 +53,116 @@ def make_case(settings: CompareSettings) -> Case:
         solutions=problem.solutions,
         exact_y=None if problem.measured else problem.y,
         labels=problem.labels,
-        facts=_facts(settings, problem),
+        facts=_parameter_texts(settings, problem),
     )
-    return retold(case, settings) if problem.measured else _with_options(_noisy(case, settings), settings)
+    if problem.measured:
+        return retold(case, settings)
+    return _with_solver_options(_with_simulated_noise(case, settings), settings)
 
 
 def retold(case: Case, settings: CompareSettings) -> Case:
-    """A measurement under these settings. Their δ, if they have one, replaces the size of its noise."""
+    """Return a case of measured data with the settings' noise level and solver options applied.
+
+    The data stay as they are. If the settings have a δ, it replaces the case's own noise level. A case that
+    has σ keeps its relative weights, and σ is scaled so that the expected norm of the noise is δ.
+    """
     level = settings.noise_level
-    if level is None or settings.noise == "auto":
-        told: dict[str, Any] = {"delta": "auto"} if settings.noise == "auto" else {}
-    elif case.sigma is None or level == 0:
-        told = {"delta": level * settings.stated}
-    else:
-        told = {"delta": None, "sigma": _resized(case, level * settings.stated)}
-    return _with_options(replace(case, **told), settings)
+    if settings.noise == "auto":
+        case = replace(case, delta="auto")
+    elif level and case.sigma is not None:
+        case = replace(case, delta=None, sigma=_rescaled_sigma(case, level * settings.stated))
+    elif level is not None:
+        case = replace(case, delta=level * settings.stated)
+    return _with_solver_options(case, settings)
 
 
 def stated_noise(case: Case) -> float | None:
-    """The expected length of the noise in the units of y, if the case states one."""
+    """Return the norm of the noise that the case states, in the units of y, or None if it states none.
+
+    That is δ, or √(Σσᵢ²) if the case has σ.
+    """
     if case.sigma is None:
         return case.delta if isinstance(case.delta, float) else None
-    is_covariance = np.shape(case.sigma) == (case.y.size, case.y.size) != case.y.shape
-    variances = np.diag(case.sigma) if is_covariance else np.square(case.sigma)
+    variances = np.diag(case.sigma) if _has_covariance(case) else np.square(case.sigma)
     return math.sqrt(case.y.size * float(np.mean(variances)))
 
 
 def problem_of(settings: CompareSettings) -> Problem:
+    """Return the settings' problem: a given `Problem`, one built from typed formulas, or one by name."""
     if isinstance(settings.problem, Problem):
         return settings.problem
     if settings.problem == TYPED:
+        # Only the settings that define the problem are passed, so that the others do not defeat the cache.
         typed = {name: getattr(settings, name) for name in TYPED_FIELDS}
         return _typed_problem(CompareSettings(n=settings.n, **typed))
     return named_problem(settings.problem, settings.n)
 
 
-def _resized(case: Case, level: float) -> Array:
+def _has_covariance(case: Case) -> bool:
+    """Whether the case's σ is a covariance matrix, and not one standard deviation for each datum."""
+    shape = () if case.sigma is None else np.shape(case.sigma)
+    return shape == (case.y.size, case.y.size) and shape != case.y.shape
+
+
+def _rescaled_sigma(case: Case, level: float) -> Array:
+    """Return the case's σ, scaled so that the expected norm of the noise is `level`."""
     assert case.sigma is not None
-    is_covariance = np.shape(case.sigma) == (case.y.size, case.y.size) != case.y.shape
-    return case.sigma * (level / (stated_noise(case) or level)) ** (2 if is_covariance else 1)
+    factor = level / (stated_noise(case) or level)
+    return case.sigma * (factor**2 if _has_covariance(case) else factor)
 
 
 def _needs_grid(problem: Problem) -> bool:
+    """Whether `solve` must be given the problem's grid: if x is an image, or the grid is not uniform."""
     if isinstance(problem.grid, tuple):
         return True
-    steps = np.diff(problem.grid)
-    return steps.size > 1 and not np.allclose(steps, steps[0], rtol=1e-9, atol=0)
+    spacings = np.diff(problem.grid)
+    return spacings.size > 1 and not np.allclose(spacings, spacings[0], rtol=_UNIFORM_GRID_TOLERANCE, atol=0)
 
 
-def _with_options(case: Case, settings: CompareSettings) -> Case:
-    """What the settings leave at its default stays as the case has it."""
-    names = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
-    changed = {name: value for name in names if (value := getattr(settings, name)) != DEFAULTS[name]}
+def _with_solver_options(case: Case, settings: CompareSettings) -> Case:
+    """Return the case with the settings' q and solver options, and with tags for the names of exported files.
+
+    An option that the settings leave at its default keeps the value that the case already has.
+    """
+    changed = {name: value for name, value in settings if value != DEFAULTS[name]}
+    options = {name: changed[name] for name in _SOLVER_OPTIONS if name in changed}
     tags = {} if settings.noise_level is None else {"delta": f"delta-{settings.noise_level:g}"}
-    for name in ("start", "q", "seed"):
-        if getattr(settings, name) != DEFAULTS[name]:
-            tags[name] = f"{name}-{getattr(settings, name):.10g}"
-    return replace(case, q=settings.fixed_q, options={**case.options, **changed}, tags=tags)
+    tags |= {name: f"{name}-{changed[name]:.10g}" for name in ("start", "q", "seed") if name in changed}
+    return replace(case, q=settings.fixed_q, options={**case.options, **options}, tags=tags)
 
 
-def _noisy(case: Case, settings: CompareSettings) -> Case:
+def _with_simulated_noise(case: Case, settings: CompareSettings) -> Case:
+    """Return the case with Gaussian noise of norm δ added to its exact data.
+
+    The solver is told the noise's δ or σ multiplied by `settings.stated`, or is left to estimate δ.
+    """
     level = settings.noise_level or 0.0
     if not level:
         return replace(case, delta=0.0, sigma=None)
     if settings.noise != "sigma":
-        told = "auto" if settings.noise == "auto" else level * settings.stated
-        return replace(case, y=case.y + _noise(case.y, level, settings.seed), delta=told, sigma=None)
-    shape = np.geomspace(1, _UNEVENNESS, case.y.size).reshape(case.y.shape)
-    noise = shape * _noise(case.y, math.sqrt(case.y.size), settings.seed)
+        delta = "auto" if settings.noise == "auto" else level * settings.stated
+        return replace(case, y=case.y + _noise_like(case.y, level, settings.seed), delta=delta, sigma=None)
+    relative_sigma = np.geomspace(1, _SIGMA_GROWTH, case.y.size).reshape(case.y.shape)
+    noise = relative_sigma * _noise_like(case.y, math.sqrt(case.y.size), settings.seed)
     scale = level / float(np.linalg.norm(noise))
-    return replace(case, y=case.y + scale * noise, delta=None, sigma=settings.stated * scale * shape)
+    return replace(case, y=case.y + scale * noise, delta=None, sigma=settings.stated * scale * relative_sigma)
 
 
-def _noise(y: Array, length: float, seed: int) -> Array:
-    """Noise of the shape and kind of y."""
+def _noise_like(y: Array, norm: float, seed: int) -> Array:
+    """Return Gaussian noise with the given Euclidean norm and the shape of y, complex if y is."""
     if np.iscomplexobj(y):
-        return add_noise(np.zeros(2 * y.size), length, seed).view(complex).reshape(y.shape)
-    return add_noise(np.zeros(y.size), length, seed).reshape(y.shape)
+        return add_noise(np.zeros(2 * y.size), norm, seed).view(complex).reshape(y.shape)
+    return add_noise(np.zeros(y.size), norm, seed).reshape(y.shape)
 
 
-def _facts(settings: CompareSettings, problem: Problem) -> dict[str, str]:
+def _parameter_texts(settings: CompareSettings, problem: Problem) -> dict[str, str]:
+    """Return short texts that describe the case in a caption, by setting, such as {"delta": "δ = 0.01"}.
+
+    The key "moved" is present if the start had to be clipped to the settings' bounds.
+    """
     level, titles = settings.noise_level, problem.start_titles or problem.start_labels
     typed = f"{problem.equation}, true x = {settings.truth}, {settings.constants}".rstrip(", ")
-    facts = {
+    texts = {
         "problem": typed if settings.problem == TYPED else "",
         "delta": "" if level is None else f"δ = {level:g}",
         "start": f"start {titles[settings.start]}",
@@ -137,16 +174,24 @@ def _facts(settings: CompareSettings, problem: Problem) -> dict[str, str]:
         "stated": "" if settings.stated == 1 else f"noise stated as {settings.stated:g} times the truth",
     }
     x0 = problem.starts[settings.start]
-    if (settings.lower is not None and x0.min() < settings.lower) or (
-        settings.upper is not None and x0.max() > settings.upper
-    ):
-        facts["moved"] = "start moved onto the bounds"
-    return {name: fact for name, fact in facts.items() if fact}
+    is_below = settings.lower is not None and x0.min() < settings.lower
+    is_above = settings.upper is not None and x0.max() > settings.upper
+    if is_below or is_above:
+        texts["moved"] = "start moved onto the bounds"
+    return {name: text for name, text in texts.items() if text}
 
 
 @lru_cache(maxsize=4)  # the search for the best constant start costs more than most runs
-def _typed_problem(s: CompareSettings) -> Problem:
-    t_range = (s.a if s.t_from is None else s.t_from, s.b if s.t_to is None else s.t_to)
+def _typed_problem(typed: CompareSettings) -> Problem:
+    """Return the integral equation whose kernel and true solution the settings give as formulas."""
+    domain = typed.a, typed.b
+    t_range = typed.a if typed.t_from is None else typed.t_from, typed.b if typed.t_to is None else typed.t_to
     return kernel_problem(
-        s.kernel, s.truth, (s.a, s.b), n=s.n, constants=s.constants, start=s.x0, t_range=t_range
+        typed.kernel,
+        typed.truth,
+        domain,
+        n=typed.n,
+        constants=typed.constants,
+        start=typed.x0,
+        t_range=t_range,
     )

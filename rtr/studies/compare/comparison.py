@@ -1,4 +1,4 @@
-"""`rtr.compare`: the Compare page, from Python."""
+"""`rtr.compare`: several methods on the same noisy data, as on the Compare page, but from Python."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,47 +12,49 @@ from rtr.problems.problem import Problem
 from rtr.result import Result
 from rtr.studies.compare.outcome import outcome
 from rtr.studies.compare.runs import run_methods
-from rtr.studies.compare.settings import DEFAULTS, CompareSettings, View
+from rtr.studies.compare.settings import DEFAULTS, CompareSettings, View, reject_unknown_settings
 from rtr.studies.compare.tables import summary_frame
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_SHORT = ["outcome", "iterations", "nfev", "residual_norm", "relative_error", "coverage"]
+#: The columns of the table that are shown when a comparison is printed, or displayed in a notebook.
+_DISPLAYED_COLUMNS = ["outcome", "iterations", "nfev", "residual_norm", "relative_error", "coverage"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Several methods on the same data."""
+    """The results of several methods on the same data, as `compare` returns them."""
 
     _runs: list[Run]
     _view: View
 
     @property
     def results(self) -> dict[str, Result]:
-        """By method."""
+        """Each method's `Result`, by the method's name."""
         return {run.method: run.result for run in self._runs}
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each method. What needs a true solution is NaN without one."""
+        """A table with a row for each method: its status, cost and errors (NaN without a true solution)."""
         return summary_frame(self._runs)
 
     def figure(self) -> "Figure":
-        """The solutions, qₖ, and the error and residual, with a column for each method."""
+        """Return a plotly figure with a column for each method: solution, q-condition, error and residual."""
         from rtr.figures.notebook import comparison_figure
 
         return comparison_figure(self._runs, self._view)
 
     def __repr__(self) -> str:
-        return f"{outcome(self._runs)}\n{self._short().to_string(float_format='{:.3g}'.format, na_rep='')}"
+        table = self._displayed_table().to_string(float_format="{:.3g}".format, na_rep="")
+        return f"{outcome(self._runs)}\n{table}"
 
     def _repr_html_(self) -> str:
-        table = self._short().to_html(float_format="{:.3g}".format, na_rep="", index_names=False)
+        table = self._displayed_table().to_html(float_format="{:.3g}".format, na_rep="", index_names=False)
         return f"<p>{escape(outcome(self._runs))}</p>{table}"
 
-    def _short(self) -> pd.DataFrame:
-        return self.table.set_index("method")[_SHORT].dropna(axis="columns", how="all")
+    def _displayed_table(self) -> pd.DataFrame:
+        return self.table.set_index("method")[_DISPLAYED_COLUMNS].dropna(axis="columns", how="all")
 
 
 def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
@@ -70,8 +72,7 @@ def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
     >>> list(rtr.compare("P2", delta=1e-3, methods=["rtr", "artr"]).results)
     ['rtr', 'artr']
     """
-    known = [*DEFAULTS, *View.declared()]
-    if unknown := sorted(set(settings) - set(known)):
-        raise ValueError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(known)}")
+    reject_unknown_settings(settings, [*DEFAULTS, *View.declared()])
     view = View(**settings)
-    return Comparison(run_methods(CompareSettings(problem, **settings), past=view.past, remember=False), view)
+    runs = run_methods(CompareSettings(problem, **settings), past=view.past, remember=False)
+    return Comparison(runs, view)

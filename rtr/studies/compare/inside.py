@@ -1,4 +1,8 @@
-"""What the linearized problem looks like at one iterate of a run."""
+"""The linearized problem at one iterate of a run, for the Picard plot and the filter factors.
+
+xₖ is iterate k, r the residual there, and λ the damping of the step from xₖ. σᵢ and uᵢ are the singular
+values and left singular vectors of the Jacobian J at xₖ, with x measured in the norm that the run uses.
+"""
 
 from dataclasses import dataclass
 
@@ -8,52 +12,66 @@ from rtr.cases.run import Run
 from rtr.core.arrays import EPSILON, Array, Matrix
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
 
-#: A larger Jacobian takes too long to decompose for a picture.
-_MOST_ENTRIES = 4_000_000
+#: The most entries (data × unknowns) of a Jacobian whose SVD is computed. A larger one takes too long.
+_MAX_JACOBIAN_ENTRIES = 4_000_000
 
 
 @dataclass(frozen=True)
-class Snapshot:
-    """F(xₖ); J's singular values σᵢ in the run's norm; |uᵢᵀr|; and the filter of the step from xₖ.
+class IterateSnapshot:
+    """The fit and the spectrum of the Jacobian at one iterate.
 
-    At the last iterate, the filter uses the λ of the step that led there. The spectrum is empty if J is
-    too large, or not finite.
+    The spectrum is empty if the Jacobian is too large to decompose, or not finite.
     """
 
+    #: The number k of the iterate.
     iteration: int
+    #: The predicted data F(xₖ), in the shape of y.
     fit: Array
+    #: The singular values σᵢ that exceed the rounding error, in descending order.
     values: Array
+    #: The magnitude |uᵢᵀr| of the residual's component along each left singular vector.
     coefficients: Array
+    #: The damping λ of the step from xₖ, or of the last step if xₖ is the last iterate. None without a step.
     damping: float | None
-    filters: Array | None
+    #: The step's filter factors σᵢ² / (σᵢ² + λ), or σᵢ² / λ for Landweber's method. None without a step.
+    filter_factors: Array | None
 
 
-def snapshot(run: Run, iteration: int | None) -> Snapshot:
-    """At `iteration`, or at the end of the path if that comes first. None means the stop."""
+def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
+    """Return the fit and the Jacobian's spectrum at iterate number `iteration` of the run.
+
+    None selects the iterate at which the method stopped, and too large a number selects the last one.
+    """
     case = run.case
     k = run.result.iterations if iteration is None else min(iteration, run.path.iterations)
     x, objective = run.iterates[k], case.objective()
     with np.errstate(all="ignore"):
         fit = np.reshape(case.forward(x.copy()), case.y.shape)
-        without_spectrum = Snapshot(k, fit, np.empty(0), np.empty(0), None, None)
-        if x.size * case.y.size > _MOST_ENTRIES:
+        without_spectrum = IterateSnapshot(k, fit, np.empty(0), np.empty(0), None, None)
+        if x.size * case.y.size > _MAX_JACOBIAN_ENTRIES:
             return without_spectrum
         point = objective.at(x.ravel())
         length = case.options.get("length_scale") or DEFAULT_LENGTH_SCALE
         metric = make_metric(case.norm_of(run.method), x.shape, length, case.options.get("grid"))
+        # JR⁻¹, where ‖Rp‖₂ is the run's norm of a step p.
         matrix = metric.back_transposed(_dense(objective.jacobian(point)).T).T
         if not np.isfinite(matrix).all():
             return without_spectrum
-        left, values, _ = np.linalg.svd(matrix, full_matrices=False)
-        resolved = values > EPSILON * max(matrix.shape) * values[0]
+        u, sigma, _ = np.linalg.svd(matrix, full_matrices=False)
+        above_rounding = sigma > EPSILON * max(matrix.shape) * sigma[0]
+        u, sigma = u[:, above_rounding], sigma[above_rounding]
         damping = run.steps[min(k, len(run.steps) - 1)].damping if run.steps else None
-        squares = values[resolved] ** 2
-        # A gradient step has no σ² in the denominator.
-        filters = None if damping is None else squares / (damping + squares * (run.method != "landweber"))
-    return Snapshot(k, fit, values[resolved], np.abs(point.residual @ left[:, resolved]), damping, filters)
+        if damping is None:
+            factors = None
+        elif run.method == "landweber":
+            factors = sigma**2 / damping
+        else:
+            factors = sigma**2 / (sigma**2 + damping)
+    return IterateSnapshot(k, fit, sigma, np.abs(point.residual @ u), damping, factors)
 
 
 def _dense(matrix: Matrix) -> Array:
+    """Return a matrix or linear operator as a dense array, from min(m, n) matrix–vector products."""
     if isinstance(matrix, np.ndarray):
         return matrix
     m, n = matrix.shape

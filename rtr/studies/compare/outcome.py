@@ -1,4 +1,7 @@
-"""A comparison in words: the sentence on the outcome, and notes on the settings."""
+"""The text that accompanies a comparison: the problem, how the methods did, and notes on the settings.
+
+`runs` holds one run of each method on the same data. Errors are relative errors from the true solution.
+"""
 
 from rtr.cases.case import Case
 from rtr.cases.run import Run
@@ -9,9 +12,10 @@ from rtr.result import Status
 from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.words import listed, percent, short
 
-#: Errors within this factor of the best count as equal.
-_TIE = 1.1
-_ENDINGS = {
+#: A run counts as tied with the best one if its error is at most this multiple of the smallest error.
+_TIE_FACTOR = 1.1
+#: What the summary says of a method that did not converge or took no step, by its status.
+_FAILURE_PHRASES = {
     Status.NOISE_FLOOR: "found the stated noise too low and stopped at the noise it saw",
     Status.MAX_ITER: "hit the iteration limit",
     Status.MAX_TIME: "ran out of time; the last iterate is shown",
@@ -20,36 +24,43 @@ _ENDINGS = {
 
 
 def outcome(runs: list[Run]) -> str:
+    """Return a few sentences that say which methods came closest to the true solution, and which failed."""
     if all(run.result.status is Status.START_FITS for run in runs):
         return "The start already fits the data within τδ, so no step was taken. Try a lower noise level."
-    endings: dict[str, list[Run]] = {}
+    failed: dict[str, list[Run]] = {}
     for run in runs:
         if not run.result.converged or run.result.status is Status.START_FITS:
-            ending = _ENDINGS.get(run.result.status, "got stuck short of a fit")
-            endings.setdefault("diverged" if run.diverged else ending, []).append(run)
-    failures = [f"{_names(group)} {ending}." for ending, group in endings.items()]
-    ranking = _without_truth(runs) if runs[0].truth is None else _ranking(runs)
-    return " ".join(ranking + failures if any(run.result.converged for run in runs) else failures + ranking)
+            phrase = _FAILURE_PHRASES.get(run.result.status, "got stuck short of a fit")
+            failed.setdefault("diverged" if run.diverged else phrase, []).append(run)
+    failures = [f"{_labels(group)} {phrase}." for phrase, group in failed.items()]
+    ranking = _fit_sentences(runs) if runs[0].truth is None else _ranking_sentences(runs)
+    any_converged = any(run.result.converged for run in runs)
+    return " ".join(ranking + failures if any_converged else failures + ranking)
 
 
 def equation(case: Case) -> str:
+    """Return a line that states the case's problem: its name and, if it has one, its equation."""
     if not case.equation:
         return case.name
     if not case.equation.endswith("y(t)") and "= y(t)" not in case.equation:
         return f"{case.name}: {case.equation}"
-    mirror = ". It has two true solutions; each result is set against the nearer."
+    two_solutions = ". It has two true solutions; each result is set against the nearer."
     data = "exact" if case.delta == 0 else "noisy"
     sentence = f"{case.name}: find x(s) from {data} y(t), where {case.equation}"
-    return sentence + mirror if len(case.solutions) == 2 else sentence
+    return sentence + two_solutions if len(case.solutions) == 2 else sentence
 
 
 def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
+    """Return notes that help to interpret the runs, such as a warning that the theory does not cover this q.
+
+    `past` says whether the user asked to continue the runs past their stopping index.
+    """
     case, found = runs[0].case, []
     tau = settings.tau or PAPER_TAU
     if case.delta != 0 and settings.fixed_q <= 1 / tau and any(METHODS[run.method].fixed_q for run in runs):
         found.append(f"The theory needs q > 1/τ = {1 / tau:.3f}, so it does not cover q = {case.q:g}.")
-    slow = [run for run in runs if run.method == "rtr" and run.result.status is Status.MAX_ITER]
-    if slow and not RegularizingTrustRegion.can_grow(settings.fixed_q):
+    rtr_hit_limit = any(run.method == "rtr" and run.result.status is Status.MAX_ITER for run in runs)
+    if rtr_hit_limit and not RegularizingTrustRegion.can_grow(settings.fixed_q):
         found.append(
             "With q this near 1, the paper's rule never lets RTR's radius grow. Lower q, or raise τ."
         )
@@ -59,15 +70,7 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
         found.append("With exact data there is no noise level to stop at, so runs often use every iteration.")
     if past and not any(run.overran for run in runs):
         found.append("No run stopped at the noise level, so there is no stop to run past.")
-    estimates = [
-        f"{short(run.result.delta_estimate)} ({run.label})"
-        for run in runs
-        if run.result.delta_estimate and (case.delta == "auto" or run.result.status is Status.NOISE_FLOOR)
-    ]
-    if estimates:
-        truth = "" if case.exact_y is None else f"; the truth is {settings.delta:g}"
-        unit = truth if case.sigma is None else " in units of the stated σ"
-        found.append(f"The data suggest δ ≈ {listed(estimates)}{unit}.")
+    found += _noise_estimate_notes(runs, settings)
     for run in runs:
         if run.result.favoured:
             found.append(f"What the data favour, by {run.label}: {run.result.favoured}.")
@@ -76,58 +79,75 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
     return found
 
 
-def _ranking(runs: list[Run]) -> list[str]:
-    best = min(runs, key=_error)
-    tied = [run for run in runs if _error(run) <= _TIE * _error(best)]
-    sentences = [_best(best, tied, runs)]
-    others = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
-    if noisy := [run for run in tied if run.fitted_noise]:
+def _noise_estimate_notes(runs: list[Run], settings: CompareSettings) -> list[str]:
+    """Return a note of the noise levels that the methods estimated, if δ was not stated or proved too low."""
+    case = runs[0].case
+    estimates = [
+        f"{short(run.result.delta_estimate)} ({run.label})"
+        for run in runs
+        if run.result.delta_estimate and (case.delta == "auto" or run.result.status is Status.NOISE_FLOOR)
+    ]
+    if not estimates:
+        return []
+    truth = "" if case.exact_y is None else f"; the truth is {settings.delta:g}"
+    remark = truth if case.sigma is None else " in units of the stated σ"
+    return [f"The data suggest δ ≈ {listed(estimates)}{remark}."]
+
+
+def _ranking_sentences(runs: list[Run]) -> list[str]:
+    """Return sentences that name the most accurate runs, and say how much worse other converged runs are."""
+    best = min(runs, key=_relative_error)
+    smallest = _relative_error(best)
+    tied = [run for run in runs if _relative_error(run) <= _TIE_FACTOR * smallest]
+    sentences = [_best_sentence(best, tied, runs)]
+    if overfitted := [run for run in tied if run.fitted_noise]:
+        is_only_best = len(tied) == 1
         sentences.append(
-            "It fitted the noise, though."
-            if noisy == [best] == tied
-            else f"{_names(noisy)} fitted the noise."
+            "It fitted the noise, though." if is_only_best else f"{_labels(overfitted)} fitted the noise."
         )
+    others = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
     for fitted, verb in ((True, "fitted the noise and ended"), (False, "ended")):
         if group := [run for run in others if run.fitted_noise == fitted]:
-            factors = listed(short(_error(run) / _error(best)) if _error(best) else "∞" for run in group)
-            sentences.append(f"{_names(group)} {verb} {factors} times as far off.")
+            factors = listed(short(_relative_error(run) / smallest) if smallest else "∞" for run in group)
+            sentences.append(f"{_labels(group)} {verb} {factors} times as far off.")
     return sentences
 
 
-def _best(best: Run, tied: list[Run], runs: list[Run]) -> str:
-    error = f"a relative error of {'about ' if tied[1:] else ''}{percent(_error(best))}"
-    if good := [run for run in tied if run.inner_error is not None and not run.fitted_noise]:
-        closest = min(good, key=_error)
+def _best_sentence(best: Run, tied: list[Run], runs: list[Run]) -> str:
+    """Return the sentence that gives the error of the `best` run and names all runs `tied` with it."""
+    error = f"a relative error of {'about ' if len(tied) > 1 else ''}{percent(_relative_error(best))}"
+    if off_at_ends := [run for run in tied if run.inner_error is not None and not run.fitted_noise]:
+        closest = min(off_at_ends, key=_relative_error)
         return (
-            f"{_names(good)} came close inside the domain but stayed far off at its ends: a relative error "
-            f"of {percent(_error(closest))}, or {percent(closest.inner_error or 0)} without the ends."
+            f"{_labels(off_at_ends)} came close inside the domain but stayed far off at its ends: "
+            f"a relative error of {percent(_relative_error(closest))}, "
+            f"or {percent(closest.inner_error or 0)} without the ends."
         )
     if len(runs) == 1:
         return f"{best.label} ended with {error} after {best.result.iterations} iterations."
+    if best.far_off and len(tied) == len(runs):
+        return f"No method came close: all ended with {error}."
     if best.far_off:
-        return (
-            f"No method came close. {_names(tied)} did best, with {error}."
-            if runs[len(tied) :]
-            else f"No method came close: all ended with {error}."
-        )
+        return f"No method came close. {_labels(tied)} did best, with {error}."
     verb = "ended about equally close" if len(tied) == len(runs) else "came closest"
-    return f"{_names(tied)} {verb}, with {error}."
+    return f"{_labels(tied)} {verb}, with {error}."
 
 
-def _without_truth(runs: list[Run]) -> list[str]:
+def _fit_sentences(runs: list[Run]) -> list[str]:
+    """Return sentences that say which runs fitted the data, for a problem whose true solution is unknown."""
     fitting = [run for run in runs if run.result.converged and run.result.iterations]
     if not fitting:
         return []
     steps = listed(str(run.result.iterations) for run in fitting)
-    sentences = [f"{_names(fitting)} fitted the data to the noise in {steps} iterations."]
-    if wild := [run for run in fitting if run.fitted_noise]:
-        return [*sentences, f"The wild swings of {_names(wild)} are probably amplified noise."]
-    return sentences + (["Where they differ, the data do not decide."] if fitting[1:] else [])
+    sentences = [f"{_labels(fitting)} fitted the data to the noise in {steps} iterations."]
+    if oscillating := [run for run in fitting if run.fitted_noise]:
+        return [*sentences, f"The wild swings of {_labels(oscillating)} are probably amplified noise."]
+    return sentences + (["Where they differ, the data do not decide."] if len(fitting) > 1 else [])
 
 
-def _error(run: Run) -> float:
+def _relative_error(run: Run) -> float:
     return float(run.measures["relative_error"])
 
 
-def _names(runs: list[Run]) -> str:
+def _labels(runs: list[Run]) -> str:
     return listed(run.label for run in runs)

@@ -1,4 +1,8 @@
-"""Several methods on one case."""
+"""Run several methods on one case: the same problem, noisy data and start.
+
+A run can be continued past its stopping index, where the discrepancy principle ‖r‖ ≤ τδ was first met.
+That shows semiconvergence: the error grows again as the method begins to fit the noise.
+"""
 
 import time
 from collections.abc import Callable, Hashable, Iterator
@@ -16,14 +20,20 @@ from rtr.studies.compare.cache import ResultCache
 from rtr.studies.compare.case import make_case
 from rtr.studies.compare.settings import CompareSettings
 
+#: The recent results of this process on problems chosen by name, up to 24 MB.
 _CACHE = ResultCache(capacity=24_000_000)
-#: Past the stop, a run goes on for as many iterations again, and at least this many.
-_LEAST_OVERRUN = 25
-_UNREACHABLE = 1e-300
+#: The fewest further iterations allowed to a run that is continued past its stopping index.
+_MIN_EXTRA_ITERATIONS = 25
+#: A positive noise level δ so small that the discrepancy principle never stops a run.
+_UNREACHABLE_DELTA = 1e-300
 
 
 def run_methods(settings: CompareSettings, *, past: bool = False, remember: bool = True) -> list[Run]:
-    """Each chosen method on the same noisy data. Do not `remember` results that a caller may change."""
+    """Return a run of each of the settings' methods on the same noisy data.
+
+    `past` continues each run past its stopping index. `remember=False` bypasses the cache of results,
+    which is necessary if the caller may modify them.
+    """
     return list(each_run(settings, None if remember else make_case(settings), past=past))
 
 
@@ -35,54 +45,66 @@ def each_run(
     seconds: float | None = None,
     visit: Hashable = None,
 ) -> Iterator[Run]:
-    """The runs as they finish, on `case` or else on the settings' problem.
+    """Yield a run of each of the settings' methods as it finishes, on `case` or on the settings' problem.
 
-    They share `seconds`, and `past` goes beyond the stop.
-    Runs on named problems are remembered, and one that ran out of time only for the same `visit`.
+    `seconds` limits the total time, and each method gets an equal share of what remains. `past` continues
+    each run past its stopping index. Results are cached if no `case` is given and the problem is chosen by
+    name. One that hit its time limit is reused only within the same `visit` of a user to the page.
     """
     began = time.monotonic()
-    is_named = case is None and isinstance(settings.problem, str)
+    use_cache = case is None and isinstance(settings.problem, str)
     case = case or make_case(settings)
 
-    def share(solves_left: int) -> float | None:
-        return None if seconds is None else max(began + seconds - time.monotonic(), 0.0) / solves_left
+    def time_limit(methods_left: int) -> float | None:
+        return None if seconds is None else max(began + seconds - time.monotonic(), 0.0) / methods_left
 
-    def remembered(key: Hashable, solve: Callable[[], Result]) -> Result:
-        # The entry is part of the key, since a notebook can put a new problem under an old name.
-        return _CACHE.get((CATALOGUE.get(settings.problem_name), key), solve, visit) if is_named else solve()
+    def cached(key: Hashable, solve: Callable[[], Result]) -> Result:
+        # The catalogue's entry is part of the key, since a notebook can put a new problem under an old name.
+        entry = CATALOGUE.get(settings.problem_name)
+        return _CACHE.get((entry, key), solve, visit) if use_cache else solve()
 
     for done, method in enumerate(settings.methods):
-        left, key = len(settings.methods) - done, settings.seen_by(method)
-        path = result = remembered(key, partial(case.solve, method, max_time=share(left)))
+        remaining, key = len(settings.methods) - done, settings.cache_key(method)
+        path = result = cached(key, partial(case.solve, method, max_time=time_limit(remaining)))
         if past and result.converged and result.delta:
-            path = remembered((key, "past"), partial(_overrun, case, result, share(left)))
+            path = cached((key, "past"), partial(_continue_past_stop, case, result, time_limit(remaining)))
         yield Run(case, result, path)
 
 
-def _overrun(case: Case, result: Result, seconds: float | None) -> Result:
-    """The same run, with no noise level to stop at."""
-    stop, more = result.iterations, max(result.iterations, _LEAST_OVERRUN)
+def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Result:
+    """Return a result whose iterates are those of `result`, followed by more beyond its stopping index.
+
+    It has up to as many further iterations as `result` took, or `_MIN_EXTRA_ITERATIONS` if that is more.
+    """
+    stop, extra = result.iterations, max(result.iterations, _MIN_EXTRA_ITERATIONS)
     if not METHODS[result.method].adaptive:
-        # Not δ = 0, with which standard TR becomes a least-squares solver and takes other steps.
-        again = _weighted(case).solve(
-            result.method, delta=_UNREACHABLE, max_iter=stop + more, max_time=seconds
+        # These steps do not depend on δ, so solving again with a tiny δ repeats them and goes on.
+        # δ must not be 0, with which standard TR becomes a least-squares solver and takes other steps.
+        longer = _whitened(case).solve(
+            result.method, delta=_UNREACHABLE_DELTA, max_iter=stop + extra, max_time=seconds
         )
-        return again if again.iterations > stop else result
-    # An adaptive method would take other steps from the beginning, so it goes on from its stop.
+        return longer if longer.iterations > stop else result
+    # An adaptive method's steps depend on δ, so it is restarted from its last iterate instead.
     assert result.iterates is not None
-    rest = case.solve(result.method, x0=result.iterates[-1], delta=0, max_iter=more, max_time=seconds)
-    assert rest.iterates is not None
+    continuation = case.solve(
+        result.method, x0=result.iterates[-1], delta=0, max_iter=extra, max_time=seconds
+    )
+    assert continuation.iterates is not None
+    later_trials = tuple(trial._replace(iteration=trial.iteration + stop) for trial in continuation.trials)
     return replace(
-        rest,
-        iterations=stop + rest.iterations,
-        iterates=np.concatenate([result.iterates, rest.iterates[1:]]),
-        residual_norms=np.append(result.residual_norms, rest.residual_norms[1:]),
-        trials=result.trials + tuple(t._replace(iteration=t.iteration + stop) for t in rest.trials),
+        continuation,
+        iterations=stop + continuation.iterations,
+        iterates=np.concatenate([result.iterates, continuation.iterates[1:]]),
+        residual_norms=np.append(result.residual_norms, continuation.residual_norms[1:]),
+        trials=result.trials + later_trials,
     )
 
 
-def _weighted(case: Case) -> Case:
-    """The same residual with σ built into F, so that any δ can be stated for it."""
+def _whitened(case: Case) -> Case:
+    """Return an equivalent case without σ, whose operator is the weighted residual (F(x) − y)/σ and data 0.
+
+    The solver then takes the same steps, but can be given any noise level δ.
+    """
     if case.sigma is None:
         return case
     objective = case.objective()

@@ -1,5 +1,11 @@
-"""Everything that decides a comparison. Each line here gives a link's field, a flag and a control."""
+"""The settings of a comparison of methods, and of how it is shown.
 
+Each setting is declared once, here. Its field in a dashboard link, its command-line flag, its control on
+the page and its error message all follow from that declaration. δ is the noise level, τ the factor in the
+discrepancy principle ‖r‖ ≤ τδ, and q the fraction of the residual that a step's linear model must leave.
+"""
+
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -14,30 +20,40 @@ from rtr.problems.catalogue import CATALOGUE, Entry
 from rtr.problems.problem import Problem
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, NORMS
 
+#: The name of the problem whose integral kernel and true solution the user types as formulas.
 TYPED = "typed"
+#: The settings that define the problem typed as formulas. They have no effect on any other problem.
 TYPED_FIELDS = ("kernel", "truth", "constants", "x0", "a", "b", "t_from", "t_to")
+#: The largest noise seed. Counting up from a seed wraps around to 0 after it.
 MAX_SEED = 2**32 - 1
-_TOLD = {"delta": "δ", "sigma": "σ of each point (uneven noise)", "auto": "Nothing: estimate δ"}
-_MOST_STARTS = 100
+#: The choices of what the solver is told about the noise, each with its label in the dashboard.
+_NOISE_OPTIONS = {"delta": "δ", "sigma": "σ of each point (uneven noise)", "auto": "Nothing: estimate δ"}
+#: The largest index of a start x₀ that the settings accept, whatever the problem.
+_MAX_START_INDEX = 100
 
 
 def problem_titles() -> dict[str, str]:
+    """Return the title of each problem that can be chosen by name, including those that a user has added."""
     return {name: entry.title for name, entry in CATALOGUE.items()} | {TYPED: "Typed kernel…"}
 
 
-def method_labels() -> dict[str, str]:
+def _method_labels() -> dict[str, str]:
     return {name: method.label for name, method in METHODS.items()}
 
 
 class CompareSettings(Declared):
-    """A blank value means the default. `q` and `tau` then follow the method, `n` and `delta` the problem."""
+    """Everything that determines the runs of a comparison: the problem, the noise and the methods.
+
+    A blank value means the default. The defaults of `q` and `tau` depend on the method, and those of `n`
+    and `delta` on the problem.
+    """
 
     problem: str | InstanceOf[Problem] = setting("P2", "Problem", "The problem", options=problem_titles)
     start: int = setting(
-        0, "Start x₀", "The start", ge=0, le=_MOST_STARTS, help="which of the problem's starts, from 0"
+        0, "Start x₀", "The start", ge=0, le=_MAX_START_INDEX, help="which of the problem's starts, from 0"
     )
-    methods: tuple[str, ...] = setting(PAPER_METHODS, "Methods", "The methods", options=method_labels)
-    #: None only for measured data of unknown noise.
+    methods: tuple[str, ...] = setting(PAPER_METHODS, "Methods", "The methods", options=_method_labels)
+    #: The noise level δ, the norm of the noise in y. It is None only for measured data of unknown noise.
     delta: float | None = setting(
         1e-2, "Noise level δ", "δ", ge=1e-30, le=1e30, or_zero=True, help="the noise level; 0 for exact data"
     )
@@ -83,7 +99,7 @@ class CompareSettings(Declared):
         "delta",
         "The solver is told",
         "What the solver is told",
-        options=_TOLD,
+        options=_NOISE_OPTIONS,
         help="what the solver is told: delta, sigma (of uneven noise) or auto (nothing)",
     )
     stated: float = setting(
@@ -120,45 +136,56 @@ class CompareSettings(Declared):
 
     def __init__(self, problem: Any = None, **values: Any) -> None:
         super().__init__(problem=problem, **values)
+        # Two things are settled after validation: the defaults of n and δ, which depend on the problem, and
+        # the order of the methods, which becomes that of the registry so that equal choices compare equal.
+        # The model is frozen and rejects assignment, so both are written to its `__dict__`. That is safe
+        # here, because nothing else has seen or hashed the instance yet.
         if blank := [name for name in ("n", "delta") if is_blank(values.get(name))]:
-            usual = usual_for(self.problem)
-            self.__dict__.update({name: usual[name] for name in blank})
+            defaults = usual_for(self.problem)
+            self.__dict__.update({name: defaults[name] for name in blank})
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise ValueError(f"The lower bound {self.lower:g} lies above the upper bound {self.upper:g}")
         self.__dict__["methods"] = tuple(name for name in METHODS if name in self.methods)
 
     @property
     def noise_level(self) -> float | None:
+        """The noise level in effect: 0 if `exact` is set, and otherwise `delta`."""
         return 0.0 if self.exact else self.delta
 
     @property
     def fixed_q(self) -> float:
-        """The q of the methods that keep it fixed."""
+        """The value of q for the methods that keep q fixed: as given, or the paper's default of 1.1/τ."""
         return self.q or paper_q(self.tau or PAPER_TAU)
 
     @property
     def problem_name(self) -> str:
         return self.problem.name if isinstance(self.problem, Problem) else self.problem
 
-    def seen_by(self, method: str) -> tuple[Any, ...]:
-        """All that can change one method's run on a given problem, as a key."""
-        kind = METHODS[method]
-        norm = kind.default_norm if self.norm == "default" else self.norm
-        ignored = {
-            "methods",
-            "exact",
-            *([] if method == "rtr" else ["radius_rule"]),
-            *([] if norm in ("h1", "h2") else ["length_scale"]),
-            *(["seed", "noise", "stated"] if self.noise_level == 0 else []),
-            *(["stated"] if self.noise == "auto" else []),
-            *([] if self.problem == TYPED else TYPED_FIELDS),
-        }
-        own = {"delta": self.noise_level, "q": self.fixed_q if kind.fixed_q else None, "norm": norm}
-        return (kind, *(value for name, value in (dict(self) | own).items() if name not in ignored))
+    def cache_key(self, method: str) -> tuple[Any, ...]:
+        """Return the method's class and the settings that can affect its run, as a key for caching the run.
+
+        Changing a setting that the method ignores thus does not make it solve again.
+        """
+        method_class = METHODS[method]
+        norm = method_class.default_norm if self.norm == "default" else self.norm
+        ignored = {"methods", "exact"}
+        if method != "rtr":
+            ignored.add("radius_rule")
+        if norm not in ("h1", "h2"):
+            ignored.add("length_scale")
+        if self.noise_level == 0:
+            ignored.update(["seed", "noise", "stated"])
+        if self.noise == "auto":
+            ignored.add("stated")
+        if self.problem != TYPED:
+            ignored.update(TYPED_FIELDS)
+        q = self.fixed_q if method_class.fixed_q else None
+        in_effect = dict(self) | {"delta": self.noise_level, "q": q, "norm": norm}
+        return (method_class, *(value for name, value in in_effect.items() if name not in ignored))
 
 
 class View(Declared):
-    """How a comparison is shown."""
+    """The settings that decide how a comparison is shown. They do not change any method's result."""
 
     overlay: bool = setting(False, "Overlay", "The switch 'overlay'")
     past: bool = setting(False, "Run past the stop", "The switch 'past'")
@@ -168,33 +195,42 @@ class View(Declared):
     lesson: str = setting("", "Lessons", "The lesson")
 
 
+#: The default value of each setting of a comparison, by name.
 DEFAULTS: dict[str, Any] = {name: one.default for name, one in CompareSettings.declared().items()}
 
 
 def read_setting(name: str, value: Any) -> Any:
+    """Return the validated value of the setting `name`, from text or a number, or raise ValueError."""
     return CompareSettings.declared()[name].read(value)
 
 
+def reject_unknown_settings(names: Iterable[str], known: Sequence[str]) -> None:
+    """Raise ValueError, with a list of the `known` settings, if one of the `names` is not among them."""
+    if unknown := sorted(set(names) - set(known)):
+        raise ValueError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(known)}")
+
+
 def usual_for(problem: str | Problem) -> dict[str, Any]:
-    """The `n` and the `delta` that a problem has unless they are given."""
-    usual = {name: DEFAULTS[name] for name in ("n", "delta")}
+    """Return the problem's default grid size and noise level, under the keys "n" and "delta"."""
+    defaults = {name: DEFAULTS[name] for name in ("n", "delta")}
     if isinstance(problem, str):
         if problem == TYPED:
-            return usual
-        usual["n"] = CATALOGUE[problem].n or usual["n"]
-        problem = named_problem(problem, usual["n"])
+            return defaults
+        defaults["n"] = CATALOGUE[problem].n or defaults["n"]
+        problem = named_problem(problem, defaults["n"])
     if problem.delta is not None or problem.measured:
-        usual["delta"] = problem.delta
-    return usual
+        defaults["delta"] = problem.delta
+    return defaults
 
 
 def named_problem(name: str, n: int) -> Problem:
+    """Return the catalogue's problem `name`, discretized with n grid points along each axis."""
     entry = CATALOGUE[name]
     if entry.n is not None and entry.largest_n is not None and n > entry.largest_n:
         raise ValueError(f"n must be at most {entry.largest_n} for this problem, not {n}")
-    return _made(entry, n)
+    return _make_problem(entry, n)
 
 
-@lru_cache(maxsize=8)  # exact data can take a solve on a fine grid
-def _made(entry: Entry, n: int) -> Problem:
+@lru_cache(maxsize=8)  # computing a problem's exact data can take a forward solve on a fine grid
+def _make_problem(entry: Entry, n: int) -> Problem:
     return entry.make(n)

@@ -1,4 +1,4 @@
-"""A comparison as tidy tables."""
+"""The runs of a comparison, one for each method, as pandas tables and CSV files."""
 
 from typing import Any
 
@@ -10,11 +10,16 @@ from rtr.studies.export import csv_text
 
 
 def summary_frame(runs: list[Run]) -> pd.DataFrame:
+    """Return a row for each run, with its status, cost, final residual, errors and outcome."""
     return pd.DataFrame([run.measures | {"outcome": run.outcome.label} for run in runs])
 
 
 def history_frame(runs: list[Run]) -> pd.DataFrame:
-    """Every trial of every run, with the error of the accepted ones."""
+    """Return a row for each trial step of each run, rejected ones included.
+
+    `error` is the distance to the true solution after an accepted step. `past_stop` marks the steps taken
+    after the method would have stopped.
+    """
     frames = []
     for run in runs:
         frame = run.path.history.assign(error=np.nan)
@@ -27,7 +32,10 @@ def history_frame(runs: list[Run]) -> pd.DataFrame:
 
 
 def solution_frame(runs: list[Run]) -> pd.DataFrame:
-    """A row for each grid point; for an image, in C order."""
+    """Return a row for each grid point, with the start, the true solutions, and each result and its band.
+
+    The points of a two-dimensional x are listed in row-major order.
+    """
     case = runs[0].case
     if isinstance(case.grid, tuple):
         columns = {f"axis_{k}": s for k, s in enumerate(np.meshgrid(*case.grid, indexing="ij"))}
@@ -43,6 +51,7 @@ def solution_frame(runs: list[Run]) -> pd.DataFrame:
 
 
 def data_frame(runs: list[Run]) -> pd.DataFrame:
+    """Return a row for each datum, with its position, its value (exact and noisy, if simulated) and any σ."""
     case = runs[0].case
     has_positions = np.size(case.points) == case.y.size
     columns: dict[str, Any] = {"t": case.points} if has_positions else {"index": np.arange(case.y.size)}
@@ -53,6 +62,7 @@ def data_frame(runs: list[Run]) -> pd.DataFrame:
 
 
 def csv_files(runs: list[Run]) -> dict[str, str]:
+    """Return the CSV text of the summary, the histories, the solutions and the data, by file name."""
     tables = {
         "summary": summary_frame,
         "histories": history_frame,

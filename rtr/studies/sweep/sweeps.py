@@ -1,4 +1,9 @@
-"""Vary settings over many noise seeds, here or on any executor."""
+"""Sweeps: plan them, run them in this process or on an executor, and summarize their results.
+
+A sweep solves one problem once for each method, each value of the varied settings, and each noise seed.
+A task is the settings of one such run. Its result is a row of measures, such as the error and the
+number of iterations.
+"""
 
 import itertools
 import math
@@ -19,89 +24,114 @@ from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.problem import Problem
 from rtr.studies.compare.case import make_case, problem_of
-from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings
-from rtr.studies.sweep.values import SYMBOLS, axis, has_fixed_size
+from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
+from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
-#: The name of the sweep over both δ and q.
-MAP = "delta,q"
+#: The number of noise seeds for each value of a sweep, unless another is given.
 DEFAULT_SEEDS = 10
-STATISTICS = ("relative_error", "iterations", "nfev")
-_VARIED = {name: CompareSettings.declared()[name].words.label for name in SYMBOLS} | {MAP: "δ × q heat map"}
+#: The measures for which a summary always gives the median and the 10% and 90% quantiles.
+_SUMMARIZED = ("relative_error", "iterations", "nfev")
+#: The quantiles that a summary gives for a measure, by the suffix of their column's name.
+_QUANTILES = {"": 0.5, "_p10": 0.1, "_p90": 0.9}
+#: The choices of what to vary, each with its label in the dashboard: one setting, or both δ and q.
+_VARY_OPTIONS = {
+    **{name: CompareSettings.declared()[name].words.label for name in SWEPT_SETTINGS},
+    "delta,q": "δ × q heat map",
+}
 
 
 class Variation(Declared):
-    """What a sweep adds to the settings."""
+    """The settings that a sweep has beyond those of a comparison: what to vary, its values, and the seeds."""
 
-    vary: str = setting("delta", "Vary", "What to vary", options=_VARIED)
+    vary: str = setting("delta", "Vary", "What to vary", options=_VARY_OPTIONS)
     values: str = setting("", "Values", "The list of values", hint="a standard range")
     seeds: int = setting(DEFAULT_SEEDS, "Noise seeds", "The number of seeds", ge=1, le=100_000)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The runs of a sweep, numbered seed by seed so that an unfinished sweep has all its points."""
+    """The runs that make up a sweep, numbered from 0.
 
+    The method changes fastest and the seed slowest, so that an unfinished sweep already covers every value.
+    """
+
+    #: The settings common to all runs, with the methods and the first noise seed.
     settings: CompareSettings
+    #: The values to try for each varied setting, by the setting's name.
     axes: dict[str, tuple[Any, ...]]
+    #: The number of noise seeds for each combination of values.
     seeds: int
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
+        """Every combination of the varied settings' values, each as a dict from setting to value."""
         return [dict(zip(self.axes, point, strict=True)) for point in itertools.product(*self.axes.values())]
 
     def __len__(self) -> int:
         return self.seeds * math.prod(map(len, self.axes.values())) * len(self.settings.methods)
 
     def check_size(self) -> None:
+        """Raise ValueError if the sweep has more runs than the dashboard allows."""
         if len(self) > limits.MAX_SWEEP_RUNS:
             raise ValueError(
                 f"This sweep has {len(self):,} runs, and the limit is {limits.MAX_SWEEP_RUNS:,}. "
                 "Take fewer seeds, values or methods"
             )
 
-    def keys(self, index: int) -> dict[str, Any]:
+    def _varied_in_run(self, index: int) -> dict[str, Any]:
+        """Return the method, the values of the varied settings, and the seed of run number `index`."""
         rest, method = divmod(index, len(self.settings.methods))
         offset, point = divmod(rest, len(self.points))
         seed = (self.settings.seed + offset) % (MAX_SEED + 1)
         return {"method": self.settings.methods[method], **self.points[point], "seed": seed}
 
     def task(self, index: int) -> CompareSettings:
-        keys = self.keys(index)
-        return self.settings.replace(methods=(keys.pop("method"),), **keys)
+        """Return the complete settings of run number `index`, which name a single method."""
+        varied = self._varied_in_run(index)
+        return self.settings.replace(methods=(varied.pop("method"),), **varied)
 
     def frame(self, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-        """The measures of the first runs, each beside what it varied."""
+        """Return a table of the measures in `rows`, for runs 0, 1, …, beside each run's varied settings."""
         problem = self.settings.problem_name
-        return pd.DataFrame([{"problem": problem, **self.keys(i), **row} for i, row in enumerate(rows)])
+        return pd.DataFrame(
+            [{"problem": problem, **self._varied_in_run(i), **row} for i, row in enumerate(rows)]
+        )
 
 
 def plan_sweep(settings: CompareSettings, vary: Any, values: Any, seeds: Any) -> Plan:
-    """`values` is a list or text for the first varied setting, or a mapping from each name to one."""
-    asked = Variation(vary=vary, seeds=seeds)
-    names = asked.vary.split(",")
+    """Return the plan of a sweep of the settings named in `vary`, such as "delta" or "delta,q".
+
+    `values` is a sequence or text for the first varied setting, or a mapping from each name to one.
+    A setting without values gets defaults. `seeds` is the number of noise seeds.
+    """
+    variation = Variation(vary=vary, seeds=seeds)
+    names = variation.vary.split(",")
     given = values if isinstance(values, Mapping) else {names[0]: values}
-    if stray := set(given) - set(names):
-        raise ValueError(f"values are given for {', '.join(map(str, stray))}, which the sweep does not vary")
+    if unused := set(given) - set(names):
+        raise ValueError(f"values are given for {', '.join(map(str, unused))}, which the sweep does not vary")
     if "n" in names and has_fixed_size(settings):
         raise ValueError(f"n cannot vary for {problem_of(settings).name}, whose size is fixed")
-    if "tau" in names:  # q would otherwise follow τ, and its effect be taken for τ's
+    if "tau" in names:  # the default q depends on τ; fix q, so that the sweep shows the effect of τ alone
         settings = settings.replace(q=settings.fixed_q)
     return Plan(
         settings.replace(exact=False) if "delta" in names else settings,
-        {name: axis(settings, name, given.get(name)) for name in names},
-        1 if problem_of(settings).measured else asked.seeds,  # no seed changes measured data
+        {name: sweep_values(settings, name, given.get(name)) for name in names},
+        1 if problem_of(settings).measured else variation.seeds,  # no seed changes measured data
     )
 
 
 def measure(task: CompareSettings, seconds: float | None = None) -> dict[str, Any]:
-    """One run, as a row."""
+    """Solve one task, in at most `seconds` if given, and return its row of measures."""
     case = make_case(task)
     result = case.solve(task.methods[0], keep_iterates=False, max_time=seconds)
     return Run(case, result, result).measures
 
 
 def measure_for_a_while(plan: Plan, first: int, seconds: float, limit: float) -> list[dict[str, Any]]:
-    """The runs from number `first` on, until `seconds` have passed. None takes longer than `limit`."""
+    """Solve the plan's runs from number `first` on, until `seconds` have passed, and return their rows.
+
+    The run in progress at that time is completed. Each run is limited to `limit` seconds.
+    """
     rows: list[dict[str, Any]] = []
     end = time.monotonic() + seconds
     for index in range(first, len(plan)):
@@ -112,7 +142,10 @@ def measure_for_a_while(plan: Plan, first: int, seconds: float, limit: float) ->
 
 
 def measure_with(methods: Mapping[str, type[Method]], task: CompareSettings) -> dict[str, Any]:
-    """For another process, which may not know a user's methods."""
+    """Register the `methods`, then solve one task and return its row of measures.
+
+    This is what a worker process runs, since its registry may lack the methods that a user has defined.
+    """
     METHODS.update(methods)
     return measure(task)
 
@@ -120,20 +153,24 @@ def measure_with(methods: Mapping[str, type[Method]], task: CompareSettings) -> 
 def run_plan(
     plan: Plan, submit: Callable[[CompareSettings], Future] | None, progress: Callable[[], object] | None
 ) -> pd.DataFrame:
-    """`submit` has a task measured elsewhere."""
-    tick = progress or (lambda: None)
+    """Solve every run of the plan and return a table with a row for each.
+
+    `submit` hands a task to an executor and returns the future of its row. If it is None, the runs take
+    place in this process. `progress` is called without arguments after each run.
+    """
+    report_progress = progress or (lambda: None)
     tasks = [plan.task(index) for index in range(len(plan))]
     if submit is None:
         rows = []
         for task in tasks:
             rows.append(measure(task))
-            tick()
+            report_progress()
         return plan.frame(rows)
     futures = [submit(task) for task in tasks]
     try:
         for future in as_completed(futures):
-            future.result()
-            tick()
+            future.result()  # raises at once if the run has raised
+            report_progress()
     except BaseException:
         for future in futures:
             future.cancel()
@@ -151,7 +188,7 @@ def sweep(
     progress: Callable[[], object] | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """One row for each method, value and noise seed.
+    """Vary a setting over many noise seeds, and return a table with a row for each method, value and seed.
 
     Parameters
     ----------
@@ -169,44 +206,50 @@ def sweep(
     **settings
         What stays fixed, by its name in a dashboard link: methods, start, delta, q, tau, n, norm, ...
     """
-    if unknown := sorted(set(settings) - set(DEFAULTS)):
-        raise ValueError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(DEFAULTS)}")
+    reject_unknown_settings(settings, list(DEFAULTS))
     plan = plan_sweep(CompareSettings(problem, **settings), vary, values, seeds)
     if executor is None:
         return run_plan(plan, None, progress)
-    chosen = {key: METHODS[key] for key in plan.settings.methods}
+    chosen = {name: METHODS[name] for name in plan.settings.methods}
     # A class defined inside a function cannot be pickled, though threads and forked processes know it.
-    sent = {key: kind for key, kind in chosen.items() if "<locals>" not in kind.__qualname__}
-    return run_plan(plan, lambda task: executor.submit(measure_with, sent, task), progress)
+    picklable = {name: method for name, method in chosen.items() if "<locals>" not in method.__qualname__}
+    return run_plan(plan, lambda task: executor.submit(measure_with, picklable, task), progress)
 
 
 def summarize(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row for each method and value of a sweep: the median and the 10% and 90% quantiles.
+    """Return a row for each method and value of a sweep, with medians and 10% and 90% quantiles over seeds.
 
-    Failed runs are counted in `failed` and stay in the statistics, which would flatter a method
-    otherwise. `seed` is that of the run with the median error. `coverage`, the share of the true solution
-    inside a band, is a mean, since that is what a band promises.
+    `runs` is the table from `sweep`. Failed runs are counted in `failed`, and stay in the statistics, since
+    leaving them out would flatter a method. `seed` is that of the run with the median error. `coverage`,
+    the fraction of the true solution inside a 90% band, is a mean, since a band promises 90% on average.
     """
-    keys = ["method", *(name for name in SYMBOLS if name in runs)]
+    keys = ["method", *(name for name in SWEPT_SETTINGS if name in runs)]
     # Rows that went through JSON have None for NaN.
     runs = runs.astype({name: float for name in ("relative_error", "coverage") if name in runs})
     groups = runs.groupby(keys, sort=False)
     columns = {"runs": groups.size(), "failed": groups.size() - groups["converged"].sum()}
-    for name in (*STATISTICS, *(["coverage"] if "coverage" in runs else [])):
-        for suffix, share in (("", 0.5), ("_p10", 0.1), ("_p90", 0.9)):
-            columns[name + suffix] = groups[name].quantile(share)
-    if "coverage" in runs:
+    has_coverage = "coverage" in runs
+    for name in (*_SUMMARIZED, "coverage") if has_coverage else _SUMMARIZED:
+        for suffix, quantile in _QUANTILES.items():
+            columns[name + suffix] = groups[name].quantile(quantile)
+    if has_coverage:
         columns["coverage"] = groups["coverage"].mean()
-    ranks = groups["relative_error"].rank(method="first", na_option="bottom")  # NaN without a true solution
-    middle = ranks == (groups["seed"].transform("size") + 1) // 2
-    return pd.DataFrame(columns).reset_index().merge(runs.loc[middle, [*keys, "seed"]], on=keys)
+    # Without a true solution the errors are NaN, and are ranked in the order of the runs.
+    ranks = groups["relative_error"].rank(method="first", na_option="bottom")
+    is_median_run = ranks == (groups["seed"].transform("size") + 1) // 2
+    return pd.DataFrame(columns).reset_index().merge(runs.loc[is_median_run, [*keys, "seed"]], on=keys)
 
 
 def fitted_rates(summary: pd.DataFrame) -> pd.DataFrame:
-    """error ≈ constant · δ^rate for each method, fitted to the medians where no run failed."""
-    rows = []
-    for method, part in summary.query("failed == 0 and relative_error > 0").groupby("method", sort=False):
-        if part["delta"].nunique() > 1:
-            rate, offset = np.polyfit(np.log(part["delta"]), np.log(part["relative_error"]), 1)
-            rows.append((method, rate, math.exp(offset), part["delta"].min(), part["delta"].max()))
-    return pd.DataFrame(rows, columns=["method", "rate", "constant", "delta_from", "delta_to"])
+    """Return each method's convergence rate, from a fit of relative error ≈ constant · δ^rate.
+
+    `summary` is the table from `summarize` for a sweep of δ. The fit is by least squares on log–log axes,
+    to the median errors at those δ where no run failed. `delta_from` and `delta_to` give their range.
+    """
+    fits = []
+    for method, rows in summary.query("failed == 0 and relative_error > 0").groupby("method", sort=False):
+        deltas = rows["delta"]
+        if deltas.nunique() > 1:
+            rate, log_constant = np.polyfit(np.log(deltas), np.log(rows["relative_error"]), 1)
+            fits.append((method, rate, math.exp(log_constant), deltas.min(), deltas.max()))
+    return pd.DataFrame(fits, columns=["method", "rate", "constant", "delta_from", "delta_to"])

@@ -1,0 +1,96 @@
+"""Plotly traces as dicts: lines, markers, bands and legend entries.
+
+`name` is a trace's text in the legend, and further keywords are plotly attributes of the trace.
+Line widths and marker sizes are in pixels.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from rtr.figures.shared import theme
+from rtr.figures.shared.base import Axis, Trace
+
+#: The `meta` of the vertical line that marks the selected iteration. assets/scrubber.js looks for it.
+CURSOR = "cursor"
+#: Significant digits to which a curve's values are rounded, counted relative to the curve's range.
+_DIGITS = 7
+#: Significant digits that represent any double-precision number exactly.
+_ALL_DIGITS = 17
+#: Opacity of the fill of an uncertainty band, from 0 to 1.
+_BAND_OPACITY = 0.22
+#: The two ends, in data units, of a vertical line that spans any logarithmic axis.
+_WHOLE_LOG_AXIS = (1e-300, 1e300)
+
+
+def json_numbers(values: Any) -> list[float | None]:
+    """Return a 1-D array as a list of rounded floats, with None (a gap in a curve) for NaN and infinity.
+
+    Rounding makes the JSON of a figure a quarter to two fifths shorter. Values with a large common offset,
+    such as time stamps, keep correspondingly more digits.
+    """
+    array = np.asarray(values, dtype=float)
+    style = f".{_digits_needed(array[np.isfinite(array)])}g"
+    return [float(format(value, style)) if math.isfinite(value) else None for value in array.tolist()]
+
+
+def _digits_needed(finite: Any) -> int:
+    """Return the significant digits needed to resolve the range of the values to `_DIGITS` digits."""
+    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
+    if not 0 < high - low < math.inf:
+        return _ALL_DIGITS
+    common_digits = int(math.log10(max(high, -low) / (high - low)))
+    return min(_DIGITS + common_digits, _ALL_DIGITS)
+
+
+def line(
+    x: Any, y: Any, name: str, colour: str, *, width: float = 2, dash: str = "solid", **extra: Any
+) -> Trace:
+    style = {"color": colour, "width": width, "dash": dash}
+    return {"x": json_numbers(x), "y": json_numbers(y), "name": name, "mode": "lines", "line": style, **extra}
+
+
+def markers(
+    x: Any, y: Any, name: str, colour: str, symbol: str = "circle", *, size: float = 5, **extra: Any
+) -> Trace:
+    is_stroked = symbol.endswith(("-open", "-thin"))
+    outline = {"color": colour, "width": 1.5 if is_stroked else 0}
+    style = {"color": colour, "symbol": symbol, "size": size, "line": outline}
+    points = {"x": json_numbers(x), "y": json_numbers(y)}
+    return {**points, "name": name, "mode": "markers", "marker": style, **extra}
+
+
+def horizontal_line(x_ends: Iterable[float], y: float, name: str, **extra: Any) -> Trace:
+    """Return a thin dashed line at height y that marks a threshold or a reference value."""
+    style: dict[str, Any] = {"width": 1, "dash": theme.DASHED, "hoverinfo": "name+y"}
+    return line(list(x_ends), [y, y], name, theme.INK, **style | extra)
+
+
+def band(x: Any, lower: Any, upper: Any, name: str, colour: str, **extra: Any) -> Trace:
+    """Return the area between the curves `lower` and `upper` as a translucent polygon."""
+    polygon_x, polygon_y = np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]])
+    fill = {"fill": "toself", "fillcolor": theme.translucent(colour, _BAND_OPACITY), "hoverinfo": "skip"}
+    return line(polygon_x, polygon_y, name, colour, width=0) | fill | extra
+
+
+def legend_entry(name: str, colour: str = theme.MUTED, *, dash: str = "solid", symbol: str = "") -> Trace:
+    """Return a trace without points, whose legend entry explains a style that several traces share.
+
+    The entry shows a marker if `symbol` is given, and otherwise a line.
+    """
+    nowhere = [math.nan]
+    if symbol:
+        return markers(nowhere, nowhere, name, colour, symbol, size=7)
+    return line(nowhere, nowhere, name, colour, width=1.5, dash=dash)
+
+
+def iteration_cursor(y_axis: Axis) -> Trace:
+    """Return a vertical line across the y axis, which marks the iteration selected by the page's slider.
+
+    The line has no x position until assets/scrubber.js gives it one.
+    """
+    ends = _WHOLE_LOG_AXIS if y_axis.get("type") == "log" else y_axis["range"]
+    nowhere = [math.nan, math.nan]
+    return line(nowhere, ends, "", theme.MUTED, width=1, meta=CURSOR, hoverinfo="skip", showlegend=False)
