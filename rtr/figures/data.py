@@ -28,9 +28,11 @@ _INSENSITIVE_FILL = theme.translucent(theme.FAINT, opacity=0.18)
 _MAX_ERROR_BARS = 100
 #: x is clipped to this value before exp(x) is drawn, to avoid overflow.
 _MAX_EXPONENT = 600
-#: An excluded data point beyond the y axis is drawn inside its end, by this fraction of the axis's length.
+#: A point that was left out of the fit and lies outside the y range is drawn just inside the plot's edge,
+#: at this distance from it, as a fraction of the y range.
 _EDGE_INSET = 0.02
-#: The sensitivity's axis reaches at most this factor below the threshold for "the data say little".
+#: The logarithmic axis of the sensitivity plot extends at most this factor below the threshold under which
+#: the data count as insensitive to x.
 _SENSITIVITY_RANGE = 10
 
 
@@ -118,7 +120,7 @@ def _solution(
     axis_title: str,
     transform: Callable[[Array], Array] = np.asarray,
 ) -> Figure:
-    """Return the panel of transform(x) against s, with any 90% bands, shaded where the data say little."""
+    """Return the panel of transform(x) against s, with any 90% bands, shaded where x is poorly determined."""
     first = _first(inversions)
     bands, curves = [], []
     for name, colour, inversion in _with_styles(inversions):

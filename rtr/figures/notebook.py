@@ -17,9 +17,9 @@ from rtr.inversion import Inversion
 from rtr.result import Result
 from rtr.studies.compare.settings import View
 
-#: Size of each panel in a figure of one or two columns.
+#: Size in pixels of each plot, with its caption and legend, in a figure of one or two columns.
 _LARGE_CELL = sheets.GridCell(width=460, height=340, font=11)
-#: Size of each panel in a figure of three or more columns.
+#: Size in pixels of each plot, with its caption and legend, in a figure of three or more columns.
 _SMALL_CELL = sheets.GridCell(width=330, height=280, font=11)
 
 

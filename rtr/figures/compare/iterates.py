@@ -8,7 +8,7 @@ import numpy as np
 from rtr.cases.run import Run
 from rtr.figures.shared.base import escape_markup
 
-#: About the most numbers (iterates × unknowns) sent for one run. A longer run is sent with iterates skipped.
+#: Approximate limit on the numbers (iterates × unknowns) sent for one run. Beyond it, iterates are skipped.
 _MAX_NUMBERS = 60_000
 #: If the range of x is below this fraction of its magnitude, its median is subtracted before x is
 #: converted to single precision, which would otherwise round the variation away.

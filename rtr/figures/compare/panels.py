@@ -21,10 +21,10 @@ from rtr.figures.shared.captions import describe_runs
 from rtr.figures.shared.traces import band, horizontal_line, iteration_cursor, legend_entry, line, markers
 from rtr.methods import METHODS
 
-#: A shared axis does not stretch to a result that lies further outside the range of the start and the
-#: true solution than this multiple of that range.
+#: How far a shared solution axis may extend beyond the range of the start and the true solution, as a
+#: multiple of that range. A result that goes further is left off the scale.
 _MAX_SOLUTION_EXCESS = 8.0
-#: The axis of errors and residuals ends at this multiple of the largest initial or final value.
+#: The axis of errors and residuals extends at most to this multiple of their largest initial or final value.
 _MAX_HISTORY_GROWTH = 8.0
 #: A shared axis follows the residual down only as far as τδ divided by this factor.
 _MAX_FALL_BELOW_THRESHOLD = 64.0

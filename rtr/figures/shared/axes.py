@@ -14,7 +14,7 @@ import numpy as np
 from rtr.figures.shared.base import Axis
 from rtr.figures.shared.traces import json_numbers
 
-#: Values of this magnitude or more are ignored when an axis's range is computed, which would overflow.
+#: Values of this magnitude or more are left out of an axis's range, to avoid overflow.
 _HUGE = 1e300
 #: Free space at each end of a linear axis, as a fraction of the range of the data.
 _LINEAR_PADDING = 0.06
@@ -26,17 +26,19 @@ _SHORT_LABELS_MIN_SPAN = 0.03
 _SHORT_LABELS_MAX_VALUE = 100
 #: Free space at each end of a logarithmic or integer axis, as a fraction of its length.
 _PADDING = 0.03
-#: The ends of a short logarithmic axis are multiples of this many decades. It is also the least padding.
+#: Step, in decades, to which the ends of a logarithmic axis are rounded if it spans at most
+#: `_LONG_LOG_DECADES`. Every logarithmic axis also has at least this much free space at each end.
 _FINE_LOG_STEP = 0.05
-#: The ends of a long logarithmic axis are multiples of this many decades.
+#: Step, in decades, to which the ends of a logarithmic axis are rounded if it exceeds `_LONG_LOG_DECADES`.
 _COARSE_LOG_STEP = 0.25
 #: A logarithmic axis of more than this many decades counts as long, and has ticks only at powers of ten.
 _LONG_LOG_DECADES = 1.7
 #: A logarithmic axis of at most this many decades gets plotly's own ticks, not those at 1, 2, 5, 10, ….
 _SHORT_LOG_DECADES = 0.7
-#: The largest ratio of a long logarithmic axis's length to the spacing of its ticks.
+#: The most tick intervals along a logarithmic axis. Powers of ten are skipped to stay within this number.
 _MAX_TICK_INTERVALS = 5.5
-#: An integer axis that reaches twice this number has its end rounded up to a multiple of it.
+#: The upper end of an axis of whole numbers is rounded up to a multiple of this step, once it is at least
+#: two steps long.
 _INTEGER_STEP = 5
 #: An integer axis that ends below this number has a tick at every integer; plotly would label fractions.
 _UNIT_TICKS_BELOW = 8

@@ -20,7 +20,8 @@ from rtr.figures.shared.traces import line, markers
 FIT_WIDTH = 1.8
 #: The most data points drawn in one trace. Longer data are subsampled, to keep the browser responsive.
 _MAX_POINTS = 2000
-#: How many of the indices that are drawn of subsampled data are spaced geometrically instead of evenly.
+#: When long data are subsampled, this many of the points are chosen at geometrically spaced indices,
+#: to fill the left end of a logarithmic axis. The others are evenly spaced.
 _GEOMETRIC_POINTS = 500
 #: Data with at most this many points get larger markers.
 _FEW_POINTS = 100

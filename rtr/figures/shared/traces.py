@@ -13,7 +13,8 @@ import numpy as np
 from rtr.figures.shared import theme
 from rtr.figures.shared.base import Axis, Trace
 
-#: The `meta` of the vertical line that marks the selected iteration. assets/scrubber.js looks for it.
+#: The tag, stored in a trace's `meta` attribute, by which assets/scrubber.js finds the vertical line that
+#: marks the selected iteration.
 CURSOR = "cursor"
 #: Significant digits to which a curve's values are rounded, counted relative to the curve's range.
 _DIGITS = 7
