@@ -1,98 +1,144 @@
-"""The registry of models, which the setup, the command and the page all read."""
+"""The registry of the kinds of model that a setup file, the command and the dashboard can choose from.
+
+A model relates the unknown function x(s) to the data y(t). To add one, give it an entry in `KINDS`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from rtr.models import abel, basin, decay, impedance, picking, recovery, scattering
-from rtr.models.base.model import Interval, Model
-from rtr.models.typed.kernel import kernel_model
+import numpy as np
 
-#: The domain's ends, the start and the bounds: settings of the solve, which no model's function takes.
-_ENDS, _OF_X = ("a", "b"), ("start", "lower", "upper")
+from rtr.core.arrays import Array
+from rtr.models import abel, basin, decay, impedance, recovery, scattering
+from rtr.models.base.model import Interval, Model
+from rtr.models.base.points import Points
+from rtr.models.typed.kernel import kernel_model
+from rtr.reading.columns import names
+from rtr.reading.columns.hints import ColumnHints
+
+#: The names of the two settings that give the interval [a, b] on which the unknown x(s) is defined.
+_DOMAIN = ("a", "b")
+#: The names of the settings for the initial guess and the bounds of x. They go to the solver, not the model.
+_START_AND_BOUNDS = ("start", "lower", "upper")
+#: The names of the experimental conditions that the light-scattering model needs.
 OPTICS = ("angle", "wavelength", "viscosity", "temperature", "refractive_index")
 
 
 @dataclass(frozen=True)
-class Kind:
-    """`make` takes `domain` and the model's own settings by name, and `picker` finds its columns.
+class ModelKind:
+    """One entry of the registry: how to present, configure and build a kind of model."""
 
-    `main` and `further` name all settings of a setup's `model` that apply, and `needs` those that must
-    be given. `second` says what a second data column holds, if the model can use one.
-    """
-
+    #: The model's name in menus.
     title: str
+    #: The model's equation, as text to show to the user.
     formula: str
+    #: Builds the model from the keyword `domain` and one keyword for each of the model's own settings.
     make: Callable[..., Model]
+    #: The names of the model's settings that the dashboard shows prominently.
     main: tuple[str, ...] = ()
-    further: tuple[str, ...] = _ENDS + _OF_X
+    #: The names of the less often needed settings that apply to the model.
+    further: tuple[str, ...] = _DOMAIN + _START_AND_BOUNDS
+    #: The names of the settings without which the model cannot be built.
     needs: tuple[str, ...] = ()
-    picker: picking.Picker = field(default_factory=picking.Picker)
+    #: What the model expects of a data file, by which the reader finds the right table and columns.
+    hints: ColumnHints = field(default_factory=ColumnHints)
+    #: What a second data column holds, such as "Imaginary part". Empty if the model cannot use one.
     second: str = ""
 
     @property
     def own(self) -> list[str]:
-        return [name for name in self.main + self.further if name not in _ENDS + _OF_X]
+        """The names of the model's own settings: all but the domain, the initial guess and the bounds."""
+        return [name for name in self.main + self.further if name not in _DOMAIN + _START_AND_BOUNDS]
 
 
-def _typed(domain: Interval, kernel: str, kernel2: str, response: str, response2: str, **rest: Any) -> Model:
-    """Without a response of its own, the second column has that of the first."""
+def _make_kernel_model(
+    domain: Interval, kernel: str, kernel2: str, response: str, response2: str, **options: Any
+) -> Model:
+    """Build the model of one or two kernels that the user typed, one for each data column.
+
+    A response is a formula that maps the integral I to the data. If `response2` is empty, `response`
+    applies to both columns.
+    """
+    kernels = [kernel, kernel2] if kernel2 else kernel
     responses = [response or "I", response2] if response2 else response
-    return kernel_model([kernel, kernel2] if kernel2 else kernel, domain, response=responses, **rest)
+    return kernel_model(kernels, domain, response=responses, **options)
 
 
-def _decay(domain: Interval | None, baseline: str) -> Model:
+def _make_decay_model(domain: Interval | None, baseline: str) -> Model:
+    """Build the decay model. `baseline` is "yes" or "no" to fit a constant or not; else the data decide."""
     return decay.decay_model(domain, baseline={"yes": True, "no": False}.get(baseline))
 
 
-KINDS: dict[str, Kind] = {
-    "decay": Kind(
+def _impedance_residual(frequency: Array, parts: Array) -> Array:
+    """Return the 2 × m residual of the best fit of RC elements in series to Z′ and ±Z″ at m frequencies."""
+    points = Points(t=frequency, y=parts, sigma=None, lines=np.arange(len(frequency)))
+    return impedance.closest_chain(points).residual.reshape(2, -1)
+
+
+#: What the decay and recovery models expect of a file: a time, and an NMR signal that may be complex, or
+#: else an elastic modulus or a stress.
+_RELAXATION_HINTS = ColumnHints(
+    axis=names.TIME, signals=(names.ELASTIC_MODULUS, names.STRESS), may_be_complex=True
+)
+
+#: Every kind of model, under the name by which `--model` and a setup file choose it.
+KINDS: dict[str, ModelKind] = {
+    "decay": ModelKind(
         "Decay (NMR T2, stress relaxation)",
         decay.EQUATION,
-        _decay,
-        further=("baseline", *_ENDS, *_OF_X),
-        picker=picking.SignalPicker(),
+        _make_decay_model,
+        further=("baseline", *_DOMAIN, *_START_AND_BOUNDS),
+        hints=_RELAXATION_HINTS,
         second="Imaginary part",
     ),
-    "recovery": Kind(
+    "recovery": ModelKind(
         "Recovery (NMR T1)",
         recovery.EQUATION,
         recovery.recovery_model,
-        picker=picking.SignalPicker(),
+        hints=_RELAXATION_HINTS,
         second="Imaginary part",
     ),
-    "light-scattering": Kind(
+    "light-scattering": ModelKind(
         "Light scattering",
         scattering.EQUATION,
         scattering.light_scattering_model,
         main=OPTICS,
-        further=("lag_unit", *_ENDS, *_OF_X),
+        further=("lag_unit", *_DOMAIN, *_START_AND_BOUNDS),
         needs=OPTICS,
-        picker=picking.CorrelationPicker(),
+        hints=ColumnHints(
+            axis=names.TIME,
+            signals=(names.CORRELATION,),
+            logarithmic_axis=True,
+            title_word="corr",
+            reads_optics=True,
+        ),
     ),
-    "impedance": Kind(
+    "impedance": ModelKind(
         "Impedance",
         impedance.EQUATION,
         impedance.impedance_model,
-        picker=picking.SpectrumPicker(),
+        hints=ColumnHints(axis=names.FREQUENCY, spectrum_residual=_impedance_residual),
         second="Z″ or −Z″",
     ),
-    "abel": Kind("Abel projection", abel.EQUATION, abel.abel_model, further=("centre", *_ENDS, *_OF_X)),
-    "basin": Kind(
+    "abel": ModelKind(
+        "Abel projection", abel.EQUATION, abel.abel_model, further=("centre", *_DOMAIN, *_START_AND_BOUNDS)
+    ),
+    "basin": ModelKind(
         "Basin gravity",
         basin.EQUATION,
         basin.basin_model,
-        main=("density", "unit", *_ENDS),
-        further=("regional", *_OF_X),
+        main=("density", "unit", *_DOMAIN),
+        further=("regional", *_START_AND_BOUNDS),
         needs=("density",),
     ),
-    "kernel": Kind(
+    "kernel": ModelKind(
         "Typed kernel",
         "y(t) = ∫ k(t, s, x(s)) ds",
-        _typed,
-        main=("kernel", "constants", *_ENDS),
-        further=("response", "guesses", "kernel2", "response2", "singular", *_OF_X),
-        needs=("kernel", *_ENDS),
+        _make_kernel_model,
+        main=("kernel", "constants", *_DOMAIN),
+        further=("response", "guesses", "kernel2", "response2", "singular", *_START_AND_BOUNDS),
+        needs=("kernel", *_DOMAIN),
         second="Second data column",
     ),
 }

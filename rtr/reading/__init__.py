@@ -1,8 +1,14 @@
-"""Tables of measurements, from files as people and instruments save them.
+"""Reads tables of measurements from files, as people and instruments save them.
 
-Bytes become rows of cells (`decoding`, `delimited`, `workbook`), rows are grouped into tables (`summaries`,
-`spans`, `headers`, `assembly`), and `columns` picks t, y and σ (`names`, `roles`). What is left out is named
-in a note or an error.
+A file passes through three stages, each a subpackage:
+
+- `cells`: from bytes to rows of text cells.
+- `tables`: from rows to `Table`s, with column names and numeric values.
+- `columns`: from a table to the positions t, the data y and their standard deviations σ.
+
+`files` runs the first two stages. `units` recognizes units in column names, and `optics` reads the
+conditions of a light-scattering measurement from a file's header. Every line that is not used as data is
+named in a note or an error message.
 """
 
 from rtr.reading.columns.choice import Columns, choose_columns

@@ -1,4 +1,4 @@
-"""The way from a file to its tables."""
+"""`read_tables`: reads a text file or a workbook, and returns the tables of numbers in it."""
 
 import os
 from pathlib import Path
@@ -6,15 +6,18 @@ from pathlib import Path
 from rtr.limits import MAX_FILE_BYTES
 from rtr.reading.cells.decoding import decode
 from rtr.reading.cells.delimited import split_text
-from rtr.reading.cells.numerals import is_meant_as_number, is_number
+from rtr.reading.cells.numerals import has_digit, is_meant_as_number, is_number
 from rtr.reading.cells.rows import Row, Sheet, quote
-from rtr.reading.cells.workbook import ZIP_SIGNATURE, read_sheets
-from rtr.reading.tables.assembly import assemble
+from rtr.reading.cells.workbook import is_workbook, read_sheets
+from rtr.reading.tables.assembly import make_table
 from rtr.reading.tables.spans import find_spans
 from rtr.reading.tables.summaries import mark_summaries
 from rtr.reading.tables.table import Table
 
+#: A file with more tables than this is refused.
 MAX_TABLES = 1000
+#: A file's name is cut to this many characters in an error message.
+_MAX_NAME_LENGTH = 60
 
 
 def read_tables(
@@ -24,7 +27,7 @@ def read_tables(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[Table]:
-    """Every table in a text file or an .xlsx workbook, given as a path or as its bytes.
+    """Return every table in a text file or an .xlsx workbook, given as a path or as its bytes.
 
     The format is told from the content. `name` is used in titles and messages. `decimal` ("." or ",")
     settles numbers like 1,234 where the file does not, and `encoding` names a code page.
@@ -37,46 +40,52 @@ def read_tables(
     if not isinstance(source, bytes):
         name, source = name or Path(source).name, read_bytes(source)
     try:
-        return _tables(_sheets(source, encoding), name, decimal)
+        return _tables_in(_sheets_in(source, encoding), name, decimal)
     except ValueError as error:
-        raise ValueError(f"Cannot read {quote(name, 60) if name else 'the data'}: {error}") from None
+        subject = quote(name, _MAX_NAME_LENGTH) if name else "the data"
+        raise ValueError(f"Cannot read {subject}: {error}") from None
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """The file's content, or just enough of it to show that it is too large."""
+    """Return a file's content. One above the size limit is cut short one byte past the limit."""
     with Path(path).open("rb") as file:
         return file.read(MAX_FILE_BYTES + 1)
 
 
-def _sheets(data: bytes, encoding: str | None) -> list[Sheet]:
-    if len(data) > MAX_FILE_BYTES:
+def _sheets_in(content: bytes, encoding: str | None) -> list[Sheet]:
+    """Split a file's content into rows of cells: one `Sheet` for a text file, or one for each worksheet."""
+    if len(content) > MAX_FILE_BYTES:
         raise ValueError(f"it is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB.")
-    return read_sheets(data) if data.startswith(ZIP_SIGNATURE) else [split_text(*decode(data, encoding))]
+    return read_sheets(content) if is_workbook(content) else [split_text(*decode(content, encoding))]
 
 
-def _tables(sheets: list[Sheet], name: str, decimal: str | None) -> list[Table]:
+def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None) -> list[Table]:
+    """Find and build the tables of all sheets. Raises ValueError if there are none, or too many."""
     sheets = [sheet._replace(rows=mark_summaries(sheet.rows)) for sheet in sheets]
-    found = [(sheet, find_spans(sheet.rows)) for sheet in sheets]
-    count = sum(len(spans) for _, spans in found)
+    spans_by_sheet = [find_spans(sheet.rows) for sheet in sheets]
+    count = sum(map(len, spans_by_sheet))
     if count == 0:
         raise ValueError(_why_no_table(sheets))
     if count > MAX_TABLES:
         raise ValueError(f"it holds {count:,} tables; the limit is {MAX_TABLES:,}.")
     tables = []
-    for sheet, spans in found:
-        starts = [span.start for span in spans[1:]] + [len(sheet.rows)]
-        stops = [0] + [span.stop for span in spans]
-        for span, first, last in zip(spans, stops, starts, strict=False):
-            above, below = sheet.rows[first : span.start], sheet.rows[span.stop : last]
-            tables.append(assemble(sheet, above, sheet.rows[span.start : span.stop], below, name, decimal))
+    for sheet, spans in zip(sheets, spans_by_sheet, strict=True):
+        for k, span in enumerate(spans):
+            previous_stop = spans[k - 1].stop if k > 0 else 0
+            next_start = spans[k + 1].start if k + 1 < len(spans) else len(sheet.rows)
+            above = sheet.rows[previous_stop : span.start]
+            body = sheet.rows[span.start : span.stop]
+            below = sheet.rows[span.stop : next_start]
+            tables.append(make_table(sheet, above, body, below, file_name, decimal))
     return tables
 
 
 def _why_no_table(sheets: list[Sheet]) -> str:
+    """Return the reason why a file holds no table, citing the middle one of its lines that have a digit."""
     rows = [row for sheet in sheets for row in sheet.rows]
     if not rows:
         return "it is empty."
-    with_digits = [row for row in rows if any(character.isdigit() for character in row.text)]
+    with_digits = [row for row in rows if has_digit(row.text)]
     if not with_digits:
         return "it holds no numbers."
     row = with_digits[len(with_digits) // 2]
@@ -84,17 +93,21 @@ def _why_no_table(sheets: list[Sheet]) -> str:
         detail = "is a summary of other rows" if row.is_summary else "is a comment"
     elif len(row.numeric) > 1:
         detail = "stands alone"
-    elif faulty := _faulty_cell(row):
-        detail = f"has {quote(faulty)}, which is not a plain number"
+    elif malformed := _malformed_number(row):
+        detail = f"has {quote(malformed)}, which is not a plain number"
     else:
         detail = "has only one number" if row.numeric else "has no number"
     return f"it takes two columns of numbers and at least two rows, but line {row.line} {detail}."
 
 
-def _faulty_cell(row: Row) -> str:
-    """The cell that was most likely meant as a number and is none. A first cell of words is a label."""
-    cells = [cell for cell in row.cells if cell]
-    attempts = [cell for cell in cells if is_meant_as_number(cell)]
-    with_digits = [cell for cell in cells[1:] if any(character.isdigit() for character in cell)]
-    unlabelled = cells[1:] if len(cells) > 1 else cells
-    return next((cell for cell in attempts + with_digits[::-1] + unlabelled[::-1] if not is_number(cell)), "")
+def _malformed_number(row: Row) -> str:
+    """Return the cell of a row that was most likely meant as a number but is not one, or "".
+
+    Cells like "5 m" are suspected first, then others with a digit, then any. A first cell of words is taken
+    for the row's label, unless it is the only cell.
+    """
+    cells = row.filled_cells
+    almost_numbers = [cell for cell in cells if is_meant_as_number(cell)]
+    from_the_right = (cells[1:] or cells)[::-1]
+    suspects = [*almost_numbers, *filter(has_digit, from_the_right), *from_the_right]
+    return next((cell for cell in suspects if not is_number(cell)), "")

@@ -1,1 +1,8 @@
-"""TODO: describe this package."""
+"""The first stage of reading a file: from its bytes to rows of text cells.
+
+- `decoding`: from bytes to text.
+- `delimited`: splits text into cells, at a delimiter that it detects.
+- `workbook`: reads the cells of an .xlsx file.
+- `rows`: `Row` and `Sheet`, which both formats produce, and the quoting of lines and cells in messages.
+- `numerals`: recognizes and converts the number in a cell.
+"""

@@ -1,14 +1,16 @@
-"""Bytes to text."""
+"""Decodes the bytes of a text file, detecting its encoding, and refuses binary formats by name."""
 
 import codecs
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = {
+#: The encoding that each byte-order mark announces. UTF-32 comes first because its little-endian mark
+#: begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
     codecs.BOM_UTF16_LE: "UTF-16",
     codecs.BOM_UTF16_BE: "UTF-16",
 }
+#: The first bytes of file formats that cannot be read, each with its description for the error message.
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"\x1f\x8b": "compressed with gzip",
@@ -16,11 +18,15 @@ _OTHER_FORMATS = {
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
 }
+#: The number of bytes at the start of a file that are examined to detect UTF-16 without a byte-order mark.
 _SAMPLE_BYTES = 4096
+#: Text is taken for UTF-16 if its counts of zero bytes at even and at odd offsets differ by more than this
+#: fraction of all bytes. ASCII characters in UTF-16 give one half.
+_MIN_ZERO_IMBALANCE = 0.25
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
+    """Return a file's text and the name of its encoding, which is detected unless `encoding` is given."""
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise ValueError(f"it is {kind}. Save the table as CSV or .xlsx.")
@@ -41,13 +47,16 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 by its mark; without one, UTF-16 shows as a zero in every other byte."""
-    for mark, encoding in _MARKS.items():
+    """Return the name of the encoding if `data` is UTF-16 or UTF-32, and otherwise None.
+
+    Both are known by a byte-order mark. Without one, UTF-16 shows as a zero in every other byte.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     sample = data[:_SAMPLE_BYTES]
     even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if abs(even - odd) > len(sample) / 4:
+    if abs(even - odd) > _MIN_ZERO_IMBALANCE * len(sample):
         return "UTF-16BE" if even > odd else "UTF-16LE"
     return None
 

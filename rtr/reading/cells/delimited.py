@@ -1,57 +1,76 @@
-"""Text to rows of cells: finds the delimiter and splits by it."""
+"""Splits the text of a file into rows of cells, at a delimiter that is detected from the text."""
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from rtr.reading.cells.numerals import is_number, is_word
-from rtr.reading.cells.rows import MAX_LINES, TOO_MANY_ROWS, Sheet, make_rows
+from rtr.reading.cells.rows import MAX_LINES, TOO_MANY_ROWS, Row, Sheet, SizeLimitError, make_rows
 
-#: In order of trust: the first three never occur inside a number.
+#: The delimiters that are recognized, each with its name for notes to the user.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+#: The delimiters that never occur inside a number, unlike commas and spaces, in order of preference.
+_SAFE_DELIMITERS = "\t;|"
+#: A line that has only these characters counts as empty.
+_BLANKS = " \t,;"
+#: The delimiter is detected from at most this many lines, spread evenly over the file.
 _SAMPLE_LINES = 400
+#: The delimiter is detected from this many characters at the start of each sampled line.
+_SAMPLE_CHARACTERS = 500
+#: A file with more line breaks than this is refused, even if most of its lines are empty.
+_MAX_LINE_BREAKS = 5 * MAX_LINES
+#: A file with a line of more characters than this is refused.
 _MAX_LINE_LENGTH = 100_000
+#: A cell in double quotes may run over at most this many lines.
 _MAX_LINES_IN_CELL = 8
 
+#: Matches a comment that follows a digit, to the end of the line: the " # 3 readings" of "5 2 # 3 readings".
 _TRAILING_COMMENT = re.compile(r"(?<=\d)(?:\s*#(?=[ a-z])|\s+!|\s+//).*")
+#: Matches one cell of a line split at blanks: text in double quotes, as in `"Lag time"`, or else one word.
 _WORD_OR_QUOTED = re.compile(r'"([^"]*)"|(\S+)')
+#: Matches a no-break or thin space that separates thousands, as in "1 234", and so is no delimiter.
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+#: Matches a quoted cell that is still open at the end of its line, as in `t,"Distance`.
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,])"[^"]*$')
+#: Matches the start of a line up to the quote that closes a cell from an earlier line, as in `(m)",y`.
 _CLOSING_QUOTE = re.compile(r'[^"]*"(?:[\t;,]|$)')
 
 
 def split_text(text: str, encoding: str) -> Sheet:
-    lines = _lines(text)
+    """Return a file's text as rows of cells. `encoding` is only used to tell the user how it was read."""
+    lines = _split_lines(text)
     delimiter = _find_delimiter(lines)
-    rows = make_rows((number, _split(line, delimiter)) for number, line in _joined(lines))
-    if delimiter == "\t" and _tabs_only_align([row.cells for row in rows if len(row.numeric) > 1]):
+    rows = make_rows((number, _split_row(line, delimiter)) for number, line in _logical_lines(lines))
+    if delimiter == "\t" and _is_padded_with_tabs(rows):
         rows = make_rows(
-            (number, [cell for cell in _split(line, "\t") if cell]) for number, line in _joined(lines)
+            (number, [cell for cell in _split_row(line, "\t") if cell])
+            for number, line in _logical_lines(lines)
         )
     return Sheet("", rows, delimiter, f"{encoding} text, split at {_DELIMITERS[delimiter]}")
 
 
-def _lines(text: str) -> list[str]:
+def _split_lines(text: str) -> list[str]:
+    """Split text at any kind of line end. Raises SizeLimitError for too many lines, or too long a line."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > 5 * MAX_LINES:
-        raise ValueError(TOO_MANY_ROWS)
+    if text.count("\n") > _MAX_LINE_BREAKS:
+        raise SizeLimitError(TOO_MANY_ROWS)
     lines = text.split("\n")
-    if sum(1 for line in lines if line.strip(" \t,;")) > MAX_LINES:
-        raise ValueError(TOO_MANY_ROWS)
+    if sum(1 for line in lines if line.strip(_BLANKS)) > MAX_LINES:
+        raise SizeLimitError(TOO_MANY_ROWS)
     longest = max(lines, key=len)
     if len(longest) > _MAX_LINE_LENGTH:
-        raise ValueError(
+        raise SizeLimitError(
             f"line {lines.index(longest) + 1} is longer than the limit of {_MAX_LINE_LENGTH:,} characters."
         )
     return lines
 
 
-def _joined(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """The numbered lines, with a quoted cell that runs over several of them put on its first."""
+def _logical_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number from 1, joining lines over which one quoted cell continues."""
     index = 0
     while index < len(lines):
         line, count = lines[index], 1
-        if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line):
             following = lines[index + 1 : index + _MAX_LINES_IN_CELL]
             closing = next((k for k, other in enumerate(following) if '"' in other), None)
             if closing is not None and _CLOSING_QUOTE.match(following[closing]):
@@ -62,64 +81,77 @@ def _joined(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    """The delimiter that turns the most lines into two or more numbers."""
-    filled = [line for line in lines if line.strip(" \t,;")]
-    sample = [line[:500] for line in filled[:: len(filled) // _SAMPLE_LINES + 1]]
-    hits, digits = {}, {}
+    """Return the delimiter of the cells, judged by how many lines each one splits into two or more numbers.
+
+    A tab, semicolon or bar wins with more than half of the best count, since it cannot be part of a number.
+    If no delimiter yields numbers, the one that occurs in the most lines is returned.
+    """
+    filled = [line for line in lines if line.strip(_BLANKS)]
+    stride = len(filled) // _SAMPLE_LINES + 1
+    sample = [line[:_SAMPLE_CHARACTERS] for line in filled[::stride]]
+    uncommented = [line for line in sample if not line.lstrip().startswith("#")]
+    line_counts, digit_counts = {}, {}
     for delimiter in _DELIMITERS:
-        split = (_cells(line, delimiter) for line in sample if not line.lstrip().startswith("#"))
-        numbers = [found for cells in split if len(found := list(filter(is_number, cells))) > 1]
-        hits[delimiter] = len(numbers)
-        digits[delimiter] = sum(character.isdigit() for found in numbers for character in "".join(found))
-    for delimiter in "\t;|":
-        if hits[delimiter] > max(hits.values()) / 2:
+        numbers_by_line = [list(filter(is_number, _split_at(line, delimiter))) for line in uncommented]
+        data_lines = ["".join(numbers) for numbers in numbers_by_line if len(numbers) > 1]
+        line_counts[delimiter] = len(data_lines)
+        digit_counts[delimiter] = sum(map(str.isdigit, "".join(data_lines)))
+    for delimiter in _SAFE_DELIMITERS:
+        if line_counts[delimiter] > max(line_counts.values()) / 2:
             return delimiter
-    if not any(hits.values()):
-        return max(_DELIMITERS, key=lambda mark: sum(mark in line for line in sample))
+    if not any(line_counts.values()):
+        return max(_DELIMITERS, key=lambda delimiter: sum(delimiter in line for line in sample))
     # "1,5 2,5" has two numbers either way; only the right split accounts for every digit.
-    return "," if digits[","] >= digits[" "] else " "
+    return "," if digit_counts[","] >= digit_counts[" "] else " "
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if "#" in line or "!" in line or "//" in line:
-        line = _TRAILING_COMMENT.sub("", line) if line.lstrip()[0] not in "#!/%" else line
-    cells = _cells(line, delimiter)
-    if delimiter == "\t" and " " in line and any(" " in cell and not is_number(cell) for cell in cells):
-        return _if_all_numbers(line.split()) or cells
-    if delimiter == "\t" and len(cells) == 1:
-        return _if_all_numbers(line.split()) or cells
+def _split_row(line: str, delimiter: str) -> list[str]:
+    """Return the cells of a line without its trailing comment. Spaces between numbers may replace tabs."""
+    # Testing for the marks first is much faster than the regular expression.
+    has_comment_mark = "#" in line or "!" in line or "//" in line
+    if has_comment_mark and line.lstrip()[0] not in "#!/%":
+        line = _TRAILING_COMMENT.sub("", line)
+    cells = _split_at(line, delimiter)
+    if delimiter == "\t" and (len(cells) == 1 or any(" " in cell and not is_number(cell) for cell in cells)):
+        words = line.split()
+        if words and all(map(is_number, words)):
+            return words
     return cells
 
 
-def _if_all_numbers(cells: list[str]) -> list[str]:
-    """Hand-edited files mix spaces with their tabs."""
-    return cells if all(map(is_number, cells)) else []
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
+def _split_at(line: str, delimiter: str) -> list[str]:
+    """Split a line at `delimiter`, except inside double quotes, and strip the cells of blanks."""
     if delimiter == " ":
-        return _words(line)
-    cells = line.split(delimiter)
+        return _split_at_blanks(line)
     if '"' in line:
         cells = next(csv.reader([line[:_MAX_LINE_LENGTH]], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
     return list(map(str.strip, cells))
 
 
-def _words(line: str) -> list[str]:
+def _split_at_blanks(line: str) -> list[str]:
+    """Split a line at runs of blanks. Quoted text is one cell, and so is "Site A" in "Site A 535 1.5"."""
     if not line.isascii() and " " in line:
         line = _GROUPING_SPACE.sub("", line)
     if '"' in line:
         return [quoted or word for quoted, word in _WORD_OR_QUOTED.findall(line)]
     cells = line.split()
-    if len(cells) < 4 or not cells[0][0].isalpha() or sum(map(bool, map(is_number, cells))) < 2:
+    is_labelled_data = cells and cells[0][0].isalpha() and sum(1 for cell in cells if is_number(cell)) >= 2
+    if not is_labelled_data:
         return cells
-    # A label of several words in front of the numbers is one cell.
-    count = max(1, next(index for index, cell in enumerate(cells) if not is_word(cell)))
-    return [" ".join(cells[:count]), *cells[count:]]
+    label_length = max(1, next(index for index, cell in enumerate(cells) if not is_word(cell)))
+    return [" ".join(cells[:label_length]), *cells[label_length:]]
 
 
-def _tabs_only_align(data: list[Sequence[str]]) -> bool:
-    """Whether runs of tabs pad the columns: rows then differ in tabs, but not in their number of values."""
-    return len({len(cells) for cells in data}) > 1 and all(
-        cells[-1] and len(cells) - cells.count("") == len(data[0]) - data[0].count("") for cells in data
+def _is_padded_with_tabs(rows: list[Row]) -> bool:
+    """Whether repeated tabs only align the columns, and do not mark empty cells.
+
+    The rows of data then differ in their number of tabs but not of values, and none ends in a tab.
+    """
+    data = [row for row in rows if len(row.numeric) > 1]
+    return (
+        len({len(row.cells) for row in data}) > 1
+        and len({len(row.filled_cells) for row in data}) == 1
+        and all(row.cells[-1] for row in data)
     )

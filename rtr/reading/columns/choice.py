@@ -1,5 +1,6 @@
-"""The columns of a table that go into an inversion."""
+"""Extracts the positions t, the data y and the standard deviations σ from the columns of a table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
@@ -8,14 +9,19 @@ import numpy as np
 
 from rtr.core.arrays import Array, Mask
 from rtr.reading.cells.rows import name_lines, quote
+from rtr.reading.columns.candidates import holds_numbers, is_constant
+from rtr.reading.columns.defaults import default_columns
 from rtr.reading.columns.names import role
-from rtr.reading.columns.roles import default_columns, holds_numbers, is_constant
-from rtr.reading.tables.table import Choice, Table, find
+from rtr.reading.tables.table import Choice, Table, index_of
 
-_FAULTS_EXPLAINED = 5
-_OTHERS_NAMED = 16
-#: A table of so few rows and so many columns lies on its side.
-_SIDEWAYS_ROWS, _SIDEWAYS_COLUMNS = 3, 6
+#: This many skipped rows each get a message with the reason. Further ones are only listed by line.
+_MAX_FAULTS_EXPLAINED = 5
+#: The most unused columns that a note lists by name.
+_MAX_COLUMNS_LISTED = 16
+#: A wide table with at most this many rows is taken to be transposed, with one point in each column.
+_MAX_TRANSPOSED_ROWS = 3
+#: A table of very few rows is taken to be transposed only if it has at least this many columns.
+_MIN_TRANSPOSED_COLUMNS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +44,16 @@ class Columns:
     skipped: tuple[str, ...]
 
     def as_data(self, name: str) -> dict[str, Any]:
-        """The `data` section of a setup."""
-        values = {key: getattr(self, key) for key in ("t", "y", "sigma")}
-        lists = {key: None if column is None else column.tolist() for key, column in values.items()}
-        return {"name": name, **lists, "t_label": self.t_label, "y_label": self.y_label, "credit": ""}
+        """Return the values and labels as the "data" section of a JSON setup file, under the title `name`."""
+        return {
+            "name": name,
+            "t": self.t.tolist(),
+            "y": self.y.tolist(),
+            "sigma": None if self.sigma is None else self.sigma.tolist(),
+            "t_label": self.t_label,
+            "y_label": self.y_label,
+            "credit": "",
+        }
 
 
 def choose_columns(
@@ -52,86 +64,112 @@ def choose_columns(
     By default t and y are chosen by the columns' names, values and order, and σ is not taken.
     A row that lacks a usable value raises ValueError naming its line, unless `skip_unusable` is set.
     """
-    first, second, third = (
-        None if choice is None or choice == "" else find(choice, table.names, "column")
-        for choice in (t, y, sigma)
-    )
+    indices = [column_index(table, choice) for choice in (t, y, sigma)]
+    return choose_columns_at(table, *indices, skip_unusable=skip_unusable)
+
+
+def column_index(table: Table, choice: Choice) -> int | None:
+    """Return the index from 0 of a column chosen by name or by number from 1, or None for no choice."""
+    return None if choice is None or choice == "" else index_of(choice, table.names, "column")
+
+
+def choose_columns_at(
+    table: Table, t: int | None, y: int | None, sigma: int | None, *, skip_unusable: bool
+) -> Columns:
+    """Take t, y and σ from the columns with these indices from 0. A t or y of None gets its default."""
     rows, width = table.values.shape
-    if first is None and second is None and rows <= _SIDEWAYS_ROWS and width >= _SIDEWAYS_COLUMNS:
+    if t is None and y is None and rows <= _MAX_TRANSPOSED_ROWS and width >= _MIN_TRANSPOSED_COLUMNS:
         raise ValueError(
             f"The table has {rows} rows and {width} columns. Transpose it: one row for each point."
         )
-    first, second = default_columns(table, first, second, third)
-    chosen = [first, second] if third is None else [first, second, third]
+    t, y = default_columns(table, t, y, sigma)
+    chosen = [t, y] if sigma is None else [t, y, sigma]
     if len(set(chosen)) < len(chosen):
         raise ValueError("Choose a different column for each of t, y and σ.")
 
     values = table.values[:, chosen]
-    sound = np.isfinite(values)
-    sound[:, 2:] &= values[:, 2:] > 0
-    usable = sound.all(axis=1)
-    # Beside a longer table in the same sheet, these columns simply end.
-    empty = [k for k in np.flatnonzero(~usable) if not any(table.cells[column][k] for column in chosen)]
-    faulty = np.setdiff1d(np.flatnonzero(~usable), empty).astype(int).tolist()
-    skipped = _skip(table, chosen, sound, faulty, skip_unusable)
+    valid = np.isfinite(values)
+    if sigma is not None:
+        valid[:, 2] &= values[:, 2] > 0
+    usable = valid.all(axis=1)
+    unusable = np.flatnonzero(~usable)
+    # A row with all chosen cells empty is no fault: beside a longer table in one sheet, columns simply end.
+    empty = [row for row in unusable if not any(table.cells[column][row] for column in chosen)]
+    faulty = np.setdiff1d(unusable, empty).astype(int).tolist()
+    skipped = _report_faulty_rows(table, chosen, valid, faulty, skip_unusable)
     if np.count_nonzero(usable) < 2:
         raise ValueError("The chosen columns share fewer than two rows of numbers.")
 
-    notes = _describe(table, chosen)
+    notes = [describe_choice(table, {"t": t, "y": y, "σ": sigma}), *_notes_on_unused(table, chosen)]
     if empty:
-        notes.append(f"The chosen columns are empty on {name_lines([table.lines[k] for k in empty])}.")
+        notes.append(f"The chosen columns are empty on {name_lines([table.lines[row] for row in empty])}.")
     return Columns(
         t=values[usable, 0],
         y=values[usable, 1],
-        sigma=None if third is None else values[usable, 2],
+        sigma=None if sigma is None else values[usable, 2],
         lines=tuple(compress(table.lines, np.ravel(usable))),
-        numbers=(first + 1, second + 1, None if third is None else third + 1),
-        t_label=table.label(first),
-        y_label=table.label(second),
+        numbers=(t + 1, y + 1, None if sigma is None else sigma + 1),
+        t_label=table.label(t),
+        y_label=table.label(y),
         notes=tuple(notes),
         skipped=skipped,
     )
 
 
-def _skip(table: Table, chosen: list[int], sound: Mask, faulty: list[int], allowed: bool) -> tuple[str, ...]:
-    """Say why each of the `faulty` rows is left out, or refuse to leave it out."""
+def describe_choice(table: Table, indices: Mapping[str, int | None]) -> str:
+    """Return a note such as "Columns: t is column 1 ('Time'), y is column 2.", given each symbol's index."""
+    parts = [f"{symbol} is {_name_column(table, k)}" for symbol, k in indices.items() if k is not None]
+    return f"Columns: {', '.join(parts)}."
+
+
+def _report_faulty_rows(
+    table: Table, chosen: list[int], valid: Mask, faulty: list[int], may_skip: bool
+) -> tuple[str, ...]:
+    """Return messages that say why the `faulty` rows are left out, or raise ValueError if they may not be.
+
+    `valid` marks the usable values in the `chosen` columns. Faulty rows are never skipped if they outnumber
+    the usable ones, since the file has then more likely been misread.
+    """
 
     def reason(row: int) -> str:
-        column = chosen[int(np.argmin(sound[row]))]
+        column = chosen[int(np.argmin(valid[row]))]
         if np.isnan(table.values[row, column]):
             return table.explain(row, column)
         return f"Line {table.lines[row]}: σ must be positive, not {table.values[row, column]:g}"
 
     lines = [table.lines[row] for row in faulty]
-    # With most rows faulty, the reading is wrong rather than the rows.
-    hopeless = len(faulty) > np.count_nonzero(sound.all(axis=1))
-    if faulty and (hopeless or not allowed):
+    mostly_faulty = len(faulty) > np.count_nonzero(valid.all(axis=1))
+    if faulty and (mostly_faulty or not may_skip):
         others = f" Also unusable: {name_lines(lines[1:])}." if lines[1:] else ""
-        advice = "" if hopeless else " Mend the file, or skip unusable rows."
+        advice = "" if mostly_faulty else " Mend the file, or skip unusable rows."
         raise ValueError(f"{reason(faulty[0])}.{others}{advice}")
-    skipped = [f"{reason(row)}; the row is left out." for row in faulty[:_FAULTS_EXPLAINED]]
-    if rest := lines[_FAULTS_EXPLAINED:]:
-        skipped.append(f"Also unusable and left out: {name_lines(rest)}.")
-    return tuple(skipped)
+    messages = [f"{reason(row)}; the row is left out." for row in faulty[:_MAX_FAULTS_EXPLAINED]]
+    if unexplained := lines[_MAX_FAULTS_EXPLAINED:]:
+        messages.append(f"Also unusable and left out: {name_lines(unexplained)}.")
+    return tuple(messages)
 
 
-def _describe(table: Table, chosen: list[int]) -> list[str]:
-    def call(column: int) -> str:
-        return f"column {column + 1}" + (f" ({quote(table.label(column))})" if table.label(column) else "")
-
-    def listed(columns: list[int]) -> str:
-        more = len(columns) - _OTHERS_NAMED
-        return ", ".join(map(call, columns[:_OTHERS_NAMED])) + (f" and {more} more" if more > 0 else "")
-
-    parts = [f"{symbol} is {call(column)}" for symbol, column in zip("tyσ", chosen, strict=False)]
-    notes = [f"Columns: {', '.join(parts)}."]
+def _notes_on_unused(table: Table, chosen: list[int]) -> list[str]:
+    """Return notes that list the columns of numbers outside `chosen`, and point out one that may be σ."""
     unused = [k for k in range(len(table.names)) if k not in chosen and holds_numbers(table, k)]
     constant = [k for k in unused if is_constant(table.values[:, k])]
+    notes = []
     if others := [k for k in unused if k not in constant]:
-        notes.append(f"Others to choose from: {listed(others)}.")
+        notes.append(f"Others to choose from: {_list_columns(table, others)}.")
     if constant:
-        notes.append(f"Constant, and not used: {listed(constant)}.")
-    errors = [column for column in unused if role(table.names[column]) == "sigma"]
-    if errors and len(chosen) == 2:
-        notes.append(f"If {call(errors[0])} holds the standard deviations, choose it as σ.")
+        notes.append(f"Constant, and not used: {_list_columns(table, constant)}.")
+    sigmas = [k for k in unused if role(table.label(k)) == "sigma"]
+    if sigmas and len(chosen) == 2:
+        notes.append(f"If {_name_column(table, sigmas[0])} holds the standard deviations, choose it as σ.")
     return notes
+
+
+def _name_column(table: Table, column: int) -> str:
+    label = table.label(column)
+    return f"column {column + 1} ({quote(label)})" if label else f"column {column + 1}"
+
+
+def _list_columns(table: Table, columns: list[int]) -> str:
+    listed = ", ".join(_name_column(table, column) for column in columns[:_MAX_COLUMNS_LISTED])
+    more = len(columns) - _MAX_COLUMNS_LISTED
+    return f"{listed} and {more} more" if more > 0 else listed

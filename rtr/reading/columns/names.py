@@ -1,59 +1,151 @@
-"""What the name of a column says: its unit, and what the column is for."""
+"""The vocabulary of column names: which quantity a name stands for, and which role such a column has.
+
+Each `ColumnTerm` lists the spellings of one quantity. To teach the reader a new name, add it to its term.
+"""
 
 import re
+from dataclasses import dataclass
+from typing import Literal
 
-_SYMBOL = (
-    r"(?:[GMkcmµμunp]?(?:m|s|g|l|L|V|A|N|Nm|K|F|S|W|J|T|Ω|Ω|(?i:secs?|gal|hz|pa|pas|ohms?|rad|volts?|mol))"
-    r"|(?i:mv|ma|deg(?:rees?)?|(?:milli|micro)?seconds?|min(?:utes)?|h|ft|counts|k?cps|cp|db|ppm|rpm|bits)"
-    r"|°[CF]?|%)(?:\^?-?\d|[²³]|⁻¹)?"
+#: What a column is for, as far as its name tells. "quadrature" is an imaginary part or a phase, "sigma" a
+#: standard deviation, "index" a row number, and "" means that the name tells nothing.
+Role = Literal["sigma", "frequency", "time", "position", "signal", "quadrature", "index", "temperature", ""]
+
+
+@dataclass(frozen=True)
+class ColumnTerm:
+    """The spellings of one quantity in column names, in lower case.
+
+    `words` are whole words, separated by spaces, that identify the quantity in any file and give the column
+    its `role`. `pattern` is a regular expression for abbreviations and parts of words. These are ambiguous,
+    so they count only when a model's hints ask for the quantity.
+    """
+
+    role: Role = ""
+    words: str = ""
+    pattern: str = ""
+
+    def matches(self, name: str) -> bool:
+        """Whether a column's `name` may stand for this quantity, by one of its words or by its pattern."""
+        return _term_of(name) is self or bool(self.pattern and re.search(self.pattern, name.casefold()))
+
+
+#: Names of the standard deviation of the data, such as "SD" or "y error".
+SIGMA = ColumnTerm(
+    "sigma", "sigma σ sd std stdev stddev err error errors uncertainty unc dy yerr noise fehler erreur"
 )
-_UNIT = re.compile(
-    rf"[(\[].*[)\]]|[-#1]|(?i:a\.? ?u\.?|arb\b.*)|(?:1/)?{_SYMBOL}(?:[/·.*\- ]{_SYMBOL}){{0,3}}(?: vs\b.*)?"
+#: Names of a frequency, such as "Freq", "f / kHz" or "ω (rad/s)".
+FREQUENCY = ColumnTerm(
+    "frequency", "freq frequency frequenz fréquence omega ω", r"freq|fréq|^f(\b|_)|hz\b|omega|^ω|rad/s"
 )
-_UNIT_BEHIND = re.compile(r"\s*(?:/[^()\[\]]*|\([^()]*\)|\[[^\[\]]*\])$")
-_TIME_UNIT = re.compile(r"[mµμun]?s|(?i:[mµμun]?secs?|(?:milli|micro)?seconds|minutes|hours)")
+#: Names of a time, such as "t", "Lagtime", or NMR's "vdlist" (variable delays), "TE" and "TI".
+TIME = ColumnTerm(
+    "time", "t time tau τ lag delay zeit temps", r"time|^t\d?(\b|_)|tau|^τ|delay|lag|zeit|^vd|^t[ie]\b"
+)
+#: Names of the clock time at which a reading was taken, such as "Date" or "Timestamp".
+CLOCK_TIME = ColumnTerm("time", "clock timestamp elapsed date epoch uhrzeit")
+#: Names of a position in space, such as "x" or "Distance".
+POSITION = ColumnTerm("position", "x distance dist position pos offset abstand entfernung")
+#: Names of a real part, such as "Real", "Re(Z)", "Zre", "Z'" or "Z1".
+REAL_PART = ColumnTerm(
+    "signal",
+    "re real",
+    r"real|^re(\b|_|z)|z_?re|[\s_]re(\b|_)|^z\s?['′’](?!['′’])|^z_?1\b|^zr(\b|_)|^z_?prime",
+)
+#: Names of an elastic modulus, such as "Relaxation Modulus" or "Schubmodul".
+ELASTIC_MODULUS = ColumnTerm("signal", "modulus", r"modul")
+#: Names of an intensity autocorrelation function, such as "Correlation", "g2-1" or "ACF".
+CORRELATION = ColumnTerm("signal", "correlation", r"corr|^g_?\(?[2₂²]|acf")
+#: Names of measured data that have no term of their own, such as "y", "Amplitude" or "Bouguer anomaly".
+SIGNAL = ColumnTerm(
+    "signal",
+    "y g signal anomaly anomalie gravity bouguer amplitude intensity value data mgal schwere compliance "
+    "magnetization",
+)
+#: Names of an imaginary part, such as "Imag", "-Im(Z)", "Z''" or "Z2".
+IMAGINARY_PART = ColumnTerm(
+    "quadrature",
+    "im imag imaginary zimag zim",
+    r"imag|^[-−]?\s*im(\b|_|z|g)|z_?im|[\s_]im(\b|_)|z\s?(['′’]{2}|[″”\"])|^-?z_?[2i](\b|_)|double_?prime",
+)
+#: Names of the phase angle of a complex number, such as "Phase", "Zphz" or "θ".
+PHASE = ColumnTerm("quadrature", "phase", r"phas|z_?phz|theta|phi\b|angle|[θφ]")
+#: Names of a column that numbers the rows, such as "#", "Pt" or "Station".
+INDEX = ColumnTerm(
+    "index", "# index idx id no nr num number n i row pt pts point station sample echo record obs unnamed"
+)
+#: Names of a temperature, such as "Temp".
+TEMPERATURE = ColumnTerm("temperature", "temp temperature temperatur")
+
+#: Parts of a time's name which show that the experiment sets it, as in "Step time" or "Echo delay".
+CONTROLLED_TIME = ColumnTerm(pattern=r"tau|τ|delay|lag|echo|step|relax|recov|invers")
+#: Names of either output of a quadrature receiver, such as "I" and "Q", "Mx" and "My", or "Channel A".
+RECEIVER_CHANNEL = ColumnTerm(pattern=r"^[iqxy]\b|^m_?[xy]\b|^ch(an|\b|_|\d)|quad|in.?phase")
+#: Names of the mechanical response in a stress-relaxation test, such as "G(t)", "Stress" or "Torque".
+STRESS = ColumnTerm(pattern=r"^[ge]\s?\(t\)|stress|force|load|torque")
+#: Names of the absolute value of an impedance, such as "|Z|", "Zmod" or "Magnitude".
+IMPEDANCE_MODULUS = ColumnTerm(pattern=r"\|z\||z_?mod|modul|mag|^z\b|^abs|imped")
+#: Names of columns that were computed from the data and not measured, such as "Fit" or "Residual".
+COMPUTED = ColumnTerm(pattern=r"fit|err|resid|dev|sigma")
+#: Names of what an impedance analyser exports beside the impedance: admittance ("Re(Y)"), capacitance,
+#: permittivity, electric modulus, potential ("E Real"), current, fitted curves and errors.
+NOT_IMPEDANCE = ColumnTerm(
+    pattern=r"\([ycm]\)|^-?[ycmei](\b|_)|admit|capac|permit|conduct|ε|volt|current|fit|err"
+)
+
+#: The terms that give a column its role. If a name has words of several, the earliest in this order
+#: decides: "time error" is a standard deviation.
+_TERMS_BY_PRECEDENCE = (
+    SIGMA,
+    FREQUENCY,
+    TIME,
+    CLOCK_TIME,
+    POSITION,
+    REAL_PART,
+    ELASTIC_MODULUS,
+    CORRELATION,
+    SIGNAL,
+    IMAGINARY_PART,
+    PHASE,
+    INDEX,
+    TEMPERATURE,
+)
+#: Matches the start of a name that can only mean the real part of an impedance: "Z'", "Zreal", "Re(Z)".
 _REAL_IMPEDANCE = re.compile(r"(?i)z[ _]?(?:re(?:al)?\b|['′](?!['′]))|re(?:al)?[ _(]*z\b")
-
-#: The first role that has one of a name's words is the name's.
-_WORDS = {
-    "sigma": "sigma σ sd std stdev stddev err error errors uncertainty unc dy yerr noise fehler erreur",
-    "frequency": "freq frequency frequenz fréquence omega ω",
-    "time": "t time tau τ lag delay zeit temps clock timestamp elapsed date epoch uhrzeit",
-    "position": "x distance dist position pos offset abstand entfernung",
-    "signal": "y g signal anomaly anomalie gravity bouguer amplitude intensity value data mgal schwere "
-    "re real modulus compliance correlation magnetization",
-    "quadrature": "im imag imaginary zimag zim phase",
-    "index": "# index idx id no nr num number n i row pt pts point station sample echo record obs unnamed",
-    "temperature": "temp temperature temperatur",
-}
+#: Matches a name that is just a unit of time, such as "ms", "usec" or "minutes".
+_TIME_UNIT = re.compile(r"[mµμun]?s|(?i:[mµμun]?secs?|(?:milli|micro)?seconds|minutes|hours)")
+#: Matches a name that is just a unit of frequency, perhaps after an f: "Hz", "f (kHz)".
+_FREQUENCY_UNIT = re.compile(r"(?i)(?:f\W*)?[(\[]?[km]?hz[)\]]?")
+#: Matches a capital T with a unit of temperature, such as "T (K)" or "T/°C", which is not a time.
+_T_WITH_DEGREES = re.compile(r"T\W*(?:K|°?C)\W*")
+#: Matches everything from a name's first bracket or slash on: the "(s) raw" of "Time (s) raw".
+_FROM_UNIT_ON = re.compile(r"[(\[/].*")
+#: Matches a run of letters, or a number sign: "point" and "#" in "point #".
+_WORD = re.compile(r"[^\W\d_]+|#")
 
 
-def is_unit(text: str) -> bool:
-    return bool(_UNIT.fullmatch(text))
-
-
-def without_unit(name: str) -> str:
-    """Freq for Freq (Hz), Freq [Hz] and Freq/Hz."""
-    return _UNIT_BEHIND.sub("", name) or name
+def role(name: str) -> Role:
+    """Return what a column is for according to its name, such as "time" for "Delay (ms)", or ""."""
+    term = _term_of(name)
+    return term.role if term else ""
 
 
 def is_real_impedance(name: str) -> bool:
     return bool(_REAL_IMPEDANCE.match(name))
 
 
-def role(name: str) -> str:
-    """What the name says a column is for: one of the keys of `_WORDS`, or nothing."""
+def _term_of(name: str) -> ColumnTerm | None:
+    """Return the quantity that a name identifies by a whole word or by a unit, or None if there is none."""
     if is_real_impedance(name):
-        return "signal"
+        return REAL_PART
+    # A bare "s" may just as well be a position or a signal.
     if _TIME_UNIT.fullmatch(name.strip("()[]")) and name != "s":
-        return "time"
-    if re.fullmatch(r"(?i)(?:f\W*)?[(\[]?[km]?hz[)\]]?", name):
-        return "frequency"
-    if re.fullmatch(r"T\W*(?:K|°?C)\W*", name):
-        return "temperature"
-    stem = re.sub(r"[(\[/].*", "", name).casefold()
+        return TIME
+    if _FREQUENCY_UNIT.fullmatch(name):
+        return FREQUENCY
+    if _T_WITH_DEGREES.fullmatch(name):
+        return TEMPERATURE
+    stem = _FROM_UNIT_ON.sub("", name).casefold()
     # A single letter is a symbol only at the front: not so in "mass_g", nor in the admittance "|Y|".
-    words = {
-        word for word in re.findall(r"[^\W\d_]+|#", stem) if stem.startswith(word) or word[1:] or word == "#"
-    }
-    return next((kind for kind, known in _WORDS.items() if words & set(known.split())), "")
+    words = {word for word in _WORD.findall(stem) if len(word) > 1 or word == "#" or stem.startswith(word)}
+    return next((term for term in _TERMS_BY_PRECEDENCE if words.intersection(term.words.split())), None)

@@ -1,4 +1,4 @@
-"""From the rows of one table to a `Table`: names, values, faults and notes."""
+"""Builds a `Table` from its rows of text cells: the column names, the numbers, and notes for the user."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,136 +8,191 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.limits import MAX_ROWS
-from rtr.reading.cells.numerals import is_ambiguous, is_word, likely_mark, marks_shown, to_floats
+from rtr.reading.cells.numerals import (
+    ambiguous_mark,
+    evident_decimal_marks,
+    guess_decimal_mark,
+    is_word,
+    to_floats,
+)
 from rtr.reading.cells.rows import (
     MAX_CELLS,
     TOO_MANY_CELLS,
     TOO_MANY_ROWS,
     Row,
     Sheet,
+    SizeLimitError,
     name_lines,
     quote,
     tidy,
 )
-from rtr.reading.tables.headers import Shape, find_heading
-from rtr.reading.tables.spans import usual_numeric
+from rtr.reading.tables.headers import TableLayout, find_heading
+from rtr.reading.tables.spans import numeric_columns
 from rtr.reading.tables.table import Table
 
-_LABELS_NAMED = 8
+#: The most labels of summary rows, such as "Total", that a note quotes.
+_MAX_LABELS_LISTED = 8
+#: The number of rows that are examined to tell whether commas serve as both delimiter and decimal mark.
+_SAMPLE_ROWS = 100
 
 
-def assemble(
-    sheet: Sheet, above: list[Row], body: list[Row], below: list[Row], name: str, decimal: str | None
+def make_table(
+    sheet: Sheet, above: list[Row], body: list[Row], below: list[Row], file_name: str, decimal: str | None
 ) -> Table:
-    """`above` and `below` are the rows up to the neighbouring tables."""
-    rows = [row for row in body if row.numeric or not _is_remark(row)]
+    """Return the table whose data are the rows `body` of `sheet`.
+
+    `above` and `below` are the rows between it and the neighbouring tables; the header is sought in `above`.
+    `file_name` is the title if the file gives none, and `decimal` is the user's choice of decimal mark.
+    """
+    rows = [row for row in body if not _is_remark(row)]
     if len(rows) > MAX_ROWS:
-        raise ValueError(TOO_MANY_ROWS)
+        raise SizeLimitError(TOO_MANY_ROWS)
     if len(rows) * max(len(row.cells) for row in rows) > MAX_CELLS:
-        raise ValueError(TOO_MANY_CELLS)
-    numeric = usual_numeric(rows)
+        raise SizeLimitError(TOO_MANY_CELLS)
+    numeric = numeric_columns(rows)
     width = Counter(len(row.cells) for row in rows if row.numeric == numeric).most_common(1)[0][0]
-    heading = find_heading(above, Shape(numeric, width, sheet.delimiter))
-    cells = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
-    names = heading.names
-    if names and len(names) == width - 1 and _has_row_names(cells[0]) and any(cells[width - 1]):
+    layout = TableLayout(numeric, width, sheet.delimiter)
+    columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
+
+    title, names, header_lines = find_heading(above, layout)
+    if names and len(names) == width - 1 and _are_row_labels(columns[0]) and any(columns[width - 1]):
         names = ["", *names]
     elif sheet.delimiter == " " and len(names) != width:
-        names, heading = [], heading._replace(lines=[])
-    faults = dict(_misaligned(rows, numeric, width, len(names), sheet.delimiter))
+        names, header_lines = [], []
+    faults = dict(_misaligned_rows(rows, layout, len(names)))
 
-    names = names + [""] * (len(cells) - len(names))
-    kept = [index for index, column in enumerate(cells) if names[index] or any(column)]
-    values, number_notes = _values([cells[index] for index in kept], sheet.delimiter, decimal)
+    names = names + [""] * (len(columns) - len(names))
+    kept = [index for index, column in enumerate(columns) if names[index] or any(column)]
+    cells = tuple(columns[index] for index in kept)
+    values, decimal_notes = _convert_columns(cells, sheet.delimiter, decimal)
     values[list(faults)] = np.nan
-    header = f"names from {name_lines(heading.lines)}" if heading.lines else "no header"
-    aside = [row for row in body if not row.numeric and _is_remark(row)]
-    footing = list(takewhile(lambda row: row.is_summary, below))
-    notes = [
-        f"Read as {sheet.origin}; {header}.",
-        *number_notes,
-        *_left_out([row for row in above if row.line not in heading.lines], "above the table"),
-        *_left_out([row for row in aside if not row.is_summary], "inside the table"),
-        *_left_out(below[len(footing) :], "below the table"),
-        *_summaries([row for row in aside if row.is_summary] + footing),
-    ]
+
+    header = f"names from {name_lines(header_lines)}" if header_lines else "no header"
+    unused_above = [row for row in above if row.line not in header_lines]
+    remarks = [row for row in body if _is_remark(row)]
     return Table(
-        title=tidy(sheet.name or heading.title or name),
+        title=tidy(sheet.name or title or file_name),
         names=tuple(names[index] or f"Column {number}" for number, index in enumerate(kept, start=1)),
         values=values,
         lines=tuple(row.line for row in rows),
-        notes=tuple(notes),
-        cells=tuple(cells[index] for index in kept),
+        notes=(
+            f"Read as {sheet.origin}; {header}.",
+            *decimal_notes,
+            *_notes_on_unused_rows(unused_above, remarks, below),
+        ),
+        cells=cells,
         faults=faults,
-        caption=heading.title if sheet.name else "",
+        caption=title if sheet.name else "",
     )
 
 
 def _is_remark(row: Row) -> bool:
-    """Whether a row without numbers is only words, so that no measurement is lost with it."""
-    if row.is_comment:
-        return True
-    return any(map(is_word, row.cells)) and not any(cell.lstrip("-+−(")[:1].isdigit() for cell in row.cells)
+    """Whether a row inside a table is a comment or plain text, so that dropping it loses no measurement."""
+    if row.numeric:
+        return False
+    has_malformed_number = any(cell.lstrip("-+−(")[:1].isdigit() for cell in row.cells)
+    return row.is_comment or (any(map(is_word, row.cells)) and not has_malformed_number)
 
 
-def _has_row_names(column: Sequence[str]) -> bool:
-    """R writes a label or a count in front of each row, and no name above it."""
+def _are_row_labels(column: Sequence[str]) -> bool:
+    """Whether a column holds only words, or 1, 2, 3, …, as the row labels that R writes without a name."""
     return all(map(is_word, column)) or list(column) == [str(k + 1) for k in range(len(column))]
 
 
-def _misaligned(
-    rows: list[Row], numeric: tuple[int, ...], width: int, named: int, delimiter: str
-) -> Iterator[tuple[int, str]]:
-    """The rows whose cells cannot be matched to the columns, each with the reason."""
-    if not delimiter:
+def _misaligned_rows(rows: list[Row], layout: TableLayout, name_count: int) -> Iterator[tuple[int, str]]:
+    """Yield the index of each row with too many or too few cells for the table's columns, and a message.
+
+    `name_count` is the number of names in the header, or 0 if there is no header.
+    """
+    # In a workbook, every cell is in its column.
+    if not layout.delimiter:
         return
-    hint = "; if commas are decimal marks too, save the file with semicolons" if delimiter == "," else ""
-    whole = all(cell.lstrip("-+").isdigit() for row in rows[:100] for cell in row.cells if cell)
-    if delimiter == "," and whole and 0 < named <= numeric[-1] < 2 * named:
-        width = named
-    elif named and delimiter != " ":
-        width = named if any(len(row.cells) == named for row in rows) else max(width, named)
+    width = _expected_width(rows, layout, name_count)
+    # Under a header, a row may simply end early, unless only blanks separate its cells.
+    may_end_early = name_count > 0 and layout.delimiter != " "
+    advice = "; if commas are decimal marks too, save the file with semicolons"
     for index, row in enumerate(rows):
         count = len(row.cells)
-        surplus = count > width and row.numeric and row.numeric[-1] >= width
-        # Under a header, a delimited row may simply end early.
-        lacking = count <= numeric[-1] and count < width and (delimiter == " " or not named)
-        if surplus or lacking:
-            found = f"{count} value{'s' * (count > 1)}"
-            yield index, f"has {found} where the table has {width} columns{hint if surplus else ''}"
+        too_many = count > width and row.numeric and row.numeric[-1] >= width
+        too_few = count <= layout.numeric[-1] and count < width and not may_end_early
+        if too_many or too_few:
+            message = f"has {count} value{'s' if count > 1 else ''} where the table has {width} columns"
+            yield index, message + advice if too_many and layout.delimiter == "," else message
 
 
-def _values(columns: list[tuple[str, ...]], delimiter: str, decimal: str | None) -> tuple[Array, list[str]]:
-    """Read each column with the decimal mark that it shows, or else the one that the table shows."""
-    shown = [marks_shown(column) for column in columns]
-    everywhere = set().union(*shown)
-    notes = ["A comma is the decimal mark."] if everywhere == {","} else []
-    if len(everywhere) > 1:
+def _expected_width(rows: list[Row], layout: TableLayout, name_count: int) -> int:
+    """Return how many cells each row should have, given the typical row and the header's `name_count`."""
+    if not name_count or layout.delimiter == " ":
+        return layout.width
+    # If commas are decimal marks too, "1,5,2,5" under "t,y" has split into four whole numbers.
+    sample = (cell for row in rows[:_SAMPLE_ROWS] for cell in row.filled_cells)
+    has_split_decimals = (
+        layout.delimiter == ","
+        and name_count <= layout.numeric[-1] < 2 * name_count
+        and all(cell.lstrip("-+").isdigit() for cell in sample)
+    )
+    if has_split_decimals or any(len(row.cells) == name_count for row in rows):
+        return name_count
+    return max(layout.width, name_count)
+
+
+def _convert_columns(
+    columns: Sequence[Sequence[str]], delimiter: str, decimal: str | None
+) -> tuple[Array, list[str]]:
+    """Return the values of a table's columns of text, and notes on the decimal marks that were used.
+
+    A column's decimal mark is the user's `decimal`; else the one that its own numbers show; else the one
+    that the other columns show; else a guess.
+    """
+    marks_by_column = [evident_decimal_marks(column) for column in columns]
+    marks_in_table = set().union(*marks_by_column)
+    notes = []
+    if marks_in_table == {","}:
+        notes.append("A comma is the decimal mark.")
+    elif len(marks_in_table) > 1:
         notes.append("Both points and commas are decimal marks here.")
     values = np.empty((len(columns[0]), len(columns)))
-    for index, column in enumerate(columns):
-        marks = {decimal} if decimal else shown[index] or everywhere
-        mark = likely_mark(column, delimiter) if not marks else min(marks) if len(marks) == 1 else None
+    for index, (column, own_marks) in enumerate(zip(columns, marks_by_column, strict=True)):
+        marks = {decimal} if decimal else own_marks or marks_in_table
+        if marks:
+            mark = next(iter(marks)) if len(marks) == 1 else None
+        else:
+            mark = guess_decimal_mark(column, delimiter)
         values[:, index] = to_floats(column, mark)
-        # Say how 1,234 was taken, unless it is a plain decimal or has a like neighbour that proves it.
-        doubtful = {".": ",", ",": "." if shown[index] else ".,", None: ""}[mark]
-        if any(sign in "".join(column) for sign in doubtful):
-            row = next(
-                (k for k, cell in enumerate(column) if is_ambiguous(cell) and cell[-4] in doubtful), None
-            )
-            if row is not None:
-                notes.append(f"In column {index + 1}, {column[row]} is read as {values[row, index]:g}.")
+        row = _first_doubtful_number(column, mark, is_evident=bool(own_marks)) if mark else None
+        if row is not None:
+            notes.append(f"In column {index + 1}, {column[row]} is read as {values[row, index]:g}.")
     return values, notes
 
 
-def _summaries(rows: list[Row]) -> Iterator[str]:
-    if rows:
-        labels = dict.fromkeys(quote(next(filter(is_word, row.cells))) for row in rows)
-        named = ", ".join(list(labels)[:_LABELS_NAMED])
-        yield f"Left out as a summary of other rows: {name_lines([row.line for row in rows])} ({named})."
+def _first_doubtful_number(column: Sequence[str], decimal: str, *, is_evident: bool) -> int | None:
+    """Return the row of the first number like "1,234" whose reading the user should be told, or None.
+
+    That is one whose mark was read as a thousands separator. A decimal comma is reported too, unless
+    `is_evident` says that other numbers in the column show the decimal mark.
+    """
+    thousands = "," if decimal == "." else "."
+    doubtful = {thousands} if is_evident else {thousands, ","}
+    text = "".join(column)
+    if not any(mark in text for mark in doubtful):
+        return None
+    return next((row for row, cell in enumerate(column) if ambiguous_mark(cell) in doubtful), None)
 
 
-def _left_out(rows: list[Row], place: str) -> Iterator[str]:
-    if rows:
-        sample = quote(rows[0].text) + (" …" if len(rows) > 1 else "")
-        yield f"Not part of the data, {place}: {name_lines([row.line for row in rows])} ({sample})."
+def _notes_on_unused_rows(above: list[Row], inside: list[Row], below: list[Row]) -> Iterator[str]:
+    """Yield notes that name the rows above, inside and below a table that are not part of its data."""
+    summaries_below = list(takewhile(lambda row: row.is_summary, below))
+    rows_by_place = {
+        "above": above,
+        "inside": [row for row in inside if not row.is_summary],
+        "below": below[len(summaries_below) :],
+    }
+    for place, rows in rows_by_place.items():
+        if rows:
+            lines = name_lines([row.line for row in rows])
+            sample = quote(rows[0].text) + (" …" if len(rows) > 1 else "")
+            yield f"Not part of the data, {place} the table: {lines} ({sample})."
+    if summaries := [row for row in inside if row.is_summary] + summaries_below:
+        lines = name_lines([row.line for row in summaries])
+        labels = list(dict.fromkeys(quote(next(filter(is_word, row.cells))) for row in summaries))
+        yield f"Left out as a summary of other rows: {lines} ({', '.join(labels[:_MAX_LABELS_LISTED])})."

@@ -1,4 +1,7 @@
-"""The column names and the title that stand above a table."""
+"""Reads the column names, their units and the title from the rows above a table of numbers.
+
+A *marker* is a line that only announces the data, such as "End Comments" or "[Data]".
+"""
 
 import re
 from collections.abc import Sequence
@@ -6,159 +9,212 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from rtr.reading.cells.numerals import is_number
-from rtr.reading.cells.rows import Row, tidy
-from rtr.reading.columns.names import is_unit, role
+from rtr.reading.cells.rows import Row, is_setting_label, tidy
+from rtr.reading.columns.names import role
+from rtr.reading.units import is_unit
 
+#: Matches one column name with any unit after it, in a header split at blanks: "Time (s)", "f / Hz", "G".
 _NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^)]{0,40}\)|\[[^\]]{0,40}\]|/ \S+))?")
+#: Matches two or more blanks, which separate names that contain single ones: "Lag time   Count rate".
+_WIDE_SPACE = re.compile(r"\s{2,}")
+#: Matches a keyword in front of a header's first name: the "Definition=" of "Definition=Segment #".
+_KEYWORD_PREFIX = re.compile(r"^[A-Za-z]{3,}=(?=[A-Za-z])")
+#: Matches a year from 1900 to 2099.
 _YEAR = re.compile(r"(?:19|20)\d\d")
+#: The characters that are stripped from the start of a comment to get its text.
 _COMMENT_MARKS = "#%!/ "
+#: Matches a line that opens a section of a file, such as "[Sample]" or "<Segment1>".
 _SECTION = re.compile(r"\[[^\[\]]+\]|<[^<>/]+>")
-#: A line that says only that the numbers come next.
+#: Matches a line that only announces the data, such as "End Comments", "BEGIN_DATA" or "[Data]".
 _MARKER = re.compile(
     r"(?i)\W*(?:(?:begin|end|start)[ _]?(?:of[ _])?(?:comment|header|data|table|value)s?"
     r"|begin|end|data(?:[ _](?:start|begin|follow)s?)?)\W*"
 )
-_TYPED_TITLE = re.compile(r"(\S+) TABLE(?: \d+)?")
-#: How many comments and markers may stand between a header and its table, or settings below a section.
-_REACH = 5
+#: Captures a table's title as Gamry instruments write it: the "ZCURVE" of "ZCURVE TABLE 12".
+_GAMRY_TITLE = re.compile(r"(\S+) TABLE(?: \d+)?")
+#: At most this many rows, such as comments and markers, may stand between a header and its table.
+_MAX_ROWS_BELOW_HEADER = 5
+#: The opening line of a section, such as "[Sample]", is sought in this many rows above a table's header.
+_SECTION_SEARCH_ROWS = 5
 
 
-class Heading(NamedTuple):
-    """`names` has one entry for each cell of the header, and `lines` are those that gave them."""
+class TableHeading(NamedTuple):
+    """The title and the column `names` of a table, and the `lines` of the file that gave the names."""
 
     title: str
     names: list[str]
     lines: list[int]
 
 
-class Shape(NamedTuple):
-    """A table of `width` columns, whose numbers are at the positions `numeric`."""
+class TableLayout(NamedTuple):
+    """The form of a table's typical row: `width` cells, with numbers at the indices `numeric`."""
 
     numeric: tuple[int, ...]
     width: int
     delimiter: str
 
 
-def find_heading(above: list[Row], shape: Shape) -> Heading:
-    """Read the rows `above` a table upward, past comments and markers, to its header."""
+def find_heading(above: list[Row], layout: TableLayout) -> TableHeading:
+    """Return the title and column names of a table, searching the rows `above` it from the bottom up.
+
+    Comments and markers are passed over. Beyond any other text, only a convincing header is accepted.
+    """
     is_adjacent = True
-    for index in reversed(range(len(above))[-_REACH - 1 :]):
+    for index in reversed(range(len(above))[-_MAX_ROWS_BELOW_HEADER - 1 :]):
         row = above[index]
         is_marker = bool(_MARKER.fullmatch(row.text))
-        heading = None if is_marker and index else _heading_at(above, index, shape)
-        if heading and (is_adjacent or _is_convincing(heading.names, shape)):
+        heading = None if is_marker and index > 0 else _heading_ending_at(above, index, layout)
+        if heading and (is_adjacent or _is_convincing(heading.names, layout)):
             return heading
-        if not row.is_comment:
-            if heading or not (is_marker or shape.delimiter == " " or _is_lone(row)):
-                break
-            if row.after_gap and not is_marker:
-                break
-            is_adjacent = is_adjacent and is_marker
-    return Heading(_title(above, shape.delimiter), [], [])
+        if row.is_comment or (is_marker and not heading):
+            continue
+        is_free_text = layout.delimiter == " " or _has_one_cell(row)
+        if heading or row.after_gap or not is_free_text:
+            break
+        is_adjacent = False
+    return TableHeading(_title(above, layout.delimiter), [], [])
 
 
-def _heading_at(above: list[Row], last: int, shape: Shape) -> Heading | None:
-    """The header that ends at `last`: names, perhaps units below them, and perhaps remarks below those."""
-    own = _names(above[last], shape)
-    for below in (last, last - 1) if own else (last,):
-        names = _names(above[below - 1], shape) if below > 0 else []
-        units = _units(above[below], names, shape) if names else []
-        if units and (below == last or not any(map(role, own[:1]))):
-            joined = [_with_unit(name, unit) for name, unit in zip_longest(names, units, fillvalue="")]
-            lines = [above[below - 1].line, above[below].line]
-            return Heading(_title(above[: below - 1], shape.delimiter), list(map(tidy, joined)), lines)
-    if not own:
+def _heading_ending_at(above: list[Row], last: int, layout: TableLayout) -> TableHeading | None:
+    """Return the header whose bottom row is `above[last]`, or None if there is none.
+
+    A header is a row of names, which may have a row of units below it, and below that a row of remarks.
+    """
+    bottom_names = _column_names(above[last], layout)
+    could_be_remarks = bottom_names and not role(bottom_names[0])
+    for units_index in (last, last - 1) if could_be_remarks else (last,):
+        names_index = units_index - 1
+        names = _column_names(above[names_index], layout) if names_index >= 0 else []
+        if names and (units := _column_units(above[units_index], names, layout)):
+            labels = [tidy(_with_unit(name, unit)) for name, unit in zip_longest(names, units, fillvalue="")]
+            lines = [above[names_index].line, above[units_index].line]
+            return TableHeading(_title(above[:names_index], layout.delimiter), labels, lines)
+    if not bottom_names:
         return None
-    return Heading(_title(above[:last], shape.delimiter), list(map(tidy, own)), [above[last].line])
+    title = _title(above[:last], layout.delimiter)
+    return TableHeading(title, [tidy(name) for name in bottom_names], [above[last].line])
 
 
-def _names(row: Row, shape: Shape) -> list[str]:
-    """The row's cells if they can name the columns; otherwise nothing."""
+def _column_names(row: Row, layout: TableLayout) -> list[str]:
+    """Return a row's cells if they can be the names of the table's columns, and otherwise an empty list."""
     if row.is_summary:
         return []
-    cells = _cells(row, shape)
-    # A caption may stand in front of the names, over an empty column or before an equals sign.
-    if len(cells) > 2 and shape.numeric[0] > 0 and cells[0].endswith(":") and not any(map(is_number, cells)):
-        cells[0] = ""
-    elif len(cells) > 2 and "=" not in "".join(cells[1:]) and shape.delimiter != " ":
-        cells[0] = re.sub(r"^[A-Za-z]{3,}=(?=[A-Za-z])", "", cells[0])
+    cells = _header_cells(row, layout)
+    # A label may precede the names: "Interval data:" over a column without numbers, or "Definition=".
+    if len(cells) > 2:
+        if layout.numeric[0] > 0 and cells[0].endswith(":") and not any(map(is_number, cells)):
+            cells[0] = ""
+        elif "=" not in "".join(cells[1:]) and layout.delimiter != " ":
+            cells[0] = _KEYWORD_PREFIX.sub("", cells[0])
     filled = [cell for cell in cells if cell]
-    if len(filled) < 2 or filled[0].endswith((":", "=")) or _is_setting(filled, shape.numeric):
+    if len(filled) < 2 or is_setting_label(filled[0]) or _is_name_and_value(filled, layout):
         return []
-    counts = (shape.width, shape.width - (not row.is_comment))
-    return [] if (shape.delimiter == " " or row.is_comment) and len(cells) not in counts else cells
+    # Any sentence splits into cells here, so their count must fit. R writes no name over its row labels.
+    if row.is_comment:
+        return cells if len(cells) == layout.width else []
+    if layout.delimiter == " ":
+        return cells if len(cells) in (layout.width, layout.width - 1) else []
+    return cells
 
 
-def _cells(row: Row, shape: Shape) -> list[str]:
-    """The cells of a row of names or units, which need not be split as the numbers are."""
-    cells, width = list(row.cells), shape.width
-    # A lone "#" stands over an index column if the count is right, and otherwise opens a comment.
-    is_index = cells[0] == "#" and len(cells) == width and shape.numeric[0] == 0
-    if row.is_comment and not (is_index and (width > 2 or is_unit(cells[1]))):
+def _header_cells(row: Row, layout: TableLayout) -> list[str]:
+    """Return the cells of a row of names or units, without a comment mark or empty cells at the end.
+
+    A header is often not delimited as the numbers are, and is then split anew to match their columns.
+    """
+    cells, width = list(row.cells), layout.width
+    # A lone "#" names a column of row numbers if the count of cells is right, and otherwise opens a comment.
+    names_row_numbers = (
+        cells[0] == "#"
+        and len(cells) == width
+        and layout.numeric[0] == 0
+        and (width > 2 or is_unit(cells[1]))
+    )
+    if row.is_comment and not names_row_numbers:
         first = cells[0].lstrip(_COMMENT_MARKS)
         cells = [first, *cells[1:]] if first else cells[1:]
-    if shape.delimiter == " " and len(cells) != width:
+    if layout.delimiter == " " and len(cells) != width:
         cells = _NAME_WITH_UNIT.findall(" ".join(cells))
     elif cells and not any(cells[1:]):
-        spaced = re.split(r"\s{2,}", cells[0])
-        words = spaced if len(spaced) == width else _NAME_WITH_UNIT.findall(cells[0])
-        is_header = len(words) == width and role(words[0]) in ("index", "time", "frequency", "position")
-        cells = words if row.is_comment or is_header else cells
+        parts = _WIDE_SPACE.split(cells[0])
+        if len(parts) != width:
+            parts = _NAME_WITH_UNIT.findall(cells[0])
+        is_header = len(parts) == width and role(parts[0]) in ("index", "time", "frequency", "position")
+        if row.is_comment or is_header:
+            cells = parts
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
-def _units(row: Row, names: list[str], shape: Shape) -> list[str]:
-    """The row's cells if they are the units of `names`. A few may be units that we do not know."""
-    cells = _cells(row, shape)
+def _column_units(row: Row, names: list[str], layout: TableLayout) -> list[str]:
+    """Return a row's cells if they are the units of the columns `names`, and otherwise an empty list.
+
+    Most cells must be known units. Half suffice if every name is a known one, and a "#" under an index does.
+    """
+    cells = _header_cells(row, layout)
     filled = [cell for cell in cells if cell]
     known = sum(map(is_unit, filled))
-    if shape.delimiter == " " and 1 < len(cells) == known == len(names) - 1 and role(names[0]) == "index":
+    # Between blanks, the missing unit of a leading index leaves no empty cell.
+    if layout.delimiter == " " and 1 < len(cells) == known == len(names) - 1 and role(names[0]) == "index":
         cells = ["", *cells]
-    is_aligned = len(cells) == len(names) or (shape.delimiter != " " and len(cells) < len(names))
-    covers = len(names) > shape.numeric[-1] or len(cells) == len(names)
-    is_mostly = 2 * known > len(filled) or (2 * known == len(filled) > 0 and all(map(role, names)))
-    counts_points = filled[:1] == ["#"] and role(next(filter(None, names))) == "index"
-    return cells if is_aligned and covers and (is_mostly or counts_points) else []
+    may_end_early = layout.delimiter != " " and len(names) > layout.numeric[-1]
+    is_aligned = len(cells) == len(names) or (may_end_early and len(cells) < len(names))
+    are_units = 2 * known > len(filled) or (2 * known == len(filled) > 0 and all(map(role, names)))
+    has_index_mark = filled[:1] == ["#"] and role(next(filter(None, names))) == "index"
+    return cells if is_aligned and (are_units or has_index_mark) else []
 
 
-def _is_lone(row: Row) -> bool:
-    return sum(map(bool, row.cells)) == 1
+def _has_one_cell(row: Row) -> bool:
+    return len(row.filled_cells) == 1
 
 
-def _is_convincing(names: list[str], shape: Shape) -> bool:
-    """Away from its table, a header must name every column, and not be just any few words."""
-    if len(names) <= shape.numeric[-1] or len(names) > shape.width or any(map(is_number, names)):
+def _is_convincing(names: list[str], layout: TableLayout) -> bool:
+    """Whether `names` are clearly a table's header, although other text separates them from the table.
+
+    They must name every column of numbers. Also, at least half must be known names or end in a unit, unless
+    there are three or more with a delimiter other than blanks.
+    """
+    if not layout.numeric[-1] < len(names) <= layout.width or any(map(is_number, names)):
         return False
-    telling = sum(bool(role(name)) or name.endswith((")", "]")) for name in names)
-    return 2 * telling >= len(names) or (shape.delimiter != " " and len(names) > 2)
+    recognized = sum(bool(role(name)) or name.endswith((")", "]")) for name in names)
+    return 2 * recognized >= len(names) or (layout.delimiter != " " and len(names) > 2)
 
 
-def _is_setting(cells: Sequence[str], numeric: tuple[int, ...]) -> bool:
-    """As in "Temperature,297.9", the last line of many a preamble. A year may name a column."""
-    return (
-        len(cells) == 2 and bool(is_number(cells[1])) and (len(numeric) > 2 or not _YEAR.fullmatch(cells[1]))
-    )
+def _is_name_and_value(cells: Sequence[str], layout: TableLayout) -> bool:
+    """Whether `cells` are an instrument setting such as "Temperature,297.9", and so are no header.
+
+    Above two columns of numbers, a pair that ends in a year, such as "Depth,2022", is a header.
+    """
+    if len(cells) != 2 or not is_number(cells[1]):
+        return False
+    return len(layout.numeric) > 2 or not _YEAR.fullmatch(cells[1])
 
 
 def _with_unit(name: str, unit: str) -> str:
+    """Return "name (unit)", or the name alone if `unit` is empty or a placeholder such as "-" or "#"."""
     return f"{name} ({unit.strip('()[]')})" if unit.strip("#-[]()") else name
 
 
 def _title(above: list[Row], delimiter: str) -> str:
-    """The last line above, if it is plain words, or else the name of the section that has just begun."""
-    near = above[-_REACH:]
-    sections = [index for index, row in enumerate(near) if _SECTION.fullmatch(row.text)]
-    candidates = near[-1:] + (near[sections[-1] : sections[-1] + 2][::-1] if sections else [])
+    """Return a table's title from the rows `above` its header, or "".
+
+    The title is the last row, if that is plain text. Otherwise, if a section such as "[step]" has just
+    opened, it is the section's first line or else the section's name.
+    """
+    near = above[-_SECTION_SEARCH_ROWS:]
+    candidates = near[-1:]
+    if sections := [index for index, row in enumerate(near) if _SECTION.fullmatch(row.text)]:
+        candidates += reversed(near[sections[-1] : sections[-1] + 2])
     return next(filter(None, (_as_title(row, delimiter) for row in candidates)), "")
 
 
 def _as_title(row: Row, delimiter: str) -> str:
+    """Return a row's text as a title, or "" if the row is a setting or a summary, or has no letters."""
     text = row.text.lstrip(_COMMENT_MARKS)
-    if typed := _TYPED_TITLE.fullmatch(text):
-        return tidy(typed[1])
-    is_setting = "=" in text or row.is_summary or not (delimiter == " " or _is_lone(row))
-    if is_setting or not any(character.isalpha() for character in text):
+    if match := _GAMRY_TITLE.fullmatch(text):
+        return tidy(match[1])
+    is_free_text = delimiter == " " or _has_one_cell(row)
+    if not is_free_text or "=" in text or row.is_summary or not any(map(str.isalpha, text)):
         return ""
     return tidy(text[1:-1] if _SECTION.fullmatch(text) else text.rstrip(":"))

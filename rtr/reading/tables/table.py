@@ -1,26 +1,33 @@
-"""A table as it was read, and the choice among several."""
+"""`Table`, a table of numbers as read from a file, and the look-up of a chosen table or column."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 
 from rtr.core.arrays import Array
-from rtr.reading.cells.numerals import is_ambiguous, is_number
+from rtr.reading.cells.numerals import ambiguous_mark, is_number
 from rtr.reading.cells.rows import quote
-from rtr.reading.columns.names import without_unit
+from rtr.reading.units import without_unit
 
-#: A number counted from 1, a name, or None for the default.
+#: A user's choice of a table or a column: its number counted from 1, its name, or None for the default.
 Choice = int | str | None
 
-#: Beside a longer table, one with less than this share of its rows, or with so few, holds settings.
-_MINOR_SHARE, _FEW_ROWS = 0.1, 5
-_NAMES_LISTED = 12
+#: The default table has at least this fraction of the rows of the file's longest table. Shorter tables
+#: usually hold an instrument's settings.
+_MIN_LENGTH_FRACTION = 0.1
+#: The default table has at least this many rows, unless no table in the file has.
+_MIN_DEFAULT_ROWS = 5
+#: The most names of tables or columns that an error message offers to choose from.
+_MAX_NAMES_LISTED = 12
+#: A choice of more digits than this is not converted to a table's or a column's number.
+_MAX_DIGITS = 9
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`values` has a row for each of the file's `lines`, with NaN wherever no number could be read.
+    """A table of numbers from a file, with its column `names` and a record of how it was read.
 
+    `values` has a row for each of the file's `lines`, with NaN wherever no number could be read.
     `notes` say how the file was read and what was left out. `cells` is the text of each column, and
     `faults` has the reason for each row that could not be matched to the columns. In a workbook the
     `title` is the sheet's, and `caption` is the one that stands above the table.
@@ -37,55 +44,67 @@ class Table:
 
     @property
     def summary(self) -> str:
+        """A one-line description, such as "Run 5: 12 rows × 3 columns, lines 4–15"."""
         size = f"{len(self.lines):,} rows × {len(self.names)} columns, lines {self.lines[0]}–{self.lines[-1]}"
         title = ", ".join(filter(None, [self.title, self.caption]))
         return f"{title}: {size}" if title else size
 
     def label(self, column: int) -> str:
-        """The column's name, or nothing if the file gives it none."""
+        """Return the name that the file gives the column with this index from 0, or "" if it gives none."""
         return "" if self.names[column] == f"Column {column + 1}" else self.names[column]
 
     def explain(self, row: int, column: int) -> str:
-        """Why `values[row, column]` is NaN, starting with the line."""
+        """Return a message that says why `values[row, column]` is NaN, starting with the line in the file."""
         line, cell = f"Line {self.lines[row]}", self.cells[column][row]
         if row in self.faults:
             return f"{line} {self.faults[row]}"
         place = f"{line}, column {column + 1}"
         if not cell:
             return f"{place} is empty"
-        if is_ambiguous(cell):
-            large, small = cell[:-4] + cell[-3:], cell.replace(",", ".")
+        if mark := ambiguous_mark(cell):
+            large, small = cell.replace(mark, ""), cell.replace(mark, ".")
             return f"{place}: {quote(cell)} may mean {large} or {small}; choose the decimal mark"
         return f"{place}: {quote(cell)} is {'too large' if is_number(cell) else 'not a finite number'}"
 
 
 def choose_table(tables: Sequence[Table], table: Choice = None) -> Table:
-    """A table by its number or its title. By default the first that is not dwarfed by another."""
+    """Return the table with a given title, or number counted from 1.
+
+    By default this is the first table that has at least 5 rows and a tenth of the rows of the longest.
+    If all have fewer than 5, it is the longest.
+    """
     if table is None or table == "":
         longest = max(len(each.lines) for each in tables)
-        enough = max(_MINOR_SHARE * longest, min(_FEW_ROWS, longest))
+        enough = max(_MIN_LENGTH_FRACTION * longest, min(_MIN_DEFAULT_ROWS, longest))
         return next(each for each in tables if len(each.lines) >= enough)
     titles = [each.title for each in tables]
     captions = [each.caption or each.title for each in tables]
-    return tables[find(table, captions if _matches(str(table), captions) else titles, "table")]
+    names = captions if _matches(str(table), captions) else titles
+    return tables[index_of(table, names, "table")]
 
 
-def find(choice: object, names: Sequence[str], what: str) -> int:
-    """The index that a number counted from 1, or a name in any letter case, stands for."""
+def index_of(choice: object, names: Sequence[str], what: str) -> int:
+    """Return the index in `names` of a user's `choice`: a number counted from 1, or one of the names.
+
+    Raises ValueError unless exactly one matches. `what` is "table" or "column", for the message.
+    """
     text = str(choice).strip() if isinstance(choice, str | Integral) else ""
-    if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(names):
+    if text.isdecimal() and len(text) <= _MAX_DIGITS and 1 <= int(text) <= len(names):
         return int(text) - 1
     matches = _matches(text, names) if text else []
     if len(matches) == 1:
         return matches[0]
-    listed = ", ".join(f"{k} {quote(name)}" for k, name in enumerate(names[:_NAMES_LISTED], start=1))
+    listed = ", ".join(f"{k} {quote(name)}" for k, name in enumerate(names[:_MAX_NAMES_LISTED], start=1))
     problem = f"More than one {what} is called" if matches else f"There is no {what}"
-    more = ", …" * (len(names) > _NAMES_LISTED)
+    more = ", …" if len(names) > _MAX_NAMES_LISTED else ""
     raise ValueError(f"{problem} {quote(str(choice))}. Choose by number from: {listed}{more}.")
 
 
 def _matches(text: str, names: Sequence[str]) -> list[int]:
-    """The names that are `text`: exactly, or else but for their unit, or else but for letter case too."""
+    """Return the indices of the `names` that equal `text`.
+
+    If none does exactly, their units are ignored; if still none does, letter case is ignored.
+    """
     bare = [without_unit(name) for name in names]
     for fold in (str, str.casefold):
         for spellings in (names, bare):

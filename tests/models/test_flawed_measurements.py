@@ -1,4 +1,4 @@
-"""Flaws and layouts of raw exports, each with its known answer."""
+"""The ready-made models find the known answer despite the flaws of raw measurements."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,7 @@ import pytest
 import rtr
 from benchmarks.summaries import WATER
 from rtr import models
-from rtr.inversion.setups.loading import load_data
-from rtr.inversion.setups.settings import ReadingChoice
-from tests.models.test_exports import noisy, text
+from tests.reading.exports import noisy
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -17,11 +15,6 @@ DECAY = 100 * np.exp(-T / 50)
 F = np.geomspace(0.1, 1e5, 61)
 OMEGA = 2j * np.pi * F
 LAGS = np.geomspace(1.25e-4, 5e3, 200)
-
-
-def read(content, kind):
-    content = content if isinstance(content, bytes) else content.encode()
-    return load_data(content, "export", ReadingChoice(), kind)
 
 
 def lines_left_out(found):
@@ -60,22 +53,6 @@ def test_a_decay_given_as_a_recovery_is_remarked_on():
     assert "is a decay" in " ".join(rtr.invert(T, noisy(DECAY, 0.3), models.recovery_model()).notes)
 
 
-@pytest.mark.parametrize("head", ["t|I|Q", "Time|Channel A|Channel B", "time|X|Y"])
-def test_named_channels_are_one_complex_signal(head):
-    content = text(head, T, noisy(0.6 * DECAY, 0.3), noisy(-0.8 * DECAY, 0.3, seed=1))
-    assert read(content, "decay").columns == {"t_column": 1, "y_column": 2, "y2_column": 3}
-
-
-def test_a_fitted_curve_is_no_second_channel():
-    assert read(text("", T, noisy(DECAY, 0.3), DECAY - 1), "decay").columns == {"t_column": 1, "y_column": 2}
-
-
-def test_delays_may_run_backward_beside_an_index():
-    t = np.geomspace(8000, 1, 24)
-    content = text("", np.arange(1, 25), t, noisy(100 - 200 * np.exp(-t / 300), 0.3))
-    assert read(content, "recovery").columns == {"t_column": 2, "y_column": 3}
-
-
 def correlation(radius, intercept):
     return noisy(intercept * np.exp(-2 * LAGS / (0.011693 * radius)), 1e-3)
 
@@ -93,14 +70,6 @@ def test_what_a_correlator_adds_is_left_out(y, radius):
     found = rtr.invert(LAGS, y, models.light_scattering_model(**WATER))
     assert found.converged
     assert found.summary["radius"].value == pytest.approx(radius, rel=0.05)
-
-
-@pytest.mark.parametrize("head", ["", "Frequency|Modulus|Phase"])
-@pytest.mark.parametrize(("arc", "in_degrees"), [(50, False), (50, True), (0.5, True)])
-def test_a_phase_without_a_unit_is_in_radians_only_if_the_modulus_says_so(head, arc, in_degrees):
-    z = 10 + arc / (1 + OMEGA * 1e-3)
-    data = read(text(head, F, abs(z), np.angle(z, in_degrees)), "impedance").data
-    assert np.array(data["y"]) + 1j * np.array(data["y2"]) == pytest.approx(z, rel=1e-3)
 
 
 @pytest.mark.parametrize(("time", "exponent"), [(1e-5, 0.8), (1e-4, 0.6)])

@@ -1,4 +1,4 @@
-"""Files as instruments write them, with nothing given but the model and a quick method."""
+"""`rtr invert` finds the known answer from an instrument's file, given only the model and a quick method."""
 
 import json
 
@@ -6,20 +6,9 @@ import numpy as np
 import pytest
 
 from rtr.cli import main
-from rtr.inversion import ReadingChoice, load_data
+from tests.reading.exports import DECAYS, SPECTRA, F, T, Y, Z, noisy, text
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def noisy(exact, sigma, seed=0):
-    return exact + sigma * np.random.default_rng(seed).standard_normal(np.shape(exact))
-
-
-def text(head, *columns, gap="\t"):
-    rows = (
-        gap.join(f"{value:.8g}" for value in row) for row in zip(*np.broadcast_arrays(*columns), strict=True)
-    )
-    return "\n".join([*head.replace("|", gap).replace("¦", "|").splitlines(), *rows]) + "\n"
 
 
 @pytest.fixture
@@ -36,39 +25,6 @@ def invert(tmp_path, capsys):
 
 def value(record, name):
     return (record["summary"] | record["parameters"])[name]["value"]
-
-
-T = np.linspace(1, 400, 200)
-DECAY = 80 * np.exp(-T / 50)
-Y, QUIET = noisy(DECAY, 0.2), noisy(0 * T, 0.2, seed=1)
-TURNED = (Y + 1j * QUIET) * np.exp(2.2j)
-DECAYS = {
-    "bare": text("", T, Y),
-    "swapped": text("", Y, T),
-    "backward": text("", T[::-1], Y[::-1]),
-    "indexed": text("", np.arange(200), T, Y),
-    "negative": text("", T, -Y),
-    "complex": text("", T, TURNED.real, TURNED.imag, gap=","),
-    "all imaginary": text("", T, QUIET, Y),
-    "with errors": text("", T, Y, 0.2 + DECAY / 1000),
-    "named parts": text("Imag|X|Y|Real", TURNED.imag, T, 0, TURNED.real),
-    "offset parts": text("time_ms|re|im", T, TURNED.real + 5, TURNED.imag - 3),
-    "rheometer": text(
-        "Time (s)|Step time (s)|Strain (%)|Modulus (Pa)", T + 900, T, noisy(1 + 0 * T, 0.01), Y
-    ),
-}
-
-
-def loaded(content, kind):
-    return load_data(content.encode(), "export.txt", ReadingChoice(), kind).data
-
-
-@pytest.mark.parametrize("name", DECAYS)
-def test_the_columns_of_a_decay_are_found_in_any_layout(name):
-    data = loaded(DECAYS[name], "decay")
-    signal = (np.array(data["y"]) + 1j * np.array(data.get("y2", 0)))[np.argsort(data["t"])]
-    np.testing.assert_allclose(sorted(data["t"]), T, rtol=1e-6)
-    np.testing.assert_allclose(np.abs(signal - signal[-1]), np.abs(Y - Y[-1]), atol=1)
 
 
 @pytest.mark.parametrize("name", ["negative", "all imaginary", "offset parts"])
@@ -160,37 +116,6 @@ def test_spoilt_first_lags_are_left_out_and_named(invert, spoilt):
 
 def test_missing_optics_are_asked_for(invert):
     assert "--angle" in invert(text("", 1e3 * LAGS, G2), "--model", "light-scattering", *OPTICS[2:], code=2)
-
-
-F = np.geomspace(1e4, 0.1, 31)
-EXACT = 12 + 30 / (1 + (2j * np.pi * F * 0.01) ** 0.9)
-Z = noisy(EXACT.real, 0.05) + 1j * noisy(EXACT.imag, 0.05, seed=1)
-DEGREES, CLOCK = np.degrees(np.angle(Z)), np.linspace(2, 90, 31)
-REST = text("OCVCURVE|TABLE\nPt|T|Vf|Vm", np.arange(60), np.linspace(0.1, 9, 60), noisy(np.ones(60), 0.1), 0)
-SPECTRA = {
-    "bare": text("", F, Z.real, Z.imag),
-    "shuffled": text("", -Z.imag, F, Z.real),
-    "bare among others": text("", F, CLOCK, Z.real, Z.imag, np.abs(Z)),
-    "bare polar": text("", F, np.abs(Z), DEGREES),
-    "polar": text("f / kHz|¦Z¦ / Ohm|-Phase / deg", F / 1e3, np.abs(Z), -DEGREES),
-    "primes": text(
-        "Frequency (Hz)|Z (Ω)|-Z'' (Ω)|Z' (Ω)|-Phase (°)", F, np.abs(Z), -Z.imag, Z.real, DEGREES, gap=";"
-    ),
-    "potentials": text(
-        "Frequency(Hz)|E Real|E Imag|Z Real|Z Imag", F, CLOCK, CLOCK**2, Z.real, Z.imag, gap=","
-    ),
-    "admittance first": text(
-        "freq/Hz|Re(Y)/S|Im(Y)/S|Re(Z)|-Im(Z)", F, (1 / Z).real, (1 / Z).imag, Z.real, -Z.imag
-    ),
-    "second table": REST + text("ZCURVE|TABLE\nTime|Freq|Zreal|Zimag", CLOCK, F, Z.real, Z.imag),
-}
-
-
-@pytest.mark.parametrize("name", SPECTRA)
-def test_the_columns_of_an_impedance_are_found_in_any_layout(name):
-    data = loaded(SPECTRA[name], "impedance")
-    np.testing.assert_allclose(np.array(data["t"]) / data["t"][0], F / F[0], rtol=1e-6)
-    np.testing.assert_allclose([data["y"], np.abs(data["y2"])], [Z.real, np.abs(Z.imag)], rtol=1e-5)
 
 
 @pytest.mark.parametrize("name", ["bare", "polar"])

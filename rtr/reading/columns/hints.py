@@ -1,0 +1,163 @@
+"""Finds the table and the columns that a model needs, from the hints that the model declares.
+
+t stands for the positions, y for the data and y₂ for a second data column. Whatever the hints leave
+undecided is left to the reader's defaults.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rtr.reading.columns import names
+from rtr.reading.columns.candidates import (
+    CandidateColumn,
+    ColumnIndices,
+    candidates_of,
+    chosen_or_first,
+    counts_in_ones,
+    measured,
+    named,
+    varying,
+)
+from rtr.reading.columns.choice import choose_columns_at
+from rtr.reading.columns.complex_data import (
+    SpectrumResidual,
+    receiver_channels,
+    spectrum_by_fit,
+    spectrum_by_name,
+)
+from rtr.reading.columns.names import ColumnTerm
+from rtr.reading.tables.spans import is_monotonic
+from rtr.reading.tables.table import Table, choose_table
+
+#: Of a file's tables, at most this many from the top are compared for how well they suit a model.
+_MAX_TABLES_COMPARED = 20
+#: The points that a table scores for logarithmically spaced t, against 1 for a telling name or title. So an
+#: unnamed table of log-spaced lags beats an evenly spaced one titled "Corrected count rate".
+_LOGARITHMIC_SCORE = 2
+#: Positions count as logarithmically spaced if the largest is more than this multiple of their median.
+_LOGARITHMIC_RATIO = 10
+#: In a column of times, the median spacing of the larger half exceeds this fraction of that of the smaller.
+_MIN_SPACING_RATIO = 0.9
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColumnHints:
+    """What a model expects of a file. With no field set, the reader's defaults decide everything."""
+
+    #: The quantity that the positions t are, such as a time or a frequency.
+    axis: ColumnTerm | None = None
+    #: The quantities that the data y may be, in order of preference.
+    signals: tuple[ColumnTerm, ...] = ()
+    #: Whether the data may be complex, with the imaginary part in a second column.
+    may_be_complex: bool = False
+    #: For a model of an impedance spectrum, which always takes two data columns: a function that fits the
+    #: model and returns the residual. Unnamed columns are told apart by which of them fit best.
+    spectrum_residual: SpectrumResidual | None = None
+    #: Whether the positions t are spaced logarithmically. Of several tables, one with such t is preferred.
+    logarithmic_axis: bool = False
+    #: The lower-case start of a word in the wanted table's title, such as "corr" for "Correlation". Among
+    #: tables with a logarithmic axis, one with such a title is preferred.
+    title_word: str = ""
+    #: Whether to read the scattering angle, the wavelength and the like from the file's header.
+    reads_optics: bool = False
+
+
+def suggest_table(tables: Sequence[Table], hints: ColumnHints) -> Table:
+    """Return the table that suits the hints best. A tie goes to the default table, then to the earliest."""
+    default = choose_table(tables)
+    others = [table for table in tables[:_MAX_TABLES_COMPARED] if table is not default]
+    return max([default, *others], key=lambda table: _suitability(table, hints)) if others else default
+
+
+def suggest_columns(table: Table, given: ColumnIndices, hints: ColumnHints) -> ColumnIndices:
+    """Return the user's choice `given`, with each undecided column filled in where the hints identify it.
+
+    Raises ValueError if the model needs a spectrum and no three columns can be one.
+    """
+    columns = candidates_of(table)
+    found = given._replace(t=chosen_or_first(given.t, _axis_candidates(columns, given, hints)))
+    if hints.spectrum_residual:
+        found = spectrum_by_name(columns, found)
+        return spectrum_by_fit(table, columns, found, hints.spectrum_residual) if None in found else found
+    if hints.may_be_complex:
+        found = receiver_channels(table, columns, found)
+    free = [column for column in columns if column.index not in (found.t, found.y2)]
+    signals = [column for term in hints.signals for column in named(free, term, unless=[names.COMPUTED])]
+    return found._replace(y=chosen_or_first(found.y, measured(signals)))
+
+
+def _suitability(table: Table, hints: ColumnHints) -> int:
+    """Return a score of how well a table suits the hints: higher is better.
+
+    A spectrum gets a point for having three varying columns, and one for naming all three. Where the hints
+    expect a logarithmic axis, a table gets points for having one, and one for a telling column name or title.
+    """
+    columns = candidates_of(table)
+    if hints.spectrum_residual:
+        t = chosen_or_first(None, _axis_candidates(columns, ColumnIndices(), hints))
+        names_all_three = None not in spectrum_by_name(columns, ColumnIndices(t))
+        return (len(varying(columns)) >= 3) + names_all_three
+    if not hints.logarithmic_axis:
+        return 0
+    found = suggest_columns(table, ColumnIndices(), hints)
+    try:
+        positions = choose_columns_at(table, found.t, found.y, None, skip_unusable=True).t
+    except ValueError:
+        return -1
+    is_logarithmic = bool(np.median(positions) < positions.max() / _LOGARITHMIC_RATIO)
+    has_signal_name = any(named(columns, term) for term in hints.signals)
+    has_title = bool(hints.title_word and re.search(rf"\b{hints.title_word}", table.summary.casefold()))
+    return _LOGARITHMIC_SCORE * is_logarithmic + (has_signal_name or has_title)
+
+
+def _axis_candidates(
+    columns: list[CandidateColumn], given: ColumnIndices, hints: ColumnHints
+) -> list[CandidateColumn]:
+    """Return the columns that may hold the quantity `hints.axis`, the likeliest first."""
+    if hints.axis is names.TIME:
+        return _time_candidates(columns, given)
+    return named(columns, hints.axis) if hints.axis else []
+
+
+def _time_candidates(columns: list[CandidateColumn], given: ColumnIndices) -> list[CandidateColumn]:
+    """Return the columns that may hold the times of a decay, the likeliest first.
+
+    Among columns named as times, sorted ones come first, and then those that the experiment controls: "Step
+    time" before "Time". In a table without names, the candidates are the columns spaced as times are.
+    """
+    free = [column for column in varying(columns) if column.index not in (given.y, given.y2)]
+    if any(column.name for column in free):
+        times = named(free, names.TIME)
+        times = [column for column in times if is_monotonic(column.values)] or times
+        return named(times, names.CONTROLLED_TIME) or times
+    # What falls is more likely the signal. Times may run backward only in the first column, or in the
+    # second if the first numbers the rows.
+    has_row_numbers = counts_in_ones(columns[0].values) and len(varying(columns)) > 2
+    last_backward = 1 if has_row_numbers else 0
+    times = [
+        column
+        for column in free
+        if _is_spaced_like_times(column) and (column.index <= last_backward or not _falls(column))
+    ]
+    if len(free) > 2:
+        times.sort(key=lambda column: (counts_in_ones(column.values), column.index > 0 and _falls(column)))
+    return times
+
+
+def _falls(column: CandidateColumn) -> bool:
+    return bool(column.values[0] > column.values[-1])
+
+
+def _is_spaced_like_times(column: CandidateColumn) -> bool:
+    """Whether the values are monotonic and non-negative, with a spacing that is even or grows with them.
+
+    A recovery curve with little noise is monotonic too, but its spacing shrinks as it levels off.
+    """
+    if not is_monotonic(column.values) or column.values.min() < 0:
+        return False
+    spacings = np.diff(np.sort(column.values))
+    half = len(spacings) // 2
+    return bool(np.median(spacings[half:]) > _MIN_SPACING_RATIO * np.median(spacings[:half]))
