@@ -1,1 +1,7 @@
-"""What every method stands on: the objective, norms, bounds, noise, stopping and the subproblem."""
+"""Small tools that every other layer uses. None of them knows about inverse problems.
+
+- `arrays`: type names for arrays, and the Euclidean norm.
+- `checks`: validation of a caller's arguments.
+- `bands`: banded storage and the QR factorization of a sparse banded matrix.
+- `series`: statistics of a sequence of values, from each value's neighbours.
+"""

@@ -1,4 +1,7 @@
-"""Turn a caller's arguments into clean values, or say what is wrong with them."""
+"""Validate and convert a caller's arguments.
+
+A check returns the converted value, or raises a ValueError that calls the argument `name`.
+"""
 
 import math
 from collections.abc import Collection
@@ -13,7 +16,7 @@ from rtr.core.arrays import Array, Matrix
 
 
 def real_array(name: str, value: Any) -> Array:
-    """`value` as an array of floats, which may share its memory. Masked entries become NaN."""
+    """Return `value` as an array of floats, which may share its memory. Masked entries become NaN."""
     return _array(name, value, float)
 
 
@@ -22,9 +25,11 @@ def complex_array(name: str, value: Any) -> NDArray[np.complex128]:
 
 
 def _array(name: str, value: Any, dtype: type) -> Any:
+    # NumPy's codes for boolean, signed and unsigned integer, float, Python object and complex.
+    convertible_kinds = "biufO" if dtype is float else "biufOc"
     try:
         array = np.asarray(value)
-        if array.dtype.kind in ("biufO" if dtype is float else "biufOc") and value is not None:
+        if array.dtype.kind in convertible_kinds and value is not None:
             array = array.astype(dtype, copy=False)
             return np.where(mask_of(value), np.nan, array) if is_masked(value) else array
     except (TypeError, ValueError, OverflowError):
@@ -33,16 +38,17 @@ def _array(name: str, value: Any, dtype: type) -> Any:
 
 
 def is_masked(value: Any) -> bool:
-    return hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray)  # NumPy loads `ma` on first use
+    # The attribute is tested first, so that plain arrays do not trigger the slow import of `numpy.ma`.
+    return hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray)
 
 
 def mask_of(value: Any) -> Any:
-    """True for each masked entry; a single False for anything but a masked array."""
+    """Return the boolean mask of a masked array, and a single False for any other value."""
     return np.ma.getmaskarray(value) if is_masked(value) else np.False_
 
 
 def matrix(name: str, value: Any, dtype: type = float) -> Matrix:
-    """An array, or a sparse matrix in CSR form."""
+    """Return `value` as a dense array of type `dtype`, or in CSR form if it is sparse."""
     if isinstance(value, np.ndarray) or not sparse.issparse(value):
         return _array(name, value, dtype)
     if dtype is float and value.dtype.kind == "c":
@@ -51,24 +57,24 @@ def matrix(name: str, value: Any, dtype: type = float) -> Matrix:
 
 
 def entry(name: str, index: int, shape: tuple[int, ...]) -> str:
-    """How the caller would write the entry with this flat index: "y[3, 0]"."""
+    """Return the text that names the array entry with this flat index, such as "y[3, 0]"."""
     return f"{name}[{', '.join(map(str, np.unravel_index(index, shape)))}]" if shape else name
 
 
 def require_finite(name: str, array: NDArray[Any], masked: Any = np.False_) -> None:
-    """Refuse an empty array, and NaN or infinity outside `masked`."""
+    """Raise a ValueError if the array is empty, or has NaN or infinity where `masked` is False."""
     if array.size == 0:
         raise ValueError(f"{name} must have at least one entry, but has shape {array.shape}")
-    sound = np.isfinite(array) | masked
-    if not sound.all():
-        index = int(np.argmin(sound))
+    acceptable = np.isfinite(array) | masked
+    if not acceptable.all():
+        index = int(np.argmin(acceptable))
         raise ValueError(
             f"{name} must be finite, but {entry(name, index, array.shape)} is {array.flat[index]}"
         )
 
 
 def finite_array(name: str, value: Any) -> Array:
-    """A fresh array of finite floats, in C order."""
+    """Return a copy of `value` as floats in C order. Every entry must be finite and unmasked."""
     array, masked = real_array(name, value), mask_of(value)
     if np.count_nonzero(masked):
         first = entry(name, int(np.argmax(masked)), array.shape)
@@ -78,7 +84,7 @@ def finite_array(name: str, value: Any) -> Array:
 
 
 def finite_vector(name: str, value: Any) -> Array:
-    """A fresh 1-D array of finite floats."""
+    """Return a copy of `value`, which must be 1-D, non-empty and finite, as floats."""
     array = real_array(name, value)
     if array.ndim != 1 or array.size == 0:
         raise ValueError(f"{name} must be a 1-D array with at least one entry, but has shape {array.shape}")
@@ -86,7 +92,7 @@ def finite_vector(name: str, value: Any) -> Array:
 
 
 def spread(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
-    """`array` broadcast to `shape`, then flattened."""
+    """Return `array` broadcast to `shape` and flattened."""
     try:
         return np.broadcast_to(array, shape).flatten()
     except ValueError:
@@ -97,7 +103,7 @@ def spread(name: str, array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[An
 
 
 def broadcast(name: str, value: Any, size: int) -> Array:
-    """One number for all, or one for each of `size` entries."""
+    """Return a vector of `size` floats from one number or `size` numbers, none of them NaN."""
     array = real_array(name, value)
     if array.shape not in ((), (size,)):
         raise ValueError(f"{name} must be one number or {size} numbers, but has shape {array.shape}")
@@ -107,7 +113,7 @@ def broadcast(name: str, value: Any, size: int) -> Array:
 
 
 def number(name: str, value: Any, above: float, below: float = math.inf, *, or_equal: bool = False) -> float:
-    """A finite number in the open interval (above, below); `or_equal` admits `above` itself."""
+    """Return `value` as a float. It must lie strictly between the limits, or with `or_equal` be `above`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     is_number = isinstance(value, Real) and not isinstance(value, bool)
@@ -120,12 +126,14 @@ def number(name: str, value: Any, above: float, below: float = math.inf, *, or_e
 
 
 def count(name: str, value: Any, least: int) -> int:
+    """Return `value` as an int. It must be a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Return `value`, which must be one of the strings in `options`."""
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(options)}, not {value!r}")
     return value

@@ -1,1 +1,7 @@
-"""TODO: describe this package."""
+"""The least-squares objective ½‖r(x)‖², built from the caller's forward operator F, data y and noise σ.
+
+- `residual`: `Objective`, through which the solver evaluates r(x) = (F(x) − y) / σ and its Jacobian.
+- `functions`: calls the caller's F and Jacobian, and validates what they return.
+- `data`: drops masked data, whitens the noise and splits complex values.
+- `differences`: the Jacobian by finite differences, if the caller gives none.
+"""

@@ -1,4 +1,7 @@
-"""The data and their noise: from values in the shape of y to real residuals of equal variance."""
+"""The data y and their noise σ, which turn F(x) into a real residual with white noise.
+
+Whitening divides by the standard deviations σ. For a covariance matrix C = RᵀR, it multiplies by R⁻ᵀ.
+"""
 
 import math
 from typing import Any
@@ -12,14 +15,19 @@ from rtr.core.arrays import Array, Mask, Matrix, norm2
 from rtr.objective.functions import is_operator, operator
 from rtr.space.norms import Metric, matrix_metric
 
-#: A covariance fills a sparse Jacobian in. Beyond this many entries, the product stays an operator.
-_MOST_FILLED_ENTRIES = 4_000_000
+#: The most entries that a sparse Jacobian may have once whitening by a covariance matrix has made it
+#: dense. A larger one is whitened as a matrix-free operator.
+_MAX_DENSE_ENTRIES = 4_000_000
+#: A covariance counts as symmetric if |Cᵢⱼ − Cⱼᵢ| is at most this fraction of √(CᵢᵢCⱼⱼ).
+_SYMMETRY_TOLERANCE = 1e-6
 
 
 class NoisyData:
-    """Drops the masked values, divides by the noise, and lists real parts before imaginary ones.
+    """The data y, real or complex and possibly masked, with their noise.
 
-    `size` counts the real numbers that remain, and `norm` is theirs for y itself.
+    `sigma` is None, standard deviations, or a covariance matrix. A residual leaves out the masked values,
+    is whitened, and lists all real parts before the imaginary ones. `size` is its length, `norm` is the
+    norm of y after the same treatment, and `shape` is the shape of y as given.
     """
 
     def __init__(self, y: Any, sigma: Any) -> None:
@@ -28,50 +36,52 @@ class NoisyData:
         self.shape: tuple[int, ...] = values.shape
         m = values.size
         noise = None if sigma is None else checks.matrix("sigma", sigma)
-        correlated = noise is not None and noise.shape == (m, m) != self.shape
+        correlated = noise is not None and noise.shape == (m, m) and self.shape != (m, m)
         masked = checks.mask_of(y)
         if checks.is_masked(sigma):
-            unknown = checks.mask_of(sigma)
-            unknown = unknown.diagonal() if correlated else checks.spread("sigma", unknown, self.shape)
-            masked = masked | unknown.reshape(self.shape)
+            sigma_mask = checks.mask_of(sigma)
+            per_value = (
+                sigma_mask.diagonal() if correlated else checks.spread("sigma", sigma_mask, self.shape)
+            )
+            masked = masked | per_value.reshape(self.shape)
         checks.require_finite("y", values, masked)
         left_out = np.count_nonzero(masked)
         if left_out == m:
             raise ValueError("every value of y is masked, or its sigma is")
         self._kept: Any = ~masked.ravel() if left_out else None
-        self._y = self._select(values.flatten())
+        self._y = self._unmasked(values.flatten())
         self._deviations: Array | None = None
         self._covariance: Metric | None = None
         if correlated:
-            self._covariance = _factored(noise, self._kept)
+            self._covariance = _covariance_factor(noise, self._kept)
         elif noise is not None:
             self._deviations = self._checked_deviations(noise)
         with np.errstate(over="ignore"):
-            rows = self._weigh(self._y)
+            rows = self._whiten_and_split(self._y)
             self.size, self.norm = rows.size, norm2(rows)
 
     def residual(self, value: Any) -> Array:
-        """From the flat F(x)."""
-        return self._weigh(self._select(value) - self._y)
+        """Return the whitened real residual (F(x) − y) / σ, given the flattened F(x) as `value`."""
+        return self._whiten_and_split(self._unmasked(value) - self._y)
 
     def rows(self, jacobian: Matrix) -> Matrix:
-        """The Jacobian of the residual, from that of the flat F."""
+        """Return the Jacobian of the whitened real residual, given the Jacobian of the flattened F."""
         plain = self._deviations is None and self._covariance is None
         if plain and self._kept is None and not self.is_complex:
             return jacobian
         if self._covariance is not None and sparse.issparse(jacobian):
-            if math.prod(jacobian.shape) > _MOST_FILLED_ENTRIES:
-                return self._operator(jacobian, jacobian.conj().T.dot)
+            if math.prod(jacobian.shape) > _MAX_DENSE_ENTRIES:
+                return self._residual_operator(jacobian, jacobian.conj().T.dot)
             jacobian = jacobian.toarray()
         if is_operator(jacobian):
-            return self._operator(jacobian, jacobian.rmatvec)
-        return self._weigh(self._select(jacobian))
+            return self._residual_operator(jacobian, jacobian.rmatvec)
+        return self._whiten_and_split(self._unmasked(jacobian))
 
-    def _select(self, rows: Any) -> Any:
+    def _unmasked(self, rows: Any) -> Any:
         return rows if self._kept is None else rows[self._kept]
 
-    def _weigh(self, rows: Any) -> Any:
-        """For a vector or a matrix."""
+    def _whiten_and_split(self, rows: Any) -> Any:
+        """Whiten a vector or a matrix's columns. For complex data, stack the real over the imaginary part."""
         if not self.is_complex:
             return self._whiten(rows)
         parts = [self._whiten(rows.real), self._whiten(rows.imag)]
@@ -86,24 +96,30 @@ class NoisyData:
             return (rows.T / self._deviations).T
         return sparse.diags_array(1 / self._deviations) @ rows
 
-    def _operator(self, jacobian: Matrix, adjoint: Any) -> Matrix:
+    def _residual_operator(self, jacobian: Matrix, adjoint: Any) -> Matrix:
+        """Return the residual's Jacobian as a matrix-free operator, given F's Jacobian and its adjoint."""
+
         def transposed(vector: Array) -> Array:
             whiten = self._whiten if self._covariance is None else self._covariance.back
             parts = [whiten(part) for part in np.split(vector, 2 if self.is_complex else 1)]
             values = parts[0] + 1j * parts[1] if self.is_complex else parts[0]
             if self._kept is not None:
-                kept, values = values, np.zeros(self._kept.size, values.dtype)
-                values[self._kept] = kept
+                padded = np.zeros(self._kept.size, values.dtype)
+                padded[self._kept] = values
+                values = padded
             return adjoint(values).real
 
-        shape = (self.size, jacobian.shape[1])
-        return operator(shape, lambda v: self._weigh(self._select(jacobian @ v)), transposed)
+        def apply(vector: Array) -> Array:
+            return self._whiten_and_split(self._unmasked(jacobian @ vector))
+
+        return operator((self.size, jacobian.shape[1]), apply, transposed)
 
     def _checked_deviations(self, sigma: Any) -> Array:
+        """Return a standard deviation for each unmasked data value. They must be positive and finite."""
         m = math.prod(self.shape)
         if sparse.issparse(sigma) or (sigma.ndim == 2 and len(self.shape) == 1):
             raise ValueError(f"sigma as a covariance matrix must have shape {(m, m)}, not {sigma.shape}")
-        deviations = self._select(checks.spread("sigma", sigma, self.shape))
+        deviations = self._unmasked(checks.spread("sigma", sigma, self.shape))
         if np.isnan(deviations).any():
             raise ValueError("sigma must not contain NaN")
         if not ((deviations > 0) & (deviations < math.inf)).all():
@@ -112,7 +128,7 @@ class NoisyData:
 
 
 class _DenseFactor(Metric):
-    """The part of a metric that whitening needs, for a full C = RᵀR."""
+    """Solves with the Cholesky factor R of a dense covariance C = RᵀR, which is all that whitening needs."""
 
     def __init__(self, factor: Array) -> None:
         self._factor = factor
@@ -124,7 +140,8 @@ class _DenseFactor(Metric):
         return solve_triangular(self._factor, gradient, trans="T", check_finite=False)
 
 
-def _factored(covariance: Any, kept: Mask | None) -> Metric:
+def _covariance_factor(covariance: Any, kept: Mask | None) -> Metric:
+    """Validate the covariance of the `kept` data values (None: all), and return its Cholesky factor."""
     if kept is not None:
         covariance = covariance[kept][:, kept]
     if sparse.issparse(covariance):
@@ -133,7 +150,7 @@ def _factored(covariance: Any, kept: Mask | None) -> Metric:
     if not np.isfinite(covariance).all():
         raise ValueError(f"{name} must be finite")
     deviations = np.sqrt(np.abs(covariance.diagonal()))
-    if (np.abs(covariance - covariance.T) > 1e-6 * np.outer(deviations, deviations)).any():
+    if (np.abs(covariance - covariance.T) > _SYMMETRY_TOLERANCE * np.outer(deviations, deviations)).any():
         raise ValueError(f"{name} must be symmetric")
     try:
         return _DenseFactor(cholesky(covariance, check_finite=False))
@@ -144,5 +161,5 @@ def _factored(covariance: Any, kept: Mask | None) -> Metric:
 def _is_complex(y: Any) -> bool:
     try:
         return bool(np.iscomplexobj(y))
-    except ValueError:  # a ragged list, which is refused next
+    except ValueError:  # a ragged list, which the conversion to an array refuses with a clear message
         return False

@@ -1,4 +1,4 @@
-"""The caller's F and Jacobian, kept at arm's length: called in their shapes, checked and flattened."""
+"""Call the caller's forward operator F and its Jacobian, and validate and flatten what they return."""
 
 import math
 from collections.abc import Callable
@@ -9,8 +9,9 @@ import numpy as np
 from rtr.core import checks
 from rtr.core.arrays import Array, Matrix
 
-#: Arithmetic and linear-algebra errors that the math module and SciPy raise under other types.
-_BREAKDOWNS = (
+#: How the messages of numerical errors from the math module and SciPy begin. These libraries raise them
+#: as a plain ValueError or RuntimeError, so only the text tells them from a bug in the caller's code.
+_NUMERICAL_ERROR_MESSAGES = (
     "math domain error",
     "expected a positive input",
     "expected a nonnegative input",
@@ -21,7 +22,10 @@ _BREAKDOWNS = (
 
 
 def call(function: Callable[[Any], Any], argument: Any) -> Any:
-    """Every call of the caller's code goes through here, so that a traceback tells whose error it is."""
+    """Return `function(argument)`, where `function` is the caller's code.
+
+    This frame marks a traceback, so that the solver can tell the caller's errors from its own.
+    """
     return function(argument)
 
 
@@ -31,25 +35,30 @@ def require_callable(name: str, function: Any) -> None:
 
 
 def is_breakdown(error: Exception) -> bool:
-    """Whether an error says that a function has no value at this x, and not that it has a bug."""
+    """Whether `error` is numerical (overflow, a domain error, a singular matrix) rather than a bug."""
     if isinstance(error, ArithmeticError | np.linalg.LinAlgError):
         return True
-    return type(error) in (ValueError, RuntimeError) and str(error).startswith(_BREAKDOWNS)
+    return type(error) in (ValueError, RuntimeError) and str(error).startswith(_NUMERICAL_ERROR_MESSAGES)
 
 
 def is_operator(matrix: Any) -> bool:
+    """Whether `matrix` is matrix-free, like a SciPy LinearOperator."""
     return hasattr(matrix, "matvec")
 
 
 def operator(shape: tuple[int, int], apply: Callable, adjoint: Callable, dtype: type = float) -> Matrix:
-    """A LinearOperator that hands its two functions only 1-D arrays."""
+    """Return a LinearOperator whose products `apply` and `adjoint` are called only with 1-D arrays."""
     from scipy.sparse.linalg import LinearOperator
 
     return LinearOperator(shape, lambda v: apply(v.ravel()), lambda u: adjoint(u.ravel()), dtype=dtype)
 
 
 class Functions:
-    """F and its Jacobian between flat arrays. `forward` is a function, or a matrix if F is linear."""
+    """The caller's F and Jacobian as functions of a flat x.
+
+    `forward` is a function, or a matrix or operator if F is linear. `jacobian` is a function or None.
+    The functions receive a copy of x in the shape `x_shape`.
+    """
 
     def __init__(
         self,
@@ -62,31 +71,36 @@ class Functions:
         self._x_shape, self._y_shape = x_shape, y_shape
         self._shape = (math.prod(y_shape), math.prod(x_shape))
         self._dtype: type = complex if is_complex else float
-        self._numbers: Callable[[str, Any], Any] = checks.complex_array if is_complex else checks.real_array
+        self._to_array: Callable[[str, Any], Any] = checks.complex_array if is_complex else checks.real_array
         self._forward, self._jacobian = forward, jacobian
-        self._linear: Matrix = None
+        self._forward_matrix: Matrix = None
         if jacobian is not None:
             require_callable("jacobian", jacobian)
         if is_operator(forward) or not callable(forward):
             if not hasattr(forward, "shape") and not isinstance(forward, list | tuple):
                 raise ValueError(f"forward must be callable or a matrix, not {type(forward).__name__}")
-            self._linear = self._checked_matrix("forward", forward)
-        self.has_jacobian = jacobian is not None or (self._linear is not None and _has_adjoint(forward))
+            self._forward_matrix = self._checked_matrix("forward", forward)
+        is_linear = self._forward_matrix is not None
+        #: Whether the Jacobian is available without finite differences.
+        self.has_jacobian = jacobian is not None or (is_linear and _has_adjoint(forward))
 
     def value(self, x: Array) -> Any:
-        if self._linear is not None:
-            return self._linear @ x
-        value = self._numbers("forward(x)", call(self._forward, x.reshape(self._x_shape).copy()))
+        """Return F(x), flattened."""
+        if self._forward_matrix is not None:
+            return self._forward_matrix @ x
+        value = self._to_array("forward(x)", call(self._forward, x.reshape(self._x_shape).copy()))
         if value.shape != self._y_shape:
             raise ValueError(f"forward(x) has shape {value.shape}, but y has shape {self._y_shape}")
         return value.ravel()
 
     def jacobian(self, x: Array) -> Matrix:
+        """Return the Jacobian of the flattened F at x. Requires `has_jacobian`."""
         if self._jacobian is None:
-            return self._linear
+            return self._forward_matrix
         return self._checked_matrix("jacobian(x)", call(self._jacobian, x.reshape(self._x_shape).copy()))
 
     def _checked_matrix(self, name: str, matrix: Any) -> Matrix:
+        """Return the caller's array, sparse matrix or operator, validated to have shape (y.size, x.size)."""
         if not is_operator(matrix):
             matrix = checks.matrix(name, matrix, self._dtype)
             if matrix.shape == self._y_shape + self._x_shape:  # as automatic differentiation gives it
@@ -96,26 +110,29 @@ class Functions:
         return self._checked_operator(name, matrix) if is_operator(matrix) else matrix
 
     def _checked_operator(self, name: str, given: Any) -> Matrix:
-        numbers = self._numbers
+        """Wrap the caller's operator so that its products get copies, and must return numbers."""
+        to_array = self._to_array
 
         def apply(vector: Array) -> Any:
-            return numbers(f"the products of {name}", call(given.matvec, vector.copy())).ravel()
+            return to_array(f"the products of {name}", call(given.matvec, vector.copy())).ravel()
 
         def adjoint(vector: Array) -> Any:
             try:
                 product = call(_adjoint_of(given), vector.copy())
             except NotImplementedError as error:
                 raise ValueError(f"{name} is an operator without an adjoint: give it an rmatvec") from error
-            return numbers(f"the products of {name}", product).ravel()
+            return to_array(f"the products of {name}", product).ravel()
 
         return operator(self._shape, apply, adjoint, self._dtype)
 
 
 def _adjoint_of(given: Any) -> Callable[[Array], Any]:
+    """Return the function u ↦ Aᴴu for the caller's operator A."""
     return given.rmatvec if hasattr(given, "rmatvec") else lambda u: np.conj(given.T @ np.conj(u))
 
 
 def _has_adjoint(matrix: Any) -> bool:
+    """Whether products with the adjoint of `matrix` are available. An operator is tried on zeros."""
     if is_operator(matrix):
         try:
             _adjoint_of(matrix)(np.zeros(matrix.shape[0]))

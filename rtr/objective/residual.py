@@ -1,4 +1,7 @@
-"""The residual that the methods reduce, and its Jacobian: flat, real, weighted and counted."""
+"""The residual r(x) = (F(x) − y) / σ that the methods reduce, and its Jacobian.
+
+x and r are flat real vectors here, whatever the shapes and types of the caller's x and y.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,13 +11,13 @@ from scipy import sparse
 
 from rtr.core.arrays import Array, Matrix, norm2
 from rtr.objective.data import NoisyData
-from rtr.objective.differences import FINE_STEP, SMOOTH_STEP, DifferenceJacobian
+from rtr.objective.differences import EXACT_DATA_STEP, NOISY_DATA_STEP, DifferenceJacobian
 from rtr.objective.functions import Functions, is_breakdown
 from rtr.space.box import Box
 
 
 class Point(NamedTuple):
-    """x with its residual. The norm is infinite where F is not finite."""
+    """A point x with its residual r(x) and the norm ‖r(x)‖, which is infinite if r is not finite."""
 
     x: Array
     residual: Array
@@ -22,34 +25,41 @@ class Point(NamedTuple):
 
 
 class Objective:
-    """r(x) = (F(x) − y) / σ and its Jacobian.
+    """Evaluates the residual and its Jacobian, and counts the evaluations.
 
-    Where the caller's function raises an arithmetic or linear-algebra error, it counts as not finite.
-    `breakdown` is the latest such error. If it came from the latest Jacobian, `fallback` is the point of
-    the one before.
+    An arithmetic or linear-algebra error in the caller's code is treated as a non-finite result, so that
+    the solver can try a shorter step. `exact` says that the data are free of noise.
     """
 
     def __init__(self, functions: Functions, data: NoisyData, box: Box | None, exact: bool) -> None:
         self._functions = functions
         self._data = data
         self.box = box
+        #: ‖y / σ‖, the norm of the whitened data.
         self.data_norm = data.norm
+        #: Whether the Jacobian is approximated by finite differences.
         self.by_differences = not functions.has_jacobian
-        self._differences = DifferenceJacobian(self.residual, box, FINE_STEP if exact else SMOOTH_STEP)
+        relative_step = EXACT_DATA_STEP if exact else NOISY_DATA_STEP
+        self._differences = DifferenceJacobian(self.residual, box, relative_step)
+        #: The latest arithmetic or linear-algebra error that the caller's F or Jacobian raised.
         self.breakdown: Exception | None = None
+        #: If the caller's Jacobian raised a numerical error in its latest call: the last point at which it
+        #: did not, to which the solver can return. Otherwise None.
         self.fallback: Point | None = None
-        self._linearized: Point | None = None
+        self._last_linearized: Point | None = None
+        #: The number of evaluations of F, without those for finite differences.
         self.nfev = 0
+        #: The number of evaluations of the Jacobian.
         self.njev = 0
 
     def noise_unit(self) -> float:
-        """The σ that the residual has been divided by, if it is the same for all points; else 1."""
+        """Return the noise's standard deviation σ if all data points have the same one, and 1 otherwise."""
         ones = np.full((math.prod(self._data.shape), 1), 1 + 1j if self._data.is_complex else 1.0)
         weights = self._data.rows(ones)
         return 1 / float(weights[0, 0]) if (weights == weights[0]).all() else 1.0
 
     def start(self, x0: Array) -> Point:
-        """The first point, where F must have a value."""
+        """Return the Point at the initial guess, clipped to the bounds. Raise if F is not finite there."""
         point = self.at(x0 if self.box is None else self.box.clip(x0))
         if point.norm < math.inf:
             return point
@@ -59,31 +69,37 @@ class Objective:
         raise ValueError(message) from self.breakdown
 
     def at(self, x: Array) -> Point:
+        """Evaluate the residual at x, count the evaluation in `nfev`, and return the Point."""
         self.nfev += 1
         residual = self.residual(x)
         norm = norm2(residual)
         return Point(x, residual, norm if math.isfinite(norm) else math.inf)
 
     def jacobian(self, point: Point) -> Matrix:
+        """Return the residual's Jacobian at `point`, from the caller's function or by finite differences.
+
+        If the caller's function raises a numerical error, return a matrix with NaN and set `fallback`.
+        Without an earlier point to fall back on, the error is raised.
+        """
         self.njev += 1
         if self.by_differences:
             return self._differences(point.x, point.residual, max(self.data_norm, point.norm))
         try:
             matrix = self.matrix(point.x)
         except Exception as error:
-            if self._linearized is None or not is_breakdown(error):
+            if self._last_linearized is None or not is_breakdown(error):
                 raise
-            self.breakdown, self.fallback = error, self._linearized
+            self.breakdown, self.fallback = error, self._last_linearized
             return math.nan * sparse.eye_array(self._data.size, point.x.size, format="csr")
-        self._linearized, self.fallback = point, None
+        self._last_linearized, self.fallback = point, None
         return matrix
 
     def matrix(self, x: Array) -> Matrix:
-        """From the caller's Jacobian. `njev` does not count it."""
+        """Return the residual's Jacobian at x from the caller's function, without counting it in `njev`."""
         return self._data.rows(self._functions.jacobian(x))
 
     def residual(self, x: Array) -> Array:
-        """For differences, which `nfev` does not count."""
+        """Return r(x) without counting it in `nfev`. It is infinite if F raises a numerical error."""
         try:
             value = self._functions.value(x)
         except Exception as error:

@@ -1,4 +1,4 @@
-"""Bounds on x."""
+"""Box constraints on the unknown x: lower ≤ x ≤ upper, entry by entry."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,34 +11,42 @@ from rtr.core.arrays import Array, Mask
 
 @dataclass(frozen=True)
 class Box:
+    """Lower and upper bounds for each entry of a flat vector. A missing bound is infinite."""
+
     lower: Array
     upper: Array
 
     @property
     def pinned(self) -> Mask:
+        """A mask of the entries that are fixed, because their two bounds are equal."""
         return self.lower == self.upper
 
     def holds(self, x: Array) -> bool:
+        """Whether x satisfies all the bounds."""
         return bool(((self.lower <= x) & (x <= self.upper)).all())
 
     def clip(self, x: Array) -> Array:
         return np.clip(x, self.lower, self.upper)
 
     def blocked(self, x: Array, gradient: Array) -> Mask:
-        """Where x lies on a bound that keeps it from going downhill."""
+        """Return a mask of the active bounds: x is on the bound, and −`gradient` does not point inward."""
         return ((x <= self.lower) & (gradient >= 0)) | ((x >= self.upper) & (gradient <= 0))
 
     def steps_from(self, x: Array) -> "Box":
+        """Return the bounds on a step p such that x + p lies in this box."""
         return Box(self.lower - x, self.upper - x)
 
     def move(self, x: Array, step: Array) -> Array:
-        """x + step, where a step to a bound lands on it exactly, whatever the rounding."""
+        """Return x + step, clipped to the box. A step to a bound lands on it exactly, despite rounding."""
         moved = np.where(step <= self.lower - x, self.lower, x + step)
         return self.clip(np.where(step >= self.upper - x, self.upper, moved))
 
 
 def checked_box(bounds: Any, x0: Array) -> Box:
-    """The box for `bounds=(lower, upper)`, which must hold the start wherever it does not pin it."""
+    """Return the Box for the caller's `bounds=(lower, upper)`, where None means no bound.
+
+    The start `x0` must lie within the bounds, except at entries whose two bounds are equal.
+    """
     try:
         lower, upper = bounds
     except (TypeError, ValueError):

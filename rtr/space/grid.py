@@ -1,4 +1,7 @@
-"""Where the values of x lie, and its derivatives there as sparse matrices."""
+"""The tensor grid on which the unknown x is sampled: its positions, quadrature weights and derivatives.
+
+An `axis` is the array of positions along one dimension of x, scaled to run from 0 to 1.
+"""
 
 import math
 from functools import lru_cache, reduce
@@ -11,20 +14,17 @@ from scipy import sparse
 from rtr.core import checks
 from rtr.core.arrays import Array
 
-#: The positions of a 1-D x, or those along each axis of x.
+#: The type of a grid: an array of positions for a 1-D x, or else one such array for each dimension.
 Grid = Array | tuple[Array, ...]
-#: Positions within this share of a spacing of an even grid are that grid, rounded.
-_EVEN = 1e-6
+#: An axis counts as evenly spaced if no position deviates by more than this fraction of the spacing.
+_EVEN_TOLERANCE = 1e-6
 
 
 def checked_grid(grid: Any, shape: tuple[int, ...]) -> Grid:
-    """A copy of the caller's positions: an array for a 1-D x, else a tuple of arrays."""
-    nested = isinstance(grid, tuple | list) and not any(np.isscalar(entry) for entry in grid)
-    given = (
-        list(grid)
-        if nested or (isinstance(grid, np.ndarray) and grid.ndim == 2 and len(shape) > 1)
-        else [grid]
-    )
+    """Return a validated copy of the caller's `grid` for an x of this shape."""
+    is_nested = isinstance(grid, tuple | list) and not any(np.isscalar(entry) for entry in grid)
+    has_row_per_axis = isinstance(grid, np.ndarray) and grid.ndim == 2 and len(shape) > 1
+    given = list(grid) if is_nested or has_row_per_axis else [grid]
     if len(given) != len(shape):
         raise ValueError(f"grid must hold the positions along each axis of x0, which has shape {shape}")
     names = ["grid"] if len(shape) == 1 else [f"grid[{axis}]" for axis in range(len(shape))]
@@ -33,6 +33,7 @@ def checked_grid(grid: Any, shape: tuple[int, ...]) -> Grid:
 
 
 def _checked_positions(name: str, value: Any, size: int) -> Array:
+    """Return `value` as a vector of `size` finite and strictly monotonic positions."""
     positions = checks.finite_vector(name, value)
     if positions.size != size:
         raise ValueError(f"{name} has {positions.size} positions, but x0 has {size} values along that axis")
@@ -43,7 +44,7 @@ def _checked_positions(name: str, value: Any, size: int) -> Array:
 
 
 def unit_axes(shape: tuple[int, ...], grid: Any = None) -> tuple[Array, ...]:
-    """The positions along each axis, scaled to run from 0 to 1. Without a grid they are even."""
+    """Return the positions along each dimension, scaled to [0, 1]. With no grid they are evenly spaced."""
     if grid is None:
         return tuple(map(even_axis, shape or (1,)))
     checked = checked_grid(grid, shape)
@@ -51,15 +52,17 @@ def unit_axes(shape: tuple[int, ...], grid: Any = None) -> tuple[Array, ...]:
 
 
 def _unit_axis(positions: Array) -> Array:
+    """Return the positions scaled to [0, 1]. Those evenly spaced up to rounding become exactly so."""
     even = even_axis(positions.size)
     if positions.size == 1:
         return even
     scaled = (positions - positions[0]) / (positions[-1] - positions[0])
-    return even if np.abs(scaled - even).max() * positions.size <= _EVEN else scaled
+    return even if np.abs(scaled - even).max() * positions.size <= _EVEN_TOLERANCE else scaled
 
 
 @lru_cache(maxsize=8)
 def even_axis(size: int) -> Array:
+    """Return `size` evenly spaced positions on [0, 1], as a cached read-only array."""
     axis = np.linspace(0, 1, size)
     axis.flags.writeable = False
     return axis
@@ -71,23 +74,23 @@ def is_even(axis: Array) -> bool:
 
 
 def sobolev_root(axes: tuple[Array, ...], order: int, length: float) -> Any:
-    """A sparse L with ‖Lp‖² = ∫ p² + ℓ²ᵏ ‖∇ᵏp‖², for k = `order` and no condition at the edges.
+    """Return a sparse L for which ‖Lp‖² discretizes the Sobolev norm ∫ p² + ℓ²ᵏ‖∇ᵏp‖².
 
-    ∇ᵏ has the mixed derivatives too, so that no direction is preferred. ℓ is the share `length` of each
-    axis. The mean cell is the unit of volume: a smooth step is then about as long as in the Euclidean
-    norm, for which the paper chose its first radii.
+    Here k is `order`, and ℓ is `length`, as a fraction of each axis. There is no boundary condition. ∇ᵏ
+    includes the mixed derivatives, so that the norm is isotropic. The unit of volume is the mean grid cell:
+    a smooth p then has about its Euclidean norm, for which the paper chose its initial trust radii.
     """
     blocks = []
     for orders in product(*(range(min(order + 1, axis.size)) for axis in axes)):
         if sum(orders) in (0, order):
-            repeats = math.factorial(sum(orders)) / math.prod(map(math.factorial, orders))
+            multiplicity = math.factorial(sum(orders)) / math.prod(map(math.factorial, orders))
             factors = [_derivative(axis, k, length) for axis, k in zip(axes, orders, strict=True)]
-            blocks.append(math.sqrt(repeats) * reduce(lambda a, b: sparse.kron(a, b, "csr"), factors))
+            blocks.append(math.sqrt(multiplicity) * reduce(lambda a, b: sparse.kron(a, b, "csr"), factors))
     return sparse.vstack(blocks).tocsr()
 
 
 def cell_sizes(axis: Array) -> Array:
-    """The trapezoid rule's weights, with the mean spacing as the unit."""
+    """Return the weights of the trapezoid rule on `axis`, in units of the mean spacing."""
     if axis.size == 1:
         return np.ones(1)
     if is_even(axis):
@@ -97,7 +100,7 @@ def cell_sizes(axis: Array) -> Array:
 
 
 def trapezoid_weights(n: int) -> Array:
-    """Quadrature weights of n evenly spaced points on [0, 1]."""
+    """Return the weights of the trapezoid rule for n evenly spaced points on [0, 1]."""
     weights = np.full(n, 1 / max(n - 1, 1))
     if n > 1:
         weights[[0, -1]] /= 2
@@ -105,7 +108,10 @@ def trapezoid_weights(n: int) -> Array:
 
 
 def _derivative(axis: Array, order: int, length: float) -> Any:
-    """ℓᵏ times the k-th divided differences, each weighted by the root of the length that it stands for."""
+    """Return the sparse D for which ‖Dp‖² discretizes ∫ (ℓᵏp⁽ᵏ⁾)², with k = `order` and ℓ = `length`.
+
+    Its rows are divided differences times the square roots of their quadrature weights.
+    """
     n = axis.size
     if order == 0:
         return sparse.diags_array(np.sqrt(cell_sizes(axis)))

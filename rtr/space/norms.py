@@ -1,68 +1,82 @@
-"""The norm ‖p‖² = pᵀMp that steps are measured in, held as a banded factor M = RᵀR."""
+"""The norm ‖p‖² = pᵀMp in which a step p of the unknown x is measured.
+
+M is symmetric positive definite and is used through a banded triangular factor R with M = RᵀR. In the
+variable z = Rp the norm is Euclidean. The Sobolev norms H¹ and H² are ∫ p² + ℓ²ᵏ‖∇ᵏp‖² for k = 1 and 2,
+with a length scale ℓ.
+"""
 
 import math
 from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import LinAlgError, cholesky_banded
 from scipy.linalg.blas import dtbmv
 from scipy.linalg.lapack import dtbtrs
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Mask
+from rtr.core.arrays import Array, Indices, Mask
 from rtr.core.bands import MAX_BAND_ENTRIES, block_qr, upper_bands
 from rtr.space.grid import cell_sizes, even_axis, is_even, sobolev_root, unit_axes
 from rtr.space.grid import trapezoid_weights as trapezoid_weights
 
+#: The norms that a caller can choose by name, each with its label for display.
 NORMS = {"euclidean": "Euclidean", "l2": "L²", "h1": "H¹", "h2": "H²"}
+#: The default length scale ℓ of the Sobolev norms, as a fraction of the domain's extent.
 DEFAULT_LENGTH_SCALE = 0.15
+#: The order k of the derivative in each named norm.
 _DERIVATIVE_ORDER = {"l2": 0, "h1": 1, "h2": 2}
-#: Beyond this condition number of M, rounding swamps its ∫p² part, so M is not factored itself.
-_CHOLESKY_CONDITION = 1e12
-#: The band of an image is too wide for rotations. Raising M's diagonal by this share keeps it positive
-#: definite in spite of rounding, and shows only where ℓ spans many hundreds of cells.
-_DIAGONAL_LIFT = 1e-14
+#: The largest condition number of M at which R is computed by Cholesky. Beyond it, rounding in M swamps
+#: the ∫ p² term, so R is computed by QR from the difference operators.
+_MAX_CHOLESKY_CONDITION = 1e12
+#: The relative amount by which M's diagonal is raised for an x with several axes, whose band is too wide
+#: for QR. It keeps M positive definite despite rounding, and matters only if ℓ spans hundreds of cells.
+_DIAGONAL_SHIFT = 1e-14
+#: A caller's matrix counts as symmetric if |M − Mᵀ| is at most this fraction of its largest entry.
+_SYMMETRY_TOLERANCE = 1e-10
 
 
 class Metric:
-    """The Euclidean norm, and what every other norm offers: the change of variables z = Rp."""
+    """The Euclidean norm (M = R = I), and the base class of the other norms."""
 
     def forward(self, step: Array) -> Array:
-        """Rp"""
+        """Return z = Rp, whose Euclidean norm is the norm of the step p."""
         return step
 
     def back(self, z: Array) -> Array:
-        """R⁻¹z"""
+        """Return the step p = R⁻¹z, for a vector z or for each column of a matrix."""
         return z
 
     def back_transposed(self, gradient: Array) -> Array:
-        """R⁻ᵀg, for a vector or for each column of a matrix."""
+        """Return R⁻ᵀg, which turns a gradient g in p into the gradient in z. Accepts columns too."""
         return gradient
 
     def apply(self, step: Array) -> Array:
-        """Mp"""
+        """Return Mp for the step p."""
         return step
 
     def restricted(self, free: Mask) -> "Metric":
-        """The norm of steps that are zero outside `free`."""
+        """Return the norm on the entries in the mask `free`, for steps that are zero elsewhere."""
         return self
 
 
 class BandedMetric(Metric):
-    """M in LAPACK's upper band storage. `root` is an L with LᵀL = M, for an ill-conditioned M."""
+    """A norm whose matrix M is given as `bands`, in LAPACK's upper band storage.
+
+    For an ill-conditioned M, pass a sparse `root` L with LᵀL = M too. R then comes from L by QR.
+    """
 
     def __init__(self, bands: Array, root: Any = None) -> None:
         self._bands = bands
-        self.root = root
+        self._root = root
         self._width = len(bands) - 1
 
     @cached_property
     def factor(self) -> Array:
-        if self.root is not None:
-            return block_qr(self.root, self._width)
+        """The triangular factor R of M = RᵀR, in upper band storage."""
+        if self._root is not None:
+            return block_qr(self._root, self._width)
         return np.asfortranarray(cholesky_banded(self._bands, check_finite=False))
 
     def forward(self, step: Array) -> Array:
@@ -82,21 +96,26 @@ class BandedMetric(Metric):
         width = min(self._width, kept.size - 1)
         bands = np.zeros((width + 1, kept.size))
         for k in range(width + 1):
+            # The k-th superdiagonal of the submatrix takes each entry from this row of the old storage.
             row = self._width - (kept[k:] - kept[: kept.size - k])
             bands[width - k, k:] = np.where(row >= 0, self._bands[np.maximum(row, 0), kept[k:]], 0.0)
-        return BandedMetric(bands, None if self.root is None else self.root[:, kept])
+        return BandedMetric(bands, None if self._root is None else self._root[:, kept])
 
 
 class ImageMetric(Metric):
-    """A sparse M for an x with several axes. Numbered by `ranks`, the unknowns give it a narrow band."""
+    """A norm with a sparse matrix M, for an x with several axes.
 
-    def __init__(self, matrix: Any, ranks: NDArray[np.intp]) -> None:
+    M is factored with its unknowns sorted by `ranks`, an ordering that makes its band narrow.
+    """
+
+    def __init__(self, matrix: Any, ranks: Indices) -> None:
         self._matrix = matrix
         self._order = np.argsort(ranks)
         self._ranks = np.argsort(self._order)
 
     @cached_property
     def _factor(self) -> Array:
+        """The Cholesky factor of the reordered M, in upper band storage."""
         bands = upper_bands(self._matrix[self._order][:, self._order])
         return cholesky_banded(bands, overwrite_ab=True, check_finite=False)
 
@@ -119,7 +138,10 @@ class ImageMetric(Metric):
 def make_metric(
     norm: Any, shape_or_n: int | tuple[int, ...], length_scale: float, grid: Any = None
 ) -> Metric:
-    """The norm of the flattened steps of an x of this shape or size, with its values at `grid`."""
+    """Return the Metric for `norm`, which is a name from NORMS or the matrix M itself.
+
+    It acts on flattened steps of an x with the given shape or size, sampled at the positions `grid`.
+    """
     shape = shape_or_n if isinstance(shape_or_n, tuple) else (shape_or_n,)
     if not isinstance(norm, str):
         return matrix_metric("norm", norm, math.prod(shape), "; for the norm ‖Lp‖, pass L.T @ L")
@@ -131,49 +153,57 @@ def make_metric(
         volumes = reduce(np.multiply.outer, map(cell_sizes, axes))
         return BandedMetric(volumes.reshape(1, -1))
     if len(axes) > 1:
-        return _on_image(axes, order, length_scale)
+        return _sobolev_on_image(axes, order, length_scale)
     if is_even(axes[0]):
-        return _on_even_line(axes[0].size, order, length_scale)
-    return _on_line(axes[0], order, length_scale)
+        return _sobolev_on_even_line(axes[0].size, order, length_scale)
+    return _sobolev_on_line(axes[0], order, length_scale)
 
 
 @lru_cache(maxsize=8)
-def _on_even_line(n: int, order: int, length: float) -> Metric:
-    return _on_line(even_axis(n), order, length)
+def _sobolev_on_even_line(n: int, order: int, length: float) -> Metric:
+    return _sobolev_on_line(even_axis(n), order, length)
 
 
-def _on_line(axis: Array, order: int, length: float) -> Metric:
+def _sobolev_on_line(axis: Array, order: int, length: float) -> Metric:
+    """Return the Sobolev norm of this order, with ℓ = `length`, for a 1-D x at the positions `axis`."""
     if axis.size <= order:
         return BandedMetric(cell_sizes(axis)[np.newaxis])
     root = sobolev_root((axis,), order, length)
     condition = (2 * length / np.diff(axis).min()) ** (2 * order)
-    return BandedMetric(upper_bands(root.T @ root), None if condition < _CHOLESKY_CONDITION else root)
+    return BandedMetric(upper_bands(root.T @ root), None if condition < _MAX_CHOLESKY_CONDITION else root)
 
 
-def _on_image(axes: tuple[Array, ...], order: int, length: float) -> Metric:
+def _sobolev_on_image(axes: tuple[Array, ...], order: int, length: float) -> Metric:
+    """Return the Sobolev norm of this order, with ℓ = `length`, for an x with several axes."""
     shape = tuple(axis.size for axis in axes)
     n = math.prod(shape)
-    if (order * n // max(shape) + 1) * n > MAX_BAND_ENTRIES:
+    bandwidth = order * n // max(shape)
+    if (bandwidth + 1) * n > MAX_BAND_ENTRIES:
         raise ValueError(
             f"x0 of shape {shape} is too large for the norm h{order}, whose factor would take over 800 MB; "
             'use a coarser grid, or norm="l2"'
         )
     root = sobolev_root(axes, order, length)
     matrix = root.T @ root
-    matrix = sparse.csr_array(matrix + sparse.diags_array(_DIAGONAL_LIFT * matrix.diagonal()))
+    matrix = sparse.csr_array(matrix + sparse.diags_array(_DIAGONAL_SHIFT * matrix.diagonal()))
+    # The band is narrowest if the index along the longest axis varies slowest.
     longest_first = np.argsort([-size for size in shape], kind="stable")
-    return ImageMetric(matrix, np.argsort(np.arange(n).reshape(shape).transpose(longest_first), axis=None))
+    ordering = np.arange(n).reshape(shape).transpose(longest_first)
+    return ImageMetric(matrix, np.argsort(ordering, axis=None))
 
 
 def matrix_metric(name: str, matrix: Any, n: int, hint: str = "") -> Metric:
-    """For a caller's symmetric positive definite matrix, dense or sparse."""
+    """Return the Metric for a caller's n × n symmetric positive definite matrix, dense or sparse.
+
+    Error messages call the matrix `name`, and those about its shape or symmetry end with `hint`.
+    """
     matrix = checks.matrix(name, matrix)
     if matrix.shape != (n, n):
         raise ValueError(f"{name} must be a name or a matrix of shape {(n, n)}, not {matrix.shape}{hint}")
     matrix = sparse.csr_array(matrix)
     if not np.isfinite(matrix.data).all():
         raise ValueError(f"the {name} matrix must be finite")
-    if abs(matrix - matrix.T).max() > 1e-10 * abs(matrix).max():
+    if abs(matrix - matrix.T).max() > _SYMMETRY_TOLERANCE * abs(matrix).max():
         raise ValueError(f"the {name} matrix must be symmetric{hint}")
     metric = BandedMetric(upper_bands(matrix))
     try:
