@@ -1,4 +1,10 @@
-"""The subproblem for a large or matrix-free A, projected by Golub-Kahan bidiagonalization."""
+"""Solve min ‖r + Az‖² + λ‖z‖² for a large or matrix-free A, the Jacobian in standard form.
+
+k steps of Golub-Kahan bidiagonalization from r give AV = UB, where U and V have orthonormal columns and B
+is (k + 1) × k and lower bidiagonal, with diagonal α and subdiagonal β. With z = Vy the problem becomes a
+small one in B, on which λ is chosen, as in hybrid LSQR methods. The singular values of B, the Ritz values,
+approximate the leading ones of A.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,59 +16,88 @@ from rtr.core.arrays import EPSILON, Array, norm2
 from rtr.subproblem.memory import Memory
 from rtr.subproblem.secular import Damping, Ratio, Request, Spectrum, decompose
 
-#: Bound on the relative error of z. For a given λ, z is the whole way from a centre, and the step a
-#: small difference of two such.
-_TOLERANCE, _ROUGH_TOLERANCE, _TOLERANCE_FOR_DAMPING = 1e-2, 0.5, 1e-5
-#: A Ritz vector is a singular vector once its defect is this share of the gap to the next value.
-_RESOLVED = 0.3
-#: The basis holds at most this many numbers (160 MB), and this many vectors. A step from a truncated
-#: basis still reduces the model, so the methods go on.
+#: The bound on the relative error of the step z at which the basis stops growing.
+_TOLERANCE = 1e-2
+#: The bound on the relative error of z for a method that accepts inexact steps.
+_INEXACT_TOLERANCE = 0.5
+#: The bound on the relative error of z when λ is given. It is tight because z is then measured from a
+#: distant centre, and the actual step is a small difference between z and the way to that centre.
+_FIXED_DAMPING_TOLERANCE = 1e-5
+#: A Ritz value counts as converged if its eigenvalue residual in AᵀA is at most this fraction of the gap
+#: between its square and that of the next smaller Ritz value.
+_RITZ_TOLERANCE = 0.3
+#: The most floating-point numbers that a Krylov basis may hold (160 MB).
 _MAX_BASIS_ENTRIES = 20_000_000
-_MAX_DIRECTIONS = 500
-#: Up to this many, the basis grows without a look at the step while it cannot reach the ratio.
-_FEW_DIRECTIONS = 12
+#: The most vectors in a Krylov basis. A step from a truncated basis still reduces the linearized residual.
+_MAX_BASIS_SIZE = 500
+#: A Krylov basis may have this many vectors even if they exceed the memory limit.
+_MIN_BASIS_SIZE = 10
+#: The number of vectors for which a basis has storage at first. Most bases never need more.
+_INITIAL_CAPACITY = 16
+#: For an inexact step, the basis first grows to at most this size while it cannot reach the target
+#: residual, which is known without solving the projected problem.
+_PRELIMINARY_STEPS = 12
+#: Between two convergence tests, the basis grows by one vector, and one more for every so many that it has.
+_GROWTH_DIVISOR = 6
+#: Instead of estimating counts of singular values, the basis is completed if that takes at most this
+#: multiple of the steps asked for. Estimating doubles the work and is not exact.
+_COMPLETION_FACTOR = 4
+#: An estimated count of singular values is put down to chance within this many standard deviations.
+_COUNT_DEVIATIONS = 3
+#: The bidiagonalization has broken down if a new α or β is below this fraction of the largest so far.
+_BREAKDOWN_TOLERANCE = 100 * EPSILON
+#: A vector is linearly dependent on a basis if its orthogonal part is below this fraction of its length.
+_DEPENDENCE_TOLERANCE = 1e3 * EPSILON
 
 
-def most_directions(length: int) -> int:
-    return min(_MAX_DIRECTIONS, max(_MAX_BASIS_ENTRIES // length, 10))
+def max_basis_size(length: int) -> int:
+    """Return how many vectors of this length a Krylov basis may hold."""
+    return min(_MAX_BASIS_SIZE, max(_MAX_BASIS_ENTRIES // length, _MIN_BASIS_SIZE))
 
 
 class Products(NamedTuple):
-    """A and Aᵀ as functions."""
+    """The matrix A as two functions: `apply` is z ↦ Az, and `transposed` is u ↦ Aᵀu."""
 
     apply: Callable[[Array], Array]
     transposed: Callable[[Array], Array]
 
 
-class Basis:
-    """Up to `most` orthonormal rows. The storage begins small, and takes memory only as it is filled."""
+class OrthonormalBasis:
+    """A growing set of orthonormal `rows` of a given length, at most `max_size` + 1 of them."""
 
-    def __init__(self, length: int, most: int) -> None:
-        self._most = most
-        self._rows = np.empty((16, length))
-        self.rows = self._rows[:0]
+    def __init__(self, length: int, max_size: int) -> None:
+        self._max_size = max_size
+        self._storage = np.empty((_INITIAL_CAPACITY, length))
+        self.rows = self._storage[:0]
 
     def add(self, vector: Array) -> float:
-        """Append the part of `vector` that is new, and return its length."""
+        """Orthogonalize `vector` against the rows, append it normalized, and return the norm divided by."""
         length = norm2(vector)
         for _ in range(2):
             vector = vector - (self.rows @ vector) @ self.rows
             before, length = length, norm2(vector)
-            if length > before / 2:  # once is enough, unless most of the vector cancels
+            if length > before / 2:  # one Gram-Schmidt pass is enough, unless most of the vector cancels
                 break
         count = len(self.rows)
-        if count == len(self._rows):
-            self._rows = np.empty((self._most + 1, vector.size))
-            self._rows[:count] = self.rows
-        np.divide(vector, length or 1.0, out=self._rows[count])
-        self.rows = self._rows[: count + 1]
+        if count == len(self._storage):
+            self._storage = np.empty((self._max_size + 1, vector.size))
+            self._storage[:count] = self.rows
+        np.divide(vector, length or 1.0, out=self._storage[count])
+        self.rows = self._storage[: count + 1]
         return length
+
+    def try_add(self, vector: Array) -> bool:
+        """Add `vector` unless the rows already span it up to rounding. Return whether it was added."""
+        if self.add(vector) > _DEPENDENCE_TOLERANCE * norm2(vector):
+            return True
+        self.rows = self.rows[:-1]
+        return False
 
 
 class KrylovSolver:
-    """Grows the basis until the projected solution solves the full problem. Requests share the basis.
+    """Grows a Golub-Kahan basis until the projected solution is accurate. All requests share the basis.
 
-    Orthogonal right vectors are enough to keep the projection accurate, so the left ones are not stored.
+    `gradient` is Aᵀr. Reorthogonalizing V alone keeps the projection accurate, so U is not stored.
     """
 
     factorizations = 0
@@ -70,100 +105,121 @@ class KrylovSolver:
     def __init__(self, products: Products, residual: Array, gradient: Array, memory: Memory) -> None:
         self._products = products
         self._memory = memory
-        self._rank = min(residual.size, gradient.size)
-        self._limit = min(self._rank, most_directions(gradient.size))
+        self._max_rank = min(residual.size, gradient.size)
+        self._max_steps = min(self._max_rank, max_basis_size(gradient.size))
         norm = norm2(residual)
-        self._left, self._right = residual / (norm or 1.0), Basis(gradient.size, self._limit)
+        self._last_left = residual / (norm or 1.0)
+        self._right = OrthonormalBasis(gradient.size, self._max_steps)
         self._betas = [norm]
         self._alphas = [self._right.add(gradient / (norm or 1.0))]
-        #: The least residual norm in the basis, and the cosine of its recurrence, as in LSQR.
-        self._least, self._cosine = norm, 1.0
+        #: The smallest ‖r + Az‖ over the steps z in the current basis, updated by LSQR's recurrence.
+        self._least_residual = norm
+        #: The cosine of the latest Givens rotation in LSQR's recurrence for the residual norm.
+        self._cosine = 1.0
         self._exhausted = False
         self._decomposition: tuple[Spectrum, Array] | None = None
         self._probe: KrylovSolver | None = None
         self._grow(1)
 
     def solve(self, request: Request) -> tuple[Array, float]:
-        """z and its λ."""
-        tolerance = _TOLERANCE_FOR_DAMPING if isinstance(request, Damping) else _TOLERANCE
-        if self._memory.rough and isinstance(request, Ratio):
-            tolerance = _ROUGH_TOLERANCE
-            self.reaches(request.q * self._betas[0], _FEW_DIRECTIONS)
+        """Return the step z that meets the request, and its damping λ."""
+        tolerance = _FIXED_DAMPING_TOLERANCE if isinstance(request, Damping) else _TOLERANCE
+        if self._memory.inexact and isinstance(request, Ratio):
+            tolerance = _INEXACT_TOLERANCE
+            self._grow_toward(request.q * self._betas[0], _PRELIMINARY_STEPS)
         while True:
             spectrum, right = self._projected()
             damping = request.damping(spectrum)
-            small = spectrum.solution(damping) @ right
-            # This is ‖(AᵀA + λI)z + Aᵀr‖, and dividing it by λ bounds the error in z.
-            defect = self._alphas[-1] * self._betas[-1] * abs(small[-1])
-            allowed = max(tolerance * damping, EPSILON * self._alphas[0] ** 2) * norm2(small)
-            if self._exhausted or defect <= allowed:
-                return small @ self._right.rows[: small.size], damping
-            self._grow(small.size + 1 + small.size // 6)
+            y = spectrum.solution(damping) @ right
+            # This equals ‖(AᵀA + λI)z + Aᵀr‖, and dividing it by λ bounds the error in z.
+            gradient_norm = self._alphas[-1] * self._betas[-1] * abs(y[-1])
+            allowed = max(tolerance * damping, EPSILON * self._alphas[0] ** 2) * norm2(y)
+            if self._exhausted or gradient_norm <= allowed:
+                return y @ self._right.rows[: y.size], damping
+            self._grow(y.size + 1 + y.size // _GROWTH_DIVISOR)
 
     def reaches(self, goal: float, directions: int) -> bool:
-        """Whether this many directions take the residual's norm below `goal`."""
-        while self._least > goal and len(self._alphas) <= directions and not self._exhausted:
-            self._grow(len(self._alphas))
-        return self._least <= goal
+        """Whether ‖r + Az‖ ≤ `goal` is attainable in the basis, grown to `directions` vectors if need be."""
+        self._grow_toward(goal, directions)
+        return self._least_residual <= goal
 
     def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
-        """The Ritz approximation of the spectrum, from at least `directions` steps if the rank allows.
+        """Return the Ritz approximation of A's Spectrum from at least `directions` steps, if A allows.
 
-        With `counted`, it says how many singular values each Ritz value stands for.
+        With `counted`, it includes estimates of how many singular values the Ritz values represent.
         """
-        # Counting doubles the work and is not exact, so a basis that is well on its way is completed.
-        complete = counted and self._rank <= min(self._limit, 4 * directions)
-        self._grow(self._rank if complete else directions)
+        complete = counted and self._max_rank <= min(self._max_steps, _COMPLETION_FACTOR * directions)
+        self._grow(self._max_rank if complete else directions)
         spectrum, right = self._projected()
-        if right.shape[1] == self._rank or not spectrum.values.size:
+        if right.shape[1] == self._max_rank or not spectrum.values.size:
             return spectrum
         squares = spectrum.values**2
-        defects = self._alphas[-1] * self._betas[-1] * np.abs(right[:, -1])
-        resolved = defects <= _RESOLVED * (squares - np.append(squares[1:], 0.0))
-        if not resolved.all():
-            spectrum = spectrum._replace(resolved=int(np.argmin(resolved)))
-        return spectrum._replace(counts=self._counts(spectrum)) if counted else spectrum
+        ritz_residuals = self._alphas[-1] * self._betas[-1] * np.abs(right[:, -1])
+        converged = ritz_residuals <= _RITZ_TOLERANCE * (squares - np.append(squares[1:], 0.0))
+        if not converged.all():
+            spectrum = spectrum._replace(resolved=int(np.argmin(converged)))
+        return spectrum._replace(counts=self._estimate_counts(spectrum)) if counted else spectrum
 
     def right_vectors(self) -> Array:
-        """As rows, one for each value of the latest spectrum."""
-        small = self._projected()[1]
-        return small @ self._right.rows[: small.shape[1]]
+        """Return the approximate right singular vectors of A as rows, one for each current Ritz value."""
+        right = self._projected()[1]
+        return right @ self._right.rows[: right.shape[1]]
 
-    def _counts(self, spectrum: Spectrum) -> Array:
-        """How many singular values lie above each gap between Ritz values.
+    def _estimate_counts(self, spectrum: Spectrum) -> Array:
+        """Estimate how many singular values of A the first k Ritz values represent, for k = 0, 1, 2, …
 
-        A vector of random signs has, on average, a squared coefficient of 1 in every direction. So the
-        same process, started from one, counts directions where this one sums the residual's squares.
+        One Ritz value can represent a whole cluster, as in image deblurring, and the noise estimate must
+        know how many degrees of freedom a fit removes. The number of singular values above t is the trace
+        of the projector P onto their left singular vectors, and for a vector w of random signs, wᵀPw is an
+        unbiased estimate of that trace (stochastic trace estimation: Hutchinson, 1989). A second
+        bidiagonalization, started from w, gives wᵀPw as the sum of w's squared coefficients along the Ritz
+        vectors with values above t. The thresholds t lie halfway between the Ritz values of `spectrum`.
         """
         if self._probe is None:
-            signs = np.random.default_rng(0).choice([-1.0, 1.0], self._left.size)
+            signs = np.random.default_rng(0).choice([-1.0, 1.0], self._last_left.size)
             self._probe = KrylovSolver(self._products, signs, self._products.transposed(signs), self._memory)
         probe = self._probe.spectrum(spectrum.values.size)
-        above = np.interp(-_gaps(spectrum), -_gaps(probe), np.cumsum(probe.coefficients**2))
-        counts, plain, k = np.append(0.0, above), np.arange(above.size + 1.0), spectrum.resolved
-        if counts[k] <= k + 3 * math.sqrt(2 * k):  # but for chance, so the resolved values are all single
-            counts = np.where(plain <= k, plain, counts - counts[k] + k)
-        return np.clip(counts, plain, self._rank)
+        traces = np.interp(-_midpoints(spectrum), -_midpoints(probe), np.cumsum(probe.coefficients**2))
+        counts = np.append(0.0, traces)
+        one_each = np.arange(float(counts.size))
+        # The estimate of a count k has a variance of at most 2k. If it is consistent with the k converged
+        # values being simple, take that as exact.
+        k = spectrum.resolved
+        if counts[k] <= k + _COUNT_DEVIATIONS * math.sqrt(2 * k):
+            counts = np.where(one_each <= k, one_each, counts - counts[k] + k)
+        return np.clip(counts, one_each, self._max_rank)
 
-    def _grow(self, size: int) -> None:
+    def _grow_toward(self, goal: float, steps: int) -> None:
+        """Grow the basis until ‖r + Az‖ ≤ `goal` is attainable in it, or it has `steps` vectors."""
+        while self._least_residual > goal and len(self._alphas) <= steps and not self._exhausted:
+            self._grow(len(self._alphas))
+
+    def _grow(self, steps: int) -> None:
+        """Continue the bidiagonalization to `steps` steps in all, or until breakdown or the size limit."""
         alphas, betas = self._alphas, self._betas
-        while len(alphas) <= size and not self._exhausted:
+        while len(alphas) <= steps and not self._exhausted:
             self._memory.check_time()
-            newest = self._right.rows[-1]
-            left = self._products.apply(newest) - alphas[-1] * self._left
+            last_right = self._right.rows[-1]
+            left = self._products.apply(last_right) - alphas[-1] * self._last_left
             beta = norm2(left)
-            self._left = left / (beta or 1.0)
-            diagonal = self._cosine * alphas[-1]
-            if size_of_both := math.hypot(diagonal, beta):
-                self._least, self._cosine = self._least * (beta / size_of_both), diagonal / size_of_both
+            self._last_left = left / (beta or 1.0)
+            self._update_least_residual(alphas[-1], beta)
             betas.append(beta)
-            negligible = 100 * EPSILON * max(alphas + betas[1:])
-            alphas.append(self._right.add(self._products.transposed(self._left) - beta * newest))
-            self._exhausted = not min(alphas[-1], beta) > negligible or len(alphas) > self._limit
+            negligible = _BREAKDOWN_TOLERANCE * max(alphas + betas[1:])
+            alphas.append(self._right.add(self._products.transposed(self._last_left) - beta * last_right))
+            self._exhausted = not min(alphas[-1], beta) > negligible or len(alphas) > self._max_steps
             self._decomposition = None
         self._memory.longest_basis = max(self._memory.longest_basis, len(alphas))
 
+    def _update_least_residual(self, alpha: float, beta: float) -> None:
+        """Update the smallest attainable ‖r + Az‖ for a new column (α, β) of B (Paige and Saunders, 1982)."""
+        diagonal = self._cosine * alpha
+        if hypotenuse := math.hypot(diagonal, beta):
+            self._least_residual *= beta / hypotenuse
+            self._cosine = diagonal / hypotenuse
+
     def _projected(self) -> tuple[Spectrum, Array]:
+        """Return the Spectrum of the bidiagonal matrix B, and B's right singular vectors as rows."""
         if self._decomposition is None:
             k = len(self._alphas) - 1
             bidiagonal, residual = np.zeros((k + 1, k)), np.zeros(k + 1)
@@ -174,6 +230,6 @@ class KrylovSolver:
         return self._decomposition
 
 
-def _gaps(spectrum: Spectrum) -> Array:
-    """The point halfway from each value down to the next."""
+def _midpoints(spectrum: Spectrum) -> Array:
+    """Return the point halfway between each singular value and the next smaller one, or 0 after the last."""
     return (spectrum.values + np.append(spectrum.values[1:], 0.0)) / 2

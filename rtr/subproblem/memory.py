@@ -1,11 +1,10 @@
-"""What the subproblems of one run share."""
+"""The settings and warm-start data that the linearized subproblems of one run share. J is the Jacobian."""
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from rtr.core.arrays import Array, Indices
+from rtr.core.arrays import Array
 
 
 class OutOfTimeError(Exception):
@@ -14,21 +13,24 @@ class OutOfTimeError(Exception):
 
 @dataclass
 class Memory:
-    """`deadline` is a reading of `time.monotonic`. A `rough` step need be right only to a few percent."""
+    """The state that the subproblem solvers keep from one iteration of a run to the next."""
 
+    #: The run's initial guess x₀.
     start: Array
+    #: The value of `time.monotonic()` at which the run's time is up.
     deadline: float = math.inf
-    rough: bool = False
-    #: The lengths of the accepted steps, added up.
+    #: Whether the method accepts approximate steps, which need far fewer singular directions of J.
+    inexact: bool = False
+    #: The sum of the lengths of the steps accepted so far, in the chosen norm.
     travelled: float = 0.0
-    #: How many directions of J the last sketch needed, and the most that a Krylov basis has.
-    directions: int = 10
+    #: The number of columns with which the next randomized sketch of J begins. It grows as needed.
+    sketch_width: int = 10
+    #: The size of the largest Krylov basis built so far.
     longest_basis: int = 0
-    #: The leading left singular vectors that were found last, as columns.
-    leading: Array | None = None
-    #: Gives the last bounded step's contacts and their directions.
-    contacts: Callable[[], tuple[Indices, Array]] | None = None
+    #: The left singular vectors of J from the latest sketch, as columns. They seed the next sketch.
+    left_vectors: Array | None = None
 
     def check_time(self) -> None:
+        """Raise OutOfTimeError if the deadline has passed."""
         if time.monotonic() > self.deadline:
             raise OutOfTimeError

@@ -1,4 +1,10 @@
-"""The subproblem in a few leading directions of a stored A, found by two products with thin matrices."""
+"""Solve min ‖r + Az‖² + λ‖z‖² approximately for a stored A, the Jacobian in standard form.
+
+The step z is restricted to the span of AᵀΩ, where the test matrix Ω has only a few columns. This is a
+randomized range finder (Halko, Martinsson and Tropp, 2011). The singular values of an ill-posed problem
+decay fast, so the span nearly contains the left_vectors right singular vectors. Ω consists of the residual r,
+the left singular vectors from the previous sketch, and random columns.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -10,30 +16,34 @@ from rtr.core.arrays import Array, norm2
 from rtr.subproblem.dense import DenseSolver
 from rtr.subproblem.krylov import KrylovSolver, Products
 from rtr.subproblem.memory import Memory
-from rtr.subproblem.secular import Request, Spectrum, decompose_thin
+from rtr.subproblem.secular import Request, Spectrum, decompose
 
-#: Bound on the relative error of z.
+#: The bound on the relative error of the step z, above which the sketch is widened.
 _TOLERANCE = 0.2
-_MOST_DIRECTIONS = 96
-#: At least so many columns of Ω are random, to catch what is new in J.
-_FRESH_COLUMNS = 1
+#: The most columns that the test matrix Ω may have before the dense or Krylov solver takes over.
+_MAX_WIDTH = 96
+#: The most columns that Ω may have, as a fraction of the smaller dimension of A.
+_MAX_RELATIVE_WIDTH = 0.6
+#: The least number of random columns in Ω. They catch directions that the previous Jacobian lacked.
+_MIN_RANDOM_COLUMNS = 1
 
 
-def worth_sketching(shape: tuple[int, int], directions: int) -> bool:
-    return directions <= min(_MOST_DIRECTIONS, 0.6 * min(shape))
+def is_worth_sketching(shape: tuple[int, int], width: int) -> bool:
+    """Whether a sketch with `width` columns is small enough to pay for a matrix of this shape."""
+    return width <= min(_MAX_WIDTH, _MAX_RELATIVE_WIDTH * min(shape))
 
 
 @lru_cache(maxsize=4)
 def _random_columns(m: int, count: int) -> Array:
+    """Return an m × `count` standard normal matrix. The seed is fixed, so that runs are reproducible."""
     return np.random.default_rng(0).standard_normal((count, m)).T
 
 
 class SketchSolver:
-    """Keeps z in the span of AᵀΩ, where Ω holds r, the last left singular vectors and random columns.
+    """Solves the damped least-squares problem in a sketch of A, widened until the step is accurate.
 
-    A's singular values fall fast in an ill-posed problem, so that this span holds the leading right
-    singular vectors. It widens until the step is right. Where that takes many directions, the
-    `thorough` solver takes over, for the rest of the run.
+    Once the sketch would be too wide, the solver from `make_fallback` takes over. The width is remembered,
+    so later iterations of the run do not sketch again.
     """
 
     def __init__(
@@ -41,79 +51,77 @@ class SketchSolver:
         products: Products,
         residual: Array,
         memory: Memory,
-        thorough: Callable[[], DenseSolver | KrylovSolver],
+        make_fallback: Callable[[], DenseSolver | KrylovSolver],
     ) -> None:
         self._products = products
         self._residual = residual
         self._memory = memory
-        self._make_thorough = thorough
-        self._thorough: DenseSolver | KrylovSolver | None = None
+        self._make_fallback = make_fallback
+        self._fallback: DenseSolver | KrylovSolver | None = None
         self._sketches = 0
         self._sketch()
 
     @property
     def factorizations(self) -> int:
-        return self._sketches + (self._thorough.factorizations if self._thorough else 0)
+        return self._sketches + (self._fallback.factorizations if self._fallback else 0)
 
     def solve(self, request: Request) -> tuple[Array, float]:
-        """z and its λ."""
-        while self._thorough is None:
+        """Return the step z that meets the request, and its damping λ."""
+        while self._fallback is None:
             damping = request.damping(self._spectrum)
-            small = self._spectrum.solution(damping).dot(self._rotation)
-            z = self._basis.dot(small)
-            if self._holds_all or self._is_right(small, z, damping):
+            y = self._spectrum.solution(damping).dot(self._right)
+            z = self._basis.dot(y)
+            if self._spans_range or self._is_accurate(y, z, damping):
                 return z, damping
             self._widen()
-        return self._thorough.solve(request)
+        return self._fallback.solve(request)
 
     def reaches(self, goal: float, directions: int) -> bool:
-        """Whether this many directions take the residual's norm below `goal`."""
-        if self._thorough:
-            return self._thorough.reaches(goal, directions)
+        """Whether a step within the first `directions` singular vectors can make ‖r + Az‖ ≤ `goal`."""
+        if self._fallback:
+            return self._fallback.reaches(goal, directions)
         return self._spectrum.left_by(directions) <= goal
 
     def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
-        """With at least `directions` leading values if the rank allows."""
-        while self._thorough is None:
-            if self._holds_all or directions <= self._spectrum.values.size:
+        """Return an approximate Spectrum of A with at least `directions` values, if A's rank allows."""
+        while self._fallback is None:
+            if self._spans_range or directions <= self._spectrum.values.size:
                 return self._spectrum
             self._widen()
-        return self._thorough.spectrum(directions, counted)
+        return self._fallback.spectrum(directions, counted)
 
     def right_vectors(self) -> Array:
-        """As rows, one for each value of the latest spectrum."""
-        return self._thorough.right_vectors() if self._thorough else self._rotation @ self._basis.T
+        """Return the approximate right singular vectors of A as rows, one for each singular value."""
+        return self._fallback.right_vectors() if self._fallback else self._right @ self._basis.T
 
-    def _is_right(self, small: Array, z: Array, damping: float) -> bool:
-        """‖(AᵀA + λI)z + Aᵀr‖/λ bounds the error in z. What the span misses is weaker than what it holds."""
-        allowed = _TOLERANCE * damping * norm2(small)
-        if self._spectrum.values[-3] * norm2(self._residual) <= allowed:
-            return True
-        return (
-            norm2(self._products.transposed(self._residual + self._images.dot(small)) + damping * z)
-            <= allowed
-        )
+    def _is_accurate(self, y: Array, z: Array, damping: float) -> bool:
+        """Whether the error bound ‖(AᵀA + λI)z + Aᵀr‖ / λ is small. `y` is z in the sketch's basis."""
+        gradient = self._products.transposed(self._residual + self._projected.dot(y)) + damping * z
+        return norm2(gradient) <= _TOLERANCE * damping * norm2(y)
 
     def _widen(self) -> None:
+        """Sketch again with 50% more columns, or switch to the fallback solver if that is too many."""
         width = self._basis.shape[1]
-        self._memory.directions = width + width // 2
-        if worth_sketching((self._residual.size, len(self._basis)), self._memory.directions):
+        self._memory.sketch_width = width + width // 2
+        if is_worth_sketching((self._residual.size, len(self._basis)), self._memory.sketch_width):
             self._sketch()
         else:
-            self._thorough = self._make_thorough()
+            self._fallback = self._make_fallback()
 
     def _sketch(self) -> None:
+        """Compute an orthonormal basis Q of the span of AᵀΩ, and the SVD of AQ."""
         self._memory.check_time()
         self._sketches += 1
-        width = self._memory.directions
+        width = self._memory.sketch_width
         columns = _random_columns(self._residual.size, width).copy(order="F")
         columns[:, 0] = self._residual
-        if self._memory.leading is not None:
-            known = self._memory.leading[:, : width - 1 - _FRESH_COLUMNS]
-            columns[:, 1 : 1 + known.shape[1]] = known
+        if self._memory.left_vectors is not None:
+            previous = self._memory.left_vectors[:, : width - 1 - _MIN_RANDOM_COLUMNS]
+            columns[:, 1 : 1 + previous.shape[1]] = previous
+        # A QR factorization. At these small sizes, `numpy.linalg.qr` spends most of its time in Python.
         reflectors, scales = dgeqrf(self._products.transposed(columns))[:2]
         self._basis = dorgqr(reflectors, scales)[0]
-        self._images = self._products.apply(self._basis)
-        self._spectrum, self._rotation = decompose_thin(self._images, self._residual)
-        self._memory.leading = self._images.dot(self._rotation.T) / self._spectrum.values
-        self._holds_all = self._spectrum.values.size < width
+        self._projected = self._products.apply(self._basis)
+        self._spectrum, self._right = decompose(self._projected, self._residual)
+        self._memory.left_vectors = self._projected.dot(self._right.T) / self._spectrum.values
+        self._spans_range = self._spectrum.values.size < width

@@ -1,23 +1,31 @@
-"""What a method proposes."""
+"""A step p from the current iterate, with what the linear model r + Jp predicts for the residual r."""
 
 import math
 from typing import NamedTuple
 
 from rtr.core.arrays import Array
 
-#: The note of a step that fits as closely as the bounds allow without fitting noise.
+#: The `note`, shown in a run's history, of a step that has `at_noise_floor` set.
 AT_BOUNDED_FLOOR = "held by the bounds"
 
 
 class Step(NamedTuple):
-    """A step with its λ, its length in the chosen norm, and what the linear model predicts for it."""
+    """A step that a method proposes."""
 
+    #: The step p itself, flat.
     vector: Array
+    #: The Levenberg-Marquardt parameter λ for which p minimizes ‖r + Jp‖² + λ‖p‖².
     damping: float
+    #: The length ‖p‖ in the chosen norm of x.
     length: float
+    #: The predicted ratio of the new residual norm to the current one, ‖r + Jp‖ / ‖r‖.
     ratio: float
+    #: The predicted reduction of the objective, (‖r‖² − ‖r + Jp‖²) / 2.
     reduction: float
+    #: The trust radius that limited the step, or infinity if there was none.
     radius: float = math.inf
+    #: A remark on the step, for display in the run's history.
     note: str = ""
-    #: Whether the bounds keep the step short of its target, and a longer one would fit only noise.
+    #: Whether the bounds on x keep the step short of its target residual, and a longer step would fit
+    #: only noise.
     at_noise_floor: bool = False

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import rtr
+from rtr.core.bands import block_qr
 from rtr.methods import METHODS
 from rtr.space.norms import make_metric
 
@@ -92,11 +93,11 @@ def squared(metric, values):
     return np.sum(metric.forward(values.ravel()) ** 2)
 
 
-@pytest.mark.parametrize("bend", [1, 1.7])
+@pytest.mark.parametrize("exponent", [1, 1.7])
 @pytest.mark.parametrize("shape", [(300,), (50, 70), (70, 50), (1, 300), (14, 12, 13)])
 @pytest.mark.parametrize(("norm", "order"), [("l2", None), ("h1", 1), ("h2", 2)])
-def test_a_norm_matches_its_integral_on_any_grid(norm, order, shape, bend):
-    axes = [np.linspace(0, 1, size) ** bend for size in shape]
+def test_a_norm_matches_its_integral_on_any_grid(norm, order, shape, exponent):
+    axes = [np.linspace(0, 1, size) ** exponent for size in shape]
     rates = [0.8, -0.5, 0.3][: len(shape)]
     values = np.exp(sum(rate * s for rate, s in zip(rates, np.ix_(*axes), strict=True)))
     rates = np.array(rates)[np.array(shape) > 1]
@@ -155,3 +156,15 @@ def test_turning_an_image_turns_the_result(bounds):
     turned = rtr.solve(views.transpose(0, 2, 1).reshape(40, -1), y, np.zeros((14, 9)), **options)
     assert_allclose(turned.x.T, upright.x, atol=1e-6)
     assert np.linalg.norm(upright.x - truth) < 0.15 * np.linalg.norm(truth)
+
+
+@pytest.mark.parametrize("n", [3, 16, 17, 5000])
+@pytest.mark.parametrize("holes", [False, True])
+def test_the_factor_by_blocks_gives_the_norm_of_a_constant_however_stiff_the_norm_is(n, holes):
+    curvature = 1e7 * sparse.diags_array([1.0, -2, 1], offsets=range(3), shape=(n - 2, n))
+    root = sparse.vstack([sparse.eye_array(n), curvature]).tocsr()
+    root = root[:, np.arange(n) % 40 < 15] if holes else root
+    bands = block_qr(root, 2)
+    factor = sparse.dia_array((bands, [2, 1, 0]), shape=(root.shape[1],) * 2)
+    for step in (np.ones(root.shape[1]), np.cos(np.arange(root.shape[1]))):
+        assert np.linalg.norm(factor @ step) == pytest.approx(np.linalg.norm(root @ step), rel=1e-7)

@@ -1,13 +1,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import sparse
 from scipy.optimize import lsq_linear
 from scipy.sparse.linalg import LinearOperator
 
 import rtr
 from benchmarks.cases import paper_cases
-from rtr.core.bands import block_qr
 from rtr.objective.residual import Point
 from rtr.space.box import Box
 from rtr.space.norms import make_metric
@@ -17,7 +15,7 @@ from rtr.subproblem.model import LinearModel
 SHAPES = [(12, 12), (40, 9), (7, 25)]
 
 
-def linear_model(shape, subproblem, norm="euclidean", box=None, rough=False):
+def linear_model(shape, subproblem, norm="euclidean", box=None, inexact=False):
     """A model with singular values from 1 to 1e-6, and the matrix of its norm."""
     rng = np.random.default_rng(0)
     left, _, right = np.linalg.svd(rng.standard_normal(shape), full_matrices=False)
@@ -26,7 +24,7 @@ def linear_model(shape, subproblem, norm="euclidean", box=None, rough=False):
     point = Point(np.zeros(shape[1]), residual, np.linalg.norm(residual))
     metric = make_metric(norm, shape[1], 0.1)
     gram = np.array([metric.apply(unit) for unit in np.eye(shape[1])])
-    return LinearModel(point, jacobian, metric, box, subproblem, Memory(point.x, rough=rough)), gram
+    return LinearModel(point, jacobian, metric, box, subproblem, Memory(point.x, inexact=inexact)), gram
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -84,11 +82,11 @@ def test_a_bounded_step_agrees_with_scipy(shape, subproblem):
 
 @pytest.mark.parametrize("shape", [(60, 50), (30, 80)])
 @pytest.mark.parametrize("norm", ["h1", "h2"])
-def test_a_step_found_from_its_contacts_agrees_with_scipy(shape, norm):
+def test_a_step_of_the_dual_solver_agrees_with_scipy(shape, norm):
     n = shape[1]
     lower, upper = np.full(n, -0.1), np.linspace(0.05, 0.3, n)
     lower[7] = upper[7] = 0
-    model, gram = linear_model(shape, "auto", norm, Box(lower, upper), rough=True)
+    model, gram = linear_model(shape, "auto", norm, Box(lower, upper), inexact=True)
     step = model.for_ratio(0.7)
     stacked = np.vstack([model.jacobian, step.damping**0.5 * np.linalg.cholesky(gram).T])
     data = np.append(-model.point.residual, np.zeros(n))
@@ -99,25 +97,20 @@ def test_a_step_found_from_its_contacts_agrees_with_scipy(shape, norm):
 
 @pytest.mark.parametrize("shape", [(60, 50), (30, 80)])
 @pytest.mark.parametrize("q", [0.7, 0.2, 0.02])
-def test_a_rough_step_is_close_to_the_exact_one_and_predicts_truly(shape, q):
-    model = linear_model(shape, "auto", "h2", rough=True)[0]
-    rough, exact = model.for_ratio(q), linear_model(shape, "dense", "h2")[0].for_ratio(q)
-    left = np.linalg.norm(model.point.residual + model.jacobian @ rough.vector)
-    assert model.length(rough.vector - exact.vector) < 0.2 * exact.length
-    assert rough.ratio == pytest.approx(left / model.point.norm)
-    assert rough.reduction == pytest.approx((model.point.norm**2 - left**2) / 2)
+def test_an_inexact_step_is_close_to_the_exact_one_and_predicts_truly(shape, q):
+    model = linear_model(shape, "auto", "h2", inexact=True)[0]
+    inexact, exact = model.for_ratio(q), linear_model(shape, "dense", "h2")[0].for_ratio(q)
+    left = np.linalg.norm(model.point.residual + model.jacobian @ inexact.vector)
+    assert model.length(inexact.vector - exact.vector) < 0.2 * exact.length
+    assert inexact.ratio == pytest.approx(left / model.point.norm)
+    assert inexact.reduction == pytest.approx((model.point.norm**2 - left**2) / 2)
 
 
-@pytest.mark.parametrize("n", [3, 16, 17, 5000])
-@pytest.mark.parametrize("holes", [False, True])
-def test_the_factor_by_blocks_gives_the_norm_of_a_constant_however_stiff_the_norm_is(n, holes):
-    curvature = 1e7 * sparse.diags_array([1.0, -2, 1], offsets=range(3), shape=(n - 2, n))
-    root = sparse.vstack([sparse.eye_array(n), curvature]).tocsr()
-    root = root[:, np.arange(n) % 40 < 15] if holes else root
-    bands = block_qr(root, 2)
-    factor = sparse.dia_array((bands, [2, 1, 0]), shape=(root.shape[1],) * 2)
-    for step in (np.ones(root.shape[1]), np.cos(np.arange(root.shape[1]))):
-        assert np.linalg.norm(factor @ step) == pytest.approx(np.linalg.norm(root @ step), rel=1e-7)
+def test_a_method_may_make_a_step_of_its_own_vector_before_asking_for_any_other():
+    model = linear_model((40, 9), "auto")[0]
+    vector = -model.gradient
+    expected = np.linalg.norm(model.point.residual + model.jacobian @ vector) / model.point.norm
+    assert model.step(vector, 1.0).ratio == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("method", ["rtr", "rlm"])

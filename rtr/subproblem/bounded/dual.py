@@ -1,157 +1,223 @@
-"""A bounded step in a smooth norm, from the few points where it must touch the bounds.
+"""A dual active-set method for min ‖r + Jp‖² + λ‖p‖² subject to lower ≤ p ≤ upper, in a Sobolev norm.
 
-A smooth step that is held at the worst points of a stretch is nearly held at all of them. So the dual
-problem, with one force for each such contact, is small, however fine the grid.
+r is the residual, J its Jacobian and λ the damping. In such a norm the step p is smooth. If it satisfies a
+bound at a few well-chosen grid points, it nearly does so between them. Few constraints are therefore needed,
+however fine the grid, whereas a primal method moves the edge of the active set a few points per iteration.
+
+In standard form, with z = Rp and A = JR⁻¹, the chosen constraints read Nz ≥ b. Let z₀ be the minimizer
+without constraints, and H = I + AᵀA/λ. Then z = z₀ + H⁻¹Nᵀμ, where the multipliers μ solve the dual problem
+
+    max μᵀd − ½ μᵀGμ  subject to μ ≥ 0,  with G = NH⁻¹Nᵀ and d = b − Nz₀.
+
+A is replaced by a low-rank approximation, in whose singular vectors H is diagonal. The method alternates
+between solving the dual problem and adding the most violated bounds, and clips the step at the end.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
 from rtr.core.arrays import Array, Indices, Mask, norm2
 from rtr.space.box import Box
-from rtr.subproblem.bounded.projection import Projection
-from rtr.subproblem.bounded.violations import peaks_of
-from rtr.subproblem.bounded.working_set import Pool
-from rtr.subproblem.linear import Face, Linearization
+from rtr.subproblem.bounded.projection import KrylovProjection
+from rtr.subproblem.bounded.violations import worst_violations
+from rtr.subproblem.bounded.working_set import WorkingSet
+from rtr.subproblem.linear import LinearProblem
+from rtr.subproblem.standard_form import StandardForm
 
-#: How much of Az the projection may miss, and how much clipping may change it, as shares of √λ‖z‖.
-_TOLERANCE, _CLIP_TOLERANCE = 0.2, 1.0
-#: The step is clipped once it oversteps by less than this share of its height: the first for up to
-#: `_FEW_UNKNOWNS`, which puts x exactly on the bounds, and the second for more.
-_EXACT, _CLOSE, _FEW_UNKNOWNS = 1e-9, 3e-2, 300
-#: Points within this factor of that share are seen to at the same time, which saves rounds.
-_MARGIN = 3
-_FIRST_DIRECTIONS, _MAX_ROUNDS = 8, 200
-#: Neighbouring contacts are all but dependent. This much give in each keeps their forces finite.
-_GIVE = 1e-12
+#: The largest error in Az that the low-rank approximation of A may make, as a fraction of √λ‖z‖.
+_PROJECTION_TOLERANCE = 0.2
+#: The largest change in Jp that clipping the step to the bounds may cause, as a multiple of √λ‖z‖.
+_CLIPPING_TOLERANCE = 1.0
+#: Up to this many unknowns, the bounds are enforced to the tight tolerance, so that x lands exactly on them.
+_FEW_UNKNOWNS = 300
+#: The bound violation that is left to clipping with few unknowns, as a fraction of the step's largest entry.
+_TIGHT_VIOLATION = 1e-9
+#: The bound violation that is left to clipping with many unknowns, as a fraction of the step's largest entry.
+_LOOSE_VIOLATION = 3e-2
+#: The factor by which the tolerated bound violation shrinks if clipping changes Jp too much.
+_TIGHTENING_FACTOR = 3
+#: Bounds are added to the working set even if violated by this factor less than is tolerated, which saves
+#: iterations.
+_ADDING_MARGIN = 3
+#: The number of Golub-Kahan steps in the first low-rank approximation of A.
+_INITIAL_RANK = 8
+#: When the low-rank approximation of A is extended, its rank grows by a third plus this number.
+_RANK_INCREMENT = 4
+#: The most iterations in each of the two nested loops: adding constraints, and refining the approximations.
+_MAX_ITERATIONS = 200
+#: The relative amount added to the diagonal of G. Bounds at neighbouring grid points are almost linearly
+#: dependent, and this keeps their multipliers finite.
+_DIAGONAL_SHIFT = 1e-12
 
 
-class ContactSolver:
-    """min ‖r + Jp‖² + λ‖p‖² over the steps in `box`, for one λ after another."""
+class _DualPoint(NamedTuple):
+    """Positive `multipliers` that solve the dual problem for the constraints in `slots` of the working set.
 
-    def __init__(self, linear: Linearization, face: Face, box: Box, neighbours: Indices) -> None:
-        self._neighbours = neighbours
-        self._linear, self._face, self._box = linear, face, box
-        size = face.metric.back_transposed(np.zeros(box.lower.size)[face.free]).size
-        self._projection = Projection(face.products, linear.residual, size, linear.memory)
-        self._projection.extend(_FIRST_DIRECTIONS)
-        self._pool = Pool(face, box, self._projection.rows, linear.memory)
-        self._active = np.arange(self._pool.size)
+    `value` is μᵀd, twice the dual objective. It is greatest for the optimal set of constraints.
+    """
+
+    slots: Indices
+    multipliers: Array
+    value: float
+
+
+class DualSolver:
+    """Solves the bounded problem for one λ after another, each time starting from the last active set.
+
+    `box` bounds the step, and `offsets` are the index distances between neighbouring grid points.
+    """
+
+    def __init__(self, problem: LinearProblem, form: StandardForm, box: Box, offsets: Indices) -> None:
+        self._problem = problem
+        self._form = form
+        self._box = box
+        self._offsets = offsets
+        free_count = box.lower[form.free].size
+        self._projection = KrylovProjection(form.products, problem.residual, free_count, problem.memory)
+        self._projection.extend(_INITIAL_RANK, problem.residual)
+        self._working_set = WorkingSet(form, box, self._projection.basis)
+        #: The working set's slots that hold the active constraints, those with a positive multiplier.
+        self._active = np.zeros(0, np.intp)
         self.factorizations = 0
 
     @property
-    def count(self) -> int:
-        """Of the supports that held the last step."""
+    def active_count(self) -> int:
+        """The number of constraints with a positive multiplier in the latest step."""
         return self._active.size
 
-    def at(self, damping: float) -> tuple[Array, float] | None:
-        """The step and its length; None if this way does not lead to it."""
-        projection = self._projection
-        while self._misses(self._free(damping) @ projection.rotation @ projection.rows, damping):
+    def solve(self, damping: float) -> tuple[Array, float] | None:
+        """Return a feasible step for this λ, and its length before clipping.
+
+        Return None if the step that was found does not reduce ‖r + Jp‖.
+        """
+        problem, projection = self._problem, self._projection
+        # Make the approximation accurate for the step without bounds first, while that is cheap.
+        while self._extend_if_inaccurate(
+            projection.solution(damping) @ projection.right_vectors @ projection.basis, damping
+        ):
             pass
-        overstep = _EXACT if self._box.lower.size <= _FEW_UNKNOWNS else _CLOSE
-        for _ in range(_MAX_ROUNDS):
-            z, step, complete = self._held(damping, overstep)
-            if complete and self._misses(z, damping):
+        tolerance = _TIGHT_VIOLATION if self._box.lower.size <= _FEW_UNKNOWNS else _LOOSE_VIOLATION
+        for _ in range(_MAX_ITERATIONS):
+            z, step, converged = self._enforce_bounds(damping, tolerance)
+            if converged and self._extend_if_inaccurate(z, damping):
                 continue
-            inside = self._box.clip(step)
-            held = self._pool.contacts_among(self._active)
-            inside[held % step.size] = np.concatenate([self._box.lower, self._box.upper])[held]
-            if not complete or overstep <= _EXACT:
+            feasible = self._clip(step)
+            if not converged or tolerance <= _TIGHT_VIOLATION:
                 break
-            if norm2(self._linear.jacobian @ (inside - step)) <= _CLIP_TOLERANCE * damping**0.5 * norm2(z):
+            clipping_error = norm2(problem.jacobian @ (feasible - step))
+            if clipping_error <= _CLIPPING_TOLERANCE * damping**0.5 * norm2(z):
                 break
-            overstep /= 3
-        self._pool.hand_over(self._active, projection.rows)
-        change = self._linear.jacobian @ inside
-        downhill = 2 * self._linear.residual.dot(change) + change.dot(change) < 0
-        return (inside, norm2(z)) if downhill else None
+            tolerance /= _TIGHTENING_FACTOR
+        change = problem.jacobian @ feasible
+        reduces_residual = 2 * problem.residual.dot(change) + change.dot(change) < 0
+        return (feasible, norm2(z)) if reduces_residual else None
 
-    def _free(self, damping: float) -> Array:
-        """The step without bounds, in the projection's singular vectors."""
+    def _extend_if_inaccurate(self, z: Array, damping: float) -> bool:
+        """Extend the low-rank approximation of A if its error in Az is too large. Return whether it grew."""
         projection = self._projection
-        return -projection.values * projection.coefficients / (projection.values**2 + damping)
+        error = projection.error(z)
+        if not norm2(error) > _PROJECTION_TOLERANCE * damping**0.5 * norm2(z):
+            return False
+        rank = len(projection.basis)
+        grew = projection.extend(_RANK_INCREMENT + rank // 3, error)
+        self._working_set.extend_basis(projection.basis[rank:])
+        return grew
 
-    def _misses(self, z: Array, damping: float) -> bool:
-        """Whether the projection misses much of Az, and has been extended for that."""
-        missed = self._projection.missed(self._face.products.apply(z))
-        return norm2(missed) > _TOLERANCE * damping**0.5 * norm2(z) and self._extend(missed)
+    def _clip(self, step: Array) -> Array:
+        """Return the step clipped to the bounds, with the entries of active constraints exactly on them."""
+        clipped = self._box.clip(step)
+        constraints = self._working_set.constraints[self._active]
+        clipped[constraints % step.size] = np.concatenate([self._box.lower, self._box.upper])[constraints]
+        return clipped
 
-    def _extend(self, vector: Array | None = None) -> bool:
-        known = len(self._projection.rows)
-        extended = self._projection.extend(4 + known // 3, vector)
-        self._pool.take_out(self._projection.rows[known:])
-        return extended
+    def _enforce_bounds(self, damping: float, tolerance: float) -> tuple[Array, Array, bool]:
+        """Add violated bounds until none is violated by more than `tolerance` times the step's largest entry.
 
-    def _held(self, damping: float, overstep: float) -> tuple[Array, Array, bool]:
-        """Add contacts where the step oversteps most, until it hardly does. Gives z, p and whether it did."""
-        projection, pool, box = self._projection, self._pool, self._box
-        free, yielding = self._free(damping), damping / (projection.values**2 + damping)
-        self._active, forces, work = self._forces(self._active, free, yielding)
-        for _ in range(_MAX_ROUNDS):
-            self._linear.memory.check_time()
-            pushed = projection.rotation @ (forces @ pool.inside[self._active])
-            outside = pool.outside_sum(self._active, forces)
-            # Large forces that cancel leave rounding inside the rows, where A would amplify it.
-            inside = (free + yielding * pushed) @ projection.rotation - projection.rows @ outside
-            z = inside @ projection.rows + outside
-            step = self._face.step(z)
-            excess = np.maximum(box.lower - step, step - box.upper)
-            excess[pool.contacts_among(self._active) % step.size] = 0
-            least = overstep * np.abs(step).max()
-            if not excess.max() > least:
+        Return z, the step p, and whether that was achieved. It is not if the working set fills up, or if
+        rounding keeps the dual objective from rising.
+        """
+        working_set, box = self._working_set, self._box
+        dual = self._solve_dual(self._active, damping)
+        self._active = dual.slots
+        for _ in range(_MAX_ITERATIONS):
+            self._problem.memory.check_time()
+            z = self._primal_solution(dual, damping)
+            step = self._form.to_step(z)
+            violation = np.maximum(box.lower - step, step - box.upper)
+            violation[working_set.constraints[self._active] % step.size] = 0
+            tolerated = tolerance * np.abs(step).max()
+            if not violation.max() > tolerated:
                 return z, step, True
-            worst = peaks_of(excess, self._neighbours, least / _MARGIN)
-            if (active := pool.make_room(self._active, worst.size + 1)) is None:
+
+            entries = worst_violations(violation, self._offsets, tolerated / _ADDING_MARGIN)
+            constraints = np.where(step[entries] > box.upper[entries], entries + step.size, entries)
+            active = working_set.make_room(self._active, constraints.size)
+            if active is None:
                 break
             self._active = active
-            new = pool.admit(worst + step.size * (step[worst] > box.upper[worst]), projection.rows)
-            if overstep > _EXACT and (load := self._load(step, excess > -_MARGIN * least)).any():
-                new = np.append(new, pool.admit_spread(load, projection.rows))
-            found = self._forces(np.concatenate([self._active, new]), free, yielding)
-            if not found[2] > work:
-                found = self._forces(np.append(self._active, new[0]), free, yielding, forces)
-            if not found[2] > work:
+            added = working_set.add(constraints, self._projection.basis)
+            improved = self._solve_dual(np.concatenate([active, added]), damping)
+            if not improved.value > dual.value:
+                # Fall back on adding only the most violated bound, in a way that guarantees progress.
+                start = np.append(dual.multipliers, 0.0)
+                improved = self._solve_dual(np.append(active, added[0]), damping, start)
+            if not improved.value > dual.value:
                 break
-            self._active, forces, work = found
+            dual, self._active = improved, improved.slots
         return z, step, False
 
-    def _load(self, step: Array, near: Mask) -> Array:
-        """How the data press the step against the bounds that it is near.
+    def _inverse_hessian(self, damping: float) -> Array:
+        """Return the eigenvalues λ / (σ² + λ) of H⁻¹, for the singular values σ of the approximation of A."""
+        return damping / (self._projection.values**2 + damping)
 
-        Where they press hard, it sags between any few contacts. One support of this shape takes most of that.
+    def _primal_solution(self, dual: _DualPoint, damping: float) -> Array:
+        """Return z = z₀ + H⁻¹Nᵀμ for the multipliers μ of `dual`."""
+        projection, working_set = self._projection, self._working_set
+        # Nᵀμ has a part in the singular vectors, and a remainder on which H is the identity.
+        combination = projection.right_vectors @ (dual.multipliers @ working_set.coordinates[dual.slots])
+        remainder = working_set.remainder_sum(dual.slots, dual.multipliers)
+        coefficients = projection.solution(damping) + self._inverse_hessian(damping) * combination
+        # Large multipliers that cancel leave rounding errors of the remainder within the basis, where A
+        # would amplify them. The second term removes those.
+        coordinates = coefficients @ projection.right_vectors - projection.basis @ remainder
+        return coordinates @ projection.basis + remainder
+
+    def _solve_dual(self, slots: Indices, damping: float, start: Array | None = None) -> _DualPoint:
+        """Solve Gμ = d for the constraints in `slots`, dropping constraints until all multipliers are > 0.
+
+        By default all constraints with μ ≤ 0 are dropped at once, which is fast but may lower the dual
+        objective. Given multipliers `start` ≥ 0, they are dropped one at a time on the way from there, as
+        in Lawson and Hanson's non-negative least squares (1974), which cannot lower it.
         """
-        linear, box = self._linear, self._box
-        gradient = linear.transposed(linear.residual + linear.jacobian @ step)
-        outward = np.where(step - box.lower < box.upper - step, gradient > 0, gradient < 0)
-        return np.where(near & outward, gradient, 0.0)
-
-    def _forces(
-        self, members: Indices, free: Array, yielding: Array, start: Array | None = None
-    ) -> tuple[Indices, Array, float]:
-        """The contacts that push, their forces, and the work that they do, which is greatest at the solution.
-
-        All that would pull are let go at once. That is quick, but may lose work. From the forces `start`
-        of all but the last member, they are let go one by one as Lawson and Hanson do, which cannot.
-        """
-        pool = self._pool
-        inside = pool.inside[members] @ self._projection.rotation.T
-        gaps = pool.walls[members] - inside @ free
-        compliance = pool.gram[members][:, members] + (inside * yielding) @ inside.T
-        compliance.flat[:: members.size + 1] *= 1 + _GIVE
-        kept = np.arange(members.size)
-        current = None if start is None else np.append(start, 0.0)
+        projection, working_set = self._projection, self._working_set
+        normals = working_set.coordinates[slots] @ projection.right_vectors.T
+        right_side = working_set.right_sides(slots) - normals @ projection.solution(damping)
+        matrix = working_set.remainder_gram(slots) + (normals * self._inverse_hessian(damping)) @ normals.T
+        matrix.flat[:: slots.size + 1] *= 1 + _DIAGONAL_SHIFT
+        kept, current = np.arange(slots.size), start
         while kept.size:
             self.factorizations += 1
-            _, forces, failed = dposv(compliance[kept][:, kept].T, gaps[kept], 1, 1)
-            pushing = forces > 0
-            if failed:
-                pushing = np.arange(kept.size) != failed - 1
-            elif pushing.all():
-                return members[kept], forces, float(forces.dot(gaps[kept]))
+            system = matrix[kept][:, kept].T
+            _, multipliers, failed_pivot = dposv(system, right_side[kept], lower=True, overwrite_a=True)
+            keep = multipliers > 0
+            if failed_pivot:  # counted from 1: this constraint depends linearly on those before it
+                keep = np.arange(kept.size) != failed_pivot - 1
+            elif keep.all():
+                return _DualPoint(slots[kept], multipliers, float(multipliers.dot(right_side[kept])))
             elif current is not None:
-                shares = np.where(pushing, np.inf, current / np.maximum(current - forces, 1e-300))
-                current = current + shares.min() * (forces - current)
-                pushing = shares > shares.min()
-            kept, current = kept[pushing], None if current is None else current[pushing]
-        return members[:0], np.zeros(0), 0.0
+                current, keep = _advance_to_first_zero(current, multipliers)
+            kept = kept[keep]
+            current = None if current is None else current[keep]
+        return _DualPoint(slots[:0], np.zeros(0), 0.0)
+
+
+def _advance_to_first_zero(current: Array, target: Array) -> tuple[Array, Mask]:
+    """Move multipliers from `current` ≥ 0 toward `target` until the first of them reaches zero.
+
+    Return the new multipliers, and a mask that is False for those that have reached zero.
+    """
+    fractions = np.where(target > 0, np.inf, current / np.maximum(current - target, np.finfo(float).tiny))
+    first = fractions.min()
+    return current + first * (target - current), fractions > first

@@ -1,61 +1,73 @@
-"""A few directions of A that grow with whatever a bounded step turns out to need."""
+"""A low-rank approximation of the least-squares term ‖r + Az‖, for the dual solver.
+
+r is the residual, A the Jacobian in standard form and z the step. The term is replaced by ‖Uᵀ(r + Az)‖,
+where U has orthonormal columns that span r. The rows of UᵀA lie in the span of an orthonormal basis V, so
+that UᵀA = BVᵀ with a small matrix B. U and V grow by Golub-Kahan steps. Bounds push z out of the Krylov space
+of r, so the steps can be restarted from any vector, and B is then not bidiagonal.
+"""
 
 import numpy as np
 
-from rtr.core.arrays import EPSILON, Array, norm2
-from rtr.subproblem.krylov import Basis, Products, most_directions
+from rtr.core.arrays import Array, norm2
+from rtr.subproblem.krylov import OrthonormalBasis, Products, max_basis_size
 from rtr.subproblem.memory import Memory
 
 
-class Projection:
-    """‖Uᵀ(r + Az)‖ for an orthonormal U whose span holds r. It is never more than ‖r + Az‖.
-
-    UᵀA is kept as its singular `values`, a `rotation` and the orthonormal `rows` that they act on.
-    """
+class KrylovProjection:
+    """The bases U and V, and the SVD of B = UᵀAV. `size` is the length of z. First extend it from r."""
 
     def __init__(self, products: Products, residual: Array, size: int, memory: Memory) -> None:
         self._products = products
-        self._norm = norm2(residual)
+        self._residual_norm = norm2(residual)
         self._memory = memory
-        self._limit = min(residual.size, most_directions(residual.size + size))
-        self._left, self._right = Basis(residual.size, self._limit), Basis(size, self._limit)
-        self._entries: list[Array] = []
-        self._next = residual
-        self.values = self.coefficients = self.rotation = np.empty(0)
+        self._max_size = min(residual.size, max_basis_size(residual.size + size))
+        self._left = OrthonormalBasis(residual.size, self._max_size)
+        self._right = OrthonormalBasis(size, self._max_size)
+        self._rows_of_b: list[Array] = []
+        #: The singular values of the projected matrix B.
+        self.values = np.empty(0)
+        #: The coefficients of the projected residual Uᵀr along the left singular vectors of B.
+        self.coefficients = np.empty(0)
+        #: The right singular vectors of the projected matrix B, as rows.
+        self.right_vectors = np.empty(0)
 
     @property
-    def rows(self) -> Array:
+    def basis(self) -> Array:
+        """The vectors of the basis V, as rows."""
         return self._right.rows
 
-    def missed(self, image: Array) -> Array:
-        """The part of some Az that U does not hold."""
+    def solution(self, damping: float) -> Array:
+        """Return the minimizer of ‖Uᵀ(r + Az)‖² + λ‖z‖² without bounds, in B's right singular vectors."""
+        return -self.values * self.coefficients / (self.values**2 + damping)
+
+    def error(self, z: Array) -> Array:
+        """Return (I − UUᵀ)Az, the part of Az that the approximation leaves out."""
+        image = self._products.apply(z)
         return image - (self._left.rows @ image) @ self._left.rows
 
-    def extend(self, steps: int, vector: Array | None = None) -> bool:
-        """Golub-Kahan steps from `vector`, or on from the last. False if there is nothing to add."""
-        vector = self._next if vector is None else vector
-        before = len(self._entries)
-        while len(self._entries) < min(before + steps, self._limit) and _adds(self._left, vector):
+    def extend(self, steps: int, vector: Array) -> bool:
+        """Take up to `steps` Golub-Kahan steps, starting from `vector` in the data space.
+
+        Return whether U grew. It cannot if it is at its size limit or already spans the starting vector.
+        """
+        old_size = len(self._rows_of_b)
+        while len(self._rows_of_b) < min(old_size + steps, self._max_size) and self._left.try_add(vector):
             self._memory.check_time()
             row = self._products.transposed(self._left.rows[-1])
-            is_new = _adds(self._right, row)
-            self._entries.append(self.rows @ row)
-            if not is_new:
+            right_grew = self._right.try_add(row)
+            self._rows_of_b.append(self.basis @ row)
+            if not right_grew:
                 break
-            vector = self._next = self._products.apply(self.rows[-1])
-        if len(self._entries) == before:
+            vector = self._products.apply(self.basis[-1])
+        if len(self._rows_of_b) == old_size:
             return False
-        small = np.zeros((len(self._entries), len(self.rows)))
-        for target, entries in zip(small, self._entries, strict=True):
-            target[: entries.size] = entries
-        left, self.values, self.rotation = np.linalg.svd(small, full_matrices=False)
-        self.coefficients = self._norm * left[0]
+        self._decompose()
         return True
 
-
-def _adds(basis: Basis, vector: Array) -> bool:
-    """Add the vector, unless only its rounding is new."""
-    if basis.add(vector) > 1e3 * EPSILON * norm2(vector):
-        return True
-    basis.rows = basis.rows[:-1]
-    return False
+    def _decompose(self) -> None:
+        """Assemble B from its rows, whose missing entries are zero, and store its SVD."""
+        matrix = np.zeros((len(self._rows_of_b), len(self.basis)))
+        for i, row in enumerate(self._rows_of_b):
+            matrix[i, : row.size] = row
+        left, self.values, self.right_vectors = np.linalg.svd(matrix, full_matrices=False)
+        self.coefficients = self._residual_norm * left[0]

@@ -1,131 +1,114 @@
-"""The supports that hold a step inside the bounds, each with the direction of z in which it pushes."""
+"""The working set of the dual solver: the bound constraints that are, or recently were, active.
+
+With n unknowns, constraint j is the lower bound on entry j of the step p, and constraint n + j its upper
+bound. In the standard-form variable z = Rp, each reads aᵀz ≥ b, with the normal a = ±R⁻ᵀeⱼ. A constraint's
+`slot` is its position in the working set.
+
+Each normal is stored in two parts: its coordinates in the orthonormal basis V of the low-rank approximation
+of the Jacobian, and its remainder orthogonal to V. Finding the remainders' inner products later, by
+subtraction from those of the whole normals, would lose all accuracy.
+"""
 
 import numpy as np
-from scipy.linalg.blas import dgemm
 
 from rtr.core.arrays import Array, Indices
 from rtr.space.box import Box
-from rtr.subproblem.linear import Face
-from rtr.subproblem.memory import Memory
+from rtr.subproblem.standard_form import StandardForm
 
-#: The directions together hold at most this many numbers (200 MB), and there are at most this many.
-_MAX_ENTRIES, _MAX_MEMBERS = 25_000_000, 1500
-#: Handing over more would keep two full pools alive at once.
-_MAX_ENTRIES_HANDED_OVER = 4_000_000
-#: Members that no longer push are kept for the next λ: as many as those that do, and this many more.
-_SPARE_MEMBERS = 100
-#: In place of a contact's number: a support that is spread over many points.
-_SPREAD = -1
+#: The most floating-point numbers that the stored constraint normals may hold together (200 MB).
+_MAX_ENTRIES = 25_000_000
+#: The most constraints in the working set.
+_MAX_CONSTRAINTS = 1500
+#: Inactive constraints are dropped once they outnumber the active ones by this many. Until then they
+#: stay, since they may become active again.
+_SPARE_CONSTRAINTS = 100
+#: The slot recorded for a constraint that is not in the working set.
+_ABSENT = -1
 
 
-class Pool:
-    """Each member demands wᵀp ≥ its wall, for some weights w.
+class WorkingSet:
+    """Bound constraints with their normals. `box` bounds the step, and `basis` has V's vectors as rows."""
 
-    Contact j holds pⱼ above its lower bound, and contact n + j below its upper one. Each direction
-    R⁻ᵀw is split into its coordinates `inside` the rows of a projection and the rest, of which `gram`
-    holds the products. Taking the one from the whole later would lose every digit.
-    """
-
-    def __init__(self, face: Face, box: Box, rows: Array, memory: Memory) -> None:
-        self._face, self._memory, self._n = face, memory, box.lower.size
-        self._limits = np.concatenate([box.lower, -box.upper])
-        self._room = min(_MAX_MEMBERS, _MAX_ENTRIES // self._n, 2 * self._n)
-        self._outside = np.empty((self._room, rows.shape[1]))
-        self._gram = np.empty((self._room, self._room))
-        self._member = np.full(2 * self._n + 1, -1)
-        self._contacts, self.walls = np.zeros(0, np.intp), np.zeros(0)
-        self.inside = np.zeros((0, len(rows)))
-        if memory.contacts is not None:
-            contacts, directions = memory.contacts()
-            memory.contacts = None
-            usable = np.isfinite(self._limits[contacts])
-            if directions.shape[1] == rows.shape[1]:
-                self._append(contacts[usable], self._limits[contacts[usable]], directions[usable], rows)
+    def __init__(self, form: StandardForm, box: Box, basis: Array) -> None:
+        self._form = form
+        self._n = n = box.lower.size
+        self._all_right_sides = np.concatenate([box.lower, -box.upper])
+        self._capacity = min(_MAX_CONSTRAINTS, _MAX_ENTRIES // n, 2 * n)
+        self._remainders = np.empty((self._capacity, basis.shape[1]))
+        self._gram = np.empty((self._capacity, self._capacity))
+        self._slot_of = np.full(2 * n, _ABSENT)
+        #: The number of the constraint in each slot.
+        self.constraints = np.zeros(0, np.intp)
+        #: The coordinates of each constraint's normal in the basis V, with one row for each slot.
+        self.coordinates = np.zeros((0, len(basis)))
 
     @property
     def size(self) -> int:
-        return self._contacts.size
+        return self.constraints.size
 
-    @property
-    def gram(self) -> Array:
-        return self._gram[: self.size, : self.size]
+    def right_sides(self, slots: Indices) -> Array:
+        """Return the b of aᵀz ≥ b for the constraints in these slots."""
+        return self._all_right_sides[self.constraints[slots]]
 
-    def contacts_among(self, members: Indices) -> Indices:
-        contacts = self._contacts[members]
-        return contacts[contacts != _SPREAD]
+    def remainder_gram(self, slots: Indices) -> Array:
+        """Return the matrix of inner products between the remainders of the normals in these slots."""
+        return self._gram[np.ix_(slots, slots)]
 
-    def outside_sum(self, members: Indices, weights: Array) -> Array:
-        spread = np.zeros(self.size)
-        spread[members] = weights
-        return spread @ self._outside[: self.size]
+    def remainder_sum(self, slots: Indices, weights: Array) -> Array:
+        """Return the weighted sum of the remainders of the normals in these slots."""
+        all_weights = np.zeros(self.size)  # cheaper than copying the long rows that `slots` selects
+        all_weights[slots] = weights
+        return all_weights @ self._remainders[: self.size]
 
     def make_room(self, active: Indices, count: int) -> Indices | None:
-        """Drop all but the `active` members if need be. Gives their places, or None if it is full."""
-        if self.size + count <= min(self._room, 2 * active.size + _SPARE_MEMBERS):
+        """Make room for `count` more constraints, if need be by dropping all but those in `active` slots.
+
+        Return the slots that the active constraints have afterwards, or None if there is too little room.
+        """
+        if self.size + count <= min(self._capacity, 2 * active.size + _SPARE_CONSTRAINTS):
             return active
-        if active.size + count + self._room // 10 > self._room:
+        reserve = self._capacity // 10  # or a nearly full set would be compacted at every iteration
+        if active.size + count + reserve > self._capacity:
             return None
-        self._memory.contacts = None
-        self._outside[: active.size] = self._outside[active]
-        self._gram[: active.size, : active.size] = self._gram[active][:, active]
-        self._contacts, self.walls, self.inside = (
-            self._contacts[active],
-            self.walls[active],
-            self.inside[active],
-        )
-        self._member[:] = -1
-        self._member[self._contacts] = np.arange(active.size)
+        self._remainders[: active.size] = self._remainders[active]
+        self._gram[: active.size, : active.size] = self.remainder_gram(active)
+        self.constraints = self.constraints[active]
+        self.coordinates = self.coordinates[active]
+        self._slot_of[:] = _ABSENT
+        self._slot_of[self.constraints] = np.arange(active.size)
         return np.arange(active.size)
 
-    def admit(self, contacts: Indices, rows: Array) -> Indices:
-        """The members for these contacts."""
-        new = contacts[self._member[contacts] < 0]
+    def add(self, constraints: Indices, basis: Array) -> Indices:
+        """Add those of the numbered constraints that are not yet present, and return the slots of all."""
+        new = constraints[self._slot_of[constraints] == _ABSENT]
         if new.size:
-            weights = np.zeros((self._n, new.size), order="F")
-            weights[new % self._n, np.arange(new.size)] = np.where(new < self._n, 1.0, -1.0)
-            self._append(new, self._limits[new], self._directions(weights), rows)
-        return self._member[contacts]
+            start, end = self.size, self.size + new.size
+            self._remainders[start:end] = self._normals(new)
+            coordinates = _project_out(self._remainders[start:end], basis)
+            self.coordinates = np.concatenate([self.coordinates, coordinates])
+            inner_products = self._remainders[start:end] @ self._remainders[:end].T
+            self._gram[start:end, :end] = inner_products
+            self._gram[:end, start:end] = inner_products.T
+            self._slot_of[new] = np.arange(start, end)
+            self.constraints = np.concatenate([self.constraints, new])
+        return self._slot_of[constraints]
 
-    def admit_spread(self, weights: Array, rows: Array) -> int:
-        """The member that holds the lower bounds with the positive weights, and the upper with the rest."""
-        shares = np.maximum(np.concatenate([weights, -weights]), 0)
-        wall = shares[shares > 0] @ self._limits[shares > 0]
-        self._append(np.array([_SPREAD]), np.array([wall]), self._directions(weights[:, np.newaxis]), rows)
-        return self.size - 1
+    def extend_basis(self, new_vectors: Array) -> None:
+        """Update the normals' coordinates and remainders after V has gained the rows of `new_vectors`."""
+        coordinates = _project_out(self._remainders[: self.size], new_vectors)
+        self.coordinates = np.hstack([self.coordinates, coordinates])
+        self._gram[: self.size, : self.size] -= coordinates @ coordinates.T
 
-    def take_out(self, rows: Array) -> None:
-        """Follow the projection, which has gained these rows."""
-        inside = _split(self._outside[: self.size], rows)
-        self.inside = np.hstack([self.inside, inside])
-        self.gram[:] -= inside @ inside.T
-
-    def hand_over(self, active: Indices, rows: Array) -> None:
-        """Let the next iterate begin with these contacts. Their directions depend only on the norm."""
-        active = active[self._contacts[active] != _SPREAD]
-        contacts, inside, outside = self._contacts[active], self.inside[active], self._outside
-        self._memory.contacts = None
-        if active.size * rows.shape[1] <= _MAX_ENTRIES_HANDED_OVER:
-            self._memory.contacts = lambda: (contacts, outside[active] + inside @ rows)
-
-    def _directions(self, weights: Array) -> Array:
-        return self._face.metric.back_transposed(weights[self._face.free]).T
-
-    def _append(self, contacts: Indices, walls: Array, directions: Array, rows: Array) -> None:
-        old, new = self.size, self.size + contacts.size
-        self._outside[old:new] = directions
-        self.inside = np.concatenate([self.inside, _split(self._outside[old:new], rows)])
-        products = self._outside[old:new] @ self._outside[:new].T
-        self._gram[old:new, :new], self._gram[:new, old:new] = products, products.T
-        self._member[contacts] = np.arange(old, new)
-        self._contacts, self.walls = (
-            np.concatenate([self._contacts, contacts]),
-            np.concatenate([self.walls, walls]),
-        )
+    def _normals(self, constraints: Indices) -> Array:
+        """Return the normals ±R⁻ᵀeⱼ of the numbered constraints, as rows."""
+        signs = np.where(constraints < self._n, 1.0, -1.0)
+        unit_vectors = np.zeros((self._n, constraints.size), order="F")
+        unit_vectors[constraints % self._n, np.arange(constraints.size)] = signs
+        return self._form.metric.back_transposed(unit_vectors[self._form.free]).T
 
 
-def _split(directions: Array, rows: Array) -> Array:
-    """Remove in place what the orthonormal rows span, and return its coordinates."""
-    inside = directions @ rows.T
-    if inside.size:
-        dgemm(-1.0, rows.T, inside.T, 1.0, directions.T, overwrite_c=True)
-    return inside
+def _project_out(vectors: Array, basis: Array) -> Array:
+    """Orthogonalize the rows of `vectors` in place against `basis`, and return their coordinates in it."""
+    coordinates = vectors @ basis.T
+    vectors -= coordinates @ basis
+    return coordinates
