@@ -47,7 +47,7 @@ __all__ = [
     "sweep",
 ]
 
-# Loaded on first use, so that `import rtr` stays quick and does not bring in pandas.
+#: The module of each public name that is imported on first use, so that `import rtr` does not load pandas.
 _LAZY = {
     "basin_model": "models.basin",
     "compare": "studies.compare.comparison",

@@ -1,4 +1,4 @@
-"""What `solve` returns."""
+"""What `solve` returns: the `Result`, its `Status`, and the record of trial points."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -35,17 +35,19 @@ class Status(StrEnum):
 
     @property
     def label(self) -> str:
-        """The status in two or three words."""
-        return _WORDS[self][0]
+        """The status in a few words, for a table or a heading."""
+        return _TEXTS[self][0]
 
     @property
     def explanation(self) -> str:
-        """What happened, and what to try next."""
-        return _WORDS[self][1]
+        """The status in full sentences: what happened, and what to try next."""
+        return _TEXTS[self][1]
 
 
+#: The statuses for which `Result.converged` is true.
 _SUCCESSES = {Status.DISCREPANCY, Status.START_FITS, Status.SMALL_RESIDUAL, Status.SMALL_GRADIENT}
-_WORDS = {
+#: Each status's short label and its explanation.
+_TEXTS = {
     Status.DISCREPANCY: ("Reached the noise level", "The discrepancy principle is met: ‖r‖ ≤ τδ."),
     Status.START_FITS: (
         "The start already fits",
@@ -60,7 +62,7 @@ _WORDS = {
     Status.NOISE_FLOOR: (
         "δ is too low",
         "The stated noise level is too low: what remains of the residual looks like noise, "
-        "so the last sound iterate is returned.",
+        "so the last iterate that does not fit it is returned.",
     ),
     Status.STATIONARY: (
         "Stuck: zero gradient",
@@ -86,7 +88,12 @@ _WORDS = {
 
 
 class Trial(NamedTuple):
-    """One trial point, tried from iterate number `iteration`. docs/python.md explains each field."""
+    """One trial step p from iterate number `iteration`, accepted or not: a row of `Result.history`.
+
+    `residual_norm` is ‖r‖ at the trial point. `radius`, `damping` and `step_norm` are Δ, λ and ‖p‖. `q` is
+    ‖r + Jp‖/‖r‖, and `rho` the achieved over the predicted reduction of ‖r‖². `factorizations` counts the
+    dense factorizations spent on the step, and `note` names any fallback that was used.
+    """
 
     iteration: int
     residual_norm: float
@@ -142,15 +149,15 @@ class Result:
 
     @property
     def converged(self) -> bool:
-        """With δ > 0: the discrepancy principle was met."""
+        """Whether the run succeeded. For noisy data, that means that it met the discrepancy principle."""
         return self.status.converged
 
     def figure(self) -> Any:
-        """A plotly figure of the result and the way there."""
+        """Return a plotly figure of the solution, and of the residual norm at each iterate."""
         return import_module("rtr.figures.notebook").result_figure(self)
 
     def _repr_html_(self) -> str:
-        """A short table, as a notebook's output."""
+        """Return a short HTML table of the outcome, which a notebook shows for this object."""
         rows = {
             "Method": self.method,
             "Outcome": f"{self.status.label} ({'converged' if self.converged else 'not converged'})",
@@ -172,7 +179,7 @@ class Result:
 
     @cached_property
     def history(self) -> "pd.DataFrame":
-        """One row for each trial point, rejected ones too."""
+        """A DataFrame with one row for each trial step, rejected ones too, and the columns of `Trial`."""
         import pandas as pd
 
         return pd.DataFrame(self.trials, columns=list(Trial._fields)).astype(Trial.__annotations__)

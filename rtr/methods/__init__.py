@@ -1,4 +1,10 @@
-"""The registry of methods, which `solve`, the command and the dashboard all read."""
+"""The iterative methods, one file each, and their registry, which `solve`, the command and the page read.
+
+- `base`: what the loop asks of a method.
+- `rtr`, `rlm`, `tr`: the three methods of Bellavia, Morini and Riccietti's paper. `radii` serves two of them.
+- `irgnm`, `landweber`: two classical methods, as baselines.
+- `artr`, `bayes`: our own.
+"""
 
 from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.base import Method
@@ -9,6 +15,7 @@ from rtr.methods.rlm import RegularizingLevenbergMarquardt
 from rtr.methods.rtr import RegularizingTrustRegion
 from rtr.methods.tr import TrustRegion
 
+#: Each method's class, under the name that `solve(method=...)` takes.
 METHODS: dict[str, type[Method]] = {
     "rtr": RegularizingTrustRegion,
     "rlm": RegularizingLevenbergMarquardt,
@@ -18,4 +25,5 @@ METHODS: dict[str, type[Method]] = {
     "landweber": Landweber,
     "bayes": Bayes,
 }
+#: The names of the methods that the paper compares.
 PAPER_METHODS = ("rtr", "rlm", "tr")

@@ -1,30 +1,56 @@
-"""Adaptive RTR: our extension, with a smooth norm and no constant that has units."""
+"""Adaptive RTR: our extension of the regularizing trust-region method, with no constant that has units.
+
+For the residual r, the Jacobian J and the noise level δ, each step p solves the q-equation ‖r + Jp‖ = q‖r‖
+with q = 0.6·(δ/‖r‖)^0.45, so that steps are long far from the noise level and short near it. The step is cut
+to a trust radius, which follows ρ, the achieved over the predicted reduction of ‖r‖². The run stops at
+‖r‖ ≤ τδ, and its last step is planned to end at a goal just above the part of r that is noise.
+"""
 
 import math
 
-from rtr.methods.base import Method, Parameters
-from rtr.stopping.level import tight_tau
-from rtr.subproblem.model import LinearModel, Step
-from rtr.subproblem.step import AT_BOUNDED_FLOOR
+from rtr.core.arrays import Array, norm2
+from rtr.methods.base import Method, Parameters, reduction_ratio
+from rtr.stopping.noise import tight_tau
+from rtr.subproblem.model import LinearModel
+from rtr.subproblem.step import Step
 
-#: q = 0.6 (δ/‖r‖)^0.45, and at least 0.2: long steps far from the noise, short ones near it.
-_Q_AT_NOISE, _Q_EXPONENT, _LEAST_Q = 0.6, 0.45, 0.2
-#: A long step can leap into another solution's basin, so q stays above this until ρ is within the
-#: next number of 1.
-_CAUTIOUS_Q, _WELL_PREDICTED = 0.4, 0.1
-#: A step that would end within this factor of τδ goes all the way, so that the run does not stop
-#: wherever it happens to cross τδ.
+#: The value of q when ‖r‖ = δ.
+_Q_AT_NOISE = 0.6
+#: The power of δ/‖r‖ to which q is proportional.
+_Q_EXPONENT = 0.45
+#: The lower limit on q, unless the caller gives another.
+_LEAST_Q = 0.2
+#: The lower limit on q for the first step and after a poorly predicted one. A long step can end in the basin
+#: of another solution.
+_CAUTIOUS_Q = 0.4
+#: A step counts as well predicted if |ρ − 1| is below this.
+_WELL_PREDICTED = 0.1
+#: A step that would end below this multiple of τδ goes all the way to the goal instead. The result then does
+#: not depend on where the run happens to cross τδ.
 _FINAL_APPROACH = 1.4
-#: The radius is steered toward steps with 1 − ρ of this size, by a factor within the next two.
-_SHORTFALL, _LEAST_FACTOR, _MOST_FACTOR = 0.25, 0.7, 3.0
-#: A rejected step is cut to a share between these two, the less the worse it was. For the next few
-#: steps the radius then grows by no more than this factor, or every other trial would be rejected.
-_LEAST_CUT, _MOST_CUT = 0.1, 0.6
-_WARY_STEPS, _WARY_FACTOR = 2, 1.2
+#: The value of 1 − ρ toward which the radius is steered.
+_WANTED_SHORTFALL = 0.25
+#: The smallest factor by which the radius changes after an accepted step.
+_LEAST_FACTOR = 0.7
+#: The largest factor by which the radius changes after an accepted step.
+_MOST_FACTOR = 3.0
+#: The radius after a rejected step with ρ ≥ 0, as a fraction of that step's length.
+_MILDEST_CUT = 0.6
+#: After a step with ρ < 0, the radius is also divided by 1 − ρ to this power.
+_CUT_EXPONENT = 0.2
+#: The smallest radius after a rejected step, as a fraction of that step's length.
+_HARSHEST_CUT = 0.1
+#: The number of accepted steps after a rejection during which the radius grows only slowly. Otherwise every
+#: other trial step would be rejected.
+_SLOW_GROWTH_STEPS = 2
+#: The largest factor by which the radius grows in the first few steps after a rejection.
+_SLOW_GROWTH_FACTOR = 1.2
+#: The relative tolerance on the length of a step that is cut to the radius.
+_RADIUS_TOLERANCE = 1e-6
 
 
 class AdaptiveTrustRegion(Method):
-    """Takes the step that solves the q-equation, cut to a trust radius. q rises near the noise."""
+    """Takes the step that solves the q-equation in a smooth norm, cut to a trust radius."""
 
     label = "Adaptive RTR"
     description = "Our extension of RTR: smooth norm, a q that follows the distance to the noise, no units"
@@ -35,14 +61,16 @@ class AdaptiveTrustRegion(Method):
 
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
-        self._trusts_model = False
-        self._wary = 0
+        self._was_well_predicted = False
+        self._slow_steps_left = 0
+        #: 1 − ρ of the latest trial step; infinite if F was not finite at its end.
         self._shortfall = 0.0
+        #: The step from the current iterate before any cut to the radius, kept for further trials.
         self._full_step: Step | None = None
 
     @classmethod
     def default_q(cls, tau: float) -> float:
-        """The least q that it will use."""
+        """Return the default lower limit on q. For this method, the caller's q is such a limit."""
         return _LEAST_Q
 
     @classmethod
@@ -52,43 +80,42 @@ class AdaptiveTrustRegion(Method):
     def next_q(self, residual_norm: float) -> float:
         target = self.parameters.target
         q = max(_Q_AT_NOISE * (target.level / residual_norm) ** _Q_EXPONENT, self.parameters.q)
-        q = q if self._trusts_model else max(q, _CAUTIOUS_Q)
+        if not self._was_well_predicted:
+            q = max(q, _CAUTIOUS_Q)
         return q if q * residual_norm >= _FINAL_APPROACH * target.tau * target.level else 0.0
 
     def propose(self, model: LinearModel) -> Step:
-        step = self._full_step = self._full_step or self._uncut(model)
+        self._shortfall = math.inf
+        step = self._full_step = self._full_step or self._step_without_radius(model)
         if step.length <= self.radius:
-            step = step._replace(radius=step.length)
-        else:
-            step = model.for_radius(self.radius, step.damping, tolerance=1e-6)
-        self._shortfall = math.inf  # unless F turns out to be finite there
-        return step
+            return step._replace(radius=step.length)
+        return model.for_radius(self.radius, step.damping, tolerance=_RADIUS_TOLERANCE)
 
-    def accepts(self, rho: float) -> bool:
-        self._shortfall = 1 - rho
-        return super().accepts(rho)
+    def tried(self, model: LinearModel, step: Step, residual: Array) -> None:
+        self._shortfall = 1 - reduction_ratio(step, model.point.norm, norm2(residual))
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
         self._full_step = None
-        if step.note == AT_BOUNDED_FLOOR:
-            self.parameters.target.noise.bounded_floor = step.ratio * model.point.norm
-        self._trusts_model = abs(rho - 1) < _WELL_PREDICTED
-        # The bend grows as the square of the step, and its share of the gain as the cube.
-        factor = (_SHORTFALL / (1 - rho)) ** (1 / 3) if rho < 1 else _MOST_FACTOR
-        self.radius *= min(max(factor, _LEAST_FACTOR), _WARY_FACTOR if self._wary else _MOST_FACTOR)
-        self._wary = max(self._wary - 1, 0)
+        self._was_well_predicted = abs(rho - 1) < _WELL_PREDICTED
+        # 1 − ρ is taken to grow as the cube of the step's length.
+        factor = (_WANTED_SHORTFALL / (1 - rho)) ** (1 / 3) if rho < 1 else _MOST_FACTOR
+        most_factor = _SLOW_GROWTH_FACTOR if self._slow_steps_left else _MOST_FACTOR
+        self.radius *= min(max(factor, _LEAST_FACTOR), most_factor)
+        self._slow_steps_left = max(self._slow_steps_left - 1, 0)
 
     def retreat(self, step: Step) -> bool:
-        self.radius = step.length * max(_MOST_CUT * max(self._shortfall, 1.0) ** -0.2, _LEAST_CUT)
-        self._wary = _WARY_STEPS
+        cut = _MILDEST_CUT * max(self._shortfall, 1.0) ** -_CUT_EXPONENT
+        self.radius = step.length * max(cut, _HARSHEST_CUT)
+        self._slow_steps_left = _SLOW_GROWTH_STEPS
         return True
 
-    def _uncut(self, model: LinearModel) -> Step:
-        target, least, norm = self.parameters.target, self.parameters.q, model.point.norm
+    def _step_without_radius(self, model: LinearModel) -> Step:
+        """Return the step that solves the q-equation, with q chosen to end at the goal once that is near."""
+        target, least_q, norm = self.parameters.target, self.parameters.q, model.point.norm
         if q := self.next_q(norm):
             return model.for_ratio(q)
-        if target.aim >= least * norm:
-            return model.for_ratio(target.aim / norm, target.noise.scatter(model.point))
-        # The aim is two steps away. The first stays clear of τδ, or the run would stop short of the aim.
-        clear = _FINAL_APPROACH * target.tau * target.level / norm
-        return model.for_ratio(min(max(clear, least), math.sqrt(least)))
+        if target.goal >= least_q * norm:
+            return model.for_ratio(target.goal / norm, target.noise_at_goal)
+        # The goal is two steps away. The first stays clear of τδ, or the run would stop short of the goal.
+        q_above_threshold = _FINAL_APPROACH * target.tau * target.level / norm
+        return model.for_ratio(min(max(q_above_threshold, least_q), math.sqrt(least_q)))

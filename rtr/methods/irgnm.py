@@ -1,9 +1,12 @@
-"""Bakushinskii's iteratively regularized Gauss-Newton method."""
+"""The iteratively regularized Gauss-Newton method (Bakushinskii, 1992)."""
 
 from rtr.methods.base import Method, Parameters
 from rtr.subproblem.model import LinearModel, Step
 
+#: The factor by which the Tikhonov weight α falls after each accepted step.
 _DECAY = 2 / 3
+#: The factor by which the limit on the step length, which a rejection sets, grows after each accepted step.
+_RADIUS_GROWTH = 4
 
 
 class IterativelyRegularizedGaussNewton(Method):
@@ -29,14 +32,17 @@ class IterativelyRegularizedGaussNewton(Method):
             shortened = step.vector * (self.radius / step.length)
             step = model.step(shortened, step.damping, self.radius)._replace(note="shortened")
         before, after = model.length(centre), model.length(step.vector - centre)
-        self._predicted, self._added_penalty = step.reduction, self._alpha * (after**2 - before**2) / 2
+        self._predicted = step.reduction
+        self._added_penalty = self._alpha * (after**2 - before**2) / 2
         return step
 
     def accepts(self, rho: float) -> bool:
+        """Whether ½‖r‖² fell by at least as much as the penalty ½α‖x − x₀‖² rose."""
         return rho * self._predicted >= self._added_penalty
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
-        self._alpha, self._full_step, self.radius = _DECAY * step.damping, None, 4 * self.radius
+        self._alpha, self._full_step = _DECAY * step.damping, None
+        self.radius *= _RADIUS_GROWTH
 
     def retreat(self, step: Step) -> bool:
         self.radius = step.length / 2

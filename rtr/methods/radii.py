@@ -1,27 +1,28 @@
-"""The paper's radii, for a problem in any units.
+"""Trust radii for a problem in any units.
 
-Its first radii and their limits are plain numbers, chosen for P1 to P4. They are kept where they suit
-the problem, and replaced by lengths of the problem's own where they do not.
+The paper's first radii and their limits are plain numbers, chosen for its problems P1 to P4. They are kept
+where they suit the problem, and replaced by lengths of the problem's own where they do not.
 """
 
 from typing import NamedTuple
 
 from rtr.subproblem.model import LinearModel
 
-#: A first radius of this size leaves room both ways before the paper's limits.
-_ORDINARY = (1e-3, 1e2)
+#: The range of first radii for which the paper's limits on the radius leave enough room in both directions.
+_ORDINARY_FIRST_RADII = (1e-3, 1e2)
 
 
-class Limits(NamedTuple):
-    """The least and the greatest radius."""
+class RadiusLimits(NamedTuple):
+    """The least and the greatest trust radius. The defaults are the paper's Δmin and Δmax."""
 
     least: float = 1e-12
     most: float = 1e4
 
     @classmethod
-    def around(cls, first_radius: float) -> "Limits":
+    def around(cls, first_radius: float) -> "RadiusLimits":
+        """Return the paper's limits, scaled by the first radius if that is unusually small or large."""
         paper = cls()
-        if _ORDINARY[0] <= first_radius <= _ORDINARY[1]:
+        if _ORDINARY_FIRST_RADII[0] <= first_radius <= _ORDINARY_FIRST_RADII[1]:
             return paper
         return cls(paper.least * min(first_radius, 1.0), paper.most * first_radius)
 
@@ -29,11 +30,12 @@ class Limits(NamedTuple):
         return min(max(radius, self.least), self.most)
 
 
-def suits(radius: float, model: LinearModel, delta: float, shares: tuple[float, float]) -> bool:
-    """Whether the radius lies between these shares of (‖r‖² − δ²)/‖g‖.
+def suits_problem(radius: float, model: LinearModel, delta: float, fractions: tuple[float, float]) -> bool:
+    """Whether the radius lies between these two fractions of the estimated distance to the solution.
 
-    For a linear F, that is about the least distance to the solution.
+    The estimate is (‖r‖² − δ²)/‖Jᵀr‖, for the residual r and the Jacobian J. For a linear F, that is about
+    the least that the distance can be.
     """
     norm = model.point.norm
     distance = (norm - delta) / model.slope * (norm + delta)
-    return shares[0] * distance <= radius <= shares[1] * distance
+    return fractions[0] * distance <= radius <= fractions[1] * distance

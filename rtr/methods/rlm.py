@@ -1,4 +1,4 @@
-"""Hanke's regularizing Levenberg-Marquardt method."""
+"""The regularizing Levenberg-Marquardt method (Hanke, 1997)."""
 
 import math
 
@@ -7,7 +7,10 @@ from rtr.subproblem.model import LinearModel, Step
 
 
 class RegularizingLevenbergMarquardt(Method):
-    """λ solves ‖r + Jp(λ)‖ = q‖r‖. Every step is taken, unless F is not finite where it lands."""
+    """Takes the step p(λ) = −(JᵀJ + λI)⁻¹Jᵀr whose damping λ solves the q-equation ‖r + Jp(λ)‖ = q‖r‖.
+
+    Every step is accepted, unless F is not finite at its end. Only then is the step cut to a radius.
+    """
 
     label = "RLM"
     description = "Regularizing Levenberg-Marquardt: each step leaves exactly a share q of the residual"

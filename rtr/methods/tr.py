@@ -1,29 +1,41 @@
-"""The standard trust-region method, with the paper's parameters."""
+"""The standard trust-region method, with the parameters of Bellavia, Morini and Riccietti's experiments.
+
+Each step p minimizes ‖r + Jp‖ subject to ‖p‖ ≤ Δ, for the residual r and the Jacobian J. The radius Δ follows
+ρ, the achieved over the predicted reduction of ‖r‖².
+"""
 
 import math
 
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.methods.base import Method, Parameters
-from rtr.methods.radii import Limits, suits
+from rtr.methods.base import CUT_AFTER_REJECTION, Method, Parameters
+from rtr.methods.radii import RadiusLimits, suits_problem
 from rtr.space.norms import Metric
-from rtr.subproblem.model import LinearModel, Step
+from rtr.subproblem.model import LinearModel
+from rtr.subproblem.step import Step
 
-#: Where columns of J differ in size by this factor, no ball suits all the unknowns.
+#: The paper's first radius.
+_FIRST_RADIUS = 1.0
+#: The radius is doubled after a step whose ρ exceeds this.
+_VERY_SUCCESSFUL = 0.75
+#: The unknowns count as badly scaled if the norms of J's columns differ by more than this factor.
 _BADLY_SCALED = 1e4
-#: On P1 to P4, the radius 1 lies between these shares of the way to the solution. Where it does not,
-#: the first step leaves the next share of the residual instead.
-_SUITABLE, _FIRST_Q = (1e-3, 30.0), 0.5
-#: With no noise to fit, it need only be long enough to make a difference.
-_SUITABLE_IF_EXACT = (1e-9, math.inf)
+#: The range of fractions of the distance to the solution in which the paper's first radius is accepted.
+#: On the paper's problems it always is.
+_SUITABLE_FRACTIONS = (1e-3, 30.0)
+#: For exact data, the range of fractions of the distance to the solution in which the paper's first radius
+#: is accepted. With no noise to fit, the radius need only be long enough to change the residual.
+_SUITABLE_FRACTIONS_IF_EXACT = (1e-9, math.inf)
+#: Where the paper's first radius does not suit, the first step is the one that leaves this fraction of ‖r‖.
+_FIRST_Q = 0.5
 
 
 class TrustRegion(Method):
-    """The radius follows only how well the model predicts, so the steps become Gauss-Newton steps.
+    """The radius follows only how well the linear model predicts, so the steps become Gauss-Newton steps.
 
-    With exact data it is a least-squares solver, for unknowns of any size: the radius has no limits,
-    and badly scaled unknowns are measured by their columns of J, as in Moré's method.
+    With exact data it is a least-squares solver for unknowns of any size: the radius has no limits, and
+    badly scaled unknowns are weighted by the norms of their columns of J (Moré, 1978).
     """
 
     label = "Standard TR"
@@ -32,43 +44,47 @@ class TrustRegion(Method):
 
     def __init__(self, parameters: Parameters) -> None:
         super().__init__(parameters)
-        self.radius = 1.0
+        self.radius = _FIRST_RADIUS
         self._damping = math.inf
-        self._columns: Array = np.zeros(parameters.x0.size)
-        self._scaled = False
-        self._limits = Limits(0.0, math.inf)
-        self._begun = False
+        self._largest_column_norms: Array = np.zeros(parameters.x0.size)
+        self._is_scaled = False
+        self._limits = RadiusLimits(0.0, math.inf)
+        self._has_begun = False
 
     def propose(self, model: LinearModel) -> Step:
-        if self.parameters.target.exact and type(model.metric) is Metric:
+        is_euclidean = type(model.metric) is Metric
+        if self.parameters.target.exact and is_euclidean:
             self._rescale(model)
-        if not self._begun:
+        if not self._has_begun:
             self._begin(model)
         step = model.for_radius(self.radius, self._damping)
         self._damping = step.damping
         return step
 
     def accepted(self, model: LinearModel, step: Step, rho: float) -> None:
-        if rho > 0.75:
+        if rho > _VERY_SUCCESSFUL:
             self.radius = min(2 * self.radius, self._limits.most)
 
     def retreat(self, step: Step) -> bool:
         if self.radius <= self._limits.least:
             return False
-        self.radius = max(step.length / 4, self._limits.least)
+        self.radius = max(CUT_AFTER_REJECTION * step.length, self._limits.least)
         return True
 
     def _begin(self, model: LinearModel) -> None:
-        self._begun, target = True, self.parameters.target
-        if not suits(self.radius, model, target.level, _SUITABLE_IF_EXACT if target.exact else _SUITABLE):
+        """Replace the first radius if it does not suit the problem's units, and set the radius's limits."""
+        self._has_begun, target = True, self.parameters.target
+        fractions = _SUITABLE_FRACTIONS_IF_EXACT if target.exact else _SUITABLE_FRACTIONS
+        if not suits_problem(self.radius, model, target.level, fractions):
             self.radius = model.for_ratio(_FIRST_Q).length
         if not target.exact:
-            self._limits = Limits.around(self.radius)
+            self._limits = RadiusLimits.around(self.radius)
 
     def _rescale(self, model: LinearModel) -> None:
-        self._columns = np.maximum(self._columns, model.column_norms)
-        sizes = self._columns[self._columns > 0]
-        if not self._scaled and sizes.size and sizes.max() > _BADLY_SCALED * sizes.min():
-            self._scaled, self.radius = True, model.point.norm
-        if self._scaled:
-            model.rescale(np.where(self._columns > 0, self._columns, sizes.max()))
+        """Once the unknowns prove badly scaled, weight each by the largest norm yet of its column of J."""
+        norms = self._largest_column_norms = np.maximum(self._largest_column_norms, model.column_norms)
+        nonzero = norms[norms > 0]
+        if not self._is_scaled and nonzero.size and nonzero.max() > _BADLY_SCALED * nonzero.min():
+            self._is_scaled, self.radius = True, model.point.norm
+        if self._is_scaled:
+            model.rescale(np.where(norms > 0, norms, nonzero.max()))

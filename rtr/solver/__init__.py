@@ -1,4 +1,12 @@
-"""`solve`, the one loop, and what it records."""
+"""`solve`, and the one loop in which every method runs.
+
+- `entry`: `solve`, which checks its arguments and sets a run up.
+- `iteration`: the loop.
+- `history`: the record of iterates and trial points, and the undoing of steps.
+- `finish`: the `Result` of a run, however it ends.
+- `failures`: whether an exception is the caller's or ours.
+- `jacobian_check`: comparing a Jacobian with differences of F.
+"""
 
 from rtr.solver.entry import solve
 

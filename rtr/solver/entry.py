@@ -1,4 +1,4 @@
-"""The entry point: check the arguments, run the loop, build the result."""
+"""`solve`: checks the caller's arguments, and sets up the run."""
 
 import math
 import time
@@ -16,14 +16,18 @@ from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions, call, require_callable
 from rtr.objective.residual import Objective
 from rtr.result import Progress, Result
+from rtr.solver.finish import run_to_result
 from rtr.solver.iteration import Controls
-from rtr.solver.run import Run
 from rtr.space.box import Box, checked_box
 from rtr.space.grid import checked_grid, unit_axes
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
 from rtr.stopping.estimate import MIN_POINTS
+from rtr.stopping.noise import NoiseAssumptions
 from rtr.stopping.target import Target
 from rtr.subproblem.linear import SUBPROBLEMS
+
+#: The largest length scale of a smooth norm, as a multiple of the length of the domain.
+_MAX_LENGTH_SCALE = 1e3
 
 
 def solve(
@@ -117,10 +121,13 @@ def solve(
     box = None if bounds is None else _shaped_box(bounds, x0)
     level = _noise_level(delta, sigma is not None, data.size)
     tau = kind.tau_for(data.size) if tau is None else checks.number("tau", tau, 1)
+    noise = NoiseAssumptions(
+        level, tau, data.size, is_from_sigma=delta is None, is_adaptive=kind.adaptive and level != 0
+    )
     q = kind.default_q(tau) if q is None else checks.number("q", q, 0, 1)
     radius_rule = checks.choice("radius_rule", radius_rule, RADIUS_RULES)
     length = DEFAULT_LENGTH_SCALE if length_scale is None else length_scale
-    length = checks.number("length_scale", length, 0, 1e3)
+    length = checks.number("length_scale", length, 0, _MAX_LENGTH_SCALE)
     seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
     controls = Controls(
         deadline=time.monotonic() + seconds,
@@ -135,13 +142,15 @@ def solve(
     with np.errstate(all="ignore"):
         objective = Objective(functions, data, box, exact=level == 0)
         start = objective.start(x0.ravel())
-        target = Target(level, tau, objective.data_norm or min(start.norm, 1.0), kind.adaptive)
-        stepper = kind(Parameters(start.x, q or 0.0, radius_rule, target, unit_axes(x0.shape, grid)))
-        run = Run(method, stepper, objective, start, controls)
-        return run.finish(x0.shape, grid)
+        # Data that are all zero, as in a search for a root, give no scale for rounding errors.
+        target = Target(noise, data_norm=objective.data_norm or min(start.norm, 1.0))
+        axes = unit_axes(x0.shape, grid)
+        parameters = Parameters(start.x, q or 0.0, radius_rule, target, axes, objective.noise_unit())
+        return run_to_result(method, kind(parameters), objective, start, controls, x0.shape, grid)
 
 
 def _shaped_box(bounds: Any, x0: Array) -> Box:
+    """Check `bounds`, whose two parts broadcast to the shape of x0, and return them for the flattened x."""
     try:
         lower, upper = bounds
     except (TypeError, ValueError):
@@ -159,12 +168,16 @@ def _shaped_box(bounds: Any, x0: Array) -> Box:
 
 
 def _shaped_callback(callback: Any, shape: tuple[int, ...]) -> Callable[[Progress], object]:
+    """Wrap the caller's callback so that it receives x in the caller's `shape`."""
     require_callable("callback", callback)
     return lambda progress: call(callback, progress._replace(x=progress.x.reshape(shape)))
 
 
 def _noise_level(delta: Any, weighted: bool, m: int) -> float | None:
-    """δ for the residual as it is weighted; None if it is to be estimated."""
+    """Check `delta`, and return the norm δ of the noise in the residual, or None if it is to be estimated.
+
+    `weighted` says that the m entries of the residual are divided by σ, which gives δ = √m.
+    """
     if delta is None:
         if not weighted:
             raise ValueError('give the noise level as delta (a number, 0 or "auto") or as sigma')

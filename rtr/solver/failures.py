@@ -1,4 +1,8 @@
-"""Whose error ended a run, and how the run so far reaches the caller with it."""
+"""Whether an exception that ends a run is the caller's or ours, and how it carries the result so far.
+
+`solve` promises that a ValueError means bad input. NumPy, SciPy and the math module raise ValueError too, so
+one of theirs that escapes from our code has to be told apart and reported as our fault.
+"""
 
 import dis
 from contextlib import suppress
@@ -14,13 +18,11 @@ class InternalError(RuntimeError):
 
 
 def passes_for_bad_input(error: BaseException) -> bool:
-    """Whether this is a ValueError from neither the caller's code nor a `raise` statement of ours.
-
-    NumPy, SciPy and the math module raise ValueError too, which callers of `solve` take for a refusal.
-    """
+    """Whether this is an unintended ValueError: from neither the caller's code nor a `raise` of ours."""
     if not isinstance(error, ValueError):
         return False
     entry = error.__traceback__
+    # Everything below a frame of `call` is the caller's F, Jacobian or callback.
     while entry is not None and entry.tb_frame.f_code is not call.__code__:
         if entry.tb_next is None:
             return not _is_our_raise(entry)
@@ -29,13 +31,14 @@ def passes_for_bad_input(error: BaseException) -> bool:
 
 
 def _is_our_raise(entry: TracebackType) -> bool:
+    """Whether the traceback entry points at a `raise` statement of ours, not at a call into C code."""
     frame = entry.tb_frame
-    ours = frame.f_globals.get("__name__", "").startswith("rtr.")
-    return ours and dis.opname[frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
+    is_ours = frame.f_globals.get("__name__", "").startswith("rtr.")
+    return is_ours and dis.opname[frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
 
 
 def attach(error: Any, result: Result) -> None:
-    """Leave the result on the error, unless its class has a use of its own for that name, or is frozen."""
+    """Store the result so far as `error.result`, unless the exception uses that name itself or is frozen."""
     earlier = getattr(error, "result", None)
     if earlier is None or isinstance(earlier, Result):
         with suppress(AttributeError):

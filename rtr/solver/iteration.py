@@ -1,29 +1,40 @@
-"""The one loop that every method runs in."""
+"""The one loop in which every method runs: test for the stop, linearize F, and try steps until one is taken.
+
+The method proposes and judges steps, and the target decides when the residual r is small enough.
+"""
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from rtr.core.arrays import EPSILON, Array
-from rtr.methods.base import Method
+from rtr.core.arrays import EPSILON
+from rtr.methods.base import Method, achieved_reduction, reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Progress, Status, Trial
+from rtr.solver.history import History
 from rtr.space.norms import Metric
-from rtr.stopping.estimate import MIN_POINTS
-from rtr.stopping.take_back import Iterate, Trail
-from rtr.stopping.target import Target
+from rtr.stopping.take_back import RecentIterates
+from rtr.stopping.target import Stop
 from rtr.subproblem.memory import Memory, OutOfTimeError
-from rtr.subproblem.model import LinearModel, Step
+from rtr.subproblem.model import LinearModel
+from rtr.subproblem.step import Step
 
-#: Each rejection at least halves the step, so this many leave nothing of it.
+#: The most trial steps from one iterate. Each rejection shortens the step, so this many leave nothing of it.
 _MAX_TRIALS = 100
+#: The most steps that a run may undo because the Jacobian broke down where they ended. A run that needs
+#: more is heading for a region where F has no Jacobian.
+_MAX_STEPS_UNDONE = 30
 
 
 @dataclass(frozen=True)
 class Controls:
+    """The arguments of `solve` that concern the loop. `deadline` is a reading of `time.monotonic`."""
+
     metric: Metric
     subproblem: str
     max_iter: int
@@ -32,163 +43,190 @@ class Controls:
     callback: Callable[[Progress], object] | None
 
 
-class Iteration:
-    """A run in progress: the current point, and the record of the way there."""
+class _LastStep(NamedTuple):
+    """The latest accepted step, and the recent iterates as they were before it: what it takes to undo it."""
 
-    def __init__(
-        self, objective: Objective, start: Point, method: Method, target: Target, controls: Controls
-    ) -> None:
+    step: Step
+    recent_before: RecentIterates
+
+
+class Iteration:
+    """One run of a method, from the start to the stop. `history` holds what it has done so far."""
+
+    def __init__(self, objective: Objective, start: Point, method: Method, controls: Controls) -> None:
         self._objective = objective
         self._method = method
-        self._target = target
+        self._target = method.parameters.target
         self._controls = controls
-        self._memory = Memory(
-            method.parameters.x0, controls.deadline, method.rough_steps and not target.exact
-        )
-        self._trail = Trail(start, target.tau)
-        self._last_model: LinearModel | None = None
-        self.point = start
-        self.count = 0
-        self.iterates: list[Array] = [start.x]
-        self.norms = [start.norm]
-        self.trials: list[Trial] = []
-        target.unit = objective.noise_unit()
+        self._memory = Memory(start.x, controls.deadline, method.rough_steps and not self._target.exact)
+        self._recent = RecentIterates.at_start(start)
+        self._last_step: _LastStep | None = None
+        #: For each iterate's number, how many steps from it were undone because the Jacobian broke down.
+        self._undone = Counter[int]()
+        self._model: LinearModel | None = None
+        self._is_asked_to_stop = False
+        self.history = History(start, controls.keep_iterates)
 
-    def run(self) -> Status:
+    def run(self) -> Stop:
+        """Iterate until the target or a limit ends the run, and return why it ended."""
+        history, target = self.history, self._target
         try:
-            status = self._iterate()
+            while not (stop := target.stop_at_point(self._point, history.previous_norm) or self._advance()):
+                pass
+            if stop.status is Status.DISCREPANCY:
+                stop = self._take_back_fitted_noise() or stop
         except OutOfTimeError:
-            status = self._unless_met(Status.MAX_TIME)
+            stop = self._stop_unless_met(Status.MAX_TIME)
         except BaseException:
-            self._go_back(Iterate(self.count, self.point), "interrupted")  # perhaps in the middle of a move
+            history.go_back_to(history.current, "interrupted")
             raise
         finally:
-            self._last_model = None
-        if status is Status.MAX_TIME:
-            self._target.noise.guess(self.point)
-        return Status.START_FITS if status is Status.DISCREPANCY and self.count == 0 else status
+            self._model = None
+        if stop.status is Status.MAX_TIME:
+            target.ensure_estimate(self._point)
+        if stop.status is Status.DISCREPANCY and history.current.number == 0:
+            return stop._replace(status=Status.START_FITS)
+        return stop
 
-    def _iterate(self) -> Status:
-        interrupted = False
-        while not (status := self._target.check_point(self.point) or self._step(interrupted)):
-            interrupted = self._callback_asks_to_stop()
-        if status is Status.DISCREPANCY and self._fitted_the_noise():
-            return Status.NOISE_FLOOR
-        return status
+    @property
+    def _point(self) -> Point:
+        return self.history.current.point
 
-    def _step(self, interrupted: bool) -> Status | None:
-        """Move to the next iterate, or say why there is none."""
-        target = self._target
-        limit = Status.CALLBACK if interrupted else self._limit_reached()
-        if limit and (limit is Status.MAX_TIME or not target.needs_jacobian):
-            return self._unless_met(limit)
-        self._last_model = None  # so that two Jacobians are never alive at once
-        model = self._last_model = self._linearize()
+    def _advance(self) -> Stop | None:
+        """Linearize at the current iterate and move to another, or return why the run ends here."""
+        history, target = self.history, self._target
+        limit = Status.CALLBACK if self._is_asked_to_stop else self._limit_reached()
+        # An unknown δ is still estimated at the last iterate, if there is time: the data may be fitted.
+        if limit is Status.MAX_TIME or (limit and target.assumptions.stated is not None):
+            return self._stop_unless_met(limit)
+        model = self._linearize()
         if not model.is_finite:
-            if self.count == 0:
-                raise ValueError("the Jacobian is not finite at x0; choose another start")
-            return self._unless_met(Status.BAD_JACOBIAN)
-        if status := target.check_model(model, self._method.next_q(self.point.norm)):
-            return status
-        creeping = target.watchful and self._trail.creeps(self.norms)
-        if not (limit or creeping) and model.has_slope and self._search(model):
+            return self._recover_from_bad_jacobian()
+        next_q = self._method.next_q(self._point.norm)
+        if stop := target.revise_and_stop(model, history.previous_norm, next_q):
+            return stop
+        is_stagnating = target.assumptions.is_adaptive and self._recent.is_stagnating(history.norms)
+        if not (limit or is_stagnating) and model.has_slope and self._try_steps(model):
+            self._is_asked_to_stop = self._call_callback()
             return None
-        if target.is_met(self.point):
-            return Status.DISCREPANCY
-        return limit or self._limit_reached() or self._give_up(model)
+        if limit := limit or self._limit_reached():
+            return self._stop_unless_met(limit)
+        return Stop(Status.DISCREPANCY) if target.is_met(self._point) else self._give_up(model)
 
-    def _unless_met(self, status: Status) -> Status:
-        return Status.DISCREPANCY if self._target.is_met(self.point) else status
+    def _linearize(self) -> LinearModel:
+        controls, objective = self._controls, self._objective
+        self._model = None  # so that two Jacobians are never in memory at once
+        jacobian = objective.jacobian(self._point)
+        self._model = LinearModel(
+            self._point, jacobian, controls.metric, objective.box, controls.subproblem, self._memory
+        )
+        return self._model
 
-    def _give_up(self, model: LinearModel) -> Status:
-        """Say why no progress is made, and take back steps that only amplified the noise."""
-        status = self._target.dead_end(model)
-        if self._target.watchful and (sound := self._trail.last_sound()):
-            self._go_back(sound, "taken back")
-        return status
-
-    def _fitted_the_noise(self) -> bool:
-        """Take back the last steps, if they met a stated δ only by a leap that noise explains."""
-        checkable = self._method.regularizes and self.point.residual.size >= MIN_POINTS
-        sound = self._trail.before_leap() if checkable and self._target.noise.is_stated else None
-        model = self._last_model
-        if not (
-            sound and model and model.is_finite and self._target.noise.is_too_low(model, self.point.norm)
-        ):
-            return False
-        self._go_back(sound, "taken back")
-        return True
-
-    def _go_back(self, iterate: Iterate, note: str) -> None:
-        self.count, self.point = iterate
-        del self.iterates[self.count + 1 :], self.norms[self.count + 1 :]
-        for index, trial in enumerate(self.trials):
-            if trial.accepted and trial.iteration >= self.count:
-                self.trials[index] = trial._replace(accepted=False, note=note)
-
-    def _search(self, model: LinearModel) -> bool:
-        """Try steps until the method accepts one."""
-        factorizations = 0
+    def _try_steps(self, model: LinearModel) -> bool:
+        """Try ever shorter steps until the method accepts one, and move there. False if it accepts none."""
+        point, box, factorizations = self._point, self._objective.box, 0
         for attempt in range(_MAX_TRIALS):
-            step = self._propose(model)
+            step = self._proposed_step(model)
             if step is None or (attempt and self._limit_reached()):
-                break
-            box = self._objective.box
-            x = self.point.x + step.vector if box is None else box.move(self.point.x, step.vector)
+                return False
+            x = point.x + step.vector if box is None else box.move(point.x, step.vector)
             candidate = self._objective.at(x)
-            before, after = self.point.norm, candidate.norm
-            achieved = (before - after) * (before + after) / 2
-            finite = after < math.inf
-            rho = achieved / step.reduction if step.reduction else (0.0 if finite else -math.inf)
-            flat = max(abs(achieved), abs(step.reduction)) <= EPSILON * before * before
-            if finite:
+            is_finite = candidate.norm < math.inf
+            rho = reduction_ratio(step, point.norm, candidate.norm)
+            largest_change = max(abs(achieved_reduction(point.norm, candidate.norm)), abs(step.reduction))
+            is_lost_in_rounding = largest_change <= EPSILON * point.norm * point.norm
+            if is_finite:
                 self._method.tried(model, step, candidate.residual)
-            accepted = finite and not flat and self._method.accepts(rho)
-            note = step.note if finite else ", ".join(filter(None, [step.note, "not finite"]))
-            spent, factorizations = model.factorizations - factorizations, model.factorizations
-            asked = (step.radius, step.damping, step.ratio)
-            self.trials.append(Trial(self.count, after, *asked, rho, step.length, spent, accepted, note))
-            if accepted:
+            is_accepted = is_finite and not is_lost_in_rounding and self._method.accepts(rho)
+            trial = Trial(
+                iteration=self.history.current.number,
+                residual_norm=candidate.norm,
+                radius=step.radius,
+                damping=step.damping,
+                q=step.ratio,
+                rho=rho,
+                step_norm=step.length,
+                factorizations=model.factorizations - factorizations,
+                accepted=is_accepted,
+                note=step.note if is_finite else ", ".join(filter(None, [step.note, "not finite"])),
+            )
+            self.history.trials.append(trial)
+            factorizations = model.factorizations
+            if is_accepted:
                 self._method.accepted(model, step, rho)
-                self._memory.travelled += step.length
-                self._move_to(candidate)
+                self._take(step, candidate)
                 return True
-            if flat or not self._method.retreat(step):
-                break
+            if is_lost_in_rounding or not self._method.retreat(step):
+                return False
         return False
 
-    def _propose(self, model: LinearModel) -> Step | None:
-        """The method's step, unless the arithmetic broke down at extreme magnitudes."""
+    def _proposed_step(self, model: LinearModel) -> Step | None:
+        """Return the method's next trial step, or None if it is zero or its computation overflowed."""
         try:
             step = self._method.propose(model)
         except (ArithmeticError, np.linalg.LinAlgError):
             return None
         return step if 0 < step.length < math.inf and math.isfinite(step.reduction) else None
 
-    def _linearize(self) -> LinearModel:
-        controls, objective = self._controls, self._objective
-        jacobian = objective.jacobian(self.point)
-        return LinearModel(
-            self.point, jacobian, controls.metric, objective.box, controls.subproblem, self._memory
-        )
+    def _take(self, step: Step, destination: Point) -> None:
+        self._memory.travelled += step.length
+        self._last_step = _LastStep(step, self._recent)
+        self._recent = self._recent.after_step_to(destination, self._target.tau)
+        self.history.move_to(destination)
 
-    def _move_to(self, point: Point) -> None:
-        self.norms.append(point.norm)
-        if self._controls.keep_iterates:
-            self.iterates.append(point.x)
-        self.count, self.point = self.count + 1, point
-        self._trail.add(Iterate(self.count, point))
+    def _recover_from_bad_jacobian(self) -> Stop | None:
+        """Undo the last step if the caller's Jacobian raised an error at its end; else return the stop.
+
+        A step is accepted before the Jacobian at its end is known. Here it is rejected after all.
+        """
+        if self.history.current.number == 0:
+            raise ValueError("the Jacobian is not finite at x0; choose another start")
+        can_undo = self._objective.fallback is not None and self._undone.total() < _MAX_STEPS_UNDONE
+        if self._last_step is None or not can_undo or self._target.is_met(self._point):
+            return self._stop_unless_met(Status.BAD_JACOBIAN)
+        (step, self._recent), self._last_step = self._last_step, None
+        self.history.go_back_to(self._recent.newest, "no Jacobian")
+        self._memory.travelled -= step.length
+        number = self.history.current.number
+        self._undone[number] += 1
+        self._method.radius = step.length
+        # Once for each step undone from this iterate, since each acceptance made the method bolder again.
+        for _ in range(self._undone[number]):
+            self._method.retreat(step)
+        return None
+
+    def _give_up(self, model: LinearModel) -> Stop:
+        """Return the stop for a run that makes no progress, and undo steps that only amplified the noise."""
+        stop = self._target.give_up(model)
+        if self._target.assumptions.is_adaptive and (earlier := self._recent.before_useless_steps()):
+            self.history.go_back_to(earlier, "taken back")
+        return stop
+
+    def _take_back_fitted_noise(self) -> Stop | None:
+        """Undo the last steps and return a new stop, if they met a stated δ only by fitting noise."""
+        earlier, model = self._recent.before_large_final_move(), self._model
+        if not (self._method.regularizes and earlier and model and model.is_finite):
+            return None
+        if stop := self._target.overrule_stated(model, self._point.norm):
+            self.history.go_back_to(earlier, "taken back")
+        return stop
+
+    def _stop_unless_met(self, status: Status) -> Stop:
+        """Return a stop with this status, or a success if the current iterate fits the data anyway."""
+        return Stop(Status.DISCREPANCY if self._target.is_met(self._point) else status)
 
     def _limit_reached(self) -> Status | None:
-        if self.count >= self._controls.max_iter:
+        if self.history.current.number >= self._controls.max_iter:
             return Status.MAX_ITER
         return Status.MAX_TIME if time.monotonic() > self._controls.deadline else None
 
-    def _callback_asks_to_stop(self) -> bool:
+    def _call_callback(self) -> bool:
+        """Report the current iterate to the caller's callback, and return whether it asks to stop."""
         if self._controls.callback is None:
             return False
+        number, point = self.history.current
         try:
-            answer = self._controls.callback(Progress(self.count, self.point.x.copy(), self.point.norm))
+            answer = self._controls.callback(Progress(number, point.x.copy(), point.norm))
         except StopIteration:
             return True
         return answer is True or answer is np.True_

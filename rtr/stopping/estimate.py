@@ -1,4 +1,9 @@
-"""Make noise of a known size, and estimate the size of unknown noise."""
+"""Estimate the noise level δ from the residual r and the singular vectors of the Jacobian J.
+
+In an ill-posed problem, the signal in r lies in the few leading left singular vectors of J, called directions
+here, while white noise spreads evenly over all m directions. If k directions hold signal and the rest of r
+has the norm f, the noise floor, then δ ≈ f·√(m/(m − k)). k is chosen by a penalized likelihood.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,112 +11,133 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array, norm2
+from rtr.core.series import lag1_correlation, noise_from_differences
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.secular import Spectrum
 
-#: With fewer points, what a fit leaves over gives the noise to no better than a factor of two.
+#: The fewest data points from which δ is estimated. With fewer, the estimate can be off by a factor of two.
 MIN_POINTS = 16
-#: A direction counts as signal if its squared coefficient is this many times the noise variance.
-_SIGNAL_PENALTY = 4.0
-#: One that would move x further than this multiple of all before it together, in squares,
-#: needs the next number more. Taking noise for it would ruin the result.
-_LEAP, _LEAP_PENALTY = 2.0, 12.0
-#: A spectrum has passed the signal after this many directions without any. The first look takes the next.
-_QUIET_DIRECTIONS, _FIRST_LOOK = 3, 6
-#: That further search ends where J has faded by this factor since the signal. Or it ends after the next
-#: number of quiet directions, unless neighbouring values of the rest correlate by so many deviations.
-_FADED, _WIDE_GAP, _SURE = 1e-3, 24, 3.0
-#: A Krylov basis of this size that has not told the signal's directions apart has them counted.
-#: So has one whose signal takes the next share of all directions, where equal values would matter.
-_LONG_BASIS, _LARGE_SHARE = 64, 0.125
-#: A residual whose neighbouring values correlate more than this is a misfit, not noise.
-_MOST_CORRELATION = 0.8
+#: A direction counts as signal if its squared coefficient in r exceeds this many noise variances.
+_SIGNAL_VARIANCES = 4.0
+#: A direction is risky if fitting it would add over this multiple of the squared distance that x has moved
+#: in all stronger directions together. Mistaking noise for signal there would ruin the solution.
+_RISKY_MOVE = 2.0
+#: How many further noise variances a risky direction must hold to count as signal.
+_RISKY_VARIANCES = 12.0
+#: The largest fraction of the m directions that may count as signal when J has nearly m of them.
+_MOST_SIGNAL_SHARE = 2 / 3
+#: How many directions are computed at first, where the singular vectors are found iteratively.
+_FIRST_DIRECTIONS = 6
+#: The search has passed the signal once this many directions in a row hold none.
+_QUIET_DIRECTIONS = 3
+#: No more signal is expected where the singular values have fallen to this fraction of the last with signal.
+_FADED_SINGULAR_VALUE = 1e-3
+#: After this many directions without signal, the search ends if the rest of r is uncorrelated.
+_WIDE_GAP = 24
+#: A lag-1 correlation counts as significant from this many of its standard deviations, 1/√m, on.
+_SIGNIFICANT_DEVIATIONS = 3.0
+#: From this size on, a Krylov basis that has not passed the signal counts the singular values that each of
+#: its Ritz values stands for, instead of resolving them one by one.
+_LONG_BASIS = 64
+#: Singular values are also counted if the signal takes over this fraction of the m directions, because a
+#: Krylov basis sees a repeated singular value only once.
+_LARGE_SIGNAL_SHARE = 0.125
+#: The fraction by which the number of computed directions grows between two looks at the spectrum.
+_GROWTH = 0.1
+#: The fraction by which that number grows while singular values are counted, which makes each look costlier.
+_GROWTH_WHILE_COUNTING = 0.25
 
 
 class NoiseEstimate(NamedTuple):
-    """`level` estimates δ. Fitting the `signal` leading directions leaves a residual norm of `floor`.
+    """An estimate of the norm δ of the noise."""
 
-    Unless it is `reliable`, what is left may hold more signal, so that the level is an upper bound.
-    """
-
+    #: The estimated δ.
     level: float
+    #: The noise floor: the residual norm that is left once the directions with signal are fitted.
     floor: float
+    #: The number of leading singular directions that hold signal.
     signal: int
+    #: False if so few directions are left that they may hold signal too. `level` is then an upper bound.
     reliable: bool
 
 
-def estimate_noise(model: LinearModel, plausible: float = 0.0, wary: bool = True) -> NoiseEstimate:
-    """Project the residual off J's leading left singular vectors and scale the rest by its freedom.
+def estimate_noise(model: LinearModel, plausible_floor: float = 0.0, wary: bool = True) -> NoiseEstimate:
+    """Estimate δ from the residual of `model`, computing singular directions until the signal is passed.
 
-    Where the spectrum is found bit by bit, it grows until it has passed the signal. Unless the floor is
-    then as low as `plausible`, it goes on to look for signal beyond a gap, such as narrow peaks leave.
-    A `wary` estimate asks more of a direction that would move x very far.
+    If the noise floor is then above `plausible_floor`, the search goes on, since narrow peaks in x put signal
+    into later directions beyond a gap. A `wary` estimate demands more evidence for a direction whose fit
+    would move x very far.
     """
     m, n = model.jacobian.shape
-    directions, counted = _FIRST_LOOK, False
+    distance_moved = model.travelled if wary else math.inf
+    directions, counted = _FIRST_DIRECTIONS, False
     while True:
         spectrum = model.spectrum(directions, counted)
         size = spectrum.values.size
         known = size if counted else spectrum.resolved
-        leading, estimate = _split(spectrum, known, m, n, model.travelled if wary else math.inf)
-        exhausted = size < directions
-        passed = known >= leading + _QUIET_DIRECTIONS
-        if passed and estimate.floor > plausible and not exhausted and known < min(m, n):
-            passed = _is_deep(model, spectrum, leading, known)
-        if passed and (counted or leading <= _LARGE_SHARE * m):
+        leading, estimate = _split_signal_from_noise(spectrum, known, m, n, distance_moved)
+        is_exhausted = size < directions
+        is_past_signal = known >= leading + _QUIET_DIRECTIONS
+        if is_past_signal and estimate.floor > plausible_floor and not is_exhausted and known < min(m, n):
+            is_past_signal = _rules_out_later_signal(model, spectrum, leading, known)
+        if is_past_signal and (counted or leading <= _LARGE_SIGNAL_SHARE * m):
             return estimate
-        if counted and exhausted:
+        if counted and is_exhausted:
             return estimate if spectrum.counts is None else estimate._replace(reliable=leading < size)
-        if not counted and (passed or exhausted or size >= _LONG_BASIS):
+        if not counted and (is_past_signal or is_exhausted or size >= _LONG_BASIS):
             counted = True
         else:
-            directions = size + 1 + size // (4 if counted else 10)
+            directions = size + 1 + int(size * (_GROWTH_WHILE_COUNTING if counted else _GROWTH))
 
 
-def _is_deep(model: LinearModel, spectrum: Spectrum, leading: int, known: int) -> bool:
-    """Whether no signal is to be expected beyond the `known` values."""
-    if spectrum.values[known - 1] < _FADED * spectrum.values[max(leading - 1, 0)]:
+def estimate_from_differences(residual: Array) -> NoiseEstimate:
+    """Estimate δ from the differences of neighbouring entries of the residual, without the Jacobian."""
+    level = noise_from_differences(residual, order=1) * math.sqrt(residual.size) or norm2(residual)
+    return NoiseEstimate(level, level, signal=0, reliable=False)
+
+
+def cumulative_directions(spectrum: Spectrum) -> Array:
+    """Return how many singular directions of J the first 0, 1, 2, … values of the spectrum stand for."""
+    return np.arange(spectrum.values.size + 1.0) if spectrum.counts is None else spectrum.counts
+
+
+def _rules_out_later_signal(model: LinearModel, spectrum: Spectrum, leading: int, known: int) -> bool:
+    """Whether no signal is to be expected beyond the first `known` directions, `leading` of which hold some.
+
+    That is so if the singular values have faded, or if a wide gap has been crossed and the rest is white.
+    """
+    if spectrum.values[known - 1] < _FADED_SINGULAR_VALUE * spectrum.values[max(leading - 1, 0)]:
         return True
     if known < leading + _WIDE_GAP:
         return False
     rest = model.leftover(known)
-    return _correlation(rest) < _SURE / math.sqrt(rest.size)
+    return lag1_correlation(rest) < _SIGNIFICANT_DEVIATIONS / math.sqrt(rest.size)
 
 
-def rough_estimate(residual: Array) -> NoiseEstimate:
-    """From the differences of neighbouring values, for when J cannot help."""
-    level = norm2(np.diff(residual)) / math.sqrt(2) or norm2(residual)
-    return NoiseEstimate(level, level, 0, reliable=False)
+def _split_signal_from_noise(
+    spectrum: Spectrum, known: int, m: int, n: int, distance_moved: float
+) -> tuple[int, NoiseEstimate]:
+    """Return how many of the first `known` values of the spectrum hold signal, and the estimate of δ.
 
-
-def directions_in(spectrum: Spectrum) -> Array:
-    """How many directions the first 0, 1, 2, … of its values stand for."""
-    return np.arange(spectrum.values.size + 1.0) if spectrum.counts is None else spectrum.counts
-
-
-def _split(spectrum: Spectrum, known: int, m: int, n: int, travelled: float) -> tuple[int, NoiseEstimate]:
-    """Choose how many of the `known` leading values are signal, from the norms that they leave."""
-    tails, counts = spectrum.tails(), directions_in(spectrum)
+    The number k minimizes m·log(σ̂ₖ²) plus a penalty for each direction, as in Akaike's criterion. Here σ̂ₖ²
+    is the squared norm of what k directions leave of r, over m − k. `distance_moved` is how far x has come,
+    against which a risky direction is recognized. J has m rows and n columns.
+    """
+    tails, counts = spectrum.tails(), cumulative_directions(spectrum)
     rank = spectrum.values.size if spectrum.counts is None else n
-    has_room = rank <= m - MIN_POINTS // 2
-    most = known if has_room else min(known, int(counts.searchsorted(2 * m / 3, "right")) - 1)
+    # Directions outside the range of J can hold nothing but noise.
+    has_spare_directions = rank <= m - MIN_POINTS // 2
+    most = known
+    if not has_spare_directions:
+        most = min(known, int(counts.searchsorted(_MOST_SIGNAL_SHARE * m, "right")) - 1)
     counts = counts[: most + 1]
     variances = tails[: most + 1] ** 2 / (m - counts)
-    scores = m * np.log(variances) + (_SIGNAL_PENALTY - 1) * counts
-    moves = (spectrum.coefficients[:most] / spectrum.values[:most]) ** 2
-    scores[2:] += _LEAP_PENALTY * (moves[1:] > _LEAP * (travelled**2 + moves.cumsum()[:-1])).cumsum()
+    # Dividing by m − k has charged each direction one variance already.
+    scores = m * np.log(variances) + (_SIGNAL_VARIANCES - 1) * counts
+    squared_moves = (spectrum.coefficients[:most] / spectrum.values[:most]) ** 2
+    is_risky = squared_moves[1:] > _RISKY_MOVE * (distance_moved**2 + squared_moves.cumsum()[:-1])
+    scores[2:] += _RISKY_VARIANCES * is_risky.cumsum()
     best = int(scores.argmin())
     signal = round(counts[best])
-    reliable = 2 * signal <= m or has_room
+    reliable = 2 * signal <= m or has_spare_directions
     return best, NoiseEstimate(math.sqrt(m * variances[best]), float(tails[best]), signal, reliable)
-
-
-def looks_like_noise(residual: Array, level: float = math.inf) -> bool:
-    """Whether the residual is rough enough to be noise, or to hold noise of a lower `level`."""
-    share = min(level / norm2(residual), 1.0) ** 2
-    return _correlation(residual) < 1 - (1 - _MOST_CORRELATION) * share
-
-
-def _correlation(residual: Array) -> float:
-    """Of neighbouring values."""
-    return float(residual[1:].dot(residual[:-1]) / residual.dot(residual))

@@ -1,79 +1,106 @@
-"""The iterates that a run may have to go back to, if its last steps only amplified the noise."""
+"""The earlier iterate to which a run should return, if its last steps only amplified the noise.
 
-from collections import deque
+A stretch of a run amplifies noise if x moves much further on it, for each unit of change in the residual r,
+than on the way there from the start.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from rtr.core.arrays import norm2
 from rtr.objective.residual import Point
-from rtr.stopping.overrule import HARMFUL_AMPLIFICATION, RUINOUS_AMPLIFICATION
+from rtr.stopping.understated import LARGE_MOVE, MODERATE_AMPLIFICATION, STRONG_AMPLIFICATION
 
-#: A run creeps if this many steps together take less than this share off the residual.
-_CREEP_STEPS, _CREEP_GAIN = 20, 0.01
-#: Unless it amplifies noise, it may do so for this many steps, in case it is only crossing a plateau.
-_PATIENCE = 60
-#: The last stretch of a run takes at most this factor off the residual, or is a single step. It is a
-#: leap if it moves x by the next share of all the way before.
-_LAST_STRETCH, _LEAP = 1.5, 0.5
+#: The number of latest steps over which progress is measured, to see whether a run stagnates.
+_STAGNATION_STEPS = 20
+#: A run stagnates if those steps together reduce ‖r‖ by less than this fraction.
+_STAGNATION_GAIN = 0.01
+#: Up to this many steps, a stagnating run that amplifies no noise may go on: it may be crossing a plateau.
+_PATIENCE_STEPS = 60
+#: The final stretch of a run begins where ‖r‖ was at most this factor above its last value.
+_FINAL_STRETCH = 1.5
+#: About how many iterates are stored of a stretch, so that a long run on a large x takes little memory.
+_STORED_ITERATES = 10
 
 
 class Iterate(NamedTuple):
+    """A point of a run, and the number of accepted steps that led to it."""
+
     number: int
     point: Point
 
 
-class _Window:
-    """The iterates whose residual is within a factor of the newest, thinned out to about ten."""
+@dataclass(frozen=True)
+class RecentIterates:
+    """The few iterates to which a run may have to return, as they stand after its `newest` step."""
 
-    def __init__(self, start: Point, factor: float) -> None:
-        self._factor = factor
-        self._spacing = factor**0.1
-        self.kept = deque([Iterate(0, start)])
+    start: Point
+    previous: Iterate
+    newest: Iterate
+    #: Iterates whose residual norm is within the factor τ of the newest, oldest first.
+    equally_good: tuple[Iterate, ...]
+    #: Iterates of the final stretch, over which ‖r‖ has fallen by a factor of at most 1.5, oldest first.
+    final_stretch: tuple[Iterate, ...]
 
-    def add(self, iterate: Iterate) -> None:
-        if self._spacing * iterate.point.norm < self.kept[-1].point.norm:
-            self.kept.append(iterate)
-        while len(self.kept) > 1 and self.kept[0].point.norm > self._factor * iterate.point.norm:
-            self.kept.popleft()
+    @classmethod
+    def at_start(cls, start: Point) -> "RecentIterates":
+        first = Iterate(0, start)
+        return cls(start, first, first, (first,), (first,))
 
+    def after_step_to(self, point: Point, tau: float) -> "RecentIterates":
+        newest = Iterate(self.newest.number + 1, point)
+        equally_good = _within_factor(self.equally_good, newest, tau)
+        final_stretch = _within_factor(self.final_stretch, newest, _FINAL_STRETCH)
+        return RecentIterates(self.start, self.newest, newest, equally_good, final_stretch)
 
-class Trail:
-    def __init__(self, start: Point, tau: float) -> None:
-        self._start = start
-        self._previous = self._newest = Iterate(0, start)
-        self._as_good = _Window(start, tau)
-        self._last_stretch = _Window(start, _LAST_STRETCH)
+    def before_useless_steps(self) -> Iterate | None:
+        """Return the first iterate that fits within τ of the newest, if the later steps amplified noise."""
+        first = self.equally_good[0]
+        return first if self._amplifies_after(first, STRONG_AMPLIFICATION) else None
 
-    def add(self, iterate: Iterate) -> None:
-        self._previous, self._newest = self._newest, iterate
-        self._as_good.add(iterate)
-        self._last_stretch.add(iterate)
+    def before_large_final_move(self) -> Iterate | None:
+        """Return the iterate where the final stretch began, if that stretch moved x far for little gain.
 
-    def last_sound(self) -> Iterate | None:
-        """The first iterate that fits about as well as the newest, if the way on from it was ill-posed."""
-        first = self._as_good.kept[0]
-        return first if self._amplifies(first, HARMFUL_AMPLIFICATION) else None
-
-    def before_leap(self) -> Iterate | None:
-        """Where the last stretch began, if it moved x far for little gain."""
-        first = min(self._last_stretch.kept[0], self._previous, key=lambda iterate: iterate.number)
+        The stretch takes in at least the last step, but never the first.
+        """
+        first = min(self.final_stretch[0], self.previous, key=lambda iterate: iterate.number)
         if first.number == 0:
-            first = next((kept for kept in self._last_stretch.kept if kept.number), self._newest)
-        before, after = first.point.x - self._start.x, self._newest.point.x - first.point.x
-        is_leap = norm2(after) > _LEAP * norm2(before) and self._amplifies(first, RUINOUS_AMPLIFICATION)
-        return first if is_leap else None
+            first = next((iterate for iterate in self.final_stretch if iterate.number), self.newest)
+        moved_before = norm2(first.point.x - self.start.x)
+        moved_after = norm2(self.newest.point.x - first.point.x)
+        is_large = moved_after > LARGE_MOVE * moved_before
+        return first if is_large and self._amplifies_after(first, MODERATE_AMPLIFICATION) else None
 
-    def creeps(self, norms: list[float]) -> bool:
-        """Whether x keeps moving although the fit has stopped improving."""
-        slow = len(norms) > _CREEP_STEPS and norms[-1] > (1 - _CREEP_GAIN) * norms[-1 - _CREEP_STEPS]
-        return slow and (len(norms) > _PATIENCE or self.last_sound() is not None)
+    def is_stagnating(self, norms: Sequence[float]) -> bool:
+        """Whether to give up because ‖r‖ has nearly stopped falling. `norms` holds ‖r‖ at every iterate.
 
-    def _amplifies(self, iterate: Iterate, factor: float) -> bool:
-        if iterate.number in (0, self._newest.number):
+        A short run is given up only if its last steps amplified noise.
+        """
+        if len(norms) <= _STAGNATION_STEPS:
             return False
-        before, after = _gain(self._start, iterate.point), _gain(iterate.point, self._newest.point)
-        return before > factor * after
+        is_slow = norms[-1] > (1 - _STAGNATION_GAIN) * norms[-1 - _STAGNATION_STEPS]
+        return is_slow and (len(norms) > _PATIENCE_STEPS or self.before_useless_steps() is not None)
+
+    def _amplifies_after(self, iterate: Iterate, factor: float) -> bool:
+        """Whether x moved `factor` times further for each unit of change in r after `iterate` than before."""
+        if iterate.number in (0, self.newest.number):
+            return False
+        before = _residual_change_per_distance(self.start, iterate.point)
+        return before > factor * _residual_change_per_distance(iterate.point, self.newest.point)
 
 
-def _gain(first: Point, second: Point) -> float:
-    """How much F changes for each unit of the way from one point to another."""
+def _within_factor(stored: tuple[Iterate, ...], newest: Iterate, factor: float) -> tuple[Iterate, ...]:
+    """Return the stored iterates whose ‖r‖ is within `factor` of the newest's, and at least the last one.
+
+    The newest joins them if ‖r‖ has fallen enough since the last, which spaces them evenly in log ‖r‖.
+    """
+    if factor ** (1 / _STORED_ITERATES) * newest.point.norm < stored[-1].point.norm:
+        stored += (newest,)
+    while len(stored) > 1 and stored[0].point.norm > factor * newest.point.norm:
+        stored = stored[1:]
+    return stored
+
+
+def _residual_change_per_distance(first: Point, second: Point) -> float:
     return norm2(second.residual - first.residual) / (norm2(second.x - first.x) or 1.0)

@@ -1,156 +1,213 @@
-"""When the data count as fitted, and what it means when no more progress is made."""
+"""The stopping criterion of one run: applies the discrepancy principle ‖r‖ ≤ τδ and the rules around it.
 
-import math
+r is the residual, δ the norm of the noise, and the rules are those of `rtr.stopping.discrepancy`.
+"""
 
-import numpy as np
+from dataclasses import replace
+from typing import NamedTuple
 
-from rtr.core.arrays import EPSILON, norm2
 from rtr.objective.residual import Point
 from rtr.result import Status
-from rtr.stopping.estimate import looks_like_noise
-from rtr.stopping.level import NoiseLevel, tight_tau
+from rtr.stopping import discrepancy, stationary
+from rtr.stopping.estimate import MIN_POINTS, estimate_from_differences
+from rtr.stopping.noise import NoiseAssumptions, NoiseLevel
+from rtr.stopping.revision import estimate_from_start, estimated_level, revised_level
+from rtr.stopping.understated import is_understated
 from rtr.subproblem.model import LinearModel
+from rtr.subproblem.secular import Scatter
 
-#: With exact data, a residual or a possible gain below this share of the data's size is rounding.
-_NEGLIGIBLE_RESIDUAL = 1e-14
-_NEGLIGIBLE_GAIN = 1e-12
-#: A nonlinear or bounded fit may end this many times above what the linear model promises.
-_NEAR_FLOOR = 1.5
-#: A squared residual this many noise variances above its aim can be biased by three standard errors.
-_BIAS = 6.0
-#: Going on is worth while as long as a step removes this share of the bias.
-_WORTHWHILE = 0.2
-#: Below this τ, a step that gains little ends a run whose δ is estimated.
-_CLOSE = 1.1
+
+class Stop(NamedTuple):
+    """Why a run ended."""
+
+    status: Status
+    #: Sentences on the residual and the bounds for the end of the result's message, each after a space.
+    remark: str = ""
+    #: Whether the run succeeded with an estimated δ that exceeds, by chance, the one from the stated σ.
+    is_above_sigma: bool = False
 
 
 class Target:
-    """The discrepancy principle ‖r‖ ≤ τδ, for a stated δ, an estimated one (None) or exact data (0).
+    """Decides when a run stops, and holds the noise level that is in force.
 
-    With `watchful`, a stated δ is checked against the data. `level` is the δ in force, and `aim` the
-    residual norm that a last step should end at. The residual times `unit` is in the units of y.
+    Methods only read it: `level`, `tau`, `exact`, `goal` and `noise_at_goal`. The loop calls the rest.
+    `data_norm` is the size of y, against which rounding errors are measured.
     """
 
-    def __init__(self, delta: float | None, tau: float, data_size: float, watchful: bool) -> None:
-        self._stated = delta
-        self._data_size = data_size
-        self._held_back = 0
-        self._misfit = self._by_chance = False
-        self._last_norm = math.inf
-        self.exact = delta == 0
-        self.watchful = watchful and not self.exact
-        self.needs_jacobian = delta is None
-        self.tau = tau
-        self.unit = 1.0
-        self.noise = NoiseLevel(delta, tau, self.watchful)
+    def __init__(self, assumptions: NoiseAssumptions, data_norm: float) -> None:
+        self.assumptions = assumptions
+        self.tau = assumptions.tau
+        self.exact = assumptions.stated == 0
+        self._data_norm = data_norm
+        self._noise = self._as_stated()
 
     @property
     def level(self) -> float:
-        return self.noise.level
+        """The δ that is in force: the stated one, or the estimate that has replaced it."""
+        return self._noise.delta
 
     @property
-    def aim(self) -> float:
-        return self.noise.aim
+    def goal(self) -> float:
+        """The residual norm at which an adaptive method's last step should end."""
+        return self._noise.goal
 
     @property
-    def delta(self) -> float:
-        estimate = self.noise.estimate
-        if self._stated is None or self._by_chance:
-            return self.level or (estimate.level if estimate else 0.0)
-        return self._stated
-
-    @property
-    def suggested(self) -> float | None:
-        """The δ that the data suggest, if that was asked for or can be relied on."""
-        estimate = self.noise.estimate
-        return estimate.level if estimate and (estimate.reliable or self._stated is None) else None
+    def noise_at_goal(self) -> Scatter | None:
+        """What a bounded last step must know of the noise to avoid fitting it; None without an estimate."""
+        if self._noise.estimate is None:
+            return None
+        return Scatter(self._variance, self._noise.estimate.signal, self.assumptions.highest_goal(self.level))
 
     def is_met(self, point: Point) -> bool:
-        """Whether the point counts as a success, even if a further step would be better."""
-        if self._stated is not None:
-            return point.norm <= self.tau * self._stated and not self.exact
-        fits = point.norm <= self.tau * self.level and self.noise.is_current(point)
-        return fits and looks_like_noise(point.residual, self.level)
+        """Whether stopping at the point would be a success, even if a further step would be better.
 
-    def check_point(self, point: Point) -> Status | None:
-        if self._stated:
-            return Status.DISCREPANCY if self.is_met(point) and not self._can_improve(point) else None
-        return Status.SMALL_RESIDUAL if point.norm <= _NEGLIGIBLE_RESIDUAL * self._data_size else None
+        A stated δ counts even while an estimate is in force. An estimate must have been made at this point.
+        """
+        stated = self.assumptions.stated
+        if stated is not None:
+            return stated > 0 and discrepancy.meets_discrepancy_principle(point.norm, stated, self.tau)
+        return (
+            self._noise.estimated_at is point
+            and discrepancy.meets_discrepancy_principle(point.norm, self.level, self.tau)
+            and discrepancy.looks_like_noise(point.residual, self.level)
+        )
 
-    def check_model(self, model: LinearModel, next_q: float) -> Status | None:
-        """The tests that need the Jacobian. `next_q` is the method's."""
+    def stop_at_point(self, point: Point, previous_norm: float) -> Stop | None:
+        """Return the stop that follows from the residual alone, if any. `previous_norm` is the last ‖r‖."""
+        if not self.assumptions.stated:
+            is_zero = stationary.is_negligible(point.norm, self._data_norm)
+            return Stop(Status.SMALL_RESIDUAL) if is_zero else None
+        if self.is_met(point) and not self._should_continue(point, previous_norm):
+            return Stop(Status.DISCREPANCY)
+        return None
+
+    def revise_and_stop(self, model: LinearModel, previous_norm: float, next_q: float) -> Stop | None:
+        """Check the noise level with the Jacobian, and return the stop that follows from it, if any.
+
+        `previous_norm` is ‖r‖ one step earlier, and `next_q` the fraction of ‖r‖ that the method's next step
+        is to leave, or 0 if that step is meant to be the last.
+        """
         point = model.point
-        estimated = self.noise.update(model, next_q)
-        improves, self._last_norm = self._can_improve(point), point.norm
-        held = not (self.is_met(point) or self._is_above(point, self.noise.bounded_floor))
-        if held and looks_like_noise(point.residual):
-            return self.dead_end(model)
-        if not estimated:
-            return Status.DISCREPANCY if self._stated and self.is_met(point) and not improves else None
-        factor = max(self.tau, _CLOSE) if self.noise.is_sharp(point) else self.tau
-        if improves or point.norm > factor * self.level:
+        self._noise = revised_level(self._noise, self.assumptions, model, next_q)
+        if self._noise.estimated_at is not point:
+            return self.stop_at_point(point, previous_norm)
+        is_within = discrepancy.meets_discrepancy_principle(point.norm, self.level, self.tau)
+        if not is_within or self._should_continue(point, previous_norm):
             return None
-        met = point.norm <= self.tau * self.level
-        if not looks_like_noise(point.residual, self.level):
-            if met:
-                self.noise.discard(model)
+        if discrepancy.looks_like_noise(point.residual, self.level):
+            return self._stop_at_estimate()
+        self._discard_estimate(model)
+        return None
+
+    def give_up(self, model: LinearModel) -> Stop:
+        """Return the stop for a run that can take no further step from `model.point`.
+
+        It is a success only if the residual is noise or, for exact data, the gradient is zero.
+        """
+        point, estimate = model.point, self._noise.estimate
+        if (
+            self.assumptions.estimates_on_the_way
+            and model.has_slope
+            and self._noise.estimated_at is not point
+        ):
+            estimate = estimate_from_start(self.assumptions, model)
+        remark = ""
+        if estimate:
+            self._noise = estimated_level(estimate, self.assumptions, point)
+            if not discrepancy.looks_like_noise(point.residual):
+                remark += " What remains of the residual is too smooth to be noise: check the model."
+        if model.held_back:
+            remark += f" The bounds hold back {model.held_back} of the unknowns."
+        if estimate and discrepancy.is_stuck_at_noise(point.residual, estimate):
+            self._count_as_noise(point)
+            return self._stop_at_estimate()._replace(remark=remark)
+        return Stop(stationary.status_without_step(model, self._data_norm, self.exact), remark)
+
+    def overrule_stated(self, model: LinearModel, reached: float) -> Stop | None:
+        """Put an estimate of δ in force and stop, if only fitting noise can have `reached` this ‖r‖.
+
+        This is the check, after the fact, for a run that has met its stated δ. `model` is the last
+        linearization. Returns None if the stated δ stands.
+        """
+        stated = self.assumptions.stated
+        if not stated or self._noise.is_estimated or self.assumptions.size < MIN_POINTS:
             return None
-        if not met:
-            self.noise.raise_to(point.norm)
-        return self._at_estimated_level(point)
+        estimate = estimate_from_start(self.assumptions, model)
+        goal = min(self.assumptions.highest_goal(stated), reached)
+        if not (estimate.floor > goal and is_understated(model.from_start, estimate, stated, goal)):
+            return None
+        self._noise = estimated_level(estimate, self.assumptions, model.point)
+        return Stop(Status.NOISE_FLOOR)
 
-    def _at_estimated_level(self, point: Point) -> Status:
-        """Noise a little larger than σ leads one to expect contradicts nothing."""
-        m = point.residual.size
-        self._by_chance = self.noise.is_from_sigma(point) and self.level <= tight_tau(m) * math.sqrt(m)
-        return Status.NOISE_FLOOR if self._stated and not self._by_chance else Status.DISCREPANCY
+    def ensure_estimate(self, point: Point) -> None:
+        """Estimate an unknown δ without the Jacobian, if time ran out before any estimate was made."""
+        if self.assumptions.stated is None and self._noise.estimate is None and point.norm:
+            self._noise = replace(self._noise, estimate=estimate_from_differences(point.residual))
 
-    def _can_improve(self, point: Point) -> bool:
-        """With many points, a residual can be plainly biased and still lie below τδ."""
-        if not self.noise.is_sharp(point):
+    def delta_used(self, stop: Stop) -> float:
+        """Return the δ to report with the result: the stated one, unless an estimate served in its place."""
+        stated, estimate = self.assumptions.stated, self._noise.estimate
+        if stated is None or stop.is_above_sigma:
+            return estimate.level if estimate else 0.0
+        return stated
+
+    @property
+    def delta_estimate(self) -> float | None:
+        """The δ that the data suggest, if an estimate was asked for or is reliable."""
+        estimate = self._noise.estimate
+        return estimate.level if estimate and (estimate.reliable or self.assumptions.stated is None) else None
+
+    def remark_on_noise(self, stop: Stop) -> str:
+        """Return the sentence on the estimated δ for the result's message, after a space; or else ""."""
+        stated, estimate = self.assumptions.stated, self._noise.estimate
+        if estimate is None:
+            return ""
+        suggestion = f" The data suggest δ ≈ {estimate.level:.3g}"
+        if stop.status is Status.NOISE_FLOOR:
+            return f"{suggestion}, against the stated {stated:.3g}."
+        if stated is None and estimate.reliable:
+            return f"{suggestion}."
+        if stated is None:
+            lack = "was no time" if stop.status is Status.MAX_TIME else "are too few points"
+            return f"{suggestion}, but there {lack} to tell noise from signal: it may be lower."
+        if stop.is_above_sigma:
+            surprise = " The noise happens to be a little larger than σ leads one to expect"
+            return f"{surprise}: δ ≈ {estimate.level:.3g}."
+        return ""
+
+    @property
+    def _variance(self) -> float:
+        """The noise variance of one entry of the residual."""
+        return self.level**2 / self.assumptions.size
+
+    def _as_stated(self) -> NoiseLevel:
+        stated = self.assumptions.stated or 0.0
+        return NoiseLevel(delta=stated, goal=stated)
+
+    def _should_continue(self, point: Point, previous_norm: float) -> bool:
+        if self._noise.estimate is None or not self.assumptions.prefers_estimate:
             return False
-        aim = max(self.aim, self.noise.bounded_floor)
-        gain = self._last_norm**2 - point.norm**2
-        return self._is_above(point, aim) and gain > _WORTHWHILE * (point.norm**2 - aim**2)
+        return discrepancy.should_continue_below_threshold(
+            point.norm, previous_norm, self.goal, self._variance
+        )
 
-    def _is_above(self, point: Point, norm: float) -> bool:
-        return not norm or point.norm**2 > norm**2 + _BIAS * self.level**2 / point.residual.size
+    def _stop_at_estimate(self) -> Stop:
+        """Return the stop for a fit that has reached the estimated δ: a failure if it refutes a stated δ."""
+        if discrepancy.exceeds_sigma_by_chance(self.level, self.assumptions):
+            return Stop(Status.DISCREPANCY, is_above_sigma=True)
+        return Stop(Status.NOISE_FLOOR if self.assumptions.stated else Status.DISCREPANCY)
 
-    def dead_end(self, model: LinearModel) -> Status:
-        """No step helps. That is a success only where the gradient, or the noise, says so too."""
-        point, estimate = model.point, self.noise.final_estimate(model)
-        self._held_back = model.held_back
-        self._misfit = estimate is not None and not looks_like_noise(point.residual)
-        if estimate and estimate.reliable and not self._misfit and point.norm <= _NEAR_FLOOR * estimate.level:
-            self.noise.raise_to(point.norm)
-            return self._at_estimated_level(point)
-        columns = model.column_norms
-        if not columns.any():
-            return Status.STATIONARY
-        # F cannot be more exact than the rounding of x allows.
-        sensitivity = norm2(columns * point.x)
-        if self.exact and point.norm <= 4 * EPSILON * sensitivity:
-            return Status.SMALL_RESIDUAL
-        cosine = float(np.max(np.abs(model.gradient[columns > 0]) / columns[columns > 0])) / point.norm
-        if not cosine * cosine * point.norm <= _NEGLIGIBLE_GAIN * max(self._data_size, point.norm):
-            return Status.STALLED
-        return Status.SMALL_GRADIENT if self.exact else Status.STATIONARY
+    def _count_as_noise(self, point: Point) -> None:
+        """Raise the estimated δ to the residual norm at the point, if it is below that."""
+        if self._noise.estimate and point.norm > self.level:
+            raised = self._noise.estimate._replace(level=point.norm)
+            self._noise = replace(self._noise, delta=point.norm, estimate=raised)
 
-    def remark(self, status: Status) -> str:
-        """What the result's message should add about the noise and the bounds."""
-        remark, estimate = "", self.noise.estimate
-        if estimate and status is Status.NOISE_FLOOR:
-            remark = f" The data suggest δ ≈ {estimate.level:.3g}, against the stated {self._stated:.3g}."
-        elif self._by_chance:
-            remark = (
-                f" The noise happens to be a little larger than σ leads one to expect: δ ≈ {self.level:.3g}."
-            )
-        elif estimate and self._stated is None:
-            lack = "was no time" if status is Status.MAX_TIME else "are too few points"
-            doubt = f", but there {lack} to tell noise from signal: it may be lower"
-            remark = f" The data suggest δ ≈ {estimate.level:.3g}{'' if estimate.reliable else doubt}."
-        if self._misfit:
-            remark += " What remains of the residual is too smooth to be noise: check the model."
-        if self._held_back:
-            remark += f" The bounds hold back {self._held_back} of the unknowns."
-        return remark
+    def _discard_estimate(self, model: LinearModel) -> None:
+        """Withdraw an estimate of δ that took a smooth misfit for noise, and return to the stated δ.
+
+        The estimate from differences, which a smooth misfit hardly affects, is kept for the report if lower.
+        """
+        estimates = [self._noise.estimate, estimate_from_differences(model.from_start.point.residual)]
+        lowest = min(filter(None, estimates), key=lambda estimate: estimate.level)
+        self._noise = replace(self._as_stated(), estimate=lowest)

@@ -88,9 +88,12 @@ def test_nothing_crashes_and_no_success_is_worse_than_the_start(method, size):
 
 @pytest.mark.parametrize("told", ["auto", "delta"])
 def test_with_few_points_a_chance_peak_in_a_weak_direction_is_not_taken_for_signal(told):
-    for seed in range(200):
-        result, error = linear_problem(np.random.default_rng(seed), "few").solve(told, method="artr")
-        assert error < 1 or not result.converged, seed
+    runs = [
+        linear_problem(np.random.default_rng(seed), "few").solve(told, method="artr") for seed in range(200)
+    ]
+    errors = [error for result, error in runs if result.converged]
+    assert len(errors) >= 190
+    assert max(errors) < 1
 
 
 @pytest.mark.parametrize("size", SHAPES)
@@ -111,6 +114,5 @@ def test_units_change_the_error_by_at_most_a_factor_of_two(loop_method, size):
         for units in [(1e8, 1), (1e-8, 1), (1, 1e8), (1, 1e-8), (1e8, 1e8), (1e-8, 1e-8)]:
             result, error = problem.solve("delta", *units, method=loop_method, max_iter=60)
             assert result.status is plain.status
-            assert expected / 2 <= error <= 2 * expected or loop_method == "tr", (
-                units
-            )  # its error is by chance
+            # Standard TR fits the noise, so its error is a matter of chance.
+            assert expected / 2 <= error <= 2 * expected or loop_method == "tr", units

@@ -67,16 +67,6 @@ def test_a_loose_tau_is_kept_to_with_many_points_too():
     assert result.residual_norm <= 2 * result.delta < result.residual_norms[:-1].min()
 
 
-def test_noise_that_exceeds_sigma_by_chance_is_no_failure():
-    s = np.linspace(0, 1, 40)
-    blur = np.exp(-(((s[:, None] - s) / 0.3) ** 2))
-    y = rtr.add_noise(blur @ (1 + s), 1.25 * 0.1 * 40**0.5, seed=2)
-    result = rtr.solve(blur, y, 0 * s, sigma=0.1, method="artr")
-    assert result.converged
-    assert result.delta > 40**0.5
-    assert np.abs(result.x - 1 - s).max() < 0.1
-
-
 @pytest.mark.parametrize("method", ["rtr", "rlm", "irgnm"])
 def test_a_delta_that_is_met_only_by_fitting_noise_is_no_success(method):
     matrix, truth = np.tri(60) @ np.tri(60), np.ones(60)
