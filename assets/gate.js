@@ -1,121 +1,160 @@
-// The drag gate: one request at a time reaches a callback, and the newest waiting one goes next.
-// callbacks/transport/gate.py is the other side. The gate also outlives the server's absence.
+// The gate sends a server callback one request at a time, and of those that wait keeps only the newest.
+// It also retries when the server has been away. callbacks/transport/__init__.py explains the mechanism.
 (window.dash_clientside ??= {}).gate = (() => {
-  const [WATCH_MS, REST_MS, MOST_ATTEMPTS] = [700, 450, 3];
-  const REFUSALS = { 413: "The request is too large.", 504: "A gateway timed out. Try a smaller problem." };
-  const channels = {};
-  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-  const marker = (name) => document.getElementById(`${name}-pending`);
-  let tickets = 0;
-  let refusal = { startTime: 0 };
+  // The interval at which a request in flight, or a server that is away, is checked on.
+  const POLL_MS = 700;
+  // How long a slider must have been still, and released, for a drag to count as ended.
+  const DRAG_END_MS = 450;
+  // How often a request that gets no response is sent before the page reports a failure.
+  const MAX_ATTEMPTS = 3;
+  // What the user is told about an HTTP status that a retry would not cure.
+  const HTTP_ERRORS = { 413: "The request is too large.", 504: "A gateway timed out. Try a smaller problem." };
 
-  // A server that was lost (502, 503) is asked again. One that refused, or a gateway that timed out, is not.
+  // The state of each channel (one for each gated callback), by name:
+  //   latest     the newest request, with the entries of any follow-up
+  //   key        the newest request as JSON, to recognize repeated and outdated ones
+  //   queued     the request to send as soon as none is in flight
+  //   inFlight   the request that the server is working on, with its key and the time at which it was sent
+  //   dragEnd    set while waiting for the end of a drag
+  //   slow       whether the last solve was too slow to follow a drag
+  //   attempts   how often the newest request has got no response
+  //   state      the page's data-state attribute, by which the style sheets show progress and fade figures:
+  //              busy, waiting (slow, and no result yet), partial, ready, stale (an error), cancelled, failed
+  //              (no response), and on "Your data" also empty (no data) and read (data, but no result)
+  const channels = {};
+  let requestCount = 0;
+  // The latest fetch that was rejected for good. A 502 or 503 means that the server is away, and is retried.
+  let lastRejection = { startTime: 0 };
+
+  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  /** The element that Dash marks as loading while the channel's callback runs. Null if its page is not in view. */
+  const pendingMarker = (name) => document.getElementById(`${name}-pending`);
+
   new PerformanceObserver((list) => {
     const fetches = list.getEntries().filter(({ initiatorType }) => initiatorType === "fetch");
-    refusal = fetches.findLast(({ responseStatus: code }) => code >= 400 && code !== 502 && code !== 503) ?? refusal;
+    const isRejected = ({ responseStatus: code }) => code >= 400 && code !== 502 && code !== 503;
+    lastRejection = fetches.findLast(isRejected) ?? lastRejection;
   }).observe({ type: "resource" });
 
-  function mark(name, state) {
+  function setState(name, state) {
     channels[name].state = state;
     document.getElementById(`page-${name}`)?.setAttribute("data-state", state);
   }
 
-  /** The request to send now, or no_update. One that holds its axes waits for rest if solves are slow. */
-  function ask(name, request) {
-    if (!channels[name] || channels[name].wanted.visit !== request.visit) channels[name] = {};
+  /**
+   * Queues a request, and returns the value for the channel's request store: a request to send now, or no_update.
+   * If solves are slow, a request made during a drag waits for the drag to end.
+   */
+  function submit(name, request) {
+    if (!channels[name] || channels[name].latest.load_id !== request.load_id) channels[name] = {};
     const channel = channels[name];
-    const key = JSON.stringify({ ...request, hold: null });
+    const key = JSON.stringify({ ...request, dragging: null });
     const isNew = key !== channel.key;
-    mark(name, isNew ? "busy" : channel.state);
+    setState(name, isNew ? "busy" : channel.state);
     if (isNew) {
-      const waits = request.hold && channel.slow;
-      Object.assign(channel, { key, wanted: request, next: waits ? null : request, attempts: 0 });
-      if (waits) atRest(name, channel);
+      const mustWait = request.dragging && channel.slow;
+      Object.assign(channel, { key, latest: request, queued: mustWait ? null : request, attempts: 0 });
+      if (mustWait) resendAfterDrag(name, channel);
     }
-    return release(name, channel);
+    return dequeue(name, channel);
   }
 
-  function release(name, channel) {
-    if (channel.flight || !channel.next) return dash_clientside.no_update;
-    const request = { ...channel.next, ticket: ++tickets };
-    Object.assign(channel, { next: null, flight: { request, key: channel.key, sent: performance.now() } });
-    watch(name, channel, channel.flight);
+  /** Returns the queued request and records it as in flight. Returns no_update if none can be sent now. */
+  function dequeue(name, channel) {
+    if (channel.inFlight || !channel.queued) return dash_clientside.no_update;
+    const request = { ...channel.queued, request_id: ++requestCount };
+    Object.assign(channel, { queued: null, inFlight: { request, key: channel.key, sentAt: performance.now() } });
+    retryIfLost(name, channel, channel.inFlight);
     return request;
   }
 
-  function send(name, request = release(name, channels[name])) {
+  /** Writes a request, by default the queued one, to the channel's request store, which triggers the callback. */
+  function send(name, request = dequeue(name, channels[name])) {
     if (request !== dash_clientside.no_update) dash_clientside.set_props(`${name}-request`, { data: request });
   }
 
-  /** Asks once more, without holding the axes, when the hand has let go and nothing newer has come. */
-  async function atRest(name, channel) {
-    const turn = (channel.resting = { key: channel.key });
-    do await sleep(REST_MS);
+  /** When the drag has ended and no newer request has come, sends the latest again so that the axes rescale. */
+  async function resendAfterDrag(name, channel) {
+    const wait = (channel.dragEnd = { key: channel.key });
+    do await sleep(DRAG_END_MS);
     while (document.querySelector(".slider:active"));
-    if (channel.resting !== turn) return;
-    channel.resting = null;
-    if (channel.key !== turn.key || !marker(name)) return;
-    channel.next = { ...channel.wanted, hold: false };
+    if (channel.dragEnd !== wait) return;
+    channel.dragEnd = null;
+    if (channel.key !== wait.key || !pendingMarker(name)) return;
+    channel.queued = { ...channel.latest, dragging: false };
     send(name);
   }
 
-  /** Reopens the gate. Passes the receipt on, unless it is no longer wanted or only a moment in a drag. */
-  function taken(receipt) {
+  /**
+   * When a receipt arrives, sends the next request. Returns the receipt for the channel's store "accepted",
+   * or no_update if it is outdated, cancelled or transient.
+   */
+  function accept(receipt) {
     const name = dash_clientside.callback_context.inputs_list[0].id.split("-")[0];
     const channel = channels[name];
-    if (!channel?.flight || channel.flight.request.ticket !== receipt?.ticket) return dash_clientside.no_update;
-    const { request, key } = channel.flight;
-    const isWanted = key === channel.key && channel.state !== "cancelled";
-    Object.assign(channel, { flight: null, slow: receipt.slow ?? channel.slow });
-    if (isWanted) mark(name, receipt.state);
-    if (isWanted && receipt.again) channel.next = channel.wanted = { ...request, ...receipt.again };
-    else if (isWanted && request.hold) atRest(name, channel);
-    send(name);
-    return isWanted && !receipt.passing ? receipt : dash_clientside.no_update;
-  }
-
-  /** Dash does not say when a request fails, but it stops marking the callback's outputs as loading. */
-  async function watch(name, channel, flight) {
-    const isOver = () => channel.flight !== flight || channels[name] !== channel;
-    let silences = 0;
-    while (silences < 2 && !isOver()) {
-      await sleep(WATCH_MS);
-      silences = marker(name)?.hasAttribute("data-dash-is-loading") ? 0 : silences + 1;
+    if (!channel?.inFlight || channel.inFlight.request.request_id !== receipt?.request_id) {
+      return dash_clientside.no_update;
     }
-    const wasRefused = refusal.startTime >= flight.sent;
-    if (!isOver() && !wasRefused) await untilServed();
-    if (isOver() || !marker(name)) return;
-    channel.flight = null;
-    if (flight.key === channel.key && (wasRefused || ++channel.attempts >= MOST_ATTEMPTS)) {
-      dash_clientside.page.notice((wasRefused && REFUSALS[refusal.responseStatus]) || "The server failed on this.", 15);
-      mark(name, "failed");
-    } else if (channel.state !== "cancelled") channel.next ??= channel.wanted;
+    const { request, key } = channel.inFlight;
+    const isCurrent = key === channel.key && channel.state !== "cancelled";
+    Object.assign(channel, { inFlight: null, slow: receipt.slow ?? channel.slow });
+    if (isCurrent) {
+      setState(name, receipt.state);
+      if (receipt.follow_up) channel.queued = channel.latest = { ...request, ...receipt.follow_up };
+      else if (request.dragging) resendAfterDrag(name, channel);
+    }
+    send(name);
+    return isCurrent && !receipt.transient ? receipt : dash_clientside.no_update;
+  }
+
+  /**
+   * Watches a request in flight. If it ends without a receipt, sends it again or reports the failure.
+   * Dash does not say when a request fails, but it stops marking the callback's outputs as loading.
+   */
+  async function retryIfLost(name, channel, inFlight) {
+    const isSettled = () => channel.inFlight !== inFlight || channels[name] !== channel;
+    let idlePolls = 0;
+    while (idlePolls < 2 && !isSettled()) {
+      await sleep(POLL_MS);
+      idlePolls = pendingMarker(name)?.hasAttribute("data-dash-is-loading") ? 0 : idlePolls + 1;
+    }
+    const wasRejected = lastRejection.startTime >= inFlight.sentAt;
+    if (!isSettled() && !wasRejected) await untilServerIsUp();
+    if (isSettled() || !pendingMarker(name)) return;
+    channel.inFlight = null;
+    if (inFlight.key === channel.key && (wasRejected || ++channel.attempts >= MAX_ATTEMPTS)) {
+      const reason = wasRejected && HTTP_ERRORS[lastRejection.responseStatus];
+      dash_clientside.page.notice(reason || "The server failed on this.", 15);
+      setState(name, "failed");
+    } else if (channel.state !== "cancelled") channel.queued ??= channel.latest;
     send(name);
   }
 
-  async function untilServed() {
-    const isUp = () => fetch(`${dash_clientside.address.base}healthz`).then(({ ok }) => ok, () => false);
+  /** Resolves when the server answers its health check, and shows a banner until then. */
+  async function untilServerIsUp() {
+    const isUp = () => fetch(`${dash_clientside.address.basePath}healthz`).then(({ ok }) => ok, () => false);
     const banner = document.getElementById("connection");
-    while (!(banner.hidden = await isUp())) await sleep(WATCH_MS);
+    while (!(banner.hidden = await isUp())) await sleep(POLL_MS);
   }
 
-  /** For a channel's buttons Cancel and Resume. */
-  function press() {
+  /** Handles a click on a channel's Cancel button, or on its button that resumes. */
+  function cancelOrResume() {
     const { triggered, triggered_id: button } = dash_clientside.callback_context;
     if (!triggered[0]?.value) return;
     const [name, action] = button.split("-");
-    channels[name].next = action === "cancel" || channels[name].flight ? null : channels[name].wanted;
-    mark(name, action === "cancel" ? "cancelled" : "busy");
+    const channel = channels[name];
+    channel.queued = action === "cancel" || channel.inFlight ? null : channel.latest;
+    setState(name, action === "cancel" ? "cancelled" : "busy");
     send(name);
   }
 
-  /** Resolves when what was typed has taken effect and been drawn. A sweep may go on. */
-  async function idle() {
-    const isBusy = ([name, { flight, resting }]) => name !== "sweep" && marker(name) && (flight || resting);
-    do await sleep(WATCH_MS);
+  /** Resolves when what was typed has taken effect and been drawn. It does not wait for a sweep to finish. */
+  async function untilIdle() {
+    const isBusy = ([name, { inFlight, dragEnd }]) => name !== "sweep" && pendingMarker(name) && (inFlight || dragEnd);
+    do await sleep(POLL_MS);
     while (Object.entries(channels).some(isBusy));
-    await untilServed();
+    await untilServerIsUp();
   }
 
-  return { ask, send, taken, press, idle, untilServed };
+  return { submit, send, accept, cancelOrResume, untilIdle, untilServerIsUp };
 })();

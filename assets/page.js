@@ -1,5 +1,7 @@
-// The theme, the size of the window, passing notices, and what Dash's components leave out.
+// The theme, the size of the window, brief notices, and events and labels that Dash's components lack.
 (window.dash_clientside ??= {}).page = (() => {
+  // How long the window's size must have been constant before the figures are laid out again.
+  const RESIZE_DELAY_MS = 200;
   const root = document.documentElement;
   let noticeTimer, resizeTimer;
 
@@ -8,28 +10,31 @@
     root.dataset.theme = localStorage.getItem("rtr-theme") ?? root.dataset.theme;
   } catch { /* Storage may be forbidden, and the system's theme then serves. */ }
 
-  function theme() {
+  function toggleTheme() {
     root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
     localStorage.setItem("rtr-theme", root.dataset.theme);
   }
 
+  /** Shows `text` at the foot of the window for some seconds. */
   function notice(text, seconds = 4) {
     document.getElementById("notice").textContent = text;
     clearTimeout(noticeTimer);
     noticeTimer = setTimeout(() => (document.getElementById("notice").textContent = ""), 1000 * seconds);
   }
 
+  /** Returns what the server needs to lay out figures: the window's width, and whether it is a touch screen. */
   const screen = () => ({ width: innerWidth, touch: matchMedia("(pointer: coarse)").matches });
   addEventListener("resize", () => {
     clearTimeout(resizeTimer);
-    resizeTimer = setTimeout(() => dash_clientside.set_props("screen", { data: screen() }), 200);
+    resizeTimer = setTimeout(() => dash_clientside.set_props("screen", { data: screen() }), RESIZE_DELAY_MS);
   });
 
   // Dash does not report that a <details> was opened, nor that dcc.Upload has refused a file.
   addEventListener("toggle", ({ target: { id, open } }) => id && dash_clientside.set_props(id, { open }), true);
   for (const type of ["change", "drop"]) {
     addEventListener(type, ({ target, dataTransfer }) => {
-      const [file, limit] = [(dataTransfer ?? target).files?.[0], target.closest("[data-limit]")?.dataset.limit];
+      const file = (dataTransfer ?? target).files?.[0];
+      const limit = target.closest("[data-limit]")?.dataset.limit;
       if (file?.size > limit) notice(`${file.name} is too large: the limit is ${limit / 1e6} MB.`, 12);
     }, true);
   }
@@ -40,7 +45,8 @@
   addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || root.classList.remove("dragging"));
   addEventListener("drop", () => root.classList.remove("dragging"), true);
 
-  // Dash's controls do not suit screen readers as they are. controls.css starts this when one appears.
+  // Gives Dash's controls the labels and roles that screen readers need. To signal that a control has appeared,
+  // controls.css plays an invisible animation on it.
   addEventListener("animationstart", ({ animationName, target }) => {
     if (animationName !== "unlabelled") return;
     if (target.role === "slider") target.ariaLabel = target.closest(".slider").dataset.label;
@@ -49,12 +55,12 @@
       target.tabIndex = 0;
       target.setAttribute("aria-labelledby", `${target.id}-label ${target.id}-value`);
     } else {
-      // A switch is a plain checkbox, and no option in a list.
+      // Dash marks a switch as an option in a list, again at each change. It should be a plain checkbox.
       const asCheckbox = () => Object.assign(target, { role: null, ariaSelected: null });
       target.parentElement.role = null;
       new MutationObserver(asCheckbox).observe(asCheckbox(), { attributeFilter: ["class"] });
     }
   });
 
-  return { screen, theme, notice };
+  return { screen, toggleTheme, notice };
 })();

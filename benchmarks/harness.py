@@ -13,7 +13,9 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
 
+#: The root of the repository.
 ROOT = Path(__file__).resolve().parents[1]
+#: Flags that keep Chromium from contacting any host by itself.
 _QUIET_BROWSER = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -28,7 +30,7 @@ def free_port() -> int:
 
 
 def fetch(port: int, path: str, body: Any = None) -> tuple[int, bytes]:
-    """GET, or POST `body` as JSON."""
+    """GET `path` from the local server, or POST `body` to it as JSON. Return the status and the content."""
     connection = HTTPConnection("127.0.0.1", port, timeout=60)
     try:
         payload = None if body is None else json.dumps(body)
@@ -45,7 +47,10 @@ def fetch(port: int, path: str, body: Any = None) -> tuple[int, bytes]:
 def serving(
     port: int, command: str | None = None, root: Path = ROOT, **variables: str
 ) -> Iterator["subprocess.Popen[bytes]"]:
-    """Runs `command`, by default the Procfile's, in `root` with PORT set, and waits until it answers."""
+    """Run a server on `port` for the duration of the context, which is entered once the server answers.
+
+    `command`, by default the Procfile's, runs in `root` with PORT and the environment `variables` set.
+    """
     command = command or (ROOT / "Procfile").read_text().removeprefix("web:")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {
@@ -80,7 +85,7 @@ def _wait_for(server: "subprocess.Popen[bytes]", port: int) -> None:
 
 
 def find_chromium() -> str | None:
-    """$CHROMIUM, or the first such browser on the PATH."""
+    """Return the path of $CHROMIUM, or else of the first Chromium or Chrome on the PATH, or None."""
     names = [
         os.environ.get("CHROMIUM"),
         "chromium",

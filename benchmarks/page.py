@@ -1,4 +1,4 @@
-"""From a key press to the repaint of Compare, and its repaints in a drag, beside commit 2e46fd0."""
+"""Measures Compare's time from a key press to the repaint, and its repaints in a drag, against a baseline."""
 
 import subprocess
 import tempfile
@@ -9,11 +9,17 @@ from typing import Any
 
 from benchmarks.harness import ROOT, chromium, free_port, serving
 
-#: The last page that drew with plotly.js directly, around Dash's renderer.
-YARDSTICK = "2e46fd0"
-_PRESSES, _DRAGS, _DRAG_SECONDS = 20, 3, 2
+#: The commit to compare with: the last whose page called plotly.js directly, bypassing Dash's renderer.
+BASELINE = "2e46fd0"
+#: The number of key presses that are timed.
+_PRESSES = 20
+#: The number of drags whose repaints are counted.
+_DRAGS = 3
+#: The duration of one drag in seconds.
+_DRAG_SECONDS = 2
+#: The CSS selector of the noise slider's handle, in the baseline and in the present page.
 _HANDLE = "input#delta-slider, #delta-slider [role=slider]"
-#: Calls `redrawn` each time that the curves of the nine panels have changed, whichever way they are drawn.
+#: A script that counts a repaint, and calls `window.redrawn`, whenever the nine panels' curves change.
 _WATCH = """() => {
   const drawn = (path) => path.getAttribute("d") + path.getAttribute("transform");
   const curves = () => [...document.querySelectorAll(".js-plotly-plot .cartesianlayer > .subplot")]
@@ -29,7 +35,7 @@ _WATCH = """() => {
     window.redrawn?.();
   }).observe(document.querySelector("main"), { subtree: true, attributeFilter: ["d", "transform"] });
 }"""
-#: Resolves with the milliseconds from the next key press to the frame that shows its curves.
+#: A script that sets `window.timing` to a promise of the milliseconds from the next key press to its repaint.
 _ARM = """() => { window.timing = new Promise((resolve) => {
   let began;
   addEventListener("keydown", () => (began = performance.now()), { capture: true, once: true });
@@ -39,7 +45,7 @@ _ARM = """() => { window.timing = new Promise((resolve) => {
 
 
 def drag(page: Any, slider: str, to: float, seconds: float) -> None:
-    """Moves the handle to the share `to` of its track, at an even pace by the clock."""
+    """Drag a slider's handle to the fraction `to` of its track, at constant speed, in `seconds`."""
     track = page.locator(f"#{slider}").bounding_box()
     at = page.locator(f"input#{slider}, #{slider} [role=slider]").evaluate(
         """(e) => ((e.value ?? e.ariaValueNow) - (e.min ?? e.ariaValueMin))
@@ -57,7 +63,7 @@ def drag(page: Any, slider: str, to: float, seconds: float) -> None:
 
 
 def _open(browser: Any, port: int, seed: int) -> Any:
-    """A seed of its own, so that no answer comes from the server's cache."""
+    """Return a new tab on Compare that counts its repaints. A new `seed` avoids the server's cache."""
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.goto(f"http://127.0.0.1:{port}/?seed={seed}")
     page.wait_for_selector("#page-compare[data-state=ready]")
@@ -67,7 +73,7 @@ def _open(browser: Any, port: int, seed: int) -> Any:
 
 
 def _press(page: Any) -> float | None:
-    """None if the press changed nothing."""
+    """Press a key on the noise slider, and return the milliseconds to the repaint, or None if none came."""
     page.evaluate(_ARM)
     page.press(_HANDLE, "ArrowLeft")
     milliseconds: float | None = page.evaluate("window.timing")
@@ -86,13 +92,13 @@ def _repaints(browser: Any, port: int, seed: int) -> int:
 def main() -> None:
     ports = free_port(), free_port()
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", YARDSTICK], cwd=ROOT, capture_output=True, check=True)
+        archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True, check=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         with serving(ports[0]), serving(ports[1], root=Path(folder)), chromium() as browser:
             pages = [_open(browser, port, 0) for port in ports]
             presses = [[_press(page) for page in pages] for _ in range(_PRESSES)]
             drags = [[_repaints(browser, port, 1 + seed) for port in ports] for seed in range(_DRAGS)]
-    print(f"| Compare, three methods | Now | Commit {YARDSTICK} | Ratio |\n| --- | --- | --- | --- |")
+    print(f"| Compare, three methods | Now | Commit {BASELINE} | Ratio |\n| --- | --- | --- | --- |")
     for name, rounds in (("Key to repaint, ms", presses), (f"Repaints in a {_DRAG_SECONDS} s drag", drags)):
         now, then = (median(filter(None, values)) for values in zip(*rounds, strict=True))
         print(f"| {name} | {now:.0f} | {then:.0f} | {now / then:.2f} |")

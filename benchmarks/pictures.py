@@ -7,17 +7,23 @@ from PIL import Image
 
 from benchmarks.harness import ROOT, chromium, free_port, serving
 
+#: The folder to which the pictures are written.
 _DOCS = ROOT / "docs"
-_FRAMES, _FRAME_MS, _ANIMATION_WIDTH = 22, 140, 960
+#: The number of frames in one direction of the animated drag.
+_FRAMES = 22
+#: The duration of one frame of the animation in milliseconds.
+_FRAME_MS = 140
+#: The width of the animation in pixels.
+_ANIMATION_WIDTH = 960
 
 
-def _settled(page: Any, name: str) -> None:
+def _wait_until_drawn(page: Any, name: str) -> None:
     page.wait_for_selector(f"#page-{name}[data-state=ready] .js-plotly-plot")
     page.wait_for_timeout(1200)
 
 
 def _drag(page: Any) -> list[Image.Image]:
-    """δ from its default down a decade and a half, and back."""
+    """Return screenshots of a drag of δ from its default down a decade and a half, and back."""
     handle = page.locator("#delta-slider [role=slider]").bounding_box()
     x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
     page.mouse.move(x, y)
@@ -39,7 +45,7 @@ def main() -> None:
     with serving(port), chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.goto(f"http://127.0.0.1:{port}/")
-        _settled(page, "compare")
+        _wait_until_drawn(page, "compare")
         page.screenshot(path=_DOCS / "compare.png")
         frames = _drag(page)
         palette = frames[0].quantize(96)
@@ -47,12 +53,12 @@ def main() -> None:
         first.save(_DOCS / "drag.gif", save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
 
         page.goto(f"http://127.0.0.1:{port}/?problem=groundwater&methods=rtr,tr,artr")
-        _settled(page, "compare")
+        _wait_until_drawn(page, "compare")
         page.screenshot(path=_DOCS / "groundwater.png", clip={"x": 0, "y": 0, "width": 1440, "height": 545})
 
         page.goto(f"http://127.0.0.1:{port}/data")
         page.click("text=Synthetic echo decay")
-        _settled(page, "data")
+        _wait_until_drawn(page, "data")
         bottom = page.locator("[data-figure=solution]").bounding_box()
         clip = {"x": 0, "y": 0, "width": 1440, "height": bottom["y"] + bottom["height"] + 6}
         page.screenshot(path=_DOCS / "measurement.png", clip=clip)

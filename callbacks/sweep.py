@@ -1,4 +1,9 @@
-"""The Sweep page. The browser carries the rows so far, so any worker can do the next piece."""
+"""Callbacks for the Sweep page, which solves a problem for many values of a setting and many noise seeds.
+
+A sweep is a chain of short requests (see `callbacks.transport`), each of which makes some more runs. A run
+gives one row of measures. The server keeps nothing: it returns all rows so far in a dict, the receipt, and
+the browser sends them back with the next request, so any server process can go on.
+"""
 
 import math
 from typing import Any
@@ -8,12 +13,19 @@ from dash import ALL, Dash, Input, Output, State
 from dash.exceptions import PreventUpdate
 
 from callbacks.frame import links, sidebar
-from callbacks.transport import downloads as exports
-from callbacks.transport import patches as drawing
-from callbacks.transport.gate import PIECE_SECONDS, Request, cancellable, gated, only, section
+from callbacks.transport import patches
+from callbacks.transport.downloads import ExportBundle, PanelsByGraph, register_export_all, settings_file
+from callbacks.transport.errors import required_dict
+from callbacks.transport.gate import (
+    Request,
+    Updates,
+    gated_callback,
+    leave_others_unchanged,
+    register_cancel_buttons,
+)
 from layouts import ids
 from layouts.ids import SWEEP
-from layouts.shared.board import tiles
+from layouts.shared.figure_area import tiles
 from layouts.shared.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
@@ -26,15 +38,21 @@ from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.export import csv_text
 from rtr.studies.sweep import sweeps
 
-_COUNTS = ("iterations", "nfev", "factorizations")
-_SIZES = ("residual_norm", "error", "relative_error", "e_interior", "e_total", "coverage")
-_LARGEST = 1e300
-_NAMES = [*CompareSettings.declared(), *sweeps.Variation.declared()]
+#: The seconds for which one request starts further runs: short enough for a prompt Cancel, and long enough
+#: to outweigh the redrawing of the figures after each request.
+_BATCH_SECONDS = 0.6
+#: The names of the integer measures of a run, in the order in which the browser stores them.
+_INTEGER_MEASURES = ("iterations", "nfev", "factorizations")
+#: The names of the real-valued measures of a run, in the order in which the browser stores them.
+_REAL_MEASURES = ("residual_norm", "error", "relative_error", "e_interior", "e_total", "coverage")
+#: The value at which a run's measures are capped on their way to the browser, since JSON has no infinity.
+_LARGEST_MEASURE = 1e300
 
 
 def register(app: Dash) -> None:
-    cancellable(app, SWEEP)
-    exports.register_all(app, SWEEP, everything, State(SWEEP.taken, "data"))
+    register_cancel_buttons(app, SWEEP)
+    register_export_all(app, SWEEP, _bundle, State(SWEEP.accepted, "data"))
+    _register_links(app)
 
     @app.callback(
         Output("values", "value"),
@@ -42,90 +60,104 @@ def register(app: Dash) -> None:
         Input("vary", "value"),
         prevent_initial_call=True,
     )
-    def follow_varied(vary: str) -> tuple[str, str]:
+    def change_varied_setting(vary: str) -> tuple[str, str]:
+        """When another setting is chosen to be varied, clear "Values" and hide that setting's own control."""
         return "", str(vary).replace(",", " ")
 
-    @gated(app, SWEEP, {})
-    def advance(request: Request) -> dict[str, Any]:
-        plan, rows, _ = _read(request)
-        rows += sweeps.measure_for_a_while(plan, len(rows), PIECE_SECONDS, limits.REQUEST_SECONDS)
-        packed = {"rows": [_packed(row) for row in rows]}
-        return {
-            "receipt": {
-                "values": request["values"],
-                **({"again": packed} if len(rows) < len(plan) else packed),
-            }
-        }
+    @gated_callback(app, SWEEP, {})
+    def run_batch(request: Request) -> Updates:
+        """Make the next few runs of the sweep, and return all rows so far in the receipt.
+
+        A change of any setting triggers the first call, and each call asks for another until all runs are
+        done. It draws nothing, so that the sweep can go on while another page is in view.
+        """
+        plan, rows, _ = _parse(request)
+        rows += sweeps.measure_for_a_while(plan, len(rows), _BATCH_SECONDS, limits.REQUEST_SECONDS)
+        encoded = {"rows": [_encode_row(row) for row in rows]}
+        progress = {"follow_up": encoded} if len(rows) < len(plan) else encoded
+        return {"receipt": {"values": request["values"], **progress}}
 
     @app.callback(
-        output=drawing.outputs(SWEEP)
-        | {
+        output={
+            **patches.outputs(SWEEP),
             "outcome": Output(ids.SWEEP_OUTCOME, "children"),
             "messages": Output(SWEEP.messages, "children"),
             "meter": Output(SWEEP.meter, "children"),
         },
-        # Not its data: Dash would wait for the next piece, which is always on its way.
-        inputs={"_": Input(SWEEP.taken, "modified_timestamp")},
+        # With the store's `data` as the input, Dash would wait for the next batch, which is always under way.
+        inputs={"_timestamp": Input(SWEEP.accepted, "modified_timestamp")},
         state={
-            "taken": State(SWEEP.taken, "data"),
-            "drawn": State(SWEEP.drawn, "data"),
+            "receipt": State(SWEEP.accepted, "data"),
+            "checksums": State(SWEEP.checksums, "data"),
             "screen": State(ids.SCREEN, "data"),
         },
     )
-    def draw(_: int, taken: Any, drawn: Any, screen: dict[str, Any]) -> dict[str, Any]:
-        if not taken:
+    def show_results(_timestamp: int, receipt: Any, checksums: Any, screen: dict[str, Any]) -> Updates:
+        """When more runs have finished, or the page opens, update the figures, summary and progress bar."""
+        if not receipt:
             raise PreventUpdate
-        if "failed" in taken:
-            return only({"messages": messages([taken["failed"]])})
-        plan, rows, complaints = _read(taken)
+        if "error" in receipt:
+            return leave_others_unchanged({"messages": messages([receipt["error"]])})
+        plan, rows, errors = _parse(receipt)
         summary = sweeps.summarize(plan.frame(rows))
         rates = sweeps.fitted_rates(summary) if list(plan.axes) == ["delta"] else None
         panels = sweep_figures(plan, make_case(plan.settings), summary, rates)
-        return drawing.update(tiles(SWEEP.name, panels, bool(screen["touch"])), drawn) | {
+        updates = patches.update(tiles(SWEEP.name, panels, bool(screen["touch"])), checksums) | {
             "outcome": sweep_outcome(plan, summary, rates),
-            "messages": messages(complaints),
+            "messages": messages(errors),
             "meter": meter(f"{len(rows)} of {len(plan)}", len(rows), len(plan)),
         }
-
-    _register_links(app)
+        return leave_others_unchanged(updates)
 
 
 def _register_links(app: Dash) -> None:
+    names = [*CompareSettings.declared(), *sweeps.Variation.declared()]
+
     @app.callback(
-        Output(ids.SWEEP_LINK, "data"),
-        Input(ids.SETTINGS_LINK, "data"),
-        *(Input(name, "value", allow_optional=True) for name in _NAMES),
+        Output(ids.SWEEP_SETTINGS, "data"),
+        Input(ids.SIDEBAR_INFO, "data"),
+        *sidebar.optional_controls(Input, names),
     )
-    def gather_settings(link: Any, *values: Any) -> dict[str, Any]:
-        """A step of its own: with outputs in the frame, Dash would call it on Compare too."""
-        return sidebar.as_link(link, _NAMES, values)
+    def store_settings(sidebar_info: Any, *values: Any) -> dict[str, Any]:
+        """When a control changes, write all settings as text to a store, from which the links are made.
+
+        The store exists only on this page. A callback that wrote straight to the header's links would also
+        be called on Compare, which has the same controls.
+        """
+        return sidebar.settings_as_text(sidebar_info, names, values)
 
     @app.callback(
         output=links.outputs("compare", "sweep"),
-        inputs={"values": Input(ids.SWEEP_LINK, "data")},
+        inputs={"values": Input(ids.SWEEP_SETTINGS, "data")},
         prevent_initial_call=True,
     )
-    def show_link(values: Any) -> dict[str, Any]:
+    def show_links(values: Any) -> Updates:
+        """When the settings change, put them into the address bar and the links of the header's tabs."""
         if not values:
             raise PreventUpdate
-        return links.of_sidebar("sweep", values)
+        return links.sidebar_links("sweep", values)
 
     @app.callback(
         Output(ids.LOCATION, "href"),
         Input(ids.graph(SWEEP.name, ALL), "clickData"),
         State(ids.graph(SWEEP.name, ALL), "figure"),
-        State(ids.SWEEP_LINK, "data", allow_optional=True),
+        State(ids.SWEEP_SETTINGS, "data", allow_optional=True),
         prevent_initial_call=True,
     )
     def open_run(clicks: list[Any], figures: list[Figure], values: Any) -> str:
+        """When a point or a heat map's cell is clicked, go to Compare with the settings of its median run."""
         clicked = [(click, figure) for click, figure in zip(clicks, figures, strict=True) if click]
-        if not (clicked and (point := _point(*max(clicked, key=lambda pair: pair[0].get("timestamp", 0))))):
+        if not clicked:
             raise PreventUpdate
-        return f"{links.address('compare', values | point['opens'])}&{ids.OF_SWEEP}=1"
+        latest_click, figure = max(clicked, key=lambda pair: pair[0].get("timestamp", 0))
+        point = _custom_data(latest_click, figure)
+        if not point:
+            raise PreventUpdate
+        return f"{links.address('compare', values | point['opens'])}&{ids.FROM_SWEEP}=1"
 
 
-def _point(click: dict[str, Any], figure: Figure) -> Any:
-    """The clicked point's `customdata`, which Dash does not pass on for a heat map."""
+def _custom_data(click: dict[str, Any], figure: Figure) -> Any:
+    """Return the `customdata` of the clicked point. For a heat map, Dash omits it, so it is looked up."""
     point = click["points"][0]
     trace = figure["data"][point["curveNumber"]]
     if trace.get("type") != "heatmap":
@@ -134,47 +166,51 @@ def _point(click: dict[str, Any], figure: Figure) -> Any:
     return trace["customdata"][row][column]
 
 
-def everything(shown: dict[str, list[Figure]], taken: Any) -> exports.Bundle:
-    if not isinstance(taken, dict) or "failed" in taken:
+def _bundle(shown: PanelsByGraph, receipt: Any) -> ExportBundle:
+    """Return what "Export all" adds to the single plots: CSV tables, the settings, and all plots as one."""
+    if not isinstance(receipt, dict) or "error" in receipt:
         raise ValueError("There is nothing to export until the sweep has run")
-    plan, rows, _ = _read(taken)
-    runs, about = plan.frame(rows), sweep_about(plan, make_case(plan.settings), plan.settings.methods)
+    plan, rows, _ = _parse(receipt)
+    runs = plan.frame(rows)
     files = {"runs.csv": csv_text(runs), "summary.csv": csv_text(sweeps.summarize(runs))}
-    files |= exports.settings_file(plan.settings, varied=plan.axes, seeds=plan.seeds)
+    files |= settings_file(plan.settings, varied=plan.axes, seeds=plan.seeds)
+    about = sweep_about(plan, make_case(plan.settings), plan.settings.methods)
     panels = sheets.in_rows([row[0] for row in shown.values()], 3 if len(plan.axes) > 1 else 2)
     grid = sheets.sheet(about.subject, about.parameters, panels, sheets.EXPORTED)
-    return exports.Bundle(about.file(), files, {about.file("grid"): grid})
+    return ExportBundle(about.file(), files, {about.file("grid"): grid})
 
 
-def _read(carried: Request) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str]]:
-    """The plan, its rows so far, and complaints about the settings."""
-    values = section(carried, "values")
-    settings, complaints = CompareSettings.lenient(values)
-    asked = sweeps.Variation(**values)
-    plan = sweeps.plan_sweep(settings, asked.vary, asked.values, asked.seeds)
+def _parse(data: dict[str, Any]) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str]]:
+    """Return, from a request or a receipt, the sweep's plan, its rows so far, and errors in its settings."""
+    values = required_dict(data, "values")
+    settings, errors = CompareSettings.lenient(values)
+    variation = sweeps.Variation(**values)
+    plan = sweeps.plan_sweep(settings, variation.vary, variation.values, variation.seeds)
     plan.check_size()
     if len(plan.axes) > 1 and not problem_of(plan.settings).solutions:
         raise ValueError("The heat map shows errors, and this problem has no true solution")
-    rows = (section(carried, "again") if carried.get("again") else carried).get("rows", [])
+    progress = required_dict(data, "follow_up") if data.get("follow_up") else data
+    rows = progress.get("rows", [])
     if not isinstance(rows, list) or len(rows) > len(plan):
         raise ValueError("The rows so far do not belong to this sweep")
-    return plan, [_unpacked(row) for row in rows], list(complaints.values())
+    return plan, [_decode_row(row) for row in rows], list(errors.values())
 
 
-def _packed(row: dict[str, Any]) -> list[Any]:
-    sizes = [None if math.isnan(row[name]) else min(row[name], _LARGEST) for name in _SIZES]
-    return [row["status"], *(row[name] for name in _COUNTS), *sizes]
+def _encode_row(row: dict[str, Any]) -> list[Any]:
+    """Return a run's status and measures as a compact list for JSON, with None in place of NaN."""
+    reals = [None if math.isnan(row[name]) else min(row[name], _LARGEST_MEASURE) for name in _REAL_MEASURES]
+    return [row["status"], *(row[name] for name in _INTEGER_MEASURES), *reals]
 
 
-def _unpacked(row: Any) -> dict[str, Any]:
-    names = (*_COUNTS, *_SIZES)
+def _decode_row(row: Any) -> dict[str, Any]:
+    """Return a run's status and measures by name, after checking the list that the browser sent back."""
+    names = (*_INTEGER_MEASURES, *_REAL_MEASURES)
     if not (isinstance(row, list) and len(row) == 1 + len(names) and row[0] in list(Status)):
         raise ValueError(f"A row of a sweep must be a status and {len(names)} numbers")
-    if not all(
-        value is None or (isinstance(value, int | float) and 0 <= value <= _LARGEST) for value in row[1:]
-    ):
-        raise ValueError("A row of a sweep holds a value that is no measure")
-    measures = {
-        name: math.nan if value is None else value for name, value in zip(names, row[1:], strict=True)
-    }
-    return {"converged": Status(row[0]).converged, "status": row[0], **measures}
+    status, *values = row
+    measures = {}
+    for name, value in zip(names, values, strict=True):
+        if value is not None and not (isinstance(value, int | float) and 0 <= value <= _LARGEST_MEASURE):
+            raise ValueError("A row of a sweep holds a value that is no measure")
+        measures[name] = math.nan if value is None else value
+    return {"converged": Status(status).converged, "status": status, **measures}

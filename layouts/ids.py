@@ -1,4 +1,8 @@
-"""The ids of components. A setting's control has the setting's name as its id."""
+"""The ids of the dashboard's components.
+
+The control of a setting is not listed: its id is the setting's name, after `DATA_PREFIX` on "Your data".
+The scripts and style sheets in assets/ spell some of these ids out.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,24 +10,32 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Channel:
-    """The components on either side of a callback whose requests pass the gate (assets/gate.js)."""
+    """The ids of the components that belong to one gated callback.
+
+    A gated callback gets one request at a time from the browser, and answers each with a receipt: a dict
+    that says how the request ended. `callbacks.transport` explains the mechanism.
+    """
 
     name: str
 
     @property
     def request(self) -> str:
+        """The id of the store whose data trigger the gated callback."""
         return f"{self.name}-request"
 
     @property
-    def answer(self) -> str:
-        return f"{self.name}-answer"
+    def receipt(self) -> str:
+        """The id of the store in which the gated callback reports how each request ended."""
+        return f"{self.name}-receipt"
 
     @property
-    def taken(self) -> str:
-        return f"{self.name}-taken"
+    def accepted(self) -> str:
+        """The id of the store that holds the latest receipt whose request was not outdated or cancelled."""
+        return f"{self.name}-accepted"
 
     @property
     def pending(self) -> str:
+        """The id of a hidden element that Dash marks as loading while the gated callback runs."""
         return f"{self.name}-pending"
 
     @property
@@ -32,6 +44,7 @@ class Channel:
 
     @property
     def meter(self) -> str:
+        """The id of the container of the progress bar and its text."""
         return f"{self.name}-meter"
 
     @property
@@ -43,61 +56,119 @@ class Channel:
         return f"{self.name}-resume"
 
     @property
-    def board(self) -> str:
-        return f"{self.name}-board"
+    def figures(self) -> str:
+        """The id of the container of the graphs."""
+        return f"{self.name}-figures"
 
     @property
-    def drawn(self) -> str:
-        return f"{self.name}-drawn"
+    def checksums(self) -> str:
+        """The id of the store that holds checksums of the graphs and texts that the browser shows."""
+        return f"{self.name}-checksums"
 
     @property
     def export(self) -> str:
+        """The id of the store whose data trigger "Export all" for this page."""
         return f"{self.name}-export"
 
 
-ROUTE, COMPARE, INSIDE, PAPER, SWEEP = map(Channel, ("route", "compare", "inside", "paper", "sweep"))
-READ, DATA = Channel("read"), Channel("data")
+# The gated callbacks
+ROUTE = Channel("route")  # builds the page for an address
+COMPARE = Channel("compare")
+INSIDE = Channel("inside")  # Compare's section "Inside the iteration", whose id is this name
+PAPER = Channel("paper")
+SWEEP = Channel("sweep")
+READ = Channel("read")  # reads a file on "Your data"
+DATA = Channel("data")  # solves on "Your data"
 
-# The frame
-LOCATION, VIEW, SCREEN, BASE = "location", "view", "screen", "base"
-ADDRESS, COPY_LINK, EXPORT_ALL, THEME = "address", "copy-link", "export-all", "theme"
-CHOSEN_PANEL, ORDER, IMAGES, DOWNLOAD = "chosen-panel", "order", "images", "download"
+# The header, and what stays mounted on every page
+LOCATION = "location"
+PAGE_CONTAINER = "view"
+SCREEN = "screen"  # store: the window's width, and whether it is a touch screen
+BASE_PATH = "base"  # store: the path at which the browser finds the app
+ADDRESS = "address"  # store: the link that the address bar should show
+COPY_LINK = "copy-link"
+EXPORT_ALL = "export-all"
+THEME = "theme"
+CHOSEN_PANEL = "chosen-panel"  # store: the plot whose PNG or SVG button was pressed
+TO_RENDER = "to-render"  # store: figures that the browser is to turn into images
+RENDERED = "rendered"  # store: those images, on their way into a ZIP file
+DOWNLOAD = "download"
 
-# The side panel
-SIDEBAR, USUAL, NEW_NOISE, NOTES = "settings", "usual", "new-noise", "settings-messages"
-MORE, LESSONS, SYMBOLS = "more", "lessons", "symbols"
-TYPED_FIELDS, SETTINGS_LINK = "typed-fields", "settings-link"
+# The sidebar of Compare and Sweep
+SIDEBAR = "settings"
+SIDEBAR_INFO = "sidebar-info"  # store: the settings of the link that opened the page, and the load id
+PROBLEM_DEFAULTS = "problem-defaults"  # store: the default δ and n of the selected problem
+NEW_NOISE = "new-noise"
+NOTES = "settings-messages"
+MORE = "more"
+LESSONS = "lessons"
+SYMBOLS = "symbols"
+TYPED_FIELDS = "typed-fields"
 
 # Compare
-OUTCOME, EQUATION, LINK_MESSAGES = "outcome", "equation", "link-messages"
-LESSON, LESSON_TEXT, CLOSE_LESSON = "lesson", "lesson-text", "close-lesson"
-PIN, PIN_BUTTON, MEASUREMENT = "pin", "pin-button", "measurement"
-ITERATION, SCRUBBER, SCRUBBED, PLAY, TICKER, TO_STOP = (
-    "iteration",
-    "scrubber",
-    "scrubbed",
-    "play",
-    "ticker",
-    "to-stop",
-)
+OUTCOME = "outcome"
+EQUATION = "equation"
+LINK_MESSAGES = "link-messages"
+LESSON = "lesson"  # store: the name of the open lesson
+LESSON_TEXT = "lesson-text"
+CLOSE_LESSON = "close-lesson"
+PIN = "pin"  # store: the pinned settings, as a query string
+PIN_BUTTON = "pin-button"
+MEASUREMENT = "measurement"  # store: the setup last solved on "Your data"
+ITERATION = "iteration"  # store: the iteration shown, or None for each method's last
+SCRUBBER = "scrubber"  # the slider that selects the iteration
+SCRUBBER_TEXT = "scrubbed"
+PLAY = "play"
+PLAY_TIMER = "ticker"
+TO_STOP = "to-stop"
 
-# Paper and Sweep
-PAPER_SEED, PAPER_NOISE, PAPER_FILES = "paper-seed", "paper-new-noise", "paper-files"
-PAPER_CSV, PAPER_LATEX, PAPER_VISIT = "paper-csv", "paper-latex", "paper-visit"
-SWEEP_OUTCOME, SWEEP_LINK = "sweep-outcome", "sweep-link"
-#: Marks the link of a run that a click in a sweep has opened.
-OF_SWEEP = "of_sweep"
+# Paper
+PAPER_LOAD_ID = "paper-load-id"
+PAPER_SEED = "paper-seed"
+PAPER_SHOWN_SEED = "paper-shown-seed"  # store: the seed of the figures on the page
+PAPER_NEW_NOISE = "paper-new-noise"
+PAPER_CLAIMS = "paper-claims"
+PAPER_TABLES = "paper-tables"
+PAPER_CSV = "paper-csv"
+PAPER_LATEX = "paper-latex"
+PAPER_DOWNLOAD = "paper-download"
 
-# Your data. A setting's control has `OF_DATA` before the setting's name.
-OF_DATA = "data-"
-DATA_VISIT, KEPT, SOURCE, OPENED = "data-visit", "data-kept", "data-source", "data-opened"
-POINTS, SOLVED, HANDED_OVER = "data-points", "data-solved", "data-handed-over"
-CHOOSE_FILE, DROP_FILE, EXAMPLE = "data-file", "data-drop", "data-example"
-PASTED, READ_PASTED = "data-pasted", "data-read-pasted"
-DATA_READ, DATA_PREVIEW, DATA_TABLE = "data-read", "data-preview", "data-table-fold"
-DATA_SIDEBAR, FORMULA, DATA_OUTCOME = "data-settings", "data-formula", "data-outcome"
-LEAVE_OUT, USE_ALL, COMPARE_METHODS = "data-leave-out-outliers", "data-use-all", "data-compare"
-SAVE_SETUP, SETUP_FILE, TRUTH, TRY_KERNEL = "data-save", "data-setup-file", "data-truth", "data-try"
+# Sweep
+SWEEP_OUTCOME = "sweep-outcome"
+SWEEP_SETTINGS = "sweep-settings"  # store: the text of every setting
+#: The query parameter that marks a Compare link as opened by a click on a sweep's figure.
+FROM_SWEEP = "of_sweep"
+
+# Your data
+#: The prefix that makes a setting's name into the id of its control on "Your data".
+DATA_PREFIX = "data-"
+# The browser's storage uses these three ids, and those of the settings, as keys. They must not change.
+LAST_READ = "data-opened"  # store: which source was read last, and with which settings
+PASTED = "data-pasted"
+TRUTH = "data-truth"
+
+DATA_LOAD_ID = "data-load-id"
+RESTORED = "data-restored"  # store: the content of the browser's storage, until the page has used it
+USER_FILE = "data-user-file"  # store: the name and content of the user's file
+POINTS = "data-points"  # store: the data points, and the settings with which they were read
+SOLVED = "data-solved"  # store: the results, as an export needs them
+SOLVED_SETUP = "data-solved-setup"  # store: the setup that gave those results
+CHOOSE_FILE = "data-file"
+DROP_FILE = "data-drop"
+EXAMPLE = "data-example"
+READ_PASTED = "data-read-pasted"
+DATA_READ = "data-read"
+DATA_PREVIEW = "data-preview"
+TABLE_SECTION = "data-table-section"
+DATA_SIDEBAR = "data-settings"
+FORMULA = "data-formula"
+DATA_OUTCOME = "data-outcome"
+LEAVE_OUT = "data-leave-out-outliers"
+USE_ALL = "data-use-all"
+COMPARE_METHODS = "data-compare"
+SAVE_SETUP = "data-save"
+SETUP_DOWNLOAD = "data-setup-download"
+TRY_KERNEL = "data-try"
 
 
 def slider(name: str) -> str:
@@ -108,29 +179,32 @@ def label(name: str) -> str:
     return f"{name}-label"
 
 
-def inside(fold: str) -> str:
-    return f"{fold}-content"
+def content_of(section: str) -> str:
+    """Return the id of the container inside the collapsible section whose id is `section`."""
+    return f"{section}-content"
 
 
 def tab(page: str) -> str:
     return f"tab-{page}"
 
 
-def graph(board: Any, key: Any) -> dict[str, Any]:
-    return {"graph": key, "board": board}
+def graph(area: Any, key: Any) -> dict[str, Any]:
+    """Return the pattern-matching id of the graph `key` in the `FigureArea` named `area`."""
+    return {"graph": key, "area": area}
 
 
-def slot(board: Any, key: Any) -> dict[str, Any]:
-    """Words beside a board's figures, which change with them."""
-    return {"slot": key, "board": board}
+def text(area: Any, key: Any) -> dict[str, Any]:
+    """Return the pattern-matching id of a text, such as a caption, in the `FigureArea` named `area`."""
+    return {"text": key, "area": area}
 
 
-def save(board: Any, key: Any, panel: Any, kind: Any) -> dict[str, Any]:
-    return {"save": key, "board": board, "panel": panel, "format": kind}
+def save_panel(area: Any, key: Any, panel: Any, image_format: Any) -> dict[str, Any]:
+    """Return the pattern-matching id of the button that saves subplot number `panel` of the graph `key`."""
+    return {"save": key, "area": area, "panel": panel, "format": image_format}
 
 
-def plate(number: Any) -> dict[str, Any]:
-    return {"plate": number}
+def save_paper_figure(number: Any) -> dict[str, Any]:
+    return {"paper_figure": number}
 
 
 def example(name: Any) -> dict[str, Any]:

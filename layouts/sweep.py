@@ -1,4 +1,4 @@
-"""The Sweep page, and its result in words."""
+"""The Sweep page, which solves a problem for many values of a setting and many noise seeds."""
 
 from collections.abc import Mapping
 
@@ -7,42 +7,48 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.frame.sidebar import settings_form, sidebar
-from layouts.shared.parts import board_slot, message_slot, page, progress
+from layouts.shared.parts import figure_container, message_container, page, progress
 from rtr.methods import METHODS
 from rtr.studies.sweep.sweeps import Plan, Variation
 from rtr.studies.words import listed
 
 
-def sweep_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
+def sweep_page(values: Mapping[str, str], errors: list[str]) -> html.Div:
+    """Return the page without results, with its controls set from a link's `values`, and its `errors`."""
     form = settings_form(values)
     controls = [*map(form.control, Variation.declared()), progress(ids.SWEEP, "Run")]
     return page(
         "sweep",
         sidebar(form, is_sweep=True, data_varied=form.text("vary").replace(",", " ")),
         html.Div(controls, className="toolbar"),
-        message_slot(ids.LINK_MESSAGES, complaints + form.complaints),
-        message_slot(ids.SWEEP.messages),
+        message_container(ids.LINK_MESSAGES, errors + form.errors),
+        message_container(ids.SWEEP.messages),
         html.Div(id=ids.SWEEP_OUTCOME, className="lead"),
-        *board_slot(ids.SWEEP),
-        dcc.Store(id=ids.SWEEP_LINK),
-        # An output of the side panel's callback, which nothing reads on this page.
+        *figure_container(ids.SWEEP),
+        dcc.Store(id=ids.SWEEP_SETTINGS),
+        # The sidebar's callback needs this output to exist, although nothing reads it on this page.
         dcc.Store(id=ids.COMPARE.request),
     )
 
 
 def sweep_outcome(plan: Plan, summary: pd.DataFrame, rates: pd.DataFrame | None) -> list[html.P]:
-    done, failed = int(summary["runs"].sum()), summary.groupby("method", sort=False)["failed"].sum()
+    """Return two paragraphs: how many runs were made and failed, and how to read the figures.
+
+    `rates`, if given, holds each method's fitted exponent p in error ∝ δᵖ, which is then quoted too.
+    """
+    done = int(summary["runs"].sum())
+    failed = summary.groupby("method", sort=False)["failed"].sum()
     count = f"{done} runs" if done == len(plan) else f"{done} of {len(plan)} runs so far"
     failures = [f"{number} of {METHODS[str(method)].label}'s" for method, number in failed.items() if number]
     sentence = f"{count}; {listed(failures) if failures else 'none'} failed."
     if rates is not None and len(rates):
         fits = (f"{row.rate:.2f} for {METHODS[str(row.method)].label}" for row in rates.itertuples())
         sentence += f" The error goes as δ to the power {listed(fits)}."
-    shown = (
+    statistic = (
         "Cells show the median" if len(plan.axes) > 1 else "Lines show the median and bands the 10–90% range"
     )
-    reading = (
-        f"{shown} over the seeds. A run that does not converge counts as failed and stays in the statistics; "
-        "× marks where. Click a point or cell to open its median run in Compare."
+    guide = (
+        f"{statistic} over the seeds. A run that does not converge counts as failed and stays in the "
+        "statistics; × marks where. Click a point or cell to open its median run in Compare."
     )
-    return [html.P(sentence, className="outcome"), html.P(reading, className="equation")]
+    return [html.P(sentence, className="outcome"), html.P(guide, className="equation")]

@@ -1,47 +1,52 @@
-"""What "Export all" holds on Compare."""
+"""What the ZIP file of "Export all" holds on Compare, besides an image of each panel (a single plot)."""
 
 import json
 from typing import Any
 
 from dash import Dash, State
 
-from callbacks.compare.request import Asked
-from callbacks.transport import downloads as exports
-from callbacks.transport.gate import section
+from callbacks.compare.request import CompareRequest
+from callbacks.transport.downloads import ExportBundle, PanelsByGraph, register_export_all, settings_file
 from layouts import ids
 from layouts.ids import COMPARE
 from rtr.figures.shared import sheets
 from rtr.figures.shared.base import Figure
 from rtr.figures.shared.captions import about_case
-from rtr.studies.compare import tables as frames
+from rtr.studies.compare import tables
 
 
 def register(app: Dash) -> None:
-    exports.register_all(
-        app, COMPARE, everything, State(COMPARE.taken, "data"), State(ids.MEASUREMENT, "data")
+    register_export_all(
+        app, COMPARE, _bundle, State(COMPARE.accepted, "data"), State(ids.MEASUREMENT, "data")
     )
 
 
-def everything(shown: dict[str, list[Figure]], answer: Any, measurement: Any) -> exports.Bundle:
-    if not isinstance(answer, dict) or "values" not in answer or answer.get("again"):
+def _bundle(shown: PanelsByGraph, receipt: Any, measurement: Any) -> ExportBundle:
+    """Return the export's CSV tables, its settings file, and one figure with all the main panels.
+
+    `receipt` is the main callback's record of the last solve. It holds the settings, and for slow runs also
+    the tables. Otherwise the tables are made from the runs, which are solved again unless they are cached.
+    """
+    if not isinstance(receipt, dict) or "values" not in receipt or receipt.get("follow_up"):
         raise ValueError("There is nothing to export until these settings have been solved")
-    asked = Asked(section(answer, "values"), measurement, str(answer.get("visit")))
-    runs = [] if "files" in answer else asked.scene(list(asked.runs())).runs
-    main = [panel for key, panels in shown.items() if key.startswith(COMPARE.name) for panel in panels]
-    case = asked.case
-    about = about_case(case, asked.settings.methods)
-    files = answer.get("files") or frames.csv_files(runs)
-    files |= {"setup.json": json.dumps(measurement)} if asked.is_measured else {}
-    files |= exports.settings_file(asked.settings, **({"problem": case.name} if asked.is_measured else {}))
-    grid = sheets.sheet(about.subject, about.parameters, _rows(main), sheets.EXPORTED)
-    return exports.Bundle(about.file(), files, {about.file("grid"): grid})
+    comparison = CompareRequest.from_browser(receipt, measurement)
+    case = comparison.case
+    files = receipt.get("files") or tables.csv_files(comparison.present_runs())
+    if comparison.is_measured:
+        files |= {"setup.json": json.dumps(measurement)}
+        files |= settings_file(comparison.settings, problem=case.name)
+    else:
+        files |= settings_file(comparison.settings)
+    about = about_case(case, comparison.settings.methods)
+    main_panels = [panel for key, row in shown.items() if key.startswith(COMPARE.name) for panel in row]
+    grid = sheets.sheet(about.subject, about.parameters, _rows_by_kind(main_panels), sheets.EXPORTED)
+    return ExportBundle(about.file(), files, {about.file("grid"): grid})
 
 
-def _rows(panels: list[Figure]) -> list[list[Figure]]:
-    """One row for each kind of panel."""
+def _rows_by_kind(panels: list[Figure]) -> list[list[Figure]]:
+    """Group panels into one row for each kind of plot. A map of the true solution ends the solutions' row."""
     rows: dict[str, list[Figure]] = {}
     for panel in panels:
-        rows.setdefault(
-            panel["layout"]["meta"]["file"].rpartition("_")[2].replace("truth", "solution"), []
-        ).append(panel)
+        kind = panel["layout"]["meta"]["file"].rpartition("_")[2]  # a panel's file name ends in its kind
+        rows.setdefault(kind.replace("truth", "solution"), []).append(panel)
     return [sorted(row, key=sheets.truth_last) for row in rows.values()]

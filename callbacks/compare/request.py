@@ -1,14 +1,19 @@
-"""From the values of Compare's controls to its runs."""
+"""From the values of Compare's controls to validated settings, and to one run for each selected method.
+
+Pinned settings are earlier ones that the user has kept with "Pin". Their runs are drawn faintly behind the
+present ones.
+"""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 from urllib.parse import parse_qsl
 
+from callbacks.transport.errors import required_dict
 from layouts import ids
-from layouts.frame.sidebar import MEASURED
+from layouts.frame.defaults import MEASURED
 from rtr import limits
 from rtr.cases.case import Case
 from rtr.cases.run import Run
@@ -19,63 +24,88 @@ from rtr.studies.compare.runs import each_run
 from rtr.studies.compare.settings import CompareSettings, View
 
 
-@dataclass
-class Asked:
-    """`measurement` is the setup that "Your data" has handed over, if the problem is that."""
+class CompareRequest:
+    """The comparison that the page asks for.
 
-    values: Mapping[str, Any]
-    measurement: Any
-    visit: str
+    `values` are the settings as text. An invalid one takes its default, and `errors` has a message under its
+    name. `measurement` is the setup last solved on "Your data", needed if that is the selected problem.
+    `load_id` identifies the loaded page that asks.
+    """
 
-    def __post_init__(self) -> None:
-        self.is_measured = self.values.get("problem") == MEASURED
-        self.settings, complaints = self._read(self.values)
-        self.view, more = View.lenient(self.values)
-        self.complaints = complaints | more
-        pin = dict(parse_qsl(str(self.values.get(ids.PIN) or ""), keep_blank_values=True))
-        self.pinned = self._read(pin)[0] if pin and pin.get("problem") == self.values.get("problem") else None
+    def __init__(self, values: Mapping[str, Any], measurement: Any = None, load_id: str = "") -> None:
+        self.values = values
+        self.measurement = measurement
+        self.load_id = load_id
+        self.is_measured = values.get("problem") == MEASURED
+        self.settings, settings_errors = self._parse(values)
+        self.view, view_errors = View.lenient(values)
+        self.errors = settings_errors | view_errors
+        pin = dict(parse_qsl(str(values.get(ids.PIN) or ""), keep_blank_values=True))
+        pin_applies = bool(pin) and pin.get("problem") == values.get("problem")
+        self.pinned = self._parse(pin)[0] if pin_applies else None
+
+    @classmethod
+    def from_browser(cls, data: Mapping[str, Any], measurement: Any) -> Self:
+        """Return the comparison described by a dict from the browser, with entries "values" and "load_id"."""
+        return cls(required_dict(data, "values"), measurement, str(data.get("load_id")))
 
     @property
-    def key(self) -> Any:
+    def key(self) -> Hashable:
+        """All settings that affect the runs, as opposed to their display. Equal keys mean equal solves."""
         return self.settings, self.pinned, self.view.past
 
     @property
     def pinned_methods(self) -> tuple[str, ...]:
+        """The methods that are selected both in the present settings and in the pinned ones."""
         return tuple(name for name in self.settings.methods if self.pinned and name in self.pinned.methods)
-
-    def runs(self) -> Iterator[Run]:
-        """The present runs, then the pinned ones, all within one request's time."""
-        present, pinned = len(self.settings.methods), len(self.pinned_methods)
-        each = limits.REQUEST_SECONDS / (present + pinned)
-        yield from self._runs(self.settings, each * present)
-        if self.pinned and pinned:
-            yield from self._runs(self.pinned.replace(methods=self.pinned_methods), each * pinned)
-
-    def scene(self, runs: list[Run]) -> Scene:
-        count = len(self.settings.methods)
-        return Scene(runs[:count], {run.method: run for run in runs[count:]}, self.view.own_axes)
 
     @property
     def case(self) -> Case:
-        return self._measured(self.settings) if self.is_measured else make_case(self.settings)
+        """The problem with its noisy data and solver options, under the present settings."""
+        return self._measured_case(self.settings) if self.is_measured else make_case(self.settings)
 
-    def _runs(self, settings: CompareSettings, seconds: float) -> Iterator[Run]:
-        case = self._measured(settings) if self.is_measured else None
-        return each_run(settings, case, past=self.view.past, seconds=seconds, visit=self.visit)
+    def runs(self) -> Iterator[Run]:
+        """Solve and yield the present runs, then the pinned ones. All share the server's time limit."""
+        present_count, pinned_count = len(self.settings.methods), len(self.pinned_methods)
+        seconds_each = limits.REQUEST_SECONDS / (present_count + pinned_count)
+        yield from self._solve(self.settings, seconds_each * present_count)
+        if self.pinned and pinned_count:
+            yield from self._solve(
+                self.pinned.replace(methods=self.pinned_methods), seconds_each * pinned_count
+            )
 
-    def _read(self, values: Mapping[str, Any]) -> tuple[CompareSettings, dict[str, str]]:
+    def present_runs(self) -> list[Run]:
+        """Return the runs under the present settings, without the pinned ones. They are usually cached."""
+        return self.scene(list(self.runs())).runs
+
+    def scene(self, runs: list[Run]) -> Scene:
+        """Return what the figures are to show, given the present runs followed by the pinned ones."""
+        count = len(self.settings.methods)
+        return Scene(runs[:count], {run.method: run for run in runs[count:]}, self.view.own_axes)
+
+    def _parse(self, values: Mapping[str, Any]) -> tuple[CompareSettings, dict[str, str]]:
+        """Return the settings in `values`, with defaults for invalid ones, and the error of each of those."""
         return CompareSettings.lenient({**values, "problem": None} if self.is_measured else values)
 
+    def _solve(self, settings: CompareSettings, seconds: float) -> Iterator[Run]:
+        case = self._measured_case(settings) if self.is_measured else None
+        return each_run(settings, case, past=self.view.past, seconds=seconds, visit=self.load_id)
+
     @cached_property
-    def _case(self) -> Case:
+    def _original_measured_case(self) -> Case:
         if self.measurement is None:
             raise ValueError(
                 "This browser holds no measurement. Open Your data, and press Compare methods there"
             )
         return Setup.from_dict(self.measurement).case
 
-    def _measured(self, settings: CompareSettings) -> Case:
-        """The dial shows the σ of one point, which is what a measurement's owner knows."""
+    def _measured_case(self, settings: CompareSettings) -> Case:
+        """Return the user's measurement as a case with the noise level and solver options of `settings`.
+
+        For a measurement, the noise control gives the standard deviation σ of one point, so δ = σ√m for m
+        data points.
+        """
+        original = self._original_measured_case
         sigma = settings.noise_level or 0.0
-        case = retold(self._case, settings.replace(delta=sigma * math.sqrt(self._case.y.size)))
+        case = retold(original, settings.replace(delta=sigma * math.sqrt(original.y.size)))
         return replace(case, facts={**case.facts, "sigma": f"σ = {sigma:g}"})

@@ -1,135 +1,183 @@
-"""The Compare page: from its settings to its columns."""
+"""Compare's main callback, which solves with the sidebar's settings and shows a column for each method.
+
+The callback is gated (see `callbacks.transport`): it gets one request at a time, and returns a receipt, a
+dict for the page's scripts, among its outputs. The solves run in a background job. If they take long, the
+callback shows the runs finished so far, and its receipt asks the browser for a follow-up request.
+"""
 
 import time
 from typing import Any
 
 from dash import Dash, Input, Output, State
 
-from callbacks.compare.request import Asked
+from callbacks.compare.request import CompareRequest
 from callbacks.frame import links
-from callbacks.transport import jobs
-from callbacks.transport import patches as drawing
-from callbacks.transport.gate import Request, cancellable, gated, in_browser, section
+from callbacks.transport import jobs, patches
+from callbacks.transport.errors import required_dict
+from callbacks.transport.gate import Request, Updates, clientside, gated_callback, register_cancel_buttons
 from layouts import ids
 from layouts.compare.columns import columns
 from layouts.ids import COMPARE, INSIDE
 from layouts.shared.parts import messages, meter
 from rtr import limits
-from rtr.figures.compare import images, iterates
-from rtr.figures.compare import panels as compare
-from rtr.figures.compare.scene import Scene
+from rtr.cases.run import Run
+from rtr.figures.compare import images, iterates, panels
 from rtr.methods import METHODS
 from rtr.result import Status
-from rtr.studies.compare import outcome
-from rtr.studies.compare import tables as frames
+from rtr.studies.compare import outcome, tables
 
-#: Solves that take longer than this are not made at each tick of a drag.
+#: Solves that take more than this many seconds count as slow: the page shows their progress, and during a
+#: drag it waits for the slider's release instead of solving at every move.
 _SLOW_SECONDS = 0.8
+#: The longest time in seconds that one request waits for a job that was already running.
+_MAX_WAIT_SECONDS = 60.0
 
 
 def register(app: Dash) -> None:
-    cancellable(app, COMPARE)
+    register_cancel_buttons(app, COMPARE)
     app.clientside_callback(
-        in_browser("kept.measurement"), Output(ids.MEASUREMENT, "data"), Input("problem", "value")
+        clientside("storage.loadMeasurement"), Output(ids.MEASUREMENT, "data"), Input("problem", "value")
     )
-    outputs = (
-        drawing.outputs(COMPARE)
-        | links.outputs("compare", "sweep")
-        | {
-            "invalid": Output(ids.SIDEBAR, "data-invalid"),
-            "outcome": Output(ids.OUTCOME, "children"),
-            "equation": Output(ids.EQUATION, "children"),
-            "messages": Output(COMPARE.messages, "children"),
-            "notes": Output(ids.NOTES, "children"),
-            "meter": Output(COMPARE.meter, "children"),
-        }
-    )
+    outputs = {
+        **patches.outputs(COMPARE),
+        **links.outputs("compare", "sweep"),
+        "invalid": Output(ids.SIDEBAR, "data-invalid"),
+        "outcome": Output(ids.OUTCOME, "children"),
+        "equation": Output(ids.EQUATION, "children"),
+        "messages": Output(COMPARE.messages, "children"),
+        "notes": Output(ids.NOTES, "children"),
+        "meter": Output(COMPARE.meter, "children"),
+    }
     state = {
         "measurement": State(ids.MEASUREMENT, "data"),
-        "drawn": State(COMPARE.drawn, "data"),
-        "looks_inside": State(INSIDE.name, "open"),
-        "link": State(ids.SETTINGS_LINK, "data"),
-        "said": State(COMPARE.messages, "children"),
+        "checksums": State(COMPARE.checksums, "data"),
+        "is_inside_open": State(INSIDE.name, "open"),
+        "sidebar_info": State(ids.SIDEBAR_INFO, "data"),
+        "shown_messages": State(COMPARE.messages, "children"),
     }
 
-    @gated(app, COMPARE, outputs, state)
+    @gated_callback(app, COMPARE, outputs, state)
     def show_runs(
-        request: Request, measurement: Any, drawn: Any, looks_inside: bool, link: Any, said: Any
-    ) -> dict[str, Any]:
-        asked = Asked(section(request, "values"), measurement, str(request.get("visit")))
-        job, is_new = jobs.find(asked.visit, asked.key, asked.runs)
-        patience = _patience(request.get("patience"), is_new)
-        if not jobs.wait(job, patience):
-            return _so_far(asked, job, request, drawn, patience) | _links(asked, link)
-        scene, hold = asked.scene(job.runs), request.get("hold") is True
-        answer = _shown(asked, scene, request, drawn, hold)
-        if not (said or asked.complaints):  # each output costs the browser an update
-            del answer["messages"]
-        is_slow = time.monotonic() - job.began > _SLOW_SECONDS if job.evaluations else None
-        answer["receipt"] |= {"slow": is_slow}
-        if hold:  # the axes, the scrubber and the link catch up once the hand rests
-            answer["receipt"]["passing"] = not looks_inside
+        request: Request,
+        measurement: Any,
+        checksums: Any,
+        is_inside_open: bool,
+        sidebar_info: Any,
+        shown_messages: Any,
+    ) -> Updates:
+        """When a setting or the window's width changes, solve, and update the figures, texts and links."""
+        comparison = CompareRequest.from_browser(request, measurement)
+        job, is_new = jobs.get_or_start(comparison.load_id, comparison.key, comparison.runs)
+        wait_seconds = _wait_seconds(request.get("wait_seconds"), is_new)
+        if not jobs.wait(job, wait_seconds):
+            progress = _progress(comparison, job, request, checksums, wait_seconds)
+            return progress | _links(comparison, sidebar_info)
+
+        is_dragging = request.get("dragging") is True
+        updates = _results(comparison, job.runs, request, checksums, is_dragging)
+        if not (shown_messages or comparison.errors):  # each output costs the browser an update
+            del updates["messages"]
+        receipt = updates["receipt"]
+        # Cached runs say nothing about the speed, so the gate then keeps its earlier judgement.
+        receipt["slow"] = time.monotonic() - job.started_at > _SLOW_SECONDS if job.evaluations else None
+        if is_dragging:  # the axes, the slider over iterations and the links catch up after the drag
+            receipt["transient"] = not is_inside_open
         else:
-            answer |= _links(asked, link)
-        # A run that the clock may have cut short cannot be made again, so its numbers go along now.
-        if is_slow or any(run.result.status is Status.MAX_TIME for run in scene.runs):
-            answer["receipt"]["files"] = frames.csv_files(scene.runs)
-        return answer
+            updates |= _links(comparison, sidebar_info)
+        # An export solves again for its tables, which fails to reproduce runs that may hit the time limit.
+        runs = comparison.scene(job.runs).runs
+        if receipt["slow"] or _any_timed_out(runs):
+            receipt["files"] = tables.csv_files(runs)
+        return updates
 
 
-def _links(asked: Asked, link: Any) -> dict[str, Any]:
-    """The Sweep tab keeps leading to its sweep while Compare shows a run that was opened from there."""
-    opened = section(link, "opened")
-    values = opened | dict(asked.values)
-    return links.of_sidebar(
-        "compare", values, ids.OF_SWEEP in opened and links.query(opened) == links.query(values)
+def _links(comparison: CompareRequest, sidebar_info: Any) -> Updates:
+    """Return new links, holding the comparison's settings, for the address bar and the header's tabs.
+
+    While the page shows an unchanged run that was opened from a sweep, the Sweep tab leads back there.
+    """
+    link_values = required_dict(sidebar_info, "link_values")
+    values = link_values | dict(comparison.values)
+    is_sweeps_run = ids.FROM_SWEEP in link_values and links.query_string(link_values) == links.query_string(
+        values
     )
+    return links.sidebar_links("compare", values, keep_sweep_tab=is_sweeps_run)
 
 
-def _patience(before: Any, is_new: bool) -> float:
-    """A worker that has to begin a job again waits twice as long, so that some request sees its end."""
-    if not isinstance(before, int | float) or not before > 0:
+def _wait_seconds(previous_wait: Any, is_new_job: bool) -> float:
+    """Return how many seconds this request waits for its job, given how long the previous request waited.
+
+    A follow-up request that reaches another server process has to start the job anew. The wait then doubles,
+    so that in the end some request outlasts the job.
+    """
+    is_follow_up = isinstance(previous_wait, int | float) and previous_wait > 0
+    if not is_follow_up:
         return _SLOW_SECONDS
-    return float(min(2 * before, 2 * limits.REQUEST_SECONDS)) if is_new else min(float(before), 60.0)
+    if is_new_job:
+        return float(2 * min(previous_wait, limits.REQUEST_SECONDS))
+    return float(min(previous_wait, _MAX_WAIT_SECONDS))
 
 
-def _so_far(asked: Asked, job: jobs.Job, request: Request, drawn: Any, patience: float) -> dict[str, Any]:
-    """The columns that have ended, if they are more than the page has."""
-    runs, methods = job.runs.copy(), [*asked.settings.methods, *asked.pinned_methods]
-    shown = request["shown"] if isinstance(request.get("shown"), int) else 0
-    answer = _shown(asked, asked.scene(runs), request, drawn, False) if len(runs) > shown else {"receipt": {}}
-    label = METHODS[methods[min(len(runs), len(methods) - 1)]].label
-    words = f"{label}: {job.recent} evaluations of F, {time.monotonic() - job.began:.0f} s"
-    again = {"patience": patience, "shown": max(shown, len(runs)), "hold": False}
-    answer["receipt"] |= {"again": again, "slow": True, "state": "partial" if runs or shown else "waiting"}
-    return answer | {"meter": meter(words, len(runs), len(methods))}
+def _progress(
+    comparison: CompareRequest, job: jobs.Job, request: Request, checksums: Any, wait_seconds: float
+) -> Updates:
+    """Return the outputs for an unfinished job: a progress bar, any new columns, and a follow-up request."""
+    runs = job.runs.copy()
+    runs_shown = request["runs_shown"] if isinstance(request.get("runs_shown"), int) else 0
+    updates: Updates = {"receipt": {}}
+    if len(runs) > runs_shown:
+        updates = _results(comparison, runs, request, checksums, is_dragging=False)
+        runs_shown = len(runs)
+    updates["receipt"] |= {
+        "follow_up": {"wait_seconds": wait_seconds, "runs_shown": runs_shown, "dragging": False},
+        "slow": True,
+        "state": "partial" if runs_shown else "waiting",
+    }
+    methods = [*comparison.settings.methods, *comparison.pinned_methods]
+    running = METHODS[methods[min(len(runs), len(methods) - 1)]]
+    text = (
+        f"{running.label}: {job.run_evaluations} evaluations of F, {time.monotonic() - job.started_at:.0f} s"
+    )
+    return updates | {"meter": meter(text, len(runs), len(methods))}
 
 
-def _shown(asked: Asked, scene: Scene, request: Request, drawn: Any, hold: bool) -> dict[str, Any]:
-    runs, is_image = scene.runs, scene.runs[0].result.x.ndim > 1
-    board = columns(
+def _results(
+    comparison: CompareRequest, finished: list[Run], request: Request, checksums: Any, is_dragging: bool
+) -> Updates:
+    """Return the outputs that show the `finished` runs: their columns, the summary, and any notes.
+
+    `checksums` describe what the browser shows already. During a drag the axes keep their ranges; otherwise
+    the receipt carries every run's iterates, for the slider over iterations.
+    """
+    settings, view, scene = comparison.settings, comparison.view, comparison.scene(finished)
+    runs = scene.runs
+    area = columns(
         COMPARE.name,
         scene,
-        compare.rows_for(runs[0].case),
-        section(request, "screen"),
-        overlay=asked.view.overlay,
-        expected=len(asked.settings.methods),
-        maps=images.maps(scene) if is_image else None,
+        panels.rows_for(runs[0].case),
+        required_dict(request, "screen"),
+        overlay=view.overlay,
+        expected_runs=len(settings.methods),
+        maps=images.maps(scene) if runs[0].result.x.ndim > 1 else None,
     )
-    notes = outcome.notes(runs, asked.settings, asked.view.past)
-    if any(run.result.status is Status.MAX_TIME for run in runs):
+    notes = outcome.notes(runs, settings, view.past)
+    if _any_timed_out(runs):
         notes.append(f"The time limit is {limits.REQUEST_SECONDS:g} s. rtr serve --time-limit raises it.")
-    words = {
+    texts = {
         "outcome": outcome.outcome(runs),
         "equation": outcome.equation(runs[0].case),
         "notes": messages(notes=notes),
-        "invalid": " ".join(asked.complaints),
+        "invalid": " ".join(comparison.errors),
     }
     receipt = {
-        "values": asked.values,
-        "visit": asked.visit,
-        "solved": drawing.checksum([asked.settings.as_text(), asked.view.past]),
-        "frames": None if hold else {run.method: iterates.frames(run) for run in runs},
+        "values": comparison.values,
+        "load_id": comparison.load_id,
+        "settings_checksum": patches.checksum([settings.as_text(), view.past]),
+        "frames": None if is_dragging else {run.method: iterates.frames(run) for run in runs},
     }
-    always = {"messages": messages(asked.complaints.values()), "receipt": receipt}
-    return drawing.update(board, drawn, words, hold) | always
+    updates = patches.update(area, checksums, texts, freeze_axes=is_dragging)
+    return updates | {"messages": messages(comparison.errors.values()), "receipt": receipt}
+
+
+def _any_timed_out(runs: list[Run]) -> bool:
+    return any(run.result.status is Status.MAX_TIME for run in runs)

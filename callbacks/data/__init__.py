@@ -1,1 +1,19 @@
-"""TODO: describe this package."""
+"""Callbacks for the "Your data" page. The server keeps nothing: files and results live in the browser.
+
+controls.py    the page's controls as a callback's inputs and outputs, and their values as text
+inputs.py      which file or example is open, and how the settings change when another one opens
+storage.py     the user's file and settings, saved in the browser over a reload
+reading.py     the callback that reads a file into data points
+results.py     the callback that solves for those points and shows the result
+selection.py   leaving out points, by a button or by dragging in a plot
+export.py      "Export all", "Save setup", and opening a typed kernel in Compare
+"""
+
+from dash import Dash
+
+from callbacks.data import export, reading, results, selection, storage
+
+
+def register(app: Dash) -> None:
+    for module in (storage, reading, results, selection, export):
+        module.register(app)

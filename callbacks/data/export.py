@@ -1,4 +1,4 @@
-"""What leaves "Your data": a saved setup, the export, and a kernel to try in Compare."""
+"""On "Your data": "Export all", "Save setup", and "Open in Compare" for a typed kernel without data."""
 
 from typing import Any
 
@@ -6,37 +6,36 @@ import numpy as np
 from dash import Dash, Input, Output, State, dcc
 from dash.exceptions import PreventUpdate
 
-from callbacks.data.reading import setup_state
-from callbacks.data.sources import known_values
+from callbacks.data.controls import setting_texts, setup_state
 from callbacks.frame import links
-from callbacks.transport import downloads as exports
-from callbacks.transport.gate import reporting_to, section
+from callbacks.transport.downloads import ExportBundle, PanelsByGraph, register_export_all
+from callbacks.transport.errors import required_dict, show_errors_in
 from layouts import ids
 from layouts.ids import DATA
 from rtr.cases.fields import as_text
 from rtr.figures.data import Inversions, about_inversions
 from rtr.figures.shared import sheets
-from rtr.figures.shared.base import Figure
-from rtr.inversion import Inversion, Setup
-from rtr.inversion import tables as frames
+from rtr.inversion import Inversion, Setup, tables
 from rtr.studies.compare.settings import TYPED
 from rtr.studies.export import csv_text, file_stem
 
 
 def register(app: Dash) -> None:
-    exports.register_all(app, DATA, everything, State(ids.SOLVED, "data"), State(ids.HANDED_OVER, "data"))
+    register_export_all(app, DATA, _bundle, State(ids.SOLVED, "data"), State(ids.SOLVED_SETUP, "data"))
 
     @app.callback(
-        output=Output(ids.SETUP_FILE, "data"),
-        inputs={"_": Input(ids.SAVE_SETUP, "n_clicks")},
+        output=Output(ids.SETUP_DOWNLOAD, "data"),
+        inputs={"_clicks": Input(ids.SAVE_SETUP, "n_clicks")},
         state=setup_state(),
         prevent_initial_call=True,
-        on_error=reporting_to(DATA.messages),
+        on_error=show_errors_in(DATA.messages),
     )
-    def save_setup(_: int, points: Any, values: Any) -> Any:
+    def save_setup(_clicks: int, points: Any, values: Any) -> Any:
+        """On "Save setup", download the data points, the model and the settings as one JSON file."""
         if not points:
             raise ValueError("There are no data yet: choose a file, paste a table, or try an example")
-        setup = Setup.of(section(points, "data"), known_values(values), known_values(values))
+        texts = setting_texts(values)
+        setup = Setup.of(required_dict(points, "data"), texts, texts)
         return dcc.send_string(setup.to_json(), f"{file_stem(setup.data.name, 'setup')}.json")
 
     @app.callback(
@@ -44,55 +43,66 @@ def register(app: Dash) -> None:
         inputs={"clicks": Input(ids.TRY_KERNEL, "n_clicks")},
         state=setup_state() | {"truth": State(ids.TRUTH, "value")},
         prevent_initial_call=True,
-        on_error=reporting_to(DATA.messages),
+        on_error=show_errors_in(DATA.messages),
     )
     def try_kernel(clicks: int, points: Any, values: Any, truth: Any) -> str:
+        """On "Open in Compare", go to Compare with a problem made of the typed kernel and true solution."""
         if not clicks:
             raise PreventUpdate
         if not (values["kernel"] and truth):
             raise ValueError("Type a kernel and a true solution first")
-        typed = {name: values[name] for name in ("kernel", "constants", "a", "b", "lower", "upper")}
+        settings = {name: values[name] for name in ("kernel", "constants", "a", "b", "lower", "upper")}
         if points:
-            typed |= {"t_from": as_text(min(points["data"]["t"])), "t_to": as_text(max(points["data"]["t"]))}
-        return links.address("compare", typed | {"problem": TYPED, "truth": truth, "x0": values["start"]})
+            t = points["data"]["t"]
+            settings |= {"t_from": as_text(min(t)), "t_to": as_text(max(t))}
+        return links.address("compare", settings | {"problem": TYPED, "truth": truth, "x0": values["start"]})
 
 
-def everything(shown: dict[str, list[Figure]], solved: Any, document: Any) -> exports.Bundle:
-    if not isinstance(solved, dict):
-        raise ValueError("There is nothing to export until the data have been solved")
-    setup = Setup.from_dict(document)
-    case = setup.case
-    fits = {
-        name: (case.forward(np.array(one["x"])), np.array(one["sigma"]))
-        for name, one in solved["fits"].items()
-    }
-    files = solved["files"] | {
-        "fit.csv": csv_text(frames.frame_of_fits(case, fits)),
-        "setup.json": setup.to_json(),
-    }
-    panels = sheets.in_rows([row[0] for row in shown.values()], 2)
-    grid = sheets.sheet(solved["title"], solved["subtitle"], panels, sheets.EXPORTED)
-    return exports.Bundle(
-        file_stem(setup.data.name, "inversion"), files, {file_stem(case.name, "grid"): grid}
-    )
+def export_record(setup: Setup, inversions: Inversions) -> dict[str, Any]:
+    """Return the results in the form that the browser stores, so that an export need not solve again.
 
-
-def record(setup: Setup, inversions: Inversions) -> dict[str, Any]:
-    """What an export needs, so that it has the numbers on show without solving again."""
-    tables = {
-        "solutions": frames.solution_frame,
-        "summary": frames.summary_frame,
-        "histories": frames.history_frame,
-    }
+    The record holds the CSV tables, each method's x and σ, the titles, and the outliers' line numbers. The
+    table of fitted values has a row for each data point and may be large, so it is made only on export.
+    """
     about = about_inversions(inversions, setup.data.credit)
     return {
-        "files": {f"{name}.csv": csv_text(make(inversions)) for name, make in tables.items()},
-        "fits": {name: {"x": one.x.tolist(), "sigma": _sigma(one)} for name, one in inversions.items()},
+        "files": {
+            "solutions.csv": csv_text(tables.solution_frame(inversions)),
+            "summary.csv": csv_text(tables.summary_frame(inversions)),
+            "histories.csv": csv_text(tables.history_frame(inversions)),
+        },
+        "fits": {
+            name: {"x": each.x.tolist(), "sigma": _compact_sigma(each)} for name, each in inversions.items()
+        },
         "title": about.subject,
         "subtitle": about.parameters,
         "outliers": next(iter(inversions.values())).outliers,
     }
 
 
-def _sigma(one: Inversion) -> list[float]:
-    return (one.sigma if np.ptp(one.sigma) else one.sigma[:1]).tolist()
+def _compact_sigma(inversion: Inversion) -> list[float]:
+    """Return the standard deviation of each data point, or a list of just one if all are equal."""
+    sigma = inversion.sigma
+    return (sigma if np.ptp(sigma) else sigma[:1]).tolist()
+
+
+def _bundle(shown: PanelsByGraph, solved: Any, stored_setup: Any) -> ExportBundle:
+    """Return what "Export all" adds to the single plots: CSV tables, the setup, and all plots as one figure.
+
+    `solved` is the browser's copy of the results, as `export_record` made it.
+    """
+    if not isinstance(solved, dict):
+        raise ValueError("There is nothing to export until the data have been solved")
+    setup = Setup.from_dict(stored_setup)
+    case = setup.case
+    fits = {
+        method: (case.forward(np.array(fit["x"])), np.array(fit["sigma"]))
+        for method, fit in solved["fits"].items()
+    }
+    files = solved["files"] | {
+        "fit.csv": csv_text(tables.frame_of_fits(case, fits)),
+        "setup.json": setup.to_json(),
+    }
+    panels = sheets.in_rows([row[0] for row in shown.values()], 2)
+    grid = sheets.sheet(solved["title"], solved["subtitle"], panels, sheets.EXPORTED)
+    return ExportBundle(file_stem(setup.data.name, "inversion"), files, {file_stem(case.name, "grid"): grid})

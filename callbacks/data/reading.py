@@ -1,189 +1,254 @@
-"""On "Your data": from a file, pasted text, an example or what the browser kept, to points."""
+"""On "Your data": reads a file, a pasted table or an example into data points, and shows what was read.
+
+The callback is not told which control triggered it. It finds out by comparing the controls with the store
+`LAST_READ`, a record of its previous call. That record is saved in the browser, so its keys must not change:
+
+    example     the open example
+    set_aside   while an example is open, the user's own settings
+    pasted      the number of clicks on "Read this table"
+    with        the text of each setting that affects reading
+"""
 
 import base64
 from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Input, Output, State, no_update
+from dash import ALL, Dash, Input, Output, State, ctx
+from dash.exceptions import PreventUpdate
 
-from callbacks.data import sources
-from callbacks.data.sources import Desk, Values
-from callbacks.transport.gate import Request, describe, gated, in_browser, on_change
+from callbacks.data import storage
+from callbacks.data.controls import READING_SETTINGS, SettingTexts, controls, reading_key, setting_texts
+from callbacks.data.inputs import DataInputs
+from callbacks.transport.errors import error_message
+from callbacks.transport.gate import Request, Updates, gated_callback, request_on_change
 from layouts import ids
 from layouts.data import findings
-from layouts.data.page import COLUMNS, OWN, SETTINGS, example_options, shown
+from layouts.data.page import COLUMN_SETTINGS, NO_EXAMPLE, SETTINGS, control_value, example_options
 from layouts.ids import READ
 from layouts.shared.controls import choices
 from layouts.shared.parts import messages
 from rtr.cases.fields import as_text
 from rtr.inversion import EXAMPLES, KINDS, Loaded, ReadingChoice, Setup, is_setup, load_data
 
-#: The choice of columns depends on the model too.
-_DECIDING = (*ReadingChoice.declared(), "kind")
+#: The ids of the page's two `dcc.Upload` components: the button, and the area on which a file is dropped.
 _UPLOADS = (ids.CHOOSE_FILE, ids.DROP_FILE)
-_MOST_OPTIONS = 1000
-
-
-def controls(kind: Any, names: Any = SETTINGS, **properties: Any) -> dict[str, Any]:
-    return {name: kind(ids.OF_DATA + name, "value", **properties) for name in names}
-
-
-def setup_state() -> dict[str, Any]:
-    """All that a setup is made of, as the state of a callback."""
-    return {"points": State(ids.POINTS, "data"), "values": controls(State)}
-
-
-def read_with(values: Any) -> list[str]:
-    """What decides the points that a file gives."""
-    return [as_text(shown(name, as_text(values.get(name)))) for name in _DECIDING]
+#: The largest number of a table's columns that a dropdown offers.
+_MAX_COLUMN_OPTIONS = 1000
 
 
 def register(app: Dash) -> None:
-    app.clientside_callback(
-        in_browser("kept.restore"), Output(ids.KEPT, "data"), Input(ids.DATA_VISIT, "data")
-    )
-    app.clientside_callback(in_browser("kept.source"), Input(ids.SOURCE, "data"), prevent_initial_call=True)
-    app.clientside_callback(
-        in_browser("kept.values"),
-        Input(ids.OPENED, "data"),
-        *controls(Input, [*SETTINGS, "pasted", "truth"]).values(),
+    _register_reading(app)
+
+    @app.callback(
+        Output(ids.EXAMPLE, "value", allow_duplicate=True),
+        Input(ids.example(ALL), "n_clicks"),
         prevent_initial_call=True,
     )
-    on_change(
+    def select_example(clicks: list[int | None]) -> str:
+        """When an example's card is clicked, select that example in the dropdown, which opens it."""
+        if not any(clicks):
+            raise PreventUpdate
+        return str(ctx.triggered_id["example"])
+
+
+def _register_reading(app: Dash) -> None:
+    request_on_change(
         app,
         READ,
-        ids.DATA_VISIT,
-        Input(ids.KEPT, "data"),
+        ids.DATA_LOAD_ID,
+        Input(ids.RESTORED, "data"),
         Input(ids.EXAMPLE, "value"),
         Input(ids.READ_PASTED, "n_clicks"),
         *(Input(upload, "contents") for upload in _UPLOADS),
-        *controls(Input, _DECIDING).values(),
+        *controls(Input, READING_SETTINGS).values(),
     )
-    # `allow_duplicate`, since these are also what makes the request.
-    again: dict[str, Any] = {"allow_duplicate": True}
     outputs = {
-        **controls(Output, [*SETTINGS, "pasted", "truth", "example"], **again),
-        **{f"{name} options": Output(ids.OF_DATA + name, "options") for name in (*COLUMNS, "example")},
-        **{upload: Output(upload, "contents", **again) for upload in _UPLOADS},
-        "kept": Output(ids.KEPT, "data", **again),
-        "source": Output(ids.SOURCE, "data"),
-        "opened": Output(ids.OPENED, "data"),
+        # Some of these outputs also trigger the request, a cycle that Dash accepts with `allow_duplicate`.
+        **controls(Output, [*SETTINGS, *storage.EXTRA_FIELDS, "example"], allow_duplicate=True),
+        **{upload: Output(upload, "contents", allow_duplicate=True) for upload in _UPLOADS},
+        "restored": Output(ids.RESTORED, "data", allow_duplicate=True),
+        **{
+            f"{name} options": Output(ids.DATA_PREFIX + name, "options")
+            for name in ("table", *COLUMN_SETTINGS, "example")
+        },
+        "user file": Output(ids.USER_FILE, "data"),
+        "last read": Output(ids.LAST_READ, "data"),
         "points": Output(ids.POINTS, "data"),
-        "read": Output(ids.DATA_READ, "children"),
+        "summary": Output(ids.DATA_READ, "children"),
         "preview": Output(ids.DATA_PREVIEW, "children"),
-        "no table": Output(ids.DATA_TABLE, "hidden"),
-        "show table": Output(ids.DATA_TABLE, "open"),
+        "table hidden": Output(ids.TABLE_SECTION, "hidden"),
+        "table open": Output(ids.TABLE_SECTION, "open"),
         "messages": Output(READ.messages, "children"),
     }
     state = {
         "values": controls(State),
-        "kept": State(ids.KEPT, "data"),
-        "source": State(ids.SOURCE, "data"),
-        "opened": State(ids.OPENED, "data"),
+        "restored": State(ids.RESTORED, "data"),
+        "user_file": State(ids.USER_FILE, "data"),
+        "last_read": State(ids.LAST_READ, "data"),
         "example": State(ids.EXAMPLE, "value"),
-        "pasted": (State(ids.READ_PASTED, "n_clicks"), State(ids.PASTED, "value")),
-        "uploads": [(State(upload, "filename"), State(upload, "contents")) for upload in _UPLOADS],
+        "paste_clicks": State(ids.READ_PASTED, "n_clicks"),
+        "pasted": State(ids.PASTED, "value"),
+        "uploads": {upload: (State(upload, "filename"), State(upload, "contents")) for upload in _UPLOADS},
     }
 
-    @gated(app, READ, outputs, state)
-    def read(
-        _: Request, values: Any, kept: Any, source: Any, opened: Any, example: Any, pasted: Any, uploads: Any
-    ) -> dict[str, Any]:
-        """Compares the controls with `opened`, the record of the last reading, to see what has happened."""
-        answer: dict[str, Any] = {}
-        if isinstance(opened, dict):
-            set_aside = opened.get("set_aside") and sources.known_values(opened["set_aside"])
-            before = Desk(sources.known_values(values), source, str(opened.get("example")), set_aside)
-        elif isinstance(kept, dict):
-            before, texts = sources.restored(kept)
-            opened, example = {"pasted": 0}, before.example
-            answer = texts | {"kept": None, "source": before.source}
+    @gated_callback(app, READ, outputs, state)
+    def read_data(
+        _request: Request,
+        values: Any,
+        restored: Any,
+        user_file: Any,
+        last_read: Any,
+        example: Any,
+        paste_clicks: Any,
+        pasted: Any,
+        uploads: Any,
+    ) -> Updates:
+        """Read the data when the page opens, the user gives a file or example, or a reading setting changes.
+
+        Updates the store of data points, the summary and preview of the table, and any controls that the new
+        source changes. On the first call, the file and settings come from the browser's storage.
+        """
+        updates: Updates = {}
+        if isinstance(last_read, dict):
+            set_aside = last_read.get("set_aside") and setting_texts(last_read["set_aside"])
+            before = DataInputs(setting_texts(values), user_file, str(last_read.get("example")), set_aside)
+        elif isinstance(restored, dict):
+            before, extra_fields = storage.restore(restored)
+            last_read, example = {"pasted": 0}, before.example
+            updates = {**extra_fields, "restored": None, "user file": before.file, "example": example}
+        else:  # the browser is still loading its storage
+            return {}
+
+        new_files = []
+        for upload, (name, data_url) in uploads.items():
+            if data_url:
+                new_files.append((str(name), str(data_url).partition("base64,")[2]))
+                updates[upload] = None
+        paste_clicks = paste_clicks or 0
+        if paste_clicks != last_read.get("pasted"):
+            content = base64.b64encode(str(pasted or "").encode(errors="replace")).decode()
+            new_files.append(("Pasted table", content))
+
+        previous_key = last_read.get("with")
+        if new_files:
+            inputs, found = _open_file(before, *new_files[0], is_first_call=previous_key is None)
+        elif example != before.example:
+            inputs = before.with_example(str(example))
+            found = _read_or_explain(inputs)
+        elif previous_key != reading_key(before.values):
+            inputs = _reset_columns_of_other_table(before, previous_key)
+            found = _read_or_explain(inputs)
         else:
             return {}
-        files = [(str(name), str(content).partition("base64,")[2]) for name, content in uploads if content]
-        if (pasted[0] or 0) != opened.get("pasted"):
-            files.append(
-                ("Pasted table", base64.b64encode(str(pasted[1] or "").encode(errors="replace")).decode())
-            )
-        if files:
-            answer |= {
-                upload: None for upload, (_, content) in zip(_UPLOADS, uploads, strict=True) if content
-            }
-        elif example == before.example and opened.get("with") == read_with(before.values):
-            return {}
-        desk, found = _open(before, files, str(example), opened)
-        record = {"example": desk.example, "set_aside": desk.set_aside, "pasted": pasted[0] or 0}
-        answer |= found | {"opened": record | {"with": read_with(desk.values)}}
-        answer |= {"example": no_update if desk.example == example and "kept" not in answer else desk.example}
-        answer |= {"source": desk.source} if desk.source is not before.source else {}
-        return answer | _changed(desk.values, values) | {"example options": example_options(desk.name)}
+
+        updates |= found | _changed_controls(inputs.values, values)
+        updates["example options"] = example_options(inputs.file_name)
+        updates["last read"] = {
+            "example": inputs.example,
+            "set_aside": inputs.set_aside,
+            "pasted": paste_clicks,
+            "with": reading_key(inputs.values),
+        }
+        if inputs.example != example:
+            updates["example"] = inputs.example
+        if inputs.file is not before.file:
+            updates["user file"] = inputs.file
+        return updates
 
 
-def _open(
-    before: Desk, files: list[tuple[str, str]], example: str, opened: Any
-) -> tuple[Desk, dict[str, Any]]:
-    """If a new file holds no table, all that was there stays."""
-    if files:
-        try:
-            desk = before.with_file(*files[0])
-            return desk, _read(desk)
-        except ValueError as error:
-            return before, (_read_leniently(before) if "with" not in opened else {}) | _refusal(error)
-    desk = before if example == before.example else before.with_example(example)
-    if desk is before and "with" in opened and opened["with"][0] != desk.values["table"]:
-        desk = replace(desk, values=desk.values | dict.fromkeys(COLUMNS[1:], ""))
-    return desk, _read_leniently(desk)
+def _open_file(
+    before: DataInputs, name: str, content: str, is_first_call: bool
+) -> tuple[DataInputs, Updates]:
+    """Return the page's inputs after opening a new file, and the outputs that show what the file holds.
 
-
-def _read_leniently(desk: Desk) -> dict[str, Any]:
+    If the file cannot be read, the inputs stay as they were `before`, and the outputs show the error. On the
+    page's first call the earlier data are not shown yet, so they are read too.
+    """
     try:
-        return _read(desk)
+        inputs = before.with_file(name, content)
+        return inputs, _read(inputs)
     except ValueError as error:
-        return _refusal(error) | {"points": None, "no table": False, "show table": True}
+        earlier = _read_or_explain(before) if is_first_call else {}
+        return before, earlier | {"messages": messages([error_message(error)])}
 
 
-def _refusal(error: ValueError) -> dict[str, Any]:
-    return {"messages": messages([describe(error)])}
+def _reset_columns_of_other_table(inputs: DataInputs, previous_key: list[str] | None) -> DataInputs:
+    """Return `inputs` with the columns chosen automatically, if the user has just selected another table.
+
+    `previous_key` lists the text of the reading settings at the previous read, or is None if there was none.
+    """
+    if previous_key is None or previous_key[READING_SETTINGS.index("table")] == inputs.values["table"]:
+        return inputs
+    return replace(inputs, values=inputs.values | dict.fromkeys(COLUMN_SETTINGS, ""))
 
 
-def _read(desk: Desk) -> dict[str, Any]:
-    nothing: dict[str, Any] = {"points": None, "read": None, "no table": True, "messages": []}
-    if desk.example == OWN and not desk.source:
-        return nothing
-    if desk.example != OWN or is_setup(desk.content):
-        data = (Setup.from_json(desk.content) if desk.example == OWN else EXAMPLES[desk.example]).data
-        line = findings.source_line(data.name or "Setup", f"{data.t.size:,} points. {data.credit}")
-        return nothing | {"points": {"data": data.to_dict(), "with": read_with(desk.values)}, "read": line}
-    kind = desk.values["kind"] if desk.values["kind"] in KINDS else None
-    chosen: dict[str, Any] = desk.values
-    loaded = load_data(desk.content, desk.name, ReadingChoice(**chosen), kind)
-    return _options(loaded, desk.name) | {
-        "points": loaded.data and {"data": loaded.data, "with": read_with(desk.values)},
-        "read": findings.what_was_read(desk.name, loaded),
+def _read_or_explain(inputs: DataInputs) -> Updates:
+    """Return the outputs for the open file or example. If reading fails: the error, and no data points."""
+    try:
+        return _read(inputs)
+    except ValueError as error:
+        errors = messages([error_message(error)])
+        return {"messages": errors, "points": None, "table hidden": False, "table open": True}
+
+
+def _read(inputs: DataInputs) -> Updates:
+    """Read the open file or example, and return the outputs that hold its data points and describe it."""
+    empty: Updates = {"points": None, "summary": None, "table hidden": True, "messages": []}
+    if inputs.example != NO_EXAMPLE:
+        setup = EXAMPLES[inputs.example]
+    elif not inputs.file:
+        return empty
+    elif is_setup(inputs.file_content):
+        setup = Setup.from_json(inputs.file_content)
+    else:
+        return _read_table(inputs)
+    data = setup.data
+    return empty | {
+        "points": {"data": data.to_dict(), "reading_key": reading_key(inputs.values)},
+        "summary": findings.source_line(data.name or "Setup", f"{data.t.size:,} points. {data.credit}"),
+    }
+
+
+def _read_table(inputs: DataInputs) -> Updates:
+    """Read the user's file as a table, and return the outputs: its points, preview and choices of columns."""
+    values: dict[str, Any] = inputs.values
+    model = values["kind"] if values["kind"] in KINDS else None
+    loaded = load_data(inputs.file_content, inputs.file_name, ReadingChoice(**values), model)
+    has_manual_choice = any(values[name] for name in ("table", *COLUMN_SETTINGS))
+    return _dropdown_options(loaded, inputs.file_name) | {
+        "points": loaded.data and {"data": loaded.data, "reading_key": reading_key(values)},
+        "summary": findings.what_was_read(inputs.file_name, loaded),
         "preview": findings.preview(loaded),
-        "no table": False,
-        "show table": bool(loaded.error or not kind or any(desk.values[name] for name in COLUMNS)),
+        "table hidden": False,
+        "table open": bool(loaded.error or not model or has_manual_choice),
         "messages": messages([loaded.error] if loaded.error else [], loaded.skipped),
     }
 
 
-def _options(loaded: Loaded, name: str) -> dict[str, Any]:
-    """The first option leaves the choice to the reader, and says what that has chosen."""
-    names = {
-        str(k): text if text == f"Column {k}" else f"{k}: {text}"
-        for k, text in enumerate(loaded.table.names[:_MOST_OPTIONS], 1)
+def _dropdown_options(loaded: Loaded, file_name: str) -> Updates:
+    """Return the options of the dropdowns that select a file's table, and its columns for t, y, y₂ and σ."""
+    tables = {
+        str(k): f"{k}: {table.summary.removeprefix(f'{file_name}: ')}"
+        for k, table in enumerate(loaded.tables, 1)
     }
-    titles = {
-        str(k): f"{k}: {one.summary.removeprefix(f'{name}: ')}" for k, one in enumerate(loaded.tables, 1)
+    columns = {
+        str(k): name if name == f"Column {k}" else f"{k}: {name}"
+        for k, name in enumerate(loaded.table.names[:_MAX_COLUMN_OPTIONS], 1)
     }
-    options = {"table": {"": "Automatic"} | titles}
-    for column in COLUMNS[1:]:
-        none = {"0": "None"} if column == "y2_column" else {}
-        options[column] = {"": "None" if column == "sigma_column" else "Automatic"} | none | names
-    return {f"{column} options": choices(labels) for column, labels in options.items()}
+    automatic = {"": "Automatic"}
+    return {
+        "table options": choices(automatic | tables),
+        "t_column options": choices(automatic | columns),
+        "y_column options": choices(automatic | columns),
+        "y2_column options": choices(automatic | {"0": "None"} | columns),
+        "sigma_column options": choices({"": "None"} | columns),
+    }
 
 
-def _changed(wanted: Values, present: Any) -> dict[str, Any]:
-    """Only the controls that differ, so that what the user types meanwhile stays."""
-    values = {name: shown(name, text) for name, text in wanted.items()}
+def _changed_controls(wanted: SettingTexts, present: Any) -> Updates:
+    """Return new values for those controls whose `present` value is not the `wanted` one.
+
+    Leaving the others out keeps whatever the user types into them while the request is under way.
+    """
+    values = {name: control_value(name, text) for name, text in wanted.items()}
     return {name: value for name, value in values.items() if as_text(value) != as_text(present.get(name))}

@@ -1,171 +1,149 @@
-"""On "Your data": from points and a model to the answer. The server keeps nothing of either."""
+"""On "Your data": solves for the data points with the selected model, and shows the result."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from dash import ALL, Dash, Input, Output, State, ctx, no_update
-from dash.exceptions import PreventUpdate
+from dash import Dash, Input, Output, State
 
-from callbacks.data import export as data_files
-from callbacks.data.reading import controls, read_with, setup_state
-from callbacks.data.sources import known_values
+from callbacks.data.controls import (
+    SELECTION_SETTINGS,
+    SettingTexts,
+    controls,
+    reading_key,
+    setting_texts,
+    setup_state,
+)
+from callbacks.data.export import export_record
 from callbacks.frame import links
-from callbacks.transport import patches as drawing
-from callbacks.transport.gate import Request, cancellable, describe, gated, in_browser, on_change, section
+from callbacks.transport import patches
+from callbacks.transport.errors import error_message, required_dict
+from callbacks.transport.gate import (
+    Request,
+    Updates,
+    gated_callback,
+    register_cancel_buttons,
+    request_on_change,
+)
 from layouts import ids
 from layouts.data.findings import findings, welcome
 from layouts.data.page import SETTINGS
-from layouts.frame.sidebar import MEASURED
+from layouts.frame.defaults import MEASURED
 from layouts.ids import DATA
-from layouts.shared.board import tiles
+from layouts.shared.figure_area import FigureArea, tiles
 from layouts.shared.parts import messages
 from rtr import limits
 from rtr.figures.data import Inversions, inversion_panels, raw_panels
 from rtr.figures.shared.base import Figure
-from rtr.inversion import KINDS, Settings, Setup, run_setup
+from rtr.inversion import KINDS, Setup, run_setup
 from rtr.methods import PAPER_METHODS
 from rtr.reading.cells.rows import name_lines
 from rtr.studies.words import listed
 
-_CUTS = ("t_from", "t_to", "leave_out")
-
 
 def register(app: Dash) -> None:
-    _register_solving(app)
-    _register_points(app)
+    register_cancel_buttons(app, DATA)
+    request_on_change(app, DATA, ids.DATA_LOAD_ID, Input(ids.POINTS, "data"), *controls(Input).values())
+    outputs = patches.outputs(DATA) | {
+        "outcome": Output(ids.DATA_OUTCOME, "children"),
+        "messages": Output(DATA.messages, "children"),
+        "solved": Output(ids.SOLVED, "data"),
+        "setup": Output(ids.SOLVED_SETUP, "data"),
+        "compare link": Output(ids.COMPARE_METHODS, "href"),
+        "compare class": Output(ids.COMPARE_METHODS, "className"),
+        "outliers label": Output(ids.LEAVE_OUT, "children"),
+        "outliers hidden": Output(ids.LEAVE_OUT, "hidden"),
+        "use all hidden": Output(ids.USE_ALL, "hidden"),
+    }
+    state = setup_state() | {"checksums": State(DATA.checksums, "data"), "screen": State(ids.SCREEN, "data")}
 
-    @app.callback(
-        Output(ids.EXAMPLE, "value", allow_duplicate=True),
-        Input(ids.example(ALL), "n_clicks"),
-        prevent_initial_call=True,
-    )
-    def open_example(clicks: list[int | None]) -> str:
-        if not any(clicks):
-            raise PreventUpdate
-        return str(ctx.triggered_id["example"])
+    @gated_callback(app, DATA, outputs, state)
+    def solve(_request: Request, points: Any, values: Any, checksums: Any, screen: Any) -> Updates:
+        """When the data points or a setting change, solve, and update the figures, numbers and buttons.
+
+        If a setting is missing or invalid, show the data alone, with a message.
+        """
+        values = setting_texts(values)
+        if not points:
+            panels: dict[str, Figure] = {}
+            updates: Updates = {"outcome": welcome(), "messages": [], "receipt": {"state": "empty"}}
+        else:
+            data = required_dict(points, "data")
+            if points.get("reading_key") != reading_key(values):  # the file is being read again
+                return {"receipt": {"state": "busy"}}
+            panels, updates = _solve_or_explain(data, values)
+        without_result: Updates = {
+            "outcome": [],
+            "solved": None,
+            "compare class": "button hidden",
+            "outliers hidden": True,
+            "use all hidden": not any(values[name] for name in SELECTION_SETTINGS),
+        }
+        area = _figure_area(panels, values, bool(screen["touch"]))
+        return without_result | patches.update(area, checksums) | updates
 
     @app.callback(
         Output(ids.DATA_SIDEBAR, "data-fields"),
         Output(ids.FORMULA, "children"),
-        Input(f"{ids.OF_DATA}kind", "value"),
+        Input(f"{ids.DATA_PREFIX}kind", "value"),
     )
     def show_model(name: Any) -> tuple[str, str]:
-        kind = KINDS.get(str(name))
-        return (" ".join(kind.main + kind.further), kind.formula) if kind else ("", "")
+        """When a model is selected, show its formula and the controls of the settings that it uses."""
+        model = KINDS.get(str(name))
+        return (" ".join(model.main + model.further), model.formula) if model else ("", "")
 
 
-def _register_solving(app: Dash) -> None:
-    cancellable(app, DATA)
-    on_change(app, DATA, ids.DATA_VISIT, Input(ids.POINTS, "data"), *controls(Input).values())
-    app.clientside_callback(
-        in_browser("kept.compared"), Input(ids.HANDED_OVER, "data"), prevent_initial_call=True
-    )
-    outputs = drawing.outputs(DATA) | {
-        "outcome": Output(ids.DATA_OUTCOME, "children"),
-        "messages": Output(DATA.messages, "children"),
-        "solved": Output(ids.SOLVED, "data"),
-        "setup": Output(ids.HANDED_OVER, "data"),
-        "compare": Output(ids.COMPARE_METHODS, "href"),
-        "compare look": Output(ids.COMPARE_METHODS, "className"),
-        "outliers": Output(ids.LEAVE_OUT, "children"),
-        "no outliers": Output(ids.LEAVE_OUT, "hidden"),
-        "uncut": Output(ids.USE_ALL, "hidden"),
-    }
-    state = setup_state() | {"drawn": State(DATA.drawn, "data"), "screen": State(ids.SCREEN, "data")}
-
-    @gated(app, DATA, outputs, state)
-    def solve(_: Request, points: Any, values: Any, drawn: Any, screen: Any) -> dict[str, Any]:
-        values = known_values(values)
-        unsolved: dict[str, Any] = {
-            "outcome": [],
-            "solved": None,
-            "compare look": "button hidden",
-            "no outliers": True,
-        }
-        unsolved |= {"uncut": not any(values[name] for name in _CUTS)}
-
-        def draw(panels: dict[str, Figure]) -> dict[str, Any]:
-            board = tiles(DATA.name, panels, bool(screen["touch"]))
-            if "fit" in panels and not screen["touch"]:
-                board.figures["fit"]["layout"] |= {"dragmode": "select", "selectdirection": "h"}
-                board.slots["fit-0"].append("Drag to choose the range of t")
-            board.shape = [board.shape, values["t_from"], values["t_to"]]  # a new frame ends the selection
-            return drawing.update(board, drawn)
-
-        if not points:
-            return unsolved | draw({}) | {"outcome": welcome(), "messages": [], "receipt": {"state": "empty"}}
-        if section(points, "data") and points.get("with") != read_with(values):
-            return {"receipt": {"state": "busy"}}  # the file is being read again
-        if wanting := _wanting(points["data"], values):
-            return (
-                unsolved
-                | draw(raw_panels(points["data"]))
-                | {"messages": messages(notes=[wanting]), "receipt": {"state": "read"}}
-            )
-        try:
-            setup = Setup.of(points["data"], values, values)
-            inversions = run_setup(setup, limits.REQUEST_SECONDS)
-        except ValueError as error:
-            return (
-                unsolved
-                | draw(raw_panels(points["data"]))
-                | {"messages": messages([describe(error)]), "receipt": {"state": "read"}}
-            )
-        return unsolved | draw(inversion_panels(inversions, setup.data.credit)) | _answer(setup, inversions)
+def _solve_or_explain(data: dict[str, Any], values: SettingTexts) -> tuple[dict[str, Figure], Updates]:
+    """Return the plots and the other outputs that show the solution, or else the raw data and a message."""
+    if prompt := _prompt_for_missing(data, values):
+        return raw_panels(data), {"messages": messages(notes=[prompt]), "receipt": {"state": "read"}}
+    try:
+        setup = Setup.of(data, values, values)
+        inversions = run_setup(setup, limits.REQUEST_SECONDS)
+    except ValueError as error:
+        return raw_panels(data), {"messages": messages([error_message(error)]), "receipt": {"state": "read"}}
+    return inversion_panels(inversions, setup.data.credit), _result_outputs(setup, inversions)
 
 
-def _wanting(data: Mapping[str, Any], values: Mapping[str, str]) -> str:
-    """What the user has yet to say, which is no error."""
+def _prompt_for_missing(data: Mapping[str, Any], values: SettingTexts) -> str:
+    """Return a sentence that asks for the model or its required settings, or "" if nothing is missing.
+
+    A setting that the file's header states is not missing.
+    """
     if values["kind"] not in KINDS:
         return "Now choose what was measured."
-    missing = [
-        name
-        for name in KINDS[values["kind"]].needs
-        if not values[name] and name not in (data.get("header") or ())
-    ]
+    in_header = data.get("header") or ()
+    missing = [name for name in KINDS[values["kind"]].needs if not values[name] and name not in in_header]
     subjects = [SETTINGS[name].words.subject for name in missing]
     return f"Now give {listed(subject[0].lower() + subject[1:] for subject in subjects)}." if missing else ""
 
 
-def _answer(setup: Setup, inversions: Inversions) -> dict[str, Any]:
+def _figure_area(panels: dict[str, Figure], values: SettingTexts, is_touch: bool) -> FigureArea:
+    """Return the plots as a grid of cards. Dragging a mouse across the data's plot selects a range of t."""
+    area = tiles(DATA.name, panels, is_touch)
+    if "fit" in panels and not is_touch:
+        area.figures["fit"]["layout"] |= {"dragmode": "select", "selectdirection": "h"}
+        area.texts["fit-0"].append("Drag to choose the range of t")
+    # A new range of t rebuilds the graphs, which clears plotly's selection box.
+    area.structure = [area.structure, values["t_from"], values["t_to"]]
+    return area
+
+
+def _result_outputs(setup: Setup, inversions: Inversions) -> Updates:
+    """Return the outputs after a solve, except figures: the findings, the buttons, and data for exports."""
     first = next(iter(inversions.values()))
+    # "Compare methods" needs several, so a single method is joined by the paper's and the adaptive one.
     methods = inversions if len(inversions) > 1 else dict.fromkeys([PAPER_METHODS[0], "artr", *inversions])
-    sigma = f"{math.sqrt(np.mean(first.sigma**2)):.3g}"
+    rms_sigma = math.sqrt(np.mean(first.sigma**2))
+    compare_settings = {"problem": MEASURED, "methods": ",".join(methods), "delta": f"{rms_sigma:.3g}"}
     return {
         "outcome": findings(inversions),
         "messages": [],
         "setup": setup.to_dict(),
-        "solved": data_files.record(setup, inversions),
-        "compare": links.address(
-            "compare", {"problem": MEASURED, "methods": ",".join(methods), "delta": sigma}
-        ),
-        "compare look": "button",
-        "outliers": f"Leave out {name_lines(first.outliers)}" if first.outliers else "",
-        "no outliers": not first.outliers,
+        "solved": export_record(setup, inversions),
+        "compare link": links.address("compare", compare_settings),
+        "compare class": "button",
+        "outliers label": f"Leave out {name_lines(first.outliers)}" if first.outliers else "",
+        "outliers hidden": not first.outliers,
     }
-
-
-def _register_points(app: Dash) -> None:
-    @app.callback(
-        output=controls(Output, _CUTS, allow_duplicate=True),
-        inputs={
-            "selections": Input(ids.graph(DATA.name, ALL), "selectedData"),
-            "_": (Input(ids.LEAVE_OUT, "n_clicks"), Input(ids.USE_ALL, "n_clicks")),
-        },
-        state={"solved": State(ids.SOLVED, "data"), "lines": State(f"{ids.OF_DATA}leave_out", "value")},
-        prevent_initial_call=True,
-    )
-    def cut(selections: list[Any], _: Any, solved: Any, lines: str) -> dict[str, Any]:
-        kept = dict.fromkeys(_CUTS, no_update)
-        if ctx.triggered_id == ids.USE_ALL:
-            return dict.fromkeys(_CUTS, "")
-        if ctx.triggered_id == ids.LEAVE_OUT and solved:
-            return kept | {"leave_out": Settings(leave_out=lines).leaving_out(solved["outliers"]).leave_out}
-        spans = [selection["range"]["x"] for selection in selections if selection and "range" in selection]
-        if not spans:
-            raise PreventUpdate
-        low, high = sorted(map(float, spans[0]))
-        digits = 3 + max(round(math.log10(max(abs(low), abs(high)) / (high - low))), 0)
-        return kept | {"t_from": f"{low:.{digits}g}", "t_to": f"{high:.{digits}g}"}

@@ -1,4 +1,4 @@
-"""The link for the present settings, which the address bar and the tabs show."""
+"""Links that hold the present settings in their query string, for the address bar and the header's tabs."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,45 +6,49 @@ from urllib.parse import urlencode
 
 from dash import Output, no_update
 
+from callbacks.transport.gate import Updates
 from layouts import ids
+from layouts.frame.defaults import MEASURED, link_defaults
 from layouts.frame.shell import PAGES
-from layouts.frame.sidebar import MEASURED, link_defaults
 
-#: Always in a link, so that it reads well. The others appear when they differ from their default.
-_ALWAYS = ("problem", "start", "methods", "delta", "seed")
-#: assets/address.js adds these, which change without the server.
-_OF_THE_BROWSER = ("iteration", "lesson", "inside")
+#: The settings that a link spells out even when they have their default, so that it reads well.
+_ALWAYS_LISTED = ("problem", "start", "methods", "delta", "seed")
+#: The link parameters that assets/address.js appends, because they change without a request to the server.
+_ADDED_BY_BROWSER = ("iteration", "lesson", "inside")
 
 
 def outputs(*pages: str) -> dict[str, Output]:
+    """Return named outputs for the address bar ("address") and for each page's tab ("<page> tab")."""
     tabs = {f"{page} tab": Output(ids.tab(page), "href", allow_duplicate=True) for page in pages}
     return tabs | {"address": Output(ids.ADDRESS, "data", allow_duplicate=True)}
 
 
-def query(values: Mapping[str, Any]) -> str:
+def query_string(values: Mapping[str, Any]) -> str:
+    """Return the settings as a query string: the main ones always, the others if they are not the default."""
     defaults = link_defaults()
-    given = {name: str(values[name]) for name in (*_ALWAYS, *defaults) if name in values}
-    plain = {
-        name for name, text in given.items() if text == defaults[name] or (text, defaults[name]) == ("", "0")
-    }
-    kept = {
-        name: text
-        for name, text in given.items()
-        if name in _ALWAYS or name not in {*plain, *_OF_THE_BROWSER}
-    }
-    return urlencode(kept, safe=",", errors="replace")
+    listed = {name: str(values[name]) for name in _ALWAYS_LISTED if name in values}
+    for name, default in defaults.items():
+        if name in values and name not in _ADDED_BY_BROWSER:
+            text = str(values[name])
+            is_default = text == default or (text == "" and default == "0")  # a switch that is off is blank
+            if not is_default:
+                listed[name] = text
+    return urlencode(listed, safe=",", errors="replace")
 
 
 def address(page: str, values: Mapping[str, Any]) -> str:
-    """Relative, so that it holds under any prefix."""
-    return f"./{PAGES[page][0]}?{query(values)}"
+    """Return the URL of `page` with these settings. It is relative, so that it works under any base path."""
+    return f"./{PAGES[page].path}?{query_string(values)}"
 
 
-def of_sidebar(page: str, values: Mapping[str, Any], keeps_sweep: bool = False) -> dict[str, Any]:
-    """Values for `outputs("compare", "sweep")`: the two pages share their settings."""
-    keeps_sweep = keeps_sweep or values.get("problem") == MEASURED
+def sidebar_links(page: str, values: Mapping[str, Any], keep_sweep_tab: bool = False) -> Updates:
+    """Return links with the sidebar's settings for the address bar on `page`, and the tabs Compare and Sweep.
+
+    The Sweep tab is left as it is with `keep_sweep_tab`, and for the user's measurement, which has no sweep.
+    """
+    keep_sweep_tab = keep_sweep_tab or values.get("problem") == MEASURED
     return {
         "address": address(page, values),
         "compare tab": address("compare", values),
-        "sweep tab": no_update if keeps_sweep else address("sweep", values),
+        "sweep tab": no_update if keep_sweep_tab else address("sweep", values),
     }

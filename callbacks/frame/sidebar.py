@@ -1,20 +1,25 @@
-"""How the side panel's controls follow one another."""
+"""Callbacks for the sidebar of Compare and Sweep: its controls follow one another, and trigger the solves.
+
+`sidebar_info` is the content of the store `SIDEBAR_INFO`. Its entry "link_values" holds the settings of the
+link that opened the page, which stand in for controls that are not mounted yet.
+"""
 
 from collections.abc import Iterable
 from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
 
-from callbacks.transport.gate import in_browser, reporting_to, section
+from callbacks.transport.errors import required_dict, show_errors_in
+from callbacks.transport.gate import Updates, clientside
 from layouts import ids
+from layouts.frame.defaults import default_q, problem_defaults
 from layouts.frame.sidebar import (
-    SWITCHES,
-    blank_q,
-    fold_content,
+    TOOLBAR_SWITCHES,
+    defaults_record,
     problem_options,
+    section_content,
     settings_form,
     typed_fields,
-    usual,
 )
 from layouts.shared.controls import choices
 from rtr.cases.fields import as_text
@@ -22,100 +27,127 @@ from rtr.studies.compare.settings import MAX_SEED, TYPED, CompareSettings, read_
 from rtr.studies.sweep.sweeps import Variation
 
 
-def settings(kind: Any = Input) -> list[Any]:
-    """Every declared setting's control, as the inputs or the state of a callback. Not all are mounted."""
-    return [kind(name, "value", allow_optional=True) for name in CompareSettings.declared()]
-
-
-def as_link(link: Any, names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
-    """The values of controls as text, and those of the link where a control is not mounted."""
-    mounted = {name: as_text(value) for name, value in zip(names, values, strict=True) if value is not None}
-    return section(link, "opened") | mounted
-
-
-def next_seed(seed: Any) -> str:
-    """The next one, so that the way can be retraced."""
-    try:
-        return str((read_setting("seed", seed) + 1) % (MAX_SEED + 1))
-    except ValueError:
-        return "1"
-
-
 def register(app: Dash) -> None:
-    dials = {name: ids.slider(name) for name in ("delta", "q")}
-    of_one_page = [*Variation.declared(), *SWITCHES]
-    # One callback, since each further one on the way from a slider to the server would slow a drag.
-    app.clientside_callback(
-        in_browser("requests.sidebar"),
-        Output(ids.COMPARE.request, "data"),
-        *(Output(part, "value") for name, slider in dials.items() for part in (slider, name)),
-        Output("exact", "value"),
-        Input(ids.SETTINGS_LINK, "data"),
-        Input(ids.SCREEN, "data"),
-        *settings(),
-        *(Input(name, "value", allow_optional=True) for name in of_one_page),
-        *(Input(store, "data", allow_optional=True) for store in (ids.PIN, ids.MEASUREMENT)),
-        *(Input(slider, "value") for slider in dials.values()),
-        *(Input(name, "placeholder") for name in dials),
-        *(State(slider, end) for slider in dials.values() for end in ("min", "max")),
-    )
-
-    @app.callback(
-        Output(ids.SIDEBAR, "data-kind"),
-        Output("problem", "options"),
-        Output("start", "options"),
-        Output("start", "value"),
-        Output(ids.label("delta"), "children"),
-        Output(ids.slider("delta"), "min"),
-        Output(ids.slider("delta"), "max"),
-        Output(ids.slider("delta"), "marks"),
-        Output("delta", "value", allow_duplicate=True),
-        Output("n", "placeholder"),
-        Output("n", "value"),
-        Output(ids.TYPED_FIELDS, "children"),
-        Output(ids.USUAL, "data"),
-        Input("problem", "value"),
-        State(ids.USUAL, "data"),
-        State(ids.SETTINGS_LINK, "data"),
-        prevent_initial_call=True,
-        on_error=reporting_to(ids.NOTES),
-    )
-    def follow_problem(problem: str, before: dict[str, Any], link: Any) -> tuple[Any, ...]:
-        """δ and n stay as they are between problems of one scale and size."""
-        own = usual(read_setting("problem", problem))
-        delta = no_update if own.delta == before["delta"] else own.delta
-        n = no_update if own.n == before["n"] else ""
-        options = problem_options(with_measurement=False)
-        noise = own.noise_label, *own.decades, own.marks, delta
-        is_first_typed = problem == TYPED and not before["typed"]
-        typed = typed_fields(settings_form(section(link, "opened"))) if is_first_typed else no_update
-        now = {"delta": own.delta, "n": own.n, "typed": before["typed"] or is_first_typed}
-        return own.kind, options, choices(own.starts), "0", *noise, own.n, n, typed, now
+    _register_requests(app)
+    _register_problem_change(app)
+    register_new_noise(app, ids.NEW_NOISE, "seed")
+    for section in (ids.MORE, ids.LESSONS, ids.SYMBOLS):
+        _register_section(app, section)
 
     @app.callback(Output("q", "placeholder"), Input("tau", "value"), prevent_initial_call=True)
-    def follow_tau(tau: str) -> str:
-        return blank_q(tau)
+    def show_default_q(tau: str) -> str:
+        """When τ changes, show the default q for that τ as the placeholder of the field for q."""
+        return default_q(tau)
+
+
+def optional_controls(dependency: type[Input | State], names: Iterable[str]) -> list[Any]:
+    """Return an `Input` or `State` for the value of each named control. It is None if that is not mounted."""
+    return [dependency(name, "value", allow_optional=True) for name in names]
+
+
+def settings_as_text(sidebar_info: Any, names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
+    """Return every setting as text: from `values` for the named controls, and otherwise from the link."""
+    mounted = {name: as_text(value) for name, value in zip(names, values, strict=True) if value is not None}
+    return required_dict(sidebar_info, "link_values") | mounted
+
+
+def register_new_noise(app: Dash, button_id: str, seed_id: str) -> None:
+    """Make a "New noise" button advance the noise seed in the field whose id is `seed_id`."""
 
     @app.callback(
-        Output("seed", "value"),
-        Input(ids.NEW_NOISE, "n_clicks"),
-        State("seed", "value"),
+        Output(seed_id, "value"),
+        Input(button_id, "n_clicks"),
+        State(seed_id, "value"),
         prevent_initial_call=True,
     )
-    def new_noise(_: int, seed: str) -> str:
-        return next_seed(seed)
+    def next_seed(_clicks: int, seed: str) -> str:
+        """On "New noise", add one to the seed. Unlike a random seed, that lets the user go back."""
+        try:
+            return str((read_setting("seed", seed) + 1) % (MAX_SEED + 1))
+        except ValueError:
+            return "1"
 
-    for fold in (ids.MORE, ids.LESSONS, ids.SYMBOLS):
-        _register_fold(app, fold)
+
+def _register_requests(app: Dash) -> None:
+    """Register the JavaScript callback that asks the server to solve whenever a setting changes.
+
+    It also keeps the sliders of δ and q in step with their text fields. One callback does both, since each
+    further one between a slider and the server would slow a drag.
+    """
+    sliders = {name: ids.slider(name) for name in ("delta", "q")}
+    app.clientside_callback(
+        clientside("requests.fromSidebar"),
+        Output(ids.COMPARE.request, "data"),
+        *(Output(control, "value") for name, slider in sliders.items() for control in (slider, name)),
+        Output("exact", "value"),
+        Input(ids.SIDEBAR_INFO, "data"),
+        Input(ids.SCREEN, "data"),
+        *optional_controls(Input, [*CompareSettings.declared(), *Variation.declared(), *TOOLBAR_SWITCHES]),
+        *(Input(store, "data", allow_optional=True) for store in (ids.PIN, ids.MEASUREMENT)),
+        *(Input(slider, "value") for slider in sliders.values()),
+        *(Input(name, "placeholder") for name in sliders),
+        *(State(slider, end) for slider in sliders.values() for end in ("min", "max")),
+    )
 
 
-def _register_fold(app: Dash, fold: str) -> None:
+def _register_problem_change(app: Dash) -> None:
     @app.callback(
-        Output(ids.inside(fold), "children"),
-        Input(fold, "open"),
-        State(ids.inside(fold), "children"),
-        State(ids.SETTINGS_LINK, "data"),
+        output={
+            "kind": Output(ids.SIDEBAR, "data-kind"),
+            "problems": Output("problem", "options"),
+            "starts": Output("start", "options"),
+            "start": Output("start", "value"),
+            "noise label": Output(ids.label("delta"), "children"),
+            "noise range": (Output(ids.slider("delta"), "min"), Output(ids.slider("delta"), "max")),
+            "noise marks": Output(ids.slider("delta"), "marks"),
+            "delta": Output("delta", "value", allow_duplicate=True),
+            "default n": Output("n", "placeholder"),
+            "n": Output("n", "value"),
+            "typed fields": Output(ids.TYPED_FIELDS, "children"),
+            "defaults": Output(ids.PROBLEM_DEFAULTS, "data"),
+        },
+        inputs={"problem": Input("problem", "value")},
+        state={
+            "previous": State(ids.PROBLEM_DEFAULTS, "data"),
+            "sidebar_info": State(ids.SIDEBAR_INFO, "data"),
+        },
+        prevent_initial_call=True,
+        on_error=show_errors_in(ids.NOTES),
+    )
+    def adapt_to_problem(problem: str, previous: dict[str, Any], sidebar_info: Any) -> Updates:
+        """When another problem is selected, update the starting points, the noise control and the grid size.
+
+        The user's δ and n are reset only if the new problem's default differs from the `previous` problem's.
+        The fields for typed formulas are built when they are first needed.
+        """
+        defaults = problem_defaults(read_setting("problem", problem))
+        fields: Any = no_update
+        if problem == TYPED and not previous["has_typed_fields"]:
+            fields = typed_fields(settings_form(required_dict(sidebar_info, "link_values")))
+        return {
+            "kind": defaults.kind,
+            "problems": problem_options(with_measurement=False),
+            "starts": choices(defaults.starts),
+            "start": "0",
+            "noise label": defaults.noise_label,
+            "noise range": defaults.exponents,
+            "noise marks": defaults.noise_marks,
+            "delta": no_update if defaults.delta == previous["delta"] else defaults.delta,
+            "default n": defaults.n,
+            "n": no_update if defaults.n == previous["n"] else "",
+            "typed fields": fields,
+            "defaults": defaults_record(defaults, previous["has_typed_fields"] or problem == TYPED),
+        }
+
+
+def _register_section(app: Dash, section: str) -> None:
+    @app.callback(
+        Output(ids.content_of(section), "children"),
+        Input(section, "open"),
+        State(ids.content_of(section), "children"),
+        State(ids.SIDEBAR_INFO, "data"),
         prevent_initial_call=True,
     )
-    def fill(_: bool, content: Any, link: Any) -> Any:
-        return no_update if content else fold_content(fold, section(link, "opened"))
+    def fill_section(_is_open: bool, content: Any, sidebar_info: Any) -> Any:
+        """When a collapsible section of the sidebar is opened for the first time, build its content."""
+        return no_update if content else section_content(section, required_dict(sidebar_info, "link_values"))

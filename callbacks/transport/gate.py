@@ -1,135 +1,127 @@
-"""The server's side of the gate (assets/gate.js), which lets one request at a time reach a callback.
+"""The server's side of the gate, the script (assets/gate.js) that sends a callback one request at a time.
 
-Dash drops an answer once a newer request is on its way, so it would paint nothing during a drag. A gated
-callback takes its channel's request, and returns a receipt among its outputs. The receipt reopens the gate,
-and its `again` asks for a further request: long work is a chain of short ones, which needs no queue.
+Such a gated callback is triggered by a dict, the request, and answers with a dict, the receipt, besides its
+other outputs. A `Channel` holds the ids of the stores for both. The package's docstring has the details.
 """
 
-import logging
 import socket
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 import flask
-from dash import ClientsideFunction, Dash, Input, Output, ctx, no_update, set_props
+from dash import ClientsideFunction, Dash, Input, Output, ctx, no_update
 from dash.exceptions import PreventUpdate
 
+from callbacks.transport.errors import error_message
 from layouts.ids import Channel
 from layouts.shared.parts import messages
 from rtr.cases.watching import Abandoned, watching
-from rtr.problems.own.errors import complaint
 
+#: The dict that the browser sends to trigger a gated callback. Its entries differ from page to page.
 Request = dict[str, Any]
-#: One piece of long work. Short enough for a prompt Cancel, long enough to outweigh the drawing.
-PIECE_SECONDS = 0.6
-_LOG = logging.getLogger("rtr")
+#: New values for some of a callback's outputs, by the names under which the outputs were declared.
+Updates = dict[str, Any]
 
 
-def in_browser(name: str) -> ClientsideFunction:
-    """A function of assets/, such as "gate.answered"."""
+def clientside(name: str) -> ClientsideFunction:
+    """Return the JavaScript function with this name: "gate.accept" is `accept` in assets/gate.js."""
     return ClientsideFunction(*name.split("."))
 
 
-def gated(
-    app: Dash,
-    channel: Channel,
-    outputs: dict[str, Any],
-    state: dict[str, Any] | None = None,
-) -> Callable[[Callable[..., dict[str, Any]]], None]:
-    """Registers a callback that takes `request` and the `state`, and returns some `outputs` and a `receipt`.
+def gated_callback(
+    app: Dash, channel: Channel, outputs: dict[str, Any], state: dict[str, Any] | None = None
+) -> Callable[[Callable[..., Updates]], None]:
+    """Return a decorator that registers a function as the callback for the requests of `channel`.
 
-    If it raises, the cause goes to its output `messages` and into the receipt. The receipt's `state` becomes
-    the page's `data-state`. The channel's store `taken` gets each receipt that is still wanted.
+    The function takes the request, and the values of `state` as keywords. It returns a dict with new values
+    for any of the `outputs`, and optionally a "receipt". Of the receipt's entries, the gate reads:
+
+        state       the page's `data-state` attribute; by default "ready", or "partial" with a follow-up
+        follow_up   entries with which the request is to be sent again, to go on with long work
+        slow        whether solving takes too long to follow a drag
+        transient   whether to keep this receipt out of the store `accepted`
+
+    If the function raises, the message goes to the output "messages" and to the receipt's "error". If the
+    user closes the tab, a solve in the function ends at its next evaluation of the forward model.
     """
-    receipts = {"receipt": Output(channel.answer, "data"), "pending": Output(channel.pending, "title")}
+    gate_outputs = {"receipt": Output(channel.receipt, "data"), "pending": Output(channel.pending, "title")}
     app.clientside_callback(
-        in_browser("gate.taken"),
-        Output(channel.taken, "data"),
-        Input(channel.answer, "data"),
+        clientside("gate.accept"),
+        Output(channel.accepted, "data"),
+        Input(channel.receipt, "data"),
         prevent_initial_call=True,
     )
 
-    def register(work: Callable[..., dict[str, Any]]) -> None:
+    def register(function: Callable[..., Updates]) -> None:
         @app.callback(
-            output=outputs | receipts,
+            output=outputs | gate_outputs,
             inputs={"request": Input(channel.request, "data")},
-            state=dict(state or {}),
+            state=state or {},
             prevent_initial_call=True,
         )
-        @wraps(work)
-        def callback(request: Any, **values: Any) -> dict[str, Any]:
+        @wraps(function)
+        def callback(request: Any, **values: Any) -> Updates:
             if not isinstance(request, dict):
                 raise PreventUpdate
             try:
-                with watching(_raise_if_gone):
-                    answer = work(request, **values)
+                with watching(_raise_if_client_is_gone):
+                    updates = function(request, **values)
             except Abandoned:
                 raise PreventUpdate from None
             except Exception as error:
-                cause = describe(error)
-                answer = {"receipt": {"state": "stale", "failed": cause}, "messages": messages([cause])}
-            receipt = answer.get("receipt", {})
-            usual = {"ticket": request.get("ticket"), "state": "partial" if "again" in receipt else "ready"}
-            answer["receipt"] = usual | receipt
-            return only(answer)
+                message = error_message(error)
+                updates = {"receipt": {"state": "stale", "error": message}, "messages": messages([message])}
+            receipt = updates.get("receipt", {})
+            default_state = "partial" if "follow_up" in receipt else "ready"
+            updates["receipt"] = {"request_id": request.get("request_id"), "state": default_state, **receipt}
+            return leave_others_unchanged(updates)
 
     return register
 
 
-def cancellable(app: Dash, channel: Channel) -> None:
-    """Wires the buttons of `layouts.parts.progress`."""
+def register_cancel_buttons(app: Dash, channel: Channel) -> None:
+    """Make the buttons beside a page's progress bar cancel and resume the requests of `channel`."""
     buttons = Input(channel.cancel, "n_clicks"), Input(channel.resume, "n_clicks")
-    app.clientside_callback(in_browser("gate.press"), *buttons, prevent_initial_call=True)
+    app.clientside_callback(clientside("gate.cancelOrResume"), *buttons, prevent_initial_call=True)
 
 
-def on_change(app: Dash, channel: Channel, visit: str, *inputs: Input) -> None:
-    """Makes a request whenever one of the `inputs` changes. The gated callback reads them as its state."""
+def request_on_change(app: Dash, channel: Channel, load_id_store: str, *inputs: Input) -> None:
+    """Trigger the gated callback of `channel` when its page loads, and whenever one of `inputs` changes.
+
+    The request holds no values: the callback reads the controls as its state. `load_id_store` is the id of
+    the store that holds the page's random load id.
+    """
     app.clientside_callback(
-        in_browser("requests.changed"), Output(channel.request, "data"), Input(visit, "data"), *inputs
+        clientside("requests.onChange"),
+        Output(channel.request, "data"),
+        Input(load_id_store, "data"),
+        *inputs,
     )
 
 
-def describe(error: Exception) -> str:
-    """A sentence for the user: what is wrong with their input or their code, or that the fault is ours."""
-    if line := complaint(error):
-        return line.rstrip(".") + "."
-    _LOG.error("A request failed", exc_info=error)
-    return "This is a fault in rtr, not in your input. The server's log has the details."
-
-
-def reporting_to(identifier: str) -> Callable[[Exception], None]:
-    """An `on_error` for a callback that is not gated."""
-    return lambda error: set_props(identifier, {"children": messages([describe(error)])})
-
-
-def section(request: Request, name: str) -> dict[str, Any]:
-    if not isinstance(request, dict) or not isinstance(request.get(name), dict):
-        raise ValueError(f"The request's {name} is missing, or is not an object")
-    return dict(request[name])
+def leave_others_unchanged(updates: Updates) -> Updates:
+    """Return `updates`, completed with `no_update` for every other named output of the running callback."""
+    unchanged = {
+        name: [no_update] * len(output) if isinstance(output, list) else no_update
+        for name, output in ctx.outputs_grouping.items()
+    }
+    return {name: updates.get(name, nothing) for name, nothing in unchanged.items()}
 
 
 def client_is_gone() -> bool:
-    """Whether the tab that made this request has been closed, as far as the web server can tell."""
+    """Whether the browser has closed the connection of the current request. False if that is unknown."""
     environ = flask.request.environ
     if "waitress.client_disconnected" in environ:
         return bool(environ["waitress.client_disconnected"]())
     try:
         return bool(environ["gunicorn.socket"].recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT) == b"")
-    except (KeyError, BlockingIOError, ValueError):  # another server, an open line, or TLS
+    except (KeyError, BlockingIOError, ValueError):  # another server, an open connection, or TLS
         return False
     except OSError:
         return True
 
 
-def _raise_if_gone() -> None:
+def _raise_if_client_is_gone() -> None:
     if client_is_gone():
         raise Abandoned
-
-
-def only(values: dict[str, Any]) -> dict[str, Any]:
-    """The answer of a callback with named outputs, which leaves those not in `values` as they are."""
-    return {
-        name: values.get(name, [no_update] * len(output) if isinstance(output, list) else no_update)
-        for name, output in ctx.outputs_grouping.items()
-    }

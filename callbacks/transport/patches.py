@@ -1,101 +1,112 @@
-"""Sends a board to the browser: whole when its shape is new, and otherwise only what has changed."""
+"""Sends a `FigureArea`, a page's graphs and texts, to the browser, leaving out what it already shows.
+
+The browser keeps checksums of what it shows in a store, which a callback gets as its state. If the area's
+structure has changed, all its components are replaced. Otherwise only the changed texts and traces are sent.
+"""
 
 import json
-import marshal
 import zlib
 from collections.abc import Mapping
 from typing import Any
 
 from dash import ALL, Output, Patch, ctx, no_update
 
+from callbacks.transport.gate import Updates
 from layouts import ids
 from layouts.ids import Channel
-from layouts.shared.board import Board
+from layouts.shared.figure_area import FigureArea
 from rtr.figures.shared.base import Figure
 
 
 def outputs(channel: Channel) -> dict[str, Output]:
+    """Return the named outputs that a callback must declare in order to return the result of `update`."""
     graphs = ids.graph(channel.name, ALL)
     return {
-        "board": Output(channel.board, "children"),
+        "area": Output(channel.figures, "children"),
         "figures": Output(graphs, "figure"),
         "animate": Output(graphs, "animate"),
-        "slots": Output(ids.slot(channel.name, ALL), "children"),
-        "drawn": Output(channel.drawn, "data"),
+        "texts": Output(ids.text(channel.name, ALL), "children"),
+        "checksums": Output(channel.checksums, "data"),
     }
 
 
-def update(board: Board, drawn: Any, words: Mapping[str, Any] = {}, hold: bool = False) -> dict[str, Any]:
-    """Values for `outputs`, and for those of the further outputs in `words` that have changed.
+def update(
+    area: FigureArea, previous: Any, other_outputs: Mapping[str, Any] = {}, freeze_axes: bool = False
+) -> Updates:
+    """Return the values of the callback's outputs that make the browser show `area`.
 
-    `drawn` holds checksums of what the browser shows. With `hold`, its axes stay as they are.
+    `previous` is the browser's store of checksums of what it shows. `other_outputs` are values for further
+    named outputs, which are likewise sent only if they have changed. With `freeze_axes`, curves are updated
+    but the axes keep their ranges.
     """
-    graphs = [output["id"]["graph"] for output in ctx.outputs_grouping["figures"]]
-    slots = [output["id"]["slot"] for output in ctx.outputs_grouping["slots"]]
-    now: dict[str, Any] = {
-        "shape": checksum([board.shape, list(board.slots)]),
-        "figures": {key: _checksums(figure) for key, figure in board.figures.items()},
-        "slots": {key: checksum(content) for key, content in (board.slots | dict(words)).items()},
+    graph_keys = [output["id"]["graph"] for output in ctx.outputs_grouping["figures"]]
+    text_keys = [output["id"]["text"] for output in ctx.outputs_grouping["texts"]]
+    current: dict[str, Any] = {
+        "structure": checksum([area.structure, list(area.texts)]),
+        "figures": {key: _figure_checksums(figure) for key, figure in area.figures.items()},
+        "texts": {key: checksum(content) for key, content in {**area.texts, **other_outputs}.items()},
     }
-    if not isinstance(drawn, dict) or drawn.get("shape") != now["shape"] or set(graphs) != set(board.figures):
-        idle = {"figures": graphs, "animate": graphs, "slots": slots}
-        unchanged = {name: [no_update] * len(keys) for name, keys in idle.items()}
-        return {"board": board.frame(), "drawn": now, **unchanged, **words}
+    has_same_structure = isinstance(previous, dict) and previous.get("structure") == current["structure"]
+    if not has_same_structure or set(graph_keys) != set(area.figures):
+        return {"area": area.build(), "checksums": current, **other_outputs}
+
     figures, animate = [], []
-    for key in graphs:
-        old, new = drawn["figures"][key], now["figures"][key]
-        if hold:
-            new["axes"] = old["axes"]
-        keeps_axes = old["axes"] == new["axes"]
-        figures.append(_patch(board.figures[key], old, new) if keeps_axes else board.figures[key])
-        moves = keeps_axes and old["styles"] == new["styles"] and new["movable"]
-        new["animated"] = old["animated"] if figures[-1] is no_update else moves
-        animate.append(no_update if figures[-1] is no_update or (moves and old["animated"]) else moves)
-    changed = {key for key, number in now["slots"].items() if drawn["slots"].get(key) != number}
+    for key in graph_keys:
+        old, new = previous["figures"][key], current["figures"][key]
+        if freeze_axes:
+            new["layout"] = old["layout"]
+        keeps_layout = old["layout"] == new["layout"]
+        figure = _patch(area.figures[key], old, new) if keeps_layout else area.figures[key]
+        figures.append(figure)
+        if figure is no_update:
+            new["animated"] = old["animated"]
+            animate.append(no_update)
+        else:
+            # plotly's animation moves curves quickly, but changes neither the axes nor the kinds of traces.
+            new["animated"] = keeps_layout and old["trace_kinds"] == new["trace_kinds"] and new["can_animate"]
+            animate.append(no_update if new["animated"] and old["animated"] else new["animated"])
+    changed = {key for key, number in current["texts"].items() if previous["texts"].get(key) != number}
     return {
-        "board": no_update,
         "figures": figures,
         "animate": animate,
-        "slots": [board.slots[key] if key in changed else no_update for key in slots],
-        "drawn": now,
-        **{name: content for name, content in words.items() if name in changed},
+        "texts": [area.texts[key] if key in changed else no_update for key in text_keys],
+        "checksums": current,
+        **{name: content for name, content in other_outputs.items() if name in changed},
     }
 
 
 def checksum(value: Any) -> int:
-    return zlib.crc32(json.dumps(value, default=_properties).encode())
+    """Return the CRC-32 of `value` written as JSON. The value may contain Dash components."""
+    return zlib.crc32(json.dumps(value, default=lambda component: component.to_plotly_json()).encode())
 
 
-def _properties(component: Any) -> dict[str, Any]:
-    """Those that ours use, which is several times quicker than `to_plotly_json`."""
-    return {name: getattr(component, name, None) for name in ("children", "className", "style", "title")}
+def _figure_checksums(figure: Figure) -> dict[str, Any]:
+    """Return what the browser stores about a figure: a checksum of each part that can be sent separately.
 
-
-def _packed(part: Any) -> Any:
-    is_curve = isinstance(part, list) and part and type(part[0]) is float
-    return zlib.crc32(marshal.dumps(part, 2)) if is_curve else part
-
-
-def _checksums(figure: Figure) -> dict[str, Any]:
+    Two flags go with those: whether plotly can animate all the traces, which it can if they are scatter
+    traces, and whether the graph's property `animate` has been set.
+    """
     layout, traces = figure["layout"], figure["data"]
     return {
-        "axes": checksum({name: part for name, part in layout.items() if name != "meta"}),
+        "layout": checksum({name: part for name, part in layout.items() if name != "meta"}),
         "meta": checksum(layout["meta"]),
-        # Writing out a trace's numbers as JSON would be slow.
-        "traces": [checksum({name: _packed(part) for name, part in trace.items()}) for trace in traces],
-        "styles": checksum([(list(trace), trace.get("mode"), trace.get("xaxis")) for trace in traces]),
-        # plotly can move only curves and markers without a redraw.
-        "movable": all("type" not in trace for trace in traces),
+        "traces": [checksum(trace) for trace in traces],
+        "trace_kinds": checksum([(list(trace), trace.get("mode"), trace.get("xaxis")) for trace in traces]),
+        "can_animate": all("type" not in trace for trace in traces),
         "animated": False,
     }
 
 
 def _patch(figure: Figure, old: Mapping[str, Any], new: Mapping[str, Any]) -> Any:
+    """Return a `Patch` with the figure's `layout.meta` and changed traces, or `no_update` if none differ.
+
+    `old` holds the checksums of the figure that the browser shows, and `new` those of `figure`.
+    """
     if (old["traces"], old["meta"]) == (new["traces"], new["meta"]):
         return no_update
     patch = Patch()
     patch["layout"]["meta"] = figure["layout"]["meta"]
-    if old["styles"] != new["styles"]:
+    if old["trace_kinds"] != new["trace_kinds"]:
         patch["data"] = figure["data"]
         return patch
     for k, (before, after) in enumerate(zip(old["traces"], new["traces"], strict=True)):

@@ -1,29 +1,41 @@
-"""A comparison as columns of cards. Each row is one graph, with a subplot over each card."""
+"""The results on Compare: one column for each method's run, and one row for each kind of plot.
+
+Columns that do not fit the window wrap into further groups, one below the other. Within a group, each row
+is a single graph with a subplot (a panel) for each column, since the number of graphs decides how long a
+redraw takes. The columns' cards are drawn behind the graphs.
+"""
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import html
 
-from layouts.shared.board import Board
-from layouts.shared.glossary import measure
+from layouts.shared.figure_area import FigureArea
+from layouts.shared.glossary import labelled_number
 from layouts.shared.parts import method_name, status
 from rtr.cases.run import Run
 from rtr.figures.compare.scene import Builder, Scene
-from rtr.figures.shared import subplots as compose
+from rtr.figures.shared import subplots
 from rtr.figures.shared.base import Figure
 from rtr.studies.words import percent, short
 
-#: The least width in pixels that holds one, two, three and four columns.
-_ROOM = (0, 480, 720, 1010)
-_OVERLAY = "all"
+#: The smallest width in pixels that holds one, two, three and four columns.
+_WIDTH_FOR_COLUMNS = (0, 480, 720, 1010)
+#: The smallest width in pixels at which a single column puts its solution plot beside its other plots.
+_WIDTH_FOR_SPLIT = 720
+#: The range, in pixels, to which the window width that the browser reports is clipped.
+_WINDOW_WIDTHS = (320, 8000)
+#: For each breakpoint of the style sheets: the widest window to which it applies, and the width that the
+#: sidebar and the padding take from the figures there, both in pixels.
+_MARGINS = ((760, 24), (1180, 264), (math.inf, 296))
 
 
-def board_width(screen: Mapping[str, Any]) -> float:
-    """What the side panel and the padding of assets/base.css leave of the window."""
-    window = min(max(float(screen["width"]), 320), 8000)
-    return window - (24 if window <= 760 else 264 if window <= 1180 else 296)
+class _ColumnGroup(NamedTuple):
+    """Runs or heat maps that stand side by side, in a grid `across` columns wide that they may not fill."""
+
+    items: list[Any]
+    across: int
 
 
 def columns(
@@ -33,92 +45,115 @@ def columns(
     screen: Mapping[str, Any],
     *,
     overlay: bool,
-    expected: int,
+    expected_runs: int,
     maps: list[Figure] | None = None,
-    numbers: bool = True,
-) -> Board:
-    """`expected` counts the runs that are still to come too. `maps` stand above all columns."""
-    runs, width = scene.runs, board_width(screen)
-    names = [(run.method, run.case.name) for run in runs]
-    shape = [names, list(rows), width, overlay, expected, scene.own_axes]
-    board = Board(name, shape, bool(screen["touch"]))
-    bands = _bands(runs, expected, width)
-    is_wide = (overlay or expected == 1) and width >= _ROOM[2]
+    with_numbers: bool = True,
+) -> FigureArea:
+    """Return the figure area, called `name`, that shows the runs of `scene` in columns.
 
-    def add(key: str, panels: list[Figure], across: int, room: float) -> str:
-        board.add(key, panels, compose.row(panels, across, room, not scene.own_axes))
-        return key
+    `rows` holds the function that draws each row's panel. With `overlay`, all runs share one panel in each
+    row. `expected_runs` includes runs still being solved, for which room is left. `maps` are heat maps of a
+    2-D solution, shown above the columns. `with_numbers` puts each run's status and errors over its column.
+    """
+    runs, maps, width = scene.runs, maps or [], _available_width(screen)
+    run_names = [(run.method, run.case.name) for run in runs]
+    structure = [run_names, list(rows), width, overlay, expected_runs, scene.own_axes]
+    area = FigureArea(name, bool(screen["touch"]), structure)
+    run_groups = _wrap(runs, expected_runs, width)
+    map_groups = _wrap(maps, len(maps) + expected_runs - len(runs), width)
+    is_split = (overlay or expected_runs == 1) and width >= _WIDTH_FOR_SPLIT
+    graph_width = width / 2 if is_split else width
 
-    map_bands = _bands(maps or [], len(maps or []) + expected - len(runs), width)
-    map_keys = [add(f"maps-{k}", panels, across, width) for k, (panels, across) in enumerate(map_bands)]
-    keys = []
-    for groups, across in [([runs], 1)] if overlay else [([[run] for run in band], n) for band, n in bands]:
-        label = _OVERLAY if overlay else groups[0][0].method
-        room = width / 2 if is_wide else width
-        keys.append(
-            [
-                add(f"{row}-{label}", [draw(g, scene) for g in groups], across, room)
-                for row, draw in rows.items()
-            ]
-        )
-    for run in runs if numbers else ():
-        board.slots |= _head_slots(run)
+    def add_graph(key: str, panels: list[Figure], across: int, pixels: float) -> None:
+        area.add(key, panels, subplots.row(panels, across, pixels, not scene.own_axes))
 
-    def frame() -> list[Any]:
-        def drawn(row_keys: list[str]) -> list[html.Div]:
-            return [board.row(key, f"figure-{key.partition('-')[0]}") for key in row_keys]
+    for k, group in enumerate(map_groups):
+        add_graph(f"maps-{k}", group.items, group.across, width)
+    # A graph's key is its row's name, followed by "all" or by the first method of its group.
+    if overlay:
+        for row, draw in rows.items():
+            add_graph(f"{row}-all", [draw(runs, scene)], 1, graph_width)
+    else:
+        for group in run_groups:
+            for row, draw in rows.items():
+                panels = [draw([run], scene) for run in group.items]
+                add_graph(f"{row}-{group.items[0].method}", panels, group.across, graph_width)
+    if with_numbers:
+        for run in runs:
+            area.texts |= _heading_texts(run)
 
-        def heads(band: list[Run]) -> html.Div:
-            return html.Div([_head(board, run, numbers) for run in band], className="cells heads")
+    def graphs(suffix: str) -> list[html.Div]:
+        return [area.graph(f"{row}-{suffix}", f"figure-{row}") for row in rows]
 
-        above = [_band(drawn([key]), 1, n, "maps") for key, (_, n) in zip(map_keys, map_bands, strict=True)]
-        wide = "wide" if is_wide else ""
-        if overlay:
-            cards = [_band([heads(band)], len(band), n, "alone") for band, n in bands if numbers]
-            return [*cards, *above, _band(drawn(keys[0]), 1, 1, wide)]
-        pairs = zip(bands, keys, strict=True)
-        return above + [
-            _band([heads(band), *drawn(row_keys)], len(band), n, wide) for (band, n), row_keys in pairs
+    def headings(group: _ColumnGroup) -> html.Div:
+        return html.Div([_heading(area, run, with_numbers) for run in group.items], className="cells heads")
+
+    def build() -> list[html.Div]:
+        split = "split" if is_split else ""
+        parts = [
+            _on_cards([area.graph(f"maps-{k}", "figure-maps")], 1, group.across, "maps")
+            for k, group in enumerate(map_groups)
         ]
+        if overlay:
+            numbers = [
+                _on_cards([headings(group)], len(group.items), group.across, "headings-only")
+                for group in (run_groups if with_numbers else [])
+            ]
+            return [*numbers, *parts, _on_cards(graphs("all"), 1, 1, split)]
+        for group in run_groups:
+            content = [headings(group), *graphs(group.items[0].method)]
+            parts.append(_on_cards(content, len(group.items), group.across, split))
+        return parts
 
-    board.frame = frame
-    return board
-
-
-def _bands(items: list[Any], expected: int, width: float) -> list[tuple[list[Any], int]]:
-    """The items in even bands that fit the width, each with the number of columns."""
-    most = sum(width >= room for room in _ROOM)
-    across = math.ceil(expected / math.ceil(expected / most)) if items else 1
-    return [(items[k : k + across], across) for k in range(0, len(items), across)]
-
-
-def _band(content: list[Any], cards: int, across: int, classes: str) -> html.Div:
-    behind = html.Div([html.Div(className="card") for _ in range(cards)], className="cells cards")
-    return html.Div([behind, *content], className=f"band {classes}", style={"--across": across})
+    area.build = build
+    return area
 
 
-def _numbers(run: Run) -> dict[str, str]:
+def _available_width(screen: Mapping[str, Any]) -> float:
+    """Return the width in pixels that the sidebar and the padding leave for figures in the user's window."""
+    narrowest, widest = _WINDOW_WIDTHS
+    window = min(max(float(screen["width"]), narrowest), widest)
+    return window - next(margin for limit, margin in _MARGINS if window <= limit)
+
+
+def _wrap(items: list[Any], expected: int, width: float) -> list[_ColumnGroup]:
+    """Split `items` into the fewest groups of equal size that each fit side by side in `width` pixels.
+
+    The size is chosen for `expected` items, so that it does not change as further items arrive.
+    """
+    if not items:
+        return []
+    most_columns = sum(width >= needed for needed in _WIDTH_FOR_COLUMNS)
+    group_count = math.ceil(expected / most_columns)
+    across = math.ceil(expected / group_count)
+    return [_ColumnGroup(items[k : k + across], across) for k in range(0, len(items), across)]
+
+
+def _on_cards(content: list[Any], cards: int, across: int, classes: str) -> html.Div:
+    """Return `content` in front of a row of `cards` blank cards, in a grid that is `across` columns wide."""
+    background = html.Div([html.Div(className="card") for _ in range(cards)], className="cells cards")
+    return html.Div([background, *content], className=f"columns {classes}", style={"--across": across})
+
+
+def _heading_texts(run: Run) -> dict[str, Any]:
+    """Return the texts over a run's column, by key: its status, and its counts, residual and errors."""
     measures = run.measures
     numbers = {name: str(measures[name]) for name in ("iterations", "nfev")}
     numbers["residual_norm"] = short(measures["residual_norm"])
     if run.truth is not None:
         numbers |= {name: short(measures[name]) for name in ("e_interior", "e_total")}
         numbers["relative_error"] = percent(measures["relative_error"])
-    return numbers
-
-
-def _head_slots(run: Run) -> dict[str, Any]:
     return {
         f"status-{run.method}": status(*run.outcome, run.result.message),
-        f"numbers-{run.method}": [measure(name, text) for name, text in _numbers(run).items()],
+        f"numbers-{run.method}": [labelled_number(name, text) for name, text in numbers.items()],
     }
 
 
-def _head(board: Board, run: Run, numbers: bool) -> html.Div:
-    if not numbers:
+def _heading(area: FigureArea, run: Run, with_numbers: bool) -> html.Div:
+    if not with_numbers:
         return html.Div(html.H3(method_name(run.method)), className="head plain")
     parts = [
-        html.H2([method_name(run.method), board.slot(f"status-{run.method}", html.Span)]),
-        board.slot(f"numbers-{run.method}", className="measures"),
+        html.H2([method_name(run.method), area.text(f"status-{run.method}", html.Span)]),
+        area.text(f"numbers-{run.method}", className="measures"),
     ]
     return html.Div(parts, id=f"head-{run.method}", className="head")

@@ -1,14 +1,17 @@
-"""One-click lessons: settings, and what to look at."""
+"""Lessons: preset comparisons that one click opens, each with a text that says what to look at."""
 
 from typing import NamedTuple
 
 
 class Lesson(NamedTuple):
+    """A lesson's title, its settings as the query string of a link to Compare, and its explanation."""
+
     title: str
     query: str
     text: str
 
 
+#: Every lesson, by the name that a link gives as its parameter `lesson`.
 LESSONS = {
     "fit": Lesson(
         "A good fit can be a bad answer",

@@ -1,4 +1,4 @@
-"""The Compare page, before any result."""
+"""The Compare page as it is before any result has arrived."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,34 +7,37 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.compare.lessons import LESSONS
-from layouts.frame.sidebar import SWITCHES, settings_form, sidebar
+from layouts.frame.sidebar import TOOLBAR_SWITCHES, settings_form, sidebar
 from layouts.shared.controls import Form, button, slider
-from layouts.shared.parts import board_slot, gate, message_slot, page, progress
+from layouts.shared.parts import channel_components, figure_container, message_container, page, progress
+
+#: The time in milliseconds between two frames while the iterates are played as an animation.
+_FRAME_MILLISECONDS = 120
 
 
-def compare_page(values: Mapping[str, str], complaints: list[str]) -> html.Div:
+def compare_page(values: Mapping[str, str], errors: list[str]) -> html.Div:
+    """Return the page, with its controls set from a link's `values`, and the link's `errors` on top."""
     form = settings_form(values)
-    side, lesson, toolbar, inside = (
-        sidebar(form, is_sweep=False),
-        _lesson(form),
-        _toolbar(form),
-        _inside(form),
-    )
-    lead = [
+    # Building these four parts fills `form.errors`, so they come first.
+    settings = sidebar(form, is_sweep=False)
+    lesson = _lesson(form)
+    toolbar = _toolbar(form)
+    inside = _inside_section(form)
+    summary = [
         html.P(id=ids.OUTCOME, className="outcome", role="status"),
         html.P(id=ids.EQUATION, className="equation"),
     ]
     return page(
         "compare",
-        side,
+        settings,
         *lesson,
-        html.Div([html.Div(lead, className="words"), progress(ids.COMPARE, "Solve")], className="lead"),
-        message_slot(ids.LINK_MESSAGES, complaints + form.complaints),
-        message_slot(ids.COMPARE.messages),
+        html.Div([html.Div(summary, className="words"), progress(ids.COMPARE, "Solve")], className="lead"),
+        message_container(ids.LINK_MESSAGES, errors + form.errors),
+        message_container(ids.COMPARE.messages),
         toolbar,
-        *board_slot(ids.COMPARE),
+        *figure_container(ids.COMPARE),
         inside,
-        *gate(ids.COMPARE),
+        *channel_components(ids.COMPARE),
         dcc.Store(id=ids.MEASUREMENT),
     )
 
@@ -44,14 +47,15 @@ def pin_label(is_pinned: bool) -> str:
 
 
 def _lesson(form: Form) -> list[Any]:
-    name = form.clean("lesson")
+    """Return the box that explains the link's lesson, hidden if there is none, and a store for its name."""
+    name = form.parse("lesson")
     content: list[Any] = []
-    if name and name not in LESSONS:
-        form.complaints.append(f"There is no lesson called {name[:40]!r}.")
-        name = ""
-    if name:
+    if name in LESSONS:
         title, _, text = LESSONS[name]
         content = [html.Strong(title if title.endswith("?") else f"{title}."), f" {text}"]
+    elif name:
+        form.errors.append(f"There is no lesson called {name[:40]!r}.")
+        name = ""
     box = [html.P(content), button("Close", ids.CLOSE_LESSON, "small")]
     return [
         html.Div(box, id=ids.LESSON_TEXT, className="lesson", hidden=not name),
@@ -60,32 +64,28 @@ def _lesson(form: Form) -> list[Any]:
 
 
 def _toolbar(form: Form) -> html.Div:
+    """Return the row above the figures: the slider over iterations, the display switches and "Pin"."""
     pin = form.values.get(ids.PIN, "")
+    pin_tooltip = "Keep these curves while the settings change"
     scrubber = [
         button("Play", ids.PLAY, "play"),
         slider(ids.SCRUBBER, "Iteration", min=0, max=1, step=1, value=1, marks=None),
-        html.Span("at the stop", id=ids.SCRUBBED, className="scrubbed"),
+        html.Span("at the stop", id=ids.SCRUBBER_TEXT, className="scrubbed"),
         button("To the stop", ids.TO_STOP, "small"),
-        dcc.Interval(id=ids.TICKER, interval=120, disabled=True),
-        dcc.Store(id=ids.ITERATION, data=form.clean("iteration")),
+        dcc.Interval(id=ids.PLAY_TIMER, interval=_FRAME_MILLISECONDS, disabled=True),
+        dcc.Store(id=ids.ITERATION, data=form.parse("iteration")),
     ]
-    return html.Div(
-        [
-            html.Div(scrubber, className="scrubber"),
-            *map(form.control, SWITCHES),
-            button(
-                pin_label(bool(pin)),
-                ids.PIN_BUTTON,
-                "play",
-                title="Keep these curves while the settings change",
-            ),
-            dcc.Store(id=ids.PIN, data=pin),
-        ],
-        className="toolbar",
-    )
+    parts = [
+        html.Div(scrubber, className="scrubber"),
+        *map(form.control, TOOLBAR_SWITCHES),
+        button(pin_label(bool(pin)), ids.PIN_BUTTON, "play", title=pin_tooltip),
+        dcc.Store(id=ids.PIN, data=pin),
+    ]
+    return html.Div(parts, className="toolbar")
 
 
-def _inside(form: Form) -> html.Details:
+def _inside_section(form: Form) -> html.Details:
+    """Return the collapsible section "Inside the iteration", whose figures a callback adds once it opens."""
     explanation = (
         "Each step solves a damped linear problem. It lets a direction of J through where σᵢ² is "
         "above λ, and holds it back where σᵢ² is below. Where |uᵢᵀr| levels off while σᵢ keeps "
@@ -94,8 +94,8 @@ def _inside(form: Form) -> html.Details:
     content = [
         html.Summary("Inside the iteration"),
         html.P(explanation, className="aside"),
-        message_slot(ids.INSIDE.messages),
-        *board_slot(ids.INSIDE),
-        *gate(ids.INSIDE),
+        message_container(ids.INSIDE.messages),
+        *figure_container(ids.INSIDE),
+        *channel_components(ids.INSIDE),
     ]
-    return html.Details(content, id=ids.INSIDE.name, open=form.clean("inside"))
+    return html.Details(content, id=ids.INSIDE.name, open=form.parse("inside"))

@@ -1,1 +1,5 @@
-"""TODO: describe this package."""
+"""The "Your data" page, which inverts a user's measurement.
+
+page.py       the page before any file is open, and the settings that it has controls for
+findings.py   what was read from a file, and the result in numbers and words
+"""

@@ -1,119 +1,124 @@
-"""On "Your data": what was read, and the result in numbers and words."""
+"""On "Your data": components that show what was read from a file, and the result in numbers and words."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from dash import html
 
 from layouts import ids
-from layouts.shared.parts import method_name, scrolling, status
+from layouts.shared.parts import messages, method_name, scrolling, status
 from rtr.inversion import EXAMPLES, KINDS, Inversion, Loaded
 from rtr.models.base.report import Quantity
 
-_PREVIEW_ROWS, _PREVIEW_COLUMNS = 4, 12
-_ROLES = {"t_column": "t", "y_column": "y", "y2_column": "y₂", "sigma_column": "σ"}
+#: The number of rows in the preview of a table, counting the table's last row, which is always shown.
+_PREVIEW_ROWS = 4
+#: The number of leading columns in the preview of a table. Columns that are in use are shown as well.
+_PREVIEW_COLUMNS = 12
+#: The number of characters of a non-numeric cell that the preview of a table shows.
+_PREVIEW_CHARACTERS = 30
+#: The symbol that marks a column in the preview of a table, by the setting that selects the column.
+_COLUMN_SYMBOLS = {"t_column": "t", "y_column": "y", "y2_column": "y₂", "sigma_column": "σ"}
 
 
 def source_line(name: str, detail: str) -> html.P:
+    """Return a line with the name of a file or an example in bold, followed by `detail`."""
     return html.P([html.Strong(name), f" · {detail}"])
 
 
-def what_was_read(name: str, loaded: Loaded) -> list[html.P]:
-    summary = loaded.table.summary.removeprefix(f"{name}: ")
-    return [source_line(name, summary), html.P(" ".join(loaded.notes), className="aside")]
+def what_was_read(file_name: str, loaded: Loaded) -> list[html.P]:
+    """Return a summary of the table that was read from a file, and notes on how it was interpreted."""
+    summary = loaded.table.summary.removeprefix(f"{file_name}: ")
+    return [source_line(file_name, summary), html.P(" ".join(loaded.notes), className="aside")]
 
 
 def preview(loaded: Loaded) -> html.Div:
-    """The first rows and the last, as numbers, with the chosen columns marked."""
-    table, roles = loaded.table, {number - 1: _ROLES[role] for role, number in loaded.columns.items()}
-    columns = sorted({*range(min(len(table.names), _PREVIEW_COLUMNS)), *roles})
+    """Return an HTML table of the first rows and the last row read, with the columns in use highlighted."""
+    table = loaded.table
+    symbols = {number - 1: _COLUMN_SYMBOLS[setting] for setting, number in loaded.columns.items()}
+    columns = sorted({*range(min(len(table.names), _PREVIEW_COLUMNS)), *symbols})
     last = len(table.lines) - 1
+    rows = [*range(min(_PREVIEW_ROWS - 1, last)), last]
 
     def cell(row: int, column: int) -> html.Td:
         value = table.values[row, column]
-        text = f"{value:.10g}" if value == value else table.cells[column][row][:30]
-        return html.Td(text, className="chosen" if column in roles else None)
+        text = table.cells[column][row][:_PREVIEW_CHARACTERS] if math.isnan(value) else f"{value:.10g}"
+        return html.Td(text, className="chosen" if column in symbols else None)
 
-    head = [html.Th(f"{roles[k]}: {table.names[k]}" if k in roles else table.names[k]) for k in columns]
-    rows = sorted({*range(min(_PREVIEW_ROWS - 1, last)), last})
+    names = [f"{symbols[k]}: {table.names[k]}" if k in symbols else table.names[k] for k in columns]
+    head = html.Thead(html.Tr([html.Th(name) for name in ("Line", *names)]))
     body = [
         html.Tr([html.Th(table.lines[row], scope="row"), *(cell(row, k) for k in columns)]) for row in rows
     ]
     if last >= _PREVIEW_ROWS:
         body.insert(-1, html.Tr(html.Td("⋮", colSpan=len(columns) + 1, className="gap")))
-    shown = html.Table([html.Thead(html.Tr([html.Th("Line"), *head])), html.Tbody(body)], className="preview")
-    return scrolling("What was read", shown)
+    return scrolling("What was read", html.Table([head, html.Tbody(body)], className="preview"))
 
 
 def welcome() -> list[Any]:
-    """Before there are any data."""
-    cards = [
-        html.Button(
-            [
-                html.Strong(example.data.name),
-                html.Span(KINDS[str(example.model.kind)].title, className="aside"),
-            ],
-            id=ids.example(name),
-            className="card",
-        )
-        for name, example in EXAMPLES.items()
-    ]
+    """Return what the page shows while it has no data: an invitation, and a button for each example."""
+    cards = []
+    for name, example in EXAMPLES.items():
+        model_title = KINDS[str(example.model.kind)].title
+        label = [html.Strong(example.data.name), html.Span(model_title, className="aside")]
+        cards.append(html.Button(label, id=ids.example(name), className="card"))
+    invitation = "Choose a file, say what was measured, and read the answer with its uncertainty."
     return [
-        html.P(
-            "Choose a file, say what was measured, and read the answer with its uncertainty.",
-            className="outcome",
-        ),
+        html.P(invitation, className="outcome"),
         html.P("Or try an example:", className="aside"),
         html.Div(cards, className="examples"),
     ]
 
 
 def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
-    """For each method its numbers and its verdict, which goes first if it is bad. Shared notes stand once."""
-    parts: list[Any] = []
-    for method, one in inversions.items():
-        favoured = f" What the data favour: {one.result.favoured}." if one.result.favoured else ""
-        heading = html.H2([method_name(method), status(one.judgement.label, one.converged)])
-        verdict = html.Div([heading, html.P(one.verdict + favoured)], className="verdict")
-        numbers = [_number(each) for each in {**one.summary, **one.parameters}.values()]
-        numbers += [_peaks(one)] if one.peaks else []
-        tiles = (
-            [html.Dl(numbers, className="numbers" if one.converged else "numbers doubtful")]
-            if numbers
-            else []
-        )
-        parts += [*tiles, verdict] if one.converged else [verdict, *tiles]
-    warnings = dict.fromkeys(note for one in inversions.values() for note in one.judgement.warnings)
-    notes = dict.fromkeys(note for one in inversions.values() for note in one.notes if note not in warnings)
-    parts += [html.P(note, className="message error") for note in warnings]
-    return parts + ([html.P(" ".join(notes), className="aside")] if notes else [])
+    """Return each method's key numbers and verdict, followed by the warnings and notes of all, once each."""
+    parts = [part for method, each in inversions.items() for part in _method_findings(method, each)]
+    warnings = dict.fromkeys(text for each in inversions.values() for text in each.judgement.warnings)
+    notes = dict.fromkeys(text for each in inversions.values() for text in each.notes if text not in warnings)
+    parts += messages(warnings)
+    if notes:
+        parts.append(html.P(" ".join(notes), className="aside"))
+    return parts
 
 
-def _number(quantity: Quantity) -> html.Div:
-    value: list[Any] = [_digits(quantity.value), html.Small(f" {quantity.unit}")]
-    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_interval(quantity), className="aside")]
+def _method_findings(method: str, inversion: Inversion) -> list[Any]:
+    """Return one method's key numbers and its verdict. The verdict comes first if it did not converge."""
+    text = inversion.verdict
+    if inversion.result.favoured:
+        text += f" What the data favour: {inversion.result.favoured}."
+    heading = html.H2([method_name(method), status(inversion.judgement.label, inversion.converged)])
+    verdict = html.Div([heading, html.P(text)], className="verdict")
+    cards = [_quantity_card(each) for each in {**inversion.summary, **inversion.parameters}.values()]
+    if inversion.peaks:
+        cards.append(_peaks_card(inversion))
+    if not cards:
+        return [verdict]
+    if inversion.converged:
+        return [html.Dl(cards, className="numbers"), verdict]
+    return [verdict, html.Dl(cards, className="numbers doubtful")]
+
+
+def _quantity_card(quantity: Quantity) -> html.Div:
+    value: list[Any] = [_format_number(quantity.value), html.Small(f" {quantity.unit}")]
+    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_format_interval(quantity), className="aside")]
     return html.Div(parts, className="card")
 
 
-def _peaks(one: Inversion) -> html.Div:
-    lines = [
-        html.Dd(
-            [
-                html.Strong(f"{_digits(at.value)} {at.unit}"),
-                f" ({_interval(at)}), {share.value:.0f}% of the total",
-            ],
-            className="aside",
-        )
-        for at, share in one.peaks
-    ]
-    return html.Div([html.Dt("Peaks" if lines[1:] else "Peak"), *lines], className="card")
+def _peaks_card(inversion: Inversion) -> html.Div:
+    lines = []
+    for position, share in inversion.peaks:
+        place = html.Strong(f"{_format_number(position.value)} {position.unit}")
+        detail = f" ({_format_interval(position)}), {share.value:.0f}% of the total"
+        lines.append(html.Dd([place, detail], className="aside"))
+    return html.Div([html.Dt("Peaks" if len(lines) > 1 else "Peak"), *lines], className="card")
 
 
-def _interval(quantity: Quantity) -> str:
+def _format_interval(quantity: Quantity) -> str:
     if quantity.lower is None or quantity.upper is None:
         return "no interval"
-    return f"90%: {_digits(quantity.lower)} to {_digits(quantity.upper)}"
+    return f"90%: {_format_number(quantity.lower)} to {_format_number(quantity.upper)}"
 
 
-def _digits(value: float) -> str:
+def _format_number(value: float) -> str:
+    """Return `value` to four significant digits, with a short exponent and true minus signs: −1.5e−7."""
     return f"{value:.4g}".replace("e-0", "e-").replace("e+0", "e").replace("-", "−")

@@ -1,44 +1,64 @@
-"""The "Your data" page, before any file."""
+"""The "Your data" page as it is before any file is open, and the settings that it has controls for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import dcc, html
 
 from layouts import ids
-from layouts.shared.controls import Form, attributes, button, choices, dropdown, field, folded, pair
-from layouts.shared.parts import board_slot, gate, message_slot, page, progress, visit
+from layouts.shared.controls import (
+    Form,
+    attributes,
+    button,
+    choices,
+    collapsible,
+    dropdown,
+    field,
+    side_by_side,
+)
+from layouts.shared.parts import (
+    channel_components,
+    figure_container,
+    message_container,
+    new_load_id,
+    page,
+    progress,
+)
 from rtr import limits
 from rtr.cases.fields import Setting, as_text
 from rtr.inversion import EXAMPLES, KINDS, ModelChoice, ReadingChoice, Settings
 
-#: Each has a control, and is kept over a reload.
+#: The declaration of every setting on the page, by name: how to read the file, the model, and how to solve.
 SETTINGS: dict[str, Setting] = {**ReadingChoice.declared(), **ModelChoice.declared(), **Settings.declared()}
-COLUMNS = ("table", "t_column", "y_column", "y2_column", "sigma_column")
-#: In the list of examples: the user's own file.
-OWN = "own"
-PAGE_METHOD = "bayes"
+#: The settings that say which columns of a table hold t, y, a second y, and the standard deviation σ.
+COLUMN_SETTINGS = ("t_column", "y_column", "y2_column", "sigma_column")
+#: The value of the dropdown of examples that stands for the user's file instead of an example.
+NO_EXAMPLE = "own"
+#: The method with which the page solves until the user selects another.
+DEFAULT_METHOD = "bayes"
+#: Settings whose controls share a row: the name of the right one, by the name of the left one.
 _PAIRS = {"a": "b", "lower": "upper", "t_from": "t_to", "n": "max_iter", "wavelength": "angle"}
-_EVERY_MODEL = ("sigma",), ("percent", "counts", "t_from", "leave_out"), ("n", "norm", "length_scale")
 
 
-def fresh_values() -> dict[str, str]:
-    defaults = {name: as_text(one.default) for name, one in SETTINGS.items()}
-    return defaults | {"methods": PAGE_METHOD, "norm": "default"}
+def default_values() -> dict[str, str]:
+    """Return the text of every setting on a page where nothing has been changed yet."""
+    defaults = {name: as_text(setting.default) for name, setting in SETTINGS.items()}
+    return defaults | {"methods": DEFAULT_METHOD, "norm": "default"}
 
 
-def shown(name: str, text: str) -> Any:
-    """A setting's text as the value of its control."""
-    one = SETTINGS[name]
-    if one.kind is bool:
+def control_value(name: str, text: str) -> Any:
+    """Return the `value` property with which the control of the setting `name` shows `text`."""
+    setting = SETTINGS[name]
+    if setting.kind is bool:
         return ["1"] if text in ("1", "true") else []
-    if one.kind is tuple:
-        return [part for part in text.split(",") if part in (one.options or ())] or [PAGE_METHOD]
+    if setting.kind is tuple:
+        return [part for part in text.split(",") if part in (setting.options or ())] or [DEFAULT_METHOD]
     return text
 
 
-def data_page(_: Mapping[str, str], complaints: list[str]) -> html.Div:
-    form = Form(fresh_values(), ReadingChoice, ModelChoice, Settings, prefix=ids.OF_DATA)
+def data_page(_values: Mapping[str, str], errors: list[str]) -> html.Div:
+    """Return the page with default settings, and the link's `errors`. A link to it holds no settings."""
+    form = Form(default_values(), ReadingChoice, ModelChoice, Settings, prefix=ids.DATA_PREFIX)
     actions = [
         dcc.Link("Compare methods", href="./", id=ids.COMPARE_METHODS, className="button hidden"),
         button("", ids.LEAVE_OUT, "primary", hidden=True),
@@ -46,41 +66,42 @@ def data_page(_: Mapping[str, str], complaints: list[str]) -> html.Div:
         progress(ids.DATA, "Solve"),
     ]
     results = [
-        message_slot(ids.DATA.messages, complaints),
+        message_container(ids.DATA.messages, errors),
         html.Div(id=ids.DATA_OUTCOME, className="stack", role="status"),
         html.Div(actions, className="toolbar"),
-        *board_slot(ids.DATA),
+        *figure_container(ids.DATA),
     ]
-    content = [_source(form), html.Div(results, id="data-results", className="stack")]
-    stores = (ids.KEPT, ids.SOURCE, ids.OPENED, ids.POINTS, ids.SOLVED, ids.HANDED_OVER)
+    stores = (ids.RESTORED, ids.USER_FILE, ids.LAST_READ, ids.POINTS, ids.SOLVED, ids.SOLVED_SETUP)
     return page(
         "data",
         _sidebar(form),
-        *content,
+        _source_card(form),
+        html.Div(results, id="data-results", className="stack"),
         _upload(ids.DROP_FILE, "Drop the file to open it", disable_click=True),
-        dcc.Store(id=ids.DATA_VISIT, data=visit()),
-        dcc.Download(id=ids.SETUP_FILE),
+        dcc.Store(id=ids.DATA_LOAD_ID, data=new_load_id()),
+        dcc.Download(id=ids.SETUP_DOWNLOAD),
         *(dcc.Store(id=name) for name in stores),
-        *gate(ids.READ),
-        *gate(ids.DATA),
+        *channel_components(ids.READ),
+        *channel_components(ids.DATA),
     )
 
 
-def example_options(own_name: str | None) -> list[dict[str, Any]]:
-    own = {OWN: f"My own: {own_name}" if own_name else "My own"}
-    return choices(own | {name: example.data.name for name, example in EXAMPLES.items()})
+def example_options(file_name: str | None) -> list[dict[str, Any]]:
+    """Return the options of the dropdown of data sets: the user's file first, then each example."""
+    users_file = {NO_EXAMPLE: f"My own: {file_name}" if file_name else "My own"}
+    return choices(users_file | {name: example.data.name for name, example in EXAMPLES.items()})
 
 
 def _upload(identifier: str, content: Any, **properties: Any) -> html.Div:
-    """`data-limit` lets assets/page.js say why a file was refused."""
-    upload = dcc.Upload(
-        content, id=identifier, max_size=limits.MAX_FILE_BYTES, className="upload", **properties
-    )
-    return html.Div(upload, **attributes(data_limit=limits.MAX_FILE_BYTES))
+    """Return a `dcc.Upload` with the size limit, inside an element that tells assets/page.js that limit."""
+    limit = limits.MAX_FILE_BYTES
+    upload = dcc.Upload(content, id=identifier, max_size=limit, className="upload", **properties)
+    return html.Div(upload, **attributes(data_limit=limit))
 
 
-def _source(form: Form) -> html.Div:
-    examples = dropdown(ids.EXAMPLE, example_options(None), OWN)
+def _source_card(form: Form) -> html.Div:
+    """Return the card on which the user picks a file, an example or pasted text, and then its columns."""
+    examples = dropdown(ids.EXAMPLE, example_options(None), NO_EXAMPLE)
     hint = (
         f"Or drop it here: CSV, text, .xlsx or a saved setup, up to {limits.MAX_FILE_BYTES / 1e6:g} MB and "
         f"{limits.MAX_ROWS:,} rows. The server keeps none of it."
@@ -90,24 +111,26 @@ def _source(form: Form) -> html.Div:
         html.P(hint, className="aside"),
         field(ids.EXAMPLE, "Data: your own, or an example", examples),
     ]
-    paste = folded(
+    paste = collapsible(
         "Paste a table",
         html.Label("Columns copied from a spreadsheet or a text file", htmlFor=ids.PASTED),
         dcc.Textarea(id=ids.PASTED, rows=6, spellCheck=False),
         button("Read this table", ids.READ_PASTED),
     )
-    choosing = [form.control(name, options={"": "Automatic"}, value="") for name in COLUMNS]
-    choosing += map(form.control, ("decimal", "encoding", "skip_unusable"))
-    table = folded(
+    reading_controls = [
+        *(form.control(name, options={"": "Automatic"}, value="") for name in ("table", *COLUMN_SETTINGS)),
+        *map(form.control, ("decimal", "encoding", "skip_unusable")),
+    ]
+    table = collapsible(
         "Table and columns",
         html.Div(id=ids.DATA_PREVIEW),
-        html.Div(choosing, id="data-choices", className="toolbar"),
-        id=ids.DATA_TABLE,
+        html.Div(reading_controls, id="data-choices", className="toolbar"),
+        id=ids.TABLE_SECTION,
         hidden=True,
     )
     parts = [
         html.Div(sources, className="toolbar"),
-        message_slot(ids.READ.messages),
+        message_container(ids.READ.messages),
         html.Div(id=ids.DATA_READ),
         html.Div([table, paste], className="beside"),
     ]
@@ -115,39 +138,49 @@ def _source(form: Form) -> html.Div:
 
 
 def _sidebar(form: Form) -> html.Aside:
-    main = dict.fromkeys(name for kind in KINDS.values() for name in kind.main if name not in ("a", "b"))
-    further = [name for name in ModelChoice.declared() if name not in (*main, "kind", "a", "b")]
-    noise, points, solving = ([*_controls(form, names)] for names in _EVERY_MODEL)
+    """Return the sidebar, with the controls of every model. CSS hides those of the models not selected."""
+    domain = ("a", "b")
+    of_any_model = dict.fromkeys(name for kind in KINDS.values() for name in kind.main)
+    main = [*(name for name in of_any_model if name not in domain), *domain]
+    further = [name for name in ModelChoice.declared() if name not in (*main, "kind")]
     truth = dcc.Input(id=ids.TRUTH, type="text", placeholder="such as sin(pi*s)", spellCheck=False, value="")
-    without_data = folded(
-        "No data? Try the kernel",
-        field(ids.TRUTH, "True solution x(s)", truth, is_formula=True),
-        button("Open in Compare", ids.TRY_KERNEL),
-        **attributes(data_field="kernel"),
-    )
-    folds = [
-        folded("Noise and points", *points),
-        folded("More", *_controls(form, further, True), form.control("methods"), *solving),
-        without_data,
+    sections = [
+        collapsible("Noise and points", *_rows(form, ("percent", "counts", "t_from", "leave_out")).values()),
+        collapsible(
+            "More",
+            *_model_rows(form, further),
+            *_rows(form, ("methods", "n", "norm", "length_scale")).values(),
+        ),
+        collapsible(
+            "No data? Try the kernel",
+            field(ids.TRUTH, "True solution x(s)", truth, is_formula=True),
+            button("Open in Compare", ids.TRY_KERNEL),
+            **attributes(data_field="kernel"),
+        ),
     ]
     controls = [
         form.control("kind"),
         html.P(id=ids.FORMULA, className="aside"),
-        *_controls(form, [*main, "a"], True),
-        *noise,
-        html.Div(folds, className="folds"),
+        *_model_rows(form, main),
+        form.control("sigma"),
+        html.Div(sections, className="sections"),
         button("Save setup", ids.SAVE_SETUP),
     ]
-    labels = attributes(aria_label="Model and settings", data_fields="")
-    return html.Aside(controls, id=ids.DATA_SIDEBAR, className="sidebar stack", **labels)
+    extra = attributes(aria_label="Model and settings", data_fields="")
+    return html.Aside(controls, id=ids.DATA_SIDEBAR, className="sidebar stack", **extra)
 
 
-def _controls(form: Form, names: Any, of_model: bool = False) -> list[html.Div]:
-    """A model's own are shown only while it is chosen."""
-    controls = []
-    for name in (name for name in names if name not in _PAIRS.values()):
-        control = (
-            pair(form.control(name), form.control(_PAIRS[name])) if name in _PAIRS else form.control(name)
-        )
-        controls.append(html.Div(control, **attributes(data_field=name)) if of_model else control)
-    return controls
+def _rows(form: Form, names: Iterable[str]) -> dict[str, html.Div]:
+    """Return a row of the sidebar for each named setting. A pair, such as two bounds, shares one row."""
+    rows = {}
+    for name in names:
+        if name in _PAIRS:
+            rows[name] = side_by_side(form.control(name), form.control(_PAIRS[name]))
+        elif name not in _PAIRS.values():
+            rows[name] = form.control(name)
+    return rows
+
+
+def _model_rows(form: Form, names: Iterable[str]) -> list[html.Div]:
+    """Return sidebar rows for the named settings, each shown only while the selected model uses it."""
+    return [html.Div(row, **attributes(data_field=name)) for name, row in _rows(form, names).items()]

@@ -1,37 +1,27 @@
-"""The settings that Compare and Sweep share, all of which live in the link."""
+"""The sidebar of Compare and Sweep: controls for the problem, the methods and their settings.
 
-import math
+Every setting is also a parameter of the page's link, from which the controls get their first values.
+"""
+
 from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from dash import dcc, html
 
 from layouts import ids
 from layouts.compare.lessons import LESSONS
-from layouts.shared.controls import Form, attributes, button, choices, folded, pair, slider
+from layouts.frame.defaults import MEASURED, ProblemDefaults, default_q, problem_defaults
+from layouts.shared.controls import Form, attributes, button, choices, collapsible, side_by_side, slider
 from layouts.shared.glossary import glossary
-from layouts.shared.parts import message_slot, visit
-from rtr.cases.fields import as_text
-from rtr.methods.base import PAPER_TAU, paper_q
+from layouts.shared.parts import message_container, new_load_id
 from rtr.problems.catalogue import CATALOGUE, OWN
-from rtr.studies.compare.settings import (
-    DEFAULTS,
-    TYPED,
-    TYPED_FIELDS,
-    CompareSettings,
-    View,
-    named_problem,
-    read_setting,
-    usual_for,
-)
+from rtr.studies.compare.settings import DEFAULTS, TYPED, TYPED_FIELDS, CompareSettings, View
 from rtr.studies.sweep.sweeps import Variation
 
-#: In a link's place of a problem: the measurement that "Your data" has handed over.
-MEASURED = "data"
-SWITCHES = ("overlay", "own_axes", "past")
-_FOLDS = {ids.LESSONS: "Lessons", ids.SYMBOLS: "Symbols"}
-#: These have a place of their own. Any other setting goes to the end of "More".
+#: The names of the on/off settings in the toolbar above Compare's figures.
+TOOLBAR_SWITCHES = ("overlay", "own_axes", "past")
+#: The settings whose controls are placed one by one in this module. Every other setting gets a control at
+#: the end of the section "More".
 _PLACED = (
     "problem",
     "start",
@@ -45,108 +35,52 @@ _PLACED = (
     "exact",
     *TYPED_FIELDS,
 )
-_USUAL_DECADES = (-6, -1)
-
-
-def link_defaults() -> dict[str, str]:
-    """What a link may hold, and what it means by leaving that out. `n` follows the problem."""
-    return CompareSettings().as_text() | Variation().as_text() | View().as_text() | {"n": "", ids.PIN: ""}
-
-
-class Usual(NamedTuple):
-    """What the other controls show for a problem."""
-
-    kind: str
-    starts: dict[str, str]
-    delta: str
-    n: str
-    decades: tuple[int, int]
-
-    @property
-    def marks(self) -> dict[int, str]:
-        return {k: f"1e{k}" for k in range(self.decades[0], self.decades[1] + 1)}
-
-    @property
-    def noise_label(self) -> str:
-        return "Noise level σ" if self.kind == MEASURED else CompareSettings.declared()["delta"].words.label
-
-
-def usual(problem: str, noise: str = "") -> Usual:
-    """`noise` is the level in the link, which for a measurement is all that is known here."""
-    if problem == MEASURED:
-        with suppress(ValueError):
-            return Usual(
-                MEASURED, {"0": "The model's"}, noise, "", _around(read_setting("delta", noise), 2, 2)
-            )
-        return Usual(MEASURED, {"0": "The model's"}, "", "", _USUAL_DECADES)
-    own = usual_for(problem)
-    delta, n = as_text(own["delta"]), as_text(own["n"])
-    if problem == TYPED:
-        return Usual(TYPED, {"0": "As typed above"}, delta, n, _USUAL_DECADES)
-    made = named_problem(problem, own["n"])
-    starts = {str(k): title for k, title in enumerate(made.start_titles or made.start_labels)}
-    kind = "sized" if CATALOGUE[problem].n else "fixed"
-    if made.measured:
-        level = own["delta"] or 0.01 * math.sqrt(float((abs(made.y) ** 2).sum()))
-        return Usual(f"{kind} measured", starts, delta, n, _around(level, 2, 2))
-    return Usual(kind, starts, delta, n, _around(own["delta"], 4, 1))
 
 
 def settings_form(values: Mapping[str, str]) -> Form:
-    """A link that names no problem opens on the user's first, if there is one."""
-    first = next((name for name, entry in CATALOGUE.items() if entry.group == OWN), DEFAULTS["problem"])
-    return Form({"problem": first, **values}, CompareSettings, Variation, View)
+    """Return the form for all settings of Compare and Sweep, filled in with a link's parameters.
+
+    If the link names no problem, the first problem that the user has loaded is selected, if there is one.
+    """
+    users_problems = (name for name, entry in CATALOGUE.items() if entry.group == OWN)
+    problem = next(users_problems, DEFAULTS["problem"])
+    return Form({"problem": problem, **values}, CompareSettings, Variation, View)
 
 
-def sidebar(form: Form, is_sweep: bool, **extra: Any) -> html.Aside:
+def sidebar(form: Form, is_sweep: bool, **html_attributes: Any) -> html.Aside:
+    """Return the sidebar for Sweep or for Compare. Invalid choices in `form` are added to `form.errors`."""
     is_measured = form.text("problem") == MEASURED and not is_sweep
-    problem = MEASURED if is_measured else form.clean("problem")
-    own, start = usual(problem, form.values.get("delta", "")), str(form.clean("start"))
-    if start not in own.starts:
-        form.complaints.append(
-            f"The start must be below {len(own.starts)} for this problem. Showing 0 instead."
-        )
-    delta = form.control("delta", value=form.values.get("delta", own.delta), placeholder="as given")
-    delta.children[0].children = own.noise_label
-    low, high = own.decades
-    tenths = {k / 10: f"{k / 10:g}" for k in (1, 3, 5, 7, 9)}
+    problem = MEASURED if is_measured else form.parse("problem")
+    is_typed = problem == TYPED
+    defaults = problem_defaults(problem, form.values.get("delta", ""))
+    sections = [
+        _more(form, defaults),
+        collapsible("Lessons", id=ids.LESSONS, content_id=ids.content_of(ids.LESSONS)),
+        collapsible("Symbols", id=ids.SYMBOLS, content_id=ids.content_of(ids.SYMBOLS)),
+    ]
     controls = [
         form.control("problem", options=problem_options(is_measured), value=problem),
-        html.Div(
-            typed_fields(form) if problem == TYPED else None, id=ids.TYPED_FIELDS, className="stack typed"
-        ),
-        form.control("start", options=own.starts, value=start if start in own.starts else "0"),
+        html.Div(typed_fields(form) if is_typed else None, id=ids.TYPED_FIELDS, className="stack typed"),
+        _start_control(form, defaults),
         form.control("methods"),
-        _dial("delta", delta, "δ", min=low, max=high, step=0.05, marks=own.marks, value=high - 1),
-        _dial(
-            "q",
-            form.control("q", placeholder=blank_q(form.text("tau"))),
-            "q",
-            min=0.05,
-            max=0.99,
-            step=0.01,
-            marks=tenths,
-            value=0.5,
-        ),
+        _noise_control(form, defaults),
+        _q_control(form),
         button("New noise", ids.NEW_NOISE),
-        # Here, where a note that comes and goes during a drag moves no figure.
-        message_slot(ids.NOTES),
-        html.Div(
-            [
-                _more(form, own),
-                *(folded(title, id=name, inner=ids.inside(name)) for name, title in _FOLDS.items()),
-            ],
-            className="folds",
-        ),
-        dcc.Store(id=ids.USUAL, data={"delta": own.delta, "n": own.n, "typed": problem == TYPED}),
-        dcc.Store(id=ids.SETTINGS_LINK, data=_link(form, is_sweep)),
+        # In the sidebar, a note that comes and goes during a drag does not shift the figures.
+        message_container(ids.NOTES),
+        html.Div(sections, className="sections"),
+        dcc.Store(id=ids.PROBLEM_DEFAULTS, data=defaults_record(defaults, is_typed)),
+        dcc.Store(id=ids.SIDEBAR_INFO, data=_sidebar_info(form, is_sweep)),
     ]
-    labels = attributes(aria_label="Settings", data_kind=own.kind, **extra)
-    return html.Aside(controls, id=ids.SIDEBAR, className="sidebar stack", **labels)
+    extra = attributes(aria_label="Settings", data_kind=defaults.kind, **html_attributes)
+    return html.Aside(controls, id=ids.SIDEBAR, className="sidebar stack", **extra)
 
 
 def problem_options(with_measurement: bool) -> list[dict[str, Any]]:
-    """By group, the user's own first. A heading is an option that cannot be chosen."""
+    """Return the options of the problem dropdown in groups, each headed by a disabled option.
+
+    The user's problems come first. `with_measurement` adds the measurement from "Your data" to those.
+    """
     groups: dict[str, dict[str, str]] = {OWN: {MEASURED: "Your data"} if with_measurement else {}}
     for name, entry in CATALOGUE.items():
         groups.setdefault(entry.group, {})[name] = entry.title
@@ -158,65 +92,95 @@ def problem_options(with_measurement: bool) -> list[dict[str, Any]]:
     return options
 
 
-def blank_q(tau: Any) -> str:
-    """A blank q follows τ."""
-    try:
-        return f"{paper_q(read_setting('tau', tau) or PAPER_TAU):.3f}"
-    except ValueError:
-        return blank_q(None)
-
-
-def _link(form: Form, is_sweep: bool) -> dict[str, Any]:
-    """`names` are the settings that a request holds. `opened` stands in for controls not mounted."""
-    own = list(Variation.declared()) if is_sweep else [*SWITCHES, ids.PIN]
-    return {
-        "names": [*CompareSettings.declared(), *own],
-        "opened": CompareSettings().as_text() | {"n": ""} | dict(form.values),
-        "visit": visit(),
-        "isSweep": is_sweep,
-    }
-
-
-def _around(level: float | None, below: int, above: int) -> tuple[int, int]:
-    if not level:
-        return _USUAL_DECADES
-    exponent = round(math.log10(level))
-    return exponent - below, exponent + above
-
-
-def _dial(name: str, field: html.Div, label: str, **scale: Any) -> html.Div:
-    """A text field and a slider for one setting; assets/requests.js keeps them in step."""
-    return html.Div([field, slider(ids.slider(name), label, **scale)], className=f"dial dial-{name}")
-
-
 def typed_fields(form: Form) -> list[html.Div]:
+    """Return the fields in which the user types a problem as formulas: kernel, true solution and domains."""
     return [
         *map(form.control, ("kernel", "truth", "constants")),
-        pair(form.control("a"), form.control("b")),
-        pair(form.control("t_from"), form.control("t_to")),
+        side_by_side(form.control("a"), form.control("b")),
+        side_by_side(form.control("t_from"), form.control("t_to")),
         form.control("x0"),
     ]
 
 
-def _more(form: Form, own: Usual) -> html.Details:
-    """It begins with the controls that callbacks write to."""
-    return folded(
+def defaults_record(defaults: ProblemDefaults, has_typed_fields: bool) -> dict[str, Any]:
+    """Return what the browser remembers until the next change of problem.
+
+    That is the selected problem's default δ and n, and whether the fields for formulas have been built.
+    """
+    return {"delta": defaults.delta, "n": defaults.n, "has_typed_fields": has_typed_fields}
+
+
+def section_content(section: str, values: Mapping[str, str]) -> Any:
+    """Return the content of the collapsible section "More", "Lessons" or "Symbols", given its id.
+
+    It is built only when the section first opens, since every mounted component slows Dash's updates.
+    `values` are the link's parameters.
+    """
+    if section == ids.SYMBOLS:
+        return glossary()
+    if section == ids.LESSONS:
+        return [dcc.Link(each.title, href=f"./?{each.query}&lesson={name}") for name, each in LESSONS.items()]
+    form = settings_form(values)
+    controls = {name: form.control(name) for name in CompareSettings.declared() if name not in _PLACED}
+    controls["lower"] = side_by_side(controls["lower"], controls.pop("upper"))
+    return list(controls.values())
+
+
+def _sidebar_info(form: Form, is_sweep: bool) -> dict[str, Any]:
+    """Return what assets/requests.js needs, besides the controls' values, to make a request to solve.
+
+    `names` are the settings that a request holds. `link_values` are the settings with which the page was
+    opened, which stand in for controls that are not mounted.
+    """
+    page_settings = list(Variation.declared()) if is_sweep else [*TOOLBAR_SWITCHES, ids.PIN]
+    return {
+        "names": [*CompareSettings.declared(), *page_settings],
+        "link_values": CompareSettings().as_text() | {"n": ""} | dict(form.values),
+        "load_id": new_load_id(),
+        "is_sweep": is_sweep,
+    }
+
+
+def _start_control(form: Form, defaults: ProblemDefaults) -> html.Div:
+    start = str(form.parse("start"))
+    if start not in defaults.starts:
+        count = len(defaults.starts)
+        form.errors.append(f"The start must be below {count} for this problem. Showing 0 instead.")
+        start = "0"
+    return form.control("start", options=defaults.starts, value=start)
+
+
+def _noise_control(form: Form, defaults: ProblemDefaults) -> html.Div:
+    value = form.values.get("delta", defaults.delta)
+    field = form.control("delta", defaults.noise_label, value=value, placeholder="as given")
+    low, high = defaults.exponents
+    marks = defaults.noise_marks
+    return _with_slider("delta", field, "δ", min=low, max=high, step=0.05, marks=marks, value=high - 1)
+
+
+def _q_control(form: Form) -> html.Div:
+    field = form.control("q", placeholder=default_q(form.text("tau")))
+    marks = {q: f"{q:g}" for q in (0.1, 0.3, 0.5, 0.7, 0.9)}
+    return _with_slider("q", field, "q", min=0.05, max=0.99, step=0.01, marks=marks, value=0.5)
+
+
+def _with_slider(name: str, field: html.Div, label: str, **scale: Any) -> html.Div:
+    """Return the text field of the setting `name` above a slider. assets/requests.js keeps them in step."""
+    parts = [field, slider(ids.slider(name), label, **scale)]
+    return html.Div(parts, className=f"slider-field slider-field-{name}")
+
+
+def _more(form: Form, defaults: ProblemDefaults) -> html.Details:
+    """Return the collapsible section "More", with only the controls that must be mounted from the start.
+
+    Callbacks need those. The others are added when the section is first opened.
+    """
+    grid_points = form.control("n", value=form.values.get("n", ""), placeholder=defaults.n)
+    return collapsible(
         "More",
-        pair(form.control("tau"), form.control("n", value=form.values.get("n", ""), placeholder=own.n)),
-        pair(form.control("seed"), form.control("max_iter")),
+        side_by_side(form.control("tau"), grid_points),
+        side_by_side(form.control("seed"), form.control("max_iter")),
         form.control("exact"),
-        html.Div(id=ids.inside(ids.MORE), className="stack"),
+        html.Div(id=ids.content_of(ids.MORE), className="stack"),
         id=ids.MORE,
     )
-
-
-def fold_content(fold: str, values: Mapping[str, str]) -> Any:
-    """Made when the fold first opens, since every mounted component slows each of Dash's updates."""
-    if fold == ids.SYMBOLS:
-        return glossary()
-    if fold == ids.LESSONS:
-        return [dcc.Link(one.title, href=f"./?{one.query}&lesson={name}") for name, one in LESSONS.items()]
-    form = settings_form(values)
-    rest = {name: form.control(name) for name in CompareSettings.declared() if name not in _PLACED}
-    rest["lower"] = pair(rest["lower"], rest.pop("upper"))
-    return list(rest.values())

@@ -1,4 +1,4 @@
-"""Labelled Dash controls, made from the declarations of settings."""
+"""Labelled Dash controls, and `Form`, which makes them from settings declared with `rtr.cases.fields`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,113 +7,119 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.shared.glossary import SYMBOLS
-from rtr.cases.fields import Declared, Setting, as_text
+from rtr.cases.fields import Declared, as_text
 
-#: Typing takes effect after this many seconds without a key.
-_PAUSE = 0.5
+#: Typed text takes effect after this many seconds without a key press.
+_DEBOUNCE_SECONDS = 0.5
+#: The height in pixels beyond which an open dropdown scrolls.
+_DROPDOWN_HEIGHT = 520
 
 
 def attributes(**values: Any) -> dict[str, Any]:
-    """Keywords such as aria_label, with the dashes that HTML wants."""
+    """Return the keywords as HTML attributes, with dashes for underscores: aria_label gives aria-label."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
 class Form:
-    """Makes the controls for declared settings. `values` are text, as in a link.
+    """Makes controls for the settings that `classes` declare, filled in with `values`: text, as in a link.
 
-    A text field shows a bad value as it is. A dropdown or a switch cannot, so it shows its default, and
-    the complaint goes to `complaints`.
+    A text field shows an invalid value as it is. A dropdown or a switch cannot, so it shows its default,
+    and a message is added to `errors`. A control's id is `prefix` followed by its setting's name.
     """
 
-    def __init__(self, values: Mapping[str, str], *kinds: type[Declared], prefix: str = "") -> None:
-        self.settings = {name: one for kind in kinds for name, one in kind.declared().items()}
+    def __init__(self, values: Mapping[str, str], *classes: type[Declared], prefix: str = "") -> None:
+        self.settings = {name: setting for each in classes for name, setting in each.declared().items()}
         self.values = values
-        self.complaints: list[str] = []
+        self.errors: list[str] = []
         self._prefix = prefix
 
     def text(self, name: str) -> str:
+        """Return the text given for the setting `name`, unchecked, or else the text of its default."""
         return self.values.get(name, as_text(self.settings[name].default))
 
-    def clean(self, name: str) -> Any:
-        one = self.settings[name]
+    def parse(self, name: str) -> Any:
+        """Return the value of the setting `name`. If it is invalid, record an error and use the default."""
+        setting = self.settings[name]
         try:
-            return one.read(self.values.get(name))
+            return setting.read(self.values.get(name))
         except ValueError as error:
-            self.complaints.append(f"{error}. Showing {as_text(one.default) or 'the default'} instead.")
-            return one.default
+            self.errors.append(f"{error}. Showing {as_text(setting.default) or 'the default'} instead.")
+            return setting.default
 
-    def control(self, name: str, **changes: Any) -> html.Div:
-        """`changes` are properties of the Dash component."""
-        one, identifier = self.settings[name], self._prefix + name
-        if one.kind is bool:
-            return switch(identifier, one.words.label, self.clean(name))
-        if one.options is None and "options" not in changes:
-            return field(identifier, one.words.label, self._input(one, changes), one.kind is str)
-        if "value" not in changes:
-            changes["value"] = self.clean(name)
-        options = changes.pop("options", one.options)
-        return field(
-            identifier, one.words.label, dropdown(identifier, options, changes["value"], one.words.hint)
+    def control(self, name: str, label: str | None = None, **overrides: Any) -> html.Div:
+        """Return a labelled switch, dropdown or text field for the setting `name`, whichever suits its type.
+
+        `label` replaces the declared label. `overrides` replace a dropdown's `options` and `value`, or any
+        property of a text field.
+        """
+        setting, identifier = self.settings[name], self._prefix + name
+        label = label or setting.words.label
+        if setting.kind is bool:
+            return switch(identifier, label, self.parse(name))
+        options = overrides.get("options", setting.options)
+        if options is not None:
+            value = overrides["value"] if "value" in overrides else self.parse(name)
+            return field(identifier, label, dropdown(identifier, options, value, setting.words.hint))
+        properties = {"value": self.text(name), "placeholder": setting.words.hint, **overrides}
+        box = dcc.Input(
+            id=identifier, type="text", spellCheck=False, debounce=_DEBOUNCE_SECONDS, **properties
         )
-
-    def _input(self, one: Setting, changes: dict[str, Any]) -> dcc.Input:
-        properties: dict[str, Any] = {
-            "value": self.text(one.name),
-            "placeholder": one.words.hint,
-            "debounce": _PAUSE,
-        }
-        return dcc.Input(id=self._prefix + one.name, type="text", spellCheck=False, **properties | changes)
+        return field(identifier, label, box, is_formula=setting.kind is str)
 
 
 def field(identifier: str, label: Any, control: Any, is_formula: bool = False) -> html.Div:
-    hint = SYMBOLS[identifier][1] if identifier in SYMBOLS else None
-    caption = html.Label(label, id=ids.label(identifier), htmlFor=identifier, title=hint)
-    return html.Div(
-        [caption, control], className=f"field field-{identifier} {'formula' if is_formula else ''}"
-    )
+    """Return `control`, whose id is `identifier`, under a label. A formula is set in a monospaced font."""
+    tooltip = SYMBOLS[identifier][1] if identifier in SYMBOLS else None
+    caption = html.Label(label, id=ids.label(identifier), htmlFor=identifier, title=tooltip)
+    classes = f"field field-{identifier} {'formula' if is_formula else ''}"
+    return html.Div([caption, control], className=classes)
 
 
-def dropdown(identifier: str, options: Any, value: Any, blank: str = "") -> dcc.Dropdown:
-    """`options` are labels by value, or Dash's own list. A tuple as `value` allows several."""
-    many = isinstance(value, tuple)
+def dropdown(identifier: str, options: Any, value: Any, placeholder: str = "") -> dcc.Dropdown:
+    """Return a dropdown, which allows several choices if `value` is a tuple.
+
+    `options` is a mapping from values to labels, or a list in Dash's format.
+    """
+    is_multiple = isinstance(value, tuple)
     return dcc.Dropdown(
         id=identifier,
         options=choices(options) if isinstance(options, Mapping) else options,
-        value=list(value) if many else value,
-        multi=many,
-        placeholder=blank or "Choose…",
+        value=list(value) if is_multiple else value,
+        multi=is_multiple,
+        placeholder=placeholder or "Choose…",
         clearable=False,
         searchable=False,
-        maxHeight=520,
+        maxHeight=_DROPDOWN_HEIGHT,
     )
 
 
 def choices(labels: Mapping[str, str]) -> list[dict[str, Any]]:
+    """Return the `options` of a Dash control, given a mapping from values to labels."""
     return [{"label": label, "value": value} for value, label in labels.items()]
 
 
-def switch(identifier: str, label: str, on: bool) -> html.Div:
-    """Its value is ["1"] or []."""
-    box = dcc.Checklist(id=identifier, options=choices({"1": label}), value=["1"] if on else [])
+def switch(identifier: str, label: str, is_on: bool) -> html.Div:
+    """Return a single checkbox, whose value is ["1"] when it is ticked and [] otherwise."""
+    box = dcc.Checklist(id=identifier, options=choices({"1": label}), value=["1"] if is_on else [])
     return html.Div(box, className=f"switch field-{identifier}")
 
 
 def slider(identifier: str, label: str, **properties: Any) -> html.Div:
+    """Return a slider that reports its value throughout a drag. Only screen readers get its `label`."""
     control = dcc.Slider(id=identifier, updatemode="drag", allow_direct_input=False, **properties)
     return html.Div(control, className="slider", **attributes(data_label=label))
 
 
-def button(label: Any, identifier: Any, classes: str = "", **extra: Any) -> html.Button:
-    return html.Button(label, id=identifier, className=f"button {classes}", **attributes(**extra))
+def button(label: Any, identifier: Any, classes: str = "", **properties: Any) -> html.Button:
+    return html.Button(label, id=identifier, className=f"button {classes}", **attributes(**properties))
 
 
-def pair(*fields: Any) -> html.Div:
+def side_by_side(*fields: Any) -> html.Div:
     return html.Div(list(fields), className="pair")
 
 
-def folded(title: str, *content: Any, inner: str | None = None, **extra: Any) -> html.Details:
-    """`inner` is an id for the content, if a callback is to fill it."""
-    identity: dict[str, Any] = {"id": inner} if inner else {}
-    return html.Details(
-        [html.Summary(title), html.Div(list(content), className="stack", **identity)], **extra
-    )
+def collapsible(title: str, *content: Any, content_id: str | None = None, **properties: Any) -> html.Details:
+    """Return a section that opens on a click on its title. With `content_id`, a callback can fill it."""
+    identity: dict[str, Any] = {"id": content_id} if content_id else {}
+    body = html.Div(list(content), className="stack", **identity)
+    return html.Details([html.Summary(title), body], **properties)

@@ -1,10 +1,11 @@
-"""What each symbol means, for tooltips and for the list under "Symbols"."""
+"""The meaning of each mathematical symbol, for tooltips and for the sidebar's section "Symbols"."""
 
 from typing import Any
 
 from dash import html
 
-#: By field or measure: the symbol (what follows _ is a subscript) and its meaning.
+#: The symbol and the explanation of each setting or computed quantity, by its name. In a symbol, "_" starts
+#: a subscript.
 SYMBOLS = {
     "x": ("x, x†", "The unknown function of s, and the true solution nearest to the result."),
     "start": ("x_0", "The start: where every method begins. It is drawn dotted."),
@@ -32,6 +33,7 @@ SYMBOLS = {
 
 
 def _typeset(symbols: str) -> list[Any]:
+    """Return comma-separated symbols, such as "σ_i, u_i", as Dash children with real subscripts."""
     pieces: list[Any] = []
     for symbol in symbols.split(", "):
         letter, _, subscript = symbol.partition("_")
@@ -39,19 +41,24 @@ def _typeset(symbols: str) -> list[Any]:
     return pieces[1:]
 
 
-def measure(name: str, text: str) -> html.Span:
-    """A number, over which the style sheet writes its symbol. That spares a drag many components."""
+def labelled_number(name: str, text: str) -> html.Span:
+    """Return the number `text` with the symbol of the quantity `name` above it, and a tooltip.
+
+    The style sheet draws the symbol from attributes, which leaves fewer components to update in a drag.
+    """
     symbol, meaning = SYMBOLS[name]
     letter, _, subscript = symbol.partition("_")
     parts: dict[str, Any] = {"data-symbol": letter, "data-subscript": subscript}
     return html.Span(text, title=meaning, **parts)
 
 
-def heading(name: str) -> html.Th:
+def column_heading(name: str) -> html.Th:
+    """Return a table heading with the symbol of the quantity `name`, and its meaning as a tooltip."""
     symbols, meaning = SYMBOLS[name]
     return html.Th(_typeset(symbols), title=meaning, scope="col")
 
 
 def glossary() -> html.Dl:
+    """Return a list of all symbols with their meanings."""
     entries = [(html.Dt(_typeset(symbols)), html.Dd(meaning)) for symbols, meaning in SYMBOLS.values()]
     return html.Dl([part for entry in entries for part in entry], className="glossary")

@@ -199,6 +199,23 @@ def test_exports_stand_alone_even_from_the_dark_theme(app):
     assert json.loads(files["settings.json"])["delta"] == 0.01
 
 
+def test_a_late_update_of_the_address_does_not_undo_a_click_on_a_tab(app):
+    app.open("/?methods=rtr")
+    app.until(lambda: "problem=P2" in app.page.url)
+    # The delayed write of the address fires just after the click, before Dash has reacted to that.
+    app.page.evaluate(
+        """() => { const schedule = window.setTimeout;
+          let write;
+          window.setTimeout = (callback) => void (write = callback);
+          dash_clientside.address.write("./?methods=rtr&q=0.8");
+          window.setTimeout = schedule;
+          document.getElementById("tab-data").click();
+          write(); }"""
+    )
+    app.wait("data", "empty")
+    assert app.page.url == f"{app.origin}/data"
+
+
 def test_the_link_is_copied(app):
     app.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     app.open("/?q=0.8")

@@ -23,13 +23,13 @@ def endless(stopped):
     return work
 
 
-def test_a_job_ends_when_its_visit_wants_another_or_nobody_asks(monkeypatch):
+def test_a_job_ends_when_its_page_wants_another_or_nobody_asks(monkeypatch):
     monkeypatch.setattr(jobs, "_GRACE_SECONDS", 0.05)
     first, second = threading.Event(), threading.Event()
-    jobs.find("visit", 1, endless(first))
-    job, is_new = jobs.find("visit", 2, endless(second))
+    jobs.get_or_start("page", 1, endless(first))
+    job, is_new = jobs.get_or_start("page", 2, endless(second))
     assert first.wait(30)
-    assert (is_new, jobs.find("visit", 2, None)) == (True, (job, False))
+    assert (is_new, jobs.get_or_start("page", 2, None)) == (True, (job, False))
     with server.test_request_context():
         assert not jobs.wait(job, 0)
     assert second.wait(30)
@@ -37,7 +37,7 @@ def test_a_job_ends_when_its_visit_wants_another_or_nobody_asks(monkeypatch):
 
 def test_a_job_ends_when_its_tab_is_closed():
     stopped = threading.Event()
-    job, _ = jobs.find("closed", 1, endless(stopped))
+    job, _ = jobs.get_or_start("closed", 1, endless(stopped))
     gone = {"waitress.client_disconnected": lambda: True}
     with server.test_request_context(environ_base=gone), pytest.raises(Abandoned):
         jobs.wait(job, 600)
@@ -53,7 +53,7 @@ def test_a_solve_inside_a_request_ends_when_gunicorn_has_lost_the_client(visit, 
         if is_closed:
             theirs.close()
         response = server.test_client().post(CALLBACKS, json=body, environ_base={"gunicorn.socket": ours})
-    assert ("inside-answer" in json.loads(response.data or "{}").get("response", {})) is answered
+    assert ("inside-receipt" in json.loads(response.data or "{}").get("response", {})) is answered
 
 
 def test_a_job_stuck_in_its_forward_model_does_not_hold_up_others():
@@ -64,9 +64,9 @@ def test_a_job_stuck_in_its_forward_model_does_not_hold_up_others():
         release.wait(60)
         yield from ()
 
-    slow, _ = jobs.find("stuck", 1, stuck)
+    slow, _ = jobs.get_or_start("stuck", 1, stuck)
     assert began.wait(30)
-    quick, _ = jobs.find("quick", 1, lambda: iter(["run"]))
-    assert quick.ended.wait(30)
-    assert (quick.runs, slow.ended.is_set()) == (["run"], False)
+    quick, _ = jobs.get_or_start("quick", 1, lambda: iter(["run"]))
+    assert quick.finished.wait(30)
+    assert (quick.runs, slow.finished.is_set()) == (["run"], False)
     release.set()

@@ -33,23 +33,23 @@ def test_compare_its_inside_its_export_and_a_sweep_work(visit, monkeypatch, name
     problem = rtr.make_problem(**PROBLEMS[name])
     monkeypatch.setitem(CATALOGUE, "mine", Entry(name, OWN, lambda _: problem, None))
     visitor = visit("?methods=rtr,bayes&past=1")
-    visitor.properties["compare-taken.data"] = receipt = visitor.compare()
-    assert receipt.get("failed") is None
+    visitor.properties["compare-accepted.data"] = receipt = visitor.compare()
+    assert receipt.get("error") is None
     assert visitor.properties["compare-messages.children"] in ([], None)
     assert "stuck" not in visitor.properties["outcome.children"]
-    assert visitor.ask("inside", {"values": visitor.values(), "screen": SCREEN}).get("failed") is None
-    order = visitor.call("compare-export.data", {})["order"]["data"]
-    assert order["files"]["summary.csv"].count("True") == 2
-    go.Figure(order["images"][-1]["figure"])
+    assert visitor.ask("inside", {"values": visitor.values(), "screen": SCREEN}).get("error") is None
+    export = visitor.call("compare-export.data", {})["to-render"]["data"]
+    assert export["files"]["summary.csv"].count("True") == 2
+    go.Figure(export["images"][-1]["figure"])
 
     visitor = visit("sweep?methods=artr&seeds=1")
-    visitor.properties["sweep-taken.data"] = receipt = visitor.ask("sweep", {"values": visitor.values()})
-    assert receipt.get("failed") is None
-    drawn = visitor.call("sweep-taken.modified_timestamp", 1)["sweep-drawn"]["data"]["figures"]
+    visitor.properties["sweep-accepted.data"] = receipt = visitor.ask("sweep", {"values": visitor.values()})
+    assert receipt.get("error") is None
+    drawn = visitor.call("sweep-accepted.modified_timestamp", 1)["sweep-checksums"]["data"]["figures"]
     assert ("relative_error" in drawn) == bool(problem.solutions)
 
 
 def test_an_x_of_three_dimensions_is_refused_in_words(visit, monkeypatch):
     problem = rtr.make_problem(blur, np.zeros((2, 2, 5)), solution=truth.reshape(2, 2, 5))
     monkeypatch.setitem(CATALOGUE, "mine", Entry("Cube", OWN, lambda _: problem, None))
-    assert "one or two dimensions" in visit("?methods=rtr").compare()["failed"]
+    assert "one or two dimensions" in visit("?methods=rtr").compare()["error"]

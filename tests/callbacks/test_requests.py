@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from app import server
 from benchmarks.calling import CALLBACKS, SCREEN
+from callbacks.compare import results
 from rtr import limits
 from rtr.inversion import EXAMPLES
 from rtr.methods import METHODS
@@ -35,12 +36,12 @@ def inside(visitor):
 
 
 def swept(visitor):
-    visitor.properties["sweep-taken.data"] = visitor.ask("sweep", {"values": visitor.values()})
-    visitor.call("sweep-taken.modified_timestamp", 1)
+    visitor.properties["sweep-accepted.data"] = visitor.ask("sweep", {"values": visitor.values()})
+    visitor.call("sweep-accepted.modified_timestamp", 1)
 
 
 def with_example(visitor, name):
-    visitor.properties["data-kept.data"] = {}
+    visitor.properties["data-restored.data"] = {}
     visitor.ask("read", {})
     visitor.properties["data-example.value"] = name
     visitor.ask("read", {})
@@ -81,7 +82,7 @@ def test_any_odd_value_gets_a_result_or_a_message_and_no_traceback(good, caplog,
     else:
         request["values"][data.draw(st.sampled_from(sorted(request["values"])))] = odd
     receipt = visitor.ask(channel, request)
-    assert receipt["state"] != "stale" or receipt["failed"]
+    assert receipt["state"] != "stale" or receipt["error"]
     assert not caplog.records
 
 
@@ -104,11 +105,11 @@ def test_a_request_out_of_time_shows_what_it_has_and_exports_just_that(visit, mo
     visitor = visit("?seed=99")
     with monkeypatch.context() as patch:
         patch.setattr(limits, "REQUEST_SECONDS", 0)
-        visitor.properties["compare-taken.data"] = visitor.compare()
+        visitor.properties["compare-accepted.data"] = visitor.compare()
     assert "ran out of time" in visitor.properties["outcome.children"]
-    order = visitor.call("compare-export.data", {"link": ""})["order"]["data"]
-    assert order["files"]["summary.csv"].count("max_time") == 3
-    assert len(order["images"]) == 10
+    export = visitor.call("compare-export.data", {"link": ""})["to-render"]["data"]
+    assert export["files"]["summary.csv"].count("max_time") == 3
+    assert len(export["images"]) == 10
 
 
 EVERY_METHOD = f"?{SMALL}&methods={','.join(METHODS)}&past=1"
@@ -136,19 +137,22 @@ def test_figures_are_valid_plotly_with_labelled_axes_and_distinct_file_names(vis
     assert len(set(names)) == len(names) > 0
 
 
-def test_a_drag_holds_the_axes_and_sends_only_the_curves_that_changed(visit):
+def test_a_drag_holds_the_axes_and_sends_only_the_curves_that_changed(visit, monkeypatch):
+    monkeypatch.setattr(
+        results, "_SLOW_SECONDS", 60
+    )  # on a busy machine, one request would only get progress
     visitor = visit("")
     visitor.compare()
-    request = {"values": visitor.values() | {"q": "0.9"}, "screen": SCREEN, "hold": True}
-    request["visit"] = visitor.properties["settings-link.data"]["visit"]
+    request = {"values": visitor.values() | {"q": "0.9"}, "screen": SCREEN, "dragging": True}
+    request["load_id"] = visitor.properties["sidebar-info.data"]["load_id"]
     changed = visitor.call("compare-request.data", request)
     patches = [part["figure"] for part in changed.values() if "figure" in part]
     places = [tuple(step["location"]) for step in patches[0]["operations"]]
     assert places == [("layout", "meta"), ("data", 1), ("data", 4)], "RTR's and RLM's solutions, and not TR's"
     assert all("operations" in patch for patch in patches)
     assert "numbers-tr" not in words(list(changed))
-    rested = visitor.call("compare-request.data", request | {"hold": False})
-    refitted = [part["figure"] for part in rested.values() if "figure" in part]
+    after_drag = visitor.call("compare-request.data", request | {"dragging": False})
+    refitted = [part["figure"] for part in after_drag.values() if "figure" in part]
     assert refitted[-1]["layout"]["xaxis"]["range"][1] > 60
 
 
@@ -162,13 +166,13 @@ def test_screen_readers_get_plain_titles(visit):
     visitor = visit("data")
     content = "data:;base64," + base64.b64encode(b"t,y\n1,2\n3,5\n4,9\n").decode()
     visitor.properties |= {
-        "data-kept.data": {},
+        "data-restored.data": {},
         "data-file.contents": content,
         "data-file.filename": "R&D 5%",
     }
     visitor.ask("read", {})
     visitor.ask("data", {})
-    assert '"aria-label": "The data as read: R&D 5%"' in words(visitor.properties["data-board.children"])
+    assert '"aria-label": "The data as read: R&D 5%"' in words(visitor.properties["data-figures.children"])
 
 
 def test_all_that_the_page_loads_is_local_compressed_and_cacheable():
@@ -185,8 +189,8 @@ def test_all_that_the_page_loads_is_local_compressed_and_cacheable():
 def test_the_default_answer_is_small(visit):
     visitor = visit("")
     visitor.compare()
-    visitor.properties["compare-drawn.data"] = None
+    visitor.properties["compare-checksums.data"] = None
     request = visitor.request("compare-request.data", {"values": {}, "screen": SCREEN})
     response = server.test_client().post(CALLBACKS, json=request, headers={"Accept-Encoding": "gzip"})
     assert len(response.data) < 35_000
-    assert b"compare-board" in gzip.decompress(response.data)
+    assert b"compare-figures" in gzip.decompress(response.data)

@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 from app import server
-from callbacks.compare.request import Asked
-from layouts.frame.sidebar import link_defaults
+from callbacks.compare.request import CompareRequest
+from layouts.frame.defaults import link_defaults
 from rtr.cli import main
 from rtr.inversion import EXAMPLES, KINDS, Setup, run_setup
 from rtr.methods import METHODS
@@ -40,7 +40,7 @@ def released(part):
 
 
 def opened(link):
-    return Asked(dict(parse_qsl(urlsplit(link).query)), None, "")
+    return CompareRequest(dict(parse_qsl(urlsplit(link).query)))
 
 
 def find(name):
@@ -104,16 +104,16 @@ def test_a_route_still_answers(route):
 
 @pytest.mark.parametrize("defaults", [LINK["defaults"], PINNED_LINK["defaults"]])
 def test_what_a_link_leaves_out_keeps_its_meaning(defaults):
-    left_out, spelled_out = Asked({}, None, ""), Asked(defaults, None, "")
+    left_out, spelled_out = CompareRequest({}), CompareRequest(defaults)
     assert set(defaults) <= set(link_defaults())
     assert (left_out.settings, left_out.view) == (spelled_out.settings, spelled_out.view)
     assert Variation() == Variation(**defaults)
 
 
 def test_a_link_gives_the_same_figures():
-    asked = opened(LINK["link"])
-    assert asked.complaints == {}
-    shown = {run.method: run.result.x for run in asked.runs()}
+    request = opened(LINK["link"])
+    assert request.errors == {}
+    shown = {run.method: run.result.x for run in request.runs()}
     assert set(shown) == set(LINK["solutions"])
     for method in ("rtr", "rlm"):
         assert shown[method] == pytest.approx(LINK["solutions"][method], abs=1e-3)
@@ -122,10 +122,10 @@ def test_a_link_gives_the_same_figures():
 
 
 def test_a_link_with_a_pin_gives_the_same_present_and_pinned_figures():
-    asked = opened(PINNED_LINK["link"])
-    assert (asked.complaints, asked.view.own_axes) == ({}, True)
+    request = opened(PINNED_LINK["link"])
+    assert (request.errors, request.view.own_axes) == ({}, True)
     expected = [*PINNED_LINK["solutions"].items(), *PINNED_LINK["pinned"].items()]
-    assert [(run.method, run.result.x.tolist()) for run in asked.runs()] == [
+    assert [(run.method, run.result.x.tolist()) for run in request.runs()] == [
         (method, pytest.approx(x, abs=1e-4)) for method, x in expected
     ]
 

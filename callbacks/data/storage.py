@@ -1,0 +1,89 @@
+"""Saves the user's file and settings on "Your data" in the browser (assets/storage.js), and restores them.
+
+The stored records are a released format, so every version of it must still open.
+
+Version 2
+    source     the user's file: its "name", and its "content" in base64
+    values     the text of each control by its id, and under "data-opened" the store `LAST_READ`
+    compared   the setup that was solved last, for Compare
+
+Version 1, in which an example took the place of the user's file
+    source     the user's file, or the name of the open "example"
+    values     the text of each setting by its name
+    own        while an example is open, the user's "source" and "values"
+    pasted     the text in the box for pasting a table
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Dash, Input, Output
+
+from callbacks.data.controls import controls, setting_texts
+from callbacks.data.inputs import DataInputs
+from callbacks.transport.gate import clientside
+from layouts import ids
+from layouts.data.page import NO_EXAMPLE, SETTINGS
+from rtr.cases.fields import as_text
+from rtr.inversion import EXAMPLES
+
+#: The names of the two text fields that are saved although they are no settings: the pasted table, and the
+#: true solution with which a typed kernel can be tried.
+EXTRA_FIELDS = ("pasted", "truth")
+#: The present name of each setting that had another in version 1 of the browser's storage, by that old name.
+_VERSION_1_NAMES = {"t": "t_column", "y": "y_column", "s": "sigma_column", "skip": "skip_unusable"}
+
+
+def register(app: Dash) -> None:
+    """Register the JavaScript callbacks that load the records when the page opens, and save each change."""
+    app.clientside_callback(
+        clientside("storage.load"), Output(ids.RESTORED, "data"), Input(ids.DATA_LOAD_ID, "data")
+    )
+    app.clientside_callback(
+        clientside("storage.saveFile"), Input(ids.USER_FILE, "data"), prevent_initial_call=True
+    )
+    app.clientside_callback(
+        clientside("storage.saveValues"),
+        Input(ids.LAST_READ, "data"),
+        *controls(Input, [*SETTINGS, *EXTRA_FIELDS]).values(),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        clientside("storage.saveMeasurement"), Input(ids.SOLVED_SETUP, "data"), prevent_initial_call=True
+    )
+
+
+def restore(records: Mapping[str, Any]) -> tuple[DataInputs, dict[str, str]]:
+    """Return the user's file and settings, and the text of the `EXTRA_FIELDS`, from the stored `records`."""
+    stored, file = _as_dict(records.get("values")), _as_dict(records.get("source"))
+    if ids.LAST_READ in stored:  # version 2
+        values = {key.removeprefix(ids.DATA_PREFIX): text for key, text in stored.items()}
+        last_read = _as_dict(stored[ids.LAST_READ])
+        example, set_aside = last_read.get("example"), last_read.get("set_aside")
+    else:
+        values = _from_version_1(stored) | {"pasted": records.get("pasted")}
+        example, set_aside = file.get("example"), None
+        if example:
+            users_records = _as_dict(records.get("own"))
+            file = _as_dict(users_records.get("source"))
+            set_aside = _from_version_1(users_records.get("values"))
+    is_example = isinstance(example, str) and example in EXAMPLES
+    inputs = DataInputs(
+        values=setting_texts(values),
+        file=file if "content" in file else None,
+        example=str(example) if is_example else NO_EXAMPLE,
+        set_aside=setting_texts(set_aside) if is_example else None,
+    )
+    return inputs, {name: as_text(values.get(name)) for name in EXTRA_FIELDS}
+
+
+def _from_version_1(values: Any) -> dict[str, Any]:
+    """Return settings that version 1 of the storage saved, converted to their present names and values."""
+    converted = {_VERSION_1_NAMES.get(name, name): text for name, text in _as_dict(values).items()}
+    if converted.get("sigma_column") == "0":  # version 1's way to say "no column of σ"
+        converted["sigma_column"] = ""
+    return converted
+
+
+def _as_dict(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
