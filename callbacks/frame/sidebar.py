@@ -12,7 +12,7 @@ from dash import Dash, Input, Output, State, no_update
 from callbacks.transport.errors import required_dict, show_errors_in
 from callbacks.transport.gate import Updates, clientside
 from layouts import ids
-from layouts.frame.defaults import default_q, problem_defaults
+from layouts.frame.defaults import default_q, sidebar_defaults
 from layouts.frame.sidebar import (
     TOOLBAR_SWITCHES,
     defaults_record,
@@ -120,7 +120,7 @@ def _register_problem_change(app: Dash) -> None:
         The user's δ and n are reset only if the new problem's default differs from the `previous` problem's.
         The fields for typed formulas are built when they are first needed.
         """
-        defaults = problem_defaults(read_setting("problem", problem))
+        defaults = sidebar_defaults(read_setting("problem", problem))
         fields: Any = no_update
         if problem == TYPED and not previous["has_typed_fields"]:
             fields = typed_fields(settings_form(required_dict(sidebar_info, "link_values")))

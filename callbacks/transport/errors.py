@@ -7,7 +7,7 @@ from typing import Any
 from dash import set_props
 
 from layouts.shared.parts import messages
-from rtr.problems.own.errors import complaint
+from rtr.problems.own.errors import message_for_user
 
 
 def error_message(error: Exception) -> str:
@@ -15,7 +15,7 @@ def error_message(error: Exception) -> str:
 
     If `error` is a fault in rtr itself, log its traceback and return a sentence that says so.
     """
-    if line := complaint(error):
+    if line := message_for_user(error):
         return line.rstrip(".") + "."
     logging.getLogger("rtr").error("A request failed", exc_info=error)
     return "This is a fault in rtr, not in your input. The server's log has the details."

@@ -32,7 +32,7 @@ def link_defaults() -> dict[str, str]:
     return CompareSettings().as_text() | Variation().as_text() | View().as_text() | {"n": "", ids.PIN: ""}
 
 
-class ProblemDefaults(NamedTuple):
+class SidebarDefaults(NamedTuple):
     """What the sidebar's other controls show when a problem is selected."""
 
     #: The sidebar's `data-kind` attribute, by which the style sheet hides controls that do not apply:
@@ -57,7 +57,7 @@ class ProblemDefaults(NamedTuple):
         return "Noise level σ" if self.kind == MEASURED else CompareSettings.declared()["delta"].words.label
 
 
-def problem_defaults(problem: str, link_noise: str = "") -> ProblemDefaults:
+def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
     """Return the starting points, default δ and n, and range of the noise slider for the named problem.
 
     `link_noise` is the noise level in the link. It is used for the user's measurement, which is stored in
@@ -69,18 +69,18 @@ def problem_defaults(problem: str, link_noise: str = "") -> ProblemDefaults:
         except ValueError:
             level, link_noise = None, ""
         exponents = _exponents_around(level, _MEASURED_SPAN)
-        return ProblemDefaults(MEASURED, {"0": "The model's"}, link_noise, "", exponents)
+        return SidebarDefaults(MEASURED, {"0": "The model's"}, link_noise, "", exponents)
     defaults = usual_for(problem)
     delta, n = as_text(defaults["delta"]), as_text(defaults["n"])
     if problem == TYPED:
-        return ProblemDefaults(TYPED, {"0": "As typed above"}, delta, n, _DEFAULT_EXPONENTS)
+        return SidebarDefaults(TYPED, {"0": "As typed above"}, delta, n, _DEFAULT_EXPONENTS)
     instance = named_problem(problem, defaults["n"])
     starts = {str(k): title for k, title in enumerate(instance.start_titles or instance.start_labels)}
     kind = "sized" if CATALOGUE[problem].n else "fixed"
     if instance.measured:
         level = defaults["delta"] or _ASSUMED_RELATIVE_NOISE * float(np.linalg.norm(instance.y))
-        return ProblemDefaults(f"{kind} measured", starts, delta, n, _exponents_around(level, _MEASURED_SPAN))
-    return ProblemDefaults(kind, starts, delta, n, _exponents_around(defaults["delta"], _SIMULATED_SPAN))
+        return SidebarDefaults(f"{kind} measured", starts, delta, n, _exponents_around(level, _MEASURED_SPAN))
+    return SidebarDefaults(kind, starts, delta, n, _exponents_around(defaults["delta"], _SIMULATED_SPAN))
 
 
 def default_q(tau_text: str) -> str:

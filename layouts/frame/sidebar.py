@@ -10,7 +10,7 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.compare.lessons import LESSONS
-from layouts.frame.defaults import MEASURED, ProblemDefaults, default_q, problem_defaults
+from layouts.frame.defaults import MEASURED, SidebarDefaults, default_q, sidebar_defaults
 from layouts.shared.controls import Form, attributes, button, choices, collapsible, side_by_side, slider
 from layouts.shared.glossary import glossary
 from layouts.shared.parts import message_container, new_load_id
@@ -52,7 +52,7 @@ def sidebar(form: Form, is_sweep: bool, **html_attributes: Any) -> html.Aside:
     is_measured = form.text("problem") == MEASURED and not is_sweep
     problem = MEASURED if is_measured else form.parse("problem")
     is_typed = problem == TYPED
-    defaults = problem_defaults(problem, form.values.get("delta", ""))
+    defaults = sidebar_defaults(problem, form.values.get("delta", ""))
     sections = [
         _more(form, defaults),
         collapsible("Lessons", id=ids.LESSONS, content_id=ids.content_of(ids.LESSONS)),
@@ -102,7 +102,7 @@ def typed_fields(form: Form) -> list[html.Div]:
     ]
 
 
-def defaults_record(defaults: ProblemDefaults, has_typed_fields: bool) -> dict[str, Any]:
+def defaults_record(defaults: SidebarDefaults, has_typed_fields: bool) -> dict[str, Any]:
     """Return what the browser remembers until the next change of problem.
 
     That is the selected problem's default δ and n, and whether the fields for formulas have been built.
@@ -141,7 +141,7 @@ def _sidebar_info(form: Form, is_sweep: bool) -> dict[str, Any]:
     }
 
 
-def _start_control(form: Form, defaults: ProblemDefaults) -> html.Div:
+def _start_control(form: Form, defaults: SidebarDefaults) -> html.Div:
     start = str(form.parse("start"))
     if start not in defaults.starts:
         count = len(defaults.starts)
@@ -150,7 +150,7 @@ def _start_control(form: Form, defaults: ProblemDefaults) -> html.Div:
     return form.control("start", options=defaults.starts, value=start)
 
 
-def _noise_control(form: Form, defaults: ProblemDefaults) -> html.Div:
+def _noise_control(form: Form, defaults: SidebarDefaults) -> html.Div:
     value = form.values.get("delta", defaults.delta)
     field = form.control("delta", defaults.noise_label, value=value, placeholder="as given")
     low, high = defaults.exponents
@@ -170,7 +170,7 @@ def _with_slider(name: str, field: html.Div, label: str, **scale: Any) -> html.D
     return html.Div(parts, className=f"slider-field slider-field-{name}")
 
 
-def _more(form: Form, defaults: ProblemDefaults) -> html.Details:
+def _more(form: Form, defaults: SidebarDefaults) -> html.Details:
     """Return the collapsible section "More", with only the controls that must be mounted from the start.
 
     Callbacks need those. The others are added when the section is first opened.
