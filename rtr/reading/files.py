@@ -47,7 +47,7 @@ def read_tables(
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return a file's content. One above the size limit is cut short one byte past the limit."""
+    """Return a file's bytes, reading at most one byte more than the size limit, to detect a larger file."""
     with Path(path).open("rb") as file:
         return file.read(MAX_FILE_BYTES + 1)
 

@@ -83,8 +83,8 @@ def _logical_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
 def _find_delimiter(lines: list[str]) -> str:
     """Return the delimiter of the cells, judged by how many lines each one splits into two or more numbers.
 
-    A tab, semicolon or bar wins with more than half of the best count, since it cannot be part of a number.
-    If no delimiter yields numbers, the one that occurs in the most lines is returned.
+    A tab, semicolon or bar cannot be part of a number, so it is chosen if its count exceeds half of the
+    highest count. If no delimiter yields numbers, the one that occurs in the most lines is returned.
     """
     filled = [line for line in lines if line.strip(_BLANKS)]
     stride = len(filled) // _SAMPLE_LINES + 1
@@ -106,7 +106,10 @@ def _find_delimiter(lines: list[str]) -> str:
 
 
 def _split_row(line: str, delimiter: str) -> list[str]:
-    """Return the cells of a line without its trailing comment. Spaces between numbers may replace tabs."""
+    """Return the cells of a line, without any trailing comment.
+
+    In a tab-delimited file, a line of numbers alone is split at spaces too, as edited files mix the two.
+    """
     # Testing for the marks first is much faster than the regular expression.
     has_comment_mark = "#" in line or "!" in line or "//" in line
     if has_comment_mark and line.lstrip()[0] not in "#!/%":

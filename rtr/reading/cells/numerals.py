@@ -29,8 +29,10 @@ _GROUPED = (
 )
 #: Pattern of a number like "0.1234-105", in which Fortran dropped the E to fit a three-digit exponent.
 _WITHOUT_E = r"\d?\.\d{3,}[-+][123]\d\d"
+#: Pattern of the commonest numbers, such as "-12" and "0.5". It adds no notation, but matches them faster.
+_COMMON = r"-?[0-9]++(?:[.,][0-9]++)?+"
 #: Matches a number in any of the notations that can be read, such as "−1,5", "1 234.5" or "1.5D-03".
-_NUMBER = re.compile(f"{_SIGN}?(?:{_UNGROUPED}|{_GROUPED}|{_WITHOUT_E})")
+_NUMBER = re.compile(f"{_COMMON}|{_SIGN}?(?:{_UNGROUPED}|{_GROUPED}|{_WITHOUT_E})")
 #: Matches a number such as "1,234" or "12.345", and captures the mark, which may or may not be decimal.
 _AMBIGUOUS = re.compile(rf"{_SIGN}?[1-9]\d{{0,2}}([.,])\d{{3}}")
 #: Matches a whole number of exactly three digits, such as "963".

@@ -24,8 +24,8 @@ _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)(?:#|%|!|//)")
 _HORIZONTAL_RULE = re.compile(r"[-=_*~+|:` ]{3,}")
 #: The most ranges of line numbers that a message lists. Further lines are only counted.
 _MAX_RANGES_LISTED = 6
-#: When a text is shortened for a message, only this multiple of the length limit is cleaned. The surplus
-#: allows for runs of blanks, which shrink to one.
+#: To quote a long text in n characters, only its first n times this many are examined. More than n are
+#: needed, because each run of blanks shrinks to one.
 _LOOKAHEAD_FACTOR = 4
 
 
@@ -86,8 +86,10 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
         is_comment = bool(_COMMENT.match(cells[0]))
         if any(cells[MAX_COLUMNS:]) and not is_comment:
             raise SizeLimitError(f"line {line} has more than the limit of {MAX_COLUMNS:,} columns.")
-        if is_comment or is_setting_label(cells[0]):
-            numeric: tuple[int, ...] = ()
+        if all(map(is_number, cells)):
+            numeric = tuple(range(len(cells)))
+        elif is_comment or is_setting_label(cells[0]):
+            numeric = ()
         else:
             numeric = tuple([index for index, cell in enumerate(cells) if is_number(cell)])
         if numeric or not _HORIZONTAL_RULE.fullmatch("".join(cells)):

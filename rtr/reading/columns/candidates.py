@@ -14,11 +14,11 @@ from rtr.reading.cells.numerals import is_meant_as_number, is_missing
 from rtr.reading.columns.names import ColumnTerm, Role, role
 from rtr.reading.tables.table import Table
 
-#: The fewest points, or distinct values in a column, from which the shape of a curve is judged.
+#: A column needs at least this many distinct values, or a trial fit this many points, to count as a curve.
 MIN_CURVE_POINTS = 6
-#: An instrument setting changes at most once in this many rows.
+#: A column counts as an instrument setting, not as data, only if it changes at most once per this many rows.
 _ROWS_PER_SETTING = 8
-#: An instrument setting changes at most this many times in the whole column.
+#: A column counts as an instrument setting, not as data, only if it changes at most this many times in all.
 _MAX_SETTING_CHANGES = 4
 #: Whole numbers larger than this are not taken for row numbers. They are more likely timestamps.
 _MAX_ROW_NUMBER = 1e9

@@ -33,7 +33,7 @@ _DIFFERENCE_ORDER = 4
 #: of that along it.
 _MAX_CROSS_VARIANCE = 0.01
 #: Two noisy channels also lie on a line if their variance across it is below this fraction of the squared
-#: median fourth difference of the noisier one. That is about 3 times the variance of white noise.
+#: median fourth difference of the noisier one. For white noise, that limit is about 3 times its variance.
 _MAX_CROSS_NOISE = 0.1
 #: The variance across a line that rounding explains in noise-free data, as a fraction of that along it.
 _ROUNDING_VARIANCE = 1e-10
@@ -55,7 +55,7 @@ _ANGLE_UNIT = re.compile("grad|rad|deg|°")
 
 
 def receiver_channels(table: Table, columns: list[CandidateColumn], given: ColumnIndices) -> ColumnIndices:
-    """Return `given` with y and y₂ set to the real and imaginary channels of a signal, if it has both.
+    """Return `given` with y and y₂ set to a signal's real and imaginary channels, if the table has both.
 
     The channels are recognized by names such as "Real" and "Imag". Those with vaguer names ("I" and "Q") or
     none must also have the values of a signal with a constant phase. In a table without names, the first

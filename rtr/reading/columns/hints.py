@@ -39,7 +39,8 @@ _MAX_TABLES_COMPARED = 20
 _LOGARITHMIC_SCORE = 2
 #: Positions count as logarithmically spaced if the largest is more than this multiple of their median.
 _LOGARITHMIC_RATIO = 10
-#: In a column of times, the median spacing of the larger half exceeds this fraction of that of the smaller.
+#: An unnamed column can be the time only if the median spacing of its late values exceeds this fraction of
+#: the median spacing of its early ones. Sampling intervals stay equal or grow.
 _MIN_SPACING_RATIO = 0.9
 
 
@@ -58,8 +59,8 @@ class ColumnHints:
     spectrum_residual: SpectrumResidual | None = None
     #: Whether the positions t are spaced logarithmically. Of several tables, one with such t is preferred.
     logarithmic_axis: bool = False
-    #: The lower-case start of a word in the wanted table's title, such as "corr" for "Correlation". Among
-    #: tables with a logarithmic axis, one with such a title is preferred.
+    #: The lower-case start of a word in the wanted table's title, such as "corr" for "Correlation". With
+    #: `logarithmic_axis`, such a title decides between tables that are otherwise equally suitable.
     title_word: str = ""
     #: Whether to read the scattering angle, the wavelength and the like from the file's header.
     reads_optics: bool = False

@@ -166,7 +166,7 @@ def _convert_columns(
 
 
 def _first_doubtful_number(column: Sequence[str], decimal: str, *, is_evident: bool) -> int | None:
-    """Return the row of the first number like "1,234" whose reading the user should be told, or None.
+    """Return the row of the first ambiguous number, like "1,234", that deserves a note to the user, or None.
 
     That is one whose mark was read as a thousands separator. A decimal comma is reported too, unless
     `is_evident` says that other numbers in the column show the decimal mark.

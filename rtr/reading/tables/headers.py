@@ -57,7 +57,8 @@ class TableLayout(NamedTuple):
 def find_heading(above: list[Row], layout: TableLayout) -> TableHeading:
     """Return the title and column names of a table, searching the rows `above` it from the bottom up.
 
-    Comments and markers are passed over. Beyond any other text, only a convincing header is accepted.
+    Comments and markers are passed over. If other text stands between a row and the table, that row is
+    accepted as the header only if it names every column and is unlikely to be prose.
     """
     is_adjacent = True
     for index in reversed(range(len(above))[-_MAX_ROWS_BELOW_HEADER - 1 :]):
@@ -150,7 +151,8 @@ def _header_cells(row: Row, layout: TableLayout) -> list[str]:
 def _column_units(row: Row, names: list[str], layout: TableLayout) -> list[str]:
     """Return a row's cells if they are the units of the columns `names`, and otherwise an empty list.
 
-    Most cells must be known units. Half suffice if every name is a known one, and a "#" under an index does.
+    More than half of the non-empty cells must be known units, or exactly half if all names are recognized.
+    A row that starts with "#" under an index column such as "Pt" is accepted whatever its units.
     """
     cells = _header_cells(row, layout)
     filled = [cell for cell in cells if cell]
