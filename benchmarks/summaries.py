@@ -1,4 +1,4 @@
-"""How often the intervals of the ready-made models hold the truth, and what a wider domain changes.
+"""The coverage of the ready-made models' 90% intervals, their errors, and the effect of a wider domain.
 
 The data come from closed forms or from a much finer grid, with shapes, sampling and noise drawn at random.
 """
@@ -17,15 +17,19 @@ from rtr.core.arrays import Array
 from rtr.models.base.model import Model
 
 Random = np.random.Generator
+#: The optics of the light-scattering trials: water at 25 °C, seen at 90° in a helium-neon laser's light.
 WATER = {"angle": 90, "wavelength": 633, "viscosity": 0.89, "temperature": 298.15, "refractive_index": 1.33}
-#: Under those optics, the field's correlation decays in this many ms for each nm of radius.
+#: The decay time 1/(q²D) of the field's correlation, in ms per nm of radius, for the optics in `WATER`.
 _MS_PER_NM = 0.011693
-#: The models' thresholds were set on other seeds.
+#: The seed of the first trial. The models' thresholds were tuned on other seeds.
 _FIRST_SEED = 1000
 
 
-class Trial(NamedTuple):
-    """`make` gives the model for a domain, or for None."""
+class SimulatedMeasurement(NamedTuple):
+    """Simulated data y at the positions t, with the true value of each reported quantity by name.
+
+    `make` returns the model for a given domain, or for None, which means the default domain.
+    """
 
     t: Array
     y: Array
@@ -38,7 +42,10 @@ def _log_uniform(random: Random, low: float, high: float) -> float:
 
 
 def _mixture(random: Random, low: float, high: float, peaks: int) -> tuple[Array, Array]:
-    """Times and their shares, in log-normal peaks of which a third are perfectly sharp."""
+    """Return the times and weights of a random mixture of log-normal peaks, centred between `low` and `high`.
+
+    On average a third of the peaks have zero width.
+    """
     deviations, weights = np.polynomial.hermite_e.hermegauss(31)
     widths = random.uniform(-0.15, 0.3, peaks).clip(0)
     times = np.concatenate([_log_uniform(random, low, high) * 10 ** (width * deviations) for width in widths])
@@ -51,19 +58,24 @@ def _log_mean(times: Array, shares: Array) -> float:
 
 
 def _noise(random: Random, shape: int, low: float, high: float) -> Array:
+    """Return Gaussian noise whose standard deviation is drawn log-uniformly between `low` and `high`."""
     return _log_uniform(random, low, high) * random.standard_normal(shape)
 
 
-def decay(random: Random) -> Trial:
+def decay(random: Random) -> SimulatedMeasurement:
+    """Simulate a decay with one or two peaks of decay times, sometimes on a baseline."""
     m = int(_log_uniform(random, 100, 3000))
     t = np.linspace(1000 / m, 1000, m) if random.random() < 0.7 else np.geomspace(0.3, 1000, m)
     times, shares = _mixture(random, 8 * t[0], 150, int(random.integers(1, 3)))
     baseline = random.choice([0, 0, random.uniform(-5, 10)])
     y = 100 * np.exp(-np.outer(t, 1 / times)) @ shares + baseline + _noise(random, m, 0.05, 1)
-    return Trial(t, y, models.decay_model, {"log_mean": _log_mean(times, shares), "total": 100})
+    return SimulatedMeasurement(
+        t, y, models.decay_model, {"log_mean": _log_mean(times, shares), "total": 100}
+    )
 
 
-def recovery(random: Random) -> Trial:
+def recovery(random: Random) -> SimulatedMeasurement:
+    """Simulate an imperfect inversion recovery with one or two peaks of recovery times."""
     t = np.geomspace(1, 8000, random.integers(16, 50))
     times, shares = _mixture(random, 20, 800, int(random.integers(1, 3)))
     efficiency = random.uniform(0.6, 1)
@@ -73,10 +85,11 @@ def recovery(random: Random) -> Trial:
         + _noise(random, len(t), 0.1, 1)
     )
     truth = {"log_mean": _log_mean(times, shares), "total": 100, "efficiency": efficiency}
-    return Trial(t, y, models.recovery_model, truth)
+    return SimulatedMeasurement(t, y, models.recovery_model, truth)
 
 
-def light_scattering(random: Random) -> Trial:
+def light_scattering(random: Random) -> SimulatedMeasurement:
+    """Simulate the correlation function of one population of spheres, noisier at short lags."""
     t = np.geomspace(2e-4, 2000, 180)
     radii, shares = _mixture(random, 5, 500, 1)
     field = np.exp(-np.outer(t, 1 / (_MS_PER_NM * radii))) @ shares
@@ -87,10 +100,11 @@ def light_scattering(random: Random) -> Trial:
         + uneven * _noise(random, len(t), 2e-4, 3e-3)
     )
     truth = {"radius": _log_mean(radii, shares)}
-    return Trial(t, y, lambda domain: models.light_scattering_model(domain, **WATER), truth)  # type: ignore[arg-type]
+    return SimulatedMeasurement(t, y, lambda domain: models.light_scattering_model(domain, **WATER), truth)  # type: ignore[arg-type]
 
 
-def impedance(random: Random) -> Trial:
+def impedance(random: Random) -> SimulatedMeasurement:
+    """Simulate two arcs, mostly depressed, in series with a resistance and sometimes an inductance."""
     f = np.geomspace(1e-2, 1e5, random.integers(40, 80))
     omega, series, arcs = 2j * np.pi * f, _log_uniform(random, 2, 60), random.uniform(10, 60, 2)
     z = series + omega * random.choice([0, 5e-6])
@@ -100,34 +114,42 @@ def impedance(random: Random) -> Trial:
     size = np.abs(z) if random.random() < 0.5 else np.abs(z).mean()
     y = np.array([z.real, z.imag]) + size * _noise(random, 2 * len(f), 1e-3, 1e-2).reshape(2, -1)
     truth = {"series_resistance": series, "polarization_resistance": arcs.sum()}
-    return Trial(f, y.T, models.impedance_model, truth)
+    return SimulatedMeasurement(f, y.T, models.impedance_model, truth)
 
 
-def abel(random: Random) -> Trial:
+def abel(random: Random) -> SimulatedMeasurement:
+    """Simulate the projection of a Gaussian profile, sometimes hollow, on a background."""
     t = np.linspace(random.choice([-1, 0]), 1, random.integers(60, 200))
     outer, hollow, background = random.uniform(0.2, 0.4), random.choice([0, 0.8]), random.uniform(0, 0.2)
     y = np.sqrt(np.pi) * outer * (np.exp(-((t / outer) ** 2)) - hollow / 2 * np.exp(-((2 * t / outer) ** 2)))
     y += background + _noise(random, len(t), 1e-3, 1e-2)
-    return Trial(t, y, models.abel_model, {"background": background})
+    return SimulatedMeasurement(t, y, models.abel_model, {"background": background})
 
 
-def basin(random: Random) -> Trial:
+def basin(random: Random) -> SimulatedMeasurement:
+    """Simulate the gravity anomaly of a smooth, asymmetric basin 10 km wide."""
     t, s = np.linspace(-2, 12, random.integers(25, 60)), np.linspace(0, 10, 401)
-    depth = random.uniform(0.5, 2) * np.sin(np.pi * (s / 10) ** random.uniform(0.7, 1.5)) ** random.uniform(
-        1, 3
-    )
-    y = models.basin_model(-400, unit="km").discretize(t, s).forward(depth) + _noise(
-        random, len(t), 0.05, 0.5
-    )
+    greatest, skew, steepness = random.uniform(0.5, 2), random.uniform(0.7, 1.5), random.uniform(1, 3)
+    depth = greatest * np.sin(np.pi * (s / 10) ** skew) ** steepness
+    exact = models.basin_model(-400, unit="km").discretize(t, s).forward(depth)
+    y = exact + _noise(random, len(t), 0.05, 0.5)
     truth = {"greatest_depth": depth.max(), "cross_section": depth.sum() * s[1]}
-    return Trial(t, y, lambda domain: models.basin_model(-400, domain, unit="km"), truth)
+    return SimulatedMeasurement(t, y, lambda domain: models.basin_model(-400, domain, unit="km"), truth)
 
 
+#: For each ready-made model, the function that simulates a random measurement.
 TRIALS = [decay, recovery, light_scattering, impedance, abel, basin]
 
 
-def measure(draw: Callable[[Random], Trial], seeds: range, *, widen: bool = True) -> dict[str, Array]:
-    """For each quantity, a row for each seed: converged, held, error, width, and change on widening."""
+def measure(
+    draw: Callable[[Random], SimulatedMeasurement], seeds: range, *, widen: bool = True
+) -> dict[str, Array]:
+    """Invert one simulated measurement for each seed, and return a table for each quantity, a row a seed.
+
+    The columns are: whether the solve converged, whether the interval covers the truth, the relative error,
+    the interval's relative width, and the relative change when the domain is two decades wider. The last is
+    NaN unless `widen` is set and the model's grid is logarithmic.
+    """
     rows = defaultdict(list)
     for seed in seeds:
         trial = draw(np.random.default_rng(seed))
@@ -150,11 +172,12 @@ def measure(draw: Callable[[Random], Trial], seeds: range, *, widen: bool = True
 
 
 def main(count: int = 40) -> None:
+    """Print the table of coverage and errors, from `count` trials for each model."""
     rows = []
     for draw in TRIALS:
         for name, values in measure(draw, range(_FIRST_SEED, _FIRST_SEED + count)).items():
-            converged, held, error, width, moved = values.T
-            shares = [f"{converged.mean():.0%}", f"{held.mean():.0%}"]
+            converged, covered, error, width, moved = values.T
+            shares = [f"{converged.mean():.0%}", f"{covered.mean():.0%}"]
             sizes = [np.median(error), error.max(), np.nanmedian(width), moved.max()]
             model = draw.__name__.replace("_", " ")
             rows.append([model, name, *shares, *("" if np.isnan(size) else f"{size:.1%}" for size in sizes)])

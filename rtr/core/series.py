@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import convolve1d, median_filter
 
-from rtr.core.arrays import Array, Mask
+from rtr.core.arrays import Array, Indices, Mask
 
 #: The median of |z| for a standard normal z. It turns a median absolute value into a standard deviation.
-MEDIAN_SIZE = 0.6745
+MEDIAN_ABS_NORMAL = 0.6745
 #: Ridge on the non-constant terms of a local polynomial, which keeps it defined if positions repeat.
 _RIDGE = 1e-10
 #: Values count as quantized if fewer than this share of them are distinct.
@@ -40,7 +40,7 @@ CUBIC = Stencil(3, 6)
 #: A local parabola through many neighbours, whose prediction is less noisy than a cubic's.
 PARABOLA = Stencil(2, 14)
 #: The mean of the neighbours: the least noisy prediction, for values without a trend such as residuals.
-LEVEL = Stencil(0, 12)
+LOCAL_MEAN = Stencil(0, 12)
 
 
 class PredictionErrors(NamedTuple):
@@ -52,7 +52,9 @@ class PredictionErrors(NamedTuple):
     scaled: Array
 
 
-def surprise(axis: Array, values: Array, sigma: Array, kept: Mask, stencil: Stencil) -> PredictionErrors:
+def prediction_errors(
+    axis: Array, values: Array, sigma: Array, kept: Mask, stencil: Stencil
+) -> PredictionErrors:
     """Return the error of predicting each value by a polynomial fitted to its neighbours, without it.
 
     `axis` holds the positions and `sigma` the standard deviations of the values. Only the points marked in
@@ -65,7 +67,7 @@ def surprise(axis: Array, values: Array, sigma: Array, kept: Mask, stencil: Sten
     return PredictionErrors(gap, gap / (sigma * np.sqrt(relative_variance)))
 
 
-def _nearest_kept(kept: Mask, count: int) -> np.ndarray:
+def _nearest_kept(kept: Mask, count: int) -> Indices:
     """Return a row for each point with the indices of up to `count` other kept points, centred on it."""
     candidates = np.flatnonzero(kept)
     count = min(count, len(candidates) - 1)
@@ -91,10 +93,10 @@ def _prediction_weights(offsets: Array, degree: int) -> Array:
 
 def is_noisier(errors: Array, level: float) -> bool:
     """Whether prediction `errors` alternate in sign as noise does, with a robust size above `level`."""
-    return zigzag(errors) > _MIN_SIGN_CHANGE_RATE and typical(errors) > level
+    return sign_change_rate(errors) > _MIN_SIGN_CHANGE_RATE and robust_std(errors) > level
 
 
-def zigzag(errors: Array) -> float:
+def sign_change_rate(errors: Array) -> float:
     """Return the share of neighbouring prediction `errors` that differ in sign.
 
     White noise gives about 0.75, and a smooth curve nearly 0.
@@ -117,7 +119,7 @@ def local_scatter(y: Array) -> Array:
     positive unless y is constant.
     """
     sizes = np.pad(np.abs(_normalized_differences(y, 3)), (1, 2), mode="reflect")
-    scatter = running_median(sizes, _SCATTER_HALF_WIDTH) / MEDIAN_SIZE
+    scatter = running_median(sizes, _SCATTER_HALF_WIDTH) / MEDIAN_ABS_NORMAL
     return np.maximum(scatter, max(np.median(scatter) / _MAX_SCATTER_DIP, _MIN_RELATIVE_SCATTER * np.ptp(y)))
 
 
@@ -135,18 +137,15 @@ def lag1_correlation(values: Array) -> float:
     return float(scaled[1:] @ scaled[:-1]) / len(values)
 
 
-correlation = lag1_correlation
-
-
 def rms(values: Array) -> float:
     """Return the root mean square, without overflow. It is 0 for no values."""
     size = float(np.abs(values).max(initial=0.0))
     return size * float(np.sqrt(np.mean((values / size) ** 2))) if 0 < size < np.inf else size
 
 
-def typical(values: Array) -> float:
+def robust_std(values: Array) -> float:
     """Return median(|values|)/0.6745, a robust standard deviation of values with mean zero."""
-    return float(np.median(np.abs(values))) / MEDIAN_SIZE
+    return float(np.median(np.abs(values))) / MEDIAN_ABS_NORMAL
 
 
 def running_median(values: Array, half_width: int) -> Array:
@@ -156,11 +155,11 @@ def running_median(values: Array, half_width: int) -> Array:
     return median_filter(padded, 2 * half_width + 1)[half_width : half_width + len(values)]
 
 
-def running_rms(values: Array, half_width: int) -> Array:
-    """Return the rms of each value and `half_width` neighbours on either side, mirrored at the ends."""
+def running_mean(values: Array, half_width: int) -> Array:
+    """Return the mean of each value and `half_width` neighbours on either side, mirrored at the ends."""
     # Not `uniform_filter1d`, whose running sum would lose small values that follow large ones.
     width = 2 * half_width + 1
-    return np.sqrt(convolve1d(values**2, np.ones(width), mode="mirror") / width)
+    return convolve1d(values, np.ones(width), output=float, mode="mirror") / width
 
 
 def resolution(y: Array) -> float:
@@ -174,3 +173,9 @@ def even_axis(t: Array) -> Array:
     if t[0] <= 0 or t[-1] == t[0]:
         return t
     return min(t, np.log(t), key=lambda axis: rms(np.diff(axis)) / (np.ptp(axis) or 1.0))
+
+
+correlation = lag1_correlation
+surprise = prediction_errors
+typical = robust_std
+zigzag = sign_change_rate

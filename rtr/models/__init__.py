@@ -1,4 +1,12 @@
-"""What was measured: integral equations that can be laid over any positions, to pass to `rtr.invert`."""
+"""Models of measurements: integral equations y(t) = ∫ k(t, s, x(s)) ds, to pass to `rtr.invert`.
+
+- `decay`, `recovery`, `scattering`, `impedance`, `abel`, `basin`: one kind of measurement each.
+- `typed/`: a model whose kernel the user types as a formula.
+- `registry`: the list of models that setups, the command and the dashboard offer.
+- `base/`: the `Model` interface and what all models share.
+- `distribution/`: what the models share whose x is a non-negative distribution of times or sizes.
+- `sampled/`: preparing a recorded signal, and finding bad readings in it.
+"""
 
 from rtr.models.abel import abel_model
 from rtr.models.basin import basin_model

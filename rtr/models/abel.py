@@ -1,4 +1,8 @@
-"""The side view of something round: a flame, a plasma column, a beam."""
+"""The Abel transform: the side view of an axially symmetric object, such as a flame, a plasma or a beam.
+
+The projection at the distance t from the axis is y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr over r > |t|,
+where x(r) is the radial profile.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,29 +11,38 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array
+from rtr.core.series import running_median
 from rtr.limits import MAX_JACOBIAN_ENTRIES
 from rtr.models.base.model import DEFAULT_N, Interval, Model, interval, row_blocks
-from rtr.models.base.operators import Linear
+from rtr.models.base.operators import AffineOperator
 from rtr.models.base.points import Points
 from rtr.models.base.response import Scalar, make_response
-from rtr.models.sampled.scatter import running
 from rtr.reading.units import labelled, unit_of
 
 EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
-#: A profile is symmetric about a point if its sides differ by less than this share of its variance.
-_SYMMETRIC = 0.1
-#: A dip below the rim by this share of the range is more than noise.
-_DIP = 0.1
-#: Where t runs through 0, the axis is elsewhere only if the sides differ this many times less there.
-_CLEARLY = 2.0
-#: Data that stay this share of their reach away from the axis are worth a note.
-_GAP = 0.1
-_MOST_N = 200
+#: The data are symmetric about a point if mean((left − right)²) is below this share of var(left + right),
+#: where left and right are the values at equal distances on its two sides.
+_MAX_ASYMMETRY = 0.1
+#: If t runs through 0, the axis is put elsewhere only if the asymmetry is this many times smaller there.
+_ASYMMETRY_RATIO = 2.0
+#: The axis is first looked for among the middle half of this many evenly spaced positions.
+_COARSE_POSITIONS = 400
+#: The number of positions, within one coarse step on either side, among which the axis is then refined.
+_FINE_POSITIONS = 41
+#: The number of distances from a trial axis at which the two sides of the data are compared.
+_COMPARED_DISTANCES = 200
+#: x may be negative if the projection dips below its outermost value by this share of its range.
+_MAX_DIP = 0.1
+#: The user is warned if no datum lies closer to the axis than this share of the farthest one's distance.
+_MAX_GAP_AT_AXIS = 0.1
+#: The largest default number of grid points.
+_MAX_DEFAULT_N = 200
 
 
 def abel_model(domain: Interval | None = None, *, centre: float | None = None) -> Model:
-    """The radial profile x(r) whose projection was measured at the positions t, on one side or on both.
+    """Return the model of an Abel projection, whose x is the radial profile x(r).
 
+    The projection is measured at the positions t, on one side of the axis or on both.
     The axis is at t = `centre`: by default where the profile is symmetric, and otherwise at 0.
     By default the `domain` of r reaches as far as the data. A background is fitted.
     """
@@ -45,36 +58,41 @@ def abel_model(domain: Interval | None = None, *, centre: float | None = None) -
 
 @dataclass(frozen=True, kw_only=True)
 class Abel(Model):
+    """The model y(t) = background + 2 ∫ x(r) r/√(r² − d²) dr over r > d, where d = |t − centre|."""
+
+    #: The position t of the axis of symmetry. If None, it is found from the data.
     centre: float | None
 
-    def discretize(self, t: Array, grid: Array) -> Linear:
-        """Exact for an x that is linear between the grid points."""
+    def discretize(self, t: Array, grid: Array) -> AffineOperator:
+        """Return the projection as a matrix, exact for an x that is linear between the grid points."""
         distance = np.abs(t - (self.centre or 0.0))[:, None]
         matrix, widths = np.zeros((len(t), len(grid))), np.diff(grid)
         for rows in row_blocks(*matrix.shape):
             r = np.maximum(grid, distance[rows])
-            chord = np.sqrt((r - distance[rows]) * (r + distance[rows]))
-            logarithm = np.log(r + chord, where=r > 0, out=np.zeros_like(r))
-            whole = 2 * np.diff(chord)
-            outer = (np.diff(r * chord + distance[rows] ** 2 * logarithm) - grid[:-1] * whole) / widths
+            half_chord = np.sqrt((r - distance[rows]) * (r + distance[rows]))
+            logarithm = np.log(r + half_chord, where=r > 0, out=np.zeros_like(r))
+            # For each grid interval: the kernel's integral, and the part that weights x at its outer end.
+            whole = 2 * np.diff(half_chord)
+            first_moment = np.diff(r * half_chord + distance[rows] ** 2 * logarithm)
+            outer = (first_moment - grid[:-1] * whole) / widths
             matrix[rows, :-1] += whole - outer
             matrix[rows, 1:] += outer
-        return Linear(matrix)
+        return AffineOperator(matrix)
 
     def default_n(self, points: Points) -> int:
-        """As fine as the data, since a projection keeps a sharp rim nearly sharp."""
+        """Return the size of a grid as dense as the data, since a projection blurs an edge only little."""
         assert self.domain is not None
         radii = round((len(points.t) - 1) * np.ptp(self.domain) / np.ptp(points.t)) + 1
-        return min(max(radii, DEFAULT_N), _MOST_N, MAX_JACOBIAN_ENTRIES // len(points.t))
+        return min(max(radii, DEFAULT_N), _MAX_DEFAULT_N, MAX_JACOBIAN_ENTRIES // len(points.t))
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
-        centre = _axis(points.t, points.y[0]) if self.centre is None else self.centre
+        centre = _find_axis(points.t, points.y[0]) if self.centre is None else self.centre
         if centre and self.centre is None:
             points = points.noting(
                 f"The axis is taken at t = {centre:.6g}, about which the data are symmetric."
             )
         distance = np.abs(points.t - centre)
-        if distance.min() > _GAP * distance.max():
+        if distance.min() > _MAX_GAP_AT_AXIS * distance.max():
             points = points.noting(
                 f"The axis is at t = {centre:.6g}, and the data say nothing within {distance.min():.3g} of "
                 "it. If it lies elsewhere, give the centre."
@@ -94,24 +112,24 @@ class Abel(Model):
 
 
 def _is_emission(distance: Array, y: Array) -> bool:
-    """Whether the projection is nowhere clearly below its value at the rim, as it is if x ≥ 0."""
-    inward = running(np.median, y[np.argsort(-np.abs(distance))], 2)
-    return bool(inward[0] - inward.min() < _DIP * np.ptp(inward))
+    """Whether the projection is nowhere clearly below its value farthest from the axis, as holds if x ≥ 0."""
+    inward = running_median(y[np.argsort(-np.abs(distance))], half_width=2)
+    return bool(inward[0] - inward.min() < _MAX_DIP * np.ptp(inward))
 
 
-def _axis(t: Array, y: Array) -> float:
-    """The point in the middle half of t about which y is symmetric, or else 0."""
-    even = np.linspace(t[0], t[-1], 400)
+def _find_axis(t: Array, y: Array) -> float:
+    """Return the position in the middle half of t about which y is symmetric, or 0 if there is none."""
+    even = np.linspace(t[0], t[-1], _COARSE_POSITIONS)
 
     def asymmetry(centre: float) -> float:
-        offsets = np.linspace(0, min(centre - t[0], t[-1] - centre), 200)
+        offsets = np.linspace(0, min(centre - t[0], t[-1] - centre), _COMPARED_DISTANCES)
         left, right = np.interp(centre - offsets, t, y), np.interp(centre + offsets, t, y)
         spread = np.var(left + right)
         # A flat stretch is symmetric too, but holds little of the profile's variance.
         return float(np.mean((left - right) ** 2) / spread) if spread > np.var(y) else math.inf
 
-    best = min(even[100:300], key=asymmetry)
-    best = min(best + np.linspace(-1, 1, 41) * (even[1] - even[0]), key=asymmetry)
-    if t[0] < 0 < t[-1] and not _CLEARLY * asymmetry(best) < asymmetry(0.0) < math.inf:
+    best = min(even[len(even) // 4 : 3 * len(even) // 4], key=asymmetry)
+    best = min(best + np.linspace(-1, 1, _FINE_POSITIONS) * (even[1] - even[0]), key=asymmetry)
+    if t[0] < 0 < t[-1] and not _ASYMMETRY_RATIO * asymmetry(best) < asymmetry(0.0) < math.inf:
         return 0.0
-    return float(best) if asymmetry(best) < _SYMMETRIC else 0.0
+    return float(best) if asymmetry(best) < _MAX_ASYMMETRY else 0.0

@@ -1,7 +1,8 @@
 """Gravity over a long basin whose fill reaches from the surface down to the depth x(s).
 
-The anomaly at a station on the surface is g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds. The kernel is singular
-under each station, so every cell of the grid is a prism with a flat floor, integrated in closed form.
+The anomaly at a station on the surface is g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds, where G is the
+gravitational constant and ρ the density contrast of the fill. The kernel is singular under each station, so
+every cell of the grid is a prism with a flat bottom, integrated in closed form.
 """
 
 import math
@@ -17,23 +18,28 @@ from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
 
 EQUATION = "g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds"
-GRAVITATIONAL_CONSTANT = 6.6743e-11  # m³/(kg s²)
-MGAL = 1e-5  # m/s²
+#: Newton's constant G, in m³/(kg s²).
+GRAVITATIONAL_CONSTANT = 6.6743e-11
+#: One milligal, the unit of the gravity anomaly, in m/s².
+MGAL = 1e-5
+#: The units of distance that the model accepts, with their lengths in metres.
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0}
-#: In kg/m³; no material is denser.
+#: The largest density contrast accepted, in kg/m³. No material is denser.
 _MAX_DENSITY = 25_000
-#: The anomaly of a narrow basin grows only with the logarithm of its depth. To match a slab this many
-#: widths thick, it would have to be a hundred widths deep.
+#: Data are refused if their mean exceeds the anomaly of an infinite slab this many basin widths thick. To
+#: cause that, the basin would have to be about a hundred times as deep as it is wide.
 _MAX_SLAB_WIDTHS = 2
+#: A horizontal offset below this share of the depth counts as zero, since (depth/offset)² would overflow.
+_NEGLIGIBLE_OFFSET = 1e-150
 
 
 def basin_model(
     density: float, domain: Interval | None = None, *, unit: str = "m", regional: bool = False
 ) -> Model:
-    """The gravity anomaly, in mGal, of a basin with a `density` contrast in kg/m³.
+    """Return the model of the gravity anomaly, in mGal, of a basin with a `density` contrast in kg/m³.
 
     Distances, the `domain` and the depth are all in `unit`, "m" or "km". Without a domain, the basin
-    reaches from the first station to the last. `regional` also fits an offset and a slope.
+    reaches from the first station to the last. `regional` also fits a linear regional field.
     """
     if not isinstance(unit, str) or unit not in METRES_PER_UNIT:
         raise ValueError(f"The unit of distance must be m or km, not {unit!r:.40}.")
@@ -59,13 +65,18 @@ def basin_model(
 
 @dataclass(frozen=True, kw_only=True)
 class BasinModel(Model):
+    """The model g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds, for the depth x ≥ 0 of a basin."""
+
+    #: The density of the fill minus that of the bedrock, in kg/m³.
     contrast: float
+    #: The unit of distances and depths, "m" or "km".
     unit: str
+    #: Whether a regional field, linear in t, is fitted along with the basin.
     regional: bool
 
     @property
     def strength(self) -> float:
-        """Gρ in mGal per unit of length."""
+        """The factor Gρ before the integral, in mGal per unit of length."""
         return GRAVITATIONAL_CONSTANT * self.contrast * METRES_PER_UNIT[self.unit] / MGAL
 
     def discretize(self, t: Array, grid: Array) -> "BasinOperator":
@@ -74,7 +85,7 @@ class BasinModel(Model):
     def adapt(self, points: Points) -> tuple[Model, Points]:
         t = points.t
         # With a regional field, the level of the anomaly says nothing about the basin.
-        self._check(t, 0.0 if self.regional else float(points.y.mean()))
+        self._check_plausible(t, 0.0 if self.regional else float(points.y.mean()))
         if not self.regional:
             return self, points
         offset = Scalar("offset", "Regional field at the middle of the survey", "mGal")
@@ -86,7 +97,8 @@ class BasinModel(Model):
     def report(self, grid: Array, x: Array) -> Reporter:
         return _BasinReporter(self.response, self.unit)
 
-    def _check(self, t: Array, mean: float) -> None:
+    def _check_plausible(self, t: Array, mean: float) -> None:
+        """Raise a ValueError if no basin in the domain could cause the `mean` anomaly at the stations t."""
         if mean * self.contrast < 0:
             found, given = ("negative", "positive") if mean < 0 else ("positive", "negative")
             raise ValueError(
@@ -108,19 +120,24 @@ class BasinModel(Model):
 
 @dataclass(frozen=True)
 class _BasinReporter(Reporter):
+    """Reports the basin's greatest depth and the area of its cross-section."""
+
     unit: str
 
-    def summary(self, found: Solution) -> list[Quantity]:
-        area = float(found.x @ np.diff(cell_edges(found.grid)))
+    def summary(self, solution: Solution) -> list[Quantity]:
+        area = float(solution.x @ np.diff(cell_edges(solution.grid)))
         return [
-            Quantity("greatest_depth", "Greatest depth", found.x.max(), self.unit),
+            Quantity("greatest_depth", "Greatest depth", solution.x.max(), self.unit),
             Quantity("cross_section", "Cross-section", area, f"{self.unit}²"),
         ]
 
 
 @dataclass(frozen=True, eq=False)
 class BasinOperator:
-    """The sum over prisms. A negative depth counts as missing mass, which keeps F smooth through 0."""
+    """The forward map from the depths of prisms between `edges` to the anomaly at the stations `t`.
+
+    `strength` is Gρ. A negative depth counts as missing mass, which keeps the map smooth through depth 0.
+    """
 
     strength: float
     t: Array
@@ -131,12 +148,12 @@ class BasinOperator:
         with np.errstate(all="ignore"):
             for rows in row_blocks(len(self.t), len(depth)):
                 offset = self.edges - self.t[rows, None]
-                prisms = _primitive(offset[:, 1:], depth) - _primitive(offset[:, :-1], depth)
+                prisms = _antiderivative(offset[:, 1:], depth) - _antiderivative(offset[:, :-1], depth)
                 anomaly[rows] = prisms @ np.sign(x)
             return self.strength * anomaly
 
     def jacobian(self, x: Array) -> Array:
-        """2Gρ times the angle under which each station sees the floor of each prism."""
+        """Return the Jacobian: 2Gρ times the angle under which each station sees the bottom of each prism."""
         depth, matrix = np.abs(x), np.empty((len(self.t), len(x)))
         for rows in row_blocks(*matrix.shape):
             offset = self.edges - self.t[rows, None]
@@ -145,7 +162,9 @@ class BasinOperator:
         return matrix
 
 
-def _primitive(offset: Array, depth: Array) -> Array:
-    """∫ log(1 + depth²/u²) du from 0 to `offset`."""
-    ratio = np.divide(depth, offset, out=np.zeros_like(offset), where=np.abs(offset) > 1e-150 * depth)
+def _antiderivative(offset: Array, depth: Array) -> Array:
+    """Return ∫ log(1 + depth²/u²) du from 0 to `offset`."""
+    ratio = np.divide(
+        depth, offset, out=np.zeros_like(offset), where=np.abs(offset) > _NEGLIGIBLE_OFFSET * depth
+    )
     return offset * np.log1p(ratio**2) + 2 * depth * np.arctan2(offset, depth)

@@ -1,4 +1,10 @@
-"""An impedance spectrum as a chain of RC elements: the distribution of relaxation times."""
+"""An impedance spectrum as a chain of RC elements: the distribution of relaxation times.
+
+The impedance at the frequency f is Z = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf. R is the series
+resistance, L an inductance, and x ≥ 0 the resistance per decade of the relaxation time τ. The data's
+positions t are the frequencies, and their two parts are Z′ = Re Z and −Z″ = −Im Z. Choices are made by
+comparing non-negative least-squares (NNLS) fits.
+"""
 
 import math
 import re
@@ -13,23 +19,36 @@ from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
 from rtr.models.distribution.model import Distribution
-from rtr.models.distribution.nnls import SIGNIFICANT, Rough
-from rtr.models.distribution.open_arc import Intercept, intercept
+from rtr.models.distribution.nnls import SIGNIFICANT, NnlsFit
+from rtr.models.distribution.open_arc import ArcIntercept, arc_intercept
 from rtr.models.distribution.peaks import PeakReporter, total
 from rtr.reading.units import unit_of
 
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
-#: The angular frequency of one unit of t, by what its name holds.
+#: The angular frequency in rad/s of one unit of t, keyed by a pattern to find in the name of t's column.
 _ANGULAR = {r"rad|omega|ω": 1.0, "[kK][hH][zZ]": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
-#: From this share of the resistance on, an arc that is open at either end is worth a note.
-_OPEN = 0.1
-#: The intercept of the fastest arc replaces R if it is lower by so many standard deviations, and this share.
-_CLEAR, _WORTH_MOVING = 1.5, 0.02
+#: The user is told that the spectrum does not close if −Z″/Z′ exceeds this at the highest frequency.
+_OPEN_AT_HIGH_FREQUENCY = 0.1
+#: The user is told that the spectrum does not close if this share of ∫ x lies beyond the slowest τ measured.
+_OPEN_AT_LOW_FREQUENCY = 0.1
+#: The fastest arc's extrapolated intercept replaces R only if it is lower by this many standard deviations.
+_MIN_INTERCEPT_DISTANCE = 1.5
+#: The fastest arc's extrapolated intercept replaces R only if it is lower by this share of R.
+_MIN_INTERCEPT_SHARE = 0.02
+#: The exponents p among which the noise model σ ∝ |Z|ᵖ is chosen.
+_NOISE_POWERS = (0, 0.5, 1)
+#: Fits that must allow for arcs outside the measured range reach this factor below the fastest τ measured.
+_FAST_EXTENSION = 10
+#: Fits that must allow for arcs outside the measured range reach this factor above the slowest τ measured.
+_SLOW_EXTENSION = 100
+#: Where |Z| serves as the size of the noise, it counts as at least this share of its median.
+_MIN_RELATIVE_MODULUS = 1e-3
 
 
 def impedance_model(domain: Interval | None = None) -> Model:
-    """The distribution of relaxation times τ in s, from Z′ and either Z″ or −Z″ at frequencies in Hz.
+    """Return the model of an impedance spectrum, whose x is the distribution of relaxation times τ in s.
 
+    The data are Z′ and either Z″ or −Z″, at frequencies in Hz.
     A series resistance and an inductance are fitted, and a series capacitance if the data call for one.
     """
     return Impedance(
@@ -44,20 +63,26 @@ def impedance_model(domain: Interval | None = None) -> Model:
 
 @dataclass(frozen=True, kw_only=True)
 class Impedance(Distribution):
+    """The model Z = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with a series capacitance if the data need one."""
+
+    #: The angular frequency ω, in rad/s, of one unit of t.
     angular: float = 2 * math.pi
-    #: A depressed arc has tails that fall off only as a power of τ.
+    #: The support of x reaches at most this factor in τ beyond the outermost components that the data need.
+    #: It is large because a depressed arc has tails that fall off only as a power of τ.
     flank: float = 300.0
+    #: The relaxation time 1/ω, in s, of the lowest frequency measured.
     slowest_measured: float = math.inf
-    intercept: Intercept | None = None
+    #: Where the fastest arc, extrapolated to infinite frequency, meets the real axis, if one arc fits there.
+    intercept: ArcIntercept | None = None
 
     def kernel(self, t: Array, s: Array) -> Array:
-        phase = self.angular * t * s
-        return np.concatenate([1 / (1 + phase**2), phase / (1 + phase**2)])
+        omega_tau = self.angular * t * s
+        return np.concatenate([1 / (1 + omega_tau**2), omega_tau / (1 + omega_tau**2)])
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
         model, points = super().adapt(points)
         assert isinstance(model, Impedance)
-        return replace(model, intercept=intercept(points)), points
+        return replace(model, intercept=arc_intercept(points)), points
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
         if len(points.y) != 2:
@@ -75,34 +100,42 @@ class Impedance(Distribution):
             x_label=f"Resistance per decade ({unit})",
             window=(1 / (angular * points.t[-1]), 1 / (angular * points.t[0])),
         )
-        plain, blocked = named._in_series(capacitor=False), named._in_series(capacitor=True)
-        mirrored = _mirrored(points)
-        if plain.rough(_by_modulus(mirrored)).misfit < plain.rough(_by_modulus(points)).misfit:
-            points = mirrored.noting("The second data column is taken as Z″.")
+        plain, with_capacitor = (
+            named._with_series_elements(capacitor=False),
+            named._with_series_elements(capacitor=True),
+        )
+        conjugate = _conjugate(points)
+        if plain.nnls_fit(_weighted(conjugate)).misfit < plain.nnls_fit(_weighted(points)).misfit:
+            points = conjugate.noting("The second data column is taken as Z″.")
         else:
             points = points.noting("The second data column is taken as −Z″.")
         real, imaginary = points.y[:, -1]
-        if imaginary > _OPEN * real:
+        if imaginary > _OPEN_AT_HIGH_FREQUENCY * real:
             points = points.noting(
                 "The spectrum does not close at high frequencies, so the series resistance may be lower."
             )
-        return blocked if _calls_for_capacitor(plain, blocked, _by_modulus(points)) else plain, points
+        return with_capacitor if _calls_for_capacitor(
+            plain, with_capacitor, _weighted(points)
+        ) else plain, points
 
     def noise_shape(self, points: Points) -> Array:
-        """The power of |Z| under which the residuals are the most likely."""
+        """Return |Z|ᵖ, for the exponent p under which the residuals of an NNLS fit are the most likely."""
+        window = self.window[0] / _FAST_EXTENSION, self.window[1] * _SLOW_EXTENSION
 
-        def surprise(shape: Array) -> float:
-            rough = self.rough(replace(points, sigma=shape), (self.window[0] / 10, self.window[1] * 100))
-            return math.log(rough.misfit + 1e-300) / 2 - np.log(rough.points.weights).mean()
+        def negative_log_likelihood(shape: Array) -> float:
+            """Return −log likelihood per datum, up to a constant, for σ ∝ `shape` with the best factor."""
+            fit = self.nnls_fit(replace(points, sigma=shape), window)
+            return math.log(fit.misfit + np.finfo(float).tiny) / 2 - np.log(fit.points.weights).mean()
 
-        return min((_modulus(points) ** power for power in (0, 0.5, 1)), key=surprise)
+        return min((_modulus(points) ** power for power in _NOISE_POWERS), key=negative_log_likelihood)
 
     def report(self, grid: Array, x: Array) -> Reporter:
         return _ResistanceReporter.of(self, grid, x)
 
-    def _in_series(self, *, capacitor: bool) -> Self:
-        per_second = "H" if self.y_unit == "ohm" else f"{self.y_unit}·s"
-        scalars = [Scalar("R", "Series resistance"), Scalar("inductance", "Inductance", per_second)]
+    def _with_series_elements(self, *, capacitor: bool) -> Self:
+        """Return the model with R and L, and optionally 1/C, as scalars that are fitted along with x."""
+        inductance_unit = "H" if self.y_unit == "ohm" else f"{self.y_unit}·s"
+        scalars = [Scalar("R", "Series resistance"), Scalar("inductance", "Inductance", inductance_unit)]
         imaginary, equation = "I - w*t*inductance", EQUATION
         if capacitor:
             scalars.append(Scalar("elastance", "Inverse of the series capacitance", f"{self.y_unit}/s"))
@@ -111,75 +144,88 @@ class Impedance(Distribution):
         return replace(self, response=response, equation=equation)
 
 
-def closest_chain(points: Points) -> Rough:
-    """The closest fit to frequencies, Z′ and either Z″ or −Z″. What it cannot fit is no impedance."""
+def closest_chain(points: Points) -> NnlsFit:
+    """Return the NNLS fit of the impedance model to Z′ and either Z″ or −Z″, at frequencies in Hz.
+
+    A large residual shows that the columns are not an impedance spectrum.
+    """
     window = 1 / (2 * math.pi * points.t[-1]), 10 / points.t[0]
-    model = Impedance(equation=EQUATION, domain=None, window=window)._in_series(capacitor=False)
-    return min(map(model.rough, (points, _mirrored(points))), key=lambda one: one.misfit)
+    model = Impedance(equation=EQUATION, domain=None, window=window)._with_series_elements(capacitor=False)
+    return min(map(model.nnls_fit, (points, _conjugate(points))), key=lambda fit: fit.misfit)
 
 
-def _mirrored(points: Points) -> Points:
+def _conjugate(points: Points) -> Points:
+    """Return the points with the sign of the imaginary part reversed."""
     return replace(points, y=points.y * [[1], [-1]])
 
 
 def _modulus(points: Points) -> Array:
+    """Return |Z|, kept away from zero, in two equal rows: one for each part of the data."""
     modulus = np.hypot(*points.y)
-    return np.tile(np.maximum(modulus, 1e-3 * np.median(modulus) or modulus.max()), (2, 1))
+    least = _MIN_RELATIVE_MODULUS * np.median(modulus) or modulus.max()
+    return np.tile(np.maximum(modulus, least), (2, 1))
 
 
-def _by_modulus(points: Points) -> Points:
+def _weighted(points: Points) -> Points:
+    """Return the points with σ = |Z| (modulus weighting), unless they have a σ already."""
     return replace(points, sigma=_modulus(points)) if points.sigma is None else points
 
 
-def _calls_for_capacitor(plain: Impedance, blocked: Impedance, points: Points) -> bool:
-    """Whether −Z″ rises at low frequencies more steeply than any arc within two more decades could."""
-    window = plain.window[0], 100 * plain.window[1]
-    with_it, without = (one.rough(points, window) for one in (blocked, plain))
-    elastance = with_it.solution.scalars["elastance"]
-    return elastance > 0 and with_it.gain_over(without) > SIGNIFICANT
+def _calls_for_capacitor(plain: Impedance, with_capacitor: Impedance, points: Points) -> bool:
+    """Whether −Z″ rises at low frequencies more steeply than any arc within two more decades of τ could."""
+    window = plain.window[0], _SLOW_EXTENSION * plain.window[1]
+    capacitor_fit, plain_fit = with_capacitor.nnls_fit(points, window), plain.nnls_fit(points, window)
+    elastance = capacitor_fit.solution.scalars["elastance"]
+    return elastance > 0 and capacitor_fit.gain_over(plain_fit) > SIGNIFICANT
 
 
 class _ResistanceReporter(PeakReporter):
+    """Reports the series resistance R and the polarization resistance ∫ x d log₁₀τ."""
+
     model: Impedance
 
-    def completed(self, found: Solution) -> Solution:
-        unseen = self._unseen(found)
-        return found._replace(scalars={**found.scalars, "R": found.scalars["R"] - unseen, "unseen": unseen})
+    def completed(self, solution: Solution) -> Solution:
+        """Return the solution with the fastest arc's unmeasured part moved from R to the polarization."""
+        unmeasured = self._unmeasured_resistance(solution)
+        scalars = {**solution.scalars, "R": solution.scalars["R"] - unmeasured, "unmeasured": unmeasured}
+        return solution._replace(scalars=scalars)
 
-    def total(self, found: Solution) -> float:
-        return total(found) + found.scalars.get("unseen", 0.0)
+    def total(self, solution: Solution) -> float:
+        return total(solution) + solution.scalars.get("unmeasured", 0.0)
 
-    def summary(self, found: Solution) -> list[Quantity]:
+    def summary(self, solution: Solution) -> list[Quantity]:
         polarization = Quantity(
-            "polarization_resistance", "Polarization resistance", self.total(found), self.model.y_unit
+            "polarization_resistance", "Polarization resistance", self.total(solution), self.model.y_unit
         )
-        return [self._series(found), polarization]
+        return [self._series(solution), polarization]
 
-    def parameters(self, found: Solution) -> list[Quantity]:
-        return [self._series(found), *super().parameters(found)[1:]]
+    def parameters(self, solution: Solution) -> list[Quantity]:
+        return [self._series(solution), *super().parameters(solution)[1:]]
 
-    def notes(self, found: Solution) -> list[str]:
+    def notes(self, solution: Solution) -> list[str]:
         slowest = self.model.slowest_measured
-        share = total(found, (slowest, math.inf)) / (total(found) or math.inf)
+        share = total(solution, (slowest, math.inf)) / (total(solution) or math.inf)
         notes = []
-        if unseen := self._unseen(found):
+        if unmeasured := self._unmeasured_resistance(solution):
             notes.append(
-                f"The fastest arc is continued beyond the highest frequency, which moves {unseen:.3g} "
+                f"The fastest arc is continued beyond the highest frequency, which moves {unmeasured:.3g} "
                 f"{self.model.y_unit} from the series to the polarization resistance."
             )
-        if share >= _OPEN:
+        if share >= _OPEN_AT_LOW_FREQUENCY:
             notes.append(
                 f"The spectrum does not close at low frequencies: {share:.0%} of the polarization resistance "
                 f"lies beyond τ = {slowest:.3g} s, and is extrapolated."
             )
         return notes
 
-    def _unseen(self, found: Solution) -> float:
-        """How much of the fitted R belongs to the fastest arc."""
-        arc, fitted = self.model.intercept, found.scalars["R"]
-        if arc is None or fitted - arc.resistance < max(_CLEAR * arc.deviation, _WORTH_MOVING * fitted):
+    def _unmeasured_resistance(self, solution: Solution) -> float:
+        """Return how much of the fitted R belongs to the fastest arc, beyond the highest frequency."""
+        arc, fitted = self.model.intercept, solution.scalars["R"]
+        if arc is None:
             return 0.0
-        return fitted - arc.resistance
+        excess = fitted - arc.resistance
+        least = max(_MIN_INTERCEPT_DISTANCE * arc.deviation, _MIN_INTERCEPT_SHARE * fitted)
+        return 0.0 if excess < least else excess
 
-    def _series(self, found: Solution) -> Quantity:
-        return Quantity("series_resistance", "Series resistance", found.scalars["R"], self.model.y_unit)
+    def _series(self, solution: Solution) -> Quantity:
+        return Quantity("series_resistance", "Series resistance", solution.scalars["R"], self.model.y_unit)

@@ -1,4 +1,9 @@
-"""Dynamic light scattering: the sizes of diffusing spheres, from the intensity's autocorrelation."""
+"""Dynamic light scattering: the sizes of diffusing spheres, from the intensity's autocorrelation.
+
+At the lag t, g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², which is the Siegert relation. x ≥ 0 is
+the distribution of the radii R, q the length of the scattering vector, and D = kT/(6πηR) the Stokes-Einstein
+diffusion coefficient. Afterpulsing is a detector artefact that adds a very fast decay to g₂.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,25 +12,49 @@ from typing import Self
 import numpy as np
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Mask
+from rtr.core.arrays import Array
+from rtr.core.series import local_scatter, running_mean, running_median
 from rtr.models.base.model import Interval, Model
 from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
 from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.peaks import PeakReporter, log_mean
-from rtr.models.sampled.scatter import local_scatter, running
-from rtr.models.sampled.signals import spoilt_beginning
+from rtr.models.sampled.first_points import spoilt_first_points
+from rtr.models.sampled.padding import find_padding
 from rtr.reading.units import SECONDS, time_unit
 
 EQUATION = "g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with D = kT/(6πηR)"
-BOLTZMANN = 1.380649e-23  # J/K
-#: In nm. No solute is smaller, so a faster decay comes from the detector.
+#: Boltzmann's constant, in J/K.
+BOLTZMANN = 1.380649e-23
+#: The radius of the smallest solute, in nm. A faster decay than such a solute's comes from the detector.
 _SMALLEST_RADIUS = 0.5
+#: Data are refused if their half-decay time implies a radius below this, in nm: a unit must be wrong.
+_IMPOSSIBLE_RADIUS = 0.05
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
-_REACH = 100.0
-#: Shares of the data's range: the step down to empty channels, and the least signal behind afterpulsing.
-_DROP, _FAINTEST = 0.2, 0.01
+_WINDOW_FACTOR = 100.0
+#: Repeats of the last value are unfilled channels if the jump to them is this many times the nearby steps.
+_MIN_PADDING_JUMP = 2.0
+#: Lags below the half-decay time divided by this may be left out as distorted by the detector.
+_EARLY_DIVISOR = 20
+#: Lags that are too short for any solute may be left out up to the half-decay time divided by this.
+_TOO_FAST_DIVISOR = 3
+#: At most this share of the lags is left out as distorted by the detector.
+_MAX_SPOILT_SHARE = 1 / 3
+#: Afterpulsing is taken to be over by the smallest solute's decay time divided by this.
+_AFTERPULSING_DIVISOR = 3
+#: A decay that follows afterpulsing counts only if it is over this many times the noise.
+_MIN_SIGNAL_TO_NOISE = 10
+#: A decay that follows afterpulsing counts only if it is over this share of the data's range.
+_MIN_SIGNAL_SHARE = 0.01
+#: The local noise is the rms of a fit's residuals over this many lags on either side.
+_NOISE_HALF_WIDTH = 10
+#: The level before the decay is the median of the first 1/k of the lags, for this k.
+_PLATEAU_DIVISOR = 4
+#: The level after the decay is the median of the last 1/k of the lags, for this k.
+_TAIL_DIVISOR = 10
+#: The fewest lags over which the level before or after the decay is taken.
+_MIN_LEVEL_POINTS = 3
 
 
 def light_scattering_model(
@@ -38,16 +67,20 @@ def light_scattering_model(
     refractive_index: float,
     lag_unit: str | None = None,
 ) -> Model:
-    """The distribution of hydrodynamic radii in nm, by intensity, from g₂ − 1 or g₂.
+    """Return the model of a light-scattering correlation function, given as g₂ − 1 or as g₂.
+
+    Its x is the intensity-weighted distribution of hydrodynamic radii, in nm.
 
     The `angle` is in degrees, the `wavelength` in vacuum in nm, the `viscosity` in mPa·s and the
     `temperature` in K. Lags are in `lag_unit`: "s", "ms", "us" or "ns". By default that is the unit in
     their column's name, or else ms.
     """
     half_angle = math.radians(checks.number("The angle in degrees", angle, 0, 180.001)) / 2
-    metres = 1e-9 * checks.number("The wavelength in nm", wavelength, 10, 1e5)
-    q = 4 * math.pi * checks.number("The refractive index", refractive_index, 0.5, 5) / metres
-    energy = BOLTZMANN * checks.number("The temperature in kelvin", temperature, 100, 5000)
+    wavelength_in_m = 1e-9 * checks.number("The wavelength in nm", wavelength, 10, 1e5)
+    index = checks.number("The refractive index", refractive_index, 0.5, 5)
+    q = 4 * math.pi * index / wavelength_in_m * math.sin(half_angle)
+    thermal_energy = BOLTZMANN * checks.number("The temperature in kelvin", temperature, 100, 5000)
+    # Stokes' friction coefficient 6πηR in SI units, for R = 1 nm.
     friction = 6 * math.pi * 1e-3 * checks.number("The viscosity in mPa·s", viscosity, 0.005) * 1e-9
     return Scattering(
         equation=EQUATION,
@@ -58,25 +91,30 @@ def light_scattering_model(
         y_label="g₂ − 1",
         s_label="Hydrodynamic radius R (nm)",
         x_label="Intensity per decade",
-        rate=(q * math.sin(half_angle)) ** 2 * energy / friction,
+        rate=q**2 * thermal_energy / friction,
         lag_unit=lag_unit and checks.choice("The unit of the lags", lag_unit, SECONDS),
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scattering(Distribution):
-    #: q²D for a radius of 1 nm, per second.
+    """The model g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with R in nm."""
+
+    #: The decay rate q²D of a sphere with a radius of 1 nm, in 1/s.
     rate: float
+    #: The unit of the lags t. If None, it is taken from the name of their column, or is ms.
     lag_unit: str | None
 
     @property
     def _radius_per_lag(self) -> float:
+        """The radius in nm of a sphere whose decay time 1/(q²D) is one unit of the lags."""
         return self.rate * SECONDS[self.lag_unit or "ms"]
 
     def kernel(self, t: Array, s: Array) -> Array:
         return np.exp(-self._radius_per_lag * t / s)
 
-    def room(self) -> Interval:
+    def window_limits(self) -> Interval:
+        """Return limits that forbid radii below the first window, where afterpulsing would pass for x."""
         return self.window[0], math.inf
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
@@ -84,69 +122,74 @@ class Scattering(Distribution):
         unit = self.lag_unit or (named if named in SECONDS else "ms")
         model = replace(self, lag_unit=unit, t_label=f"Lag time ({unit.replace('u', 'µ')})")
         points = points.without(points.t == 0, "as the lag 0 holds shot noise")
-        points = points.without(_padding(points.y[0]), "as channels that were never filled")
+        # A correlator gives its last channels one value, such as g₂ = 0, until the run is long enough.
+        unfilled = find_padding(points.y[0], points.y[0, -1], _MIN_PADDING_JUMP)
+        points = points.without(unfilled, "as channels that were never filled")
         if not self.lag_unit and named not in SECONDS:
             points = points.noting("The lags are taken to be in ms.")
         fastest = _SMALLEST_RADIUS / model._radius_per_lag
-        halved = _half_time(_past_afterpulsing(points, fastest))
-        low, high = model._radius_per_lag * np.clip([halved / _REACH, halved * _REACH], *points.t[[0, -1]])
-        if model._radius_per_lag * halved < _SMALLEST_RADIUS / 10:
+        half_time = _half_time(_past_afterpulsing(points, fastest))
+        if model._radius_per_lag * half_time < _IMPOSSIBLE_RADIUS:
             raise ValueError(
-                f"The correlation halves within {halved:.3g} {unit}, faster than any molecule diffuses. "
+                f"The correlation halves within {half_time:.3g} {unit}, faster than any molecule diffuses. "
                 "Check the unit of the lags, and the optics."
             )
-        model = replace(model, window=(max(low, min(_SMALLEST_RADIUS, high / _REACH)), high))
+        lags = np.clip([half_time / _WINDOW_FACTOR, half_time * _WINDOW_FACTOR], points.t[0], points.t[-1])
+        low, high = model._radius_per_lag * lags
+        model = replace(model, window=(max(low, min(_SMALLEST_RADIUS, high / _WINDOW_FACTOR)), high))
         # Afterpulsing raises the first lags, and dead time lowers them.
-        early = points.t < max(halved / 20, min(halved / 3, fastest))
-        suspects = min(int(np.count_nonzero(early)), len(points.t) // 3)
-        return model, points.without(spoilt_beginning(model, points, suspects), "as spoilt first lags")
+        early = points.t < max(half_time / _EARLY_DIVISOR, min(half_time / _TOO_FAST_DIVISOR, fastest))
+        max_count = min(int(np.count_nonzero(early)), int(_MAX_SPOILT_SHARE * len(points.t)))
+        return model, points.without(spoilt_first_points(model, points, max_count), "as spoilt first lags")
 
     def noise_shape(self, points: Points) -> Array:
-        """A correlator's noise changes with the width of its channels, and from one decade to the next."""
+        """Return a σ for each lag: the larger of the point-to-point scatter and a fit's local rms residual.
+
+        A correlator's noise changes with the width of its channels, and from one decade to the next.
+        """
         scatter = local_scatter(points.y[0])
         weighted = replace(points, sigma=scatter[None])
-        residuals = self.rough(weighted).residuals_of(self, weighted) * scatter
-        misfit = np.sqrt(running(np.mean, residuals**2))
-        return np.maximum(misfit, scatter)[None]
+        residuals = self.nnls_fit(weighted).residuals_of(self, weighted) * scatter
+        local_rms = np.sqrt(running_mean(residuals**2, _NOISE_HALF_WIDTH))
+        return np.maximum(local_rms, scatter)[None]
 
     def report(self, grid: Array, x: Array) -> Reporter:
         return _RadiusReporter.of(self, grid, x)
 
 
-def _padding(y: Array) -> Mask:
-    """A correlator gives its last channels one value, as g₂ = 0, until the run is long enough for them."""
-    first = len(y) - int(np.argmax(y[::-1] != y[-1]))
-    is_drop = len(y) / 2 < first < len(y) and y[first - 1] - y[-1] > _DROP * np.ptp(y)
-    return np.arange(len(y)) >= (first if is_drop and first < len(y) - 1 else len(y))
-
-
 def _past_afterpulsing(points: Points, fastest: float) -> Points:
-    """Without a first decay that is too fast for any solute, if a clear one follows it."""
-    late = points.take(points.t > fastest / 3)
-    if _half_time(points) > fastest / 3 or len(late.t) < len(points.t) / 2:
+    """Return the points after an initial decay that is too fast for any solute, if a clear one follows it.
+
+    Otherwise all points are returned. `fastest` is the decay time of the smallest solute.
+    """
+    end_of_afterpulsing = fastest / _AFTERPULSING_DIVISOR
+    late = points.take(points.t > end_of_afterpulsing)
+    if _half_time(points) > end_of_afterpulsing or len(late.t) < len(points.t) / 2:
         return points
-    plateau, floor = _levels(late.y[0])
-    return (
-        late
-        if plateau - floor > max(10 * local_scatter(late.y[0]).max(), _FAINTEST * np.ptp(points.y))
-        else points
-    )
+    plateau, tail = _levels(late.y[0])
+    noise = local_scatter(late.y[0]).max()
+    is_clear = plateau - tail > max(_MIN_SIGNAL_TO_NOISE * noise, _MIN_SIGNAL_SHARE * np.ptp(points.y))
+    return late if is_clear else points
 
 
 def _levels(y: Array) -> tuple[float, float]:
-    """The plateau, which spoilt lags must not set, and the floor."""
-    return float(np.median(y[: max(len(y) // 4, 3)])), float(np.median(y[-max(len(y) // 10, 3) :]))
+    """Return the levels of y before and after its decay, as medians, which a few bad lags do not move."""
+    first = y[: max(len(y) // _PLATEAU_DIVISOR, _MIN_LEVEL_POINTS)]
+    last = y[-max(len(y) // _TAIL_DIVISOR, _MIN_LEVEL_POINTS) :]
+    return float(np.median(first)), float(np.median(last))
 
 
 def _half_time(points: Points) -> float:
-    """The last lag at which the signal is above half of its plateau."""
-    y = running(np.median, points.y[0], 2)
-    plateau, floor = _levels(y)
-    if not plateau > floor:
+    """Return the last lag at which the smoothed signal is above the midpoint of its first and last level."""
+    y = running_median(points.y[0], half_width=2)
+    plateau, tail = _levels(y)
+    if not plateau > tail:
         raise ValueError("The correlation does not decay. Check the choice of table and columns.")
-    return float(points.t[np.flatnonzero(y > (plateau + floor) / 2)[-1]])
+    return float(points.t[np.flatnonzero(y > (plateau + tail) / 2)[-1]])
 
 
 class _RadiusReporter(PeakReporter):
-    def summary(self, found: Solution) -> list[Quantity]:
-        return [Quantity("radius", "Radius of the main peak", log_mean(found, self.main), "nm")]
+    """Reports the geometric mean radius of the peak that scatters the most light."""
+
+    def summary(self, solution: Solution) -> list[Quantity]:
+        return [Quantity("radius", "Radius of the main peak", log_mean(solution, self.main), "nm")]

@@ -1,4 +1,8 @@
-"""The constant x that fits the data best, from which the default start is made."""
+"""The constant function x(s) = c that fits the data best, from which the default start is made.
+
+The misfit ‖(F(c) − y)/σ‖ may have several local minima, and c may have any magnitude. So c is found by a
+scan over many decades on a subsample of the data, a refinement of the local minima, and Gauss-Newton steps.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,50 +13,60 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.models.base.model import Interval, Model
 
-#: The wide search uses this many kernel values for each constant, and the final steps this many.
-_SEARCH_ENTRIES, _POLISH_ENTRIES = 2**13, 2**20
-_SEARCH_N = 256
-_POLISH_STEPS = 3
-#: x may be in any unit, so the sizes tried span sixty decades, most densely around 1.
-_SIZES = 10 ** np.unique(np.concatenate([np.arange(-30, 30.1, 0.5), np.arange(-4, 4, 0.125)]))
-_VALLEYS_REFINED = 3
-_HALVINGS = 24
-#: Constants whose misfit is within this factor of the least are all good enough to start from.
+#: The scan subsamples the data, so that one constant costs at most this many evaluations of the kernel.
+_SCAN_ENTRIES = 2**13
+#: The largest number of grid points that the scan uses.
+_SCAN_N = 256
+#: The final Gauss-Newton steps subsample the data, so that F costs at most this many kernel evaluations.
+_GAUSS_NEWTON_ENTRIES = 2**20
+#: The largest number of Gauss-Newton steps that refine the constant found by the scan.
+_GAUSS_NEWTON_STEPS = 3
+#: The magnitudes |c| that are scanned: two a decade from 1e-30 to 1e30, and eight from 1e-4 to 1e4.
+_MAGNITUDES = 10 ** np.unique(np.concatenate([np.arange(-30, 30.1, 0.5), np.arange(-4, 4, 0.125)]))
+#: If both bounds on x are finite, this many evenly spaced constants between them are scanned as well.
+_EVEN_CANDIDATES = 33
+#: How many of the scan's lowest local minima are refined, and how many of those nearest to a preferred c.
+_MINIMA_REFINED = 3
+#: The number of times that the bracket around a local minimum is narrowed.
+_BRACKET_STEPS = 24
+#: Two misfits count as equal if they differ by less than this share of the weighted norm of the data.
+_TIE_TOLERANCE = 1e-6
+#: A constant is good enough to start from if its misfit is within this factor of the least.
 _NEARLY_AS_GOOD = 1.05
-#: Among those, one with a Jacobian this much smaller than another's is next to a point where J = 0.
-_DEAD_SLOPE = 1e-3
+#: A constant is rejected if its Jacobian is below this share of that at another well-fitting constant.
+#: It then lies next to a point where the Jacobian vanishes, from which no method can move.
+_VANISHING_JACOBIAN = 1e-3
 
 
 def best_constant(
     model: Model, t: Array, y: Array, grid: Array, bounds: Interval, sigma: Any = 1.0, near: float = 0.0
 ) -> float:
-    """The constant x within `bounds` that fits best and from which a solve can move.
+    """Return the constant x within `bounds` that fits y best, among those where the Jacobian does not vanish.
 
     Of constants that fit equally well, as ±c do in an even kernel, the one closest to `near` is taken,
     and then the larger.
     """
-    coarse = (np.geomspace if model.log_s else np.linspace)(grid[0], grid[-1], min(len(grid), _SEARCH_N))
+    spaced = np.geomspace if model.log_s else np.linspace
+    coarse_grid = spaced(grid[0], grid[-1], min(len(grid), _SCAN_N))
     weights = np.min(sigma) / np.broadcast_to(sigma, y.shape)
     with np.errstate(all="ignore"):
-        fit = _ConstantFit(model, t, y, weights, coarse, _SEARCH_ENTRIES)
-        tie = 1e-6 * float(np.linalg.norm(fit.weights * fit.y))
-        misfits = _search(fit.misfit, _candidates(bounds), near, tie)
-        least = min(misfits.values())
-        if math.isinf(least):
+        fit = _ConstantFit(model, t, y, weights, coarse_grid, _SCAN_ENTRIES)
+        tie = _TIE_TOLERANCE * float(np.linalg.norm(fit.weights * fit.y))
+        misfits = _scan(fit.misfit, _candidates(bounds), near, tie)
+        if math.isinf(min(misfits.values())):
             return float(np.clip(1.0, *bounds))
-        slopes = {c: fit.slope(c) for c, value in misfits.items() if value <= _NEARLY_AS_GOOD * least + tie}
-        floor = _DEAD_SLOPE * max(slopes.values())
-        alive = [c for c in slopes if slopes[c] >= floor]
-        least = min(misfits[c] for c in alive)
-        best = (c for c in alive if misfits[c] <= least + tie)
-        constant = min(best, key=lambda c: (float(f"{abs(c - near):.3g}"), -c))
-        if len(t) * len(grid) <= _SEARCH_ENTRIES and len(grid) <= _SEARCH_N:
+        constant = _choose(fit, misfits, near, tie)
+        scan_used_everything = len(t) * len(grid) <= _SCAN_ENTRIES and len(grid) <= _SCAN_N
+        if scan_used_everything:
             return constant
-        return _ConstantFit(model, t, y, weights, grid, _POLISH_ENTRIES).polish(constant, bounds)
+        return _ConstantFit(model, t, y, weights, grid, _GAUSS_NEWTON_ENTRIES).refine(constant, bounds)
 
 
 class _ConstantFit:
-    """The weighted misfit of a constant x, on evenly chosen data points that make `entries` kernel values."""
+    """The weighted least-squares problem for a constant x, on an even subsample of the data.
+
+    The subsample is so small that one evaluation of F takes at most `entries` values of the kernel.
+    """
 
     def __init__(self, model: Model, t: Array, y: Array, weights: Array, grid: Array, entries: int) -> None:
         rows = np.linspace(0, len(t) - 1, min(len(t), entries // len(grid))).round().astype(int)
@@ -61,22 +75,23 @@ class _ConstantFit:
         self._ones = np.ones(len(grid))
 
     def misfit(self, constant: float) -> float:
+        """Return the weighted residual norm at x = `constant`, or infinity if F is not finite there."""
         value = float(np.linalg.norm(self._residual(constant)))
         return value if math.isfinite(value) else math.inf
 
-    def slope(self, constant: float) -> float:
+    def jacobian_size(self, constant: float) -> float:
+        """Return Σ|Jᵢⱼ| for the Jacobian J at x = `constant`, or 0 if that is not finite."""
         value = float(np.abs(self._operator.jacobian(constant * self._ones)).sum())
         return value if math.isfinite(value) else 0.0
 
-    def polish(self, constant: float, bounds: Interval) -> float:
-        """Gauss-Newton steps, for as long as they help and do not end where x cannot move."""
-        for _ in range(_POLISH_STEPS):
-            tangent = self.weights * self._operator.jacobian(constant * self._ones).sum(axis=1)
-            trial = float(
-                np.clip(constant - tangent @ self._residual(constant) / (tangent @ tangent), *bounds)
-            )
-            is_dead = self.slope(trial) < _DEAD_SLOPE * np.abs(tangent).sum()
-            if is_dead or not self.misfit(trial) < self.misfit(constant):
+    def refine(self, constant: float, bounds: Interval) -> float:
+        """Return `constant` after Gauss-Newton steps, taken while the misfit falls and J does not vanish."""
+        for _ in range(_GAUSS_NEWTON_STEPS):
+            derivative = self.weights * self._operator.jacobian(constant * self._ones).sum(axis=1)
+            step = -derivative @ self._residual(constant) / (derivative @ derivative)
+            trial = float(np.clip(constant + step, *bounds))
+            jacobian_vanishes = self.jacobian_size(trial) < _VANISHING_JACOBIAN * np.abs(derivative).sum()
+            if jacobian_vanishes or not self.misfit(trial) < self.misfit(constant):
                 break
             constant = trial
         return constant
@@ -85,34 +100,58 @@ class _ConstantFit:
         return self.weights * (self._operator.forward(constant * self._ones) - self.y)
 
 
+def _choose(fit: _ConstantFit, misfits: dict[float, float], near: float, tie: float) -> float:
+    """Return the best-fitting constant in `misfits` whose Jacobian does not vanish. `near` breaks ties."""
+    good_enough = _NEARLY_AS_GOOD * min(misfits.values()) + tie
+    sizes = {c: fit.jacobian_size(c) for c, misfit in misfits.items() if misfit <= good_enough}
+    least_size = _VANISHING_JACOBIAN * max(sizes.values())
+    usable = [c for c, size in sizes.items() if size >= least_size]
+    least_misfit = min(misfits[c] for c in usable)
+    best = [c for c in usable if misfits[c] <= least_misfit + tie]
+    # Distances are rounded to three digits, so that +c and −c count as equally near to 0.
+    return min(best, key=lambda c: (float(f"{abs(c - near):.3g}"), -c))
+
+
 def _candidates(bounds: Interval) -> Array:
-    values = [-_SIZES, np.zeros(1), _SIZES]
+    """Return the constants to scan, sorted and within `bounds`."""
+    values = [-_MAGNITUDES, np.zeros(1), _MAGNITUDES]
     if np.isfinite(bounds).all():
-        values.append(np.linspace(*bounds, 33))
+        values.append(np.linspace(*bounds, _EVEN_CANDIDATES))
     return np.unique(np.clip(np.concatenate(values), *bounds))
 
 
-def _search(
-    misfit: Callable[[float], float], candidates: Array, near: float, tie: float
-) -> dict[float, float]:
-    """The misfit of every candidate, and at the bottom of the deepest and the nearest valleys."""
+def _scan(misfit: Callable[[float], float], candidates: Array, near: float, tie: float) -> dict[float, float]:
+    """Return the misfit by constant, for all `candidates` and for some local minima refined between them.
+
+    The lowest minima are refined, and those closest to `near`. Misfits within `tie` count as equal.
+    """
     values = np.array([misfit(c) for c in candidates])
     left, right = np.append(np.inf, values[:-1]), np.append(values[1:], np.inf)
-    is_valley = (values <= np.minimum(left, right)) & (values < np.maximum(left, right) - tie)
-    valleys = np.flatnonzero(is_valley)
-    deepest = valleys[np.argsort(values[valleys])[:_VALLEYS_REFINED]]
-    nearest = valleys[np.argsort(np.abs(candidates[valleys] - near))[:_VALLEYS_REFINED]]
-    found = dict(zip(candidates.tolist(), values.tolist(), strict=True))
-    for index in {int(np.argmin(values)), *deepest, *nearest}:
-        low, centre, high = (float(c) for c in candidates.take([index - 1, index, index + 1], mode="clip"))
-        least = found[centre]
-        for _ in range(_HALVINGS):
-            below, above = (low + centre) / 2, (centre + high) / 2
-            if (value := misfit(below)) < least:
-                centre, high, least = below, centre, value
-            elif (value := misfit(above)) < least:
-                low, centre, least = centre, above, value
-            else:
-                low, high = below, above
-        found[centre] = least
-    return found
+    minima = np.flatnonzero((values <= np.minimum(left, right)) & (values < np.maximum(left, right) - tie))
+    lowest = minima[np.argsort(values[minima])[:_MINIMA_REFINED]]
+    nearest = minima[np.argsort(np.abs(candidates[minima] - near))[:_MINIMA_REFINED]]
+    misfits = dict(zip(candidates.tolist(), values.tolist(), strict=True))
+    for index in {int(np.argmin(values)), *lowest, *nearest}:
+        low, centre, high = candidates.take([index - 1, index, index + 1], mode="clip").tolist()
+        constant, least = _minimize_in_bracket(misfit, low, centre, high)
+        misfits[constant] = least
+    return misfits
+
+
+def _minimize_in_bracket(
+    misfit: Callable[[float], float], low: float, centre: float, high: float
+) -> tuple[float, float]:
+    """Return a local minimizer of `misfit` in [low, high] and its value, by interval halving from `centre`.
+
+    Only comparisons are used, so the misfit may be infinite in a part of the bracket.
+    """
+    least = misfit(centre)
+    for _ in range(_BRACKET_STEPS):
+        below, above = (low + centre) / 2, (centre + high) / 2
+        if (value := misfit(below)) < least:
+            centre, high, least = below, centre, value
+        elif (value := misfit(above)) < least:
+            low, centre, least = centre, above, value
+        else:
+            low, high = below, above
+    return centre, least

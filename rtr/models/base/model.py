@@ -1,4 +1,8 @@
-"""What a model of measured data provides: y(t) = ∫ k(t, s, x(s)) ds on any positions t."""
+"""The base class of all models of measured data, y(t) = ∫ k(t, s, x(s)) ds.
+
+y is measured at the positions t, k is the kernel, and the unknown x is sought on a grid of n points in s.
+The data may have several parts, such as a real and an imaginary one, which share the positions and x.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,66 +20,90 @@ from rtr.models.base.points import Points
 from rtr.models.base.report import Reporter
 from rtr.models.base.response import Responding, Response
 
+#: The lower and the upper end of a range.
 Interval = tuple[float, float]
 
+#: The default number of grid points.
 DEFAULT_N = 64
+#: The smallest number of grid points allowed.
 MIN_N = 4
-#: Shorter than `solve`'s default: a user's domain has margins, so the features fill less of it.
+#: The default length scale of the smoothing norm, as a share of the domain. It is shorter than `solve`'s
+#: default, because a user's domain has margins, so that the features of x fill less of it.
 LENGTH_SCALE = 0.1
-#: Beyond this, sums of squares overflow.
+#: The largest absolute value allowed in data, domains and starts, so that sums of squares cannot overflow.
 MAX_MAGNITUDE = 1e100
-#: A time limit is checked only between evaluations, so one of them must not take many seconds.
+#: The most arithmetic operations allowed in one evaluation of F. A time limit is checked only between
+#: evaluations, so none may take many seconds.
 _MAX_OPERATIONS = 300_000_000
-#: Rows are worked on in blocks of about this many entries, so that temporaries stay in the cache.
+#: Matrices are computed in blocks of rows with about this many entries, so that temporaries stay in cache.
 _BLOCK_ENTRIES = 2**15
+#: An interval must be wider than this share of |its lower end|, or rounding would merge grid points.
+_MIN_RELATIVE_WIDTH = 1e-10
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC):
-    """An integral equation with its labels. Without a `domain`, x spans the positions of the data."""
+    """An integral equation for x, with its labels and its default settings for the solver.
 
+    A subclass must define `discretize`. It may override `adapt` to take settings from the data, and
+    `report` to derive quantities from a solution.
+    """
+
+    #: The equation as text, for display.
     equation: str
+    #: The range of s on which x is sought. If None, it is taken from the data.
     domain: Interval | None
+    #: Named numbers that the user's formulas, such as a typed start, may refer to.
     constants: Mapping[str, float] = field(default_factory=dict, hash=False)
-    #: What is measured, as a function of the integral. Without one, it is the integral itself.
+    #: What is measured, as a function of the integral. If None, the integral itself is measured.
     response: Response | None = None
-    #: The names of the data columns, if there are several that share x.
+    #: The names of the parts of the data, such as Z′ and −Z″. Empty if there is only one part.
     parts: tuple[str, ...] = ()
+    #: The default lower and upper bound on the values of x.
     bounds: Interval = (-math.inf, math.inf)
-    #: Outside this range of s, x is held at its lower bound.
+    #: The range of s outside which x is fixed at its lower bound.
     support: Interval = (-math.inf, math.inf)
+    #: The name of the default solution method.
     method: str = "artr"
     #: Whether x is a depth, to be drawn growing downward.
     downward: bool = False
+    #: Whether the grid is evenly spaced, and drawn, in log s.
     log_s: bool = False
+    #: Whether the data are drawn against a logarithmic t axis.
     log_t: bool = False
     t_label: str = "t"
     y_label: str = "y"
     s_label: str = "s"
     x_label: str = "x(s)"
-    #: Array operations in one evaluation of the kernel.
+    #: The number of arithmetic operations for one value of the kernel, used to refuse too large a problem.
     cost: int = 10
-    #: Doubts about the model, passed on with every result.
+    #: Warnings about the model, which are shown with every result.
     notes: tuple[str, ...] = ()
 
     @abstractmethod
     def discretize(self, t: Array, grid: Array) -> Operator:
-        """The integral and its Jacobian for data at `t`, part after part, and x sampled on `grid`."""
+        """Return the map from x on `grid` to the integral at the positions `t`, with parts concatenated."""
 
     def operator(self, t: Array, grid: Array, y: Array, weights: Array) -> Operator:
-        """F and its Jacobian: the response around the integral, with the scalars that fit `y` best."""
+        """Return the whole forward map F: the discretized integral, followed by the response if there is one.
+
+        The response's scalar parameters are fitted to the data `y`, under `weights` proportional to 1/σ.
+        """
         integral = self.discretize(t, grid)
         return integral if self.response is None else Responding(integral, self.response, t, y, weights)
 
     def adapt(self, points: Points) -> tuple["Model", Points]:
-        """The model with all that it takes from the data, and the data as it fits them.
+        """Return the model with its data-dependent settings filled in, and the data prepared for fitting.
 
-        Raises ValueError if no x could explain them.
+        Raises ValueError if no x could explain the data.
         """
         return self, points
 
     def grid(self, t: Array, n: int = DEFAULT_N) -> Array:
-        """The n points at which x is sought, even in s or its logarithm, from end to end of the domain."""
+        """Return the n points at which x is sought, evenly spaced in s or log s, with the domain's ends.
+
+        Raises ValueError if the problem would take too much memory or time.
+        """
         if not isinstance(n, Integral) or n < MIN_N:
             raise ValueError(f"n must be a whole number of at least {MIN_N}, not {n!r:.40}.")
         m = len(t) * max(len(self.parts), 1)
@@ -94,30 +122,32 @@ class Model(ABC):
         return np.geomspace(a, b, n) if self.log_s else np.linspace(a, b, n)
 
     def supports(self, grid: Array) -> Mask:
+        """Return a mask of the grid points that lie inside the model's `support`."""
         return (grid >= self.support[0]) & (grid <= self.support[1])
 
     def default_n(self, points: Points) -> int:
+        """Return the number of grid points to use if the user gives none."""
         return DEFAULT_N
 
     def length_scale(self) -> float:
-        """The default, as a share of the domain."""
+        """Return the default length scale of the smoothing norm, as a share of the domain."""
         return LENGTH_SCALE
 
     def start_from(self, constant: float) -> float:
-        """The default start, given the constant x that fits best."""
+        """Return the value of the default constant start, given the constant x that fits the data best."""
         return constant
 
     def density(self, x: Array) -> Array | None:
-        """The non-negative distribution that x stands for, if it stands for one."""
+        """Return the non-negative distribution that x represents, such as x or exp(x), or else None."""
         return None
 
     def report(self, grid: Array, x: Array) -> Reporter:
-        """How to read numbers off this solution, and off others near it."""
+        """Return the `Reporter` that derives quantities from the solution x, and from others near it."""
         return Reporter(self.response)
 
 
 def interval(ends: Any, what: str) -> Interval:
-    """Two finite numbers in rising order."""
+    """Return `ends` as two finite, increasing floats, or raise a ValueError that begins with `what`."""
     try:
         a, b = (float(end) for end in ends)
     except (TypeError, ValueError, OverflowError):
@@ -128,16 +158,20 @@ def interval(ends: Any, what: str) -> Interval:
         )
     if a >= b:
         raise ValueError(f"{what} [{a:g}, {b:g}] is empty: its first end must be below its second.")
-    if b - a < max(1e-10 * abs(a), 1 / MAX_MAGNITUDE):
+    if b - a < max(_MIN_RELATIVE_WIDTH * abs(a), 1 / MAX_MAGNITUDE):
         raise ValueError(f"{what} [{a!r}, {b!r}] is too narrow to hold a grid; shift or rescale it.")
     return a, b
 
 
 def cell_edges(grid: Array) -> Array:
-    """Each point owns the stretch nearest to it. The widths are the weights of the trapezoid rule."""
+    """Return the n + 1 edges of the cells around n grid points: the two ends, and the midpoints between.
+
+    The widths of these cells are the weights of the trapezoid rule.
+    """
     return np.concatenate([grid[:1], (grid[:-1] + grid[1:]) / 2, grid[-1:]])
 
 
 def row_blocks(m: int, n: int) -> Iterator[slice]:
+    """Return slices that split the rows of an m × n matrix into blocks small enough for the cache."""
     height = max(1, _BLOCK_ENTRIES // n)
     return (slice(first, min(first + height, m)) for first in range(0, m, height))

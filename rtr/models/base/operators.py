@@ -1,4 +1,4 @@
-"""A model on fixed positions and a fixed grid."""
+"""Discretized models: the forward map F from x on a fixed grid to the data at fixed positions."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,14 +9,19 @@ from rtr.core.arrays import Array
 
 
 class Operator(Protocol):
-    def forward(self, x: Array) -> Array: ...
+    """A forward map F together with its Jacobian as a dense matrix."""
+
+    def forward(self, x: Array) -> Array:
+        """Return the predicted data F(x)."""
 
     def jacobian(self, x: Array) -> Array:
-        """A fresh matrix, which the caller may change."""
+        """Return the Jacobian F′(x) as a new matrix, which the caller may overwrite."""
 
 
 @dataclass(frozen=True, eq=False)
-class Linear:
+class AffineOperator:
+    """The forward map F(x) = matrix·x + offset."""
+
     matrix: Array
     offset: Array | float = 0.0
 
@@ -27,14 +32,18 @@ class Linear:
         return self.matrix.copy()
 
 
-def tangent(operator: Operator, x: Array) -> Linear:
+Linear = AffineOperator
+
+
+def tangent(operator: Operator, x: Array) -> AffineOperator:
+    """Return the linearization of `operator` at x, the map z ↦ F(x) + F′(x)(z − x)."""
     matrix = operator.jacobian(x)
-    return Linear(matrix, operator.forward(x) - matrix @ x)
+    return AffineOperator(matrix, operator.forward(x) - matrix @ x)
 
 
 @dataclass(frozen=True, eq=False)
-class Stacked:
-    """Several parts of the data that share one x, one after the other."""
+class StackedOperator:
+    """Several forward maps of the same x, with their outputs concatenated."""
 
     parts: tuple[Operator, ...]
 

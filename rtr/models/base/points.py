@@ -1,14 +1,15 @@
-"""Measurements as a model meets them."""
+"""The measured data that a model receives: values y at positions t, with standard deviations σ.
+
+The data may have several parts, such as a real and an imaginary one, which share the positions.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rtr.core.arrays import Array, Mask
-
-Indices = NDArray[np.intp]
+from rtr.core.arrays import Indices as Indices
 
 
 class LeftOut(NamedTuple):
@@ -22,42 +23,48 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Points:
-    """Sorted by t. `y` and `sigma` have a row for each part of the data, and a column for each position.
-
-    `sigma` is None where the noise is unknown. If it is `estimated`, it came from the data and not from
-    the user. `lines` has each point's line in its file or, unless `from_file`, its place among those given.
-    """
+    """Measured points, sorted by t, with a record of what was done to them before the fit."""
 
     t: Array = field(repr=False)
+    #: The measured values, with a row for each part of the data and a column for each position.
     y: Array = field(repr=False)
+    #: The standard deviation of each value of y, or None if the noise is unknown.
     sigma: Array | None = field(repr=False)
+    #: Each point's line number in its file or, if not `from_file`, its index in the arrays given.
     lines: Indices = field(repr=False)
     from_file: bool = False
+    #: Whether σ was estimated from the data, and not given by the user.
     estimated: bool = False
     t_label: str = ""
     y_label: str = ""
+    #: Sentences that tell the user how the data were interpreted or changed.
     notes: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
 
     @property
     def weights(self) -> Array:
-        """1/σ, scaled to at most 1."""
+        """The least-squares weights min(σ)/σ, or ones if σ is unknown."""
         return np.ones_like(self.y) if self.sigma is None else self.sigma.min() / self.sigma
 
     @property
     def weighted_range(self) -> float:
-        """The size of the signal, in the units that y has where its weight is the greatest."""
+        """The range, max − min, of y times its weights: the scale against which weighted residuals count."""
         return float(np.ptp(self.y * self.weights))
 
     def noting(self, note: str) -> Self:
+        """Return a copy with one more note for the user."""
         return replace(self, notes=(*self.notes, note))
 
     def take(self, kept: Mask | Indices) -> Self:
+        """Return only the `kept` points, without a record of the others."""
         sigma = None if self.sigma is None else self.sigma[:, kept]
         return replace(self, t=self.t[kept], y=self.y[:, kept], sigma=sigma, lines=self.lines[kept])
 
     def without(self, unwanted: Mask, reason: str) -> Self:
-        """The other points, with a record and a note of these. `reason` follows "Left out"."""
+        """Return the points without the `unwanted` ones, which are recorded in `left_out` and in a note.
+
+        `reason` completes the note "Left out …", as in "as t is negative".
+        """
         from rtr.reading.cells.rows import name_lines
 
         if not unwanted.any():

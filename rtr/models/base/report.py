@@ -1,4 +1,4 @@
-"""The numbers that are read off a solution."""
+"""The quantities that are derived from a solution x and reported to the user, such as a mean or a total."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,10 @@ from rtr.models.base.response import Responding, Response
 
 
 class Quantity(NamedTuple):
-    """A number with its unit, and its 90% interval where there is one."""
+    """A reported number, with its unit and, if known, the ends of its 90% interval.
+
+    `name` is its key in Python and JSON, and `label` is what the user reads.
+    """
 
     name: str
     label: str
@@ -21,13 +24,13 @@ class Quantity(NamedTuple):
 
     @property
     def text(self) -> str:
-        """As in "40.1 ms (39.2 to 41.3)"."""
+        """The value, unit and interval for display, as in "40.1 ms (39.2 to 41.3)"."""
         interval = "no interval" if self.lower is None else f"{self.lower:.4g} to {self.upper:.4g}"
         return f"{self.value:.4g} {self.unit}".strip() + f" ({interval})"
 
 
 class Solution(NamedTuple):
-    """An x on its grid, with the fitted scalars by name."""
+    """An x on its grid, with the fitted scalar parameters of the model's response, such as a baseline."""
 
     grid: Array
     x: Array
@@ -35,35 +38,49 @@ class Solution(NamedTuple):
 
 
 def solution_of(operator: Operator, grid: Array, x: Array, noise: Array | None = None) -> Solution:
-    """x with its best scalars, or with those for data moved by this weighted `noise` in each direction."""
+    """Return x together with the response's scalar parameters that fit the data best for it.
+
+    If `noise` is given, the scalars get the random error that noise in the data would cause. It holds
+    independent samples of the weighted data noise, at least one for each scalar.
+    """
     if not isinstance(operator, Responding):
         return Solution(grid, x, {})
-    values, spread = operator.scalars(x)
+    values, error_map = operator.scalars(x)
     if noise is not None:
-        values = values + spread @ noise[: spread.shape[1]]
+        values = values + error_map @ noise[: error_map.shape[1]]
     return Solution(grid, x, dict(zip(operator.response.names, values.tolist(), strict=True)))
 
 
 @dataclass(frozen=True)
 class Reporter:
-    """Reads the same quantities, in the same order, off any solution. Their spread gives the intervals."""
+    """Derives a model's reported quantities from a solution. Models subclass it to add their own.
+
+    Every solution yields the same quantities in the same order, so that their spread over many plausible
+    solutions gives their intervals.
+    """
 
     response: Response | None
 
-    def completed(self, found: Solution) -> Solution:
-        """The solution with what the model infers beyond the data. Intervals reach back to those without."""
-        return found
+    def completed(self, solution: Solution) -> Solution:
+        """Return the solution with any correction that the model extrapolates beyond the measured range.
 
-    def summary(self, found: Solution) -> list[Quantity]:
+        Only the best solution is corrected, so an interval also covers the uncorrected values.
+        """
+        return solution
+
+    def summary(self, solution: Solution) -> list[Quantity]:
+        """Return the model's headline quantities, such as the total and the mean of a distribution."""
         return []
 
-    def parameters(self, found: Solution) -> list[Quantity]:
+    def parameters(self, solution: Solution) -> list[Quantity]:
+        """Return the scalar parameters that were fitted along with x, such as a baseline."""
         scalars = self.response.scalars if self.response else ()
-        return [Quantity(one.name, one.label, found.scalars[one.name], one.unit) for one in scalars]
+        return [Quantity(one.name, one.label, solution.scalars[one.name], one.unit) for one in scalars]
 
-    def peaks(self, found: Solution) -> list[Quantity]:
-        """The position and the share of each peak, in turn."""
+    def peaks(self, solution: Solution) -> list[Quantity]:
+        """Return two quantities for each peak of x, in one flat list: its position, then its share."""
         return []
 
-    def notes(self, found: Solution) -> list[str]:
+    def notes(self, solution: Solution) -> list[str]:
+        """Return remarks for the user on how to read this solution."""
         return []

@@ -1,7 +1,8 @@
-"""What an instrument makes of the integral I, such as b + I², with scalars that are fitted along with x.
+"""A model's response: the measured value as a function of the integral I, such as y = b + I².
 
-For each x the scalars take their best values (variable projection). So the unknown is x alone, and no
-norm smooths the scalars.
+A response may contain unknown scalar parameters ("scalars"), such as the baseline b. For each x they take
+their least-squares values, which is variable projection (Golub and Pereyra, 1973). So the solver's only
+unknown is x, and the scalars are never regularized.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,16 +19,25 @@ from rtr.models.typed.formula.operations import FUNCTIONS, NAMED_NUMBERS, SYNONY
 from rtr.models.typed.formula.parser import check_text
 from rtr.models.typed.formula.tokens import tokenize
 
+#: The largest number of scalar parameters that a response may have.
 MAX_SCALARS = 8
-_STEPS, _HALVINGS = 40, 20
-#: The scalars have settled once a step takes less than this share off the squared misfit.
-_SETTLED = 1e-13
-#: Columns of unit length that are this close to dependent count as one.
-_DEPENDENT = 1e-10
+#: The largest number of Gauss-Newton steps in one fit of the scalars.
+_MAX_STEPS = 40
+#: The largest number of step lengths, each half the last, that one Gauss-Newton step tries.
+_MAX_HALVINGS = 20
+#: The fit of the scalars ends once a step would reduce the squared misfit by less than this share.
+_TOLERANCE = 1e-13
+#: Singular values below this count as zero in the Jacobian for the scalars, whose columns have length 1.
+_RANK_TOLERANCE = 1e-10
+#: A response ignores the scale of I if halving I changes it by less than this share of its range.
+_SCALE_TOLERANCE = 1e-7
 
 
 class Scalar(NamedTuple):
-    """`guess` is where its fit begins, which matters only if the response is not linear in it."""
+    """A scalar parameter of a response, with its `name` in the formula and its `label` for display.
+
+    `guess` is where its fit begins, which matters only if the response is not linear in the scalars.
+    """
 
     name: str
     label: str
@@ -37,39 +47,47 @@ class Scalar(NamedTuple):
 
 @dataclass(frozen=True)
 class Response:
-    """A formula in I, t and the scalars for each part of the data, and its derivatives by name."""
+    """A parsed response: for each part of the data, a formula in the integral I, t and the `scalars`."""
 
     formulas: tuple[Formula, ...]
     scalars: tuple[Scalar, ...]
-    slopes: Mapping[str, tuple[Formula, ...]]
+    #: The partial derivatives of the formulas, keyed by variable: "I" or the name of a scalar.
+    derivatives: Mapping[str, tuple[Formula, ...]]
 
     def __hash__(self) -> int:
         return hash((self.formulas, self.scalars))
 
     @property
     def names(self) -> list[str]:
+        """The names of the scalar parameters."""
         return [one.name for one in self.scalars]
 
     @property
     def is_linear_in_scalars(self) -> bool:
-        return not any(one.variables & set(self.names) for name in self.names for one in self.slopes[name])
+        names = set(self.names)
+        return not any(one.variables & names for name in names for one in self.derivatives[name])
+
+    @property
+    def is_linear_in_integral(self) -> bool:
+        return not any("I" in one.variables for one in self.derivatives["I"])
 
 
 def make_response(
     texts: Sequence[str], constants: Mapping[str, float], scalars: Sequence[Scalar]
 ) -> Response:
+    """Parse and differentiate a response with the given `scalars`, from a text for each part of the data."""
     names = [one.name for one in scalars]
     formulas = tuple(parse(text, ["I", "t", *names], constants, "Response") for text in texts)
     if any("I" not in formula.variables for formula in formulas):
         raise ValueError("The response does not contain I, the integral. Write it as in b + I^2.")
-    slopes = {name: tuple(differentiate(one, name) for one in formulas) for name in ["I", *names]}
-    return Response(formulas, tuple(scalars), slopes)
+    derivatives = {name: tuple(differentiate(one, name) for one in formulas) for name in ["I", *names]}
+    return Response(formulas, tuple(scalars), derivatives)
 
 
 def typed_response(
     texts: Sequence[str], constants: Mapping[str, float], guesses: Mapping[str, float]
 ) -> Response:
-    """Every name that is not I, t, a constant or a function is a scalar to fit."""
+    """Parse a user's response, in which every name but I, t, constants and functions is a scalar to fit."""
     known = {"I", "t", *constants, *FUNCTIONS, *SYNONYMS, *NAMED_NUMBERS}
     names: dict[str, None] = {}
     for text in texts:
@@ -88,7 +106,11 @@ def typed_response(
 
 
 class Responding:
-    """The response around an `integral`, with the scalars that fit `y` best under the `weights` 1/σ."""
+    """The forward map F(x) = response(I(x), t, scalars), with the scalars eliminated by variable projection.
+
+    I is the discretized `integral`. For each x, the scalars are those that fit the data `y` best under the
+    `weights`, which are proportional to 1/σ.
+    """
 
     def __init__(self, integral: Operator, response: Response, t: Array, y: Array, weights: Array) -> None:
         self.integral, self.response = integral, response
@@ -99,52 +121,67 @@ class Responding:
         return self.respond(self.integral.forward(x))
 
     def respond(self, integral: Array) -> Array:
-        return self._evaluate(self.response.formulas, integral, self._best(integral))
+        """Return the predicted data for these values of the integral, with the scalars fitted to them."""
+        return self._evaluate(self.response.formulas, integral, self._fit_scalars(integral))
 
     def jacobian(self, x: Array) -> Array:
-        """The chain rule, less what the scalars would absorb (Kaufman's form)."""
+        """Return the Jacobian of variable projection, in the approximation of Kaufman (1975).
+
+        That is the Jacobian at fixed scalars, less its projection onto the changes that the scalars can make.
+        """
         integral, matrix = self.integral.forward(x), self.integral.jacobian(x)
-        values = self._best(integral)
+        values = self._fit_scalars(integral)
         with np.errstate(all="ignore"):
-            matrix *= self._evaluate(self.response.slopes["I"], integral, values)[:, None]
-            basis, _ = self._factors(integral, values)
-            for direction, share in zip(
-                basis.T / self._weights, (basis.T * self._weights) @ matrix, strict=True
-            ):
-                matrix -= np.outer(direction, share)
+            matrix *= self._evaluate(self.response.derivatives["I"], integral, values)[:, None]
+            basis, _ = self._factor_scalar_jacobian(integral, values)
+            coefficients = (basis.T * self._weights) @ matrix
+            for direction, row in zip(basis.T / self._weights, coefficients, strict=True):
+                matrix -= np.outer(direction, row)
         return matrix
 
     def hides_scale(self, x: Array) -> bool:
-        """Whether the scalars make up for any factor on the integral, as a does in a·I."""
+        """Whether the scalars make up for any factor on the integral, as a does in a·I.
+
+        The data then cannot determine the scale of x.
+        """
+        # An arbitrary positive integral, tried at the size of the actual one and at the size of the data.
         shape = 2 + np.sin(np.arange(len(self._y)))
         for size in (np.abs(self.integral.forward(x)).max(), np.ptp(self._y)):
-            once, halved = self.respond(size * shape / 3), self.respond(size * shape / 6)
-            if size and not np.abs(once - halved).max() < 1e-7 * np.ptp(once):
+            whole, halved = self.respond(size * shape / 3), self.respond(size * shape / 6)
+            if size and not np.abs(whole - halved).max() < _SCALE_TOLERANCE * np.ptp(whole):
                 return False
         return bool(self.response.scalars and np.ptp(self._y))
 
     def scalars(self, x: Array) -> tuple[Array, Array]:
-        """Their values at x, and the matrix that turns white weighted noise into their error."""
-        integral = self.integral.forward(x)
-        values = self._best(integral)
-        return values, self._factors(integral, values)[1]
+        """Return the fitted scalars at x, and a matrix M that propagates noise in the data to them.
 
-    def _best(self, integral: Array) -> Array:
-        """Gauss-Newton steps, of which one is enough for a response that is linear in the scalars."""
+        For white noise of variance v in the weighted data, the scalars have the covariance v·MMᵀ.
+        """
+        integral = self.integral.forward(x)
+        values = self._fit_scalars(integral)
+        return values, self._factor_scalar_jacobian(integral, values)[1]
+
+    def _fit_scalars(self, integral: Array) -> Array:
+        """Return the least-squares scalars for these values of the integral, by damped Gauss-Newton steps.
+
+        One step is exact if the response is linear in the scalars.
+        """
         values = np.array([0.0 if self._is_linear else one.guess for one in self.response.scalars])
         with np.errstate(all="ignore"):
             residual = self._residual(integral, values)
-            for _ in range(_STEPS):
-                basis, inverse = self._factors(integral, values)
-                removable = basis.T @ residual
+            for _ in range(_MAX_STEPS):
+                basis, inverse = self._factor_scalar_jacobian(integral, values)
+                projected = basis.T @ residual
+                step = inverse @ projected
                 if self._is_linear:
-                    return inverse @ removable
-                if not removable @ removable > _SETTLED * (residual @ residual):
+                    return step
+                if not projected @ projected > _TOLERANCE * (residual @ residual):
                     break
-                for halving in range(_HALVINGS):
-                    trial = values + inverse @ removable / 2**halving
-                    if np.linalg.norm(left := self._residual(integral, trial)) < np.linalg.norm(residual):
-                        values, residual = trial, left
+                for halvings in range(_MAX_HALVINGS):
+                    trial = values + step / 2**halvings
+                    trial_residual = self._residual(integral, trial)
+                    if np.linalg.norm(trial_residual) < np.linalg.norm(residual):
+                        values, residual = trial, trial_residual
                         break
                 else:
                     break
@@ -153,21 +190,25 @@ class Responding:
     def _residual(self, integral: Array, values: Array) -> Array:
         return self._weights * (self._y - self._evaluate(self.response.formulas, integral, values))
 
-    def _factors(self, integral: Array, values: Array) -> tuple[Array, Array]:
-        """An orthonormal basis of the weighted slopes in the scalars, and the way back from it to them."""
-        slopes = [
-            self._evaluate(self.response.slopes[name], integral, values) for name in self.response.names
+    def _factor_scalar_jacobian(self, integral: Array, values: Array) -> tuple[Array, Array]:
+        """Return Q and M for the weighted Jacobian B of the response with respect to the scalars.
+
+        Q is an orthonormal basis of the range of B, and BM = Q. So MQᵀr solves min ‖Bp − r‖ for p.
+        """
+        derivatives = [
+            self._evaluate(self.response.derivatives[name], integral, values) for name in self.response.names
         ]
-        columns = (np.reshape(slopes, (-1, len(self._y))) * self._weights).T
+        columns = (np.reshape(derivatives, (-1, len(self._y))) * self._weights).T
         lengths = np.linalg.norm(columns, axis=0)
         if not (lengths.any() and np.isfinite(lengths).all()):
             return columns[:, :0], np.zeros((len(values), 0))
         lengths[lengths == 0] = 1.0
         left, singular, right = np.linalg.svd(columns / lengths, full_matrices=False)
-        kept = singular > _DEPENDENT
+        kept = singular > _RANK_TOLERANCE
         return left[:, kept], right[kept].T / singular[kept] / lengths[:, None]
 
     def _evaluate(self, formulas: Sequence[Formula], integral: Array, values: Array) -> Array:
+        """Return the `formulas` of all parts of the data at the scalars' `values`, concatenated."""
         scalars = dict(zip(self.response.names, values, strict=True))
         result = np.empty((len(formulas), len(self._t)))
         for row, formula, part in zip(result, formulas, integral.reshape(result.shape), strict=True):

@@ -1,4 +1,4 @@
-"""Where a solve starts: a number or a formula in s, checked against the model."""
+"""The starting guess for x: evaluating it on the grid, and checking that a solve can begin there."""
 
 from typing import Any
 
@@ -10,11 +10,12 @@ from rtr.models.base.operators import Operator
 from rtr.models.base.response import Responding
 from rtr.models.typed.formula import parse
 
+#: A starting guess: a constant, a formula in s, values on the grid, or None for the model's default.
 Start = float | str | Array | None
 
 
 def sample(value: Any, model: Model, grid: Array, what: str) -> Array:
-    """A number, an array or a formula in s, as finite values on the grid."""
+    """Return a number, an array or a formula in s as finite values on the grid. `what` names it in errors."""
     if isinstance(value, str):
         value = parse(value, "s", model.constants, what)(s=grid)
     try:
@@ -28,7 +29,10 @@ def sample(value: Any, model: Model, grid: Array, what: str) -> Array:
 
 
 def check_finite(model: Model, t: Array, grid: Array, x: Array, predicted: Array, what: str) -> None:
-    """Name a place where the kernel is not finite, if `predicted` = F(x) shows that there is one."""
+    """Raise a ValueError that says where the kernel fails, if `predicted` = F(x) is not finite or is huge.
+
+    `what` names x in the message, as in "the start".
+    """
     usable = np.abs(predicted) <= MAX_MAGNITUDE
     if usable.all():
         return
@@ -44,7 +48,11 @@ def check_finite(model: Model, t: Array, grid: Array, x: Array, predicted: Array
 
 
 def check_start(model: Model, operator: Operator, t: Array, grid: Array, x: Array) -> None:
-    """Refuse a start from which no method could move."""
+    """Raise a ValueError if no method could move from the start x.
+
+    That is so if F or its Jacobian is not finite there, if the Jacobian is zero, or if a scalar parameter
+    of the response leaves the scale of x undetermined.
+    """
     predicted = operator.forward(x)
     if isinstance(operator, Responding) and not np.isfinite(predicted).all():
         check_finite(model, t, grid, x, operator.integral.forward(x), "the start")
@@ -56,7 +64,7 @@ def check_start(model: Model, operator: Operator, t: Array, grid: Array, x: Arra
         )
     jacobian = operator.jacobian(x)
     if not np.isfinite(jacobian).all():
-        raise ValueError("The kernel has no finite slope in x at the start. Choose another start.")
+        raise ValueError("The kernel has no finite derivative in x at the start. Choose another start.")
     if not jacobian.any():
         raise ValueError(
             "The kernel does not change with x at the start (its Jacobian is zero), so no method can move. "

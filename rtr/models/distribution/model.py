@@ -1,4 +1,8 @@
-"""What the models share whose x is a non-negative distribution over the decades of a time or a size."""
+"""The base class of models whose x is a non-negative distribution per decade of a time or a size s.
+
+The data y are measured at positions t. The range of s and the noise level σ are taken from the data by
+unregularized non-negative least-squares (NNLS) fits.
+"""
 
 import math
 from abc import abstractmethod
@@ -9,32 +13,43 @@ from typing import Self
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.core.series import local_scatter
 from rtr.limits import MAX_JACOBIAN_ENTRIES, MAX_N
-from rtr.models.base.model import DEFAULT_N, Interval, Model, cell_edges, interval
-from rtr.models.base.operators import Linear
+from rtr.models.base.model import DEFAULT_N, MIN_N, Interval, Model, cell_edges, interval
+from rtr.models.base.operators import AffineOperator
 from rtr.models.base.points import Points
 from rtr.models.distribution.extent import MARGIN, extent
-from rtr.models.distribution.nnls import Rough, rough_fit
-from rtr.models.sampled.scatter import local_scatter
+from rtr.models.distribution.nnls import NnlsFit, fit_nnls
 
-#: The grid and the smoothing are set in decades, so that a wider domain changes neither.
-_PER_DECADE, _SMOOTH_DECADES = 20, 0.5
-#: That grid renders one sharp time to this share of its signal. Less noisy data get a finer one.
-_GRID_ERROR, _MOST_REFINED = 1.2e-4, 3
-#: The start, as a share of the best constant: what the data do not ask for stays negligible.
-_FAINT = 1e-4
-_LEAST_POINTS, _MOST_N = 6, 320
-_WIDEST = 1e20
-#: Simulated data have no noise, and are fitted to this share of their range.
-_FINEST = 1e-4
+#: The default number of grid points per decade of s.
+_PER_DECADE = 20
+#: The length scale of the smoothing, in decades of s, so that a wider domain does not change it.
+_LENGTH_SCALE_DECADES = 0.5
+#: The error with which the default grid represents a single time between its points, relative to the signal.
+_GRID_ERROR = 1.2e-4
+#: The grid is refined until its discretization error is this many times smaller than the noise.
+_NOISE_TO_GRID_ERROR = 3
+#: For data with little noise, the grid is made at most this many times finer than the default.
+_MAX_REFINEMENT = 3
+#: The default start, as a share of the best-fitting constant. It is tiny, so that x stays negligible where
+#: the data do not determine it.
+_START_SHARE = 1e-4
+#: The fewest distinct positions t that the data must have.
+_MIN_POSITIONS = 6
+#: The default grid has at most this many intervals within the support of x.
+_MAX_INTERVALS = 320
+#: The largest ratio allowed between the last position t and the first positive one.
+_MAX_POSITION_RATIO = 1e20
+#: The least estimate of σ, as a share of the data's range, so that noise-free data can be fitted too.
+_MIN_RELATIVE_NOISE = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution(Model):
-    """y = ∫ x(s) k(t, s) d log₁₀ s.
+    """A model y(t) = ∫ x(s) k(t, s) d log₁₀s with x ≥ 0. A subclass defines `kernel` and `prepare`.
 
-    x is zero outside the `support`, the range of s that the data ask for: further out, a little noise can
-    pass for a large x. The `window` is the range that the data can see, as far as intervals allow for it.
+    x is fixed at zero outside the `support`, the range of s that the data require. Further out, a little
+    noise could pass for a large x.
     """
 
     bounds: Interval = (0.0, math.inf)
@@ -43,9 +58,11 @@ class Distribution(Model):
     cost: int = 2
     s_unit: str = ""
     y_unit: str = ""
+    #: The range of s to which the data are sensitive. NNLS fits use it, including those behind the intervals.
     window: Interval = (0.0, math.inf)
+    #: The number of grid points per decade of s.
     per_decade: float = _PER_DECADE
-    #: How far the support reaches beyond the bulk of x, as a factor.
+    #: The support of x reaches at most this factor in s beyond the outermost components that the data need.
     flank: float = 10.0
 
     def __post_init__(self) -> None:
@@ -57,101 +74,119 @@ class Distribution(Model):
 
     @abstractmethod
     def kernel(self, t: Array, s: Array) -> Array:
-        """k for a column of t and a row of s, part after part."""
+        """Return the matrix k(t, s) for a column t and a row s. The parts of the data are stacked in rows."""
 
     @abstractmethod
     def prepare(self, points: Points) -> tuple[Self, Points]:
-        """The model with its labels, response and first window, and the data in the form it fits."""
+        """Return the model with its labels, response and a first guess of `window`, and the cleaned data."""
 
-    def room(self) -> Interval:
-        """How far the window may grow."""
+    def window_limits(self) -> Interval:
+        """Return the range of s beyond which the `window` must not be extended, even for a better fit."""
         return 0.0, math.inf
 
     def noise_shape(self, points: Points) -> Array:
-        """How unknown noise varies over the points, up to a factor."""
+        """Return σ at each point up to a common factor, for data whose noise is not given."""
         return np.ones_like(points.y)
 
-    def discretize(self, t: Array, grid: Array) -> Linear:
+    def discretize(self, t: Array, grid: Array) -> AffineOperator:
         matrix = self.kernel(t[:, None], grid)
         matrix *= np.diff(cell_edges(np.log10(grid)))
-        return Linear(matrix)
+        return AffineOperator(matrix)
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
+        """Return the model with its window, support and domain set from the data, and the data with a σ."""
         points = points.without(points.t < 0, "as t is negative")
-        _check(points)
-        model, points = replace(self, per_decade=_resolution(points)).prepare(points)
-        _check(points)
-        is_unknown = points.sigma is None
-        if is_unknown:
+        _check_usable(points)
+        model, points = replace(self, per_decade=_points_per_decade(points)).prepare(points)
+        _check_usable(points)
+        is_noise_unknown = points.sigma is None
+        if is_noise_unknown:
             points = replace(points, sigma=model.noise_shape(points), estimated=True)
-        window, support = extent(partial(model.rough, points), model.window, model.room(), model.flank)
+        fit = partial(model.nnls_fit, points)
+        window, support = extent(fit, model.window, model.window_limits(), model.flank)
         model = replace(model, window=window, support=support)
-        if is_unknown:
+        if is_noise_unknown:
             points = model._with_noise_level(points)
-        a, b = model.domain or model.support
-        if b <= model.support[0] or a >= model.support[1]:
-            raise ValueError(
-                f"The domain [{a:g}, {b:g}] lies outside the range in which the data show anything, "
-                f"[{model.support[0]:.3g}, {model.support[1]:.3g}]. Check its unit, or leave it out."
-            )
-        if a < model.support[0] / MARGIN or b > model.support[1] * MARGIN:
-            span = f"{model.support[0]:.3g} to {model.support[1]:.3g} {model.s_unit}".strip()
-            points = points.noting(f"The data show nothing outside {span}, so x is held at 0 there.")
-        low, high = np.clip(model.window, a, b) if model.domain else model.window
-        window = (low, high) if low < high else (a, b)
-        return replace(model, domain=interval((a, b), "The domain"), window=window), points
+        return model._with_domain(points)
 
-    def rough(self, points: Points, window: Interval | None = None) -> Rough:
+    def nnls_fit(self, points: Points, window: Interval | None = None) -> NnlsFit:
+        """Return the NNLS fit to `points`, with x confined to a `window` of s, by default the model's own."""
         low, high = window or self.window
-        count = math.ceil(self.per_decade * math.log10(high / low)) + 1
-        return rough_fit(self, points, np.geomspace(low, high, max(count, 4)))
+        n = math.ceil(self.per_decade * math.log10(high / low)) + 1
+        return fit_nnls(self, points, (low, high), max(n, MIN_N))
+
+    rough = nnls_fit
 
     def default_n(self, points: Points) -> int:
-        """What lies outside the support adds points at the same spacing."""
-        inner = np.ptp(np.log10(np.clip(self.support, *self.domain or self.support)))
-        steps = np.clip(self.per_decade * inner, DEFAULT_N - 1, _MOST_N) * self._decades / inner
-        return min(round(steps) + 1, MAX_N, MAX_JACOBIAN_ENTRIES // points.y.size)
+        """Return a number of grid points that resolves the support, and covers the domain at that spacing."""
+        support_decades = np.ptp(np.log10(np.clip(self.support, *self.domain or self.support)))
+        in_support = np.clip(self.per_decade * support_decades, DEFAULT_N - 1, _MAX_INTERVALS)
+        in_domain = in_support * self._domain_decades / support_decades
+        return min(round(in_domain) + 1, MAX_N, MAX_JACOBIAN_ENTRIES // points.y.size)
 
     def length_scale(self) -> float:
-        return _SMOOTH_DECADES / self._decades
+        return _LENGTH_SCALE_DECADES / self._domain_decades
 
     def start_from(self, constant: float) -> float:
-        return _FAINT * constant
+        return _START_SHARE * constant
 
     def density(self, x: Array) -> Array:
         return x
 
     @property
-    def _decades(self) -> float:
+    def _domain_decades(self) -> float:
         a, b = self.domain or self.support
         return math.log10(b / a)
 
     def _with_noise_level(self, points: Points) -> Points:
-        """Scale σ to what the closest fit leaves over."""
+        """Return the points with σ rescaled, so that the NNLS fit has a χ² of 1 per degree of freedom."""
         assert points.sigma is not None
-        rough = self.rough(points)
-        scatter = rough.residuals_of(self, points)
-        level = math.sqrt(scatter @ scatter / max(scatter.size - rough.unknowns, 1))
-        least = _FINEST * np.ptp(points.y) / points.sigma.max()
-        return replace(points, sigma=points.sigma * max(level, least))
+        fit = self.nnls_fit(points)
+        residuals = fit.residuals_of(self, points)
+        factor = math.sqrt(residuals @ residuals / max(residuals.size - fit.unknowns, 1))
+        least_factor = _MIN_RELATIVE_NOISE * np.ptp(points.y) / points.sigma.max()
+        return replace(points, sigma=points.sigma * max(factor, least_factor))
+
+    def _with_domain(self, points: Points) -> tuple[Self, Points]:
+        """Return the model with the user's domain, or else the support, and with its window clipped to it.
+
+        The points get a note if the domain is far wider than the support. Raises ValueError if the two do
+        not overlap.
+        """
+        a, b = self.domain or self.support
+        first, last = self.support
+        if b <= first or a >= last:
+            raise ValueError(
+                f"The domain [{a:g}, {b:g}] lies outside the range in which the data show anything, "
+                f"[{first:.3g}, {last:.3g}]. Check its unit, or leave it out."
+            )
+        if a < first / MARGIN or b > last * MARGIN:
+            span = f"{first:.3g} to {last:.3g} {self.s_unit}".strip()
+            points = points.noting(f"The data show nothing outside {span}, so x is held at 0 there.")
+        low, high = np.clip(self.window, a, b) if self.domain else self.window
+        window = (low, high) if low < high else (a, b)
+        return replace(self, domain=interval((a, b), "The domain"), window=window), points
 
 
-def _check(points: Points) -> None:
-    if np.unique(points.t).size < _LEAST_POINTS:
-        raise ValueError(f"This model takes at least {_LEAST_POINTS} different positions with t ≥ 0.")
-    if points.t[-1] > _WIDEST * points.t[points.t > 0][0]:
-        raise ValueError(f"The positions span more than a factor {_WIDEST:g}. Check the choice of columns.")
+def _check_usable(points: Points) -> None:
+    """Raise a ValueError if the data are too few or constant, or span an absurd range of positions."""
+    if np.unique(points.t).size < _MIN_POSITIONS:
+        raise ValueError(f"This model takes at least {_MIN_POSITIONS} different positions with t ≥ 0.")
+    if points.t[-1] > _MAX_POSITION_RATIO * points.t[points.t > 0][0]:
+        raise ValueError(
+            f"The positions span more than a factor {_MAX_POSITION_RATIO:g}. Check the choice of columns."
+        )
     if not np.ptp(points.y, axis=1).any():
         raise ValueError("The data are constant. Check the choice of columns.")
 
 
-def _resolution(points: Points) -> float:
-    """Enough grid points in a decade to keep the grid's error, which falls with their square, below σ/3."""
+def _points_per_decade(points: Points) -> float:
+    """Return a grid density whose discretization error, which falls with its square, is well below σ."""
     noise = (local_scatter(points.y[0]) if points.sigma is None else points.sigma).max()
-    refinement = math.sqrt(3 * _GRID_ERROR * np.ptp(points.y[0]) / (noise or math.inf))
-    return _PER_DECADE * min(max(refinement, 1), _MOST_REFINED)
+    refinement = math.sqrt(_NOISE_TO_GRID_ERROR * _GRID_ERROR * np.ptp(points.y[0]) / (noise or math.inf))
+    return _PER_DECADE * min(max(refinement, 1), _MAX_REFINEMENT)
 
 
 def time_window(t: Array, slowest: float) -> Interval:
-    """From the first positive time to `slowest` times the last."""
+    """Return the range of decay times from the first positive t to `slowest` times the last t."""
     return float(t[t > 0][0]), slowest * float(t[-1])

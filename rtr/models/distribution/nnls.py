@@ -1,7 +1,8 @@
-"""The closest non-negative fit, without any smoothing.
+"""The non-negative least-squares (NNLS) fit of a distribution x: min ‖(y − F(x))/σ‖ subject to x ≥ 0.
 
-Its x is a few spikes and is never shown. But no distribution fits better, so it tells how large the noise
-is and what the data call for, and repeating it with fresh noise tells how far they fix a mean or a total.
+It is not regularized, so its x is a few spikes, and is never shown. But no distribution fits better. So its
+residual measures the noise, comparing two such fits tests whether the data require a feature of the model,
+and repeating it with fresh noise tells how well the data determine a mean or a total.
 """
 
 import math
@@ -11,41 +12,61 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
+from rtr.core.series import lag1_correlation
 from rtr.models.base.model import Model
 from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
 from rtr.models.base.report import Solution, solution_of
 
-_MOST_NODES = 400
-#: Of more points than this, neighbours whose t differs by less than this share are averaged.
-_MANY_POINTS, _BIN_WIDTH = 600, 0.005
-_MOST_CORRELATION = 0.95
-_PASSES, _SETTLED = 12, 1e-3
-#: A gain in χ² that noise alone gives to one more unknown about once in 400 times.
+#: The drop in χ² that counts as significant. Noise alone gives it to one more unknown once in 370 times.
 SIGNIFICANT = 9.0
+#: A lower threshold on the drop in χ², for a feature that is plausible beforehand.
+WEAKLY_SIGNIFICANT = SIGNIFICANT / 2
+#: The largest number of grid points in an NNLS fit.
+_MAX_GRID_POINTS = 400
+#: Data with more points than this are averaged in bins before an NNLS fit, for speed.
+_MAX_UNBINNED = 600
+#: The width in ln t of the bins in which a long record is averaged.
+_BIN_WIDTH = 0.005
+#: The cap on the residuals' lag-1 correlation ρ, which keeps the factor (1 + ρ)/(1 − ρ) finite.
+_MAX_CORRELATION = 0.95
+#: The largest number of Gauss-Newton steps in the NNLS fit of a nonlinear model.
+_MAX_STEPS = 12
+#: Gauss-Newton ends once a step changes the sum of squared residuals by less than this share.
+_TOLERANCE = 1e-3
+#: When fits are compared, the noise is taken to be at least this share of the data's range.
+_MIN_RELATIVE_NOISE = 1e-5
+#: A matrix column with no entry above this counts as zero, since scaling it to size 1 could overflow x.
+_NEGLIGIBLE_COLUMN = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
-class Rough:
-    """`residual` is y − F(x) times the weights of `points`, which are averaged if they were many."""
+class NnlsFit:
+    """The result of a non-negative least-squares fit."""
 
+    #: The data that were fitted, which for a long record are averages over bins.
     points: Points
     operator: Operator
     grid: Array
     x: Array
+    #: The weighted residual, (y − F(x))·min(σ)/σ.
     residual: Array
+    #: The number of fitted parameters: the non-zero entries of x, and scalars such as a baseline.
     unknowns: int
 
     @property
     def misfit(self) -> float:
+        """The sum of the squared weighted residuals."""
         return float(self.residual @ self.residual)
 
     @property
     def chi_squared(self) -> float:
+        """χ² = Σ((y − F(x))/σ)², with σ = 1 if the noise is unknown."""
         return self.misfit / (1.0 if self.points.sigma is None else float(self.points.sigma.min()) ** 2)
 
     @property
     def freedom(self) -> int:
+        """The degrees of freedom: the number of data minus that of fitted parameters, and at least 1."""
         return max(self.residual.size - self.unknowns, 1)
 
     @property
@@ -53,18 +74,26 @@ class Rough:
         return solution_of(self.operator, self.grid, self.x)
 
     def residuals_of(self, model: Model, points: Points) -> Array:
-        """(y − F(x))/σ at all `points`, not averaged."""
+        """Return (y − F(x))/σ for this fit's x at each of `points`, without averaging them in bins."""
         assert points.sigma is not None
         fit = model.operator(points.t, self.grid, points.y, points.weights).forward(self.x)
         return (points.y.ravel() - fit) / points.sigma.ravel()
 
-    def gain_over(self, other: "Rough") -> float:
-        """How much lower χ² is than in the `other` fit of the same points, for the noise that is left."""
-        rounding = (1e-5 * self.points.weighted_range) ** 2 or 1.0
-        return (other.misfit - self.misfit) / max(min(self.misfit, other.misfit) / self.freedom, rounding)
+    def gain_over(self, other: "NnlsFit") -> float:
+        """Return how much lower χ² is in this fit than in the `other` fit of the same points.
+
+        The noise variance in χ² is estimated from the residual of the better of the two fits.
+        """
+        variance = min(self.misfit, other.misfit) / self.freedom
+        least_variance = (_MIN_RELATIVE_NOISE * self.points.weighted_range) ** 2 or 1.0
+        return (other.misfit - self.misfit) / max(variance, least_variance)
 
     def refits(self, centres: list[Array], noise: Array, random: np.random.Generator) -> Iterator[Array]:
-        """For each level of weighted `noise`, the fit to one of the `centres` (as y) plus such noise."""
+        """Yield NNLS solutions x for simulated data (a parametric bootstrap), with F linearized at this fit.
+
+        Each data set is one of the vectors in `centres`, taken in turn, plus Gaussian noise. `noise` has one
+        entry for each data set: the standard deviation of its weighted noise.
+        """
         weights = self.points.weights.ravel()
         jacobian = self.operator.jacobian(self.x) * weights[:, None]
         basis, triangle = np.linalg.qr(jacobian)
@@ -72,60 +101,73 @@ class Rough:
         targets = [basis.T @ (weights * (y - fit)) + triangle @ self.x for y in centres]
         for index, level in enumerate(noise):
             target = targets[index % len(targets)]
-            yield _non_negative(triangle, target + level * random.standard_normal(len(target)))
+            yield _solve_nnls(triangle, target + level * random.standard_normal(len(target)))
 
 
-def rough_fit(model: Model, points: Points, grid: Array) -> Rough:
-    """Gauss-Newton steps, of which a linear model needs one. A very fine `grid` is thinned."""
+Rough = NnlsFit
+
+
+def fit_nnls(model: Model, points: Points, window: tuple[float, float], n: int) -> NnlsFit:
+    """Return the NNLS fit of `model` on up to n logarithmically spaced grid points that span `window`.
+
+    A model that is nonlinear in x is fitted by Gauss-Newton steps, each of which is an NNLS problem.
+    """
     points = averaged(points)
-    grid = np.geomspace(grid[0], grid[-1], min(len(grid), _MOST_NODES))
+    grid = np.geomspace(*window, min(n, _MAX_GRID_POINTS))
     y, weights = points.y.ravel(), points.weights.ravel()
     operator = model.operator(points.t, grid, y, weights)
-    is_linear = model.response is None or "I" not in model.response.slopes["I"][0].variables
+    is_linear = model.response is None or model.response.is_linear_in_integral
+    # The nonlinear start is a constant whose integral, squared, is the range of the data.
     x = np.full(len(grid), 0.0 if is_linear else math.sqrt(np.ptp(y)) / np.ptp(np.log10(grid)))
     residual = weights * (y - operator.forward(x))
-    for _ in range(1 if is_linear else _PASSES):
+    for _ in range(1 if is_linear else _MAX_STEPS):
+        previous_misfit = residual @ residual
         jacobian = operator.jacobian(x) * weights[:, None]
+        # The R factor of [J, target] holds the same least-squares problem in at most n + 1 rows.
         triangle = np.asarray(np.linalg.qr(np.column_stack([jacobian, residual + jacobian @ x]), mode="r"))
-        before, x = residual @ residual, _non_negative(triangle[:, :-1], triangle[:, -1])
+        x = _solve_nnls(triangle[:, :-1], triangle[:, -1])
         residual = weights * (y - operator.forward(x))
-        if abs(before - residual @ residual) < _SETTLED * before:
+        if abs(previous_misfit - residual @ residual) < _TOLERANCE * previous_misfit:
             break
     scalars = len(model.response.scalars) if model.response else 0
-    return Rough(points, operator, grid, x, residual, int(np.count_nonzero(x)) + scalars)
+    return NnlsFit(points, operator, grid, x, residual, int(np.count_nonzero(x)) + scalars)
 
 
 def redundancy(residual: Array) -> float:
-    """How many of these residuals it takes to say as much as one that is independent of its neighbours."""
-    size = float(residual @ residual)
-    correlation = (
-        min(max(float(residual[1:] @ residual[:-1]) / size, 0.0), _MOST_CORRELATION) if size else 0.0
-    )
+    """Return (1 + ρ)/(1 − ρ) for the residuals' lag-1 correlation ρ, or 1 if ρ is negative.
+
+    For AR(1) noise, this is the factor by which correlation inflates the variance of a mean.
+    """
+    correlation = min(max(lag1_correlation(residual), 0.0), _MAX_CORRELATION)
     return (1 + correlation) / (1 - correlation)
 
 
 def averaged(points: Points) -> Points:
-    """Fewer points that say the same about any smooth function of log t."""
-    if len(points.t) <= _MANY_POINTS:
+    """Return a long record as weighted means over narrow bins in log t, with the σ of those means.
+
+    A short record is returned unchanged.
+    """
+    if len(points.t) <= _MAX_UNBINNED:
         return points
     with np.errstate(divide="ignore"):
-        _, first, group = np.unique(
-            np.floor(np.log(points.t) / _BIN_WIDTH), return_index=True, return_inverse=True
-        )
-    shares = points.weights**2
-    totals = np.array([np.bincount(group, row) for row in shares])
-    y = np.array([np.bincount(group, row) for row in shares * points.y]) / totals
-    t = np.bincount(group, shares[0] * points.t) / totals[0]
-    least = 1.0 if points.sigma is None else points.sigma.min()
-    return replace(points, t=t, y=y, sigma=least / np.sqrt(totals), lines=points.lines[first])
+        bins = np.floor(np.log(points.t) / _BIN_WIDTH)
+    _, first_in_bin, bin_of_point = np.unique(bins, return_index=True, return_inverse=True)
+    precisions = points.weights**2
+    totals = np.array([np.bincount(bin_of_point, row) for row in precisions])
+    y = np.array([np.bincount(bin_of_point, row) for row in precisions * points.y]) / totals
+    t = np.bincount(bin_of_point, precisions[0] * points.t) / totals[0]
+    least_sigma = 1.0 if points.sigma is None else points.sigma.min()
+    return replace(points, t=t, y=y, sigma=least_sigma / np.sqrt(totals), lines=points.lines[first_in_bin])
 
 
-def _non_negative(matrix: Array, target: Array) -> Array:
-    from scipy.optimize import nnls
+def _solve_nnls(matrix: Array, target: Array) -> Array:
+    """Return the x ≥ 0 that minimizes ‖matrix·x − target‖, by SciPy's solver on a rescaled problem."""
+    from scipy.optimize import nnls  # Imported on first use, to keep `import rtr` quick.
 
-    size, reach = np.abs(matrix).max(axis=0), np.abs(target).max() or 1.0
-    size[size < 1e-150] = math.inf
-    # A trace of damping keeps columns apart that agree to rounding, on which the search would circle.
-    damped = np.vstack([matrix / size, math.sqrt(EPSILON) * np.eye(matrix.shape[1])])
-    x, _ = nnls(damped, np.append(target / reach, np.zeros(matrix.shape[1])), maxiter=100 * len(damped))
-    return x * (reach / size)
+    n = matrix.shape[1]
+    column_sizes, target_size = np.abs(matrix).max(axis=0), np.abs(target).max() or 1.0
+    column_sizes[column_sizes < _NEGLIGIBLE_COLUMN] = math.inf
+    # A tiny ridge separates columns that agree to rounding, on which the active-set method would cycle.
+    damped = np.vstack([matrix / column_sizes, math.sqrt(EPSILON) * np.eye(n)])
+    x, _ = nnls(damped, np.append(target / target_size, np.zeros(n)), maxiter=100 * len(damped))
+    return x * (target_size / column_sizes)

@@ -1,4 +1,4 @@
-"""Totals, means and peaks of a distribution over the decades of s."""
+"""The total, the mean and the peaks of a distribution x(s), which is a density per decade of s."""
 
 import math
 from dataclasses import dataclass
@@ -12,86 +12,95 @@ from rtr.models.base.model import Interval, cell_edges
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.distribution.model import Distribution
 
-#: Two maxima are one peak unless the valley between them falls below this share of the lower.
-_VALLEY = 0.8
-#: Less than this share of the total is no peak.
-_LEAST_SHARE = 0.02
-#: A peak reaches this factor beyond where it falls below the next share of its height, or to a valley.
-_FLANK, _FOOT = 2.0, 0.02
-_ALL = (0.0, math.inf)
+#: A maximum is a peak if x dips by this share of the maximum's height on the way to any higher one.
+_MIN_PROMINENCE = 0.2
+#: A peak that holds less than this share of the total is not reported.
+_MIN_SHARE = 0.02
+#: The body of a peak is where x is at least this share of the peak's height.
+_BODY_LEVEL = 0.02
+#: A peak's range reaches this factor in s beyond its body, but not past the minimum before the next peak.
+_TAIL_FACTOR = 2.0
+#: The range that holds every s.
+_EVERYWHERE = (0.0, math.inf)
 
 
-def amounts(found: Solution, span: Interval = _ALL) -> Array:
-    """How much of the distribution each grid point holds within `span`."""
+def total(solution: Solution, span: Interval = _EVERYWHERE) -> float:
+    """Return ∫ x d log₁₀s over the range `span` of s."""
+    return float(_cell_integrals(solution, span).sum())
+
+
+def log_mean(solution: Solution, span: Interval = _EVERYWHERE) -> float:
+    """Return the geometric mean of s within `span`, weighted by x, or NaN if x is zero there."""
+    amounts = _cell_integrals(solution, span)
+    return math.exp(amounts @ np.log(solution.grid) / amounts.sum()) if amounts.any() else math.nan
+
+
+def _cell_integrals(solution: Solution, span: Interval) -> Array:
+    """Return ∫ x d log₁₀s over the part of each grid cell that lies within `span`."""
     with np.errstate(divide="ignore"):
-        return found.x * np.diff(cell_edges(np.log10(found.grid)).clip(*np.log10(span)))
+        edges = cell_edges(np.log10(solution.grid)).clip(*np.log10(span))
+        return solution.x * np.diff(edges)
 
 
-def total(found: Solution, span: Interval = _ALL) -> float:
-    return float(amounts(found, span).sum())
+def peak_spans(solution: Solution) -> tuple[Interval, ...]:
+    """Return the range of s that each peak of x covers, in increasing order."""
+    from scipy.signal import find_peaks  # Imported on first use, to keep `import rtr` quick.
 
-
-def log_mean(found: Solution, span: Interval = _ALL) -> float:
-    """NaN if nothing is there."""
-    held = amounts(found, span)
-    return math.exp(held @ np.log(found.grid) / held.sum()) if held.any() else math.nan
-
-
-def peak_spans(found: Solution) -> tuple[Interval, ...]:
-    """The range of s that each peak covers."""
-    grid, x = found.grid, found.x
+    grid, x = solution.grid, solution.x
+    # A zero at each end lets a maximum at the end of the grid count.
     padded = np.pad(x, 1)
-    tops: list[int] = []
-    for top in np.flatnonzero((x > padded[:-2]) & (x >= padded[2:])).tolist():
-        if tops and x[tops[-1] : top].min() > _VALLEY * min(x[top], x[tops[-1]]):
-            tops[-1] = max(top, tops[-1], key=lambda index: x[index])
-        else:
-            tops.append(top)
-    valleys = [left + _lowest(x[left:right]) for left, right in pairwise(tops)]
+    maxima = find_peaks(padded, prominence=_MIN_PROMINENCE * padded)[0] - 1
+    minima = [left + _middle_argmin(x[left:right]) for left, right in pairwise(maxima)]
     spans = []
-    for top, (first, last) in zip(tops, pairwise([0, *valleys, len(x) - 1]), strict=False):
-        body = grid[first : last + 1][x[first : last + 1] >= _FOOT * x[top]]
-        span = max(grid[first], body[0] / _FLANK), min(grid[last], body[-1] * _FLANK)
-        if total(found, span) >= _LEAST_SHARE * total(found):
+    for top, (first, last) in zip(maxima, pairwise([0, *minima, len(x) - 1]), strict=False):
+        between_minima = slice(first, last + 1)
+        body = grid[between_minima][x[between_minima] >= _BODY_LEVEL * x[top]]
+        span = max(grid[first], body[0] / _TAIL_FACTOR), min(grid[last], body[-1] * _TAIL_FACTOR)
+        if total(solution, span) >= _MIN_SHARE * total(solution):
             spans.append(span)
     return tuple(spans)
 
 
-def _lowest(values: Array) -> int:
-    """Of a flat valley, its middle."""
+def _middle_argmin(values: Array) -> int:
+    """Return the index of the least value, or the middle of the indices if several values are least."""
     return int(np.median(np.flatnonzero(values == values.min())))
 
 
 @dataclass(frozen=True)
 class PeakReporter(Reporter):
-    """The `spans` of the peaks are those of the solution, so that any other x is cut at the same places."""
+    """Reports a distribution's geometric mean and total, and the position and share of each of its peaks."""
 
     model: Distribution
+    #: The range of s of each peak of the best solution. Other solutions are split at the same places, so
+    #: that their peaks correspond.
     spans: tuple[Interval, ...]
+    #: The range of s of the peak with the largest share of the total.
     main: Interval
 
     @classmethod
     def of(cls, model: Distribution, grid: Array, x: Array) -> Self:
-        found = Solution(grid, x, {})
-        spans = peak_spans(found)
-        main = max(spans, key=lambda span: total(found, span), default=_ALL)
+        """Return a reporter whose peaks are those of the solution x."""
+        solution = Solution(grid, x, {})
+        spans = peak_spans(solution)
+        main = max(spans, key=lambda span: total(solution, span), default=_EVERYWHERE)
         return cls(model.response, model, spans, main)
 
-    def summary(self, found: Solution) -> list[Quantity]:
+    def summary(self, solution: Solution) -> list[Quantity]:
         return [
-            Quantity("log_mean", "Log mean", log_mean(found), self.model.s_unit),
-            Quantity("total", "Total", self.total(found), self.model.y_unit),
+            Quantity("log_mean", "Log mean", log_mean(solution), self.model.s_unit),
+            Quantity("total", "Total", self.total(solution), self.model.y_unit),
         ]
 
-    def total(self, found: Solution) -> float:
-        return total(found)
+    def total(self, solution: Solution) -> float:
+        """Return the total to report, which is ∫ x d log₁₀s unless a model defines it otherwise."""
+        return total(solution)
 
-    def peaks(self, found: Solution) -> list[Quantity]:
-        whole = total(found) or math.nan
+    def peaks(self, solution: Solution) -> list[Quantity]:
+        whole = total(solution) or math.nan
         quantities = []
         for number, span in enumerate(self.spans, start=1):
             quantities += [
-                Quantity("position", f"Peak {number}", log_mean(found, span), self.model.s_unit),
-                Quantity("share", f"Share of peak {number}", 100 * total(found, span) / whole, "%"),
+                Quantity("position", f"Peak {number}", log_mean(solution, span), self.model.s_unit),
+                Quantity("share", f"Share of peak {number}", 100 * total(solution, span) / whole, "%"),
             ]
         return quantities

@@ -1,91 +1,163 @@
-"""Values of a series that their neighbours do not predict.
+"""Spikes: isolated values of a series that a local polynomial through their neighbours does not predict.
 
-Suspects are set aside together, so that they cannot hide each other, and then let back in if the rest
-predict them.
+The search has two stages. First all suspects are excluded together, so that they cannot mask each other.
+Then each is readmitted if the remaining ("kept") values predict it to within the local noise.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import find_objects, label, maximum_filter1d
 from scipy.special import stdtrit
 
 from rtr.core.arrays import Array, Mask
-from rtr.core.series import MEDIAN_SIZE, Stencil, running_rms, surprise, typical
+from rtr.core.series import (
+    MEDIAN_ABS_NORMAL,
+    Stencil,
+    prediction_errors,
+    robust_std,
+    running_mean,
+    running_median,
+)
 
-#: The chance that one search of normal noise finds anything, and the least distance in σ that counts.
-_FALSE_ALARM, _LEAST_DISTANCE = 0.002, 5.0
-_SUSPECT, _ROUNDS, LEAST_KEPT = 3.5, 4, 7
+#: The fewest points that must be kept, to judge the excluded ones by.
+MIN_KEPT = 7
+#: The intended probability that a search of pure Gaussian noise finds any spike.
+_FALSE_ALARM_RATE = 0.002
+#: A spike must lie at least this many local standard deviations from its prediction.
+_MIN_DISTANCE = 5.0
+#: A value is a suspect if it lies this many local standard deviations from its prediction.
+_SUSPECT_DISTANCE = 3.5
+#: A value is a suspect if it lies this many times the typical local step from the running median.
+_SUSPECT_STEPS = 7.0
+#: A spike also spoils its neighbours' predictions, so a round excludes only the worst of this many in a row.
+_SUSPECT_SPACING = 7
+#: The largest number of rounds in which suspects are excluded.
+_EXCLUSION_ROUNDS = 4
+#: The largest number of rounds in which suspects are readmitted.
+_READMISSION_ROUNDS = 8
+#: The local noise is estimated over a window of 1/k of the series, for this k.
+_WINDOWS_PER_SERIES = 25
+#: The fewest points in the window over which the local noise is estimated.
+_MIN_WINDOW = 21
+#: The most points in the window over which the local noise is estimated.
+_MAX_WINDOW = 201
+#: The degrees of freedom that each point adds to a noise estimate. Prediction errors correlate, so it is < 1.
+_FREEDOM_PER_POINT = 0.7
+#: A single value within this many points of either end of the series may be a fast decay, not a spike.
+_END_POINTS = 2
+#: The jump at a run of values is compared with the steps between this many points on either side of it.
+_POINTS_BESIDE = 3
 
 
-class Series(NamedTuple):
-    """One part of the data. No scatter counts as less than `floor`, in units of `sigma`."""
+class Sampling(NamedTuple):
+    """Where the values of a series were taken, and how noisy they are expected to be."""
 
+    #: The positions of the values, on the scale on which polynomials are fitted.
     axis: Array
+    #: The nominal standard deviation of each value.
     sigma: Array
-    floor: Array
+    #: A lower bound on the estimate of the local noise at each value, in units of `sigma`.
+    min_noise: Array
 
 
 class Outliers(NamedTuple):
-    """`gap` is how far each datum lies from its sound neighbours, and `distance` is that over their noise."""
+    """The bad readings of a series. Each array has an entry for every value of the series."""
 
+    #: Whether each value is a bad reading.
     found: Mask
+    #: Each value minus its prediction from the neighbouring good values.
     gap: Array
+    #: The size of each value's prediction error, in standard deviations of the local noise.
     distance: Array
 
 
-def search(series: Series, values: Array, known: Mask, stencil: Stencil) -> Outliers:
-    """The `known` ones stay aside, and are among those found."""
+def find_spikes(sampling: Sampling, values: Array, known: Mask, stencil: Stencil) -> Outliers:
+    """Return the spikes in `values`, judged by predictions with the local polynomial `stencil`.
+
+    The `known` bad values are never used to predict, and are among those returned. The threshold is a
+    Bonferroni-corrected quantile of Student's t, since the noise is estimated from a window of few points.
+    """
     m = len(values)
-    window = min(max(21, m // 25), 201)
-    limit = max(_LEAST_DISTANCE, -stdtrit(0.7 * min(window, m), _FALSE_ALARM / (2 * m)))
-    aside = _with(known, _bursts(values / series.sigma, window))
-    for _ in range(_ROUNDS):
-        scaled = np.abs(surprise(series.axis, values, series.sigma, ~aside, stencil).scaled)
-        scaled[aside] = 0
-        level = np.maximum(_running_typical(scaled, ~aside, window), series.floor)
-        worst = (scaled > _SUSPECT * level) & (scaled == maximum_filter1d(scaled, 7))
-        # In a short series one spike raises every level, so its worst value is always suspect.
-        worst[np.argmax(scaled)] |= not (aside & ~known).any()
-        if not worst.any():
+    window = min(max(_MIN_WINDOW, m // _WINDOWS_PER_SERIES), _MAX_WINDOW)
+    freedom = _FREEDOM_PER_POINT * min(window, m)
+    threshold = max(_MIN_DISTANCE, -stdtrit(freedom, _FALSE_ALARM_RATE / (2 * m)))
+    excluded = _exclude_suspects(sampling, values, known, stencil, window)
+    for _ in range(_READMISSION_ROUNDS):
+        gap, scaled = prediction_errors(sampling.axis, values, sampling.sigma, ~excluded, stencil)
+        noise = np.maximum(_local_noise(scaled, ~excluded, window), sampling.min_noise)
+        readmitted = excluded & ~known & ~(np.abs(scaled) > threshold * noise)
+        if not readmitted.any():
             break
-        aside = _with(aside, worst)
-    for _ in range(2 * _ROUNDS):
-        gap, scaled = surprise(series.axis, values, series.sigma, ~aside, stencil)
-        level = np.maximum(_level(scaled, ~aside, window), series.floor)
-        cleared = aside & ~known & ~(np.abs(scaled) > limit * level)
-        if not cleared.any():
+        excluded = excluded & ~readmitted
+    return Outliers(excluded, gap, np.abs(gap) / (noise * sampling.sigma))
+
+
+def abrupt_runs(marked: Mask, gap: Array, y: Array, min_jump: float, min_step: float = 0.0) -> Mask:
+    """Return the `marked` values of y without those that may be a real feature, such as a narrow peak.
+
+    A fault sets in at once, and a feature gradually. So a run of marked values, or one near an end, stays
+    marked only if its distance `gap` from the expected curve is over `min_jump` times the steps between the
+    unmarked values beside it. Those steps count as at least `min_step`. Other single values stay marked.
+    """
+    abrupt, unmarked = marked.copy(), np.flatnonzero(~marked)
+    for (run,) in find_objects(label(marked)[0]):
+        is_near_end = run.start < _END_POINTS or run.stop > len(y) - _END_POINTS
+        if run.stop - run.start > 1 or is_near_end:
+            rank = int(np.searchsorted(unmarked, run.start))
+            before = y[unmarked[max(rank - _POINTS_BESIDE, 0) : rank]]
+            after = y[unmarked[rank : rank + _POINTS_BESIDE]]
+            largest_step = np.abs(np.r_[np.diff(before), np.diff(after)]).max(initial=min_step)
+            abrupt[run] = np.abs(gap[run]).min() > min_jump * largest_step
+    return abrupt
+
+
+def _exclude_suspects(sampling: Sampling, values: Array, known: Mask, stencil: Stencil, window: int) -> Mask:
+    """Return a mask of the `known` bad values and of all that might be spikes, by a generous threshold."""
+    excluded = _union_if_enough_remain(known, _far_from_running_median(values / sampling.sigma, window))
+    for _ in range(_EXCLUSION_ROUNDS):
+        errors = np.abs(prediction_errors(sampling.axis, values, sampling.sigma, ~excluded, stencil).scaled)
+        errors[excluded] = 0
+        robust_noise = running_median(errors[~excluded], window // 2) / MEDIAN_ABS_NORMAL
+        noise = np.maximum(_interpolate_to_all(robust_noise, ~excluded), sampling.min_noise)
+        is_local_worst = errors == maximum_filter1d(errors, _SUSPECT_SPACING)
+        suspects = is_local_worst & (errors > _SUSPECT_DISTANCE * noise)
+        # In a short series one spike inflates the noise estimate everywhere, so the worst is always tried.
+        if not (excluded & ~known).any():
+            suspects[np.argmax(errors)] = True
+        if not suspects.any():
             break
-        aside = aside & ~cleared
-    return Outliers(aside, gap, np.abs(gap) / (level * series.sigma))
+        excluded = _union_if_enough_remain(excluded, suspects)
+    return excluded
 
 
-def _with(aside: Mask, more: Mask) -> Mask:
-    """Both, as long as enough is left to judge them by."""
-    both = aside | more
-    return both if np.count_nonzero(~both) >= max(LEAST_KEPT, np.count_nonzero(~aside) / 2) else aside
+def _union_if_enough_remain(excluded: Mask, more: Mask) -> Mask:
+    """Return `excluded | more`, or only `excluded` if the union would leave too few points, or under half."""
+    both = excluded | more
+    enough = max(MIN_KEPT, np.count_nonzero(~excluded) / 2)
+    return both if np.count_nonzero(~both) >= enough else excluded
 
 
-def _bursts(values: Array, window: int) -> Mask:
-    """Far from a running median, which a few wrong values in a row do not move."""
-    off = np.abs(values - median_filter(values, min(window, len(values) // 2) | 1, mode="mirror"))
-    steps = np.abs(np.gradient(values))
-    return np.asarray(off > 2 * _SUSPECT * median_filter(steps, window | 1, mode="mirror"))
+def _far_from_running_median(values: Array, window: int) -> Mask:
+    """Return a mask of the values far from the running median, which finds several bad ones in a row too."""
+    deviations = np.abs(values - running_median(values, min(window, len(values) // 2) // 2))
+    typical_step = running_median(np.abs(np.gradient(values)), window // 2)
+    return np.asarray(deviations > _SUSPECT_STEPS * typical_step)
 
 
-def _running_typical(sizes: Array, kept: Mask, window: int) -> Array:
-    return _spread(median_filter(sizes[kept], window | 1, mode="mirror") / MEDIAN_SIZE, kept)
+def _local_noise(errors: Array, kept: Mask, window: int) -> Array:
+    """Return the noise level at each point: the running rms of the prediction `errors` of the `kept` points.
+
+    It is at least half of the adjacent kept errors, since a real kink or step in the signal also spoils the
+    predictions beside it, which an excluded spike does not. It is also at least half of the overall level.
+    """
+    kept_errors = errors[kept]
+    local_rms = np.sqrt(running_mean(kept_errors**2, min(window // 2, len(kept_errors) - 1)))
+    adjacent = maximum_filter1d(np.abs(kept_errors), 3)
+    noise = _interpolate_to_all(np.maximum(local_rms, adjacent / 2), kept)
+    return np.maximum(noise, robust_std(kept_errors) / 2)
 
 
-def _level(scaled: Array, kept: Mask, window: int) -> Array:
-    """The noise around each value. A kink or a step also surprises the values beside it; a spike does not."""
-    sound = scaled[kept]
-    beside = maximum_filter1d(np.abs(sound), 3) / 2
-    return np.maximum(
-        _spread(np.maximum(running_rms(sound, min(window // 2, len(sound) - 1)), beside), kept),
-        typical(sound) / 2,
-    )
-
-
-def _spread(values: Array, kept: Mask) -> Array:
+def _interpolate_to_all(values: Array, kept: Mask) -> Array:
+    """Return `values`, which belong to the `kept` points, interpolated linearly to every point."""
     return np.interp(np.arange(len(kept)), np.flatnonzero(kept), values)

@@ -1,4 +1,7 @@
-"""A model that the user types: one or two kernels k(t, s, x), and a response around their integrals."""
+"""A model that the user types: one or two kernels k(t, s, x), and optionally a response.
+
+The data are the integral I(t) = ∫ k(t, s, x(s)) ds, or the response, a formula in I such as b + I².
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,21 +12,31 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.models.base.model import DEFAULT_N, Interval, Model, interval
-from rtr.models.base.operators import Operator, Stacked
+from rtr.models.base.operators import Operator, StackedOperator
 from rtr.models.base.points import Points
 from rtr.models.base.response import typed_response
-from rtr.models.typed.cells import Cells
+from rtr.models.typed.cells import CellQuadrature
 from rtr.models.typed.formula import Constants, Formula, parse, parse_constants
-from rtr.models.typed.trapezoid import Trapezoid
+from rtr.models.typed.trapezoid import TrapezoidQuadrature
 
-#: A kernel in exp(x) starts at this share of the best constant density. What the data do not ask for
-#: stays near the start, and must then be too small to matter.
-_FAINT = 1e-3
-#: A singularity counts as integrable if twice the nodes change the integral by less than this share.
-_INTEGRABLE = 0.02
+#: For a kernel proportional to exp(c·x), the start has this share of the best constant value of exp(c·x).
+#: Where the data do not determine x it stays near the start, and must then be too small to matter.
+_START_SHARE = 1e-3
+#: A singularity counts as integrable if doubling the nodes changes the integral by less than this share.
+_INTEGRABLE_TOLERANCE = 0.02
+#: The number of the data's positions t at which a kernel is tested for a singularity.
 _PROBED_POSITIONS = 50
-_PROBES = (1.0, 0.37, -0.61)
-#: Integrating over cells takes this many times the operations.
+#: Arbitrary values of x, of both signs, at which a kernel is evaluated to find out its properties.
+_PROBED_X = (1.0, 0.37, -0.61)
+#: Values of t in any plausible unit, at which a kernel is tested for being proportional to exp(c·x).
+_PROBED_T = np.geomspace(1e-9, 1e9, 37)
+#: Kernel values below this are ignored in the test for exp(c·x), since they are close to underflow.
+_NEGLIGIBLE_VALUE = 1e-200
+#: A kernel is proportional to exp(c·x) if all estimates of c agree to this relative tolerance.
+_RATE_TOLERANCE = 1e-6
+#: The cap on the argument of exp, which overflows a little above it.
+_MAX_EXPONENT = 700
+#: Quadrature over cells takes about this many times the operations of the trapezoid rule.
 _CELL_COST = 8
 
 
@@ -36,7 +49,7 @@ def kernel_model(
     guesses: Constants = None,
     singular: bool = False,
 ) -> Model:
-    """The model y(t) = ∫ k(t, s, x(s)) ds over `domain`, for a kernel typed in t, s and x.
+    """Return the model y(t) = ∫ k(t, s, x(s)) ds over `domain`, for a kernel typed in t, s and x.
 
     Two kernels describe two data columns that share x. A `response` is a formula in the integral I and
     in t, or one for each kernel; its other names are scalars to fit, from first `guesses` or from 1.
@@ -59,14 +72,14 @@ def kernel_model(
     typed = typed_response(responses, values, parse_constants(guesses))
     parts = ("y₁", "y₂") if len(texts) == 2 else ()
     has_t = any("t" in formula.variables for formula in formulas)
+    operations = max(sum(1 for step in formula.steps if step.arguments) for formula in formulas)
     return KernelModel(
         equation="; ".join(map(_equation, parts or "y", texts, responses)),
         domain=interval(domain, "The domain"),
         constants=values,
         response=typed if response else None,
         parts=parts,
-        cost=max(sum(1 for step in one.steps if step.arguments) for one in formulas)
-        * (_CELL_COST if singular else 1),
+        cost=operations * (_CELL_COST if singular else 1),
         notes=() if has_t else ("The kernel has no t, so its fit is a flat line.",),
         kernels=formulas,
         singular=singular,
@@ -74,6 +87,7 @@ def kernel_model(
 
 
 def _one_or_two(texts: str | Sequence[str], what: str) -> list[str]:
+    """Return one formula, or a sequence of one or two, as a list. `what` names them in an error."""
     if not isinstance(texts, list | tuple):
         return [texts]  # type: ignore[list-item]  # the parser refuses what is not text
     if len(texts) not in (1, 2):
@@ -82,21 +96,26 @@ def _one_or_two(texts: str | Sequence[str], what: str) -> list[str]:
 
 
 def _equation(name: str, kernel: str, response: str) -> str:
+    """Return the equation for the data column `name` as text, for display."""
     integral, outer = f"∫ {' '.join(kernel.split())} ds", " ".join(response.split())
     return f"{name}(t) = {integral}" if outer == "I" else f"{name}(t) = {outer}, with I = {integral}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class KernelModel(Model):
+    """A model with a typed kernel k(t, s, x) for each data column."""
+
     kernels: tuple[Formula, ...] = field(repr=False)
+    #: Whether to use the quadrature for singular kernels, in place of the trapezoid rule.
     singular: bool
 
     def discretize(self, t: Array, grid: Array) -> Operator:
-        rule = Cells if self.singular else Trapezoid
+        rule = CellQuadrature if self.singular else TrapezoidQuadrature
         operators = tuple(rule(kernel, t, grid) for kernel in self.kernels)
-        return operators[0] if len(operators) == 1 else Stacked(operators)
+        return operators[0] if len(operators) == 1 else StackedOperator(operators)
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
+        """Return the model, switched to the quadrature for singular kernels if need be, and the data."""
         t = points.t[np.linspace(0, len(points.t) - 1, _PROBED_POSITIONS).astype(int)]
         if self.singular or not self._has_integrable_singularity(t):
             return self, points
@@ -104,26 +123,36 @@ class KernelModel(Model):
         return replace(self, singular=True, cost=self.cost * _CELL_COST), points.noting(note)
 
     def start_from(self, constant: float) -> float:
-        return constant + math.log(_FAINT) / self._growth if self._growth else constant
+        return (
+            constant + math.log(_START_SHARE) / self._exponential_rate if self._exponential_rate else constant
+        )
 
     def density(self, x: Array) -> Array | None:
-        return np.exp(np.minimum(self._growth * x, 700)) if self._growth else None
+        return (
+            np.exp(np.minimum(self._exponential_rate * x, _MAX_EXPONENT)) if self._exponential_rate else None
+        )
 
     def finer(self, t: Array, grid: Array, x: Array) -> Array:
-        """The integral by a finer quadrature than that of `discretize`."""
+        """Return the integral at t by a finer quadrature than `discretize`, to check its accuracy."""
         refinement = 2 if self.singular else 1
-        return Stacked(tuple(Cells(kernel, t, grid, refinement) for kernel in self.kernels)).forward(x)
+        return StackedOperator(
+            tuple(CellQuadrature(kernel, t, grid, refinement) for kernel in self.kernels)
+        ).forward(x)
 
     @cached_property
-    def _growth(self) -> float:
-        """The c of kernels that are exp(c·x) times a function of t and s, and otherwise 0."""
-        t = np.concatenate([np.geomspace(1e-9, 1e9, 37), np.linspace(*self._ends, 7)])[:, None]
-        s = np.linspace(*self._ends, 12)
+    def _exponential_rate(self) -> float:
+        """The constant c if every kernel is exp(c·x) times a function of t and s, and otherwise 0."""
+        t = np.concatenate([_PROBED_T, np.linspace(*self._ends, num=7)])[:, None]
+        s = np.linspace(*self._ends, num=12)
+        shape = len(t), len(s)
+        values = np.array(
+            [[np.broadcast_to(kernel(t=t, s=s, x=x), shape) for kernel in self.kernels] for x in _PROBED_X]
+        )
+        usable = ((np.abs(values) > _NEGLIGIBLE_VALUE) & np.isfinite(values)).all(axis=0)
+        steps_in_x = np.subtract(_PROBED_X[1:], _PROBED_X[0])[:, None]
         with np.errstate(all="ignore"):
-            values = np.array([[one(t=t, s=s, x=x) + 0 * t * s for one in self.kernels] for x in _PROBES])
-            sound = ((np.abs(values) > 1e-200) & np.isfinite(values)).all(axis=0)
-            rates = np.log(values[1:, sound] / values[0, sound]) / (np.c_[list(_PROBES[1:])] - _PROBES[0])
-        is_exponential = rates.size and np.ptp(rates) < 1e-6 * np.abs(rates).min()
+            rates = np.log(values[1:, usable] / values[0, usable]) / steps_in_x
+        is_exponential = rates.size and np.ptp(rates) < _RATE_TOLERANCE * np.abs(rates).min()
         return float(rates.mean()) if is_exponential else 0.0
 
     @property
@@ -132,19 +161,19 @@ class KernelModel(Model):
         return self.domain
 
     def _has_integrable_singularity(self, t: Array) -> bool:
+        """Whether a kernel is not finite at s = t or at an end of the domain, yet its integral converges."""
         a, b = self._ends
         s = np.column_stack([t.clip(a, b), np.full_like(t, a), np.full_like(t, b)])
-        is_finite = [
-            np.isfinite(kernel(t=t[:, None], s=s, x=x)).all() for kernel in self.kernels for x in _PROBES
-        ]
-        if np.reshape(is_finite, (-1, len(_PROBES))).all(axis=0).any():
-            return False
+        # A kernel that is finite for some x is not singular in s: the other x are outside its domain.
+        for x in _PROBED_X:
+            if all(np.isfinite(kernel(t=t[:, None], s=s, x=x)).all() for kernel in self.kernels):
+                return False
         grid = np.linspace(a, b, DEFAULT_N)
         cells = replace(self, singular=True)
         with np.errstate(all="ignore"):
-            for probe in _PROBES:
-                x = np.full(DEFAULT_N, probe)
-                coarse, fine = cells.discretize(t, grid).forward(x), cells.finer(t, grid, x)
-                if np.abs(coarse - fine).max() < _INTEGRABLE * np.abs(fine).max():
+            for x in _PROBED_X:
+                constant = np.full(DEFAULT_N, x)
+                coarse, fine = cells.discretize(t, grid).forward(constant), cells.finer(t, grid, constant)
+                if np.abs(coarse - fine).max() < _INTEGRABLE_TOLERANCE * np.abs(fine).max():
                     return True
         return False

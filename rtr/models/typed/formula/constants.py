@@ -7,13 +7,15 @@ from collections.abc import Iterator, Mapping
 from rtr.models.typed.formula.parser import check_text, parse
 from rtr.models.typed.formula.tokens import NAME
 
+#: Named constants as the user gives them: text such as "H=0.2, c=2*pi", a mapping, or None for none.
 Constants = str | Mapping[str, float] | None
 
+#: Matches "name =" at the start of the text, or after a space, a comma or a semicolon.
 _ASSIGNMENT = re.compile(rf"(?<![^\s,;])({NAME})\s*=")
 
 
 def parse_constants(constants: Constants) -> dict[str, float]:
-    """The value of each constant. A value may be a formula in the constants before it."""
+    """Return the value of each constant by name. A value may be a formula in the constants before it."""
     values: dict[str, float] = {}
     for name, formula in _definitions(constants):
         if name in ("t", "s", "x"):
@@ -27,6 +29,7 @@ def parse_constants(constants: Constants) -> dict[str, float]:
 
 
 def _definitions(constants: Constants) -> Iterator[tuple[str, str]]:
+    """Yield the name of each constant and the text of its value, in the order given."""
     if isinstance(constants, Mapping):
         for name, value in constants.items():
             if not isinstance(name, str) or not re.fullmatch(NAME, name):

@@ -1,27 +1,31 @@
-"""Exact derivatives, by the chain rule over a formula's steps."""
+"""Symbolic differentiation of a parsed formula, by the chain rule over its elementary steps."""
 
 from rtr.models.typed.formula.operations import OPERATIONS
-from rtr.models.typed.formula.parser import Parser
-from rtr.models.typed.formula.program import Builder, Formula
+from rtr.models.typed.formula.parser import FormulaParser
+from rtr.models.typed.formula.program import Formula, FormulaBuilder
 
 
 def differentiate(formula: Formula, variable: str) -> Formula:
-    """The derivative with respect to `variable`. It shares subexpressions, so its size stays proportional."""
-    builder = Builder(formula.steps)
+    """Return the derivative of `formula` with respect to `variable`, by forward-mode differentiation.
+
+    It reuses the formula's subexpressions, so its number of steps is proportional to the formula's.
+    """
+    builder = FormulaBuilder(formula.steps)
     zero = builder.number(0)
-    slopes: list[int] = []
+    # For each step of the formula, the index in the builder of the step that computes its derivative.
+    derivatives: list[int] = []
     for index, step in enumerate(formula.steps):
         if variable not in formula.dependencies[index]:
-            slopes.append(zero)
+            derivatives.append(zero)
         elif not step.arguments:
-            slopes.append(builder.number(1))
+            derivatives.append(builder.number(1))
         else:
             names = {"r": index, **dict(zip("ab", step.arguments, strict=False))}
             total = zero
             for argument, rule in zip(step.arguments, OPERATIONS[step.name].partials, strict=True):
-                if slopes[argument] != zero and rule != "0":
-                    partial = Parser(rule, builder, names, "Derivative").read()
-                    term = builder.apply("*", partial, slopes[argument])
+                if derivatives[argument] != zero and rule != "0":
+                    partial = FormulaParser(rule, builder, names, "Derivative").read()
+                    term = builder.apply("*", partial, derivatives[argument])
                     total = term if total == zero else builder.apply("+", total, term)
-            slopes.append(total)
-    return builder.finish(slopes[-1])
+            derivatives.append(total)
+    return builder.finish(derivatives[-1])

@@ -1,4 +1,4 @@
-"""Everything a formula can do, each operation beside its derivative."""
+"""The operators, functions and named numbers that a typed formula may use, with their derivatives."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,6 +18,7 @@ class Operation:
         self.partials = partials
 
 
+#: The operators by symbol, and two that have no symbol of their own: unary minus and squaring.
 OPERATORS = {
     "+": Operation(np.add, "1", "1"),
     "-": Operation(np.subtract, "1", "-1"),
@@ -32,6 +33,7 @@ OPERATORS = {
     "square": Operation(np.square, "2*a"),
 }
 
+#: The functions that a formula may call, by name.
 FUNCTIONS = {
     "exp": Operation(np.exp, "r"),
     "expm1": Operation(np.expm1, "exp(a)"),
@@ -60,7 +62,7 @@ FUNCTIONS = {
     "erfc": Operation(special.erfc, "-2/sqrt(pi)*exp(-a^2)"),
     "j0": Operation(special.j0, "-j1(a)"),
     "j1": Operation(special.j1, "j0(a)-r/a"),
-    # At a kink the slope is that of one side, so that a solve starting there can leave it.
+    # At a kink the derivative is that of one side, so that a solve starting there can leave it.
     "abs": Operation(np.abs, "2*(a>=0)-1"),
     "min": Operation(np.minimum, "a<=b", "a>b"),
     "max": Operation(np.maximum, "a>=b", "a<b"),
@@ -70,6 +72,7 @@ FUNCTIONS = {
     "ceil": Operation(np.ceil, "0"),
 }
 
+#: Other accepted names of functions, each with its name in `FUNCTIONS`.
 SYNONYMS = {
     "ln": "log",
     "arcsin": "asin",
@@ -78,5 +81,7 @@ SYNONYMS = {
     "arctan2": "atan2",
     "heaviside": "step",
 }
+#: The mathematical constants that every formula may use.
 NAMED_NUMBERS = {"pi": np.pi, "π": np.pi, "e": np.e}
+#: Every operator and function, by the name that a step of a parsed formula uses for it.
 OPERATIONS = OPERATORS | FUNCTIONS

@@ -1,4 +1,4 @@
-"""A recursive-descent parser. From the loosest binding to the tightest:
+"""A recursive-descent parser of arithmetic formulas. Its grammar, from the loosest binding to the tightest:
 
 comparison = sum {("<" | ">" | "<=" | ">=") sum}
 sum        = product {("+" | "-") product}
@@ -15,40 +15,49 @@ from typing import NoReturn
 
 from rtr.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 from rtr.models.typed.formula.operations import FUNCTIONS, NAMED_NUMBERS, SYNONYMS
-from rtr.models.typed.formula.program import Builder, Formula
+from rtr.models.typed.formula.program import Formula, FormulaBuilder
 from rtr.models.typed.formula.tokens import Token, point_at, tokenize
 
 
 def parse(
     text: str, variables: Iterable[str], constants: Mapping[str, float] | None = None, what: str = "Formula"
 ) -> Formula:
-    """Parse `text`, or raise a one-line ValueError that starts with `what` and points at the place."""
+    """Return `text` parsed as a formula in the given `variables` and `constants`.
+
+    An error is a one-line ValueError that starts with `what` and points at the place in the text.
+    """
     check_text(text, what)
     if not text.strip():
         raise ValueError(f"{what} is empty: type a formula.")
-    builder = Builder()
+    builder = FormulaBuilder()
     names = {name: builder.number(value) for name, value in (constants or {}).items()}
     names |= {name: builder.variable(name) for name in variables}
-    return builder.finish(Parser(text, builder, names, what).read())
+    return builder.finish(FormulaParser(text, builder, names, what).read())
 
 
 def check_text(text: object, what: str) -> None:
+    """Raise a ValueError that starts with `what`, unless `text` is a string within the length limit."""
     if not isinstance(text, str):
         raise ValueError(f"{what} must be text, not {type(text).__name__}.")
     if len(text) > MAX_FORMULA_LENGTH:
         raise ValueError(f"{what} has {len(text):,} characters; the limit is {MAX_FORMULA_LENGTH}.")
 
 
-class Parser:
-    """Adds the steps of one formula to a builder. `names` gives the step that each name stands for."""
+class FormulaParser:
+    """Parses one formula, and appends the steps that compute it to a `builder`.
 
-    def __init__(self, text: str, builder: Builder, names: Mapping[str, int], what: str) -> None:
+    There is a method for each rule of the grammar, which returns the index of the step that holds the rule's
+    value. `names` maps each variable and constant to the index of its step. Errors start with `what`.
+    """
+
+    def __init__(self, text: str, builder: FormulaBuilder, names: Mapping[str, int], what: str) -> None:
         self._text, self._builder, self._names, self._what = text, builder, names, what
         self._tokens = tokenize(text)
         self._next = 0
         self._depth = 0
 
     def read(self) -> int:
+        """Parse the whole text, and return the index of the step that holds its value."""
         result = self._comparison()
         if self._token.kind != "end":
             self._fail_after_value()
@@ -116,6 +125,7 @@ class Parser:
         return self._builder.number(NAMED_NUMBERS[name])
 
     def _call(self, token: Token) -> int:
+        """Parse the arguments that follow the function name `token`. "x(s)" is read as the variable x."""
         name = SYNONYMS.get(token.text, token.text)
         ahead = [following.text for following in self._tokens[self._next : self._next + 3]]
         if name == "x" and ahead == ["(", "s", ")"]:
@@ -137,6 +147,7 @@ class Parser:
         return self._builder.apply(name, *arguments)
 
     def _fold(self, name: str, arguments: list[int]) -> int:
+        """Combine `arguments` from left to right by the binary operation `name`. Return the last step."""
         return reduce(lambda left, right: self._builder.apply(name, left, right), arguments)
 
     @property
@@ -144,7 +155,7 @@ class Parser:
         return self._tokens[self._next]
 
     def _take(self, *symbols: str) -> str:
-        """Pass the next token and return it if it is one of `symbols`."""
+        """Consume and return the next token if it is one of `symbols`. Otherwise return ""."""
         text = self._token.text
         if text not in symbols:
             return ""
@@ -152,12 +163,14 @@ class Parser:
         return text
 
     def _close(self, opening: Token) -> None:
+        """Consume the ")" that matches the parenthesis `opening`, or raise a ValueError."""
         if self._token.kind == "end":
             self._fail("this '(' is never closed", opening)
         if not self._take(")"):
             self._fail_after_value()
 
     def _fail_after_value(self) -> NoReturn:
+        """Raise a ValueError that explains why the next token cannot follow a complete expression."""
         token = self._token
         if token.text == ")":
             self._fail("this ')' closes nothing")
@@ -168,6 +181,7 @@ class Parser:
         self._fail("an operator is missing; write products with *")
 
     def _fail_on_function(self, token: Token) -> NoReturn:
+        """Raise a ValueError for a call of `token`, which is no function, suggesting a similar name."""
         if token.text in self._names or token.text in NAMED_NUMBERS:
             self._fail(f"{token.text} is not a function; write products with *", token)
         close = get_close_matches(token.text.lower(), [*FUNCTIONS, *SYNONYMS], n=1, cutoff=0.7)

@@ -1,4 +1,7 @@
-"""A formula as a flat list of steps, each using the results of earlier ones."""
+"""A parsed formula as a straight-line program: a list of steps, each using the results of earlier ones.
+
+A step is referred to by its index in the list, and stands for the subexpression that it computes.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +14,10 @@ from rtr.models.typed.formula.operations import OPERATIONS
 
 
 class Instruction(NamedTuple):
-    """An operation on earlier steps or, without arguments, a variable or a number."""
+    """One step of a formula: the operation `name` applied to the earlier steps with the indices `arguments`.
+
+    A step without arguments is the constant `number` or, if that is None, the variable `name`.
+    """
 
     name: str
     arguments: tuple[int, ...] = ()
@@ -25,12 +31,12 @@ class Formula:
     steps: tuple[Instruction, ...]
 
     def __call__(self, **variables: Any) -> Any:
-        """Evaluate with NumPy's broadcasting. Undefined values come out as NaN or infinity, unannounced."""
+        """Return the formula's value, with broadcasting. Undefined values are silently NaN or infinite."""
         return self.evaluate(variables, {}, len(self.steps) - 1)
 
     @cached_property
     def dependencies(self) -> tuple[frozenset[str], ...]:
-        """The variables that each step depends on."""
+        """For each step, the names of the variables that it depends on."""
         found: list[frozenset[str]] = []
         for step in self.steps:
             is_variable = not step.arguments and step.number is None
@@ -40,10 +46,11 @@ class Formula:
 
     @property
     def variables(self) -> frozenset[str]:
+        """The names of the variables that the formula depends on."""
         return self.dependencies[-1]
 
     def parts_without(self, variable: str) -> list[int]:
-        """The largest subexpressions that stay the same when `variable` changes."""
+        """Return the steps of the largest compound subexpressions that do not depend on `variable`."""
         used = {len(self.steps) - 1}
         for step, names in zip(self.steps, self.dependencies, strict=True):
             if variable in names:
@@ -51,7 +58,10 @@ class Formula:
         return [i for i in sorted(used) if self.steps[i].arguments and variable not in self.dependencies[i]]
 
     def evaluate(self, variables: Mapping[str, Any], known: Mapping[int, Any], target: int) -> Any:
-        """The value of step `target`, given the values of the `known` steps."""
+        """Return the value of the step `target`, reusing the values in `known`, which are keyed by step.
+
+        Only the steps needed are computed, and each intermediate array is freed after its last use.
+        """
         last_use = {target: target}
         for index in range(target, -1, -1):
             if index in last_use and index not in known:
@@ -71,8 +81,11 @@ class Formula:
         return values[target]
 
 
-class Builder:
-    """Collects steps. Equal subexpressions are stored once, and arithmetic on numbers is done at once."""
+class FormulaBuilder:
+    """Builds a `Formula` step by step, with constant folding and common-subexpression elimination.
+
+    `number`, `variable` and `apply` each return the index of the step that holds their value.
+    """
 
     def __init__(self, steps: tuple[Instruction, ...] = ()) -> None:
         self.steps = list(steps)
@@ -85,6 +98,7 @@ class Builder:
         return self._store(Instruction(name))
 
     def apply(self, name: str, *arguments: int) -> int:
+        """Return the step for the operation `name` on the steps `arguments`, simplifying cases like a*1."""
         numbers = [self.steps[index].number for index in arguments]
         if None not in numbers:
             with np.errstate(all="ignore"):
@@ -98,14 +112,14 @@ class Builder:
         return self._store(Instruction(name, arguments))
 
     def finish(self, result: int) -> Formula:
-        """The formula for step `result`, without the steps it does not need."""
+        """Return the formula whose value is that of the step `result`, without the steps it does not need."""
         needed = {result}
         for index in range(result, -1, -1):
             if index in needed:
                 needed.update(self.steps[index].arguments)
-        moved = {old: new for new, old in enumerate(sorted(needed))}
-        kept = (self.steps[old] for old in moved)
-        return Formula(tuple(s._replace(arguments=tuple(moved[i] for i in s.arguments)) for s in kept))
+        new_index = {old: new for new, old in enumerate(sorted(needed))}
+        kept = (self.steps[old] for old in new_index)
+        return Formula(tuple(s._replace(arguments=tuple(new_index[i] for i in s.arguments)) for s in kept))
 
     def _store(self, step: Instruction) -> int:
         if step not in self._index:

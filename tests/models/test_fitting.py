@@ -1,4 +1,4 @@
-"""The general pieces: a response, two columns, stated noise, a choice of points, singular kernels."""
+"""Fits with a response, two data columns, stated noise, points left out, and singular kernels."""
 
 import numpy as np
 import pytest
