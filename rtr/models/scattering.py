@@ -33,7 +33,8 @@ _SMALLEST_RADIUS = 0.5
 _IMPOSSIBLE_RADIUS = 0.05
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
 _WINDOW_FACTOR = 100.0
-#: Repeats of the last value are unfilled channels if the jump to them is this many times the nearby steps.
+#: A run of repeats of the last value of g₂ counts as unfilled correlator channels if the jump to it is this
+#: many times the steps between the values beside it.
 _MIN_PADDING_JUMP = 2.0
 #: Lags below the half-decay time divided by this may be left out as distorted by the detector.
 _EARLY_DIVISOR = 20
@@ -114,7 +115,7 @@ class Scattering(Distribution):
         return np.exp(-self._radius_per_lag * t / s)
 
     def window_limits(self) -> Interval:
-        """Return limits that forbid radii below the first window, where afterpulsing would pass for x."""
+        """Return limits that let the range of radii grow only upward: smaller ones would fit afterpulsing."""
         return self.window[0], math.inf
 
     def prepare(self, points: Points) -> tuple[Self, Points]:

@@ -48,7 +48,7 @@ class Points:
 
     @property
     def weighted_range(self) -> float:
-        """The range, max − min, of y times its weights: the scale against which weighted residuals count."""
+        """The range, max − min, of the weighted data y·min(σ)/σ."""
         return float(np.ptp(self.y * self.weights))
 
     def noting(self, note: str) -> Self:

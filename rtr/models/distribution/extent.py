@@ -26,10 +26,10 @@ _SPIKE_LEEWAY = 1.3
 
 
 def extent(fit: FitOnRange, window: Interval, limits: Interval, flank: float) -> tuple[Interval, Interval]:
-    """Return the `window` and the `support` of a `Distribution`, given a first guess of the window.
+    """Return two ranges of s: the window, to which the data are sensitive, and the support of x.
 
     The support is the range of s that the data need, plus a margin, and reaches at most the factor `flank`
-    beyond the outermost spikes that the fit needs. The window is the first guess, widened to the needed range
+    beyond the outermost spikes that the fit needs. The window is the given one, widened to the needed range
     and cut off half a decade beyond the support. The needed range is not extended beyond `limits`.
     """
     (first, last), best = _needed_range(fit, window, limits)

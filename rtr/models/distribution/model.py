@@ -25,7 +25,8 @@ from rtr.models.distribution.nnls import NnlsFit, fit_nnls
 _PER_DECADE = 20
 #: The length scale of the smoothing, in decades of s, so that a wider domain does not change it.
 _LENGTH_SCALE_DECADES = 0.5
-#: The error with which the default grid represents a single time between its points, relative to the signal.
+#: The default grid's discretization error, relative to the signal, for an x that is one spike between two
+#: grid points.
 _GRID_ERROR = 1.2e-4
 #: The grid is refined until its discretization error is this many times smaller than the noise.
 _NOISE_TO_GRID_ERROR = 3
@@ -58,7 +59,7 @@ class Distribution(Model):
     cost: int = 2
     s_unit: str = ""
     y_unit: str = ""
-    #: The range of s to which the data are sensitive. NNLS fits use it, including those behind the intervals.
+    #: The range of s to which the data are sensitive. It is the default range of x in NNLS fits.
     window: Interval = (0.0, math.inf)
     #: The number of grid points per decade of s.
     per_decade: float = _PER_DECADE

@@ -34,7 +34,8 @@ _MIN_JUMP = 8.0
 _MIN_RESIDUAL_JUMP = 3.0
 #: A spike found in the residuals must also stand out of the data, by this many local standard deviations.
 _MIN_DISTANCE_IN_DATA = 3.0
-#: A fit has absorbed the noise if the data scatter about their neighbours this many times more than about it.
+#: Residuals are not searched for spikes if they are this many times smaller than the data's point-to-point
+#: scatter, since the fit has then absorbed the noise.
 _OVERFIT_FACTOR = 3
 
 

@@ -12,7 +12,8 @@ from rtr.models.sampled.spikes import MIN_KEPT, abrupt_runs
 #: Numbers that commonly stand for a missing reading, as printed with 8 digits: −999, 9999.9, −999.25,
 #: 9.9e+37, the limits of 16-bit integers, and ±1e+20 to ±1e+39.
 _MISSING_CODE = re.compile(r"-?9{2,}(\.9+|\.25)?(e\+\d+)?|-?9\.9+e\+\d+|-?3276[78]|65535|-?1e\+[23]\d")
-#: A code must lie outside the range of the other values by this many times their largest step.
+#: A code for a missing reading must lie outside the range of the other values by this many times the largest
+#: step between neighbouring ones.
 _CODE_MARGIN = 3
 #: The fewest ordinary values against which a code for a missing reading can be judged.
 _MIN_ORDINARY_VALUES = 3

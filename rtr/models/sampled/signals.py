@@ -53,7 +53,7 @@ def real_signal(points: Points) -> Points:
 
 
 def oriented(points: Points, *, falling: bool) -> Points:
-    """Return the points with y negated if need be, so that the signal falls or, unless `falling`, rises.
+    """Return the points with y negated if need be, so that the signal falls if `falling`, and else rises.
 
     The trend is judged from the ranks of y, which outliers cannot sway. The first points weigh the most,
     since a decay may be over after a few of them.

@@ -32,7 +32,7 @@ def test_a_rounded_signal_that_decays_to_zero_is_not_padded_even_beside_a_spike(
 
 def test_a_first_echo_that_only_a_very_fast_decay_explains_is_left_out():
     t = 2.0 * np.arange(1, 201)
-    y = 100 * np.exp(-t / 80) + 0.5 * NOISE
+    y = 100 * np.exp(-t / 150) + 0.5 * NOISE
     y[0] += 3
     _, points = decay_model().adapt(Points(t=t, y=y[None], sigma=None, lines=np.arange(200)))
     assert [one.lines.tolist() for one in points.left_out] == [[0]]
