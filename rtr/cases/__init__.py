@@ -1,1 +1,8 @@
-"""The one way through: declared settings, the `Case` they make, and a method's `Run` on it."""
+"""What the command, the dashboard and the studies share: settings, a problem instance, and a run on it.
+
+fields.py       settings that are declared once, with their validation and their labels
+case.py         `Case`: one inverse problem with its data, ready for any method
+run.py          `Run`: one method's result on a case, with its errors against the true solution
+diagnostics.py  tests of a finished solve: divergence, and an oscillating solution
+watching.py     a hook before each evaluation of F, to report progress or to cancel
+"""

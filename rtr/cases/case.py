@@ -1,4 +1,4 @@
-"""One inverse problem, ready for any method: a test problem with noise added, or a measurement."""
+"""One inverse problem F(x) = y, ready for any method: a test problem with noise added, or a measurement."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,29 +21,27 @@ Grid = Array | tuple[Array, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Labels:
-    """How to draw x against s and y against t. Plain text, which may be a user's."""
+    """Axis labels and options for plotting x(s) and y(t). Labels are plain text, maybe from a user."""
 
     s: str = "s"
     x: str = "x(s)"
     t: str = "t"
     y: str = "y(t)"
-    #: An image's axes: that of its first index, which is drawn upward, and that of its second.
+    #: The axis labels of an image: for its first index (vertical), and for its second (horizontal).
     axes: tuple[str, str] = ("s₂", "s₁")
+    #: Whether the s axis is logarithmic.
     log_s: bool = False
     #: Whether x is a depth, to be drawn growing downward.
     downward: bool = False
-    #: The names of equally long series that y holds one after the other, if there are several.
+    #: If y concatenates several data columns of equal length, such as Z′ and −Z″, their names.
     parts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
-    """An operator, data, their noise, a start, bounds, and the true solutions if any are known.
+    """A forward operator with its data, noise level, start and bounds, and any known true solutions.
 
-    `delta` and `sigma` are what the solver is told, as in `solve`. `q` goes only to the methods that
-    keep q fixed, and `options` are further keywords of `solve`. `points` has the position of each
-    datum, or for an image the two coordinates of each sensor. `facts` describe the case in a caption,
-    and `tags` in a file's name, each under the name of its setting.
+    `forward`, `jacobian`, `y`, `x0`, `delta`, `sigma` and `bounds` are the arguments of `rtr.solve`.
     """
 
     name: str
@@ -51,22 +49,32 @@ class Case:
     forward: Forward
     jacobian: Jacobian | None
     grid: Grid
+    #: The position t of each datum or, if x is an image, the two coordinates of each sensor.
     points: Array
     y: Array
     x0: Array
     delta: float | str | None
     sigma: Array | None = None
     bounds: tuple[Any, Any] | None = None
+    #: The q of the q-condition ‖r + Jp‖ ≥ q‖r‖. It is passed only to the methods that keep q fixed.
     q: float | None = None
+    #: Further keyword arguments of `rtr.solve`.
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: The known true solutions. A nonlinear problem may have several, and a measurement has none.
     solutions: tuple[Array, ...] = ()
+    #: The data before noise was added, if known.
     exact_y: Array | None = None
     labels: Labels = Labels()
+    #: Phrases that describe the case in a caption, such as "n = 64", keyed by the name of the setting.
     facts: Mapping[str, str] = field(default_factory=dict)
+    #: Short words that describe the case in a file name, keyed by the name of the setting.
     tags: Mapping[str, str] = field(default_factory=dict)
 
     def solve(self, method: str, **overrides: Any) -> Result:
-        """The true solutions stay here: the solver never gets them."""
+        """Solve the case with `method`. `overrides` are keywords of `rtr.solve` that replace the case's own.
+
+        The true solutions are never passed to the solver.
+        """
         arguments: dict[str, Any] = {
             "y": self.y,
             "x0": self.x0,
@@ -79,7 +87,7 @@ class Case:
         return solve(watched(self.forward), method=method, **{**arguments, **self.options, **overrides})
 
     def objective(self) -> Objective:
-        """The residual as the solver sees it: flat, real and weighted."""
+        """Return the residual function that the solver minimizes: flattened, real and weighted by 1/σ."""
         data = NoisyData(self.y, self.sigma)
         functions = Functions(
             watched(self.forward), self.jacobian, self.x0.shape, data.shape, data.is_complex
@@ -87,10 +95,11 @@ class Case:
         return Objective(functions, data, None, exact=False)
 
     def norm_of(self, method: str) -> Any:
+        """Return the norm in which `method` measures steps: the case's choice, or the method's default."""
         given = self.options.get("norm")
         return METHODS[method].default_norm if given is None else given
 
     def nearest_solution(self, x: Array) -> Array | None:
-        """The true solution that `x` approaches, which errors are measured against."""
+        """Return the true solution nearest to `x` in the Euclidean norm, or None if none is known."""
         with np.errstate(over="ignore"):
             return min(self.solutions, key=lambda one: float(np.linalg.norm(x - one)), default=None)

@@ -1,6 +1,7 @@
-"""Settings that are declared once. A control, a flag, a link's field and an error all come from that.
+"""Settings that are declared once, for the dashboard, the command line, links and setup files.
 
-A setting is a pydantic field of a `Declared` class:
+A setting is a pydantic field of a subclass of `Declared`. Its control, its flag, its validation and its error
+message all follow from one line:
 
     tau: float | None = setting(None, "Stop factor τ", "τ", gt=1, lt=1000, hint="method's")
 """
@@ -25,21 +26,23 @@ from pydantic.fields import FieldInfo
 from rtr import limits
 from rtr.reading.cells.numerals import is_ambiguous, to_floats
 
-#: Labels by value. A function, where a user's file can add to them.
+#: The choices of a setting, as {value: label}; or a function that returns them, if plug-ins can add more.
 Options = Mapping[str, str] | Callable[[], Mapping[str, str]]
-_LARGEST = 1e100
-_QUOTED = 40
+#: The largest absolute value that a numeric setting may have.
+_MAX_MAGNITUDE = 1e100
+#: The most characters of an invalid value that an error message quotes.
+_MAX_QUOTED_LENGTH = 40
 
 
 @dataclass(frozen=True)
-class Words:
-    """`label` stands beside the control, `subject` begins an error, and `hint` fills a blank field."""
+class SettingDescription:
+    """What `setting` records about a field besides its type, default and bounds. See there for each item."""
 
     label: str
     subject: str
     hint: str
     help: str
-    offered: Options | None
+    options: Options | None
     or_zero: bool
 
 
@@ -54,69 +57,87 @@ def setting(
     or_zero: bool = False,
     **bounds: float,
 ) -> Any:
-    """`bounds` are pydantic's gt, ge, lt and le. `or_zero` admits 0 beside that range."""
-    declared = Field(default, **bounds)  # type: ignore[call-overload]
-    declared.metadata.append(Words(label, subject, hint, help, options, or_zero))
-    return declared
+    """Return the pydantic field that declares a setting in a subclass of `Declared`.
+
+    `label` stands beside the control. `subject` begins an error message, as in "τ must be…". `hint` is the
+    placeholder of an empty input, and `help` the flag's help text. `options` are the allowed choices.
+    `bounds` are pydantic's gt, ge, lt and le, and `or_zero` allows 0 besides that range.
+    """
+    info = Field(default, **bounds)  # type: ignore[call-overload]
+    # pydantic keeps a field's constraints in the list `FieldInfo.metadata`, and ignores objects there that it
+    # does not know. So the description travels with the field, and `Setting` reads both back from that list.
+    info.metadata.append(SettingDescription(label, subject, hint, help, options, or_zero))
+    return info
 
 
 class Setting:
-    """One declared setting: what kind it is, and how to read it from text or a number."""
+    """One declared setting: its type, default and description, and a parser for its values."""
 
-    def __init__(self, name: str, declared: FieldInfo) -> None:
+    def __init__(self, name: str, info: FieldInfo) -> None:
         self.name = name
-        self.default = declared.default
-        self.words = next(each for each in declared.metadata if isinstance(each, Words))
-        first = declared.annotation
-        #: bool, int, float, str, or tuple for several choices. Of a union, its first member.
-        self.kind = tuple if get_origin(first) is tuple else (get_args(first) or [first])[0]
+        self.default = info.default
+        #: The setting's label, hint, help text and choices.
+        self.words = next(each for each in info.metadata if isinstance(each, SettingDescription))
+        members = get_args(info.annotation) or [info.annotation]
+        #: The value's type: bool, int, float, str, or tuple for a multiple choice. For `X | None` it is X.
+        self.kind = tuple if get_origin(info.annotation) is tuple else members[0]
+        # pydantic stores each bound in `metadata` as an object with one attribute, such as Gt(gt=1).
         self._bounds = {
             key: getattr(each, key)
-            for each in declared.metadata
+            for each in info.metadata
             for key in ("gt", "ge", "lt", "le")
             if hasattr(each, key)
         }
-        ranged: Any = Annotated[declared.annotation, Field(**self._bounds)]
-        self._type: TypeAdapter[Any] = TypeAdapter(ranged)
+        bounded_type: Any = Annotated[info.annotation, Field(**self._bounds)]
+        self._validator: TypeAdapter[Any] = TypeAdapter(bounded_type)
 
     @property
     def options(self) -> Mapping[str, str] | None:
-        offered = self.words.offered
-        return offered() if callable(offered) else offered
+        """The allowed choices as {value: label}, or None if the setting is not a choice."""
+        options = self.words.options
+        return options() if callable(options) else options
 
     @property
-    def wanted(self) -> str:
-        """What a value must be."""
+    def _requirement(self) -> str:
+        """The valid values in words, for an error message, such as "a whole number from 4 to 1024"."""
         if self.options is not None:
             return f"{'one or more' if self.kind is tuple else 'one'} of {', '.join(self.options)}"
         if self.kind is bool:
             return "0 or 1"
         if self.kind is str:
             return f"text of at most {limits.MAX_FORMULA_LENGTH} characters"
-        spans = {"ge": "from", "gt": "above", "lt": "and below"}
-        spans["le"] = "to" if "ge" in self._bounds else "and at most"
+        phrases = {"ge": "from", "gt": "above", "lt": "and below"}
+        phrases["le"] = "to" if "ge" in self._bounds else "and at most"
         style = "d" if self.kind is int else "g"
-        ends = [f"{spans[key]} {self._bounds[key]:{style}}" for key in spans if key in self._bounds]
+        ends = [f"{phrases[key]} {self._bounds[key]:{style}}" for key in phrases if key in self._bounds]
         noun = "a whole number" if self.kind is int else "a number" if ends else "a finite number"
-        return " ".join(["0 or"] * self.words.or_zero + [noun, *ends])
+        requirement = " ".join([noun, *ends])
+        return f"0 or {requirement}" if self.words.or_zero else requirement
 
-    def read(self, value: Any, place: str = "") -> Any:
-        """The clean value. A blank one is the default, except in free text and a list of choices."""
-        can_be_empty = self.kind is tuple or (self.kind is str and self.options is None and self.default)
-        if value is self.default or (is_blank(value) and not (can_be_empty and isinstance(value, str))):
+    def read(self, value: Any, section: str = "") -> Any:
+        """Return `value`, which may be text, parsed and validated. Raise ValueError if it is invalid.
+
+        None and blank text give the default. But blank text is an error for a multiple choice, and it
+        clears free text. `section` is the part of a setup file that the value came from, if any: errors then
+        cite it, and a number like "1,700" is refused as ambiguous.
+        """
+        is_free_text = self.kind is str and self.options is None
+        keeps_blank = isinstance(value, str) and (self.kind is tuple or (is_free_text and self.default))
+        if value is self.default or (is_blank(value) and not keeps_blank):
             return self.default
-        subject = self.words.subject + (f" ({place}.{self.name})" if place else "")
-        if place and self.kind in (int, float) and isinstance(value, str) and "," in value:
+        subject = self.words.subject + (f" ({section}.{self.name})" if section else "")
+        if section and self.kind in (int, float) and isinstance(value, str) and "," in value:
             _refuse_ambiguous(subject, value.strip())
         try:
-            return self._clean(value)
+            return self._parse(value)
         except (ValueError, OverflowError):
-            raise ValueError(f"{subject} must be {self.wanted}, not {_quoted(value)}") from None
+            raise ValueError(f"{subject} must be {self._requirement}, not {_quoted(value)}") from None
 
-    def _clean(self, value: Any) -> Any:
+    def _parse(self, value: Any) -> Any:
+        """Return `value` converted to the setting's type. Raise ValueError if it is not allowed."""
         value = value.item() if isinstance(value, np.generic) else value
         if self.kind in (int, float):
-            value = _number(value)
+            value = _parse_number(value)
             if value == 0 and self.words.or_zero:
                 return 0.0
         elif self.kind is tuple and isinstance(value, str):
@@ -125,19 +146,22 @@ class Setting:
             value = str(value).strip()
             if len(value) > limits.MAX_FORMULA_LENGTH:
                 raise ValueError
-        clean = self._type.validate_python(value)
-        if self.options is not None and isinstance(clean, str | tuple):
-            chosen = clean if isinstance(clean, tuple) else (clean,)
+        parsed = self._validator.validate_python(value)
+        if self.options is not None and isinstance(parsed, str | tuple):
+            chosen = parsed if isinstance(parsed, tuple) else (parsed,)
             if not chosen or not set(chosen) <= set(self.options):
                 raise ValueError
-        return tuple(dict.fromkeys(clean)) if isinstance(clean, tuple) else clean
+        return tuple(dict.fromkeys(parsed)) if isinstance(parsed, tuple) else parsed
 
 
 class Declared(BaseModel):
-    """A frozen set of settings. Values may be given as text, and a bad one raises a plain ValueError."""
+    """Base class of an immutable set of settings, each declared with `setting`.
+
+    Values may be given as text. An invalid one raises ValueError with a message meant for the user.
+    """
 
     model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, extra="ignore")
-    #: The section of a stored document that holds these settings, which errors then name.
+    #: The section of a setup file that holds these settings. Errors cite it, as in "(model.density)".
     section: ClassVar[str] = ""
 
     def __init__(self, /, **values: Any) -> None:
@@ -157,40 +181,45 @@ class Declared(BaseModel):
 
     @classmethod
     def declared(cls) -> Mapping[str, Setting]:
+        """Return the declaration of each setting of this class, by name."""
         return _declared(cls)
 
     @classmethod
     def lenient(cls, values: Mapping[str, Any]) -> tuple[Self, dict[str, str]]:
-        """Settings in which a bad value gives way to the default, and the complaint about each such value."""
-        good, complaints = {}, {}
+        """Return settings with each invalid value replaced by its default, and the error messages by name."""
+        valid, errors = {}, {}
         for name, one in cls.declared().items():
             try:
                 one.read(values.get(name))
-                good[name] = values.get(name)
+                valid[name] = values.get(name)
             except ValueError as error:
-                complaints[name] = f"{error}. Showing {as_text(one.default) or 'the default'} instead."
-        return cls(**good), complaints
+                errors[name] = f"{error}. Showing {as_text(one.default) or 'the default'} instead."
+        return cls(**valid), errors
 
     def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with the given settings changed."""
         return type(self)(**{**dict(self), **changes})
 
     def as_text(self) -> dict[str, str]:
-        """Each setting as a link or a field holds it."""
+        """Return each setting's value as text, for a URL or an input field."""
         return {name: as_text(value) for name, value in self}
 
 
 @cache
 def _declared(kind: type[Declared]) -> dict[str, Setting]:
-    return {name: Setting(name, declared) for name, declared in kind.model_fields.items()}
+    return {name: Setting(name, info) for name, info in kind.model_fields.items()}
 
 
 def whole(subject: str, value: Any, least: int, most: int) -> int:
-    """A count that is no setting, such as a port."""
-    declared = FieldInfo.from_annotated_attribute(int, setting(None, subject, subject, ge=least, le=most))
-    clean = Setting("", declared).read(value)
-    if clean is None:
+    """Return `value`, which may be text, as an integer from `least` to `most`, or raise ValueError.
+
+    For numbers that are not declared settings, such as a port. `subject` begins the error message.
+    """
+    info = FieldInfo.from_annotated_attribute(int, setting(None, subject, subject, ge=least, le=most))
+    parsed = Setting("", info).read(value)
+    if parsed is None:
         raise ValueError(f"{subject} is missing")
-    return int(clean)
+    return int(parsed)
 
 
 def is_blank(value: Any) -> bool:
@@ -198,33 +227,37 @@ def is_blank(value: Any) -> bool:
 
 
 def as_text(value: Any) -> str:
-    """A value as a link or a field holds it, which its setting reads back unchanged."""
+    """Return a setting's value as text for a URL or an input field. `Setting.read` parses it back."""
     if isinstance(value, tuple | list):
         return ",".join(map(str, value))
     if isinstance(value, bool):
         return str(int(value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else "" if value is None else str(value)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)
 
 
-def _number(value: Any) -> Any:
-    """Text may have a decimal comma and a true minus sign."""
+def _parse_number(value: Any) -> Any:
+    """Return `value` as a finite number, or raise ValueError. Text may use a decimal comma and the sign −."""
     if isinstance(value, str) and len(value) <= limits.MAX_FORMULA_LENGTH:
         try:
             value = float(value.replace("−", "-").replace(",", "."))
         except ValueError:
             value = float(to_floats([value.strip()], ".")[0])
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _MAX_MAGNITUDE:
         raise ValueError
     return value
 
 
 def _refuse_ambiguous(subject: str, text: str) -> None:
+    """Raise ValueError if the comma in `text` could be a decimal mark or a thousands separator."""
     if len(text) <= limits.MAX_FORMULA_LENGTH and is_ambiguous(text):
         raise ValueError(f"{subject} is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
 
 
 def _quoted(value: Any) -> str:
-    if isinstance(value, int) and abs(value) > _LARGEST:
+    """Return an invalid value as an error message shows it: its repr, shortened if long."""
+    if isinstance(value, int) and abs(value) > _MAX_MAGNITUDE:
         return "a huge number"
     shown = repr(value)
-    return shown if len(shown) <= _QUOTED else f"{shown[:_QUOTED]}…"
+    return shown if len(shown) <= _MAX_QUOTED_LENGTH else f"{shown[:_MAX_QUOTED_LENGTH]}…"

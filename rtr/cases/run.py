@@ -1,4 +1,4 @@
-"""A method's run on a case, measured against the true solution where one is known."""
+"""One method's run on a case, with its errors against the true solution x† where that is known."""
 
 import math
 from dataclasses import dataclass
@@ -8,25 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtr.cases.case import Case
+from rtr.cases.diagnostics import has_diverged, interior, oscillates
 from rtr.core.arrays import Array
 from rtr.methods import METHODS
 from rtr.result import Result, Trial
 
-#: A failed run has diverged if it ends this many times further off than it began.
-_RUNAWAY = 100.0
-#: A result has fitted the noise if it turns this much more often, and travels this many times as far up
-#: and down, as both the start and the true solution.
-_MORE_TURNS, _MORE_TRAVEL = 6, 2.0
-#: With no true solution to go by, it must cross its own range this often.
-_CROSSINGS = 7.0
-#: A relative error above this is no answer to put a tick beside.
-_FAR_OFF = 0.5
-#: The share of the domain that counts as each end, and how much better the rest must be to blame the ends.
-_END, _ENDS_DOMINATE = 0.05, 4.0
+#: The relative error above which a solution is reported as far from the true one, even if it fits the data.
+_MAX_RELATIVE_ERROR = 0.5
+#: The fraction of a 1-D domain, on each side, that counts as its end.
+_END_FRACTION = 0.05
+#: A large error is attributed to the ends of the domain if leaving them out reduces it by this factor.
+_END_ERROR_FACTOR = 4.0
 
 
-class Outcome(NamedTuple):
-    """How a run ended, in two or three words, and whether that is good news."""
+class RunOutcome(NamedTuple):
+    """How a run ended: a `label` of a few words, and whether to show it as a success."""
 
     label: str
     good: bool
@@ -34,7 +30,11 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`path` holds the iterates to show: those of `result`, and maybe more beyond its stop."""
+    """A method's `result` on a `case`.
+
+    `path` holds the iterates to plot. It is `result` itself, or the same solve continued past its stopping
+    index to show semi-convergence.
+    """
 
     case: Case
     result: Result
@@ -55,77 +55,82 @@ class Run:
 
     @cached_property
     def steps(self) -> list[Trial]:
+        """The accepted trial steps, including any taken past the stopping index."""
         return [trial for trial in self.path.trials if trial.accepted]
 
     @cached_property
     def truth(self) -> Array | None:
+        """The true solution nearest to the result, or None if none is known."""
         return self.case.nearest_solution(self.result.x)
 
     @cached_property
     def errors(self) -> Array:
-        """‖xₖ − x†‖₂ along the path; empty without a true solution."""
+        """The error ‖xₖ − x†‖₂ of each iterate xₖ; empty if x† is unknown."""
         if self.truth is None:
             return np.empty(0)
-        return np.hypot.reduce((self.iterates - self.truth).reshape(len(self.iterates), -1), axis=1)
+        differences = (self.iterates - self.truth).reshape(len(self.iterates), -1)
+        return np.hypot.reduce(differences, axis=1)
 
     @property
     def overran(self) -> bool:
+        """Whether the iteration was continued past its stopping index, to show semi-convergence."""
         return self.path.iterations > self.result.iterations
 
     @property
     def diverged(self) -> bool:
-        if self.result.converged:
-            return False
-        distances = self.errors if self.errors.size else self.path.residual_norms
-        return bool(distances[-1] > _RUNAWAY * distances[0])
+        return has_diverged(self.result)
 
     @cached_property
     def fitted_noise(self) -> bool:
-        """Whether a converged result swings, between the ends, as neither start nor true solution does."""
-        if not (self.result.converged and self.result.delta):
-            return False
-        x = self.result.x
-        turns, travel = _swings(x)
-        if self.truth is None and travel < _CROSSINGS * np.ptp(x):
-            return False
-        calm = [_swings(other) for other in (self.case.x0, self.truth) if other is not None]
-        return all(turns >= t + _MORE_TURNS and travel > _MORE_TRAVEL * length for t, length in calm)
+        """Whether the run converged on noisy data, to an x that oscillates far more than x₀ and x† do."""
+        result = self.result
+        return result.converged and bool(result.delta) and oscillates(result.x, self.case.x0, self.truth)
 
     @property
     def far_off(self) -> bool:
-        return bool(self.measures["relative_error"] > _FAR_OFF)
+        """Whether the relative error exceeds 50%. False if the true solution is unknown."""
+        return bool(self.measures["relative_error"] > _MAX_RELATIVE_ERROR)
 
     @cached_property
     def inner_error(self) -> float | None:
-        """The relative error without the ends of a 1-D domain, if they alone make the result far off."""
-        error, x = self.measures["relative_error"], self.result.x
+        """The relative error without the outer 5% at each end of a 1-D domain.
+
+        None unless the whole relative error exceeds 50% and the ends account for most of it.
+        """
+        x = self.result.x
         if self.truth is None or x.ndim > 1 or not self.far_off:
             return None
-        end = math.ceil(_END * x.size)
-        inner = error * _length((x - self.truth)[end:-end]) / self.measures["error"]
-        return inner if inner < min(error / _ENDS_DOMINATE, _FAR_OFF) else None
+        end = math.ceil(_END_FRACTION * x.size)
+        whole = self.measures["relative_error"]
+        inner = whole * _norm((x - self.truth)[end:-end]) / self.measures["error"]
+        return inner if inner < min(whole / _END_ERROR_FACTOR, _MAX_RELATIVE_ERROR) else None
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> RunOutcome:
+        """The solver's status, unless the run diverged, or converged to an oscillating or inaccurate x."""
         if self.diverged:
-            return Outcome("Diverged", False)
-        if self.fitted_noise:
-            return Outcome("Swings wildly" if self.truth is None else "Fitted the noise", False)
-        if self.result.converged and self.far_off:
-            return Outcome("Fits, but far off" if self.inner_error is None else "Far off at the ends", False)
-        return Outcome(self.result.status.label, self.result.converged)
+            label = "Diverged"
+        elif self.fitted_noise:
+            label = "Swings wildly" if self.truth is None else "Fitted the noise"
+        elif self.result.converged and self.far_off:
+            label = "Fits, but far off" if self.inner_error is None else "Far off at the ends"
+        else:
+            return RunOutcome(self.result.status.label, self.result.converged)
+        return RunOutcome(label, good=False)
 
     @cached_property
     def measures(self) -> dict[str, Any]:
-        """One tidy row about the run, as it stood at the stop. What needs a true solution is else NaN.
+        """The run's status, cost and errors at its stopping index, as one row of a table.
 
-        The relative error is over the true solution nearest to the start. That is the same for all
-        methods, so none gains by landing on a larger solution.
+        `error` is ‖x − x†‖₂. `e_total` is max |x − x†|, and `e_interior` is that maximum without the
+        boundary points. All errors are NaN if x† is unknown. `relative_error` divides by the norm of the true
+        solution nearest to the start, so that no method gains by converging to a larger true solution.
         """
         result = self.result
         truth = np.full(result.x.shape, np.nan) if self.truth is None else self.truth
-        scale = self.case.nearest_solution(self.case.x0)
-        gaps = np.abs(result.x - truth)
+        reference = self.case.nearest_solution(self.case.x0)
+        reference_norm = _norm(truth if reference is None else reference) or 1.0
+        pointwise = np.abs(result.x - truth)
         return {
             "method": self.method,
             "status": result.status.value,
@@ -134,30 +139,21 @@ class Run:
             "nfev": result.nfev,
             "factorizations": sum(trial.factorizations for trial in result.trials),
             "residual_norm": result.residual_norm,
-            "error": _length(gaps),
-            "relative_error": _length(gaps) / (_length(truth if scale is None else scale) or 1.0),
-            "e_interior": float(_interior(gaps).max(initial=0.0)),
-            "e_total": float(gaps.max()),
+            "error": _norm(pointwise),
+            "relative_error": _norm(pointwise) / reference_norm,
+            "e_interior": float(interior(pointwise).max(initial=0.0)),
+            "e_total": float(pointwise.max()),
             "coverage": _coverage(result, self.truth),
         }
 
 
 def _coverage(result: Result, truth: Array | None) -> float:
+    """Return the fraction of grid points where the credible band contains `truth`; NaN without either."""
     if result.lower is None or result.upper is None or truth is None:
         return math.nan
     return float(np.mean((result.lower <= truth) & (truth <= result.upper)))
 
 
-def _length(x: Array) -> float:
+def _norm(x: Array) -> float:
+    """Return the Euclidean norm of the flattened x, without overflow in the squares."""
     return float(np.hypot.reduce(x.ravel(), initial=0.0))
-
-
-def _interior(x: Array) -> Array:
-    return x[(slice(1, -1),) * x.ndim]
-
-
-def _swings(x: Array) -> tuple[float, float]:
-    """How often x turns between the ends, and how far it travels up and down. For an image, a row's mean."""
-    changes = np.diff(_interior(x))
-    rows = max(math.prod(changes.shape[:-1]), 1)
-    return np.count_nonzero(np.diff(np.sign(changes))) / rows, float(np.abs(changes).sum()) / rows

@@ -1,4 +1,4 @@
-"""A way to follow, and to end, the solves that some other code makes."""
+"""A hook that runs before each evaluation of F, so that a caller can report progress or cancel a solve."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -6,16 +6,23 @@ from contextvars import ContextVar
 
 from rtr.core.arrays import Array, Forward
 
+#: The function that the current thread's solves call before each evaluation of F, if any.
 _WATCHER: ContextVar[Callable[[], object] | None] = ContextVar("watcher", default=None)
 
 
 class Abandoned(BaseException):
-    """Nobody waits for the result any more. Like KeyboardInterrupt, it is no error for anyone to handle."""
+    """Raised by a watcher to cancel a solve whose result is not needed any more.
+
+    Like KeyboardInterrupt it is not an `Exception`, so code that handles errors of F does not catch it.
+    """
 
 
 @contextmanager
 def watching(watcher: Callable[[], object]) -> Iterator[None]:
-    """In this thread, `Case.solve` calls `watcher` before each evaluation of F. It may raise `Abandoned`."""
+    """Within the `with` block, make `Case.solve` call `watcher` before each evaluation of F.
+
+    Only the current thread is affected. The watcher cancels the solve by raising `Abandoned`.
+    """
     token = _WATCHER.set(watcher)
     try:
         yield
@@ -24,6 +31,7 @@ def watching(watcher: Callable[[], object]) -> Iterator[None]:
 
 
 def watched(forward: Forward) -> Forward:
+    """Return `forward` wrapped to call the current thread's watcher first, or unchanged if there is none."""
     watcher = _WATCHER.get()
     if watcher is None:
         return forward
