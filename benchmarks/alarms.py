@@ -1,4 +1,4 @@
-"""How often the verdict warns of clean simulated data, and how often it names a planted fault."""
+"""The verdict's false-alarm rate on clean simulated data, and its detection rate for planted faults."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -13,16 +13,19 @@ from rtr.core.arrays import Array
 from rtr.inversion import Inversion
 from rtr.models import abel_model, decay_model, recovery_model
 
+#: The numbers of data points that are simulated.
 SIZES = (12, 20, 32, 64, 150, 400, 1500, 10_000)
-#: The verdict's thresholds were set on other seeds.
-CLEAN_SEEDS, FAULTY_SEEDS = range(1000, 1004), range(1000, 1030)
-#: The data come from a finer grid than any inversion's.
-_FINE = 601
+#: The random seeds of the data without a fault. The verdict's thresholds were tuned on other seeds.
+CLEAN_SEEDS = range(1000, 1004)
+#: The random seeds of the data with a planted fault.
+FAULTY_SEEDS = range(1000, 1030)
+#: The size of the grid that simulates the data: finer than any inversion's, to avoid an inverse crime.
+_FINE_N = 601
 
 
 @dataclass(frozen=True)
-class Trial:
-    """Simulated data with noise of size `noise`, and the further `options` of `invert`."""
+class SimulatedData:
+    """Data `y` = `exact` + noise of standard deviation `noise`, with the `options` to pass to `invert`."""
 
     t: Array
     exact: Array
@@ -36,8 +39,8 @@ class Trial:
 
 
 def _peaks(random: np.random.Generator) -> Array:
-    """One or two, well inside the domain."""
-    u = np.linspace(0, 1, _FINE)
+    """Return a random true solution on [0, 1]: one or two Gaussian peaks, well inside the domain."""
+    u = np.linspace(0, 1, _FINE_N)
     shapes = random.uniform([0.3, 0.35, 0.05], [1, 0.65, 0.12], (random.integers(1, 3), 3))
     return np.sum(
         [height * np.exp(-(((u - centre) / width) ** 2)) for height, centre, width in shapes], axis=0
@@ -45,7 +48,7 @@ def _peaks(random: np.random.Generator) -> Array:
 
 
 def _cases(m: int, unit: float) -> dict[str, tuple[Array, Callable[[Array, Array], Array], Any]]:
-    """For each name the positions, the kernel over u from 0 to 1, and the model, with y in `unit`."""
+    """Return, by name, m positions t, the true kernel k(t, u) for u in [0, 1], and the model to fit."""
     even, spread = np.linspace(0, 1, m), np.geomspace(0.1, 3000, m)
 
     def typed(kernel: str, domain: tuple[float, float] = (0, 1)) -> Any:
@@ -70,94 +73,110 @@ def _cases(m: int, unit: float) -> dict[str, tuple[Array, Callable[[Array, Array
     }
 
 
+#: The names of the simulated problems.
 KERNELS = (*_cases(2, 1.0), "basin")
 
 
-def simulate(kernel: str, m: int, seed: int, is_given: bool) -> Trial:
-    """The shape of x, the unit of y and the noise, 0.1% to 3% of the largest y, follow from the seed."""
+def simulate(kernel: str, m: int, seed: int, is_given: bool) -> SimulatedData:
+    """Return m clean data points for a problem in `KERNELS`. `is_given` is whether `invert` is told σ.
+
+    The seed sets the shape of x, the unit of y, and σ, which is 0.1% to 3% of the largest y.
+    """
     random = np.random.default_rng([seed, m, KERNELS.index(kernel), is_given])
     unit = 10.0 ** int(random.integers(-6, 7))
     if kernel == "basin":
-        t, s = np.linspace(100, 2900, m), np.linspace(0, 3000, _FINE)
+        t, s = np.linspace(100, 2900, m), np.linspace(0, 3000, _FINE_N)
         model = rtr.basin_model(-1700, (0, 3000))
         exact = model.discretize(t, s).forward(500 * _peaks(random))
     else:
         t, k, model = _cases(m, unit)[kernel]
-        exact = unit * k(t[:, None], np.linspace(0, 1, _FINE)) @ _peaks(random) / _FINE
+        exact = unit * k(t[:, None], np.linspace(0, 1, _FINE_N)) @ _peaks(random) / _FINE_N
     noise = float(np.abs(exact).max() * 10 ** random.uniform(-3, -1.5))
     y = exact + noise * random.standard_normal(m)
-    return Trial(t, exact, y, noise, model, {"sigma": noise if is_given else None})
+    return SimulatedData(t, exact, y, noise, model, {"sigma": noise if is_given else None})
 
 
-def _outliers(trial: Trial, random: np.random.Generator, count: int, ends: bool = False) -> Trial:
-    y = trial.y.copy()
+def _outliers(
+    data: SimulatedData, random: np.random.Generator, count: int, ends: bool = False
+) -> SimulatedData:
+    y = data.y.copy()
     places = random.choice([0, len(y) - 1] if ends else len(y), count, replace=False)
-    y[places] += random.choice([-1, 1], count) * trial.noise * random.uniform(15, 100, count)
-    return replace(trial, y=y)
+    y[places] += random.choice([-1, 1], count) * data.noise * random.uniform(15, 100, count)
+    return replace(data, y=y)
 
 
-def _sentinels(trial: Trial, random: np.random.Generator) -> Trial:
-    y, first = trial.y.copy(), random.integers(len(trial.y))
+def _sentinels(data: SimulatedData, random: np.random.Generator) -> SimulatedData:
+    """Replace up to five consecutive readings by −999, or by a multiple of it if the data are large."""
+    y, first = data.y.copy(), random.integers(len(data.y))
     y[first : first + random.integers(1, 6)] = -999 * max(np.abs(y).max(), 1) ** (np.abs(y).max() > 100)
-    return replace(trial, y=y)
+    return replace(data, y=y)
 
 
-def _correlated(trial: Trial, random: np.random.Generator) -> Trial:
-    memory = random.uniform(0.6, 0.9)
-    noise = np.convolve(random.standard_normal(len(trial.y) + 59), memory ** np.arange(60), mode="valid")
-    return replace(trial, y=trial.exact + trial.noise * np.sqrt(1 - memory**2) * noise)
+def _correlated(data: SimulatedData, random: np.random.Generator) -> SimulatedData:
+    """Replace the noise by AR(1) noise of the same size, with a lag-1 correlation of 0.6 to 0.9."""
+    correlation = random.uniform(0.6, 0.9)
+    noise = np.convolve(random.standard_normal(len(data.y) + 59), correlation ** np.arange(60), mode="valid")
+    return replace(data, y=data.exact + data.noise * np.sqrt(1 - correlation**2) * noise)
 
 
-def _with(trial: Trial, **options: Any) -> Trial:
-    return replace(trial, options=trial.options | options)
+def _with(data: SimulatedData, **options: Any) -> SimulatedData:
+    return replace(data, options=data.options | options)
 
 
-def _percent(trial: Trial, random: np.random.Generator) -> Trial:
-    return _with(replace(trial, y=trial.exact * random.normal(1, 0.02, len(trial.y))), sigma=None)
+def _percent(data: SimulatedData, random: np.random.Generator) -> SimulatedData:
+    return _with(replace(data, y=data.exact * random.normal(1, 0.02, len(data.y))), sigma=None)
 
 
-def _short_domain(trial: Trial, random: np.random.Generator) -> Trial:
-    return replace(trial, model=replace(trial.model, domain=(-1, random.uniform(0.3, 0.7))))
+def _short_domain(data: SimulatedData, random: np.random.Generator) -> SimulatedData:
+    return replace(data, model=replace(data.model, domain=(-1, random.uniform(0.3, 0.7))))
 
 
-def _narrow_kernel(trial: Trial, random: np.random.Generator) -> Trial:
+def _narrow_kernel(data: SimulatedData, random: np.random.Generator) -> SimulatedData:
     kernel = f"x*exp(-((t-s)/{random.uniform(0.003, 0.008)})^2)"
-    return replace(trial, model=rtr.kernel_model(kernel, (0, 1)))
+    return replace(data, model=rtr.kernel_model(kernel, (0, 1)))
 
 
-_ANY, _DECAYS = ("decay", "echoes", "blur", "gravity", "basin", "decay model"), ("decay", "echoes")
-#: Each fault: how it is planted, in which kernels, and the words that name it.
-FAULTS: dict[str, tuple[Callable[[Trial, np.random.Generator], Trial], tuple[str, ...], str]] = {
-    "Iteration limit": (lambda trial, _: _with(trial, max_iter=1), _ANY, "iteration limit"),
-    "Time limit": (lambda trial, _: _with(trial, max_time=0), _ANY, "Time ran out"),
-    "One outlier of 15 to 100 σ": (lambda trial, random: _outliers(trial, random, 1), _ANY, "outlier"),
-    "Four of them": (lambda trial, random: _outliers(trial, random, 4), _ANY, "outlier"),
-    "One at an end": (lambda trial, random: _outliers(trial, random, 1, ends=True), _ANY, "outlier"),
+#: The problems in which most kinds of fault are planted.
+_ANY = ("decay", "echoes", "blur", "gravity", "basin", "decay model")
+#: The problems with a formula kernel in exp(x), which can give only positive data.
+_DECAYS = ("decay", "echoes")
+#: A function that returns simulated data with a fault added.
+Planter = Callable[[SimulatedData, np.random.Generator], SimulatedData]
+#: For each fault: the function that plants it, the problems to plant it in, and words the verdict must say.
+FAULTS: dict[str, tuple[Planter, tuple[str, ...], str]] = {
+    "Iteration limit": (lambda data, _: _with(data, max_iter=1), _ANY, "iteration limit"),
+    "Time limit": (lambda data, _: _with(data, max_time=0), _ANY, "Time ran out"),
+    "One outlier of 15 to 100 σ": (lambda data, random: _outliers(data, random, 1), _ANY, "outlier"),
+    "Four of them": (lambda data, random: _outliers(data, random, 4), _ANY, "outlier"),
+    "One at an end": (lambda data, random: _outliers(data, random, 1, ends=True), _ANY, "outlier"),
     "A run of sentinels": (_sentinels, _ANY, "outlier"),
     "Noise of 2% of y": (_percent, (*_DECAYS, "blur", "decay model"), "grows with y"),
     "Correlated noise": (_correlated, _ANY, "correlated"),
-    "Wrong sign": (lambda trial, _: replace(trial, y=-trial.y), _DECAYS, "only positive"),
+    "Wrong sign": (lambda data, _: replace(data, y=-data.y), _DECAYS, "only positive"),
     "Constant data": (
-        lambda trial, _: replace(trial, y=trial.y - trial.exact + trial.exact.max()),
+        lambda data, _: replace(data, y=data.y - data.exact + data.exact.max()),
         ("decay", "blur", "gravity"),
         "constant",
     ),
-    "Domain too short": (_short_domain, _DECAYS, "piles up"),
+    "Domain too short": (_short_domain, _DECAYS, "cuts off"),
     "Kernel not resolved": (_narrow_kernel, ("blur",), "does not resolve"),
-    "No noise": (lambda trial, _: _with(replace(trial, y=trial.exact), sigma=None), _ANY, "no noise"),
+    "No noise": (lambda data, _: _with(replace(data, y=data.exact), sigma=None), _ANY, "no noise"),
 }
 
 
-def plant(fault: str, seed: int) -> tuple[Trial, Trial]:
-    """A clean trial, and the same with the fault."""
-    spoil, kernels, _ = FAULTS[fault]
+def plant(fault: str, seed: int) -> tuple[SimulatedData, SimulatedData]:
+    """Return clean simulated data, and the same data with `fault` planted."""
+    add_fault, kernels, _ = FAULTS[fault]
     random = np.random.default_rng(seed)
     clean = simulate(str(random.choice(kernels)), int(random.choice(SIZES[3:7])), seed, bool(seed % 2))
-    return clean, spoil(clean, random)
+    return clean, add_fault(clean, random)
 
 
 def is_named(fault: str, seed: int) -> bool:
-    """Outliers count only if exactly the planted ones are named. A refusal counts if it names the fault."""
+    """Whether the verdict, a warning or an error message names the planted fault.
+
+    Outliers count as detected only if exactly the planted ones are reported.
+    """
     clean, faulty = plant(fault, seed)
     words = FAULTS[fault][2]
     try:

@@ -1,23 +1,22 @@
-"""Inverting measured data: from a file, a model and settings to a solution that explains itself.
+"""Inversion of measured data: from a file, a model and settings to a solution, intervals and a verdict.
 
-The command and the page take the same three steps:
+    setups/       the user's choices (data, model, settings), as objects and as a JSON document
+    case/         from measurements and a model to a `Case` that any method can solve
+    run.py        the entry points: `invert`, `run_setup` and `resample`
+    appraisal.py  from the solver's `Result` to an `Inversion`
+    result.py     `Inversion`, which is what the caller gets
+    verdict/      the checks that decide whether the solution can be trusted
+    intervals/    90% intervals for the reported numbers, and the noise band around x
+    tables.py     inversions as pandas tables
+
+The command and the dashboard take the same three steps:
 
     loaded = load_data(content, name, ReadingChoice(...), kind)   # unless is_setup(content)
     setup = Setup.of(loaded.data, {"kind": kind, ...}, {...})     # or Setup.from_json(content)
     inversions = run_setup(setup, max_time)                       # an Inversion for each method
 
-`ReadingChoice`, `ModelChoice` and `Settings` declare every choice with its label, hint and help.
-`KINDS[kind]` has a model's `title` and `formula`, the names of its `main` and `further` settings in
-`ModelChoice`, and in `second` what a second data column holds for it. All of `Settings` applies to
-every model, the range of t (`t_from`, `t_to`) and the lines to `leave_out` among them. The choice of
-columns depends on the kind, so a file is loaded again when that changes.
-
-Without `methods`, a setup takes its model's: "bayes" for a distribution, and else "artr".
-
-`setup.case` is the `Case`, which any method can solve. Its `labels` name the axes, and its `model` has
-the `equation` as fitted and `log_t`. An `Inversion` has `summary`, `parameters` and `peaks` (together
-`quantities`, each a `Quantity` with `label` and `text`), `judgement`, `left_out`, `nyquist`, and
-`outliers` for `setup.leaving_out`. `resample` and `band_from` make a noise band one solve at a time.
+`kind` names an entry of `KINDS`, such as "decay". The choice of columns depends on it, so a file must be
+loaded again when it changes.
 """
 
 from rtr.inversion.intervals.band import Band, band_from

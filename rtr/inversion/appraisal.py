@@ -1,7 +1,6 @@
-"""From a solve's result to an `Inversion`: the fit, the verdict and the numbers to report."""
+"""From the solver's `Result` to an `Inversion`: the fit, the sensitivity, the verdict and the intervals."""
 
 import math
-import time
 from functools import cache, partial
 
 import numpy as np
@@ -17,29 +16,32 @@ from rtr.models.base.response import Responding
 from rtr.models.typed.kernel import KernelModel
 from rtr.result import Result
 
-#: Below this share of the greatest sensitivity, the data say little about x, unless they are so precise
-#: that changing x there by `_PROBE` of its size, over `_PROBE` of the domain, still moves them by one σ.
+#: The data say little about x where their sensitivity to it is below this fraction of the maximum.
 _WEAK_SENSITIVITY = 0.05
-_PROBE = 0.1
-#: Where these methods fit poorly, the model is to blame.
-_DEPENDABLE = ("artr", "bayes")
+#: The height (relative to max |x|) and width (relative to the domain) of a test perturbation of x. Wherever
+#: that perturbation moves the data by one σ, they count as informative, however low the relative sensitivity.
+_PERTURBATION_SIZE = 0.1
+#: The methods that seldom stall, so that a poor fit by one of them is attributed to the model.
+_ROBUST_METHODS = ("artr", "bayes")
+#: The method with which the verdict solves again, to tell a stalled method from a wrong model.
+_REFERENCE_METHOD = "artr"
 
 
 def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> Inversion:
-    """Checks and intervals that are not done by the `deadline`, a reading of `time.monotonic`, are left."""
+    """Return the `Inversion` for a finished solve of `case`.
+
+    `deadline` is a value of `time.monotonic()`. Checks and intervals that are not done by then are skipped.
+    """
     data, fit = case.data, case.forward(result.x)
-    if data.sigma is not None:
-        sigma = data.sigma.flatten()
-    else:
-        # Exact data show no noise, and rounding then sets the scale of the residuals.
-        least = EPSILON * float(np.abs(case.y).max()) or 1.0
-        sigma = np.full(len(fit), max(result.delta / math.sqrt(len(fit)), least))
+    sigma = _noise_level(case, result)
     sensitivity, weak_below = _sensitivity(case, result.x, sigma)
     judgement = judge(_evidence(case, result, fit, sigma, deadline))
     estimates = cache(partial(estimate, case, result, fit, sigma, deadline))
     if deadline < math.inf:
+        # Under a time limit, the intervals cannot wait until they are asked for.
         estimates()
-    remarks = case.model.report(case.grid, result.x).notes(solution_of(case.operator, case.grid, result.x))
+    solution = solution_of(case.operator, case.grid, result.x)
+    remarks = case.model.report(case.grid, result.x).notes(solution)
     return Inversion(
         grid=case.grid,
         x=result.x,
@@ -60,20 +62,30 @@ def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> 
     )
 
 
+def _noise_level(case: MeasuredCase, result: Result) -> Array:
+    """Return σ for each of the m data: that of the case, or else δ/√m from the solver's estimate δ."""
+    if case.data.sigma is not None:
+        return case.data.sigma.flatten()
+    # For exact data the estimate may be 0. Rounding error then sets the scale of the residuals.
+    rounding = EPSILON * float(np.abs(case.y).max()) or 1.0
+    return np.full(len(case.y), max(result.delta / math.sqrt(len(case.y)), rounding))
+
+
 def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadline: float) -> Evidence:
+    """Collect the input of the verdict's checks, with callbacks for the computations that are costly."""
     data, model, x = case.data, case.model, result.x
-    density, finer = model.density(x), None
+    density, refined_fit = model.density(x), None
     if isinstance(model, KernelModel):
+        # An x that is bounded below by 0 is a distribution itself.
         if density is None and not case.box.lower.any():
             density = x
 
-        def finer() -> Array:
+        def refined_fit() -> Array:
             integral = model.finer(data.t, case.grid, x)
             return case.operator.respond(integral) if isinstance(case.operator, Responding) else integral
 
-    def rival() -> Result:
-        seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
-        return case.solve(_DEPENDABLE[0], max_time=seconds, keep_iterates=False)
+    def reference_solve() -> Result:
+        return case.solve_by(_REFERENCE_METHOD, deadline)
 
     return Evidence(
         case=case,
@@ -83,22 +95,28 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
         sigma=sigma,
         lines=np.tile(data.lines, len(data.y)) if data.from_file else None,
         density=density,
-        finer=finer,
-        rival=None if result.method in _DEPENDABLE else rival,
+        refined_fit=refined_fit,
+        reference_solve=None if result.method in _ROBUST_METHODS else reference_solve,
         deadline=deadline,
     )
 
 
 def _sensitivity(case: MeasuredCase, x: Array, sigma: Array) -> tuple[Array, float]:
-    """Each column of J/σ: its length per width of its cell, as a share of the greatest. And what is weak."""
+    """Return the sensitivity of the data to x at each grid point, and the level below which it is weak.
+
+    The sensitivity is the norm of that point's column of J/σ, divided by the width of its grid cell. Both
+    results are relative to the largest sensitivity.
+    """
     axis = np.log10(case.grid) if case.model.log_s else case.grid
     with np.errstate(all="ignore"):
         jacobian = case.operator.jacobian(x)
+        # Scaled in place to entries of at most 1: J may be large, and its squares must not overflow.
         jacobian *= (sigma.min() / sigma)[:, None]
         np.nan_to_num(jacobian, copy=False, posinf=0.0, neginf=0.0)
-        unit = max(jacobian.max(), -jacobian.min()) or 1.0
-        jacobian /= unit
-        strength = np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian)) / np.diff(cell_edges(axis))
-        probe = _PROBE * np.abs(x).max() * _PROBE * np.ptp(axis)
-        detectable = sigma.min() / (probe * unit * strength.max())
-    return strength / (strength.max() or 1.0), float(np.fmin(_WEAK_SENSITIVITY, detectable))
+        scale = max(jacobian.max(), -jacobian.min()) or 1.0
+        jacobian /= scale
+        column_norms = np.sqrt(np.einsum("ij,ij->j", jacobian, jacobian))
+        sensitivity = column_norms / np.diff(cell_edges(axis))
+        area = _PERTURBATION_SIZE * np.abs(x).max() * _PERTURBATION_SIZE * np.ptp(axis)
+        detectable = sigma.min() / (area * scale * sensitivity.max())
+    return sensitivity / (sensitivity.max() or 1.0), float(np.fmin(_WEAK_SENSITIVITY, detectable))

@@ -1,4 +1,4 @@
-"""A finished inversion, with what it takes to judge it."""
+"""`Inversion`: the solution for measured data, with its fit, its intervals and its verdict."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -23,10 +23,9 @@ from rtr.result import Result
 class Inversion:
     """The solution `x` on `grid`, and its `fit` to the data `y` at the sorted positions `t`.
 
-    Two data columns stand one after the other in `t`, `y`, `fit`, `sigma` and `residuals`, which are
-    (y − fit)/σ. `sensitivity` is how strongly the data respond to x at each grid point, as a share of the
-    greatest. `summary` and `parameters` (the fitted scalars) hold values with 90% intervals, by name.
-    `verdict` is the outcome in plain words, and `notes` are further things the reader should know.
+    If the data have two columns, these are concatenated in `t`, `y`, `fit`, `sigma` and `residuals`.
+    `residuals` are (y − fit)/σ. `sensitivity` is how strongly the data respond to x at each grid point,
+    relative to the maximum. `verdict` is the outcome in plain words, and `notes` are warnings and remarks.
     """
 
     grid: Array = field(repr=False)
@@ -39,9 +38,12 @@ class Inversion:
     sigma_estimated: bool
     residuals: Array = field(repr=False)
     sensitivity: Array = field(repr=False)
+    #: The `sensitivity` below which the data say little about x.
     weak_below: float
-    #: Intervals can take longer than the solve, so without a time limit they wait until they are asked for.
+    #: Returns the reported numbers with their intervals. It computes them on the first call, which can
+    #: take longer than the solve.
     estimates: Callable[[], Estimates] = field(repr=False)
+    #: The verdict in full, with its label, warnings and outliers.
     judgement: Verdict
     notes: tuple[str, ...]
     result: Result = field(repr=False)
@@ -53,6 +55,7 @@ class Inversion:
 
     @property
     def converged(self) -> bool:
+        """Whether the solution can be trusted according to the verdict, which checks more than the solver."""
         return self.judgement.converged
 
     @property
@@ -71,10 +74,12 @@ class Inversion:
 
     @property
     def summary(self) -> Mapping[str, Quantity]:
+        """The model's derived quantities, such as a mean or a total, by name and with 90% intervals."""
         return self.estimates().summary
 
     @property
     def parameters(self) -> Mapping[str, Quantity]:
+        """The scalars fitted along with x, such as a baseline, by name and with 90% intervals."""
         return self.estimates().parameters
 
     @property
@@ -89,12 +94,13 @@ class Inversion:
 
     @property
     def outliers(self) -> list[int]:
-        """Those that the verdict names, as `leave_out` takes them."""
+        """The file lines (for arrays, the indices) of the outliers found, in the form `leave_out` takes."""
         lines = self.case.data.lines
         return sorted({int(lines[index % len(lines)]) for index in self.judgement.outliers})
 
     @property
     def left_out(self) -> tuple[LeftOut, ...]:
+        """The data points that were excluded from the fit, grouped by the reason."""
         return self.case.data.left_out
 
     @property
@@ -106,19 +112,22 @@ class Inversion:
     def band(
         self, samples: int = DEFAULT_SAMPLES, *, seed: int = 0, progress: Callable[[], object] | None = None
     ) -> Band:
-        """The effect of noise on x, from `samples` re-solves. `progress` is called after each."""
+        """Return the pointwise band that shows the effect of noise on x, by parametric bootstrap.
+
+        The problem is solved `samples` times for the fit plus fresh noise. `progress` is called after each.
+        """
         if checks.count("The number of samples", samples, MIN_SAMPLES) > MAX_SAMPLES:
             raise ValueError(f"The number of samples is {samples:,}; the limit is {MAX_SAMPLES:,}.")
         solutions = []
-        for index in range(checks.count("seed", seed, 0), seed + samples):
-            result = self.case.resample(self.result.method, self.fit, self.sigma, index, None)
+        for sample_seed in range(checks.count("seed", seed, 0), seed + samples):
+            result = self.case.resample(self.result.method, self.fit, self.sigma, sample_seed, None)
             solutions.append(result.x if result.converged else None)
             if progress:
                 progress()
         return band_from(self.x, solutions, self.case.box)
 
     def figure(self) -> Any:
-        """The solution, the fit and the residuals as a plotly figure."""
+        """Return a plotly figure of the solution, the fit and the residuals."""
         return import_module("rtr.figures.notebook").inversion_figure(self)
 
     def _repr_html_(self) -> str:

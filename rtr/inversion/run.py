@@ -1,4 +1,4 @@
-"""The ways to run an inversion: from arrays, or from a setup."""
+"""The entry points that run an inversion: `invert` for arrays, and `run_setup` and `resample` for a setup."""
 
 import math
 import time
@@ -9,17 +9,17 @@ from typing import Any
 from rtr.core import checks
 from rtr.inversion.appraisal import appraise
 from rtr.inversion.case.measured import MeasuredCase, make_case
-from rtr.inversion.case.points import checked_sigma, for_model, make_points
+from rtr.inversion.case.points import checked_sigma, make_points, select_points
 from rtr.inversion.result import Inversion
 from rtr.inversion.setups.setup import Setup
 from rtr.models.base.model import Model
 from rtr.models.base.start import Start, check_finite
 from rtr.result import Result
 
-#: Of a method's time, the share that its solve may take. The rest is for the verdict and the intervals.
-_SOLVING = 0.8
-#: Time is kept back for this many times the longest overrun so far, and at first for the time to build.
-_RESERVE = 1.5
+#: The fraction of a method's time limit that its solve may use. The rest is for the verdict and intervals.
+_SOLVE_FRACTION = 0.8
+#: Safety factor on the time that is reserved for work that cannot be interrupted, such as one Jacobian.
+_RESERVE_FACTOR = 1.5
 
 
 def invert(
@@ -62,7 +62,7 @@ def invert(
     method, norm, length_scale, max_iter, max_time
         As in `solve`, with the model's own defaults: "bayes" for a distribution, else "artr" and 0.1.
     percent, counts
-        Noise that is this percentage of y, or that of counting. A `sigma` beside it is a floor.
+        Noise that is this percentage of y, or Poisson noise. A `sigma` is added to it in quadrature.
     t_range : (first, last), optional
         Only the points in this range are used. Either end may be None.
     leave_out : sequence of int
@@ -80,45 +80,55 @@ def invert(
             "model must come from basin_model, kernel_model or another function of rtr.models, "
             f"not be a {type(model).__name__}."
         )
-    points = for_model(make_points(t, y, sigma), model, t_range, leave_out, percent, counts)
+    points = select_points(make_points(t, y, sigma), model, t_range, leave_out, percent, counts)
     case = make_case(points, model, n, bounds, start, norm=norm, length_scale=length_scale, max_iter=max_iter)
     deadline = _deadline(max_time)
     return appraise(case, case.solve(method or case.model.method, max_time=max_time), deadline)
 
 
 def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversion]:
-    """One inversion for each of the setup's methods, all within `max_time` seconds.
+    """Return an `Inversion` for each of the setup's methods, by name, all within `max_time` seconds.
 
-    Each gets an even share of the time that is left, less what work that cannot be cut short may take.
-    Those for which nothing is left report the start.
+    The methods share the time evenly. A method for which no time is left reports the start as its solution.
     """
     began, deadline = time.monotonic(), _deadline(max_time)
     case, methods = setup.case, setup.settings.methods
     if max_time is None:
         return {method: appraise(case, case.solve(method)) for method in methods}
+    # The longest time by which a method has exceeded its limit. The time to build the case is a first guess.
     overrun = time.monotonic() - began
     inversions: dict[str, Inversion] = {}
-    idle = None
+    at_start = None
     for method in methods:
-        now, reserve = time.monotonic(), _RESERVE * overrun
-        waiting, left = len(methods) - len(inversions), deadline - now
-        # Better that the first methods take a step than that none does.
-        seconds = max(left / waiting - reserve, min(reserve, left - min(waiting, 2) * reserve))
+        now = time.monotonic()
+        seconds = _time_limit(deadline - now, len(methods) - len(inversions), _RESERVE_FACTOR * overrun)
         if seconds > 0:
-            inversions[method] = _within(case, method, seconds)
+            inversions[method] = _invert_within(case, method, seconds)
             overrun = max(overrun, time.monotonic() - now - seconds)
         else:
-            idle = idle or _within(case, method, 0.0)
-            inversions[method] = replace(idle, result=replace(idle.result, method=method))
+            at_start = at_start or _invert_within(case, method, 0.0)
+            inversions[method] = replace(at_start, result=replace(at_start.result, method=method))
     return inversions
 
 
-def _within(case: MeasuredCase, method: str, seconds: float) -> Inversion:
+def _time_limit(seconds_left: float, methods_left: int, reserve: float) -> float:
+    """Return the seconds for one method: an even share of those left, less the `reserve` for its overrun.
+
+    If even shares are too short for anything, the method gets up to `reserve` seconds, provided that its own
+    overrun and that of one more method still fit. Then at least the first methods take a step.
+    """
+    even_share = seconds_left / methods_left - reserve
+    spare = seconds_left - min(methods_left, 2) * reserve
+    return max(even_share, min(reserve, spare))
+
+
+def _invert_within(case: MeasuredCase, method: str, seconds: float) -> Inversion:
     deadline = time.monotonic() + seconds
-    return appraise(case, case.solve(method, max_time=_SOLVING * seconds), deadline)
+    return appraise(case, case.solve(method, max_time=_SOLVE_FRACTION * seconds), deadline)
 
 
 def _deadline(max_time: float | None) -> float:
+    """Return the value of `time.monotonic()` at which `max_time` seconds will have passed; ∞ for None."""
     seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
     return time.monotonic() + seconds
 
@@ -126,10 +136,11 @@ def _deadline(max_time: float | None) -> float:
 def resample(
     setup: Setup, x: Any, sigma: Any, seed: int, *, method: str | None = None, max_time: float | None = None
 ) -> Result:
-    """One re-solve for a band, from nothing but a setup and what `run_setup` found for it.
+    """Solve the setup again for the data F(x) plus fresh noise: one bootstrap sample for `band_from`.
 
-    `x` is the solution and `sigma` its estimated noise level, a number; a σ that the setup states is used
-    instead. The method is by default the setup's first. Seeds 0, 1, … give the samples of `Inversion.band`.
+    `x` is the solution that `run_setup` found, and `sigma` its estimated noise level, a number. If the setup
+    states a σ, that is used instead. The method is by default the setup's first. Seeds 0, 1, … give the
+    samples of `Inversion.band`.
     """
     case = setup.case
     x = checks.finite_vector("x", x)

@@ -1,4 +1,4 @@
-"""Inversions as tables, for export. One block of rows for each method."""
+"""Inversions as pandas tables, for export. Each table has one block of rows for each method."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ from rtr.models.base.report import Quantity
 def solution_frame(
     inversions: Mapping[str, Inversion], bands: Mapping[str, Band] | None = None
 ) -> pd.DataFrame:
-    """A row for each grid point."""
+    """Return a table with a row for each grid point: s, x, the sensitivity, and the limits of any bands."""
     blocks = []
     for method, one in inversions.items():
         block: dict[str, Any] = {"method": method, "s": one.grid, "x": one.x, "sensitivity": one.sensitivity}
@@ -29,12 +29,13 @@ def solution_frame(
 
 
 def fit_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
+    """Return a table with a row for each data point: t, y, the fit, σ and the residual in units of σ."""
     case = next(iter(inversions.values())).case
     return frame_of_fits(case, {method: (one.fit, one.sigma) for method, one in inversions.items()})
 
 
 def frame_of_fits(case: MeasuredCase, fits: Mapping[str, tuple[Array, Array]]) -> pd.DataFrame:
-    """A row for each data point. `fits` has each method's fit and σ."""
+    """Return a table of t, y, fit, σ and residual for each data point. `fits` maps a method to (fit, σ)."""
     blocks = []
     for method, (fit, sigma) in fits.items():
         block = {
@@ -43,8 +44,8 @@ def frame_of_fits(case: MeasuredCase, fits: Mapping[str, tuple[Array, Array]]) -
             "y": case.y,
             "fit": fit,
             "sigma": np.resize(sigma, fit.size),
+            "residual_in_sigma": (case.y - fit) / sigma,
         }
-        block["residual_in_sigma"] = (case.y - fit) / sigma
         if parts := case.model.parts:
             block["part"] = np.repeat(parts, fit.size // len(parts))
         blocks.append(pd.DataFrame(block))
@@ -52,12 +53,12 @@ def frame_of_fits(case: MeasuredCase, fits: Mapping[str, tuple[Array, Array]]) -
 
 
 def summary_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
-    """A row for each value of the summary, each fitted scalar, and each peak's position and share."""
+    """Return a table with a row for each reported number: its name, value, unit and 90% interval."""
     rows = [(method, *each) for method, one in inversions.items() for each in one.quantities]
     return pd.DataFrame(rows, columns=["method", *Quantity._fields])
 
 
 def history_frame(inversions: Mapping[str, Inversion]) -> pd.DataFrame:
-    """A row for each trial step."""
+    """Return the solver's history, with a row for each trial step."""
     histories = {method: one.result.history for method, one in inversions.items()}
     return pd.concat(histories, names=["method"]).reset_index(level="method")

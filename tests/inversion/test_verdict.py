@@ -52,7 +52,7 @@ CLEAN = {
 
 
 @pytest.mark.parametrize("kind", CLEAN)
-def test_unusual_but_sound_data_raise_no_alarm(kind):
+def test_unusual_but_valid_data_raise_no_alarm(kind):
     t, y = CLEAN[kind]
     found = verdict(y, decay_model(), t)
     assert (found.converged, found.warnings) == (True, ())
@@ -123,8 +123,12 @@ def test_correlated_noise_is_a_warning():
         (Y - 5, {}, "of the data are negative"),
         (np.full(200, 7.0), {}, "constant"),
         (7 + 0.2 * NOISE, {}, "constant"),
-        (Y + 4, {}, "piles up at the upper edge"),
-        (Y, {"model": rtr.kernel_model("exp(x - t/10^s)", (1.6, 4))}, "piles up at the lower edge"),
+        (Y + 4, {}, "cuts off the solution at its upper end"),
+        (
+            Y,
+            {"model": rtr.kernel_model("exp(x - t/10^s)", (1.6, 4))},
+            "cuts off the solution at its lower end",
+        ),
         (100 * np.exp(-((T / 150) ** 2)) + 0.2 * NOISE, {}, "does not explain"),
         (DECAY * (1 + 0.3 * np.cos(T / 12)) + 0.1 * NOISE, {}, "does not explain"),
         (Y, {"sigma": 0.05}, "σ is too low"),
@@ -166,7 +170,7 @@ def test_a_fit_through_the_noise_is_no_success():
 
 
 def test_after_the_deadline_the_model_is_not_evaluated_and_that_is_said():
-    late = evidence(deadline=0.0, finer=pytest.fail)
+    late = evidence(deadline=0.0, refined_fit=pytest.fail)
     late = replace(late, case=replace(late.case, forward=pytest.fail), density=np.exp(late.result.x))
     assert "no time left" in judge(late).warnings[0]
 
@@ -203,11 +207,11 @@ def test_the_model_is_not_blamed_where_another_method_fits():
     found = rtr.invert(T, Y, TYPED)
     stalled = replace(found.result, status=Status.STALLED, x=found.x - 0.3)
     poor = evidence(result=stalled, fit=found.case.forward(stalled.x))
-    assert judge(replace(poor, rival=lambda: found.result)).label == "Stopped short"
-    assert judge(replace(poor, rival=lambda: stalled)).label == "Poor fit"
+    assert judge(replace(poor, reference_solve=lambda: found.result)).label == "Stopped short"
+    assert judge(replace(poor, reference_solve=lambda: stalled)).label == "Poor fit"
 
 
 def test_a_domain_that_cuts_off_a_fast_decay_is_named_before_the_stop():
     t = np.arange(1, 2001) * 0.4
     y = 3 * np.exp(-t / 8) + 7 * np.exp(-t / 120) + np.random.default_rng(0).normal(0, 0.03, len(t))
-    assert "piles up at the lower edge" in verdict(y, decay_model((20, 1000)), t).sentence
+    assert "cuts off the solution at its lower end" in verdict(y, decay_model((20, 1000)), t).sentence

@@ -1,1 +1,6 @@
-"""TODO: describe this package."""
+"""From measurements and a model to a `Case` that any method can solve.
+
+points.py    checks, sorts and selects the data points, and derives their noise
+measured.py  `MeasuredCase`, with its grid, bounds and start
+support.py   solves only on the part of the grid where the model lets x vary
+"""

@@ -1,6 +1,7 @@
-"""From measurements and a model to a `Case`."""
+"""`MeasuredCase`: measurements and a model, discretized on a grid, with bounds and a start."""
 
 import math
+import time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,10 +22,17 @@ from rtr.result import Result
 from rtr.space.box import Box
 from rtr.stopping.estimate import MIN_POINTS
 
+#: A start may lie outside the bounds by this fraction of its largest value, as sin(πs) does at s = 1.
+_START_TOLERANCE = 1e-12
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MeasuredCase(Case):
-    """A case that remembers its `model` and `data`, each as adapted to the other."""
+    """A `Case` made from measurements, which keeps its `model` and its `data`.
+
+    The model may have taken defaults from the data, and may have dropped points or estimated σ. `operator` is
+    the discretized forward operator, and `box` holds the bounds on x.
+    """
 
     grid: Array
     model: Model
@@ -33,31 +41,42 @@ class MeasuredCase(Case):
     box: Box = field(repr=False)
 
     def solve(self, method: str, **overrides: Any) -> Result:
+        """Solve as `Case.solve` does, but only for the grid points in the model's support."""
         inside = self.model.supports(self.grid)
-        is_shaped = "x0" in overrides or not isinstance(self.options.get("norm", ""), str)
-        if inside.all() or is_shaped:
+        # A given start or norm matrix has the size of the whole grid, so the problem cannot be restricted.
+        needs_whole_grid = "x0" in overrides or not isinstance(self.options.get("norm", ""), str)
+        if inside.all() or needs_whole_grid:
             return super().solve(method, **overrides)
         return solve_within(self, inside, method, **overrides)
 
-    def resample(self, method: str, fit: Array, sigma: Any, seed: int, max_time: float | None) -> Result:
-        """Solve as before, for the data `fit` plus fresh noise of size `sigma`.
+    def solve_by(self, method: str, deadline: float) -> Result:
+        """Solve without keeping the iterates, and stop at `deadline`, a value of `time.monotonic()`."""
+        seconds = None if math.isinf(deadline) else max(deadline - time.monotonic(), 0.0)
+        return self.solve(method, max_time=seconds, keep_iterates=False)
 
-        The noise has exactly the expected length. With few points a free draw often exceeds the level at
-        which the solve stops, and that solve would fit the noise.
+    def resample(self, method: str, fit: Array, sigma: Any, seed: int, max_time: float | None) -> Result:
+        """Solve again for the data `fit` plus fresh noise of standard deviation `sigma`.
+
+        The noise is scaled to exactly its expected norm. With few points, an unscaled draw often exceeds the
+        level at which the solve stops, and that solve would fit the noise.
         """
-        y = fit + sigma * add_noise(np.zeros(fit.size), math.sqrt(fit.size), checks.count("seed", seed, 0))
+        unit_noise = add_noise(np.zeros(fit.size), math.sqrt(fit.size), checks.count("seed", seed, 0))
+        y = fit + sigma * unit_noise
         operator = self.operator
         if isinstance(operator, Responding):
             operator = Responding(operator.integral, operator.response, self.data.t, y, self.data.weights)
-        told = None if self.sigma is None else np.broadcast_to(sigma, y.shape)
-        again = replace(self, y=y, sigma=told, forward=operator.forward, jacobian=operator.jacobian)
+        stated_sigma = None if self.sigma is None else np.broadcast_to(sigma, y.shape)
+        again = replace(self, y=y, sigma=stated_sigma, forward=operator.forward, jacobian=operator.jacobian)
         return again.solve(method, keep_iterates=False, max_time=max_time)
 
 
 def make_case(
     points: Points, model: Model, n: int | None, bounds: Any, start: Start, name: str = "", **options: Any
 ) -> MeasuredCase:
-    """`options` are further keywords of `solve`, where None stands for the default."""
+    """Discretize `model` on `n` grid points for the data `points`, and check the bounds and the start.
+
+    `options` are further keywords of `rtr.solve`. None stands for the default, as in `n` and `start`.
+    """
     with np.errstate(all="ignore"):
         model, points = model.adapt(points)
     if len(points.y) != max(len(model.parts), 1):
@@ -71,7 +90,7 @@ def make_case(
         constant = best_constant(model, t, points.y, grid, widest, 1 / points.weights)
         x0 = box.clip(np.full(len(grid), model.start_from(constant)))
     else:
-        x0 = _within(box, sample(start, model, grid, "Start"), grid)
+        x0 = _checked_start(box, sample(start, model, grid, "Start"), grid)
     operator = model.operator(t, grid, y, points.weights)
     check_start(model, operator, t, grid, x0)
     if points.sigma is None and len(y) < MIN_POINTS:
@@ -104,7 +123,7 @@ def make_case(
 
 
 def _labels(model: Model, points: Points) -> Labels:
-    """A model that has no names for t and y takes those of the columns."""
+    """Return the model's axis labels. Where it has none for t or y, the data columns' names are used."""
     return Labels(
         s=model.s_label,
         x=model.x_label,
@@ -117,6 +136,7 @@ def _labels(model: Model, points: Points) -> Labels:
 
 
 def _facts(points: Points, grid: Array) -> dict[str, str]:
+    """Return the phrases that describe the case in a caption: the number of points, σ and the grid size."""
     if points.sigma is None:
         noise = "σ estimated"
     else:
@@ -127,7 +147,7 @@ def _facts(points: Points, grid: Array) -> dict[str, str]:
 
 
 def _box(bounds: Any, model: Model, grid: Array) -> Box:
-    """The given bounds, with the model's own wherever one is None."""
+    """Return validated bounds on x from the pair `bounds`, where None stands for the model's own bound."""
     n = len(grid)
     try:
         lower, upper = (None, None) if bounds is None else bounds
@@ -149,13 +169,14 @@ def _box(bounds: Any, model: Model, grid: Array) -> Box:
         raise ValueError(
             f"n = {n} is too small for this domain: it leaves too few where the data show anything."
         )
+    # Outside the model's support, x is fixed at its lower bound.
     return Box(box.lower, np.where(inside, box.upper, box.lower))
 
 
-def _within(box: Box, start: Array, grid: Array) -> Array:
-    """Refuse a start outside the bounds, but forgive rounding, as in sin(pi*s) at s = 1."""
+def _checked_start(box: Box, start: Array, grid: Array) -> Array:
+    """Return `start` clipped to the bounds. Raise ValueError if it violates them by more than rounding."""
     inside = box.clip(start)
-    outside = (np.abs(inside - start) > 1e-12 * np.abs(start).max()) & ~box.pinned
+    outside = (np.abs(inside - start) > _START_TOLERANCE * np.abs(start).max()) & ~box.pinned
     if outside.any():
         j = np.argmax(outside)
         raise ValueError(

@@ -1,30 +1,41 @@
-"""Measurements in one fixed order, so that the order of a file cannot change a result, with their noise."""
+"""Checking, sorting and selecting the measured points, and deriving their noise.
+
+The points are put in one canonical order, so that the order of a file's rows cannot change a result.
+"""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
 from rtr.models.base.model import MAX_MAGNITUDE, Model
 from rtr.models.base.points import Points
 from rtr.models.distribution.model import Distribution
-from rtr.models.sampled.scatter import running
 
-MIN_POSITIONS = 3
-#: A count below this gives its own variance so poorly that it would bias the fit. Eight neighbours do.
-_FEW_COUNTS, _LEAST_VARIANCE = 100, 0.2
+#: The fewest distinct positions t that an inversion accepts.
+_MIN_POSITIONS = 3
+#: The largest noise level that may be stated as a percentage of y.
+_MAX_PERCENT = 1e3
+#: Below this count, the Poisson variance is taken from neighbouring counts: weighting a small count by its
+#: own value would bias the fit low.
+_FEW_COUNTS = 100
+#: The number of neighbours on each side whose mean serves as the Poisson variance of a small count.
+_COUNT_NEIGHBOURS = 4
+#: The smallest variance assigned to a count, so that a run of zeros does not get infinite weight.
+_MIN_COUNT_VARIANCE = 0.2
 
 
-def make_points(t: Any, y: Any, sigma: Any, lines: Any = None, **described: Any) -> Points:
-    """Check and sort the data. Two parts of `y` are given as complex values, two columns or two rows.
+def make_points(t: Any, y: Any, sigma: Any, lines: Any = None, **attributes: Any) -> Points:
+    """Return the data as validated, sorted `Points`, without masked values and duplicate rows.
 
-    Different readings at one position are all kept. Rows that are mere copies count once: they carry no
-    new information, and would make the noise look smaller than it is.
+    Two data columns may be given as a complex `y`, or as an m × 2 or 2 × m array. `lines` has each point's
+    line in its file, by default its index. `attributes` are further fields of `Points`.
     """
-    parts = _parts("y", y)
-    hidden = [np.ma.getmaskarray(one) if np.ma.isMaskedArray(one) else False for one in (t, *parts)]
+    parts = _split_columns("y", y)
+    masks = [np.ma.getmaskarray(one) if np.ma.isMaskedArray(one) else False for one in (t, *parts)]
     t = checks.finite_vector("t", _unmasked(t))
     rows = [checks.finite_vector("y", _unmasked(part)) for part in parts]
     if len(t) != len(rows[0]):
@@ -32,15 +43,17 @@ def make_points(t: Any, y: Any, sigma: Any, lines: Any = None, **described: Any)
     if max(np.abs(t).max(), np.abs(rows).max()) > MAX_MAGNITUDE:
         raise ValueError(f"The data hold a value larger than {MAX_MAGNITUDE:g}; rescale them.")
     if sigma is not None:
-        deviations = _parts("sigma", sigma) if len(rows) == 2 else [sigma]
+        deviations = _split_columns("sigma", sigma) if len(rows) == 2 else [sigma]
         sigma = np.broadcast_to([checked_sigma(one, len(t)) for one in deviations], (len(rows), len(t)))
     lines = np.arange(len(t)) if lines is None else np.asarray(lines, dtype=int)
-    points = Points(t=t, y=np.array(rows), sigma=sigma, lines=lines, **described)
-    masked = np.any(np.broadcast_arrays(np.zeros(len(t), dtype=bool), *hidden), axis=0)
-    return _enough(_sorted(_enough(points.without(masked, "as masked"))))
+    points = Points(t=t, y=np.array(rows), sigma=sigma, lines=lines, **attributes)
+    masked = np.any(np.broadcast_arrays(np.zeros(len(t), dtype=bool), *masks), axis=0)
+    points = _require_enough(points.without(masked, "as masked"))
+    return _sorted(points)
 
 
-def _parts(name: str, value: Any) -> list[Any]:
+def _split_columns(name: str, value: Any) -> list[Any]:
+    """Return the two columns of a complex, m × 2 or 2 × m array; for anything else, `[value]`."""
     try:
         array = np.asanyarray(value)
     except ValueError:
@@ -57,12 +70,18 @@ def _unmasked(values: Any) -> Any:
 
 
 def _sorted(points: Points) -> Points:
+    """Return the points sorted by t, then y, then σ, with a note about any reordering or repeats.
+
+    If all rows at a position are identical, only one is kept: copies carry no information, and would make the
+    noise look smaller than it is. If they differ, all are kept.
+    """
     if (points.t[1:] < points.t[:-1]).any():
         points = points.noting("The points were sorted by position.")
     rows = np.vstack([points.t, points.y, *([] if points.sigma is None else points.sigma)])
     order = np.lexsort(rows[::-1])
     points, rows = points.take(order), rows[:, order]
     _, first, group = np.unique(points.t, return_index=True, return_inverse=True)
+    # For each distinct position, whether its readings differ.
     varies = np.bincount(group, (rows != rows[:, first[group]]).any(axis=0)) > 0
     kept = varies[group]
     kept[first] = True
@@ -73,26 +92,27 @@ def _sorted(points: Points) -> Points:
     return points.take(kept)
 
 
-def _enough(points: Points) -> Points:
+def _require_enough(points: Points) -> Points:
+    """Return `points` unchanged, or raise ValueError if they have fewer than three distinct positions."""
     count = len(np.unique(points.t))
-    if count < MIN_POSITIONS:
+    if count < _MIN_POSITIONS:
         left = " left" if points.left_out else ""
         raise ValueError(
-            f"The data have {count} different positions{left}; it takes at least {MIN_POSITIONS}."
+            f"The data have {count} different positions{left}; it takes at least {_MIN_POSITIONS}."
         )
     return points
 
 
-def for_model(
+def select_points(
     points: Points, model: Model, t_range: Any, leave_out: Any, percent: float | None, counts: bool
 ) -> Points:
-    """The points that the user wants fitted, with the noise that they state."""
-    chosen = _selected(points, t_range, leave_out)
+    """Return the points in `t_range` and not in `leave_out`, with σ set from `percent` and `counts`."""
+    chosen = _without_excluded(points, t_range, leave_out)
     return _with_noise(chosen, percent, counts, of_modulus=isinstance(model, Distribution))
 
 
-def _selected(points: Points, t_range: Any, leave_out: Any) -> Points:
-    """Those within `t_range`, either end of which may be None, but for the lines in `leave_out`."""
+def _without_excluded(points: Points, t_range: Any, leave_out: Any) -> Points:
+    """Return the points within `t_range` whose lines are not in `leave_out`. An end of None is open."""
     try:
         first, last = (None, None) if t_range is None else t_range
         first, last = -np.inf if first is None else float(first), np.inf if last is None else float(last)
@@ -106,35 +126,45 @@ def _selected(points: Points, t_range: Any, leave_out: Any) -> Points:
         raise ValueError(f"There is no point {what} {unwanted[0]:.0f} to leave out.")
     points = points.without(np.isin(points.lines, unwanted), "on request")
     outside: Mask = (points.t < first) | (points.t > last)
-    return _enough(points.without(outside, "as outside the range of t"))
+    return _require_enough(points.without(outside, "as outside the range of t"))
 
 
 def _with_noise(points: Points, percent: float | None, counts: bool, *, of_modulus: bool) -> Points:
-    """Noise that follows from y. A σ that is also given is added in quadrature, as a floor."""
+    """Return the points with σ² = (given σ)² + (`percent` % of y)² + (Poisson variance, if `counts`).
+
+    Terms that are not stated are omitted. With `of_modulus`, the two data columns are a real and an imaginary
+    part, and the percentage is of their modulus.
+    """
     if percent is None and not counts:
         return points
     variance = np.zeros_like(points.y) if points.sigma is None else points.sigma**2
     if percent is not None:
         size = np.hypot.reduce(points.y, initial=0.0) if of_modulus else points.y
-        variance = variance + (checks.number("percent", percent, 0, 1e3) / 100 * size) ** 2
+        variance = variance + (checks.number("percent", percent, 0, _MAX_PERCENT) / 100 * size) ** 2
     if counts:
-        if points.y.min() < 0:
-            raise ValueError(f"Counts cannot be negative, but y reaches {points.y.min():g}.")
-        others = (9 * np.array([running(np.mean, part, 4) for part in points.y]) - points.y) / 8
-        nearby = others.clip(_LEAST_VARIANCE, _FEW_COUNTS)
-        variance = variance + np.where(points.y < _FEW_COUNTS, nearby, points.y)
+        variance = variance + _poisson_variance(points.y)
     if not variance.min() > 1 / MAX_MAGNITUDE**2:
         position = points.t[np.argmin(variance.min(axis=0))]
         raise ValueError(f"y is 0 at t = {position:g}, so a percentage gives no noise there. Give σ as well.")
     return replace(points, sigma=np.sqrt(variance))
 
 
+def _poisson_variance(counts: Array) -> Array:
+    """Return the variance of each count: the count itself or, if it is small, the mean of its neighbours."""
+    if counts.min() < 0:
+        raise ValueError(f"Counts cannot be negative, but y reaches {counts.min():g}.")
+    side = np.full(_COUNT_NEIGHBOURS, 1 / (2 * _COUNT_NEIGHBOURS))
+    neighbour_means = convolve1d(counts, np.r_[side, 0, side], mode="mirror")
+    return np.where(counts < _FEW_COUNTS, neighbour_means.clip(_MIN_COUNT_VARIANCE, _FEW_COUNTS), counts)
+
+
 def checked_sigma(sigma: Any, m: int) -> Array:
+    """Return `sigma` as an array of m positive standard deviations, or raise ValueError."""
     deviations = checks.broadcast("sigma", sigma, m)
-    sound = (deviations >= 1 / MAX_MAGNITUDE) & (deviations <= MAX_MAGNITUDE)
-    if not sound.all():
+    valid = (deviations >= 1 / MAX_MAGNITUDE) & (deviations <= MAX_MAGNITUDE)
+    if not valid.all():
         raise ValueError(
             f"sigma must be positive, between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}, "
-            f"not {deviations[np.argmin(sound)]:g}."
+            f"not {deviations[np.argmin(valid)]:g}."
         )
     return deviations

@@ -1,4 +1,4 @@
-"""How far noise alone moves a solution."""
+"""The noise band: the pointwise spread of x over repeated solves with fresh noise (parametric bootstrap)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,14 +10,19 @@ from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.space.box import Box
 
+#: The default number of bootstrap solves for a band.
 DEFAULT_SAMPLES = 40
-MIN_SAMPLES, MAX_SAMPLES = 5, 1000
+#: The fewest converged bootstrap solves from which a band is computed.
+MIN_SAMPLES = 5
+#: The most bootstrap solves that may be requested for a band.
+MAX_SAMPLES = 1000
+#: The fraction of the bootstrap solutions that the band spans at each grid point.
 _COVERAGE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The spread of `count` re-solves, drawn around the solution. `failed` more did not converge."""
+    """Pointwise limits around x, from `count` converged bootstrap solves. `failed` more did not converge."""
 
     lower: Array = field(repr=False)
     upper: Array = field(repr=False)
@@ -34,10 +39,11 @@ class Band:
 
 
 def band_from(x: Any, samples: Sequence[Any], box: Box | None = None) -> Band:
-    """The band around `x` from the solutions of re-solves, with None for each that did not converge.
+    """Return the 90% band around `x` from bootstrap solutions, given with None for each failed solve.
 
-    Re-solving smooths an already smooth x once more, which shifts all samples alike. That shift is not an
-    effect of noise, so their spread is measured from their own median.
+    The bootstrap regularizes an already regularized x once more, which biases all samples alike. That bias is
+    not an effect of noise, so the quantiles are measured from the samples' median and then added to x.
+    The band is clipped to the bounds `box`.
     """
     x = checks.finite_vector("x", x)
     solved = [checks.finite_vector("A sample", sample) for sample in samples if sample is not None]

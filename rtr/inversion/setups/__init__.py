@@ -1,1 +1,8 @@
-"""TODO: describe this package."""
+"""A setup: the data, the model and the settings of one inversion, which can be saved as JSON.
+
+setup.py     `Setup`, and its versioned JSON format
+data.py      `SetupData`: the measurements in a setup
+settings.py  the declared choices: `ReadingChoice`, `ModelChoice` and `Settings`
+loading.py   from a data file to the measurements of a setup
+examples.py  built-in example setups
+"""

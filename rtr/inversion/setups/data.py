@@ -1,4 +1,4 @@
-"""The `data` section of a setup."""
+"""The `data` section of a setup: the measurements and their labels, validated as they are read from JSON."""
 
 import reprlib
 from collections.abc import Mapping
@@ -15,10 +15,17 @@ from rtr.models.base.points import Indices
 from rtr.models.registry import OPTICS
 from rtr.reading.cells.rows import tidy
 
+#: The keys of the lists of numbers in the section, each with the name that error messages give it.
 _LISTS = {"t": "positions", "y": "measurements", "y2": "second measurements", "sigma": "σ", "lines": "lines"}
+#: The largest line number of a source file that a setup may cite.
+_MAX_LINE = 1e9
+#: The most characters of an invalid value that an error message quotes.
+_MAX_QUOTED_LENGTH = 40
 
 
 class _Captions(Declared):
+    """The text fields of the section."""
+
     section = "data"
 
     name: str = setting("", "Name", "The name")
@@ -29,8 +36,12 @@ class _Captions(Declared):
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
-    """`y2` is a second data column. `lines` and the optics in `header` are those of the file, if any."""
+class SetupData:
+    """The measurements of a setup: `y` and an optional second column `y2` at the positions `t`.
+
+    If they came from a file, `lines` has each point's line number there, and `header` the light-scattering
+    parameters (angle, wavelength, …) that the file stated. `credit` names the source of the data.
+    """
 
     name: str
     t: Array = field(repr=False)
@@ -46,6 +57,7 @@ class Data:
 
     @classmethod
     def read(cls, section: Mapping[str, Any]) -> Self:
+        """Return the data in a setup's JSON `section`. Raise ValueError, naming any invalid field."""
         t = _numbers(section, "t")
         y2, sigma, lines = (
             None if is_blank(section.get(key)) else _numbers(section, key, len(t))
@@ -53,7 +65,7 @@ class Data:
         )
         if sigma is not None and (sigma <= 0).any():
             _fail("sigma", "must hold positive numbers only")
-        if lines is not None and ((lines % 1 != 0) | (lines < 1) | (lines > 1e9)).any():
+        if lines is not None and ((lines % 1 != 0) | (lines < 1) | (lines > _MAX_LINE)).any():
             _fail("lines", "must hold whole numbers from 1 on")
         captions = _Captions(**section)
         return cls(
@@ -71,10 +83,10 @@ class Data:
 
 
 def _numbers(section: Mapping[str, Any], key: str, size: int | None = None) -> Array:
-    """A list of finite numbers, `size` of them if that is given."""
+    """Return `section[key]` as an array. It must be a list of finite numbers, of length `size` if given."""
     values = section.get(key)
     if not isinstance(values, list):
-        _fail(key, "is missing" if is_blank(values) else f"must be a list of numbers, not {_shown(values)}")
+        _fail(key, "is missing" if is_blank(values) else f"must be a list of numbers, not {_quoted(values)}")
     if len(values) > MAX_ROWS:
         _fail(key, f"has {len(values):,} values; the limit is {MAX_ROWS:,}")
     if size is not None and len(values) != size:
@@ -82,7 +94,7 @@ def _numbers(section: Mapping[str, Any], key: str, size: int | None = None) -> A
     for index, value in enumerate(values, start=1):
         if not _is_number(value):
             wanted = f"a finite number of size at most {MAX_MAGNITUDE:g}"
-            _fail(key, f"has {_shown(value)} as value {index}, which is not {wanted}")
+            _fail(key, f"has {_quoted(value)} as value {index}, which is not {wanted}")
     return np.array(values, dtype=float)
 
 
@@ -100,6 +112,6 @@ def _fail(key: str, complaint: str) -> NoReturn:
     raise ValueError(f"The list of {_LISTS[key]} (data.{key}) {complaint}.")
 
 
-def _shown(value: Any) -> str:
-    is_vast = isinstance(value, int) and abs(value) > MAX_MAGNITUDE
-    return "a huge number" if is_vast else tidy(reprlib.repr(value), 40)
+def _quoted(value: Any) -> str:
+    is_huge = isinstance(value, int) and abs(value) > MAX_MAGNITUDE
+    return "a huge number" if is_huge else tidy(reprlib.repr(value), _MAX_QUOTED_LENGTH)

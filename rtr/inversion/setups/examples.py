@@ -1,4 +1,4 @@
-"""Setups to try without a file of one's own."""
+"""Built-in example setups, to try an inversion without a data file."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def _glacier() -> Setup:
 
 
 def _nmr() -> Setup:
-    """x is the logarithm of the amplitude per decade of T2, and s is log₁₀ of T2 in ms."""
+    """Return a synthetic NMR decay with a formula kernel: s is log₁₀(T2/ms), and exp(x) the distribution."""
     kernel, (a, b), noise = "exp(x - t/10^s)", (-1, 4), 0.1
     t, s = np.geomspace(0.1, 3000, 400).round(4), np.linspace(a, b, 201)
     peaks = 35 * np.exp(-(((s - 0.7) / 0.35) ** 2)) + 110 * np.exp(-(((s - 2.1) / 0.4) ** 2))
@@ -40,7 +40,10 @@ def _nmr() -> Setup:
 
 
 def _synthetic(name: str, truth: str, t: Array, exact: Array, noise: float, **labels: str) -> dict[str, Any]:
-    """The data section for one column of `exact` values, or two."""
+    """Return a setup's data section for `exact` plus Gaussian noise of standard deviation `noise`.
+
+    `exact` has one row for each data column. `truth` describes the true solution, for the credit line.
+    """
     y = np.atleast_2d(exact + noise * np.random.default_rng(0).standard_normal(exact.shape)).round(5)
     return {
         "name": f"Synthetic {name}",
@@ -52,7 +55,7 @@ def _synthetic(name: str, truth: str, t: Array, exact: Array, noise: float, **la
 
 
 def _exponentials(t: Array, centre: float, width: float) -> Array:
-    """The mean of exp(−t/T) over a log-normal T, whose `width` is in decades."""
+    """Return the mean of exp(−t/T) over a log-normal T with median `centre` and σ of `width` decades."""
     deviations, weights = np.polynomial.hermite_e.hermegauss(21)
     return np.exp(-np.outer(t, 10 ** (-width * deviations)) / centre) @ weights / weights.sum()
 
@@ -83,7 +86,8 @@ def _light_scattering() -> Setup:
         "refractive_index": 1.33,
     }
     # Under these optics the field's correlation decays in 0.01169 ms for each nm of radius.
-    exact = 0.85 * _exponentials(t, 60 * 0.01169, 0.1) ** 2
+    decay_time = 60 * 0.01169
+    exact = 0.85 * _exponentials(t, decay_time, 0.1) ** 2
     truth = "spheres in water with radii around 60 nm"
     data = _synthetic("light scattering", truth, t, exact, 0.001, t_label="Lag time (ms)", y_label="g₂ − 1")
     return Setup.of(data, {"kind": "light-scattering", **optics}, {})
@@ -91,8 +95,8 @@ def _light_scattering() -> Setup:
 
 def _impedance() -> Setup:
     f = np.geomspace(1e-2, 1e5, 71)
-    omega = 2j * np.pi * f
-    z = 10 + 2e-6 * omega + 20 / (1 + (3e-4 * omega) ** 0.9) + 45 / (1 + (0.08 * omega) ** 0.85)
+    i_omega = 2j * np.pi * f
+    z = 10 + 2e-6 * i_omega + 20 / (1 + (3e-4 * i_omega) ** 0.9) + 45 / (1 + (0.08 * i_omega) ** 0.85)
     truth = "10 ohm and 2 µH in series with arcs of 20 ohm at 0.3 ms and 45 ohm at 80 ms"
     labels = {"t_label": "Frequency (Hz)", "y_label": "Z′ (ohm)", "y2_label": "−Z″ (ohm)"}
     data = _synthetic("impedance spectrum", truth, f, np.array([z.real, -z.imag]), 0.08, **labels)
@@ -101,6 +105,7 @@ def _impedance() -> Setup:
 
 def _abel() -> Setup:
     t = np.linspace(-10, 10, 161)
+    # The Abel transform of exp(−(r/w)²) is √π w exp(−(t/w)²).
     exact = np.sqrt(np.pi) * (2 * 4 * np.exp(-((t / 4) ** 2)) - 1.6 * 2 * np.exp(-((t / 2) ** 2))) + 0.5
     truth = "the hollow profile 2 exp(−(r/4)²) − 1.6 exp(−(r/2)²) on a background of 0.5"
     data = _synthetic("flame, side on", truth, t, exact, 0.05, t_label="Position (mm)", y_label="Brightness")
@@ -116,7 +121,8 @@ def _basin() -> Setup:
     return Setup.of(data, {"kind": "basin", "density": -450, "unit": "km"}, {"sigma": 0.2})
 
 
-#: One for each ready-made model under its name, the measured glacier, and "nmr" for a typed kernel.
+#: The example setups by name: a synthetic one for each built-in model, "glacier" with measured gravity data,
+#: and "nmr", which shows a kernel given as a formula.
 EXAMPLES: dict[str, Setup] = {
     "decay": _decay(),
     "recovery": _recovery(),

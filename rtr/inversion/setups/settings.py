@@ -1,4 +1,4 @@
-"""All that a user can choose about an inversion, declared once for the setup, the flags and the page."""
+"""The user's choices for an inversion, declared once for the setup file, the flags and the dashboard."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -12,8 +12,13 @@ from rtr.models.base.model import MAX_MAGNITUDE, MIN_N, Model
 from rtr.models.registry import KINDS
 from rtr.space.norms import NORMS
 
-_LEAST = 1 / MAX_MAGNITUDE
-_HEADER = "from the file"
+#: The smallest value allowed for σ and for the length scale.
+_SMALLEST = 1 / MAX_MAGNITUDE
+#: The placeholder of a setting whose default comes from the header of the data file.
+_FROM_FILE = "from the file"
+#: The most characters of an invalid value that an error message quotes.
+_MAX_QUOTED_LENGTH = 40
+#: Matches one line number, or a range of them such as "12-15".
 _LINES = re.compile(r"(\d{1,9})(?:[-–](\d{1,9}))?")
 
 # fmt: off
@@ -41,7 +46,10 @@ class ReadingChoice(Declared):
 
 
 class ModelChoice(Declared):
-    """The model as the user chose it. `KINDS` tells which settings apply to which kind; others are kept."""
+    """The kind of model and its parameters, as the user entered them.
+
+    `KINDS[kind]` lists the settings that apply to a kind. The others are kept, but have no effect.
+    """
 
     section = "model"
 
@@ -51,16 +59,16 @@ class ModelChoice(Declared):
     baseline: str = setting("auto", "Baseline", "The baseline",
                             options={"auto": "If the data call for it", "yes": "Fit one", "no": "None"},
                             help="whether to fit a constant baseline")
-    angle: float | None = setting(None, "Angle (°)", "The scattering angle", gt=0, le=180, hint=_HEADER,
+    angle: float | None = setting(None, "Angle (°)", "The scattering angle", gt=0, le=180, hint=_FROM_FILE,
                                   help="the scattering angle in degrees")
-    wavelength: float | None = setting(None, "Wavelength (nm)", "The wavelength", gt=0, hint=_HEADER,
+    wavelength: float | None = setting(None, "Wavelength (nm)", "The wavelength", gt=0, hint=_FROM_FILE,
                                        help="the wavelength in vacuum, in nm")
-    viscosity: float | None = setting(None, "Viscosity (mPa·s)", "The viscosity", gt=0, hint=_HEADER,
+    viscosity: float | None = setting(None, "Viscosity (mPa·s)", "The viscosity", gt=0, hint=_FROM_FILE,
                                       help="the solvent's viscosity in mPa·s, which is cP")
-    temperature: float | None = setting(None, "Temperature (K)", "The temperature", gt=0, hint=_HEADER,
+    temperature: float | None = setting(None, "Temperature (K)", "The temperature", gt=0, hint=_FROM_FILE,
                                         help="the temperature in K")
     refractive_index: float | None = setting(None, "Refractive index", "The refractive index", gt=0,
-                                             hint=_HEADER, help="the solvent's refractive index")
+                                             hint=_FROM_FILE, help="the solvent's refractive index")
     lag_unit: str | None = setting(None, "Unit of the lags", "The unit of the lags",
                                    options={"s": "s", "ms": "ms", "us": "µs", "ns": "ns"},
                                    hint="the column's, or ms", help="the unit of the lag times")
@@ -98,13 +106,15 @@ class ModelChoice(Declared):
     # fmt: on
 
     def build(self, header: Mapping[str, float]) -> Model:
-        """Settings that were left blank are taken from the `header` of the file, where it has them."""
+        """Return the chosen `Model`. Blank settings are filled from the data file's `header` if possible."""
         values: dict[str, Any] = {
             name: header.get(name) if value is None else value for name, value in self
         }
         self._require(values, "kind")
         kind = KINDS[values["kind"]]
-        self._require(values, *kind.needs, *(() if (self.a, self.b) == (None, None) else "ab"))
+        self._require(values, *kind.needs)
+        if self.a is not None or self.b is not None:
+            self._require(values, "a", "b")
         domain = None if self.a is None else (self.a, self.b)
         return kind.make(domain=domain, **{name: values[name] for name in kind.own})
 
@@ -116,11 +126,11 @@ class ModelChoice(Declared):
 
 # fmt: off
 class Settings(Declared):
-    """The noise, which points to use, and how to solve. A `sigma` here replaces those of the data."""
+    """The noise, the points to use, and the solver's options. A `sigma` here replaces that of the data."""
 
     section = "settings"
 
-    sigma: float | None = setting(None, "Noise σ", "The noise level σ", ge=_LEAST, hint="estimated",
+    sigma: float | None = setting(None, "Noise σ", "The noise level σ", ge=_SMALLEST, hint="estimated",
                                   help="the standard deviation of the noise")
     percent: float | None = setting(None, "Noise in % of y", "The noise in percent", gt=0, le=100,
                                     hint="none", help="noise as a percentage of y; a σ beside it is a floor")
@@ -137,7 +147,7 @@ class Settings(Declared):
                             hint="the model's", help="the number of grid points")
     norm: str | None = setting(None, "Norm", "The norm", options={"default": "The method's own", **NORMS},
                                hint="the method's own", help="how steps are measured")
-    length_scale: float | None = setting(None, "Length scale ℓ", "The length scale", ge=_LEAST, le=100,
+    length_scale: float | None = setting(None, "Length scale ℓ", "The length scale", ge=_SMALLEST, le=100,
                                          hint="the model's", help="of h1 and h2, as a share of the domain")
     max_iter: int | None = setting(None, "Iteration limit", "The number of iterations", ge=0,
                                    le=MAX_ITERATIONS, hint="300", help="the iteration limit")
@@ -146,6 +156,7 @@ class Settings(Declared):
 
     @property
     def lines_left_out(self) -> list[int]:
+        """The line numbers in `leave_out`, with ranges such as "12-15" expanded."""
         lines: list[int] = []
         for word in re.sub(r"\s*([-–])\s*", r"\1", self.leave_out).replace(",", " ").split():
             match = _LINES.fullmatch(word)
@@ -153,13 +164,17 @@ class Settings(Declared):
             if not span or len(lines) + len(span) > MAX_ROWS:
                 raise ValueError(
                     "The list of lines to leave out (settings.leave_out) must be as in 7, 12-15, "
-                    f"but has {word[:40]!r}."
+                    f"but has {word[:_MAX_QUOTED_LENGTH]!r}."
                 )
             lines += span
         return lines
 
     def leaving_out(self, lines: Iterable[int]) -> "Settings":
-        """With these lines left out too."""
-        numbered = enumerate(sorted({*self.lines_left_out, *lines}))
-        runs = ([line for _, line in run] for _, run in groupby(numbered, lambda pair: pair[1] - pair[0]))
-        return self.replace(leave_out=",".join(f"{r[0]}-{r[-1]}" if r[1:] else str(r[0]) for r in runs))
+        """Return a copy with `lines` added to `leave_out`, where consecutive lines become ranges."""
+        ranked = enumerate(sorted({*self.lines_left_out, *lines}))
+        ranges = []
+        # Consecutive lines have the same difference between line number and rank.
+        for _, group in groupby(ranked, lambda pair: pair[1] - pair[0]):
+            first, *rest = (line for _, line in group)
+            ranges.append(f"{first}-{rest[-1]}" if rest else str(first))
+        return self.replace(leave_out=",".join(ranges))

@@ -1,4 +1,4 @@
-"""A whole inversion as one versioned JSON document: data, model and settings."""
+"""`Setup`: the data, the model and the settings of an inversion, and their versioned JSON format."""
 
 import json
 import re
@@ -10,19 +10,25 @@ from typing import Any, Self
 import numpy as np
 
 from rtr.inversion.case.measured import MeasuredCase, make_case
-from rtr.inversion.case.points import for_model, make_points
-from rtr.inversion.setups.data import Data
+from rtr.inversion.case.points import make_points, select_points
+from rtr.inversion.setups.data import SetupData
 from rtr.inversion.setups.settings import ModelChoice, Settings
 from rtr.limits import MAX_FILE_BYTES
 from rtr.models.registry import KINDS
 
-FORMAT, VERSION = "rtr-setup", 2
-#: All that version 1 read. It passed over any other field, which must not gain a meaning now.
-_VERSION_1 = {
+#: The value of "format" that identifies a JSON document as a setup.
+FORMAT = "rtr-setup"
+#: The version of the format that is written. All earlier versions can be read.
+VERSION = 2
+#: A "version" this large is reported as malformed, rather than as that of a newer release.
+_IMPLAUSIBLE_VERSION = 1_000_000
+#: The fields of each section in version 1 of the format. In a version 1 document, all others are ignored.
+_VERSION_1_FIELDS = {
     "data": "name t y sigma t_label y_label credit",
     "model": "kind density unit kernel constants a b start lower upper",
     "settings": "methods sigma n norm length_scale max_iter",
 }
+#: Matches a start that is a plain number rather than a formula, and is therefore saved as a JSON number.
 _PLAIN_NUMBER = re.compile(r"-?\d{1,20}(\.\d+)?(e[-+]?\d\d?)?")
 
 
@@ -30,14 +36,17 @@ _PLAIN_NUMBER = re.compile(r"-?\d{1,20}(\.\d+)?(e[-+]?\d\d?)?")
 class Setup:
     """Everything an inversion needs. Make one with `of`, `from_dict` or `from_json`, which check it."""
 
-    data: Data
+    data: SetupData
     model: ModelChoice
     settings: Settings
 
     @classmethod
     def of(cls, data: dict[str, Any], model: dict[str, Any], settings: dict[str, Any]) -> Self:
-        """From the three sections of the present version. Values may be as typed in a text field."""
-        measured, chosen = Data.read(data), ModelChoice(**model)
+        """Return the setup with these three sections, in the current format. Numbers may be given as text.
+
+        Without `methods` in the settings, the model's default method is used.
+        """
+        measured, chosen = SetupData.read(data), ModelChoice(**model)
         given = dict(settings)
         default_method = chosen.build(measured.header).method
         if given.get("methods") in (None, "", [], ()):
@@ -45,27 +54,27 @@ class Setup:
         if given.get("norm") == "default":
             del given["norm"]
         checked = Settings(**given)
+        # This validates the list of lines to leave out, and puts it in its shortest form.
         return cls(measured, chosen, checked.leaving_out(()))
 
     @classmethod
     def from_dict(cls, document: Any) -> Self:
+        """Return the setup in a parsed JSON document of any known version, or raise ValueError."""
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise ValueError(f'This is not a setup: its "format" must be "{FORMAT}".')
         version = document.get("version")
-        if type(version) is not int or not 1 <= version < 1_000_000:
+        if type(version) is not int or not 1 <= version < _IMPLAUSIBLE_VERSION:
             raise ValueError(f'The setup\'s "version" must be a whole number such as {VERSION}.')
         if version > VERSION:
             raise ValueError(
                 f"This setup has version {version}, from a newer release; this one reads version {VERSION}. "
                 "Update rtr to open it."
             )
-        sections = {name: document.get(name) for name in _VERSION_1}
+        sections: dict[str, Any] = {name: document.get(name) for name in _VERSION_1_FIELDS}
         for name, section in sections.items():
             if not isinstance(section, dict):
                 raise ValueError(f"The setup's section '{name}' is missing, or is not an object.")
-        return cls.of(
-            **(_from_version_1(document) if version == 1 else {name: document[name] for name in sections})
-        )
+        return cls.of(**(_from_version_1(sections) if version == 1 else sections))
 
     @classmethod
     def from_json(cls, content: str | bytes) -> Self:
@@ -81,14 +90,15 @@ class Setup:
         return cls.from_dict(document)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain lists, numbers and text, from which `from_dict` gives the same setup."""
-        start = self.model.start
+        """Return the setup as a JSON-compatible document, which `from_dict` reads back unchanged."""
+        model, start = dict(self.model), self.model.start
+        if start and _PLAIN_NUMBER.fullmatch(start):
+            model["start"] = float(start)
         return {
             "format": FORMAT,
             "version": VERSION,
             "data": self.data.to_dict(),
-            "model": dict(self.model)
-            | {"start": float(start) if start and _PLAIN_NUMBER.fullmatch(start) else start},
+            "model": model,
             "settings": dict(self.settings) | {"methods": list(self.settings.methods)},
         }
 
@@ -96,18 +106,18 @@ class Setup:
         return json.dumps(self.to_dict(), allow_nan=False) + "\n"
 
     def leaving_out(self, lines: Iterable[int]) -> Self:
-        """With these lines left out too, such as `Inversion.outliers`."""
+        """Return a copy that also excludes the data on these lines, such as `Inversion.outliers`."""
         return replace(self, settings=self.settings.leaving_out(lines))
 
     @cached_property
     def case(self) -> MeasuredCase:
-        """Built once, for all methods and re-solves. Raises ValueError if model and data do not agree."""
+        """The inverse problem to solve, built once. Raises ValueError if the model does not suit the data."""
         data, choice, settings = self.data, self.model, self.settings
         model = choice.build(data.header)
-        takes_two = choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second
+        takes_two_columns = choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second
         points = make_points(
             data.t,
-            np.column_stack([data.y, data.y2]) if takes_two and data.y2 is not None else data.y,
+            np.column_stack([data.y, data.y2]) if takes_two_columns and data.y2 is not None else data.y,
             data.sigma if settings.sigma is None else settings.sigma,
             np.arange(1, len(data.t) + 1) if data.lines is None else data.lines,
             from_file=data.lines is not None,
@@ -115,8 +125,11 @@ class Setup:
             y_label=data.y_label,
         )
         t_range = settings.t_from, settings.t_to
+        points = select_points(
+            points, model, t_range, settings.lines_left_out, settings.percent, settings.counts
+        )
         return make_case(
-            for_model(points, model, t_range, settings.lines_left_out, settings.percent, settings.counts),
+            points,
             model,
             settings.n,
             (choice.lower, choice.upper),
@@ -128,10 +141,10 @@ class Setup:
         )
 
 
-def _from_version_1(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Version 2 only added fields, and let the default method depend on the model."""
+def _from_version_1(stored: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Return the sections of a version 1 setup as version 2 has them. Its default method was "artr"."""
     sections = {
-        name: {key: document[name].get(key) for key in keys.split()} for name, keys in _VERSION_1.items()
+        name: {key: stored[name].get(key) for key in keys.split()} for name, keys in _VERSION_1_FIELDS.items()
     }
     sections["settings"]["methods"] = sections["settings"]["methods"] or ["artr"]
     return sections

@@ -1,4 +1,4 @@
-"""What a verdict is made from, and what it holds."""
+"""The input of the verdict's checks (`Evidence`), and their output (`Finding` and `Verdict`)."""
 
 import math
 import time
@@ -14,72 +14,75 @@ from rtr.result import Result
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
-    """A finished solve of a measurement. The data are `case.y` at `case.points`, sorted within each part.
+    """A finished solve of measured data, with all that the checks need to know about it.
 
-    `sigma` has one value for each datum, and was estimated if `case.sigma` is None or `estimated` is set.
-    `lines` has each datum's line in its file, if it came from one. `density` is the non-negative
-    distribution that x stands for (x itself, or exp(x)), if it stands for one. `finer` computes the fit
-    again with a finer quadrature, unless the model integrates exactly. `rival` solves again with a method
-    that seldom stops short, unless that was the one used. `deadline` is a reading of `time.monotonic`,
-    after which the model is not evaluated any more.
+    The data are `case.y` at the positions `case.points`, sorted by position within each data column.
     """
 
     case: Case
     result: Result
+    #: The data F(x) that the solution predicts.
     fit: Array
+    #: The standard deviation of each datum, whether given by the user or estimated.
     sigma: Array
-    lines: Array | None = None
-    density: Array | None = None
-    finer: Callable[[], Array] | None = None
-    rival: Callable[[], Result] | None = None
-    deadline: float = math.inf
+    #: Whether `case.sigma` was estimated by the model before the solve, rather than given by the user.
     estimated: bool = False
+    #: Each datum's line number in its file, or None if the data did not come from a file.
+    lines: Array | None = None
+    #: The non-negative distribution that x represents (x itself, or exp(x)), or None if it represents none.
+    density: Array | None = None
+    #: Returns F(x) computed with a finer quadrature. None if the model integrates exactly.
+    refined_fit: Callable[[], Array] | None = None
+    #: Solves the case again with a method that seldom stalls. None if such a method gave `result`.
+    reference_solve: Callable[[], Result] | None = None
+    #: The value of `time.monotonic()` after which the checks must not evaluate the model any more.
+    deadline: float = math.inf
 
     @property
     def is_sigma_given(self) -> bool:
         return self.case.sigma is not None and not self.estimated
 
     @property
-    def is_late(self) -> bool:
+    def is_past_deadline(self) -> bool:
         return time.monotonic() >= self.deadline
 
     @property
     def parts(self) -> list[slice]:
+        """The slice of y that each data column occupies, such as the real and the imaginary part."""
         count = max(len(self.case.labels.parts), 1)
         length = len(self.case.y) // count
         return [slice(k * length, (k + 1) * length) for k in range(count)]
 
     @property
     def t(self) -> Array:
-        """The position of each datum, also where the parts share theirs."""
+        """The position of each datum, repeated for each data column so that it is as long as y."""
         return np.resize(self.case.points, len(self.case.y))
 
 
 @dataclass(frozen=True)
 class Finding:
-    """What was found, and what to do about it. If it is `grave`, the answer cannot be trusted.
-
-    A `symptom` has some other cause, and what would be harmless without it is then the likely one.
-    """
+    """A problem that a check found: a short `label`, the `fact` as a sentence, and `advice` for the user."""
 
     label: str
     fact: str
     advice: str
+    #: Whether the problem makes the solution untrustworthy. Otherwise it is reported as a warning.
     grave: bool = False
-    symptom: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """The one judgement that the sentence, the JSON, the exit code and the page all report.
+    """The judgement of an inversion, which the printed report, the JSON, the exit code and the page share."""
 
-    `label` is the outcome in two or three words. `warnings` are further findings, and `outliers` index
-    the data. `doubtful` says that an estimated σ measures misfit rather than noise.
-    """
-
+    #: Whether the solution can be trusted, which is so if no check found a fatal problem.
     converged: bool
+    #: The outcome in a few words, such as "Poor fit".
     label: str
+    #: The outcome in full sentences, with advice in case of a failure.
     sentence: str
+    #: The findings other than the one that `sentence` reports, each with its advice.
     warnings: tuple[str, ...] = ()
+    #: The indices in y of the readings that were found to be outliers.
     outliers: tuple[int, ...] = ()
+    #: Whether σ was estimated, and the estimate measures misfit or outliers rather than noise.
     doubtful: bool = False

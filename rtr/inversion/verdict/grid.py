@@ -1,136 +1,194 @@
-"""Findings about the grid: a domain that is too short, and steps that are too long."""
+"""Checks of the discretization: a domain that cuts off the solution, and a grid too coarse for the kernel.
+
+A distribution that extends beyond the domain shows as an "edge peak": the mass that belongs outside collects
+in a peak at that end of the domain.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Indices
 from rtr.core.series import rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
+from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import Residuals
-from rtr.models.base.points import Indices
+from rtr.inversion.verdict.stops import has_failed
+from rtr.reading.units import unit_of
 
-#: x piles up if, within this share of the domain, it rises toward the edge by the next factor.
-_EDGE_ZONE, _RISE, _RISE_BESIDE_MISFIT = 0.15, 2.0, 1.2
-#: A pile counts from this share of all of x, and if the data notice it by this many σ.
-_PILE, _NOTICED = 0.007, 10.0
-#: A pile that stands apart spoils the answer from this share on.
-_HEAVY = 0.02
-#: A peak that holds most of x is cut off if the edge is at this share of its height.
-_CUT_BULK = 0.2
-#: The error of the quadrature, as a share of the data, that is worth a warning, and that spoils the answer.
-_COARSE, _UNRESOLVED = 0.005, 0.02
-#: The kernel is smooth if the odd and the even grid points give the same integral, to this share. Nor is it
-#: to blame for an error that is the next number of times their difference.
-_SMOOTH, _BEYOND_KERNEL = 0.003, 20.0
-#: With a smooth kernel, this large an error comes from an x that swings far beyond the data's size.
-_WILD = 0.1
+#: The fraction of the grid, at each end, in which the maximum of an edge peak is sought.
+_EDGE_FRACTION = 0.15
+#: The fewest grid points, at each end, in which the maximum of an edge peak is sought.
+_MIN_EDGE_POINTS = 3
+#: A maximum of the distribution counts as a peak if it exceeds the minimum beside it by this factor.
+_PEAK_CONTRAST = 2.0
+#: The smallest edge peak that is reported, as a fraction of the distribution's total.
+_MIN_PEAK_SHARE = 0.02
+#: An edge peak is reported only if removing it changes the fit by a norm of this many noise deviations.
+_MIN_PEAK_EFFECT = 10.0
+#: Two values of the distribution count as equally high if the lower exceeds this fraction of the higher.
+_SAME_HEIGHT = 0.9
+#: The quadrature error, relative to the rms of the data, from which a coarse grid gets a warning.
+_WARNING_ERROR = 0.005
+#: The quadrature error, relative to the rms of the data, from which a coarse grid is fatal.
+_FATAL_ERROR = 0.02
+#: A quadrature error below this fraction of the noise is ignored. It is less than 1 because an estimated σ
+#: includes the quadrature error.
+_NEGLIGIBLE_ERROR = 1 / 3
+#: The grid resolves the kernel if F responds to an alternating change (+, −, +, …) of x by less than this
+#: fraction of its response to a uniform change.
+_RESOLVED_RESPONSE = 0.003
+#: An unresolved kernel can cause a relative quadrature error of at most this many times F's relative response
+#: to an alternating change of x. A larger error is attributed to x.
+_MAX_ERROR_PER_RESPONSE = 20.0
+#: If the grid resolves the kernel, a relative quadrature error above this shows that x oscillates wildly.
+_OSCILLATION_ERROR = 0.1
+#: x may oscillate wildly if smoothing it over one cell changes the fit by this fraction of the data's rms.
+_SMOOTHING_EFFECT = 0.01
+#: The finite-difference step, relative to max |x|, with which F's response to a change of x is measured.
+_DIFFERENCE_STEP = 1e-4
 
 
-class _Pile(NamedTuple):
-    """It is `apart` if the bulk of x lies beyond a dip, and `steep` if most of x is right at the edge."""
+class _EdgePeak(NamedTuple):
+    """A peak of the distribution that an end of the domain cuts off."""
 
+    #: The peak's fraction of the distribution's total.
     share: float
+    #: The index of the grid point at that end of the domain: the first or the last.
     edge: int
-    apart: bool
-    steep: bool
+    #: Whether the peak is highest at the very edge, and a dip separates it from another peak further in.
+    is_separate: bool
+    #: Whether the peak is highest at the very edge, and the outer 5% of the grid hold over half the total.
+    is_dominant: bool
 
 
-def edge_pile(evidence: Evidence, residuals: Residuals, is_misfit: bool) -> Finding | None:
-    """The larger of the piles at the two ends. A slope that merely runs into the edge is only a hint.
+def truncated_domain(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report a distribution with at least 2% of its total in a peak that an end of the domain cuts off.
 
-    Beside a misfit, any pile is its likely cause, and need not rise as much.
+    The finding is fatal if the fit is poor too, or if most of the total lies at the edge. On a linear axis
+    it is also fatal if the peak is separate from the rest of the distribution.
     """
     density, case = evidence.density, evidence.case
     if density is None or isinstance(case.grid, tuple) or not 0 < density.sum() < math.inf:
         return None
     indices, shares = np.arange(len(density)), density / density.sum()
-    rise = _RISE_BESIDE_MISFIT if is_misfit else _RISE
-    piles = [_pile(evidence, residuals, shares, inward, rise) for inward in (indices, indices[::-1])]
-    pile = max(filter(None, piles), default=None)
-    if pile is None or (case.labels.log_s and pile.share < _HEAVY):
+    peaks = [_edge_peak(evidence, residuals, shares, inward) for inward in (indices, indices[::-1])]
+    peak = max(filter(None, peaks), default=None)
+    if peak is None:
         return None
-    place = case.grid[pile.edge]
-    # A profile with a flat top at 0 stands on its axis, and has nowhere further to go.
-    if place == 0 and pile.edge == 0 and 0.9 * shares[0] < shares[1] and not pile.apart:
+    position = case.grid[peak.edge]
+    # A radial profile with a flat top at s = 0 is centred on its axis, and is not cut off.
+    is_flat = shares[1] > _SAME_HEIGHT * shares[0]
+    if position == 0 and peak.edge == 0 and is_flat and not peak.is_separate:
         return None
-    # A distribution over decades spans all that the data can see, so a tail that runs on is to be expected.
-    is_spoilt = pile.steep and len(evidence.parts) == 1 if case.labels.log_s else pile.steep or pile.apart
-    end = "upper" if pile.edge else "lower"
+
+    if case.labels.log_s:
+        # A logarithmic domain spans all that the data resolve, so some mass beyond it is normal. An impedance
+        # (two data columns) whose arc does not close can even have most of its total there.
+        is_fatal = peak.is_dominant and len(evidence.parts) == 1
+    else:
+        is_fatal = peak.is_dominant or peak.is_separate
+    misfit = systematic_misfit(evidence, residuals)
+    explains_failure = misfit is not None and (misfit.grave or has_failed(evidence, residuals))
+    end = "upper" if peak.edge else "lower"
+    place = f"{position:.3g} {unit_of(case.labels.s)}".strip()
     return Finding(
-        "Piles up at the edge",
-        f"x piles up at the {end} edge of the domain, {place:.3g}, with {pile.share:.0%} of its total.",
-        "That part stands for something beyond: widen the domain, or fit a baseline if the data level off.",
-        grave=is_spoilt or is_misfit,
+        "Domain too short",
+        f"The domain cuts off the solution at its {end} end, {place}, "
+        f"where {peak.share:.0%} of the total lies.",
+        "That part belongs further out: widen the domain, or fit a baseline if the data level off.",
+        grave=is_fatal or explains_failure,
     )
 
 
-def _pile(
-    evidence: Evidence, residuals: Residuals, shares: Array, inward: Indices, rise: float
-) -> _Pile | None:
-    ordered, zone = shares[inward], max(round(_EDGE_ZONE * len(inward)), 3)
-    top = int(np.argmax(ordered[:zone]))
-    foot = top + int(np.argmin(ordered[top : top + zone + 1]))
-    share = float(ordered[:foot].sum())
-    is_cut = ordered[0] > ordered[top] * (_CUT_BULK if share > 0.5 else 1 / _RISE)
-    if share < _PILE or ordered[top] < rise * ordered[foot] or not is_cut:
+def _edge_peak(evidence: Evidence, residuals: Residuals, shares: Array, inward: Indices) -> _EdgePeak | None:
+    """Return the peak that one end of the domain cuts off, if there is one and the data depend on it.
+
+    `shares` is the distribution, normalized to a sum of 1. `inward` lists the grid's indices from that end.
+    """
+    profile = shares[inward]
+    width = max(round(_EDGE_FRACTION * len(inward)), _MIN_EDGE_POINTS)
+    top = int(np.argmax(profile[:width]))
+    dip = top + int(np.argmin(profile[top : top + width + 1]))
+    share = float(profile[:dip].sum())
+    is_peak = profile[top] >= _PEAK_CONTRAST * profile[dip]
+    is_cut_off = profile[0] > profile[top] / _PEAK_CONTRAST
+    if not (share >= _MIN_PEAK_SHARE and is_peak and is_cut_off):
         return None
-    if not evidence.is_late:
-        levelled = evidence.result.x.copy()
-        levelled[inward[:foot]] = levelled[inward[foot]]
-        change = (evidence.case.forward(levelled) - evidence.fit) / evidence.sigma
-        if rms(change) * math.sqrt(len(change)) < _NOTICED * min(residuals.size, 1.0):
+    if not evidence.is_past_deadline:
+        without_peak = evidence.result.x.copy()
+        without_peak[inward[:dip]] = without_peak[inward[dip]]
+        change = (evidence.case.forward(without_peak) - evidence.fit) / evidence.sigma
+        if rms(change) * math.sqrt(len(change)) < _MIN_PEAK_EFFECT * min(residuals.size, 1.0):
             return None
-    is_pinned = ordered[0] > 0.9 * ordered[top]
-    apart = is_pinned and share > _HEAVY and ordered[foot:].max() > _RISE * ordered[foot]
-    return _Pile(share, int(inward[0]), bool(apart), bool(is_pinned and ordered[: zone // 3].sum() > 0.5))
+    is_highest_at_edge = profile[0] > _SAME_HEIGHT * profile[top]
+    return _EdgePeak(
+        share,
+        edge=int(inward[0]),
+        is_separate=bool(is_highest_at_edge and profile[dip:].max() > _PEAK_CONTRAST * profile[dip]),
+        is_dominant=bool(is_highest_at_edge and profile[: width // 3].sum() > 0.5),
+    )
 
 
 def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    if evidence.finer is None:
+    """Report that a finer quadrature changes the fit: a warning from 0.5% of the data, and fatal from 2%.
+
+    If the grid does resolve the kernel, a change of 10% is reported as a wildly oscillating x instead. A
+    distribution is exempt from that, since its peaks may well be one cell wide.
+    """
+    if evidence.refined_fit is None:
         return None
-    if evidence.is_late:
+    if evidence.is_past_deadline:
         fact = "There was no time left to check that the grid resolves the kernel."
         return Finding("Not checked", fact, "A smaller n is faster.")
-    roughness = _kernel_roughness(evidence)
-    # Under a smooth kernel only a wild x matters, and a distribution's peak may well be one cell wide.
-    is_density = evidence.density is not None
-    if roughness < _SMOOTH and (is_density or not _may_be_wild(evidence)):
+    response = _alternating_response(evidence)
+    is_distribution = evidence.density is not None
+    # The finer quadrature is costly, so it is skipped if neither the kernel nor x can cause an error.
+    if response < _RESOLVED_RESPONSE and (is_distribution or not _may_oscillate(evidence)):
         return None
-    error = rms((evidence.finer() - evidence.fit) / evidence.sigma)
-    share = error / (rms(residuals.y / residuals.sigma) or 1.0)
-    is_smooth = roughness < max(_SMOOTH, share / _BEYOND_KERNEL)
-    if is_smooth and is_density:
+    error = rms((evidence.refined_fit() - evidence.fit) / evidence.sigma)
+    if error < _NEGLIGIBLE_ERROR * min(residuals.size, 1.0):
         return None
-    # An estimated σ includes the error of the quadrature, so one well below σ counts.
-    if error < min(residuals.size, 1.0) / 3 or share < (_WILD if is_smooth else _COARSE):
-        return None
-    change = f"moves the fit by {100 * share:.2g}%" if share < 1 else "gives quite another fit"
-    if is_smooth:
+    relative_error = error / (rms(residuals.y / residuals.sigma) or 1.0)
+    change = (
+        f"moves the fit by {100 * relative_error:.2g}%" if relative_error < 1 else "gives quite another fit"
+    )
+
+    is_kernel_resolved = response < max(_RESOLVED_RESPONSE, relative_error / _MAX_ERROR_PER_RESPONSE)
+    if is_kernel_resolved:
+        if is_distribution or relative_error < _OSCILLATION_ERROR:
+            return None
         fact = f"x swings too wildly for its grid: a finer quadrature {change}."
         advice = "It follows noise, or something that the model lacks. State a larger σ, or bound x."
-        return Finding("x swings wildly", fact, advice, grave=True, symptom=True)
+        return Finding("x swings wildly", fact, advice, grave=True)
+    if relative_error < _WARNING_ERROR:
+        return None
     return Finding(
         "Grid too coarse",
         f"The grid does not resolve the kernel: a finer quadrature {change}.",
         "Raise n. If the kernel is singular, have it integrated over cells.",
-        grave=not share < _UNRESOLVED,
+        grave=not relative_error < _FATAL_ERROR,
     )
 
 
-def _may_be_wild(evidence: Evidence) -> bool:
-    """Whether smoothing x over one cell changes the fit much. That is far cheaper than a finer quadrature."""
+def _may_oscillate(evidence: Evidence) -> bool:
+    """Whether smoothing x with the weights (¼, ½, ¼) changes the fit by over 1% of the data's rms."""
     smoothed = np.convolve(np.pad(evidence.result.x, 1, mode="reflect"), [0.25, 0.5, 0.25], mode="valid")
-    return rms(evidence.case.forward(smoothed) - evidence.fit) > _WILD / 10 * rms(evidence.case.y)
+    return rms(evidence.case.forward(smoothed) - evidence.fit) > _SMOOTHING_EFFECT * rms(evidence.case.y)
 
 
-def _kernel_roughness(evidence: Evidence) -> float:
-    """How much the data respond to a zigzag in x, compared with a shift of the same size."""
-    x, forward, base = evidence.result.x, evidence.case.forward, evidence.fit
+def _alternating_response(evidence: Evidence) -> float:
+    """Return ‖J·(1, −1, 1, …)‖/‖J·(1, 1, 1, …)‖ for the Jacobian J weighted by 1/σ, by finite differences.
+
+    The ratio is near 0 if the kernel varies little from one grid point to the next.
+    """
+    x, forward, fit = evidence.result.x, evidence.case.forward, evidence.fit
     if evidence.density is not None:
+        # J is taken at a constant x: for a kernel in exp(x), a narrow peak would mimic a narrow kernel.
         x = np.full_like(x, x[np.argmax(evidence.density)])
-        base = forward(x)
-    step = 1e-4 * (np.abs(x).max() or 1.0)
-    zigzag, shift = (forward(x + step * sign ** np.arange(len(x))) - base for sign in (-1, 1))
-    return float(np.divide(rms(zigzag / evidence.sigma), rms(shift / evidence.sigma)))
+        fit = forward(x)
+    step = _DIFFERENCE_STEP * (np.abs(x).max() or 1.0)
+    alternating = forward(x + step * (-1) ** np.arange(len(x))) - fit
+    uniform = forward(x + step) - fit
+    return float(np.divide(rms(alternating / evidence.sigma), rms(uniform / evidence.sigma)))

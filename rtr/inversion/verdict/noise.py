@@ -1,125 +1,154 @@
-"""Findings in the residuals: noise that is not as assumed, and misfit that passes for noise."""
+"""Checks of the noise: whether it grows with y, whether it is correlated, and whether it was fitted.
+
+The "scatter" of a series is the error of predicting each value from its neighbours. It measures the noise,
+and is hardly affected by a smooth signal or a smooth misfit.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
 
-from rtr.core.series import is_noisier, rms, typical
+from rtr.core.arrays import Indices
+from rtr.core.series import is_noisier, rms, running_median, typical
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.residuals import LEAST_POINTS, MATERIAL, MISFIT, Residuals
-from rtr.models.sampled.scatter import running
+from rtr.inversion.verdict.misfit import systematic_misfit
+from rtr.inversion.verdict.residuals import (
+    MIN_CORRELATION,
+    MIN_POINTS_FOR_NOISE,
+    NEGLIGIBLE_SCATTER,
+    Residuals,
+)
 
-#: Noise grows with y if it is this many times larger at the largest values, with so small a chance of luck.
-_GROWTH, _CHANCE = 2.0, 5e-4
-#: Noise that goes as a higher power of y than this is a percentage, and below it that of counts.
-_PERCENT_POWER = 0.7
-#: Waves above this share of the data's variation spoil the answer even if they could be correlated noise.
-_LARGE = 0.12
-#: Waves are worth a word from this many times what the method's stop allows. No noise is so smooth that it
-#: is the next number of times its own roughness.
-_ALLOWANCE, _SMOOTH = 1.3, 8.0
-_CORRELATED, _DEVIATIONS = 0.3, 4.5
-_NEIGHBOURS = 15
+#: Noise counts as growing with y if its scatter at large |y| exceeds that at small |y| by this factor.
+_GROWTH_FACTOR = 2.0
+#: The significance level of the F-test that compares the scatter at large and at small |y|.
+_GROWTH_SIGNIFICANCE = 5e-4
+#: The most neighbours on each side in the running median that smooths y, before the data are ranked by size.
+_MAX_SMOOTHING_HALF_WIDTH = 15
+#: The running median that smooths y reaches at most one in this many data to each side.
+_SMOOTHING_ONE_IN = 16
+#: The test for growing noise also looks at only the largest one in this many data, since a fast decay has few
+#: large values.
+_PEAK_ONE_IN = 20
+#: The fewest of the largest data whose scatter the test for growing noise measures, if there are enough data.
+_MIN_PEAK_POINTS = 12
+#: The scatter at large |y| is capped at this multiple of its robust estimate, so a few spikes do not count.
+_ROBUST_CAP = 1.3
+#: If σ was given for each point, growing noise is reported only if it exceeds that σ by this factor.
+_GIVEN_SIGMA_MARGIN = 1.5
+#: Growing noise is reported only if both |y| and the scatter, in the unit of y, grow by this factor.
+_MIN_ABSOLUTE_GROWTH = 1.5
+#: Noise that grows faster than |y| to this power is described as a percentage of y. Poisson noise has 0.5.
+_PERCENT_EXPONENT = 0.7
+#: Growing noise can be fatal if the scatter at large |y| exceeds that at small |y| by this factor.
+_FATAL_GROWTH_FACTOR = 30
+#: The small data hold a signal that the fit should follow if they exceed their own scatter by this factor.
+_MIN_SIGNAL_TO_NOISE = 5
+#: Noise is reported as correlated if its lag-1 correlation is this many standard errors (1/√m) above zero.
+_CORRELATION_STANDARD_ERRORS = 4.5
+#: The noise has been fitted if the scatter of the data exceeds the rms of the residuals by this factor.
+_OVERFIT_FACTOR = 4
+
+
+class _Growth(NamedTuple):
+    """The indices of the data with large |y|, and their scatter as a multiple of that at small |y|."""
+
+    indices: Indices
+    ratio: float
 
 
 def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    """Compare the scatter of the largest values with that of the smallest third."""
-    m, rough = len(residuals.y), residuals.rough
-    if m < LEAST_POINTS:
+    """Report noise that is at least twice as large at the largest |y| as in the smallest third of the data.
+
+    The finding is fatal if the ratio exceeds 30 and the fit therefore misses the small values by half.
+    """
+    m = len(residuals.y)
+    if m < MIN_POINTS_FOR_NOISE:
         return None
-    # Ranked by the readings themselves, those that noise has raised would be among the largest.
-    size = np.abs(running(np.median, residuals.y, min(m // 16, _NEIGHBOURS)))
-    order = np.argsort(np.abs(residuals.fit) + size)
-    low = order[: m // 3]
-    # Where a model resolves single points, as over a shallow basin, the residuals understate the noise.
-    least = max(
-        rms(rough[low]), rms(residuals.rounding / residuals.sigma[low]), typical(residuals.own_rough[low])
+    # Ranked by the raw readings, those that noise has raised would be among the largest.
+    half_width = min(m // _SMOOTHING_ONE_IN, _MAX_SMOOTHING_HALF_WIDTH)
+    magnitude = np.abs(running_median(residuals.y, half_width))
+    order = np.argsort(np.abs(residuals.fit) + magnitude)
+    low, top_third = order[: m // 3], order[-(m // 3) :]
+    peak = order[-max(m // _PEAK_ONE_IN, min(_MIN_PEAK_POINTS, m // 3)) :]
+    growth = _test_growth(evidence, residuals, low, (top_third, peak))
+    if growth is None:
+        return None
+
+    scatter = residuals.residual_scatter * residuals.sigma
+    low_noise, high_noise = (
+        max(typical(scatter[group]), residuals.rounding) or rms(scatter[group])
+        for group in (low, growth.indices)
     )
-    for high in (order[-(m // 3) :], order[-max(m // 20, min(12, m // 3)) :]):
-        # A fit that is rough itself, or a few large values, must not pass for noise.
-        level = min(rms(rough[high]), rms(residuals.own_rough[high]), 1.3 * typical(rough[high]))
-        ratio = level / (least or math.inf)
-        # Neighbouring values of `rough` share their noise, which halves their number.
-        if ratio > _GROWTH and fdtrc(len(high) / 2, len(low) / 2, ratio * ratio) < _CHANCE:
-            break
-    else:
+    low_y, high_y = np.median(magnitude[low]), np.median(magnitude[growth.indices])
+    if not (high_y > _MIN_ABSOLUTE_GROWTH * low_y and high_noise > _MIN_ABSOLUTE_GROWTH * low_noise):
         return None
-    if evidence.is_sigma_given and np.ptp(residuals.sigma) > 0 and level < 1.5:
-        return None
-    scatter = rough * residuals.sigma
-    small, large = (
-        max(typical(scatter[group]), residuals.rounding) or rms(scatter[group]) for group in (low, high)
-    )
-    faint, strong = np.median(size[low]), np.median(size[high])
-    if not (strong > 1.5 * faint and large > 1.5 * small):
-        return None
-    if large / small > (strong / max(faint, small)) ** _PERCENT_POWER:
-        upper = order[-(m // 3) :]
-        percent = 100 * rms(scatter[upper] / np.maximum(size[upper], large))
+    if high_noise / low_noise > (high_y / max(low_y, low_noise)) ** _PERCENT_EXPONENT:
+        percent = 100 * rms(scatter[top_third] / np.maximum(magnitude[top_third], high_noise))
         advice = f"State the noise as a percentage of y (about {percent:.2g}%)"
     else:
         advice = "State the noise as that of counts or as a percentage of y"
-    misfit = np.median(np.abs(residuals.y - residuals.fit)[low])
-    is_tail_lost = faint > 5 * small and misfit > faint / 2 and ratio > 30
-    fact = f"The noise grows with y, from {small:.2g} to {large:.2g}"
-    fact += ", so one σ for all misses the small values." if is_tail_lost else "."
-    return Finding("Uneven noise", fact, f"{advice}, or give a σ for each point.", grave=bool(is_tail_lost))
+
+    low_misfit = np.median(np.abs(residuals.y - residuals.fit)[low])
+    misses_small_values = low_y > _MIN_SIGNAL_TO_NOISE * low_noise and low_misfit > low_y / 2
+    is_fatal = bool(misses_small_values and growth.ratio > _FATAL_GROWTH_FACTOR)
+    fact = f"The noise grows with y, from {low_noise:.2g} to {high_noise:.2g}"
+    fact += ", so one σ for all misses the small values." if is_fatal else "."
+    return Finding("Uneven noise", fact, f"{advice}, or give a σ for each point.", grave=is_fatal)
+
+
+def _test_growth(
+    evidence: Evidence, residuals: Residuals, low: Indices, candidates: tuple[Indices, ...]
+) -> _Growth | None:
+    """Return the first index set in `candidates` whose scatter significantly exceeds that at `low`, if any.
+
+    The scatter is in units of σ, and the test is a one-sided F-test of the ratio of variances.
+    """
+    of_residuals = residuals.residual_scatter
+    of_data = residuals.data_scatter
+    # Where the model can follow single points, the residuals understate the noise, but the data do not.
+    low_level = max(
+        rms(of_residuals[low]), rms(residuals.rounding / residuals.sigma[low]), typical(of_data[low])
+    )
+    has_pointwise_sigma = evidence.is_sigma_given and np.ptp(residuals.sigma) > 0
+    for high in candidates:
+        # An oscillating fit inflates the residuals' scatter, and a sharp signal the data's. Noise is in both.
+        level = min(rms(of_residuals[high]), rms(of_data[high]), _ROBUST_CAP * typical(of_residuals[high]))
+        ratio = level / (low_level or math.inf)
+        # Neighbouring prediction errors share their noise, which halves the degrees of freedom.
+        p_value = fdtrc(len(high) / 2, len(low) / 2, ratio * ratio)
+        if ratio > _GROWTH_FACTOR and p_value < _GROWTH_SIGNIFICANCE:
+            return None if has_pointwise_sigma and level < _GIVEN_SIGMA_MARGIN else _Growth(high, ratio)
+    return None
 
 
 def correlated_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    if residuals.memory < max(_CORRELATED, _DEVIATIONS / math.sqrt(len(residuals.y))):
-        return None
-    # A method that stops at τ times the noise leaves that much smooth misfit.
-    if residuals.size < max(evidence.result.tau * rms(residuals.rough), residuals.least):
+    """Warn if the m residuals have a lag-1 correlation of at least max(0.3, 4.5/√m).
+
+    Nothing is reported if the check for systematic misfit already accounts for the correlation.
+    """
+    correlation = residuals.noise_correlation
+    significant = max(MIN_CORRELATION, _CORRELATION_STANDARD_ERRORS / math.sqrt(len(residuals.y)))
+    if not correlation >= significant or systematic_misfit(evidence, residuals):
         return None
     return Finding(
         "Correlated noise",
-        f"Neighbouring residuals are alike (correlation {residuals.memory:.2f}): the noise is correlated, "
+        f"Neighbouring residuals are alike (correlation {correlation:.2f}): the noise is correlated, "
         "or the fit misses fine detail.",
         "Error bars are then too narrow, and features of x may be noise. A larger σ gives a safer x.",
     )
 
 
-def waves(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    """An estimate of σ takes whatever the model cannot fit for noise, so reaching it proves nothing."""
-    scatter = max(rms(residuals.rough), residuals.least)
-    is_wavy = residuals.exceeds(_ALLOWANCE * evidence.result.tau * residuals.noise)
-    is_misfit = (
-        residuals.exceeds(min(MISFIT * residuals.noise, _SMOOTH * scatter)) and residuals.share > MATERIAL
-    )
-    is_large = (is_wavy or residuals.exceeds(MISFIT * scatter)) and residuals.share > _LARGE
-    level = f"{rms(residuals.y - residuals.fit):.2g} (rms)"
-    if (is_misfit or is_large) and not (evidence.is_sigma_given and evidence.result.converged):
-        fact = f"The model does not explain the data: the residuals run in waves of {level}"
-        if evidence.is_sigma_given:
-            fact = f"Does not fit to the noise. {fact}."
-        else:
-            fact += ", so the estimated σ measures misfit rather than noise."
-        return Finding(
-            "Poor fit",
-            fact,
-            "Check the model, the domain and the units of t, or try a baseline or another method.",
-            grave=True,
-        )
-    if not (is_misfit or is_large or is_wavy):
+def residuals_below_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report a fit that interpolates the noise: the data scatter over four times as much as the residuals."""
+    if len(residuals.y) < 2 * MIN_POINTS_FOR_NOISE:
         return None
-    advice = "The model misses something small, or the noise is correlated."
-    if evidence.is_sigma_given:
-        advice = (
-            "Unless the noise is correlated, σ is too high: lower it, or leave it out to have it estimated."
-        )
-    fact = f"The residuals run in waves of {level}, {100 * residuals.share:.2g}% of the data's variation."
-    return Finding("Waves", fact, advice)
-
-
-def fitted_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    """Data that zigzag far more than the residuals do have had their noise fitted."""
-    own = residuals.own_rough
-    if len(own) < 2 * LEAST_POINTS or not is_noisier(own, 4 * residuals.size):
+    if not is_noisier(residuals.data_scatter, _OVERFIT_FACTOR * residuals.size):
         return None
-    scatter = typical(own * residuals.sigma)
-    if scatter < 1e-5 * np.ptp(residuals.y):
+    scatter = typical(residuals.data_scatter * residuals.sigma)
+    if scatter < NEGLIGIBLE_SCATTER * np.ptp(residuals.y):
         return None
     return Finding(
         "Fits the noise",

@@ -1,22 +1,37 @@
-"""Why a solve stopped, for someone who knows the data and not the method."""
+"""Checks of why the solver stopped, and the sentences that report it to a user who knows only the data."""
+
+import math
 
 import numpy as np
 
+from rtr.cases.diagnostics import has_diverged
+from rtr.core.arrays import Array
 from rtr.core.series import rms, zigzag
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.residuals import MISFIT, Residuals
+from rtr.inversion.verdict.misfit import systematic_misfit
+from rtr.inversion.verdict.residuals import MISFIT_FACTOR, NEGLIGIBLE_SCATTER, STANDARD_ERRORS, Residuals
 from rtr.methods import METHODS
 from rtr.result import Result, Status
 
-#: Shares of the data's variation. A smooth misfit below the first is a good fit of data without noise. The
-#: second holds for a run that was cut short, and below the third even a scatter is only rounding.
-_TINY, _TINY_AT_LIMIT, _ROUNDING = 5e-3, 2e-4, 1e-5
-#: A run has come to rest if the later half of at least so many steps took less than this off the residual.
-_MANY_STEPS, _NO_GAIN = 40, 0.01
-#: Nobody knows σ to better than this share.
-_ROUGH_SIGMA = 0.1
-_MUCH_BETTER = 1.5
+#: Data without noise count as fitted if the residuals' rms is below this fraction of the data's variation.
+_NOISE_FREE_TOLERANCE = 5e-3
+#: If a limit ended the solve, data without noise count as fitted only below this fraction of their variation.
+_NOISE_FREE_TOLERANCE_AT_LIMIT = 2e-4
+#: Data count as smooth if the errors of predicting them from their neighbours change sign less often than
+#: this, per point. For white noise the rate is about 0.75.
+_SMOOTH_SIGN_CHANGE_RATE = 0.25
+#: A fit is reported as exact if the residuals' rms is below this fraction of the data's rms.
+_EXACT_FIT = 1e-12
+#: A solve can count as stagnated only after this many steps.
+_STAGNATION_STEPS = 40
+#: A solve has stagnated if the later half of its steps reduced the residual norm by less than this fraction.
+_STAGNATION_GAIN = 0.01
+#: The relative uncertainty that is allowed for in a σ given by the user.
+_SIGMA_UNCERTAINTY = 0.1
+#: A poor fit is attributed to the method if a reference method's residuals are smaller by this factor.
+_BETTER_FIT_FACTOR = 1.5
 
+#: The statuses that mean that a limit or the user ended the solve, each with its explanation and advice.
 _CUT_SHORT = {
     Status.MAX_ITER: ("The iteration limit was reached", "Raise the limit, or choose a faster method."),
     Status.MAX_TIME: ("Time ran out", "Allow more time, or choose a smaller n or fewer methods."),
@@ -25,103 +40,129 @@ _CUT_SHORT = {
 }
 
 
-def is_noise_free(evidence: Evidence, residuals: Residuals) -> bool:
-    result = evidence.result
-    if evidence.is_sigma_given:
-        return False
-    if result.status is Status.SMALL_RESIDUAL or residuals.share < _ROUNDING:
-        return True
-    is_smooth = residuals.size > MISFIT * rms(residuals.rough) or zigzag(residuals.own_rough) < 0.25
-    return is_smooth and residuals.share < (_TINY_AT_LIMIT if result.status in _CUT_SHORT else _TINY)
+def unfinished_solve(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report a failed solve that diverged, or that a limit ended while the residual was still falling."""
+    if has_failed(evidence, residuals) and was_under_way(evidence.result):
+        return _describe_failure(evidence)
+    return None
 
 
-def has_arrived(evidence: Evidence) -> bool:
-    """A floor above an estimated σ only corrects the estimate. A few points may exceed a true σ by chance."""
-    if evidence.result.status is not Status.NOISE_FLOOR:
-        return evidence.result.converged
-    leeway = max(_ROUGH_SIGMA, 3 / np.sqrt(2 * len(evidence.fit)))
-    return not evidence.is_sigma_given or _misfit(evidence) < 1 + leeway
-
-
-def was_under_way(result: Result) -> bool:
-    """Whether a run diverged, or a limit ended it while it gained. Its residuals then say nothing."""
-    norms = result.residual_norms
-    is_at_rest = len(norms) > _MANY_STEPS and norms[-1] > (1 - _NO_GAIN) * norms[len(norms) // 2]
-    return _has_diverged(result) or (result.status in _CUT_SHORT and not is_at_rest)
-
-
-def _has_diverged(result: Result) -> bool:
-    return not result.converged and not result.residual_norms[-1] <= 2 * result.residual_norms.min()
-
-
-def shortfall(evidence: Evidence) -> Finding:
-    """Why a run that has not arrived ended."""
-    result = evidence.result
-    state = f"after {_steps(result)}: {_scatter(evidence)}."
-    if _has_diverged(result):
-        return Finding("Diverged", f"The method diverged {state}", "Choose another method.", grave=True)
-    if result.status in _CUT_SHORT:
-        fact, advice = _CUT_SHORT[result.status]
-        if not was_under_way(result):
-            advice = "The fit had stopped improving, so check σ, the model and the bounds too."
-        return Finding(result.status.label, f"{fact} {state}", advice, grave=True)
-    if result.status is Status.NOISE_FLOOR:
-        fact = f"The given σ is too low. What is left looks like noise {state}"
-        advice = "Raise σ, or leave it out to have it estimated."
-        return Finding("σ is too low", fact, advice, grave=True, symptom=True)
-    advice = "No step improves the fit. Check the model, the domain, the bounds and σ."
-    if result.status is Status.BAD_JACOBIAN:
-        advice = "The kernel has no finite slope at this x. Bounds can keep x away from it."
-    return Finding(
-        result.status.label, f"Does not fit to the noise {state}", advice, grave=True, symptom=True
-    )
-
-
-def outdone(evidence: Evidence) -> Finding | None:
-    """A poor fit says nothing about the model if another method fits the same data much better."""
-    if evidence.rival is None or evidence.is_late:
+def missed_noise_level(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report a solve that stopped above the noise level, unless a fatal systematic misfit says so already."""
+    misfit = systematic_misfit(evidence, residuals)
+    if not has_failed(evidence, residuals) or (misfit and misfit.grave):
         return None
-    rival = evidence.rival()
-    misfit = rms((evidence.case.y - evidence.case.forward(rival.x)) / evidence.sigma)
-    if not (rival.converged and _MUCH_BETTER * misfit < _misfit(evidence)):
+    return _describe_failure(evidence)
+
+
+def stalled_method(evidence: Evidence) -> Finding | None:
+    """Report that the method is to blame for a poor fit: a reference method fits 1.5 times better in rms."""
+    if evidence.reference_solve is None or evidence.is_past_deadline:
         return None
-    fact = f"The method stopped short after {_steps(evidence.result)}: {_scatter(evidence)}."
-    advice = f"Choose {METHODS[rival.method].label}, which gets them down to {misfit:.3g} σ."
+    reference = evidence.reference_solve()
+    misfit = _misfit(evidence, evidence.case.forward(reference.x))
+    if not (reference.converged and _BETTER_FIT_FACTOR * misfit < _misfit(evidence, evidence.fit)):
+        return None
+    fact = f"The method stopped short after {_steps_and_misfit(evidence)}."
+    advice = f"Choose {METHODS[reference.method].label}, which gets them down to {misfit:.3g} σ."
     return Finding("Stopped short", fact, advice, grave=True)
 
 
-def success(evidence: Evidence) -> tuple[str, str]:
-    """The label and the sentence of a run that has arrived."""
+def is_noise_free(evidence: Evidence, residuals: Residuals) -> bool:
+    """Whether no σ was given, the data show next to no noise, and the fit is within 0.5% of their variation.
+
+    Such data have no noise level that the solver could reach, so its status does not count.
+    """
+    status = evidence.result.status
+    if evidence.is_sigma_given:
+        return False
+    if status is Status.SMALL_RESIDUAL or residuals.relative_size < NEGLIGIBLE_SCATTER:
+        return True
+    are_residuals_smooth = residuals.size > MISFIT_FACTOR * rms(residuals.residual_scatter)
+    are_data_smooth = zigzag(residuals.data_scatter) < _SMOOTH_SIGN_CHANGE_RATE
+    tolerance = _NOISE_FREE_TOLERANCE_AT_LIMIT if status in _CUT_SHORT else _NOISE_FREE_TOLERANCE
+    return (are_residuals_smooth or are_data_smooth) and residuals.relative_size < tolerance
+
+
+def has_arrived(evidence: Evidence) -> bool:
+    """Whether the solver converged, or stopped at a noise floor that is compatible with σ.
+
+    A noise floor above an estimated σ only corrects the estimate. A given σ may be exceeded by 10%, or by
+    three standard errors of the rms of m residuals, 3/√(2m), if that is more.
+    """
+    if evidence.result.status is not Status.NOISE_FLOOR:
+        return evidence.result.converged
+    margin = max(_SIGMA_UNCERTAINTY, STANDARD_ERRORS / math.sqrt(2 * len(evidence.fit)))
+    return not evidence.is_sigma_given or _misfit(evidence, evidence.fit) < 1 + margin
+
+
+def has_failed(evidence: Evidence, residuals: Residuals) -> bool:
+    """Whether the solve neither reached the noise level nor closely fitted data without noise."""
+    return not (has_arrived(evidence) or is_noise_free(evidence, residuals))
+
+
+def was_under_way(result: Result) -> bool:
+    """Whether the solve diverged, or a limit ended it while the residual norm was still falling.
+
+    The residuals of such a solve say nothing about the model or the noise.
+    """
+    norms = result.residual_norms
+    halfway = norms[len(norms) // 2]
+    has_stagnated = len(norms) > _STAGNATION_STEPS and norms[-1] > (1 - _STAGNATION_GAIN) * halfway
+    return has_diverged(result) or (result.status in _CUT_SHORT and not has_stagnated)
+
+
+def describe_success(evidence: Evidence, residuals: Residuals) -> tuple[str, str]:
+    """Return the verdict's label and sentence for an inversion without a fatal finding."""
     result = evidence.result
+    if is_noise_free(evidence, residuals):
+        error = rms(residuals.y - residuals.fit) / rms(residuals.y)
+        closely = "exactly" if error < _EXACT_FIT else f"to {100 * error:.1g}% of their size"
+        return "Fits closely", f"Fits the data {closely} after {_steps(result)}: they show next to no noise."
     if result.status is Status.START_FITS:
         reason = "At this noise level the data ask for no more detail."
-        return result.status.label, f"The start already fits: {_scatter(evidence)}. {reason}"
-    return (
-        Status.DISCREPANCY.label,
-        f"Fits the data to the noise after {_steps(result)}: {_scatter(evidence)}.",
-    )
+        return result.status.label, f"The start already fits: {_misfit_text(evidence)}. {reason}"
+    return Status.DISCREPANCY.label, f"Fits the data to the noise after {_steps_and_misfit(evidence)}."
 
 
-def close_fit(evidence: Evidence, residuals: Residuals) -> tuple[str, str]:
-    """The label and the sentence for data without noise."""
-    share = rms(residuals.y - residuals.fit) / rms(residuals.y)
-    closely = "exactly" if share < 1e-12 else f"to {100 * share:.1g}% of their size"
-    return (
-        "Fits closely",
-        f"Fits the data {closely} after {_steps(evidence.result)}: they show next to no noise.",
-    )
+def _describe_failure(evidence: Evidence) -> Finding:
+    """Return the fatal finding that explains the solver's status, for a solve that missed the noise level."""
+    result, status = evidence.result, evidence.result.status
+    label = status.label
+    if has_diverged(result):
+        label, fact, advice = "Diverged", "The method diverged", "Choose another method."
+    elif status in _CUT_SHORT:
+        fact, advice = _CUT_SHORT[status]
+        if not was_under_way(result):
+            advice = "The fit had stopped improving, so check σ, the model and the bounds too."
+    elif status is Status.NOISE_FLOOR:
+        label, fact = "σ is too low", "The given σ is too low. What is left looks like noise"
+        advice = "Raise σ, or leave it out to have it estimated."
+    elif status is Status.BAD_JACOBIAN:
+        fact = "Does not fit to the noise"
+        advice = "The kernel has no finite derivative at this x. Bounds can keep x away from it."
+    else:
+        fact = "Does not fit to the noise"
+        advice = "No step improves the fit. Check the model, the domain, the bounds and σ."
+    return Finding(label, f"{fact} after {_steps_and_misfit(evidence)}.", advice, grave=True)
+
+
+def _misfit(evidence: Evidence, fit: Array) -> float:
+    """Return the rms of (y − `fit`)/σ over all data, including any outliers."""
+    return rms((evidence.case.y - fit) / evidence.sigma)
 
 
 def _steps(result: Result) -> str:
     return "1 step" if result.iterations == 1 else f"{result.iterations} steps"
 
 
-def _misfit(evidence: Evidence) -> float:
-    return rms((evidence.case.y - evidence.fit) / evidence.sigma)
+def _steps_and_misfit(evidence: Evidence) -> str:
+    return f"{_steps(evidence.result)}: {_misfit_text(evidence)}"
 
 
-def _scatter(evidence: Evidence) -> str:
-    sigma = evidence.sigma
+def _misfit_text(evidence: Evidence) -> str:
+    """Return a clause such as "the residuals are 1.02 σ (rms), with the given σ = 0.2"."""
+    sigma, misfit = evidence.sigma, _misfit(evidence, evidence.fit)
     source, equals = ("given", "=") if evidence.is_sigma_given else ("estimated", "≈")
     value = f" {equals} {sigma[0]:.3g}" if np.ptp(sigma) == 0 else " of each point"
-    return f"the residuals are {_misfit(evidence):.3g} σ (rms), with the {source} σ{value}"
+    return f"the residuals are {misfit:.3g} σ (rms), with the {source} σ{value}"
