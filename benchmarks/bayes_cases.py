@@ -18,11 +18,12 @@ from rtr.space.norms import trapezoid_weights
 
 Builder = Callable[[int], Operator]
 Generator = np.random.Generator
+#: The data are computed on a grid this many times finer than the solver's, to avoid an inverse crime.
 _FINER = 4
 
 
 def _integral(m: int, kernel: Callable[..., Array]) -> Builder:
-    """∫ k(t, s, x(s)) ds at m even points. The slope in x comes from a complex step."""
+    """Return a builder of F(x) = ∫ k(t, s, x(s)) ds at m evenly spaced t, with a complex-step Jacobian."""
 
     def build(n: int) -> Operator:
         t, s, weights = np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n), trapezoid_weights(n)
@@ -34,7 +35,7 @@ def _integral(m: int, kernel: Callable[..., Array]) -> Builder:
 
 
 def _power(m: int, kernel: Callable[[Array, Array], Array], power: int = 1) -> Builder:
-    """(∫ k(t, s) x(s) ds) to a power."""
+    """Return a builder of F(x) = (∫ k(t, s) x(s) ds)^power at m evenly spaced t."""
 
     def build(n: int) -> Operator:
         matrix = kernel(np.linspace(0, 1, m)[:, np.newaxis], np.linspace(0, 1, n)) * trapezoid_weights(n)
@@ -48,6 +49,7 @@ def _power(m: int, kernel: Callable[[Array, Array], Array], power: int = 1) -> B
 
 
 def _impedance(t: Array, s: Array) -> Array:
+    """The Debye kernel 1/(1 + iωτ) on logarithmic axes, with the imaginary parts below the real ones."""
     response = 1 / (1 + 1j * 10 ** (7 * s - 1 - 5 * t))
     return np.vstack([response.real, response.imag])
 
@@ -58,6 +60,7 @@ def _chords(t: Array, s: Array) -> Array:
     return 2 * np.diff(np.sqrt(np.maximum(edges**2 - t**2, 0))) / np.diff(edges)
 
 
+#: The operators of the hard cases that served for tuning.
 _HARD = {
     "blur": _integral(100, lambda t, s, x: np.exp(x - ((t - s) / 0.06) ** 2)),
     "gravity": _power(48, lambda t, s: (0.15**2 + (t - s) ** 2) ** -1.5),
@@ -66,6 +69,7 @@ _HARD = {
     "ramp": _integral(64, lambda t, s, x: np.maximum(t - s, 0) * (x + x**3)),
     "root": _integral(64, lambda t, s, x: (0.05 + (t - s) ** 2 + 0.02 * x**2) ** -0.5),
 }
+#: The operators of the hard cases that are held out from tuning.
 _HARD_UNSEEN = {
     "slit": _integral(60, lambda t, s, x: np.sinc(9 * (t - s)) ** 2 * np.arctan(x)),
     "sounding": _integral(
@@ -76,7 +80,8 @@ _HARD_UNSEEN = {
     "screened": _power(70, lambda t, s: np.exp(-6 * np.abs(t - s)), 2),
     "log": _integral(64, lambda t, s, x: np.log((t - s) ** 2 + (0.05 + 0.1 * x) ** 2)),
 }
-#: The decays see only the middle of their domain of six or seven decades.
+#: The operators of the non-negative cases that served for tuning. The data of the decays are sensitive only
+#: to the middle of the domain, which spans six or seven decades.
 _PEAKS = {
     "decay, 32 points": _power(32, lambda t, s: np.exp(-(10 ** (4 * t + 1 - 6 * s)))),
     "decay, 3000 points": _power(3000, lambda t, s: np.exp(-(1 + 2999 * t) * 10 ** (1.3 - 6 * s))),
@@ -85,6 +90,7 @@ _PEAKS = {
     "abel": _power(80, _chords),
     "basin": _integral(40, lambda t, s, x: np.log(1 + (0.1 * x**2 + 0.01 * x) / ((t - s) ** 2 + 1e-3))),
 }
+#: The operators of the non-negative cases that are held out from tuning.
 _PEAKS_UNSEEN = {
     "recovery": _power(24, lambda t, s: 1 - 2 * np.exp(-(10 ** (4 * t + 1 - 6 * s)))),
     "decay, 500 points": _power(500, lambda t, s: np.exp(-(1 + 499 * t) * 10 ** (1 - 5 * s))),
@@ -96,11 +102,12 @@ _PEAKS_UNSEEN = {
 
 
 def _places(random: Generator, count: int, low: float, high: float) -> Array:
-    """One place in the middle part of each of `count` equal stretches."""
+    """Return one random place in the middle part of each of `count` equal subintervals of [low, high]."""
     return low + (high - low) * (np.arange(count) + random.uniform(0.2, 0.8, count)) / count
 
 
 def _jumps(random: Generator) -> Profile:
+    """Return a random piecewise constant function with one to four jumps."""
     count = int(random.integers(1, 5))
     places = _places(random, count, 0.05, 0.95)
     signs = random.choice([-1, 1]) * (-1) ** np.arange(count + 1)
@@ -109,12 +116,14 @@ def _jumps(random: Generator) -> Profile:
 
 
 def _jumps_on_slopes(random: Generator) -> Profile:
+    """Return random jumps on a linear trend, half of the time with a sine wave added."""
     steps, slope = _jumps(random), random.choice([-1, 1]) * random.uniform(0.3, 0.7)
-    bend, phase = random.choice([0, 0.12]), random.uniform(0, 2 * np.pi)
-    return lambda s: steps(s) + slope * (s - 0.5) + bend * np.sin(5 * s + phase)
+    wave, phase = random.choice([0, 0.12]), random.uniform(0, 2 * np.pi)
+    return lambda s: steps(s) + slope * (s - 0.5) + wave * np.sin(5 * s + phase)
 
 
 def _narrow_peaks(random: Generator) -> Profile:
+    """Return one to three random Gaussian peaks on a constant background."""
     count = int(random.integers(1, 4))
     places = _places(random, count, 0.1, 0.9)
     widths, heights = random.uniform(0.02, 0.05, count), random.uniform(0.4, 1, count)
@@ -122,7 +131,7 @@ def _narrow_peaks(random: Generator) -> Profile:
 
 
 def _random_function(random: Generator) -> Profile:
-    """A Fourier series on twice the domain, whose terms fall off as a random power."""
+    """Return a random Fourier series on twice the domain, whose terms fall off as a random power."""
     waves = np.arange(1, 41)
     sizes = random.standard_normal(waves.size) * (1 + (waves / 3) ** 2) ** -random.uniform(0.6, 1.6)
     phases = random.uniform(0, 2 * np.pi, waves.size)
@@ -135,6 +144,8 @@ def _random_function(random: Generator) -> Profile:
 
 
 def _distribution(outline: Profile) -> Callable[[Generator], Profile]:
+    """Return a generator of one to three random peaks of the shape `outline` on a zero background."""
+
     def draw(random: Generator) -> Profile:
         count = int(random.integers(1, 4))
         places = _places(random, count, 0.27, 0.73)
@@ -155,6 +166,7 @@ _PEAK_SHAPES = {
     "skewed peaks": _distribution(lambda u: np.exp(-0.5 * (u / np.where(u < 0, 1.4, 0.6)) ** 2)),
     "compact peaks": _distribution(lambda u: np.maximum(1 - (u / 2.4) ** 2, 0) ** 1.5),
 }
+#: The kinds of true solution that have jumps. A jump reported for any other kind is false.
 WITH_JUMPS = ("discontinuous", "jumps", "jumps on slopes")
 
 
@@ -185,6 +197,7 @@ def _crossed(
     start: float,
     seed: int,
 ) -> list[Case]:
+    """Return two random cases for each operator, kind of shape and relative noise level, with n unknowns."""
     random, cases = np.random.default_rng(seed), []
     grid, fine_grid, x0 = np.linspace(0, 1, n), np.linspace(0, 1, _FINER * n), np.full(n, start)
     for family, build in builders.items():

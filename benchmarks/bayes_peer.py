@@ -10,18 +10,23 @@ from benchmarks.bayes_cases import peak_cases
 from benchmarks.cases import Case
 from benchmarks.report import print_table
 
+#: The names of the operators in `peak_cases` that are linear.
 _LINEAR = ("recovery", "decay, 500 points", "blur", "gravity")
 #: DeerLab's rules for the weight of its penalty on second differences. The first is its default.
 _RULES = ("aic", "gcv", "gml")
 
 
-def _ours(case: Case, seed: int) -> tuple[Any, ...]:
+def _solve_with_bayes(case: Case, seed: int) -> tuple[Any, ...]:
+    """Return the solution by "bayes" with x ≥ 0, and the lower and upper ends of its 90% band."""
     result = case.solve(seed, method="bayes", bounds=(0, None))
     return result.x, result.lower, result.upper
 
 
-def _theirs(case: Case, seed: int, deerlab: Any, rule: str) -> tuple[Any, ...]:
-    """With the true σ and its covariance-based band, and data of size 1 like those it is written for."""
+def _solve_with_deerlab(case: Case, seed: int, deerlab: Any, rule: str) -> tuple[Any, ...]:
+    """Return DeerLab's solution with x ≥ 0, and the lower and upper ends of its covariance-based 90% band.
+
+    DeerLab is given the true σ, and data scaled to a maximum of 1, like those that it is written for.
+    """
     y, matrix = case.data(seed), case.problem.jacobian(case.start)
     size = np.abs(y).max()
     sigma = case.delta / np.sqrt(y.size) / size
@@ -32,6 +37,7 @@ def _theirs(case: Case, seed: int, deerlab: Any, rule: str) -> tuple[Any, ...]:
 
 
 def _row(name: str, cases: list[Case], solve: Any, *arguments: Any) -> tuple[object, ...]:
+    """Solve all cases with one solver, and return its row of the table."""
     figures = []
     for seed, case in enumerate(cases):
         (x, lower, upper), seconds = timed(solve, case, seed, *arguments)
@@ -47,8 +53,8 @@ def main() -> None:
         print("\nThe comparison with DeerLab needs it installed: pip install deerlab")
         return
     cases = [case for case in peak_cases(unseen=True) if case.family in _LINEAR][::2]
-    rows = [_row("rtr, bayes", cases, _ours)]
-    rows += [_row(f"DeerLab, {rule.upper()}", cases, _theirs, deerlab, rule) for rule in _RULES]
+    rows = [_row("rtr, bayes", cases, _solve_with_bayes)]
+    rows += [_row(f"DeerLab, {rule.upper()}", cases, _solve_with_deerlab, deerlab, rule) for rule in _RULES]
     columns = ("Solver", "Error", "Truth in the 90% band", "Half-width / error", "Seconds")
     print_table(f"{len(cases)} linear cases with one to three peaks, x ≥ 0", columns, rows)
 

@@ -1,4 +1,24 @@
-"""A prior chosen from the data, and a band for the true solution. `method.py` gives the outline."""
+"""The method "bayes": Bayesian model averaging over Gaussian priors, with a credible band for x.
+
+1. Adaptive RTR gives the noise level σ and a *pilot estimate* of x, which sets the scales of the priors
+   (`method.py`). So the method is an empirical Bayes method, and has no settings.
+2. x is represented by its values c at no more than about a thousand nodes, and the data misfit is
+   linearized: χ²(c) ≈ ‖Ac − z‖² + const (`nodal_problem.py`).
+3. Each prior Mₖ is Gaussian. For a linear model, its posterior p(c | y, Mₖ) and its marginal likelihood
+   or *evidence* p(y | Mₖ) = ∫ p(y | c) p(c | Mₖ) dc then have closed forms (`gaussian.py`).
+4. The priors come in *families*: smooth functions, jumps, peaks, and non-negative distributions
+   (`priors/`). For a nonlinear F, each family is linearized again at the maximum a posteriori (MAP)
+   estimate of its best prior, and its evidence is corrected by the Laplace approximation (`laplace.py`,
+   `family_fit.py`). `selection.py` says which families compete, and at what prior odds.
+5. The posteriors are averaged: p(c | y) = Σₖ p(c | y, Mₖ) p(Mₖ | y), with p(Mₖ | y) ∝ p(y | Mₖ) p(Mₖ)
+   (`averaging.py`).
+6. The result is the mean of that mixture, adjusted to meet the discrepancy principle. The band is the
+   mixture's pointwise central 90% interval, cut at the bounds (`estimate.py`).
+
+References: MacKay (1992), "Bayesian interpolation", for the evidence; Hoeting, Madigan, Raftery and Volinsky
+(1999), "Bayesian model averaging: a tutorial"; Rasmussen and Williams (2006), "Gaussian Processes for Machine
+Learning".
+"""
 
 from rtr.methods.bayes.method import Bayes
 

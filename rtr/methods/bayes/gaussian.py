@@ -1,129 +1,114 @@
-"""One normal prior, and its posterior under linear data and bounds."""
+"""One Gaussian prior on the nodal values c, and its posterior and evidence under a linear model.
 
-from collections.abc import Callable
+The prior is c = mean + Φξ, with coefficients ξ ~ N(0, I). The data misfit is χ² = ‖Ac − z‖² + constant. The
+cost f = χ² + ‖ξ‖² is −2 log of the posterior density, up to a constant. The evidence is the marginal
+likelihood of the data, without the factor that all priors share.
+"""
+
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrf, dpotrf, dtrtrs
 
 from rtr.core.arrays import Array
-from rtr.methods.bayes.nodes import Linear
+from rtr.methods.bayes.nodal_problem import LinearizedMisfit
 from rtr.space.box import Box
 
-#: Up to this ‖B‖², rounding in BᵀB is negligible beside the identity.
-_SAFE_TO_SQUARE = 1e11
-#: Bounds that cannot be met within this many standard deviations count as not met at all.
-_OUT_OF_REACH = 1e5
+#: The largest squared Frobenius norm of B = AΦ for which I + BᵀB is formed and factorized by Cholesky's
+#: method. Above it, rounding in BᵀB would disturb the identity, and a QR factorization is used.
+_MAX_FOR_CHOLESKY = 1e11
+#: Bounds count as infeasible if meeting them takes a step this many times the largest violation, with both
+#: measured in posterior standard deviations.
+_INFEASIBLE = 1e5
+#: The iteration limit of non-negative least squares, for each bound.
+_NNLS_ITERATIONS = 30
 
 
-class Prior(NamedTuple):
-    """c = mean + Φξ, with ξ standard normal. Φ is the `root` of the covariance.
-
-    If Φ ends with the ramps of jumps, `sharpening` is what turns those columns into true steps.
-    """
+class GaussianPrior(NamedTuple):
+    """The prior c = mean + Φξ with ξ ~ N(0, I). Φ is `root`, so the covariance is ΦΦᵀ."""
 
     mean: Array
     root: Array
-    sharpening: Array | None = None
 
-    def at(self, weights: Array) -> Array:
-        return self.mean + self.root @ weights
+    def at(self, coefficients: Array) -> Array:
+        """Return c for the given coefficients ξ."""
+        return self.mean + self.root @ coefficients
 
 
-class Ranking(NamedTuple):
-    """A family's priors by number, with the log of weight times evidence for each, under one linear model.
+class GaussianPosterior:
+    """The posterior of a Gaussian prior under a linear model.
 
-    `top` is the best prior's number, and `best_fit` its log evidence, which a nonlinear fit replaces.
+    With B = AΦ and e = z − A·mean, ξ is normal with precision I + BᵀB = RᵀR. Its mean minimizes
+    f = ‖Bξ − e‖² + ‖ξ‖² + constant, and the log evidence is −½ min f − log det R.
     """
 
-    scores: Array
-    top: int
-    best_fit: float
-    prior: Callable[[int], Prior]
-    words: str
-    #: The draws allow for this many times the noise.
-    caution: float = 1.0
-
-    @property
-    def best(self) -> Prior:
-        return self.prior(self.top)
-
-    @property
-    def log_evidence(self) -> float:
-        return float(self.scores.max() + np.log(np.exp(self.scores - self.scores.max()).sum()))
-
-
-class Family(Protocol):
-    def rank(self, linear: Linear) -> Ranking: ...
-
-
-class Posterior:
-    """With B = AΦ and e = z − A·mean, ξ is normal with precision I + BᵀB = RᵀR.
-
-    Its mean minimizes f = ‖Bξ − e‖² + ‖ξ‖² + rest, and the log evidence is −½ min f − log det R.
-    """
-
-    def __init__(self, prior: Prior, linear: Linear) -> None:
-        self.prior = prior
-        response, surprise = linear.matrix @ prior.root, linear.data - linear.matrix @ prior.mean
-        count = response.shape[1]
-        if np.vdot(response, response) < _SAFE_TO_SQUARE:
-            self._factor = dpotrf(response.T @ response + np.eye(count))[0]
-            rotated = dtrtrs(self._factor, response.T @ surprise, trans=1)[0]
-        else:
-            triangle = dgeqrf(np.vstack([np.column_stack([response, surprise]), np.eye(count, count + 1)]))[0]
-            triangle = np.triu(triangle[:count]) * np.sign(triangle.diagonal()[:count, np.newaxis])
-            self._factor, rotated = triangle[:, :-1], triangle[:, -1]
-        self.weights = dtrtrs(self._factor, rotated)[0]
-        self.mean = prior.at(self.weights)
-        left = response @ self.weights - surprise
-        self.cost = float(left.dot(left) + self.weights.dot(self.weights)) + linear.rest
+    def __init__(self, prior: GaussianPrior, linear: LinearizedMisfit) -> None:
+        self._prior = prior
+        response = linear.matrix @ prior.root
+        innovation = linear.data - linear.matrix @ prior.mean
+        self._factor, right_side = _triangular_system(response, innovation)
+        #: The posterior mean of the coefficients ξ, ignoring any bounds.
+        self.coefficients = dtrtrs(self._factor, right_side)[0]
+        #: The posterior mean of c, ignoring any bounds.
+        self.mean = prior.at(self.coefficients)
+        residual = response @ self.coefficients - innovation
+        #: The minimum of the cost f, ignoring any bounds.
+        self.cost = float(residual.dot(residual) + self.coefficients.dot(self.coefficients)) + linear.constant
+        #: log det R, where RᵀR is the posterior precision of ξ: the evidence's penalty for complexity.
         self.log_determinant = float(np.log(self._factor.diagonal()).sum())
 
     @cached_property
     def root(self) -> Array:
-        """L = ΦR⁻¹, so that c = mean + Lη with η standard normal."""
-        return dtrtrs(self._factor, self.prior.root.T, trans=1)[0].T
+        """The root L of the posterior covariance LLᵀ of c. It is ΦR⁻¹, for the precision RᵀR of ξ."""
+        return dtrtrs(self._factor, self._prior.root.T, trans=1)[0].T
 
     def mode(self, box: Box | None) -> tuple[Array, float]:
-        """The ξ that minimizes f within the bounds, and that f."""
+        """Return the coefficients ξ that minimize the cost f with c within the bounds, and that minimum."""
         if box is None or box.holds(self.mean):
-            return self.weights, self.cost
-        move = shortest_move(self.root, self.mean, box)
-        return self.weights + dtrtrs(self._factor, move)[0], self.cost + float(move.dot(move))
+            return self.coefficients, self.cost
+        step = step_into_bounds(self.root, self.mean, box)
+        return self.coefficients + dtrtrs(self._factor, step)[0], self.cost + float(step.dot(step))
+
+    def log_evidence(self, cost: float) -> float:
+        """Return the Laplace approximation of the log evidence, given the cost f at the posterior's mode."""
+        return -cost / 2 - self.log_determinant
 
 
-def shortest_move(root: Array, values: Array, box: Box) -> Array:
-    """The shortest η that brings values + Lη within the bounds.
+def _triangular_system(response: Array, innovation: Array) -> tuple[Array, Array]:
+    """Return the upper triangular R with RᵀR = I + BᵀB, and R⁻ᵀBᵀe, for B = `response`, e = `innovation`."""
+    count = response.shape[1]
+    if np.vdot(response, response) < _MAX_FOR_CHOLESKY:
+        factor = dpotrf(response.T @ response + np.eye(count))[0]
+        return factor, dtrtrs(factor, response.T @ innovation, trans=1)[0]
+    augmented = np.vstack([np.column_stack([response, innovation]), np.eye(count, count + 1)])
+    triangle = np.triu(dgeqrf(augmented)[0][:count])
+    triangle *= np.sign(triangle.diagonal()[:, np.newaxis])
+    return triangle[:, :-1], triangle[:, -1]
 
-    This is Lawson and Hanson's problem of least distance, whose dual is non-negative least squares.
+
+def step_into_bounds(root: Array, values: Array, box: Box) -> Array:
+    """Return the shortest η for which `values` + `root`·η lies within the bounds, or 0 if there is none.
+
+    This is least distance programming, whose dual is non-negative least squares (Lawson and Hanson, 1974).
     """
     from scipy.optimize import nnls
 
+    no_step = np.zeros(root.shape[1])
     deviations = np.sqrt(np.einsum("ij,ij->i", root, root))
-    gaps = np.concatenate([box.lower - values, values - box.upper]) / np.tile(deviations, 2)
-    watched = np.flatnonzero(np.isfinite(gaps))
-    if not (gaps[watched] > 0).any():
-        return np.zeros(root.shape[1])
-    nodes, signs = watched % values.size, np.where(watched < values.size, 1.0, -1.0)
-    worst = gaps[watched].max()
-    system = np.vstack([root[nodes].T * (signs / deviations[nodes]), gaps[watched] / worst])
-    unit = np.zeros(len(system))
-    unit[-1] = 1
+    violations = np.concatenate([box.lower - values, values - box.upper]) / np.tile(deviations, 2)
+    finite = np.flatnonzero(np.isfinite(violations))
+    if not (violations[finite] > 0).any():
+        return no_step
+    nodes, signs = finite % values.size, np.where(finite < values.size, 1.0, -1.0)
+    worst = violations[finite].max()
+    system = np.vstack([root[nodes].T * (signs / deviations[nodes]), violations[finite] / worst])
+    last_unit_vector = np.zeros(len(system))
+    last_unit_vector[-1] = 1
     try:
-        forces, distance = nnls(system, unit, maxiter=30 * watched.size)
+        multipliers, residual_norm = nnls(system, last_unit_vector, maxiter=_NNLS_ITERATIONS * finite.size)
     except RuntimeError:
-        distance = 0
-    if distance * _OUT_OF_REACH < 1:
-        return np.zeros(root.shape[1])
-    return system[:-1] @ forces * (worst / distance**2)
-
-
-def left_spectrum(matrix: Array, gain: float) -> tuple[Array, Array]:
-    """The left singular vectors and squared singular values, exact enough beside 1 after a `gain`."""
-    if len(matrix) <= matrix.shape[1] and gain**2 * np.vdot(matrix, matrix) < 100 * _SAFE_TO_SQUARE:
-        squares, vectors = np.linalg.eigh(matrix @ matrix.T)
-        return vectors, np.maximum(squares, 0)
-    vectors, values, _ = np.linalg.svd(matrix, full_matrices=False)
-    return vectors, values**2
+        return no_step
+    if residual_norm * _INFEASIBLE < 1:
+        return no_step
+    return system[:-1] @ multipliers * (worst / residual_norm**2)

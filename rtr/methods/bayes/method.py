@@ -1,13 +1,4 @@
-"""Adaptive RTR, then an average over priors that are weighted by their evidence.
-
-1. Adaptive RTR gives a first solution, which sets the priors' scales, and the noise level (`nodes.py`).
-2. Every prior is normal, so under a linear model its posterior and its evidence, the probability that it
-   gives to the data, have closed forms (`gaussian.py`).
-3. The priors come in families: `smooth.py`, jumps and peaks in `features.py`, and `resting.py` for an x on
-   a bound. Each family is linearized anew at its own best solution (`passes.py`, `descent.py`).
-4. The posteriors are averaged by evidence (`average.py`). The band is the middle 90% of that mixture,
-   cut at the bounds. The mean gets true steps for its jumps, and is made to fit the data (`estimate.py`).
-"""
+"""The method "bayes": run Adaptive RTR, check that averaging over priors applies, and then average."""
 
 import math
 from dataclasses import replace
@@ -16,24 +7,28 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.methods.artr import AdaptiveTrustRegion
-from rtr.methods.bayes.average import DRAWS
-from rtr.methods.bayes.estimate import estimate
-from rtr.methods.bayes.nodes import MOST_NODES, Nodes, OutOfTimeError
+from rtr.methods.bayes.averaging import DRAWS
+from rtr.methods.bayes.estimate import summarize_posterior
+from rtr.methods.bayes.nodal_problem import MAX_NODES, NodalProblem
 from rtr.objective.residual import Objective
 from rtr.result import Result, Status
+from rtr.subproblem.memory import OutOfTimeError
 
-#: With fewer values along an axis, x is not a sampled function.
-_LEAST_POINTS = 8
-#: The most numbers in the Jacobian on the nodes, and in the draws.
-_MOST_ENTRIES = 20_000_000
+#: The minimum number of values along each axis for x to be treated as a sampled function.
+_MIN_POINTS = 8
+#: The maximum number of entries in the dense Jacobian, and in the array of posterior draws, to limit memory.
+_MAX_ENTRIES = 20_000_000
 
 
 class NotApplicableError(Exception):
-    """Why there is no band."""
+    """Averaging over priors does not apply to this run. The message is the reason, for the user."""
 
 
 class Bayes(AdaptiveTrustRegion):
-    """The loop's record stays that of Adaptive RTR. Only x, its residual and the counts are the stage's."""
+    """Adaptive RTR, followed by Bayesian model averaging, which gives a new x and a 90% credible band.
+
+    The iterates and the history in the result stay those of Adaptive RTR.
+    """
 
     label = "Bayes"
     description = (
@@ -41,6 +36,7 @@ class Bayes(AdaptiveTrustRegion):
     )
 
     def conclude(self, result: Result, objective: Objective, deadline: float) -> Result:
+        """Return the result of Adaptive RTR after averaging, or with a note on why it was not averaged."""
         try:
             result = self._averaged(result, objective, deadline)
         except NotApplicableError as reason:
@@ -52,27 +48,28 @@ class Bayes(AdaptiveTrustRegion):
         return replace(result, nfev=objective.nfev, njev=objective.njev)
 
     def _averaged(self, result: Result, objective: Objective, deadline: float) -> Result:
-        level = _noise_level(result)
+        """Return `result` with the averaged x, its band and its draws, or raise `NotApplicableError`."""
+        delta = _noise_level(result)
         axes = _checked_axes(self.parameters.axes)
-        first = objective.at(result.x)
-        noise = level / math.sqrt(first.residual.size)
-        nodes = Nodes(objective, axes, self.parameters.x0, first, noise, deadline)
-        if max(first.residual.size * nodes.first.size, DRAWS * first.x.size) > _MOST_ENTRIES:
+        pilot = objective.at(result.x)
+        sigma = delta / math.sqrt(pilot.residual.size)
+        problem = NodalProblem(objective, axes, self.parameters.x0, pilot, sigma, deadline)
+        if max(pilot.residual.size * problem.pilot.size, DRAWS * pilot.x.size) > _MAX_ENTRIES:
             raise NotApplicableError("the problem is too large")
-        if not nodes.size:
+        if not problem.x_scale:
             raise NotApplicableError("x is zero, which gives the priors no scale")
-        found = estimate(nodes, first, max(result.tau * level, first.norm))
-        if found is None:
+        summary = summarize_posterior(problem, pilot, max(result.tau * delta, pilot.norm))
+        if summary is None:
             raise NotApplicableError("none of the priors fits the data")
         return replace(
             result,
-            x=found.point.x,
-            residual_norm=found.point.norm,
-            message=f"{result.message} The data favour: {found.favoured}.",
-            lower=found.lower,
-            upper=found.upper,
-            favoured=found.favoured,
-            draws=found.draws,
+            x=summary.point.x,
+            residual_norm=summary.point.norm,
+            message=f"{result.message} The data favour: {summary.favoured}.",
+            lower=summary.lower,
+            upper=summary.upper,
+            favoured=summary.favoured,
+            draws=summary.draws,
         )
 
 
@@ -82,7 +79,10 @@ def _without_band(result: Result, reason: str) -> Result:
 
 
 def _noise_level(result: Result) -> float:
-    """The δ that the first solution fits. Where the stated one is too low, it is the estimated one."""
+    """Return the noise level δ to which Adaptive RTR fitted the data, or raise `NotApplicableError`.
+
+    If the stated δ proved too low, the estimated one is returned.
+    """
     if result.status is Status.NOISE_FLOOR and result.delta_estimate:
         return result.delta_estimate
     if result.status is Status.START_FITS:
@@ -95,9 +95,10 @@ def _noise_level(result: Result) -> float:
 
 
 def _checked_axes(axes: tuple[Array, ...]) -> tuple[Array, ...]:
+    """Return the axes of x that have more than one point. Raise `NotApplicableError` if they do not suit."""
     axes = tuple(axis for axis in axes if axis.size > 1)
-    if not axes or min(axis.size for axis in axes) < _LEAST_POINTS:
-        raise NotApplicableError(f"the priors take at least {_LEAST_POINTS} values along each axis of x")
-    if len(axes) not in MOST_NODES:
+    if not axes or min(axis.size for axis in axes) < _MIN_POINTS:
+        raise NotApplicableError(f"the priors take at least {_MIN_POINTS} values along each axis of x")
+    if len(axes) not in MAX_NODES:
         raise NotApplicableError("x has more than two axes")
     return axes

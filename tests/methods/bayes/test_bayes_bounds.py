@@ -1,4 +1,4 @@
-"""Distributions that rest on a bound, and other bounds."""
+"""Distributions that lie on a bound in places, and other bounds."""
 
 import numpy as np
 import pytest
@@ -90,9 +90,9 @@ def test_bounds_that_are_far_away_change_nothing(deblur):
     assert_allclose(deblur(np.exp, bounds=(-50, 50))[0].x, deblur(np.exp)[0].x, atol=1e-3)
 
 
-@pytest.mark.parametrize("floor", [-np.inf, 0])
-def test_a_pinned_value_stays_and_has_no_band(deblur, floor):
-    lower, upper = np.full(64, floor, dtype=float), np.full(64, np.inf)
+@pytest.mark.parametrize("lower_bound", [-np.inf, 0])
+def test_a_pinned_value_stays_and_has_no_band(deblur, lower_bound):
+    lower, upper = np.full(64, lower_bound, dtype=float), np.full(64, np.inf)
     lower[[0, -1]] = upper[[0, -1]] = 0
     result, truth = deblur(lambda s: np.sin(np.pi * s) ** 2, bounds=(lower, upper))
     for values in (result.x, result.lower, result.upper, result.draws):

@@ -10,7 +10,7 @@ import rtr
 from rtr import Status
 
 
-def test_the_counts_and_the_residual_include_the_last_stage():
+def test_the_counts_and_the_residual_include_the_averaging():
     problem, calls = rtr.paper_problem("P2"), []
     y = rtr.add_noise(problem.y, 1e-3)
 
@@ -49,7 +49,7 @@ def test_too_low_a_noise_level_is_no_success_and_does_not_narrow_the_band(deblur
         ({"grid": np.linspace(0, 1, 5)}, "at least 8 values"),
     ],
 )
-def test_where_it_cannot_apply_it_says_why_and_gives_the_first_solution(deblur, options, reason):
+def test_where_it_cannot_apply_it_says_why_and_gives_the_result_of_adaptive_rtr(deblur, options, reason):
     result, first = deblur(np.exp, **options)[0], deblur(np.exp, method="artr", **options)[0]
     assert reason in result.message
     assert result.lower is result.upper is result.draws is result.favoured is None
@@ -74,7 +74,7 @@ def test_too_large_a_problem_gets_no_band():
     assert "too large" in result.message
 
 
-def test_the_time_limit_ends_the_last_stage_too(deblur, monkeypatch):
+def test_the_time_limit_ends_the_averaging_too(deblur, monkeypatch):
     first = deblur(np.exp, method="artr")[0]
     calls, clock = [], time.monotonic
     monkeypatch.setattr(time, "monotonic", lambda: clock() + 1000 * (len(calls) > first.njev + 1))
@@ -84,7 +84,7 @@ def test_the_time_limit_ends_the_last_stage_too(deblur, monkeypatch):
     assert_array_equal(result.x, first.x)
 
 
-def test_a_jacobian_that_fails_in_the_last_stage_costs_only_the_band(deblur):
+def test_a_jacobian_that_fails_in_the_averaging_costs_only_the_band(deblur):
     first, calls = deblur(np.exp, method="artr")[0], []
 
     def failing(matrix):

@@ -1,1 +1,10 @@
-"""TODO: describe this package."""
+"""The families of Gaussian priors that the method "bayes" averages over.
+
+- `family.py`: what every family provides.
+- `smooth.py`: Gaussian processes with Matérn and squared exponential covariances.
+- `features.py`: a few jumps or peaks on a smooth background. `shapes.py` lists the possible jumps and peaks,
+  and `beam_search.py` finds the best combinations of them.
+- `nonnegative.py`: distributions, which lie on a bound except for smooth peaks.
+- `covariances.py`: the covariance functions, and the search over their hyperparameters.
+- `trend.py`: the unknown constant offset and the linear trend that several families share.
+"""

@@ -1,4 +1,4 @@
-"""Stationary covariances on the nodes, and a search among them."""
+"""Stationary covariances of Gaussian processes on the nodes, and a search over a grid of hyperparameters."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -9,24 +9,33 @@ import numpy as np
 
 from rtr.core.arrays import Array
 
-#: From rough to smooth, by distance over length: Matérn 1/2, 3/2 and 5/2, and the squared exponential.
+#: The correlation functions of d = distance / correlation length, in order of increasing smoothness: Matérn
+#: 1/2, 3/2 and 5/2, and the squared exponential. A "kernel" is an index into this tuple.
 CORRELATIONS: tuple[Callable[[Array], Array], ...] = (
     lambda d: np.exp(-d),
     lambda d: (1 + math.sqrt(3) * d) * np.exp(-math.sqrt(3) * d),
     lambda d: (1 + math.sqrt(5) * d + 5 / 3 * d**2) * np.exp(-math.sqrt(5) * d),
     lambda d: np.exp(-(d**2) / 2),
 )
-#: Eigenvalues below this share of the largest are rounding.
+#: The index of the Matérn 3/2 kernel in `CORRELATIONS`. Its sample paths are once differentiable.
+MATERN_32 = 1
+#: The index of the Matérn 5/2 kernel in `CORRELATIONS`. Its sample paths are twice differentiable.
+MATERN_52 = 2
+#: The index of the squared exponential kernel in `CORRELATIONS`. Its sample paths are analytic.
+SQUARED_EXPONENTIAL = 3
+#: Eigenvalues of a covariance matrix below this fraction of the largest are dropped as rounding error.
 _NEGLIGIBLE = 1e-13
-#: The search goes on around each point whose log evidence is within this of the best.
-_PROMISING = 4.0
 
-Index = tuple[int, ...]
+#: A point on a grid of hyperparameters: one index for each hyperparameter.
+GridIndex = tuple[int, ...]
 
 
-def covariance_root(axes: tuple[Array, ...], kind: int, length: float) -> Array:
-    """Φ with ΦΦᵀ the covariance. On two axes it is the product of the covariances along each."""
-    roots = [_root(axis.tobytes(), kind, length) for axis in axes]
+def covariance_root(axes: tuple[Array, ...], kernel: int, length: float) -> Array:
+    """Return Φ such that ΦΦᵀ is the covariance at the nodes, for variance 1 and correlation length `length`.
+
+    `kernel` is an index into `CORRELATIONS`. On two axes, the covariance is the product of those along each.
+    """
+    roots = [_axis_root(axis.tobytes(), kernel, length) for axis in axes]
     if len(roots) == 1:
         return roots[0]
     variances = np.kron(*(np.square(root).sum(axis=0) for root in roots))
@@ -34,24 +43,31 @@ def covariance_root(axes: tuple[Array, ...], kind: int, length: float) -> Array:
 
 
 @lru_cache(maxsize=128)
-def _root(positions: bytes, kind: int, length: float) -> Array:
-    """The scaled eigenvectors, the largest last, with signs that do not depend on LAPACK."""
-    axis = np.frombuffer(positions)
-    values, vectors = np.linalg.eigh(CORRELATIONS[kind](np.abs(axis[:, np.newaxis] - axis) / length))
+def _axis_root(coordinates: bytes, kernel: int, length: float) -> Array:
+    """Return the eigenvectors of the covariance along one axis, each scaled by the root of its eigenvalue.
+
+    The largest comes last, and the signs do not depend on LAPACK. The coordinates are bytes for the cache.
+    """
+    axis = np.frombuffer(coordinates)
+    values, vectors = np.linalg.eigh(CORRELATIONS[kernel](np.abs(axis[:, np.newaxis] - axis) / length))
     kept = values > _NEGLIGIBLE * values[-1]
     return vectors[:, kept] * np.copysign(np.sqrt(values[kept]), vectors[0, kept])
 
 
-def explore(
-    score: Callable[[Index], float], shape: Index, starts: Iterable[Index], within: float = _PROMISING
-) -> dict[Index, float]:
-    """The scores around a grid's summits: climb from the starts, then spread `within` reach of the best."""
+def best_first_search(
+    score: Callable[[GridIndex], float], shape: GridIndex, starts: Iterable[GridIndex], margin: float
+) -> dict[GridIndex, float]:
+    """Search a grid of the given shape for high scores, and return the score of every point visited.
+
+    From `starts`, the search visits the neighbours of each point whose score is within `margin` of the best
+    so far. With a margin of 0 it is hill climbing.
+    """
     scores = {index: score(index) for index in starts}
     waiting = set(scores)
     while waiting:
         centre = max(sorted(waiting), key=scores.__getitem__)
         waiting.remove(centre)
-        if scores[centre] < max(scores.values()) - within:
+        if scores[centre] < max(scores.values()) - margin:
             break
         for axis, step in product(range(len(shape)), (-1, 1)):
             index = (*centre[:axis], centre[axis] + step, *centre[axis + 1 :])

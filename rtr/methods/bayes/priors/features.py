@@ -1,144 +1,153 @@
-"""The families of priors with a few jumps, or a few peaks, on a plain, sloping or curved background."""
+"""The families of priors in which x is a background plus a few features, either jumps or peaks.
+
+The background is a constant, to which a linear trend and a smooth Gaussian process may be added. Each feature
+has a normal height of either sign. One prior is a *set*: a row of integers with the index of the background,
+followed by the indices of the features. Its evidence is the marginal likelihood of the data under it.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from rtr.core.arrays import Array
-from rtr.methods.bayes.gaussian import Prior, Ranking
-from rtr.methods.bayes.nodes import Linear, Nodes
-from rtr.methods.bayes.places import Places, Sets, joined
-from rtr.methods.bayes.priors.covariances import covariance_root
-from rtr.methods.bayes.priors.feature_search import FeatureSearch
-from rtr.methods.bayes.priors.shapes import Shapes, blend, sharpening
-from rtr.methods.bayes.priors.smooth import Level, centred, slopes, with_level
-
-_COUNTS = ("one", "two", "three", "four", "five", "six")
-#: The words name a further feature only if it raises the log evidence by this much.
-_LEAD_TO_NAME = 0.7
-#: Up to one jump is tried for each rise or fall of the first solution that has this share of the largest,
-#: unless so many are this far behind in log evidence. A curved background can hide the gain of the first few.
-_LARGE, _HOPELESS = 0.3, 8.0
-#: The prior odds that all jumps lie midway between nodes, against anywhere.
-_ODDS_OF_MIDWAY = 0.1
-#: The backgrounds' sizes, in heights of the first solution. The curves are Matérn 5/2.
-_SLOPE = 1.2
-_CURVE_KIND, _CURVE_LENGTH = 2, 0.3
-#: The size of each curve, and whether it lies on the slope.
-_CURVES = ((0.01, 0), (0.04, 1), (0.12, 1), (0.35, 1), (1, 0))
-#: Further terms of a curve hold less than a millionth of its variance.
-_CURVE_TERMS = 32
-#: The prior weights of no background, the slope and each curve.
-_BACKGROUND_WEIGHTS = np.array([0.44, 0.3, 0.04, 0.08, 0.08, 0.04, 0.02])
+from rtr.core.arrays import Array, Indices
+from rtr.methods.bayes.gaussian import GaussianPosterior, GaussianPrior
+from rtr.methods.bayes.nodal_problem import LinearizedMisfit, NodalProblem
+from rtr.methods.bayes.priors.beam_search import FeatureBeamSearch
+from rtr.methods.bayes.priors.covariances import MATERN_52, covariance_root
+from rtr.methods.bayes.priors.family import ScoredPriors
+from rtr.methods.bayes.priors.shapes import FeatureShapes
+from rtr.methods.bayes.priors.trend import OffsetFreeModel, centred, linear_trends, prior_with_offset
 
 
-class Features:
-    """k of N shapes, with normal heights of either sign, have the prior weight 2⁻ᵏ / C(N, k)."""
+class _Background(NamedTuple):
+    """A prior for x apart from its features. The amplitudes are standard deviations over the range of x."""
 
-    def __init__(self, nodes: Nodes, shapes: Shapes) -> None:
-        self._nodes, self._shapes = nodes, shapes
-        self._columns = nodes.height * centred(shapes.columns)
-        self._mean = np.full(nodes.first.size, nodes.first.mean())
-        self._flanks = _flanks(nodes.first) if shapes.slide else np.empty(0)
-        curve = centred(covariance_root(nodes.axes, _CURVE_KIND, _CURVE_LENGTH)[:, -_CURVE_TERMS:])
-        slope = _SLOPE * slopes(nodes)
-        roots = [0 * slope, slope, *(np.hstack([tilt * slope, size * curve]) for size, tilt in _CURVES)]
-        self._roots = [nodes.height * root for root in roots]
+    trend_amplitude: float
+    process_amplitude: float
+    probability: float
 
-    def rank(self, linear: Linear) -> Ranking:
-        sizes, totals = self._search(linear)
-        weights = [self._log_weight(sets.sites.shape[1]) for sets in sizes]
-        scores = np.concatenate([sets.scores + weight for sets, weight in zip(sizes, weights, strict=True)])
-        firsts = np.cumsum([0, *(sets.scores.size for sets in sizes)])
 
-        def prior(number: int) -> Prior:
-            size = np.searchsorted(firsts, number, side="right") - 1
-            sets, row = sizes[size], number - firsts[size]
-            return self._prior(sets.backgrounds[row], sets.sites[row])
+#: The possible backgrounds, simplest first: a constant, a linear trend, and ever larger Gaussian processes.
+_BACKGROUNDS = (
+    _Background(0.0, 0.0, probability=0.44),
+    _Background(1.2, 0.0, probability=0.3),
+    _Background(0.0, 0.01, probability=0.04),
+    _Background(1.2, 0.04, probability=0.08),
+    _Background(1.2, 0.12, probability=0.08),
+    _Background(1.2, 0.35, probability=0.04),
+    _Background(0.0, 1.0, probability=0.02),
+)
+#: The correlation length of the background's Matérn 5/2 process, as a fraction of the domain.
+_PROCESS_LENGTH = 0.3
+#: The number of leading eigenvectors kept of the background process's covariance. The others hold less than
+#: a millionth of its variance.
+_PROCESS_TERMS = 32
+#: The gain in log evidence that each further feature must bring to be mentioned in the text for the user.
+_GAIN_TO_REPORT = 0.7
+#: The text for the user omits a feature whose height is below this fraction of the largest feature's. With
+#: precise data, such a feature often only corrects a neighbour that lies between two listed places.
+_HEIGHT_TO_REPORT = 0.1
+#: The words for 1 to 6 features, in the text for the user.
+_NUMBER_WORDS = ("one", "two", "three", "four", "five", "six")
 
-        size = int(np.argmax(totals))
-        sets, row = sizes[size], _summit(sizes[size])
-        fit = sets.fits[row] - math.log(_BACKGROUND_WEIGHTS[sets.backgrounds[row]])
-        named = sizes[np.argmax(totals - _LEAD_TO_NAME * np.arange(len(totals)))]
-        words = self._words(named.sites[_summit(named)])
-        return Ranking(scores, firsts[size] + row, fit, prior, words)
 
-    def _search(self, linear: Linear) -> tuple[list[Sets], list[float]]:
-        """The sets of each size and their total score, until two sizes in a row have brought nothing."""
-        whitened = self._whitened(Level(self._nodes, linear))
-        search, places = FeatureSearch(*whitened), Places(*whitened) if self._shapes.slide else None
-        sizes: list[Sets] = []
-        totals: list[float] = []
-        rows = None
-        for count in range(1, self._shapes.most + 1):
-            rows, fits = search.best_sets(rows)
-            sets = Sets(rows[:, 0], rows[:, 1:].astype(float), fits, fits)
-            if places:
-                sets = joined(places.integrate(sets, self._steepest(count)), self._midway(sets))
-                row = _summit(sets)
-                summit = np.append(sets.backgrounds[row], sets.sites[row].round().astype(int))
-                rows = np.vstack([summit, rows]) if np.diff(summit[1:]).all() else rows
-            sizes.append(sets)
-            totals.append(float(np.logaddexp.reduce(sets.scores)) + self._log_weight(count))
-            hopeful = count < self._flanks.size and totals[-1] > max(totals) - _HOPELESS
-            if np.argmax(totals) < count - 2 and not hopeful:
+class _SetsOfOneSize(NamedTuple):
+    """The best sets that have a given number of features, best first."""
+
+    sets: Indices
+    #: log(prior probability × evidence) for each set.
+    scores: Array
+    #: The log evidence of the best set, without its prior probability.
+    best_log_evidence: float
+
+
+class FeatureFamily:
+    """The priors with k of the N features in a dictionary. A choice has the probability 2⁻ᵏ / C(N, k)."""
+
+    def __init__(self, problem: NodalProblem, shapes: FeatureShapes) -> None:
+        self._problem, self._shapes = problem, shapes
+        self._columns = problem.x_range * centred(shapes.columns)
+        self._mean = np.full(problem.pilot.size, problem.pilot.mean())
+        trend = linear_trends(problem)
+        process = centred(covariance_root(problem.axes, MATERN_52, _PROCESS_LENGTH)[:, -_PROCESS_TERMS:])
+        self._background_roots = []
+        for background in _BACKGROUNDS:
+            root = background.trend_amplitude * trend
+            if background.process_amplitude:
+                root = np.hstack([root, background.process_amplitude * process])
+            self._background_roots.append(problem.x_range * root)
+
+    def score(self, linear: LinearizedMisfit) -> ScoredPriors:
+        """Find the best sets of each size by beam search. The best prior leads the most probable size."""
+        sizes = self._search(linear)
+        sets = [row for size in sizes for row in size.sets]
+        totals = _total_scores(sizes)
+        best = int(np.argmax(totals))
+        reported = np.argmax(totals - _GAIN_TO_REPORT * np.arange(len(totals)))
+        return ScoredPriors(
+            scores=np.concatenate([size.scores for size in sizes]),
+            prior=lambda index: self._prior(sets[index][0], sets[index][1:]),
+            best_index=sum(len(size.sets) for size in sizes[:best]),
+            best_log_evidence=sizes[best].best_log_evidence,
+            description=self._describe(sizes[reported].sets[0], linear),
+        )
+
+    def _search(self, linear: LinearizedMisfit) -> list[_SetsOfOneSize]:
+        """Return the best sets of 1, 2, … features, until two sizes in a row bring no gain in probability."""
+        search = self._beam_search(OffsetFreeModel(self._problem, linear))
+        sizes: list[_SetsOfOneSize] = []
+        sets = None
+        for count in range(1, self._shapes.max_count + 1):
+            sets, scores = search.best_sets(sets)
+            log_choice_probability = -math.log(2**count * math.comb(self._shapes.places.size, count))
+            best_log_evidence = scores[0] - math.log(_BACKGROUNDS[sets[0, 0]].probability)
+            sizes.append(_SetsOfOneSize(sets, scores + log_choice_probability, best_log_evidence))
+            best_count = 1 + np.argmax(_total_scores(sizes))
+            if count >= best_count + 2:
                 break
-        return sizes, totals
+        return sizes
 
-    def _midway(self, sets: Sets) -> Sets:
-        """The sets whose jumps all lie midway between two nodes, as they do if x is discrete by nature."""
-        per_cell = (self._shapes.places.size - 1) // (self._mean.size - 2)
-        weight = math.log(_ODDS_OF_MIDWAY * per_cell ** sets.sites.shape[1])
-        return sets._replace(scores=sets.scores + weight).where((sets.sites % per_cell == 0).all(axis=1))
+    def _beam_search(self, model: OffsetFreeModel) -> FeatureBeamSearch:
+        """Set up the search, with each background integrated out by whitening the features and the data."""
+        columns = np.column_stack([model.matrix @ self._columns, model.data - model.matrix @ self._mean])
+        whitened, base_scores = [], []
+        for background, root in zip(_BACKGROUNDS, self._background_roots, strict=True):
+            vectors, singular_values, _ = np.linalg.svd(model.matrix @ root, full_matrices=False)
+            deviations = np.hypot(1, singular_values)
+            whitened.append(columns - (vectors * (1 - 1 / deviations)) @ (vectors.T @ columns))
+            log_determinant = np.log(deviations).sum()
+            base_scores.append(math.log(background.probability) + model.shared_log_evidence - log_determinant)
+        return FeatureBeamSearch(whitened, np.array(base_scores))
 
-    def _steepest(self, count: int) -> Array:
-        """The sites amid the first solution's greatest rises and falls: a start for so many jumps."""
-        chosen = self._flanks[:count]
-        others = np.linspace(0, 1, count - chosen.size + 2)[1:-1]
-        return np.sort(np.append(chosen, others)) * (self._shapes.places.size - 1)
+    def _prior(self, background: int, features: Indices) -> GaussianPrior:
+        """Return the Gaussian prior with the given background and features. The heights come last in ξ."""
+        problem = self._problem
+        corrections = problem.x_range * self._shapes.corrections[:, features].reshape(self._mean.size, -1)
+        return prior_with_offset(
+            problem, self._mean, self._background_roots[background], corrections, self._columns[:, features]
+        )
 
-    def _prior(self, background: int, sites: Array) -> Prior:
-        nodes, columns = self._nodes, blend(self._columns, sites)
-        tweaks = nodes.height * self._shapes.tweaks[:, sites.astype(int)].reshape(self._mean.size, -1)
-        prior = with_level(nodes, self._mean, self._roots[background], tweaks, columns)
-        if not self._shapes.slide or nodes.is_coarser:
-            return prior
-        return prior._replace(sharpening=nodes.height * sharpening(blend(self._shapes.columns, sites)))
+    def _describe(self, chosen: Indices, linear: LinearizedMisfit) -> str:
+        """Return text such as "two jumps, near 0.31 and 0.60" for the set `chosen`.
 
-    def _log_weight(self, count: int) -> float:
-        return -math.log(2**count * math.comb(self._shapes.places.size, count))
-
-    def _whitened(self, level: Level) -> tuple[list[Array], Array]:
-        """Integrate out each background, by whitening the data with it."""
-        columns = np.column_stack([level.matrix @ self._columns, level.data - level.matrix @ self._mean])
-        whitened, log_determinants = [], []
-        for root in self._roots:
-            vectors, values, _ = np.linalg.svd(level.matrix @ root, full_matrices=False)
-            stretches = np.hypot(1, values)
-            whitened.append(columns - (vectors * (1 - 1 / stretches)) @ (vectors.T @ columns))
-            log_determinants.append(np.log(stretches).sum())
-        return whitened, np.log(_BACKGROUND_WEIGHTS) + level.log_evidence - log_determinants
-
-    def _words(self, sites: Array) -> str:
-        """Neighbours that share one feature between them count as one."""
-        sites = sites[np.argsort(blend(self._shapes.places, sites))]
-        places, widths = blend(self._shapes.places, sites), blend(self._shapes.widths, sites)
-        groups = np.split(places, np.flatnonzero(np.diff(places) > widths[1:] + widths[:-1]) + 1)
-        *others, last = (f"{group.mean():.2f}" for group in groups)
+        Features that overlap count as one, at the place of the highest.
+        """
+        background, features = chosen[0], chosen[1:]
+        features = features[np.argsort(self._shapes.places[features])]
+        posterior = GaussianPosterior(self._prior(background, features), linear)
+        heights = np.abs(posterior.coefficients[-features.size :])
+        large = ~(heights < _HEIGHT_TO_REPORT * heights.max())  # never empty, even with NaN
+        features, heights = features[large], heights[large]
+        places, widths = self._shapes.places[features], self._shapes.widths[features]
+        separate = np.diff(places) > widths[1:] + widths[:-1]
+        groups = np.split(np.arange(features.size), np.flatnonzero(separate) + 1)
+        *others, last = (f"{places[group][np.argmax(heights[group])]:.2f}" for group in groups)
         if not others:
             return f"one {self._shapes.noun}, near {last}"
-        return f"{_COUNTS[len(others)]} {self._shapes.noun}s, near {', '.join(others)} and {last}"
+        return f"{_NUMBER_WORDS[len(others)]} {self._shapes.noun}s, near {', '.join(others)} and {last}"
 
 
-def _flanks(values: Array) -> Array:
-    """The middles of the large rises and falls, the largest first, as shares of the nodes."""
-    changes = np.diff(values)
-    runs = np.append(0, np.cumsum(np.diff(changes > 0)))
-    heights = np.bincount(runs, np.abs(changes))
-    moments = np.bincount(runs, np.abs(changes) * np.linspace(0, 1, changes.size))
-    large = np.argsort(-heights, kind="stable")[: np.count_nonzero(heights > _LARGE * heights.max())]
-    return moments[large] / heights[large]
-
-
-def _summit(sets: Sets) -> int:
-    return int(np.argmax(sets.fits))
+def _total_scores(sizes: list[_SetsOfOneSize]) -> Array:
+    """Return log Σ (prior probability × evidence) over the sets, for each number of features."""
+    return np.array([np.logaddexp.reduce(size.scores) for size in sizes])

@@ -1,161 +1,234 @@
-"""The family of priors for an x that rests on a bound and rises from it in places, like a distribution."""
+"""The family of priors for a distribution: an x that lies on a bound, usually 0, except for smooth peaks.
+
+That bound is the *baseline*, and the *height* of x is its distance from the baseline. A prior is
+x = baseline + a·w·g, restricted to the bounds, for an amplitude a, a Gaussian process g and an *envelope* w.
+The envelope is small where the data are insensitive to x, and where the previous solution was small. Solving
+and updating w in turn, as in iteratively reweighted least squares, leaves mass only where the data need it.
+
+The *blindness* of the data at a node runs from 0, where they would clearly show mass, to 1, where they would
+not. Lengths are fractions of the domain.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rtr.core.arrays import Array
-from rtr.methods.bayes.gaussian import Posterior, Prior, Ranking
-from rtr.methods.bayes.nodes import Linear, Nodes
-from rtr.methods.bayes.priors.covariances import Index, covariance_root, explore
+from rtr.core.arrays import Array, Mask
+from rtr.methods.bayes.gaussian import GaussianPosterior, GaussianPrior
+from rtr.methods.bayes.nodal_problem import LinearizedMisfit, NodalProblem
+from rtr.methods.bayes.priors.covariances import (
+    MATERN_32,
+    MATERN_52,
+    SQUARED_EXPONENTIAL,
+    GridIndex,
+    best_first_search,
+    covariance_root,
+)
+from rtr.methods.bayes.priors.family import ScoredPriors
 
-#: x may rest on a bound if the first solution comes this close to it, as a share of its greatest distance.
-_NEAR = 0.25
-#: Of the `CORRELATIONS`, all but the roughest.
-_KINDS = (1, 2, 3)
+#: A bound can be the baseline if the smallest distance of the solution by Adaptive RTR from that bound is
+#: below this fraction of the largest.
+_NEAR_BOUND = 0.25
+
+#: The covariance kernels that the Gaussian process g may have.
+_KERNELS = (MATERN_32, MATERN_52, SQUARED_EXPONENTIAL)
+#: The correlation lengths that the Gaussian process g may have.
 _LENGTHS = 0.025 * 2.0 ** np.arange(6)
-#: In units of the envelope.
+#: The possible amplitudes a: the prior standard deviation of x as a multiple of the envelope.
 _AMPLITUDES = 2.0 ** np.arange(-3, 3)
-#: The envelope follows the last solution, blurred over this distance, to this power, down to this share.
-_BLUR, _POWER, _LEAST_SHARE = 0.02, 0.75, 0.01
-_ROUNDS = 3
-#: These rounds only climb to the best prior. The last search goes on within this log evidence of it.
-_WITHIN = 2.0
-#: The data see a place if all of x, moved there, would show by this many σ, or by this share of the most.
-_SEEN, _SEEN_SHARE = 100.0, 0.1
-#: A stretch where the data are blind by over this much is bridged if under this share of x is mostly unseen.
-_DIM, _BRIDGED = 0.03, 0.05
-#: Where they are blind, x may go on at this many times the height at which they lost sight of it.
-_GOING_ON = 1.5
-#: A node is at rest below this share of the greatest rise. Where less than the next share of the nodes is,
-#: the envelope only copies the solution, and up to so much log evidence is taken off for that foresight.
-_AT_REST, _MOSTLY, _FORESIGHT = 0.02, 0.25, 15.0
-#: The envelope has already seen the noise, so the draws allow for this many times as much.
-_CAUTION = 2.0
-#: g's mean lies this many deviations beyond the bound, so that x meets it at an angle.
-_SINK = 0.5
+#: The indices of the kernel, correlation length and amplitude at which the search for the best prior starts.
+_SEARCH_START = (1, 1, 3)
+#: The final search over hyperparameters continues around every prior within this log evidence of the best.
+_SEARCH_MARGIN = 2.0
+#: How far the prior mean lies on the infeasible side of the baseline, in prior standard deviations. This
+#: makes x reach the baseline at an angle and stay there, instead of approaching it slowly.
+_MEAN_OFFSET = 0.5
+
+#: The number of times that the envelope is updated from a new solution.
+_ENVELOPE_UPDATES = 3
+#: The standard deviation of the Gaussian filter that smooths a solution's height to make the envelope.
+_ENVELOPE_SMOOTHING = 0.02
+#: The envelope is proportional to the previous solution's smoothed height raised to this power.
+_ENVELOPE_POWER = 0.75
+#: The envelope's value where the previous solution is on the baseline, as a fraction of its largest value.
+_MIN_ENVELOPE = 0.01
+#: The smallest factor by which blindness multiplies the envelope. It keeps the prior variances positive.
+_MIN_VISIBILITY = 1e-6
+#: The factor on the noise level in the posterior draws. The envelope was fitted to the same noisy data, so
+#: the plain posterior would be too narrow.
+_NOISE_INFLATION = 2.0
+
+#: A node counts as on the baseline if its height is below this fraction of the largest height.
+_ON_BASELINE = 0.02
+#: The fraction of the nodes that must be on the baseline for the family's evidence to go unpenalized.
+_ENOUGH_ON_BASELINE = 0.25
+#: The penalty on the family's log evidence if no node is on the baseline. The envelope is then a mere copy of
+#: the solution, and the evidence would reward it for having seen the data.
+_MAX_PENALTY = 15.0
+
+#: The signal at which a node's blindness is ½. The signal is the change in the data, in noise standard
+#: deviations, that the whole mass of x would cause at that node.
+_VISIBLE_SIGNAL = 100.0
+#: For noisy data, a lower signal at which a node's blindness is ½, as a fraction of the strongest node's.
+_VISIBLE_FRACTION = 0.1
+#: Neighbouring nodes whose blindness exceeds this value form a blind interval.
+_SLIGHTLY_BLIND = 0.03
+#: A blind interval is ignored if the length over which its blindness exceeds ½ is below this value.
+_MIN_BLIND_LENGTH = 0.05
+#: In estimating how high x is as it enters a blind interval, nodes with at least this blindness count in
+#: full, and other nodes in proportion to their blindness.
+_CLEARLY_BLIND = 0.3
+#: Inside a blind interval, the credible band reaches this multiple of the height at which x enters it.
+_HIDDEN_HEIGHT = 1.5
 
 
-class Floor(NamedTuple):
-    """The bound that x rests on. `sign` is 1 for the lower and −1 for the upper."""
+class BaselineBound(NamedTuple):
+    """The baseline: its `values` at the nodes, and `sign` = 1 for a lower bound or −1 for an upper bound."""
 
     values: Array
     sign: float
 
-    def rise(self, values: Array) -> Array:
+    def height(self, values: Array) -> Array:
+        """Return the distance of `values` from the baseline, or 0 where they violate that bound."""
         return np.maximum(self.sign * (values - self.values), 0)
 
-    def centre(self, draws: Array, mean: Array) -> Array:
-        """Scale the draws' rise at each node, so that their mean is `mean`.
+    def rescale_draws(self, draws: Array, mean: Array) -> Array:
+        """Return the posterior draws with their heights scaled at each node, so that their mean is `mean`.
 
-        A draw that is pushed off a bound gains mass and never loses any. Left so, the intervals of sums
-        over x would lie above their true values.
+        Projecting a draw onto the bounds only ever adds mass. Without this correction, the credible intervals
+        of integrals of x would lie above the true values.
         """
-        rises = self.rise(draws)
-        average = rises.mean(axis=0)
-        factors = np.divide(self.rise(mean), average, out=np.zeros_like(mean), where=average > 0)
-        return self.values + self.sign * factors * rises
+        heights = self.height(draws)
+        average = heights.mean(axis=0)
+        factors = np.divide(self.height(mean), average, out=np.zeros_like(mean), where=average > 0)
+        return self.values + self.sign * factors * heights
 
 
-def find_floor(nodes: Nodes) -> Floor | None:
-    """The bound that most of the first solution is near to, if it is near to one at all."""
-    if nodes.box is None:
+def find_baseline(problem: NodalProblem) -> BaselineBound | None:
+    """Return the bound that the solution by Adaptive RTR comes close to, or None. Of two, the nearer one."""
+    if problem.box is None:
         return None
-    floors, axis = {}, nodes.axes[0]
-    for bound, sign in ((nodes.box.lower, 1.0), (nodes.box.upper, -1.0)):
+    candidates, axis = [], problem.axes[0]
+    for bound, sign in ((problem.box.lower, 1.0), (problem.box.upper, -1.0)):
         finite = np.isfinite(bound)
         if finite.mean() > 0.5:
-            floor = Floor(np.interp(axis, axis[finite], bound[finite]), sign)
-            rise = floor.rise(nodes.first)
-            if rise.min() < _NEAR * rise.max():
-                floors[rise.mean()] = floor
-    return floors[min(floors)] if floors else None
+            baseline = BaselineBound(np.interp(axis, axis[finite], bound[finite]), sign)
+            height = baseline.height(problem.pilot)
+            if height.min() < _NEAR_BOUND * height.max():
+                candidates.append(baseline)
+    return min(candidates, key=lambda baseline: baseline.height(problem.pilot).mean(), default=None)
 
 
-def _stretches(chosen: NDArray[np.bool_]) -> list[slice]:
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    return [slice(first, last) for first, last in edges.reshape(-1, 2)]
+class NonNegativeFamily:
+    """The priors x = baseline + a·w·g, over kernels, correlation lengths and amplitudes, for one envelope w.
 
-
-class Resting:
-    """c = floor + a·w·g, cut at the bounds, for a Gaussian process g, an amplitude a and an envelope w.
-
-    w is small where the data cannot see x, and where the last solution was small. A few rounds of solving
-    and drawing w anew leave mass only where the data ask for it. A prior's score is Laplace's
-    approximation of its evidence, taken at its mode within the bounds.
+    A prior's evidence is the Laplace approximation at its posterior mode within the bounds.
     """
 
-    def __init__(self, nodes: Nodes, floor: Floor) -> None:
-        self._nodes, self.floor = nodes, floor
-        self._rise = floor.rise(nodes.first)
-        # F may have no slope on the bound itself, as where it depends on x².
-        flat = floor.values + floor.sign * self._rise.mean()
-        self._sensitivity = np.linalg.norm(nodes.slope(nodes.at(flat)), axis=0) / np.gradient(nodes.axes[0])
+    def __init__(self, problem: NodalProblem, baseline: BaselineBound) -> None:
+        self._problem, self.baseline = problem, baseline
+        self._axis = problem.axes[0]
+        #: The height above the baseline of the latest solution, at first the solution by Adaptive RTR.
+        self._height = baseline.height(problem.pilot)
+        # The Jacobian is taken off the baseline, where it might vanish, as for an F of x².
+        constant = baseline.values + baseline.sign * self._height.mean()
+        jacobian = problem.jacobian(problem.at(constant))
+        #: The change in the data, in noise standard deviations, that a unit mass at each node causes.
+        self._sensitivity = np.linalg.norm(jacobian, axis=0) / np.gradient(self._axis)
         if not self._sensitivity.any():
             self._sensitivity[:] = 1
-        self._outline = np.ones(flat.size)
-        self._rounds = _ROUNDS
-        self._start: Index = (1, 1, 3)
+        #: The factor of the envelope that follows the latest solution, with a maximum of about 1.
+        self._profile = np.ones(self._axis.size)
+        self._has_envelope = False
+        self._start: GridIndex = _SEARCH_START
 
-    def rank(self, linear: Linear) -> Ranking:
-        for _ in range(self._rounds):
-            prior = self._rank(linear, sink=0.0, within=0.0).best
-            self._follow(prior.at(Posterior(prior, linear).mode(self._nodes.box)[0]))
-        self._rounds = 0
-        return self._rank(linear, _SINK, _WITHIN)
+    def score(self, linear: LinearizedMisfit) -> ScoredPriors:
+        """Search over the hyperparameters, and return the priors. The first call also fits the envelope."""
+        if not self._has_envelope:
+            for _ in range(_ENVELOPE_UPDATES):
+                prior = self._search(linear, mean_offset=0.0, margin=0.0).best
+                coefficients, _cost = GaussianPosterior(prior, linear).mode(self._problem.box)
+                self._update_envelope(prior.at(coefficients))
+            self._has_envelope = True
+        return self._search(linear, _MEAN_OFFSET, _SEARCH_MARGIN)
 
-    def _follow(self, solution: Array) -> None:
-        rise, axis = self.floor.rise(solution), self._nodes.axes[0]
-        if rise.any():
-            blur = np.exp(-0.5 * ((axis[:, np.newaxis] - axis) / _BLUR) ** 2)
-            blurred = blur @ rise / blur.sum(axis=1)
-            self._rise, self._outline = rise, np.hypot((blurred / blurred.max()) ** _POWER, _LEAST_SHARE)
+    def hidden_height(self, values: Array) -> Array:
+        """Return the height that x could have at each node unnoticed by the data, for the solution `values`.
 
-    def unseen_rise(self, values: Array) -> Array:
-        """How far x may rise where the prior holds it down only because the data are blind there."""
-        blindness, rise = self._blindness(), self.floor.rise(values)
-        heights = np.zeros(rise.size)
-        for stretch in _stretches(blindness > _DIM):
-            heights[stretch] = np.max(rise[stretch] * np.minimum(blindness[stretch] / (10 * _DIM), 1))
-        return _GOING_ON * heights * (blindness - _DIM)
+        The envelope keeps x near the baseline in blind intervals, so this height is added to the band.
+        """
+        blindness, height = self._blindness(), self.baseline.height(values)
+        entry_heights = np.zeros(height.size)
+        for interval in _intervals(blindness > _SLIGHTLY_BLIND):
+            weights = np.minimum(blindness[interval] / _CLEARLY_BLIND, 1)
+            entry_heights[interval] = np.max(height[interval] * weights)
+        return _HIDDEN_HEIGHT * entry_heights * (blindness - _SLIGHTLY_BLIND)
+
+    def _update_envelope(self, solution: Array) -> None:
+        """Make the envelope follow the smoothed height of `solution`, unless that is zero everywhere."""
+        height = self.baseline.height(solution)
+        if height.any():
+            weights = np.exp(-0.5 * ((self._axis[:, np.newaxis] - self._axis) / _ENVELOPE_SMOOTHING) ** 2)
+            smoothed = weights @ height / weights.sum(axis=1)
+            self._height = height
+            self._profile = np.hypot((smoothed / smoothed.max()) ** _ENVELOPE_POWER, _MIN_ENVELOPE)
 
     def _blindness(self) -> Array:
-        """From 0 to 1. A narrow blind spot, like the axis in a side view, is known from its neighbours."""
-        axis = self._nodes.axes[0]
-        signal = self._sensitivity * np.trapezoid(self._rise, axis)
-        blindness = 1 - (signal / np.hypot(signal, min(_SEEN, _SEEN_SHARE * signal.max()))) ** 2
-        for stretch in _stretches(blindness > _DIM):
-            if np.gradient(axis)[stretch] @ (blindness[stretch] > 0.5) < _BRIDGED:
-                blindness[stretch] = _DIM
+        """Return each node's blindness t²/(s² + t²).
+
+        s is the change in the data that the whole mass of x would cause at the node, and t is a threshold.
+        Short blind intervals, such as the axis in an Abel inversion, are ignored: smoothness fills them in.
+        """
+        signal = self._sensitivity * np.trapezoid(self._height, self._axis)
+        threshold = min(_VISIBLE_SIGNAL, _VISIBLE_FRACTION * signal.max())
+        blindness = 1 - (signal / np.hypot(signal, threshold)) ** 2
+        for interval in _intervals(blindness > _SLIGHTLY_BLIND):
+            blind_length = np.gradient(self._axis)[interval] @ (blindness[interval] > 0.5)
+            if blind_length < _MIN_BLIND_LENGTH:
+                blindness[interval] = _SLIGHTLY_BLIND
         return blindness
 
-    def _envelope(self) -> Array:
-        return self._rise.max() * self._outline * np.maximum(1 - self._blindness(), 1e-6)
+    def _search(self, linear: LinearizedMisfit, mean_offset: float, margin: float) -> ScoredPriors:
+        """Score the priors within about `margin` in log evidence of the best, for the current envelope.
 
-    def _rank(self, linear: Linear, sink: float, within: float) -> Ranking:
-        nodes, envelope = self._nodes, self._envelope()
+        Their mean lies `mean_offset` prior standard deviations on the infeasible side of the baseline.
+        """
+        problem, baseline = self._problem, self.baseline
+        envelope = self._height.max() * self._profile * np.maximum(1 - self._blindness(), _MIN_VISIBILITY)
 
-        def prior(index: Index) -> Prior:
-            root = covariance_root(nodes.axes, _KINDS[index[0]], _LENGTHS[index[1]])
-            size = _AMPLITUDES[index[2]] * envelope
-            return Prior(self.floor.values - sink * self.floor.sign * size, size[:, np.newaxis] * root)
+        def prior(index: GridIndex) -> GaussianPrior:
+            kernel, length, amplitude = index
+            root = covariance_root(problem.axes, _KERNELS[kernel], _LENGTHS[length])
+            deviation = _AMPLITUDES[amplitude] * envelope
+            mean = baseline.values - mean_offset * baseline.sign * deviation
+            return GaussianPrior(mean, deviation[:, np.newaxis] * root)
 
-        def score(index: Index) -> float:
-            nodes.check_time()
-            posterior = Posterior(prior(index), linear)
-            return -posterior.mode(nodes.box)[1] / 2 - posterior.log_determinant
+        def log_evidence(index: GridIndex) -> float:
+            problem.check_time()
+            posterior = GaussianPosterior(prior(index), linear)
+            _, cost = posterior.mode(problem.box)
+            return posterior.log_evidence(cost)
 
-        shape = (len(_KINDS), _LENGTHS.size, _AMPLITUDES.size)
-        found = explore(score, shape, [self._start], within)
-        indices, fits = list(found), np.array(list(found.values()))
-        self._start = indices[np.argmax(fits)]
-        side = "lower" if self.floor.sign > 0 else "upper"
-        words = (
-            f"smooth, on a scale of about {_LENGTHS[self._start[1]]:.1g}, where it leaves the {side} bound"
+        shape = (len(_KERNELS), _LENGTHS.size, _AMPLITUDES.size)
+        found = best_first_search(log_evidence, shape, [self._start], margin)
+        visited, log_evidences = list(found), np.array(list(found.values()))
+        best = int(np.argmax(log_evidences))
+        self._start = visited[best]
+        on_baseline = np.mean(self._height < _ON_BASELINE * self._height.max())
+        penalty = _MAX_PENALTY * max(1 - on_baseline / _ENOUGH_ON_BASELINE, 0)
+        features = "peaks above the lower bound" if baseline.sign > 0 else "dips below the upper bound"
+        return ScoredPriors(
+            scores=log_evidences - math.log(math.prod(shape)) - penalty,
+            prior=lambda index: prior(visited[index]),
+            best_index=best,
+            best_log_evidence=log_evidences[best],
+            description=f"one or more smooth {features}",
+            noise_inflation=_NOISE_INFLATION,
         )
-        resting = np.mean(self._rise < _AT_REST * self._rise.max())
-        scores = fits - math.log(math.prod(shape)) - _FORESIGHT * max(1 - resting / _MOSTLY, 0)
-        top = int(np.argmax(fits))
-        return Ranking(scores, top, fits[top], lambda number: prior(indices[number]), words, _CAUTION)
+
+
+def _intervals(mask: Mask) -> list[slice]:
+    """Return a slice for each run of consecutive True entries."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [slice(first, end) for first, end in edges.reshape(-1, 2)]

@@ -1,4 +1,7 @@
-"""The jumps and peaks that a prior may hold."""
+"""The dictionaries of features from which a prior chooses a few: jumps, and Gaussian peaks.
+
+Places and widths are fractions of the domain. Heights are multiples of the range of x.
+"""
 
 from typing import NamedTuple
 
@@ -7,67 +10,58 @@ from numpy.polynomial.hermite_e import hermevander
 
 from rtr.core.arrays import Array
 
-#: About this many sites for a jump, so that it can lie between two nodes.
-_JUMP_SITES, _MOST_JUMPS = 190, 6
-#: A node within this share of a cell from a jump may lie on either side, whatever the data say: the model's
-#: sum over the nodes does not place a jump more exactly.
-_EITHER_SIDE = 0.1
-#: Jumps within this many cells are neighbours.
-_NEIGHBOURS = 2.0
-#: The standard deviations of peaks, and the distance between their places in those.
-_PEAK_WIDTHS, _PEAK_SPACING = 0.018 * 1.25 ** np.arange(9), 0.5
-_PEAK_HEIGHT, _MOST_PEAKS = 0.7, 4
-#: The deviations of a peak's Hermite terms, which change its place, width, skew and tails.
-_PEAK_TWEAKS = (0.1, 0.04, 0.012, 0.003)
+#: The approximate number of possible places for a jump. On a coarse grid, each cell gets several.
+_JUMP_PLACES = 190
+#: The maximum number of jumps in one prior.
+_MAX_JUMPS = 6
+#: The possible widths of a peak, as standard deviations of its Gaussian curve.
+_PEAK_WIDTHS = 0.018 * 1.25 ** np.arange(9)
+#: The distance between neighbouring possible places of a peak, as a multiple of the peak's width.
+_PEAK_SPACING = 0.5
+#: The prior standard deviation of a peak's height.
+_PEAK_HEIGHT = 0.7
+#: The maximum number of peaks in one prior.
+_MAX_PEAKS = 4
+#: The prior standard deviations of a peak's Gauss-Hermite terms of order 1 to 4, relative to that of its
+#: height. These terms adjust the peak's place, width, skewness and tails.
+_PEAK_CORRECTIONS = (0.1, 0.04, 0.012, 0.003)
+#: The distance from a peak's centre, in widths, beyond which its tail is held constant to avoid underflow.
+_PEAK_CUTOFF = 10
 
 
-class Shapes(NamedTuple):
-    """The features to choose from: for each site a column of its typical size, its place and its width.
+class FeatureShapes(NamedTuple):
+    """A dictionary of candidate features of one kind, either jumps or peaks."""
 
-    `tweaks` holds a few more columns for each, which let a chosen feature differ a little from the list's.
-    Features that `slide` may lie between two sites.
-    """
-
+    #: The name of one feature in messages: "jump" or "peak".
     noun: str
+    #: The features' values at the nodes, one column for each feature, scaled to a typical height.
     columns: Array
-    tweaks: Array
+    #: Small extra basis functions, indexed by (node, feature, term), that let a chosen feature change shape.
+    corrections: Array
+    #: The place of each feature's centre.
     places: Array
+    #: The half-width of each feature.
     widths: Array
-    most: int
-    slide: bool = False
+    #: The maximum number of features in one prior.
+    max_count: int
 
 
-def jumps(axis: Array) -> Shapes:
-    """To the model, a jump is a ramp one cell wide: each node holds the share of its cell past the jump."""
-    cells, per_cell = np.arange(axis.size), max(round(_JUMP_SITES / axis.size), 1)
-    sites = 0.5 + np.arange(per_cell * (axis.size - 2) + 1) / per_cell
-    columns = np.clip(cells[:, np.newaxis] - sites + 0.5, 0, 1)
-    places, widths = np.interp(sites, cells, axis), np.interp(sites, cells, np.gradient(axis)) / 2
-    return Shapes("jump", columns, np.empty((*columns.shape, 0)), places, widths, _MOST_JUMPS, slide=True)
+def jump_shapes(axis: Array) -> FeatureShapes:
+    """Return unit steps at closely spaced places, averaged over the cell around each node of `axis`."""
+    nodes, per_cell = np.arange(axis.size), max(round(_JUMP_PLACES / axis.size), 1)
+    positions = 0.5 + np.arange(per_cell * (axis.size - 2) + 1) / per_cell  # in units of the node index
+    columns = np.clip(nodes[:, np.newaxis] - positions + 0.5, 0, 1)
+    places = np.interp(positions, nodes, axis)
+    widths = np.interp(positions, nodes, np.gradient(axis)) / 2
+    return FeatureShapes("jump", columns, np.empty((*columns.shape, 0)), places, widths, _MAX_JUMPS)
 
 
-def sharpening(ramps: Array) -> Array:
-    """What turns these ramps into the values that their jumps have at the nodes themselves.
-
-    Neighbours are left alone: they stand for one feature, and the data tell only their sum.
-    """
-    gaps = np.abs(np.diff(ramps.sum(axis=0), prepend=np.inf, append=np.inf))
-    alone = np.minimum(gaps[:-1], gaps[1:]) > _NEIGHBOURS
-    return alone * (np.clip(0.5 + (ramps - 0.5) / (2 * _EITHER_SIDE), 0, 1) - ramps)
-
-
-def peaks(axis: Array) -> Shapes:
-    """Bell curves. Without them, a narrow peak passes for two jumps."""
-    rows = [np.linspace(0, 1, round(1 / (_PEAK_SPACING * width))) for width in _PEAK_WIDTHS]
-    places, widths = np.concatenate(rows), np.repeat(_PEAK_WIDTHS, [row.size for row in rows])
-    u = np.clip((axis[:, np.newaxis] - places) / widths, -10, 10)
+def peak_shapes(axis: Array) -> FeatureShapes:
+    """Return Gaussian peaks of several widths at many places. Without them, a peak passes for two jumps."""
+    by_width = [np.linspace(0, 1, round(1 / (_PEAK_SPACING * width))) for width in _PEAK_WIDTHS]
+    places, widths = np.concatenate(by_width), np.repeat(_PEAK_WIDTHS, [row.size for row in by_width])
+    u = np.clip((axis[:, np.newaxis] - places) / widths, -_PEAK_CUTOFF, _PEAK_CUTOFF)
     columns = _PEAK_HEIGHT * np.exp(-u * u / 2)
-    tweaks = hermevander(u, len(_PEAK_TWEAKS))[:, :, 1:] * _PEAK_TWEAKS * columns[:, :, np.newaxis]
-    return Shapes("peak", columns, tweaks, places, widths, _MOST_PEAKS)
-
-
-def blend(table: Array, sites: Array) -> Array:
-    """Interpolate along the last axis of a table with one entry for each site."""
-    below = np.minimum(sites.astype(int), table.shape[-1] - 2)
-    share = sites - below
-    return (1 - share) * table[..., below] + share * table[..., below + 1]
+    hermite = hermevander(u, len(_PEAK_CORRECTIONS))[:, :, 1:]
+    corrections = hermite * _PEAK_CORRECTIONS * columns[:, :, np.newaxis]
+    return FeatureShapes("peak", columns, corrections, places, widths, _MAX_PEAKS)

@@ -1,137 +1,165 @@
-"""The family of smooth priors: a level, plus a Gaussian process of any roughness, length and amplitude."""
+"""The smooth family of priors: x is a constant, a linear trend, or a constant plus a Gaussian process.
+
+The processes differ in kernel (Matérn or squared exponential), correlation length and amplitude. A prior's
+evidence is the marginal likelihood of the data under it.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from rtr.core.arrays import Array, norm2
-from rtr.methods.bayes.gaussian import Prior, Ranking, left_spectrum
-from rtr.methods.bayes.nodes import Linear, Nodes
-from rtr.methods.bayes.priors.covariances import CORRELATIONS, Index, covariance_root, explore
-from rtr.space.box import Box
+from rtr.core.arrays import Array
+from rtr.methods.bayes.gaussian import GaussianPrior
+from rtr.methods.bayes.nodal_problem import LinearizedMisfit, NodalProblem
+from rtr.methods.bayes.priors.covariances import (
+    CORRELATIONS,
+    MATERN_32,
+    SQUARED_EXPONENTIAL,
+    GridIndex,
+    best_first_search,
+    covariance_root,
+)
+from rtr.methods.bayes.priors.family import ScoredPriors
+from rtr.methods.bayes.priors.trend import OffsetFreeModel, centred, linear_trends, prior_with_offset
 
+#: The correlation lengths of the Gaussian processes, as fractions of the domain.
 _LENGTHS = 0.05 * 2.0 ** np.arange(6)
-#: In heights of the first solution.
+#: The standard deviations of the Gaussian processes, as multiples of the range of x.
 _AMPLITUDES = 10 ** np.arange(-2, 1.3, 0.25)
-_SLOPE = 3.0
-#: The prior weights of the level alone and of a slope; the processes share the rest.
-_PLAIN_WEIGHT = 0.1
-#: A start that is not constant may be a good guess. Each prior comes again around it, with this weight.
-_GUESS_WEIGHT = 0.5
-#: An image has no family for edges and kinks, and the smoother kinds' bands are too narrow for those. So each
-#: kind needs this lead in log evidence.
-_IMAGE_DOUBTS = np.array([0.0, 0.0, 4.0, 12.0])
+#: The standard deviation of a linear trend's rise across the domain, as a multiple of the range of x.
+_TREND_AMPLITUDE = 3.0
+#: The prior probability of a constant x, and also that of a linear x.
+_TREND_PROBABILITY = 0.1
+#: The prior probability of all the Gaussian processes together.
+_PROCESS_PROBABILITY = 1 - 2 * _TREND_PROBABILITY
+#: The prior odds that the prior mean has the shape of the caller's starting guess, against a constant mean.
+_ODDS_OF_START = 0.5
+#: The penalty in log evidence on each kernel, from Matérn 1/2 to the squared exponential, if x is an image.
+#: Images have no family for edges and kinks, and the smoother kernels' bands are too narrow at those.
+_IMAGE_PENALTIES = np.array([0.0, 0.0, 4.0, 12.0])
+#: The points (kernel, index of the correlation length) at which the first search for the best process starts.
+_SEARCH_STARTS = ((MATERN_32, 2), (SQUARED_EXPONENTIAL, 1))
+#: The search over kernels and lengths continues around every process within this log evidence of the best.
+_SEARCH_MARGIN = 4.0
+#: The largest squared Frobenius norm of a matrix B for which the eigenvalues of I + BBᵀ are computed from
+#: BBᵀ. Above it, rounding would disturb the identity, and the slower SVD of B is used.
+_MAX_FOR_EIGH = 1e13
 
 
-class Level:
-    """The data with the unknown level of x, normal with deviation S, integrated out.
+class _Hyperparameters(NamedTuple):
+    """What identifies one prior of the smooth family."""
 
-    With u = A·1·S, the noise has the covariance I + uuᵀ, and `whiten` applies its inverse root.
-    """
-
-    def __init__(self, nodes: Nodes, linear: Linear) -> None:
-        response = linear.matrix.sum(axis=1) * nodes.size
-        stretch = math.hypot(1, norm2(response))
-        self._direction = response / math.sqrt(stretch * (stretch + 1))
-        self.matrix = self.whiten(linear.matrix)
-        self.data = self.whiten(linear.data)
-        self.log_evidence = -linear.rest / 2 - math.log(stretch)
-
-    def whiten(self, array: Array) -> Array:
-        return array - np.multiply.outer(self._direction, self._direction @ array)
+    #: The Gaussian process as (kernel, index of the correlation length), or None for a linear trend.
+    process: GridIndex | None
+    #: The standard deviation of the process or trend, as a multiple of the range of x.
+    amplitude: float
+    #: Which prior mean is used: 0 for a constant, 1 for the shape of the caller's starting guess.
+    mean: int
 
 
-def with_level(nodes: Nodes, mean: Array, *columns: Array) -> Prior:
-    return Prior(mean, np.column_stack([np.full(mean.size, nodes.size), *columns]))
+class SmoothFamily:
+    """The priors c = mean + offset + aΦξ with ξ ~ N(0, I): a Gaussian process or trend of amplitude a."""
 
+    def __init__(self, problem: NodalProblem) -> None:
+        self._problem = problem
+        constant = np.full(problem.pilot.size, problem.pilot.mean())
+        self._means, odds = [constant], np.ones(1)
+        if np.ptp(problem.start) > 0:
+            self._means.append(constant + centred(problem.start))
+            odds = np.array([1, _ODDS_OF_START])
+        self._log_mean_probabilities = np.log(odds / odds.sum())
+        self._kernel_count, self._penalties = len(CORRELATIONS), np.zeros(len(CORRELATIONS))
+        if len(problem.axes) > 1:
+            self._penalties = _IMAGE_PENALTIES
+            if _pilot_touches_bound(problem):  # x has a kink there, which the smoother kernels cannot follow
+                self._kernel_count = MATERN_32 + 1
+        self._starts: list[GridIndex] = [start for start in _SEARCH_STARTS if start[0] < self._kernel_count]
 
-def centred(columns: Array) -> Array:
-    return columns - columns.mean(axis=0)
+    def score(self, linear: LinearizedMisfit) -> ScoredPriors:
+        """Search over kernels and correlation lengths, and score every amplitude and mean of each."""
+        problem, model = self._problem, OffsetFreeModel(self._problem, linear)
+        innovations = model.data[:, np.newaxis] - model.matrix @ np.transpose(self._means)
+        visited: list[_Hyperparameters] = []
+        log_evidences: list[float] = []
+        log_probabilities: list[float] = []
 
+        def visit(process: GridIndex | None, amplitudes: Array, probability: float) -> float:
+            """Record the priors of one process or trend, each with `probability`. Return the best score."""
+            problem.check_time()
+            response = model.matrix @ self._root(process)
+            table = _log_evidences(response, amplitudes * problem.x_range, innovations)
+            for row, mean in np.ndindex(table.shape):
+                visited.append(_Hyperparameters(process, float(amplitudes[row]), mean))
+            log_evidences.extend(table.ravel() + model.shared_log_evidence)
+            log_probability = math.log(probability)
+            log_probabilities.extend(np.tile(self._log_mean_probabilities, amplitudes.size) + log_probability)
+            return float(table.max()) + log_probability
 
-def slopes(nodes: Nodes) -> Array:
-    """One column for each axis, which rises by 1 along it."""
-    return centred(np.column_stack([grid.ravel() for grid in np.meshgrid(*nodes.axes, indexing="ij")]))
+        def prior(index: int) -> GaussianPrior:
+            process, amplitude, mean = visited[index]
+            root = amplitude * problem.x_range * self._root(process)
+            return prior_with_offset(problem, self._means[mean], root)
 
-
-class Smooth:
-    """With Φ = aΦ₁ and AΦ₁ = UΣVᵀ, the log evidence is −½ Σ [log(1 + a²σᵢ²) + (uᵢᵀe)²/(1 + a²σᵢ²)].
-
-    So one decomposition serves all amplitudes a.
-    """
-
-    def __init__(self, nodes: Nodes) -> None:
-        self._nodes = nodes
-        level = np.full(nodes.first.size, nodes.first.mean())
-        self._means, weights = [level], np.ones(1)
-        if np.ptp(nodes.start) > 0:
-            self._means.append(level + centred(nodes.start))
-            weights = np.array([1, _GUESS_WEIGHT])
-        self._log_weights = np.log(weights / weights.sum())
-        self._starts: list[Index] = [(1, 2), (3, 1)]
-        self._kinds, self._doubts = len(CORRELATIONS), np.zeros(len(CORRELATIONS))
-        if len(nodes.axes) > 1:
-            self._doubts = _IMAGE_DOUBTS
-            if nodes.box and _touches(nodes.box, nodes.first):
-                # An image that meets a bound has a kink there, which the smoother kinds cannot follow.
-                self._starts, self._kinds = [(1, 2)], 2
-
-    def rank(self, linear: Linear) -> Ranking:
-        nodes, level = self._nodes, Level(self._nodes, linear)
-        surprises = level.data[:, np.newaxis] - level.matrix @ np.transpose(self._means)
-        shape = (self._kinds, _LENGTHS.size)
-        share = (1 - 2 * _PLAIN_WEIGHT) / (math.prod(shape) * _AMPLITUDES.size)
-        entries: list[tuple[Index | None, float, int]] = []
-        fits, log_weights = [], []
-
-        def weigh(index: Index | None, amplitudes: Array, weight: float) -> float:
-            nodes.check_time()
-            fit = _log_evidences(level.matrix @ self._root(index), amplitudes * nodes.height, surprises)
-            entries.extend((index, a, mean) for a in amplitudes for mean in range(len(self._means)))
-            fits.append(fit.ravel() + level.log_evidence)
-            log_weights.append(np.tile(self._log_weights, amplitudes.size) + math.log(weight))
-            return float(fit.max()) + math.log(weight)
-
-        weigh(None, np.array([0, _SLOPE]), _PLAIN_WEIGHT)
-        shares = share * np.exp(-self._doubts)
-        found = explore(lambda index: weigh(index, _AMPLITUDES, shares[index[0]]), shape, self._starts)
+        visit(None, np.array([0, _TREND_AMPLITUDE]), _TREND_PROBABILITY)
+        shape = (self._kernel_count, _LENGTHS.size)
+        by_kernel = _PROCESS_PROBABILITY / (math.prod(shape) * _AMPLITUDES.size) * np.exp(-self._penalties)
+        found = best_first_search(
+            lambda process: visit(process, _AMPLITUDES, by_kernel[process[0]]),
+            shape,
+            self._starts,
+            _SEARCH_MARGIN,
+        )
         self._starts = [max(found, key=found.__getitem__)]
-        fit = np.concatenate(fits)
-        scores = fit + np.concatenate(log_weights)
+        scores = np.add(log_evidences, log_probabilities)
+        best = int(np.argmax(scores))
+        return ScoredPriors(scores, prior, best, log_evidences[best], _describe(visited, scores))
 
-        def prior(number: int) -> Prior:
-            index, amplitude, mean = entries[number]
-            return with_level(nodes, self._means[mean], amplitude * nodes.height * self._root(index))
-
-        top = int(np.argmax(scores))
-        return Ranking(scores, top, fit[top], prior, _words(entries, scores))
-
-    def _root(self, index: Index | None) -> Array:
-        if index is None:
-            return slopes(self._nodes)
-        return centred(covariance_root(self._nodes.axes, index[0], _LENGTHS[index[1]]))
+    def _root(self, process: GridIndex | None) -> Array:
+        """Return the covariance root Φ of a Gaussian process of amplitude 1, or of a trend for None."""
+        if process is None:
+            return linear_trends(self._problem)
+        kernel, length = process
+        return centred(covariance_root(self._problem.axes, kernel, _LENGTHS[length]))
 
 
-def _touches(box: Box, values: Array) -> bool:
-    return bool(((values == box.lower) | (values == box.upper)).any())
+def _pilot_touches_bound(problem: NodalProblem) -> bool:
+    """Whether the solution by Adaptive RTR lies on a bound at some node."""
+    box, values = problem.box, problem.pilot
+    return box is not None and bool(((values == box.lower) | (values == box.upper)).any())
 
 
-def _log_evidences(response: Array, amplitudes: Array, surprises: Array) -> Array:
-    """One row for each amplitude, one column for each column of `surprises`."""
-    vectors, squares = left_spectrum(response, amplitudes.max())
-    along = vectors.T @ surprises
-    outside = np.square(surprises - vectors @ along).sum(axis=0)
+def _log_evidences(response: Array, amplitudes: Array, innovations: Array) -> Array:
+    """Return log N(e; 0, I + a²BBᵀ) up to a constant: a row for each amplitude a, a column for each e.
+
+    B is `response`, and the vectors e are the columns of `innovations`. With B = UΣVᵀ the value is
+    −½ Σᵢ [log(1 + a²σᵢ²) + (uᵢᵀe)²/(1 + a²σᵢ²)], so one decomposition serves all amplitudes.
+    """
+    is_wide = len(response) <= response.shape[1]
+    if is_wide and amplitudes.max() ** 2 * np.vdot(response, response) < _MAX_FOR_EIGH:
+        squares, vectors = np.linalg.eigh(response @ response.T)
+        squares = np.maximum(squares, 0)
+    else:
+        vectors, singular_values, _ = np.linalg.svd(response, full_matrices=False)
+        squares = singular_values**2
+    along = vectors.T @ innovations
+    outside = np.square(innovations - vectors @ along).sum(axis=0)
     variances = 1 + np.outer(amplitudes**2, squares)
     return -(np.log(variances).sum(axis=1, keepdims=True) + (1 / variances) @ along**2 + outside) / 2
 
 
-def _words(entries: list[tuple[Index | None, float, int]], scores: Array) -> str:
-    shares = np.exp(scores - scores.max())
-    lengths = np.array([math.nan if index is None else _LENGTHS[index[1]] for index, _, _ in entries])
-    curved = np.isfinite(lengths)
-    if shares[curved].sum() > (1 - 2 * _PLAIN_WEIGHT) * shares.sum():
-        length = math.exp(np.average(np.log(lengths[curved]), weights=shares[curved]))
-        return f"smooth, on a scale of about {length:.1g}"
-    _, slope, guess = entries[np.argmax(shares * ~curved)]
-    plain = "a constant slope" if slope else "a constant"
-    return f"the start plus {plain}" if guess else plain
+def _describe(visited: list[_Hyperparameters], scores: Array) -> str:
+    """Return words for the user on the favoured x: smooth with its correlation length, constant or linear.
+
+    x is called smooth if the Gaussian processes are more probable given the data than they were a priori.
+    """
+    weights = np.exp(scores - scores.max())
+    is_process = np.array([one.process is not None for one in visited])
+    if weights[is_process].sum() > _PROCESS_PROBABILITY * weights.sum():
+        lengths = [_LENGTHS[one.process[1]] for one in visited if one.process is not None]
+        length = math.exp(np.average(np.log(lengths), weights=weights[is_process]))
+        one_digit = float(f"{length:.1g}")
+        return f"smooth, with a correlation length of about {one_digit:.0%} of the domain"
+    best = visited[np.argmax(weights * ~is_process)]
+    trend = "a constant slope" if best.amplitude else "a constant"
+    return f"the start plus {trend}" if best.mean else trend

@@ -1,0 +1,115 @@
+"""Bayesian model averaging: the mixture of the priors' posteriors, weighted by posterior probability.
+
+There are thousands of priors, so a sample of them, drawn by systematic resampling, stands for the mixture.
+All arrays hold values at the nodes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.methods.bayes.family_fit import FamilyFit
+from rtr.methods.bayes.gaussian import GaussianPosterior, step_into_bounds
+from rtr.methods.bayes.nodal_problem import NodalProblem
+
+#: The number of priors that are sampled, with repetition, to represent the mixture.
+_SAMPLED_PRIORS = 50
+#: The number of antithetic pairs of posterior draws, mean ± deviation, for each sampled prior.
+_PAIRS_PER_PRIOR = 2
+#: The total number of draws from the posterior mixture.
+DRAWS = 2 * _PAIRS_PER_PRIOR * _SAMPLED_PRIORS
+#: The posterior probability beyond each end of the credible band.
+_TAIL = 0.05
+#: The number of bisection steps that locate each end of the credible band.
+_BISECTIONS = 12
+
+
+class PosteriorMixture(NamedTuple):
+    """The averaged posterior. Its pointwise 90% band runs from `mean` − `below` to `mean` + `above`."""
+
+    mean: Array
+    below: Array
+    above: Array
+    #: Random draws from the mixture, one in each row.
+    draws: Array
+
+
+class _MixtureComponent(NamedTuple):
+    """One prior's posterior: its centre, its pointwise standard deviation, and draws, one in each row."""
+
+    centre: Array
+    deviation: Array
+    draws: Array
+
+
+def average_posteriors(problem: NodalProblem, fits: list[FamilyFit]) -> PosteriorMixture:
+    """Return the mixture of the posteriors of all priors in the fitted families. The draws are seeded."""
+    random = np.random.default_rng(0)
+    sample = _sample_priors(fits)
+    components = [
+        _component(problem, fit, index, _PAIRS_PER_PRIOR * count, random) for fit, index, count in sample
+    ]
+    weights = np.array([count / _SAMPLED_PRIORS for _, _, count in sample])
+    centres = np.array([component.centre for component in components])
+    deviations = np.array([component.deviation for component in components])
+    mean = weights @ centres
+    below = _upper_quantile(weights, mean - centres, deviations)
+    above = _upper_quantile(weights, centres - mean, deviations)
+    draws = random.permutation(np.vstack([component.draws for component in components]))
+    return PosteriorMixture(mean, below, above, draws)
+
+
+def _sample_priors(fits: list[FamilyFit]) -> list[tuple[FamilyFit, int, int]]:
+    """Sample priors by posterior probability. Return each one's family, its index there, and its count."""
+    scores = np.concatenate([fit.priors.scores - fit.priors.log_evidence + fit.log_evidence for fit in fits])
+    priors = [(fit, index) for fit in fits for index in range(fit.priors.scores.size)]
+    cumulative = np.cumsum(np.exp(scores - scores.max()))
+    levels = (np.arange(_SAMPLED_PRIORS) + 0.5) / _SAMPLED_PRIORS * cumulative[-1]
+    sampled, counts = np.unique(np.searchsorted(cumulative, levels), return_counts=True)
+    return [(*priors[position], count) for position, count in zip(sampled, counts, strict=True)]
+
+
+def _component(
+    problem: NodalProblem, fit: FamilyFit, index: int, pairs: int, random: np.random.Generator
+) -> _MixtureComponent:
+    """Return the posterior of the family's prior number `index`, with `pairs` antithetic pairs of draws.
+
+    Draws that violate the bounds are projected onto them, in the norm of the posterior precision. The centre
+    is then the mode within the bounds, and otherwise the mean.
+    """
+    problem.check_time()
+    posterior = GaussianPosterior(fit.priors.prior(index), fit.linear)
+    root, box = posterior.root, problem.box
+    inflated_root = root
+    if fit.priors.noise_inflation > 1:
+        # With L the root, (AL)ᵀAL is close to the projector on the directions that the data determine.
+        response = fit.linear.matrix @ root
+        inflated_root = root + (fit.priors.noise_inflation - 1) * (root @ response.T) @ response
+    offsets = random.standard_normal((pairs, root.shape[1])) @ inflated_root.T
+    mean, deviation = posterior.mean + fit.shift, np.linalg.norm(inflated_root, axis=1)
+    draws = mean + np.vstack([offsets, -offsets])
+    if box is None or box.holds(draws):
+        return _MixtureComponent(mean, deviation, draws)
+    mode = mean + root @ step_into_bounds(root, mean, box)
+    if len(problem.axes) > 1:  # an image has too many nodes to project each draw
+        return _MixtureComponent(mode, deviation, box.clip(draws - mean + mode))
+    draws = np.array([draw + root @ step_into_bounds(root, draw, box) for draw in draws])
+    return _MixtureComponent(mode, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)
+
+
+def _upper_quantile(weights: Array, means: Array, deviations: Array) -> Array:
+    """Return, for each node, the 95% quantile of a mixture of normal distributions whose overall mean is 0.
+
+    `means` and `deviations` have one row for each component. The quantile is found by bisection.
+    """
+    from scipy.special import ndtr
+
+    # By Cantelli's inequality, the quantile lies below √(variance / tail).
+    step = np.sqrt(weights @ (means**2 + deviations**2) / _TAIL) / 2
+    quantile = step
+    for _ in range(_BISECTIONS):
+        step = step / 2
+        tail = weights @ ndtr((means - quantile) / deviations)
+        quantile = quantile + np.where(tail > _TAIL, step, -step)
+    return quantile

@@ -1,0 +1,49 @@
+"""The interface of a family of priors: a set of Gaussian priors, each with a prior probability in the set.
+
+A prior's evidence is the marginal likelihood of the data under that prior.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.methods.bayes.gaussian import GaussianPrior
+from rtr.methods.bayes.nodal_problem import LinearizedMisfit
+
+
+class ScoredPriors(NamedTuple):
+    """The priors of one family that a search has visited, with their scores under one linear model."""
+
+    #: log(prior probability × evidence) for each prior.
+    scores: Array
+    #: The function that builds the prior with a given index into `scores`.
+    prior: Callable[[int], GaussianPrior]
+    #: The index of the family's best prior.
+    best_index: int
+    #: The log evidence of the best prior, without its prior probability.
+    best_log_evidence: float
+    #: The kind of x that the best priors describe, in words for the user, such as "one jump, near 0.50".
+    description: str
+    #: The factor on the noise level in this family's posterior draws and band. Above 1, it widens them.
+    noise_inflation: float = 1.0
+
+    @property
+    def best(self) -> GaussianPrior:
+        return self.prior(self.best_index)
+
+    @property
+    def log_evidence(self) -> float:
+        """The log evidence of the whole family: log Σ (prior probability × evidence) over its priors."""
+        return float(np.logaddexp.reduce(self.scores))
+
+
+class PriorFamily(Protocol):
+    """A set of Gaussian priors that differ in hyperparameters, such as a length scale or a jump's place."""
+
+    def score(self, linear: LinearizedMisfit) -> ScoredPriors:
+        """Search the family for the priors with high evidence under the linear model, and return them.
+
+        A family may remember where the search ended, to start its next search there.
+        """

@@ -1,0 +1,74 @@
+"""Which families of priors enter the average, at what prior odds, and which one the data favour.
+
+The families are: smooth functions, jumps, peaks, and non-negative distributions that are zero (or on another
+bound) in places. A family's evidence is the marginal likelihood of the data under it.
+"""
+
+import math
+from typing import NamedTuple
+
+from rtr.methods.bayes.family_fit import FamilyFit, fit_family, fit_jump_family, log_evidence_of
+from rtr.methods.bayes.nodal_problem import NodalProblem, NotFiniteError
+from rtr.methods.bayes.priors.features import FeatureFamily
+from rtr.methods.bayes.priors.nonnegative import NonNegativeFamily, find_baseline
+from rtr.methods.bayes.priors.shapes import jump_shapes, peak_shapes
+from rtr.methods.bayes.priors.smooth import SmoothFamily
+from rtr.objective.residual import Point
+
+#: The prior odds of the family with jumps against the smooth family.
+_ODDS_OF_JUMPS = 0.6
+#: The prior odds of the family with jumps if the non-negative family has more evidence than the smooth one.
+#: x is then probably a distribution, and distributions rarely have jumps.
+_ODDS_OF_JUMPS_IN_DISTRIBUTION = 0.02
+#: The prior odds of the family with peaks against the smooth family.
+_ODDS_OF_PEAKS = 1 / 3
+#: The lead in log evidence over all other families that is needed to tell the user that x has jumps.
+_LEAD_TO_REPORT_JUMPS = math.log(2)
+
+
+class FamilySelection(NamedTuple):
+    """The families of priors to average over."""
+
+    #: The fit of each family, with its prior odds included in its evidence.
+    fits: list[FamilyFit]
+    #: The description, for the user, of the kind of x that the data favour.
+    favoured: str
+    #: The non-negative family if it has displaced all the other families, and otherwise None.
+    nonnegative: NonNegativeFamily | None = None
+
+
+def select_families(problem: NodalProblem, pilot: Point) -> FamilySelection:
+    """Fit the families that apply, starting at the solution `pilot`. An image has only the smooth family."""
+    jacobian = problem.jacobian(pilot)
+    linear = problem.linearize(problem.pilot, pilot, jacobian)
+    if len(problem.axes) > 1:
+        return _selection([fit_family(problem, SmoothFamily(problem), linear)])
+
+    (axis,) = problem.axes
+    jumps = fit_jump_family(problem, FeatureFamily(problem, jump_shapes(axis)), linear, jacobian)
+    smooth = fit_family(problem, SmoothFamily(problem), linear, rival=log_evidence_of(jumps))
+    baseline = find_baseline(problem)
+    nonnegative_family = NonNegativeFamily(problem, baseline) if baseline else None
+    nonnegative = fit_family(problem, nonnegative_family, linear) if nonnegative_family else None
+
+    is_distribution = log_evidence_of(nonnegative) > log_evidence_of(smooth)
+    if jumps:
+        jumps = jumps.with_odds(_ODDS_OF_JUMPS_IN_DISTRIBUTION if is_distribution else _ODDS_OF_JUMPS)
+    if is_distribution and log_evidence_of(nonnegative) > log_evidence_of(jumps):
+        # The other families have a free constant offset, which would put mass where the data say nothing.
+        return _selection([nonnegative])._replace(nonnegative=nonnegative_family)
+
+    rival = max(log_evidence_of(smooth), log_evidence_of(jumps))
+    peaks = fit_family(problem, FeatureFamily(problem, peak_shapes(axis)), linear, rival)
+    if peaks:
+        peaks = peaks.with_odds(_ODDS_OF_PEAKS)
+    return _selection([smooth, jumps, nonnegative, peaks], jumps)
+
+
+def _selection(candidates: list[FamilyFit | None], jumps: FamilyFit | None = None) -> FamilySelection:
+    """Keep the candidates with a finite evidence, and describe the best. `jumps` needs a clear lead."""
+    fits = [fit for fit in candidates if fit and math.isfinite(fit.log_evidence)]
+    if not fits:
+        raise NotFiniteError
+    best = max(fits, key=lambda fit: fit.log_evidence - (_LEAD_TO_REPORT_JUMPS if fit is jumps else 0))
+    return FamilySelection(fits, best.priors.description)
