@@ -2,7 +2,8 @@
 
 One *pass* scores all the family's priors by their evidence (marginal likelihood) under a linear model, and
 then finds the nonlinear MAP estimate of the best prior. The next pass is linearized at that estimate. The
-first linear model is taken at the pilot estimate, the smooth solution by Adaptive RTR.
+first linear model is taken at the pilot estimate, the smooth solution by Adaptive RTR, whose max − min is
+called the range of x.
 """
 
 import math

@@ -2,6 +2,7 @@
 
 The prior on the nodal values is c = mean + Φξ with ξ ~ N(0, I). The maximum a posteriori (MAP) estimate
 minimizes the cost f = χ² + ‖ξ‖², where χ² is the data misfit. The Levenberg-Marquardt method finds it.
+The range of x is max − min of the solution by Adaptive RTR.
 """
 
 import math

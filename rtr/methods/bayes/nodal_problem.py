@@ -116,7 +116,7 @@ class NodalProblem:
         return ratio * ratio  # overflows to inf, where a power would raise
 
     def jacobian(self, point: Point) -> Array:
-        """Return the dense Jacobian of r/σ with respect to c. Raise `NotFiniteError` if there is none."""
+        """Return the dense Jacobian of r/σ with respect to c. Raise `NotFiniteError` if it is not finite."""
         self.check_time()
         if point.norm == math.inf:
             raise NotFiniteError

@@ -21,7 +21,11 @@ from rtr.methods.bayes.priors.trend import OffsetFreeModel, centred, linear_tren
 
 
 class _Background(NamedTuple):
-    """A prior for x apart from its features. The amplitudes are standard deviations over the range of x."""
+    """A prior for x apart from its features, with its prior probability.
+
+    The amplitudes are the standard deviations of a linear trend and of a Gaussian process, as multiples of
+    max − min of the solution by Adaptive RTR.
+    """
 
     trend_amplitude: float
     process_amplitude: float
@@ -79,7 +83,7 @@ class FeatureFamily:
             self._background_roots.append(problem.x_range * root)
 
     def score(self, linear: LinearizedMisfit) -> ScoredPriors:
-        """Find the best sets of each size by beam search. The best prior leads the most probable size."""
+        """Find the best sets of each size by beam search. The best prior is that of the most probable size."""
         sizes = self._search(linear)
         sets = [row for size in sizes for row in size.sets]
         totals = _total_scores(sizes)
@@ -131,7 +135,7 @@ class FeatureFamily:
     def _describe(self, chosen: Indices, linear: LinearizedMisfit) -> str:
         """Return text such as "two jumps, near 0.31 and 0.60" for the set `chosen`.
 
-        Features that overlap count as one, at the place of the highest.
+        Features that overlap count as one, at their mean place, weighted by height.
         """
         background, features = chosen[0], chosen[1:]
         features = features[np.argsort(self._shapes.places[features])]
@@ -142,7 +146,7 @@ class FeatureFamily:
         places, widths = self._shapes.places[features], self._shapes.widths[features]
         separate = np.diff(places) > widths[1:] + widths[:-1]
         groups = np.split(np.arange(features.size), np.flatnonzero(separate) + 1)
-        *others, last = (f"{places[group][np.argmax(heights[group])]:.2f}" for group in groups)
+        *others, last = (f"{np.average(places[group], weights=heights[group]):.2f}" for group in groups)
         if not others:
             return f"one {self._shapes.noun}, near {last}"
         return f"{_NUMBER_WORDS[len(others)]} {self._shapes.noun}s, near {', '.join(others)} and {last}"

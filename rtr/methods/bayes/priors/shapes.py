@@ -1,6 +1,7 @@
 """The dictionaries of features from which a prior chooses a few: jumps, and Gaussian peaks.
 
 Places and widths are fractions of the domain. Heights are multiples of the range of x.
+The range of x is max − min of the solution by Adaptive RTR.
 """
 
 from typing import NamedTuple

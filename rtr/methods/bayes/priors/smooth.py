@@ -2,6 +2,7 @@
 
 The processes differ in kernel (Matérn or squared exponential), correlation length and amplitude. A prior's
 evidence is the marginal likelihood of the data under it.
+The range of x is max − min of the solution by Adaptive RTR.
 """
 
 import math
