@@ -50,7 +50,7 @@ class DenseSolver:
 
     def reaches(self, goal: float, directions: int) -> bool:
         """Whether a step within the first `directions` singular vectors can make ‖r + Az‖ ≤ `goal`."""
-        return self._decomposed()[0].left_by(directions) <= goal
+        return self._decomposed()[0].residual_without(directions) <= goal
 
     def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
         """Return the complete Spectrum of A. The arguments matter only to the iterative solvers."""

@@ -37,7 +37,7 @@ _INITIAL_CAPACITY = 16
 #: For an inexact step, the basis first grows to at most this size while it cannot reach the target
 #: residual, which is known without solving the projected problem.
 _PRELIMINARY_STEPS = 12
-#: Between two convergence tests, the basis grows by one vector, and one more for every so many that it has.
+#: Between two convergence tests, a basis of k vectors grows by 1 + k / this number.
 _GROWTH_DIVISOR = 6
 #: Instead of estimating counts of singular values, the basis is completed if that takes at most this
 #: multiple of the steps asked for. Estimating doubles the work and is not exact.

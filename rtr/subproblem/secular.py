@@ -49,7 +49,7 @@ class Spectrum(NamedTuple):
         z = self.solution(damping)
         return norm2(z), float(z.dot(z / (self.values**2 + damping)))
 
-    def left_by(self, directions: int) -> float:
+    def residual_without(self, directions: int) -> float:
         """Return the norm of r after removing its components along the first `directions` vectors uᵢ."""
         return math.hypot(norm2(self.coefficients[directions:]), self.outside)
 

@@ -80,7 +80,7 @@ class SketchSolver:
         """Whether a step within the first `directions` singular vectors can make ‖r + Az‖ ≤ `goal`."""
         if self._fallback:
             return self._fallback.reaches(goal, directions)
-        return self._spectrum.left_by(directions) <= goal
+        return self._spectrum.residual_without(directions) <= goal
 
     def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
         """Return an approximate Spectrum of A with at least `directions` values, if A's rank allows."""

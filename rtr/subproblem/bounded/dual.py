@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from rtr.core.arrays import Array, Indices, Mask, norm2
+from rtr.core.arrays import Array, Indices, norm2
 from rtr.space.box import Box
 from rtr.subproblem.bounded.projection import KrylovProjection
 from rtr.subproblem.bounded.violations import worst_violations
@@ -136,7 +136,7 @@ class DualSolver:
         """Add violated bounds until none is violated by more than `tolerance` times the step's largest entry.
 
         Return z, the step p, and whether that was achieved. It is not if the working set fills up, or if
-        rounding keeps the dual objective from rising.
+        the dual objective stops rising.
         """
         working_set, box = self._working_set, self._box
         dual = self._solve_dual(self._active, damping)
@@ -160,10 +160,6 @@ class DualSolver:
             added = working_set.add(constraints, self._projection.basis)
             improved = self._solve_dual(np.concatenate([active, added]), damping)
             if not improved.value > dual.value:
-                # Fall back on adding only the most violated bound, in a way that guarantees progress.
-                start = np.append(dual.multipliers, 0.0)
-                improved = self._solve_dual(np.append(active, added[0]), damping, start)
-            if not improved.value > dual.value:
                 break
             dual, self._active = improved, improved.slots
         return z, step, False
@@ -184,19 +180,18 @@ class DualSolver:
         coordinates = coefficients @ projection.right_vectors - projection.basis @ remainder
         return coordinates @ projection.basis + remainder
 
-    def _solve_dual(self, slots: Indices, damping: float, start: Array | None = None) -> _DualPoint:
-        """Solve Gμ = d for the constraints in `slots`, dropping constraints until all multipliers are > 0.
+    def _solve_dual(self, slots: Indices, damping: float) -> _DualPoint:
+        """Solve Gμ = d for the constraints in `slots`, dropping some until all multipliers are positive.
 
-        By default all constraints with μ ≤ 0 are dropped at once, which is fast but may lower the dual
-        objective. Given multipliers `start` ≥ 0, they are dropped one at a time on the way from there, as
-        in Lawson and Hanson's non-negative least squares (1974), which cannot lower it.
+        All constraints with μ ≤ 0 are dropped at once. That is fast, but may miss the maximum of the
+        dual objective, so the caller checks that the objective has risen.
         """
         projection, working_set = self._projection, self._working_set
         normals = working_set.coordinates[slots] @ projection.right_vectors.T
         right_side = working_set.right_sides(slots) - normals @ projection.solution(damping)
         matrix = working_set.remainder_gram(slots) + (normals * self._inverse_hessian(damping)) @ normals.T
         matrix.flat[:: slots.size + 1] *= 1 + _DIAGONAL_SHIFT
-        kept, current = np.arange(slots.size), start
+        kept = np.arange(slots.size)
         while kept.size:
             self.factorizations += 1
             system = matrix[kept][:, kept].T
@@ -206,18 +201,5 @@ class DualSolver:
                 keep = np.arange(kept.size) != failed_pivot - 1
             elif keep.all():
                 return _DualPoint(slots[kept], multipliers, float(multipliers.dot(right_side[kept])))
-            elif current is not None:
-                current, keep = _advance_to_first_zero(current, multipliers)
             kept = kept[keep]
-            current = None if current is None else current[keep]
         return _DualPoint(slots[:0], np.zeros(0), 0.0)
-
-
-def _advance_to_first_zero(current: Array, target: Array) -> tuple[Array, Mask]:
-    """Move multipliers from `current` ≥ 0 toward `target` until the first of them reaches zero.
-
-    Return the new multipliers, and a mask that is False for those that have reached zero.
-    """
-    fractions = np.where(target > 0, np.inf, current / np.maximum(current - target, np.finfo(float).tiny))
-    first = fractions.min()
-    return current + first * (target - current), fractions > first
