@@ -15,7 +15,7 @@ import numpy as np
 
 from rtr.core.arrays import Array, Mask
 from rtr.limits import MAX_JACOBIAN_ENTRIES
-from rtr.models.base.operators import Operator as Operator
+from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
 from rtr.models.base.report import Reporter
 from rtr.models.base.response import Responding, Response
