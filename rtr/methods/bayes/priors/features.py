@@ -83,7 +83,7 @@ class FeatureFamily:
             self._background_roots.append(problem.x_range * root)
 
     def score(self, linear: LinearizedMisfit) -> ScoredPriors:
-        """Find the best sets of each size by beam search. The best prior is that of the most probable size."""
+        """Find the best sets of each size by beam search. The best prior comes from the likeliest size."""
         sizes = self._search(linear)
         sets = [row for size in sizes for row in size.sets]
         totals = _total_scores(sizes)
