@@ -14,7 +14,7 @@ import rtr
 from benchmarks.cases import Case, Profile
 from benchmarks.operators import Operator
 from rtr.core.arrays import Array
-from rtr.space.norms import trapezoid_weights
+from rtr.space.grid import trapezoid_weights
 
 Builder = Callable[[int], Operator]
 Generator = np.random.Generator

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from rtr.core.arrays import Array, Forward, Jacobian
 from rtr.problems.gallery import autoconvolution, deconvolution, reaction
-from rtr.space.norms import trapezoid_weights
+from rtr.space.grid import trapezoid_weights
 
 #: A scalar function, applied to each entry of an array.
 Pointwise = Callable[[Array], Array]

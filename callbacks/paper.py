@@ -20,10 +20,10 @@ from layouts import ids
 from layouts.ids import PAPER
 from layouts.paper import claims_list, figure_cards, result_tables
 from layouts.shared.parts import meter
-from rtr.cases.fields import whole
-from rtr.figures.paper import PLATES, about_plate, paper_figures
-from rtr.figures.shared import sheets
-from rtr.figures.shared.base import Figure
+from rtr.cases.fields import whole_number
+from rtr.figures.paper import FIGURE_TEXTS, describe_paper_figure, paper_figures
+from rtr.figures.shared import standalone
+from rtr.figures.shared.panel import Figure
 from rtr.studies.compare.settings import read_setting
 from rtr.studies.export import csv_text
 from rtr.studies.paper import tables
@@ -56,7 +56,7 @@ def register(app: Dash) -> None:
         Each call computes one of the three and has the browser request the next, so each appears when ready.
         """
         seed = read_setting("seed", seed_text)
-        stage = whole("The stage", request.get("stage", 0), 0, len(_STAGES) - 1)
+        stage = whole_number("The stage", request.get("stage", 0), 0, len(_STAGES) - 1)
         if _STAGES[stage] == "figures":
             figures = paper_figures(run_experiments(seed))
             return {"figures": figure_cards(figures, bool(screen["touch"])), "shown seed": seed}
@@ -116,7 +116,7 @@ def _bundle(shown: PanelsByGraph, seed: Any) -> ExportBundle:
     """Return what "Export all" adds to the single plots: the tables, the claims, and each numbered figure."""
     seed = read_setting("seed", seed)
     files = _table_files(seed) | {f"claims_seed-{seed}.csv": csv_text(paper_claims(seed))}
-    figures = dict(_numbered_figure(shown, number, seed) for number in range(1, len(PLATES) + 1))
+    figures = dict(_numbered_figure(shown, number, seed) for number in range(1, len(FIGURE_TEXTS) + 1))
     return ExportBundle(f"paper_seed-{seed}", files, figures)
 
 
@@ -131,7 +131,9 @@ def _table_files(seed: int) -> dict[str, str]:
 
 def _numbered_figure(shown: PanelsByGraph, number: int, seed: int) -> tuple[str, Figure]:
     """Return a file name for the paper's Figure `number`, and its plots joined into one figure."""
-    about = about_plate(number, seed)
+    description = describe_paper_figure(number, seed)
     panels = [row[0] for key, row in shown.items() if key.startswith(f"{PAPER.name}-{number}-")]
-    figure = sheets.sheet(about.subject, about.parameters, sheets.in_rows(panels, 2), sheets.EXPORTED)
-    return about.file(), figure
+    figure = standalone.grid_figure(
+        description.subject, description.parameters, standalone.in_rows(panels, 2), standalone.EXPORT_CELL
+    )
+    return description.file(), figure

@@ -29,9 +29,9 @@ from layouts.shared.figure_area import tiles
 from layouts.shared.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
-from rtr.figures.shared import sheets
-from rtr.figures.shared.base import Figure
-from rtr.figures.sweep import sweep_about, sweep_figures
+from rtr.figures.shared import standalone
+from rtr.figures.shared.panel import Figure
+from rtr.figures.sweep import describe_sweep, sweep_figures
 from rtr.result import Status
 from rtr.studies.compare.case import make_case, problem_of
 from rtr.studies.compare.settings import CompareSettings
@@ -111,7 +111,7 @@ def register(app: Dash) -> None:
 
 
 def _register_links(app: Dash) -> None:
-    names = [*CompareSettings.declared(), *sweeps.Variation.declared()]
+    names = [*CompareSettings.declared(), *sweeps.SweepSettings.declared()]
 
     @app.callback(
         Output(ids.SWEEP_SETTINGS, "data"),
@@ -174,17 +174,17 @@ def _bundle(shown: PanelsByGraph, receipt: Any) -> ExportBundle:
     runs = plan.frame(rows)
     files = {"runs.csv": csv_text(runs), "summary.csv": csv_text(sweeps.summarize(runs))}
     files |= settings_file(plan.settings, varied=plan.axes, seeds=plan.seeds)
-    about = sweep_about(plan, make_case(plan.settings), plan.settings.methods)
-    panels = sheets.in_rows([row[0] for row in shown.values()], 3 if len(plan.axes) > 1 else 2)
-    grid = sheets.sheet(about.subject, about.parameters, panels, sheets.EXPORTED)
-    return ExportBundle(about.file(), files, {about.file("grid"): grid})
+    description = describe_sweep(plan, make_case(plan.settings), plan.settings.methods)
+    panels = standalone.in_rows([row[0] for row in shown.values()], 3 if len(plan.axes) > 1 else 2)
+    grid = standalone.grid_figure(description.subject, description.parameters, panels, standalone.EXPORT_CELL)
+    return ExportBundle(description.file(), files, {description.file("grid"): grid})
 
 
-def _parse(data: dict[str, Any]) -> tuple[sweeps.Plan, list[dict[str, Any]], list[str]]:
+def _parse(data: dict[str, Any]) -> tuple[sweeps.SweepPlan, list[dict[str, Any]], list[str]]:
     """Return, from a request or a receipt, the sweep's plan, its rows so far, and errors in its settings."""
     values = required_dict(data, "values")
     settings, errors = CompareSettings.lenient(values)
-    variation = sweeps.Variation(**values)
+    variation = sweeps.SweepSettings(**values)
     plan = sweeps.plan_sweep(settings, variation.vary, variation.values, variation.seeds)
     plan.check_size()
     if len(plan.axes) > 1 and not problem_of(plan.settings).solutions:

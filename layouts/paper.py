@@ -20,8 +20,8 @@ from layouts.shared.parts import (
     scrolling,
     status,
 )
-from rtr.figures.paper import PLATES
-from rtr.figures.shared.base import Figure
+from rtr.figures.paper import FIGURE_TEXTS
+from rtr.figures.shared.panel import Figure
 from rtr.problems.paper.problems import paper_problem
 from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.paper import tables
@@ -79,7 +79,7 @@ def figure_cards(figures: list[list[Figure]], is_touch: bool) -> html.Div:
     """Return a card for each of the paper's numbered figures, given the list of plots of each."""
     area = FigureArea(ids.PAPER.name, is_touch)
     cards = []
-    for number, (description, panels) in enumerate(zip(PLATES, figures, strict=True), 1):
+    for number, (description, panels) in enumerate(zip(FIGURE_TEXTS, figures, strict=True), 1):
         graphs = []
         for k, panel in enumerate(panels):
             area.add(f"{number}-{k}", [panel])

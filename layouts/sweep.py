@@ -9,14 +9,14 @@ from layouts import ids
 from layouts.frame.sidebar import settings_form, sidebar
 from layouts.shared.parts import figure_container, message_container, page, progress
 from rtr.methods import METHODS
-from rtr.studies.sweep.sweeps import Plan, Variation
-from rtr.studies.words import listed
+from rtr.studies.formatting import format_list
+from rtr.studies.sweep.sweeps import SweepPlan, SweepSettings
 
 
 def sweep_page(values: Mapping[str, str], errors: list[str]) -> html.Div:
     """Return the page without results, with its controls set from a link's `values`, and its `errors`."""
     form = settings_form(values)
-    controls = [*map(form.control, Variation.declared()), progress(ids.SWEEP, "Run")]
+    controls = [*map(form.control, SweepSettings.declared()), progress(ids.SWEEP, "Run")]
     return page(
         "sweep",
         sidebar(form, is_sweep=True, data_varied=form.text("vary").replace(",", " ")),
@@ -31,7 +31,7 @@ def sweep_page(values: Mapping[str, str], errors: list[str]) -> html.Div:
     )
 
 
-def sweep_outcome(plan: Plan, summary: pd.DataFrame, rates: pd.DataFrame | None) -> list[html.P]:
+def sweep_outcome(plan: SweepPlan, summary: pd.DataFrame, rates: pd.DataFrame | None) -> list[html.P]:
     """Return two paragraphs: how many runs were made and failed, and how to read the figures.
 
     `rates`, if given, holds each method's fitted exponent p in error ∝ δᵖ, which is then quoted too.
@@ -40,10 +40,10 @@ def sweep_outcome(plan: Plan, summary: pd.DataFrame, rates: pd.DataFrame | None)
     failed = summary.groupby("method", sort=False)["failed"].sum()
     count = f"{done} runs" if done == len(plan) else f"{done} of {len(plan)} runs so far"
     failures = [f"{number} of {METHODS[str(method)].label}'s" for method, number in failed.items() if number]
-    sentence = f"{count}; {listed(failures) if failures else 'none'} failed."
+    sentence = f"{count}; {format_list(failures) if failures else 'none'} failed."
     if rates is not None and len(rates):
         fits = (f"{row.rate:.2f} for {METHODS[str(row.method)].label}" for row in rates.itertuples())
-        sentence += f" The error goes as δ to the power {listed(fits)}."
+        sentence += f" The error goes as δ to the power {format_list(fits)}."
     statistic = (
         "Cells show the median" if len(plan.axes) > 1 else "Lines show the median and bands the 10–90% range"
     )

@@ -10,7 +10,7 @@ from rtr import limits
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.catalogue import CATALOGUE
-from rtr.problems.own.blame import USERS_FILES
+from rtr.problems.own.user_files import USERS_FILES
 
 ROD = """
 import numpy as np

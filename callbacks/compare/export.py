@@ -9,9 +9,9 @@ from callbacks.compare.request import CompareRequest
 from callbacks.transport.downloads import ExportBundle, PanelsByGraph, register_export_all, settings_file
 from layouts import ids
 from layouts.ids import COMPARE
-from rtr.figures.shared import sheets
-from rtr.figures.shared.base import Figure
-from rtr.figures.shared.captions import about_case
+from rtr.figures.shared import standalone
+from rtr.figures.shared.captions import describe_case
+from rtr.figures.shared.panel import Figure
 from rtr.studies.compare import tables
 
 
@@ -37,10 +37,12 @@ def _bundle(shown: PanelsByGraph, receipt: Any, measurement: Any) -> ExportBundl
         files |= settings_file(comparison.settings, problem=case.name)
     else:
         files |= settings_file(comparison.settings)
-    about = about_case(case, comparison.settings.methods)
+    description = describe_case(case, comparison.settings.methods)
     main_panels = [panel for key, row in shown.items() if key.startswith(COMPARE.name) for panel in row]
-    grid = sheets.sheet(about.subject, about.parameters, _rows_by_kind(main_panels), sheets.EXPORTED)
-    return ExportBundle(about.file(), files, {about.file("grid"): grid})
+    grid = standalone.grid_figure(
+        description.subject, description.parameters, _rows_by_kind(main_panels), standalone.EXPORT_CELL
+    )
+    return ExportBundle(description.file(), files, {description.file("grid"): grid})
 
 
 def _rows_by_kind(panels: list[Figure]) -> list[list[Figure]]:
@@ -49,4 +51,4 @@ def _rows_by_kind(panels: list[Figure]) -> list[list[Figure]]:
     for panel in panels:
         kind = panel["layout"]["meta"]["file"].rpartition("_")[2]  # a panel's file name ends in its kind
         rows.setdefault(kind.replace("truth", "solution"), []).append(panel)
-    return [sorted(row, key=sheets.truth_last) for row in rows.values()]
+    return [sorted(row, key=standalone.runs_first) for row in rows.values()]

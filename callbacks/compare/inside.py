@@ -13,7 +13,7 @@ from layouts.compare.columns import columns
 from layouts.ids import COMPARE, INSIDE
 from layouts.shared.parts import messages
 from rtr.figures.compare import inside
-from rtr.figures.compare.scene import Scene
+from rtr.figures.compare.context import PanelContext
 from rtr.studies.compare.inside import snapshot
 
 
@@ -37,7 +37,7 @@ def register(app: Dash) -> None:
         snapshots = {run.method: snapshot(run, view.iteration) for run in runs}
         area = columns(
             INSIDE.name,
-            Scene(runs, own_axes=view.own_axes),
+            PanelContext(runs, own_axes=view.own_axes),
             inside.builders(snapshots),
             required_dict(request, "screen"),
             overlay=view.overlay,

@@ -17,9 +17,9 @@ from layouts.frame.defaults import MEASURED
 from rtr import limits
 from rtr.cases.case import Case
 from rtr.cases.run import Run
-from rtr.figures.compare.scene import Scene
+from rtr.figures.compare.context import PanelContext
 from rtr.inversion import Setup
-from rtr.studies.compare.case import make_case, retold
+from rtr.studies.compare.case import apply_settings_to_measurement, make_case
 from rtr.studies.compare.runs import each_run
 from rtr.studies.compare.settings import CompareSettings, View
 
@@ -76,12 +76,12 @@ class CompareRequest:
 
     def present_runs(self) -> list[Run]:
         """Return the runs under the present settings, without the pinned ones. They are usually cached."""
-        return self.scene(list(self.runs())).runs
+        return self.context(list(self.runs())).runs
 
-    def scene(self, runs: list[Run]) -> Scene:
+    def context(self, runs: list[Run]) -> PanelContext:
         """Return what the figures are to show, given the present runs followed by the pinned ones."""
         count = len(self.settings.methods)
-        return Scene(runs[:count], {run.method: run for run in runs[count:]}, self.view.own_axes)
+        return PanelContext(runs[:count], {run.method: run for run in runs[count:]}, self.view.own_axes)
 
     def _parse(self, values: Mapping[str, Any]) -> tuple[CompareSettings, dict[str, str]]:
         """Return the settings in `values`, with defaults for invalid ones, and the error of each of those."""
@@ -89,7 +89,7 @@ class CompareRequest:
 
     def _solve(self, settings: CompareSettings, seconds: float) -> Iterator[Run]:
         case = self._measured_case(settings) if self.is_measured else None
-        return each_run(settings, case, past=self.view.past, seconds=seconds, visit=self.load_id)
+        return each_run(settings, case, past=self.view.past, seconds=seconds, load_id=self.load_id)
 
     @cached_property
     def _original_measured_case(self) -> Case:
@@ -107,5 +107,7 @@ class CompareRequest:
         """
         original = self._original_measured_case
         sigma = settings.noise_level or 0.0
-        case = retold(original, settings.replace(delta=sigma * math.sqrt(original.y.size)))
+        case = apply_settings_to_measurement(
+            original, settings.replace(delta=sigma * math.sqrt(original.y.size))
+        )
         return replace(case, facts={**case.facts, "sigma": f"σ = {sigma:g}"})

@@ -85,7 +85,7 @@ def register(app: Dash) -> None:
         else:
             updates |= _links(comparison, sidebar_info)
         # An export solves again for its tables, which fails to reproduce runs that may hit the time limit.
-        runs = comparison.scene(job.runs).runs
+        runs = comparison.context(job.runs).runs
         if receipt["slow"] or _any_timed_out(runs):
             receipt["files"] = tables.csv_files(runs)
         return updates
@@ -149,16 +149,16 @@ def _results(
     `checksums` describe what the browser shows already. During a drag the axes keep their ranges; otherwise
     the receipt carries every run's iterates, for the slider over iterations.
     """
-    settings, view, scene = comparison.settings, comparison.view, comparison.scene(finished)
-    runs = scene.runs
+    settings, view, context = comparison.settings, comparison.view, comparison.context(finished)
+    runs = context.runs
     area = columns(
         COMPARE.name,
-        scene,
+        context,
         panels.rows_for(runs[0].case),
         required_dict(request, "screen"),
         overlay=view.overlay,
         expected_runs=len(settings.methods),
-        maps=images.maps(scene) if runs[0].result.x.ndim > 1 else None,
+        maps=images.maps(context) if runs[0].result.x.ndim > 1 else None,
     )
     notes = outcome.notes(runs, settings, view.past)
     if _any_timed_out(runs):

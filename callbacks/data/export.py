@@ -13,8 +13,8 @@ from callbacks.transport.errors import required_dict, show_errors_in
 from layouts import ids
 from layouts.ids import DATA
 from rtr.cases.fields import as_text
-from rtr.figures.data import Inversions, about_inversions
-from rtr.figures.shared import sheets
+from rtr.figures.data import Inversions, describe_inversions
+from rtr.figures.shared import standalone
 from rtr.inversion import Inversion, Setup, tables
 from rtr.studies.compare.settings import TYPED
 from rtr.studies.export import csv_text, file_stem
@@ -64,7 +64,7 @@ def export_record(setup: Setup, inversions: Inversions) -> dict[str, Any]:
     The record holds the CSV tables, each method's x and σ, the titles, and the outliers' line numbers. The
     table of fitted values has a row for each data point and may be large, so it is made only on export.
     """
-    about = about_inversions(inversions, setup.data.credit)
+    description = describe_inversions(inversions, setup.data.credit)
     return {
         "files": {
             "solutions.csv": csv_text(tables.solution_frame(inversions)),
@@ -74,8 +74,8 @@ def export_record(setup: Setup, inversions: Inversions) -> dict[str, Any]:
         "fits": {
             name: {"x": each.x.tolist(), "sigma": _compact_sigma(each)} for name, each in inversions.items()
         },
-        "title": about.subject,
-        "subtitle": about.parameters,
+        "title": description.subject,
+        "subtitle": description.parameters,
         "outliers": next(iter(inversions.values())).outliers,
     }
 
@@ -103,6 +103,6 @@ def _bundle(shown: PanelsByGraph, solved: Any, stored_setup: Any) -> ExportBundl
         "fit.csv": csv_text(tables.frame_of_fits(case, fits)),
         "setup.json": setup.to_json(),
     }
-    panels = sheets.in_rows([row[0] for row in shown.values()], 2)
-    grid = sheets.sheet(solved["title"], solved["subtitle"], panels, sheets.EXPORTED)
+    panels = standalone.in_rows([row[0] for row in shown.values()], 2)
+    grid = standalone.grid_figure(solved["title"], solved["subtitle"], panels, standalone.EXPORT_CELL)
     return ExportBundle(file_stem(setup.data.name, "inversion"), files, {file_stem(case.name, "grid"): grid})

@@ -35,11 +35,11 @@ from layouts.shared.figure_area import FigureArea, tiles
 from layouts.shared.parts import messages
 from rtr import limits
 from rtr.figures.data import Inversions, inversion_panels, raw_panels
-from rtr.figures.shared.base import Figure
+from rtr.figures.shared.panel import Figure
 from rtr.inversion import KINDS, Setup, run_setup
 from rtr.methods import PAPER_METHODS
 from rtr.reading.cells.rows import name_lines
-from rtr.studies.words import listed
+from rtr.studies.formatting import format_list
 
 
 def register(app: Dash) -> None:
@@ -115,8 +115,12 @@ def _prompt_for_missing(data: Mapping[str, Any], values: SettingTexts) -> str:
         return "Now choose what was measured."
     in_header = data.get("header") or ()
     missing = [name for name in KINDS[values["kind"]].needs if not values[name] and name not in in_header]
-    subjects = [SETTINGS[name].words.subject for name in missing]
-    return f"Now give {listed(subject[0].lower() + subject[1:] for subject in subjects)}." if missing else ""
+    subjects = [SETTINGS[name].description.subject for name in missing]
+    return (
+        f"Now give {format_list(subject[0].lower() + subject[1:] for subject in subjects)}."
+        if missing
+        else ""
+    )
 
 
 def _figure_area(panels: dict[str, Figure], values: SettingTexts, is_touch: bool) -> FigureArea:

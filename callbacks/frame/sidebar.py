@@ -24,7 +24,7 @@ from layouts.frame.sidebar import (
 from layouts.shared.controls import choices
 from rtr.cases.fields import as_text
 from rtr.studies.compare.settings import MAX_SEED, TYPED, CompareSettings, read_setting
-from rtr.studies.sweep.sweeps import Variation
+from rtr.studies.sweep.sweeps import SweepSettings
 
 
 def register(app: Dash) -> None:
@@ -82,7 +82,9 @@ def _register_requests(app: Dash) -> None:
         Output("exact", "value"),
         Input(ids.SIDEBAR_INFO, "data"),
         Input(ids.SCREEN, "data"),
-        *optional_controls(Input, [*CompareSettings.declared(), *Variation.declared(), *TOOLBAR_SWITCHES]),
+        *optional_controls(
+            Input, [*CompareSettings.declared(), *SweepSettings.declared(), *TOOLBAR_SWITCHES]
+        ),
         *(Input(store, "data", allow_optional=True) for store in (ids.PIN, ids.MEASUREMENT)),
         *(Input(slider, "value") for slider in sliders.values()),
         *(Input(name, "placeholder") for name in sliders),

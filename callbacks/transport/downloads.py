@@ -19,8 +19,8 @@ from callbacks.transport.gate import clientside
 from layouts import ids
 from layouts.ids import Channel
 from rtr import __version__
-from rtr.figures.shared import sheets, subplots
-from rtr.figures.shared.base import Figure
+from rtr.figures.shared import standalone, subplots
+from rtr.figures.shared.panel import Figure
 from rtr.studies.compare.settings import TYPED, TYPED_FIELDS, CompareSettings
 
 #: The `State` that gives a callback the figure of every graph on the page.
@@ -68,7 +68,9 @@ def register(app: Dash) -> None:
         """When a panel's PNG or SVG button is pressed, send the browser that panel, titled, to render."""
         panel = subplots.split(chosen["figure"])[chosen["panel"]]
         return {
-            "images": [image_spec(panel["layout"]["meta"]["file"], sheets.alone(panel), chosen["format"])]
+            "images": [
+                image_spec(panel["layout"]["meta"]["file"], standalone.single_figure(panel), chosen["format"])
+            ]
         }
 
     app.clientside_callback(
@@ -120,7 +122,7 @@ def register_export_all(
             raise ValueError("There is nothing to export yet")
         bundle = make_bundle(shown, *values)
         panels = [panel for row in shown.values() for panel in row]
-        singles = {panel["layout"]["meta"]["file"]: sheets.alone(panel) for panel in panels}
+        singles = {panel["layout"]["meta"]["file"]: standalone.single_figure(panel) for panel in panels}
         images = [image_spec(name, figure) for name, figure in (singles | bundle.figures).items()]
         link = {"link.txt": f"{trigger['link']}\n"} if trigger.get("link") else {}
         return {"name": bundle.name, "files": bundle.files | link, "images": images}

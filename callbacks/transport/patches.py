@@ -15,7 +15,7 @@ from callbacks.transport.gate import Updates
 from layouts import ids
 from layouts.ids import Channel
 from layouts.shared.figure_area import FigureArea
-from rtr.figures.shared.base import Figure
+from rtr.figures.shared.panel import Figure
 
 
 def outputs(channel: Channel) -> dict[str, Output]:

@@ -15,10 +15,10 @@ from layouts.shared.figure_area import FigureArea
 from layouts.shared.glossary import labelled_number
 from layouts.shared.parts import method_name, status
 from rtr.cases.run import Run
-from rtr.figures.compare.scene import Builder, Scene
+from rtr.figures.compare.context import PanelBuilder, PanelContext
 from rtr.figures.shared import subplots
-from rtr.figures.shared.base import Figure
-from rtr.studies.words import percent, short
+from rtr.figures.shared.panel import Figure
+from rtr.studies.formatting import format_number, format_percent
 
 #: The smallest width in pixels that holds one, two, three and four columns.
 _WIDTH_FOR_COLUMNS = (0, 480, 720, 1010)
@@ -40,8 +40,8 @@ class _ColumnGroup(NamedTuple):
 
 def columns(
     name: str,
-    scene: Scene,
-    rows: Mapping[str, Builder],
+    context: PanelContext,
+    rows: Mapping[str, PanelBuilder],
     screen: Mapping[str, Any],
     *,
     overlay: bool,
@@ -49,15 +49,15 @@ def columns(
     maps: list[Figure] | None = None,
     with_numbers: bool = True,
 ) -> FigureArea:
-    """Return the figure area, called `name`, that shows the runs of `scene` in columns.
+    """Return the figure area, called `name`, that shows the runs of `context` in columns.
 
     `rows` holds the function that draws each row's panel. With `overlay`, all runs share one panel in each
     row. `expected_runs` includes runs still being solved, for which room is left. `maps` are heat maps of a
     2-D solution, shown above the columns. `with_numbers` puts each run's status and errors over its column.
     """
-    runs, maps, width = scene.runs, maps or [], _available_width(screen)
+    runs, maps, width = context.runs, maps or [], _available_width(screen)
     run_names = [(run.method, run.case.name) for run in runs]
-    structure = [run_names, list(rows), width, overlay, expected_runs, scene.own_axes]
+    structure = [run_names, list(rows), width, overlay, expected_runs, context.own_axes]
     area = FigureArea(name, bool(screen["touch"]), structure)
     run_groups = _wrap(runs, expected_runs, width)
     map_groups = _wrap(maps, len(maps) + expected_runs - len(runs), width)
@@ -65,18 +65,18 @@ def columns(
     graph_width = width / 2 if is_split else width
 
     def add_graph(key: str, panels: list[Figure], across: int, pixels: float) -> None:
-        area.add(key, panels, subplots.row(panels, across, pixels, not scene.own_axes))
+        area.add(key, panels, subplots.row(panels, across, pixels, not context.own_axes))
 
     for k, group in enumerate(map_groups):
         add_graph(f"maps-{k}", group.items, group.across, width)
     # A graph's key is its row's name, followed by "all" or by the first method of its group.
     if overlay:
         for row, draw in rows.items():
-            add_graph(f"{row}-all", [draw(runs, scene)], 1, graph_width)
+            add_graph(f"{row}-all", [draw(runs, context)], 1, graph_width)
     else:
         for group in run_groups:
             for row, draw in rows.items():
-                panels = [draw([run], scene) for run in group.items]
+                panels = [draw([run], context) for run in group.items]
                 add_graph(f"{row}-{group.items[0].method}", panels, group.across, graph_width)
     if with_numbers:
         for run in runs:
@@ -139,10 +139,10 @@ def _heading_texts(run: Run) -> dict[str, Any]:
     """Return the texts over a run's column, by key: its status, and its counts, residual and errors."""
     measures = run.measures
     numbers = {name: str(measures[name]) for name in ("iterations", "nfev")}
-    numbers["residual_norm"] = short(measures["residual_norm"])
+    numbers["residual_norm"] = format_number(measures["residual_norm"])
     if run.truth is not None:
-        numbers |= {name: short(measures[name]) for name in ("e_interior", "e_total")}
-        numbers["relative_error"] = percent(measures["relative_error"])
+        numbers |= {name: format_number(measures[name]) for name in ("e_interior", "e_total")}
+        numbers["relative_error"] = format_percent(measures["relative_error"])
     return {
         f"status-{run.method}": status(*run.outcome, run.result.message),
         f"numbers-{run.method}": [labelled_number(name, text) for name, text in numbers.items()],

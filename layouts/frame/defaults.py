@@ -9,8 +9,15 @@ from layouts import ids
 from rtr.cases.fields import as_text
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.problems.catalogue import CATALOGUE
-from rtr.studies.compare.settings import TYPED, CompareSettings, View, named_problem, read_setting, usual_for
-from rtr.studies.sweep.sweeps import Variation
+from rtr.studies.compare.settings import (
+    TYPED,
+    CompareSettings,
+    View,
+    named_problem,
+    problem_defaults,
+    read_setting,
+)
+from rtr.studies.sweep.sweeps import SweepSettings
 
 #: The value of the setting `problem` that stands for the measurement last solved on "Your data".
 MEASURED = "data"
@@ -29,7 +36,7 @@ def link_defaults() -> dict[str, str]:
 
     The default of `n` is blank, since it depends on the problem.
     """
-    return CompareSettings().as_text() | Variation().as_text() | View().as_text() | {"n": "", ids.PIN: ""}
+    return CompareSettings().as_text() | SweepSettings().as_text() | View().as_text() | {"n": "", ids.PIN: ""}
 
 
 class SidebarDefaults(NamedTuple):
@@ -54,7 +61,11 @@ class SidebarDefaults(NamedTuple):
 
     @property
     def noise_label(self) -> str:
-        return "Noise level σ" if self.kind == MEASURED else CompareSettings.declared()["delta"].words.label
+        return (
+            "Noise level σ"
+            if self.kind == MEASURED
+            else CompareSettings.declared()["delta"].description.label
+        )
 
 
 def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
@@ -70,7 +81,7 @@ def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
             level, link_noise = None, ""
         exponents = _exponents_around(level, _MEASURED_SPAN)
         return SidebarDefaults(MEASURED, {"0": "The model's"}, link_noise, "", exponents)
-    defaults = usual_for(problem)
+    defaults = problem_defaults(problem)
     delta, n = as_text(defaults["delta"]), as_text(defaults["n"])
     if problem == TYPED:
         return SidebarDefaults(TYPED, {"0": "As typed above"}, delta, n, _DEFAULT_EXPONENTS)

@@ -16,7 +16,7 @@ from layouts.shared.glossary import glossary
 from layouts.shared.parts import message_container, new_load_id
 from rtr.problems.catalogue import CATALOGUE, OWN
 from rtr.studies.compare.settings import DEFAULTS, TYPED, TYPED_FIELDS, CompareSettings, View
-from rtr.studies.sweep.sweeps import Variation
+from rtr.studies.sweep.sweeps import SweepSettings
 
 #: The names of the on/off settings in the toolbar above Compare's figures.
 TOOLBAR_SWITCHES = ("overlay", "own_axes", "past")
@@ -44,7 +44,7 @@ def settings_form(values: Mapping[str, str]) -> Form:
     """
     users_problems = (name for name, entry in CATALOGUE.items() if entry.group == OWN)
     problem = next(users_problems, DEFAULTS["problem"])
-    return Form({"problem": problem, **values}, CompareSettings, Variation, View)
+    return Form({"problem": problem, **values}, CompareSettings, SweepSettings, View)
 
 
 def sidebar(form: Form, is_sweep: bool, **html_attributes: Any) -> html.Aside:
@@ -132,7 +132,7 @@ def _sidebar_info(form: Form, is_sweep: bool) -> dict[str, Any]:
     `names` are the settings that a request holds. `link_values` are the settings with which the page was
     opened, which stand in for controls that are not mounted.
     """
-    page_settings = list(Variation.declared()) if is_sweep else [*TOOLBAR_SWITCHES, ids.PIN]
+    page_settings = list(SweepSettings.declared()) if is_sweep else [*TOOLBAR_SWITCHES, ids.PIN]
     return {
         "names": [*CompareSettings.declared(), *page_settings],
         "link_values": CompareSettings().as_text() | {"n": ""} | dict(form.values),

@@ -53,14 +53,14 @@ class Form:
         property of a text field.
         """
         setting, identifier = self.settings[name], self._prefix + name
-        label = label or setting.words.label
+        label = label or setting.description.label
         if setting.kind is bool:
             return switch(identifier, label, self.parse(name))
         options = overrides.get("options", setting.options)
         if options is not None:
             value = overrides["value"] if "value" in overrides else self.parse(name)
-            return field(identifier, label, dropdown(identifier, options, value, setting.words.hint))
-        properties = {"value": self.text(name), "placeholder": setting.words.hint, **overrides}
+            return field(identifier, label, dropdown(identifier, options, value, setting.description.hint))
+        properties = {"value": self.text(name), "placeholder": setting.description.hint, **overrides}
         box = dcc.Input(
             id=identifier, type="text", spellCheck=False, debounce=_DEBOUNCE_SECONDS, **properties
         )

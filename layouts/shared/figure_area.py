@@ -13,7 +13,7 @@ from layouts import ids
 from layouts.shared.controls import attributes, button
 from layouts.shared.legend import legend
 from rtr.figures.shared import subplots
-from rtr.figures.shared.base import Figure
+from rtr.figures.shared.panel import Figure
 
 #: The plotly configuration of every graph: no toolbar and no tips, and a double click resets the zoom.
 _CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False, "doubleClick": "reset"}

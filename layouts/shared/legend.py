@@ -10,7 +10,7 @@ from typing import Any
 from dash import html
 
 from layouts.shared.parts import themed_colour
-from rtr.figures.shared.base import Trace
+from rtr.figures.shared.panel import Trace
 
 #: The character that stands for each of plotly's marker symbols.
 _GLYPHS = {

@@ -77,7 +77,7 @@ class Setting:
         self.name = name
         self.default = info.default
         #: The setting's label, hint, help text and choices.
-        self.words = next(each for each in info.metadata if isinstance(each, SettingDescription))
+        self.description = next(each for each in info.metadata if isinstance(each, SettingDescription))
         members = get_args(info.annotation) or [info.annotation]
         #: The value's type: bool, int, float, str, or tuple for a multiple choice. For `X | None` it is X.
         self.kind = tuple if get_origin(info.annotation) is tuple else members[0]
@@ -94,7 +94,7 @@ class Setting:
     @property
     def options(self) -> Mapping[str, str] | None:
         """The allowed choices as {value: label}, or None if the setting is not a choice."""
-        options = self.words.options
+        options = self.description.options
         return options() if callable(options) else options
 
     @property
@@ -112,7 +112,7 @@ class Setting:
         ends = [f"{phrases[key]} {self._bounds[key]:{style}}" for key in phrases if key in self._bounds]
         noun = "a whole number" if self.kind is int else "a number" if ends else "a finite number"
         requirement = " ".join([noun, *ends])
-        return f"0 or {requirement}" if self.words.or_zero else requirement
+        return f"0 or {requirement}" if self.description.or_zero else requirement
 
     def read(self, value: Any, section: str = "") -> Any:
         """Return `value`, which may be text, parsed and validated. Raise ValueError if it is invalid.
@@ -125,7 +125,7 @@ class Setting:
         keeps_blank = isinstance(value, str) and (self.kind is tuple or (is_free_text and self.default))
         if value is self.default or (is_blank(value) and not keeps_blank):
             return self.default
-        subject = self.words.subject + (f" ({section}.{self.name})" if section else "")
+        subject = self.description.subject + (f" ({section}.{self.name})" if section else "")
         if section and self.kind in (int, float) and isinstance(value, str) and "," in value:
             _refuse_ambiguous(subject, value.strip())
         try:
@@ -138,7 +138,7 @@ class Setting:
         value = value.item() if isinstance(value, np.generic) else value
         if self.kind in (int, float):
             value = _parse_number(value)
-            if value == 0 and self.words.or_zero:
+            if value == 0 and self.description.or_zero:
                 return 0.0
         elif self.kind is tuple and isinstance(value, str):
             value = [name.strip() for name in value.split(",")]
@@ -171,7 +171,7 @@ class Declared(BaseModel):
             first = error.errors()[0]
             if first["type"] == "missing":
                 missing = self.declared()[str(first["loc"][0])]
-                raise ValueError(f"{missing.words.subject} is missing") from None
+                raise ValueError(f"{missing.description.subject} is missing") from None
             raise ValueError(first["msg"].removeprefix("Value error, ")) from None
 
     @field_validator("*", mode="plain")
@@ -210,7 +210,7 @@ def _declared(kind: type[Declared]) -> dict[str, Setting]:
     return {name: Setting(name, info) for name, info in kind.model_fields.items()}
 
 
-def whole(subject: str, value: Any, least: int, most: int) -> int:
+def whole_number(subject: str, value: Any, least: int, most: int) -> int:
     """Return `value`, which may be text, as an integer from `least` to `most`, or raise ValueError.
 
     For numbers that are not declared settings, such as a port. `subject` begins the error message.

@@ -72,7 +72,7 @@ class Run:
         return np.hypot.reduce(differences, axis=1)
 
     @property
-    def overran(self) -> bool:
+    def continued_past_stop(self) -> bool:
         """Whether the iteration was continued past its stopping index, to show semi-convergence."""
         return self.path.iterations > self.result.iterations
 
@@ -81,7 +81,7 @@ class Run:
         return has_diverged(self.result)
 
     @cached_property
-    def fitted_noise(self) -> bool:
+    def oscillates(self) -> bool:
         """Whether the run converged on noisy data, to an x that oscillates far more than x₀ and x† do."""
         result = self.result
         return result.converged and bool(result.delta) and oscillates(result.x, self.case.x0, self.truth)
@@ -110,7 +110,7 @@ class Run:
         """The solver's status, unless the run diverged, or converged to an oscillating or inaccurate x."""
         if self.diverged:
             label = "Diverged"
-        elif self.fitted_noise:
+        elif self.oscillates:
             label = "Swings wildly" if self.truth is None else "Fitted the noise"
         elif self.result.converged and self.far_off:
             label = "Fits, but far off" if self.inner_error is None else "Far off at the ends"

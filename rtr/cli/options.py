@@ -13,7 +13,9 @@ from rtr.studies.sweep.values import has_fixed_size
 
 #: The help text of each setting that is declared with one. Each of these settings becomes a flag.
 _HELP = {
-    name: setting.words.help for name, setting in CompareSettings.declared().items() if setting.words.help
+    name: setting.description.help
+    for name, setting in CompareSettings.declared().items()
+    if setting.description.help
 }
 
 

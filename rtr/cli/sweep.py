@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from rtr.cases.fields import whole
+from rtr.cases.fields import whole_number
 from rtr.cli.exit_codes import SUCCESS
 from rtr.cli.options import add_problem_arguments, resolve_problem, settings_from
 from rtr.cli.progress import progress_bar
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     first_varied = args.vary.split(",")[0]
     given = ((first_varied, args.values), ("q", args.q_values))
     values = {name: " ".join(words) for name, words in given if words}
-    jobs = whole("--jobs", args.jobs, 1, max(os.cpu_count() or 1, _MAX_JOBS))
+    jobs = whole_number("--jobs", args.jobs, 1, max(os.cpu_count() or 1, _MAX_JOBS))
     problem, file = resolve_problem(args.problem)
     plan = sweeps.plan_sweep(settings_from(args, problem), args.vary, values, args.seeds)
     plan.check_size()

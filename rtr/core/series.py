@@ -173,9 +173,3 @@ def even_axis(t: Array) -> Array:
     if t[0] <= 0 or t[-1] == t[0]:
         return t
     return min(t, np.log(t), key=lambda axis: rms(np.diff(axis)) / (np.ptp(axis) or 1.0))
-
-
-correlation = lag1_correlation
-surprise = prediction_errors
-typical = robust_std
-zigzag = sign_change_rate

@@ -13,12 +13,12 @@ from rtr.core.arrays import Array
 from rtr.figures.compare.panels import s_axis
 from rtr.figures.shared import fits, theme
 from rtr.figures.shared.axes import axis, linear_axis, log_axis
-from rtr.figures.shared.base import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
 from rtr.figures.shared.captions import parameter_texts
+from rtr.figures.shared.panel import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
 from rtr.figures.shared.traces import band, horizontal_line, json_numbers, legend_entry, line, markers
 from rtr.inversion import Inversion
 from rtr.methods import METHODS
-from rtr.studies.words import listed, mid_sentence
+from rtr.studies.formatting import format_list, mid_sentence
 
 #: Inversions of one data set, by the name of their method.
 Inversions = Mapping[str, Inversion]
@@ -36,7 +36,7 @@ _EDGE_INSET = 0.02
 _SENSITIVITY_RANGE = 10
 
 
-def about_inversions(inversions: Inversions, credit: str = "") -> FigureDescription:
+def describe_inversions(inversions: Inversions, credit: str = "") -> FigureDescription:
     """Return the title, subtitle and file name for exported figures of the inversions.
 
     The subtitle gives the model, the settings, each method's outcome, the first method's summary values,
@@ -52,7 +52,7 @@ def about_inversions(inversions: Inversions, credit: str = "") -> FigureDescript
     ]
     summary = [f"{quantity.label}: {quantity.text}." for quantity in first.summary.values()]
     subtitle = " ".join([f"{parameters}.", *outcomes, *summary, credit]).strip()
-    return FigureDescription(f"{listed(labels)} on {case.name}", subtitle, (case.name,))
+    return FigureDescription(f"{format_list(labels)} on {case.name}", subtitle, (case.name,))
 
 
 def raw_panels(data: Mapping[str, Any]) -> dict[str, Figure]:
@@ -79,7 +79,7 @@ def inversion_panels(inversions: Inversions, credit: str = "") -> dict[str, Figu
 
     An impedance also gets a Nyquist plot. `credit` names the source of the data in exported figures.
     """
-    description, first = about_inversions(inversions, credit), _first(inversions)
+    description, first = describe_inversions(inversions, credit), _first(inversions)
     panels = {}
     # With a kernel exp(x − …), x is the logarithm of a positive distribution, which is shown first.
     if "∫ exp(x" in first.model.equation:

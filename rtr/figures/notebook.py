@@ -8,32 +8,32 @@ import plotly.graph_objects as go
 from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.figures.compare import images, panels
-from rtr.figures.compare.scene import Scene
-from rtr.figures.data import about_inversions, inversion_panels
-from rtr.figures.shared import sheets
-from rtr.figures.shared.base import Figure
-from rtr.figures.shared.captions import about_case
+from rtr.figures.compare.context import PanelContext
+from rtr.figures.data import describe_inversions, inversion_panels
+from rtr.figures.shared import standalone
+from rtr.figures.shared.captions import describe_case
+from rtr.figures.shared.panel import Figure
 from rtr.inversion import Inversion
 from rtr.result import Result
 from rtr.studies.compare.settings import View
 
 #: Size in pixels of each plot, with its caption and legend, in a figure of one or two columns.
-_LARGE_CELL = sheets.GridCell(width=460, height=340, font=11)
+_LARGE_CELL = standalone.GridCell(width=460, height=340, font=11)
 #: Size in pixels of each plot, with its caption and legend, in a figure of three or more columns.
-_SMALL_CELL = sheets.GridCell(width=330, height=280, font=11)
+_SMALL_CELL = standalone.GridCell(width=330, height=280, font=11)
 
 
 def comparison_figure(runs: list[Run], view: View) -> go.Figure:
     """Return the figure of `rtr.compare`: a column of panels for each run, or one row of overlaid runs."""
-    case, context = runs[0].case, Scene(runs, own_axes=view.own_axes)
+    case, context = runs[0].case, PanelContext(runs, own_axes=view.own_axes)
     draw_functions = panels.rows_for(case).values()
     if view.overlay or len(runs) == 1:
         rows = [[draw(runs, context) for draw in draw_functions]]
     else:
         rows = [[draw([run], context) for run in runs] for draw in draw_functions]
     if case.x0.ndim == 2:
-        rows.insert(0, sorted(images.maps(context), key=sheets.truth_last))
-    description = about_case(case, [run.method for run in runs])
+        rows.insert(0, sorted(images.maps(context), key=standalone.runs_first))
+    description = describe_case(case, [run.method for run in runs])
     return _grid_figure(description.subject, description.parameters, rows)
 
 
@@ -41,7 +41,7 @@ def result_figure(result: Result) -> go.Figure:
     """Return the figure of a result of `rtr.solve`: its x, and its residual norm at each iteration."""
     panels.check_drawable(result.x)
     run = Run(_placeholder_case(result), result, result)
-    context = Scene([run])
+    context = PanelContext([run])
     if result.x.ndim == 2:
         (solution,) = images.maps(context)
     else:
@@ -55,8 +55,8 @@ def result_figure(result: Result) -> go.Figure:
 def inversion_figure(inversion: Inversion) -> go.Figure:
     """Return the figure of a result of `rtr.invert`: its solution, fit, residuals and sensitivity."""
     inversions = {inversion.result.method: inversion}
-    description = about_inversions(inversions)
-    rows = sheets.in_rows(list(inversion_panels(inversions).values()), columns=2)
+    description = describe_inversions(inversions)
+    rows = standalone.in_rows(list(inversion_panels(inversions).values()), columns=2)
     return _grid_figure(description.subject, description.parameters, rows)
 
 
@@ -82,4 +82,4 @@ def _placeholder_case(result: Result) -> Case:
 
 def _grid_figure(title: str, subtitle: str, rows: list[list[Figure]]) -> go.Figure:
     cell = _SMALL_CELL if max(map(len, rows)) > 2 else _LARGE_CELL
-    return go.Figure(sheets.sheet(title, subtitle, rows, cell))
+    return go.Figure(standalone.grid_figure(title, subtitle, rows, cell))

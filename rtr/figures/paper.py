@@ -12,11 +12,11 @@ import numpy as np
 
 from rtr.cases.run import Run
 from rtr.figures.compare import panels
-from rtr.figures.compare.scene import Scene
+from rtr.figures.compare.context import PanelContext
 from rtr.figures.shared import theme
 from rtr.figures.shared.axes import log_axis
-from rtr.figures.shared.base import Figure, FigureDescription, caption_with_method, make_panel
-from rtr.figures.shared.captions import about_case, describe_runs
+from rtr.figures.shared.captions import describe_case, describe_runs
+from rtr.figures.shared.panel import Figure, FigureDescription, caption_with_method, make_panel
 from rtr.figures.shared.traces import line
 from rtr.studies.paper.experiments import PaperExperiments
 
@@ -29,7 +29,7 @@ class PaperFigureText(NamedTuple):
 
 
 #: The title and caption of each of Figures 1 to 6, in order.
-PLATES = [
+FIGURE_TEXTS = [
     PaperFigureText(
         "RTR's steps and error on P2",
         "From the constant 0 at δ = 0.0001. Left: the share qₖ of the residual that each step leaves, with "
@@ -68,7 +68,7 @@ def paper_figures(experiments: PaperExperiments) -> list[list[Figure]]:
 
     history = experiments.history
     figures = [
-        [panels.q_condition([history], Scene([history])), _error_history(history)],
+        [panels.q_condition([history], PanelContext([history])), _error_history(history)],
         [_error_against_noise(runs) for runs in experiments.by_noise.values()],
         rtr_beside("rlm", "P1", "P3"),
         rtr_beside("rlm", "P2", "P4"),
@@ -82,16 +82,16 @@ def paper_figures(experiments: PaperExperiments) -> list[list[Figure]]:
     return figures
 
 
-def about_plate(number: int, seed: int) -> FigureDescription:
+def describe_paper_figure(number: int, seed: int) -> FigureDescription:
     """Return the title, subtitle and file name for exporting Figure `number` (1 to 6) with a noise seed."""
-    title, caption = PLATES[number - 1]
+    title, caption = FIGURE_TEXTS[number - 1]
     subtitle = f"{caption} Recomputed with the paper's τ and n, and seed {seed}."
     return FigureDescription(title, subtitle, (f"figure-{number}", title))
 
 
 def _solution(run: Run, sharing_axes: list[Run], caption_suffix: str = "") -> Figure:
     """Return the panel of the run's solution, on axes that suit all the runs in `sharing_axes`."""
-    panel = panels.solution([run], Scene(sharing_axes))
+    panel = panels.solution([run], PanelContext(sharing_axes))
     caption_with_method(panel, f" on {run.case.name}{caption_suffix}")
     return panel
 
@@ -108,7 +108,9 @@ def _error_against_noise(runs: list[Run]) -> Figure:
     case = runs[0].case
     deltas, errors = [run.result.delta for run in runs], [run.measures["error"] for run in runs]
     trace = line(deltas, errors, runs[0].label, theme.colour("rtr"), mode="lines+markers")
-    description = replace(about_case(case, ["rtr"], varied=["delta"]), subject="RTR against the noise level")
+    description = replace(
+        describe_case(case, ["rtr"], varied=["delta"]), subject="RTR against the noise level"
+    )
     x_axis, y_axis = log_axis("noise level δ", deltas), log_axis("‖x − x†‖ at the stop", errors)
     caption = f"Final error on {case.name}"
     return make_panel(description, caption, "error-against-delta", [trace], x_axis, y_axis)

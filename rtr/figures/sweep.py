@@ -15,14 +15,14 @@ import pandas as pd
 from rtr.cases.case import Case
 from rtr.figures.shared import theme
 from rtr.figures.shared.axes import axis, heat_map_span, integer_axis, linear_axis, log_axis
-from rtr.figures.shared.base import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
-from rtr.figures.shared.captions import about_case
+from rtr.figures.shared.captions import describe_case
+from rtr.figures.shared.panel import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
 from rtr.figures.shared.traces import band, horizontal_line, json_numbers, legend_entry, line, markers
 from rtr.methods import METHODS
 from rtr.studies.compare.case import problem_of
-from rtr.studies.sweep.sweeps import Plan
+from rtr.studies.formatting import format_number
+from rtr.studies.sweep.sweeps import SweepPlan
 from rtr.studies.sweep.values import SWEPT_SETTINGS
-from rtr.studies.words import short
 
 #: The axis title for each setting that a sweep can vary.
 _AXIS_TITLES = {
@@ -48,16 +48,16 @@ _RATE_DASH = "3px,3px"
 _UNLABELLED: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
 
 
-def sweep_about(plan: Plan, case: Case, methods: tuple[str, ...]) -> FigureDescription:
+def describe_sweep(plan: SweepPlan, case: Case, methods: tuple[str, ...]) -> FigureDescription:
     """Return the title, parameter list and file name for exported figures of the sweep."""
-    description = about_case(case, methods, varied=[*plan.axes, "seed"])
+    description = describe_case(case, methods, varied=[*plan.axes, "seed"])
     seeds = f"median of {plan.seeds} noise seed{'s' if plan.seeds > 1 else ''} from {plan.settings.seed}"
     file_parts = (*description.file_parts, "sweep-" + "-".join(plan.axes))
     return replace(description, parameters=f"{description.parameters}; {seeds}", file_parts=file_parts)
 
 
 def sweep_figures(
-    plan: Plan, case: Case, summary: pd.DataFrame, rates: pd.DataFrame | None
+    plan: SweepPlan, case: Case, summary: pd.DataFrame, rates: pd.DataFrame | None
 ) -> dict[str, Figure]:
     """Return the panels of a sweep, which may be unfinished, by name.
 
@@ -68,7 +68,7 @@ def sweep_figures(
     if len(plan.axes) > 1:
         return {method: _heat_map(plan, case, summary, method) for method, _ in _by_method(summary)}
     (varied,) = plan.axes
-    description = sweep_about(plan, case, plan.settings.methods)
+    description = describe_sweep(plan, case, plan.settings.methods)
     if (done := int(summary["runs"].sum())) < len(plan):
         parameters = f"{description.parameters}; only {done} of {len(plan)} runs"
         description = replace(description, parameters=parameters)
@@ -102,7 +102,7 @@ def _by_method(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     return ((str(method), rows) for method, rows in summary.groupby("method", sort=False))
 
 
-def _varied_axis(varied: str, plan: Plan) -> Axis:
+def _varied_axis(varied: str, plan: SweepPlan) -> Axis:
     """Return the horizontal axis for the values of the setting named `varied`."""
     title, values = _AXIS_TITLES[varied], plan.axes[varied]
     if varied == "delta":
@@ -179,11 +179,11 @@ def _error_curves(summary: pd.DataFrame, varied: str, rates: pd.DataFrame | None
     clipped = summary.assign(**summary[columns].clip(upper=limit))
     title = "‖x − x†‖ / ‖x†‖"
     if summary[columns].max(axis=None) > limit:
-        title += f", cut off at {short(limit)}"
+        title += f", cut off at {format_number(limit)}"
     return _curves(clipped, varied, "relative_error", rates), log_axis(title, clipped[columns])
 
 
-def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Figure:
+def _heat_map(plan: SweepPlan, case: Case, summary: pd.DataFrame, method: str) -> Figure:
     """Return the panel of one method's median relative error over log₁₀ δ and q.
 
     Crosses mark the cells with failed runs. A line marks q = 1/τ, above which the paper's theory holds.
@@ -205,7 +205,7 @@ def _heat_map(plan: Plan, case: Case, summary: pd.DataFrame, method: str) -> Fig
     labels = [_noise_level_label(delta) for delta in deltas]
     x_axis = axis(_AXIS_TITLES["delta"], x_span, tickvals=image["x"], ticktext=labels, showgrid=False)
     y_axis = axis(_AXIS_TITLES["q"], heat_map_span(qs), tickvals=qs, showgrid=False)
-    description = replace(sweep_about(plan, case, (method,)), subject=f"δ and q on {case.name}")
+    description = replace(describe_sweep(plan, case, (method,)), subject=f"δ and q on {case.name}")
     caption = f"Error of {METHODS[method].label}"
     qualifier = "" if METHODS[method].fixed_q else "(it has no fixed q)"
     return make_panel(description, caption, "error-map", traces, x_axis, y_axis, qualifier=qualifier)
@@ -228,7 +228,7 @@ def _heat_map_trace(
             i, j = qs.index(row["q"]), deltas.index(row["delta"])
             z[i][j] = round(float(log_error), ndigits=4)
             custom_data[i][j] = _custom_data(row) | {
-                "error": short(row["relative_error"]),
+                "error": format_number(row["relative_error"]),
                 "delta": row["delta"],
             }
     ticks = np.linspace(low, high, num=5)
@@ -249,7 +249,9 @@ def _heat_map_trace(
         "colorbar": {
             "title": {"text": "median relative error", "side": "right"},
             "tickvals": ticks.tolist(),
-            "ticktext": [("≥ " if error >= _MAX_SHOWN_ERROR else "") + short(error) for error in 10**ticks],
+            "ticktext": [
+                ("≥ " if error >= _MAX_SHOWN_ERROR else "") + format_number(error) for error in 10**ticks
+            ],
             "thickness": 12,
             "outlinewidth": 0,
         },

@@ -12,7 +12,7 @@ from rtr.inversion.result import Inversion
 from rtr.inversion.verdict import Evidence, judge
 from rtr.models.base.model import cell_edges
 from rtr.models.base.report import solution_of
-from rtr.models.base.response import Responding
+from rtr.models.base.response import VarProOperator
 from rtr.models.typed.kernel import KernelModel
 from rtr.result import Result
 
@@ -82,7 +82,7 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
 
         def refined_fit() -> Array:
             integral = model.finer(data.t, case.grid, x)
-            return case.operator.respond(integral) if isinstance(case.operator, Responding) else integral
+            return case.operator.respond(integral) if isinstance(case.operator, VarProOperator) else integral
 
     def reference_solve() -> Result:
         return case.solve_by(_REFERENCE_METHOD, deadline)

@@ -37,5 +37,5 @@ def suits_problem(radius: float, model: LinearModel, delta: float, fractions: tu
     the least that the distance can be.
     """
     norm = model.point.norm
-    distance = (norm - delta) / model.slope * (norm + delta)
+    distance = (norm - delta) / model.full_gradient_norm * (norm + delta)
     return fractions[0] * distance <= radius <= fractions[1] * distance

@@ -144,7 +144,7 @@ class Impedance(Distribution):
         return replace(self, response=response, equation=equation)
 
 
-def closest_chain(points: Points) -> NnlsFit:
+def fit_impedance_nnls(points: Points) -> NnlsFit:
     """Return the NNLS fit of the impedance model to Z′ and either Z″ or −Z″, at frequencies in Hz.
 
     A large residual shows that the columns are not an impedance spectrum.

@@ -44,10 +44,10 @@ class ModelKind:
     #: What the model expects of a data file, by which the reader finds the right table and columns.
     hints: ColumnHints = field(default_factory=ColumnHints)
     #: What a second data column holds, such as "Imaginary part". Empty if the model cannot use one.
-    second: str = ""
+    second_column: str = ""
 
     @property
-    def own(self) -> list[str]:
+    def own_settings(self) -> list[str]:
         """The names of the model's own settings: all but the domain, the initial guess and the bounds."""
         return [name for name in self.main + self.further if name not in _DOMAIN + _START_AND_BOUNDS]
 
@@ -73,7 +73,7 @@ def _make_decay_model(domain: Interval | None, baseline: str) -> Model:
 def _impedance_residual(frequency: Array, parts: Array) -> Array:
     """Return the 2 × m residual of the best fit of RC elements in series to Z′ and ±Z″ at m frequencies."""
     points = Points(t=frequency, y=parts, sigma=None, lines=np.arange(len(frequency)))
-    return impedance.closest_chain(points).residual.reshape(2, -1)
+    return impedance.fit_impedance_nnls(points).residual.reshape(2, -1)
 
 
 #: What the decay and recovery models expect of a file: a time, and an NMR signal that may be complex, or
@@ -90,14 +90,14 @@ KINDS: dict[str, ModelKind] = {
         _make_decay_model,
         further=("baseline", *_DOMAIN, *_START_AND_BOUNDS),
         hints=_RELAXATION_HINTS,
-        second="Imaginary part",
+        second_column="Imaginary part",
     ),
     "recovery": ModelKind(
         "Recovery (NMR T1)",
         recovery.EQUATION,
         recovery.recovery_model,
         hints=_RELAXATION_HINTS,
-        second="Imaginary part",
+        second_column="Imaginary part",
     ),
     "light-scattering": ModelKind(
         "Light scattering",
@@ -119,7 +119,7 @@ KINDS: dict[str, ModelKind] = {
         impedance.EQUATION,
         impedance.impedance_model,
         hints=ColumnHints(axis=names.FREQUENCY, spectrum_residual=_impedance_residual),
-        second="Z″ or −Z″",
+        second_column="Z″ or −Z″",
     ),
     "abel": ModelKind(
         "Abel projection", abel.EQUATION, abel.abel_model, further=("centre", *_DOMAIN, *_START_AND_BOUNDS)
@@ -139,6 +139,6 @@ KINDS: dict[str, ModelKind] = {
         main=("kernel", "constants", *_DOMAIN),
         further=("response", "guesses", "kernel2", "response2", "singular", *_START_AND_BOUNDS),
         needs=("kernel", *_DOMAIN),
-        second="Second data column",
+        second_column="Second data column",
     ),
 }

@@ -22,7 +22,7 @@ from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.peaks import PeakReporter, log_mean
 from rtr.models.sampled.first_points import spoilt_first_points
 from rtr.models.sampled.padding import find_padding
-from rtr.reading.units import SECONDS, time_unit
+from rtr.reading.units import SECONDS_PER_UNIT, time_unit
 
 EQUATION = "g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with D = kT/(6πηR)"
 #: Boltzmann's constant, in J/K.
@@ -93,7 +93,7 @@ def light_scattering_model(
         s_label="Hydrodynamic radius R (nm)",
         x_label="Intensity per decade",
         rate=q**2 * thermal_energy / friction,
-        lag_unit=lag_unit and checks.choice("The unit of the lags", lag_unit, SECONDS),
+        lag_unit=lag_unit and checks.choice("The unit of the lags", lag_unit, SECONDS_PER_UNIT),
     )
 
 
@@ -109,7 +109,7 @@ class Scattering(Distribution):
     @property
     def _radius_per_lag(self) -> float:
         """The radius in nm of a sphere whose decay time 1/(q²D) is one unit of the lags."""
-        return self.rate * SECONDS[self.lag_unit or "ms"]
+        return self.rate * SECONDS_PER_UNIT[self.lag_unit or "ms"]
 
     def kernel(self, t: Array, s: Array) -> Array:
         return np.exp(-self._radius_per_lag * t / s)
@@ -120,13 +120,13 @@ class Scattering(Distribution):
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
         named = time_unit(points.t_label).replace("µ", "u")
-        unit = self.lag_unit or (named if named in SECONDS else "ms")
+        unit = self.lag_unit or (named if named in SECONDS_PER_UNIT else "ms")
         model = replace(self, lag_unit=unit, t_label=f"Lag time ({unit.replace('u', 'µ')})")
         points = points.without(points.t == 0, "as the lag 0 holds shot noise")
         # A correlator gives its last channels one value, such as g₂ = 0, until the run is long enough.
         unfilled = find_padding(points.y[0], points.y[0, -1], _MIN_PADDING_JUMP)
         points = points.without(unfilled, "as channels that were never filled")
-        if not self.lag_unit and named not in SECONDS:
+        if not self.lag_unit and named not in SECONDS_PER_UNIT:
             points = points.noting("The lags are taken to be in ms.")
         fastest = _SMALLEST_RADIUS / model._radius_per_lag
         half_time = _half_time(_past_afterpulsing(points, fastest))

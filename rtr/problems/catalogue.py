@@ -22,7 +22,7 @@ TYPED = "typed"
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     """A problem in the registry: its place in the problem menu, and a function that builds it."""
 
     #: The problem's name as the menu shows it.
@@ -39,12 +39,12 @@ class Entry:
 
 #: Every problem that can be chosen, keyed by its name in a link or command. Loading a user's file adds more.
 CATALOGUE = {
-    name: Entry(f"{name} · {definition.title}", PAPER, partial(paper_problem, name))
+    name: CatalogueEntry(f"{name} · {definition.title}", PAPER, partial(paper_problem, name))
     for name, definition in PAPER_PROBLEMS.items()
 } | {
-    "reaction": Entry("Reaction coefficient", GALLERY, reaction.problem, largest_n=512),
-    "autoconvolution": Entry("Autoconvolution", GALLERY, autoconvolution.problem),
-    "deconvolution": Entry("Deconvolution (linear)", GALLERY, deconvolution.problem),
-    "groundwater": Entry("Groundwater (2-D)", GALLERY, groundwater.problem, n=32, largest_n=64),
-    "gravity": Entry("Basin depth (2-D)", GALLERY, gravity.problem, n=32, largest_n=64),
+    "reaction": CatalogueEntry("Reaction coefficient", GALLERY, reaction.problem, largest_n=512),
+    "autoconvolution": CatalogueEntry("Autoconvolution", GALLERY, autoconvolution.problem),
+    "deconvolution": CatalogueEntry("Deconvolution (linear)", GALLERY, deconvolution.problem),
+    "groundwater": CatalogueEntry("Groundwater (2-D)", GALLERY, groundwater.problem, n=32, largest_n=64),
+    "gravity": CatalogueEntry("Basin depth (2-D)", GALLERY, gravity.problem, n=32, largest_n=64),
 }

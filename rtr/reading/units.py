@@ -3,7 +3,7 @@
 import re
 
 #: The length in seconds of each unit that the lag times of a correlation function may be given in.
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 #: For the symbol of each unit of time, its spellings in lower case, separated by spaces.
 _TIME_SPELLINGS = {
     "s": "s sec secs second seconds",

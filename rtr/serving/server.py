@@ -16,7 +16,7 @@ import waitress
 from threadpoolctl import threadpool_limits
 
 from rtr import limits
-from rtr.cases.fields import whole
+from rtr.cases.fields import whole_number
 from rtr.problems.own.name_clashes import importing_from
 
 #: The address to serve on by default, which only this machine can reach.
@@ -35,7 +35,7 @@ _DASHBOARD = _PACKAGE / "_dashboard" if (_PACKAGE / "_dashboard/app.py").exists(
 
 def checked_port(port: Any) -> int:
     """Return a port number, given as a number or as text, or raise a ValueError."""
-    return whole("The port", port, 0, _MAX_PORT)
+    return whole_number("The port", port, 0, _MAX_PORT)
 
 
 def listen(host: str, port: int) -> socket.socket:

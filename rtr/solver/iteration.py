@@ -20,7 +20,7 @@ from rtr.solver.history import History
 from rtr.space.norms import Metric
 from rtr.stopping.take_back import RecentIterates
 from rtr.stopping.target import Stop
-from rtr.subproblem.memory import Memory, OutOfTimeError
+from rtr.subproblem.memory import OutOfTimeError, SubproblemState
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
 
@@ -58,7 +58,9 @@ class Iteration:
         self._method = method
         self._target = method.parameters.target
         self._controls = controls
-        self._memory = Memory(start.x, controls.deadline, method.rough_steps and not self._target.exact)
+        self._memory = SubproblemState(
+            start.x, controls.deadline, method.rough_steps and not self._target.exact
+        )
         self._recent = RecentIterates.at_start(start)
         self._last_step: _LastStep | None = None
         #: For each iterate's number, how many steps from it were undone because the Jacobian broke down.
@@ -106,7 +108,7 @@ class Iteration:
         if stop := target.revise_and_stop(model, history.previous_norm, next_q):
             return stop
         is_stagnating = target.assumptions.is_adaptive and self._recent.is_stagnating(history.norms)
-        if not (limit or is_stagnating) and model.has_slope and self._try_steps(model):
+        if not (limit or is_stagnating) and model.has_descent_direction and self._try_steps(model):
             self._is_asked_to_stop = self._call_callback()
             return None
         if limit := limit or self._limit_reached():
@@ -169,7 +171,7 @@ class Iteration:
         return step if 0 < step.length < math.inf and math.isfinite(step.reduction) else None
 
     def _take(self, step: Step, destination: Point) -> None:
-        self._memory.travelled += step.length
+        self._memory.path_length += step.length
         self._last_step = _LastStep(step, self._recent)
         self._recent = self._recent.after_step_to(destination, self._target.tau)
         self.history.move_to(destination)
@@ -186,7 +188,7 @@ class Iteration:
             return self._stop_unless_met(Status.BAD_JACOBIAN)
         (step, self._recent), self._last_step = self._last_step, None
         self.history.go_back_to(self._recent.newest, "no Jacobian")
-        self._memory.travelled -= step.length
+        self._memory.path_length -= step.length
         number = self.history.current.number
         self._undone[number] += 1
         self._method.radius = step.length

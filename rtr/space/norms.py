@@ -19,7 +19,6 @@ from rtr.core import checks
 from rtr.core.arrays import Array, Indices, Mask
 from rtr.core.bands import MAX_BAND_ENTRIES, block_qr, upper_bands
 from rtr.space.grid import cell_sizes, even_axis, is_even, sobolev_root, unit_axes
-from rtr.space.grid import trapezoid_weights as trapezoid_weights
 
 #: The norms that a caller can choose by name, each with its label for display.
 NORMS = {"euclidean": "Euclidean", "l2": "L²", "h1": "H¹", "h2": "H²"}

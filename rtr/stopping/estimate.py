@@ -69,7 +69,7 @@ def estimate_noise(model: LinearModel, plausible_floor: float = 0.0, wary: bool 
     would move x very far.
     """
     m, n = model.jacobian.shape
-    distance_moved = model.travelled if wary else math.inf
+    distance_moved = model.path_length if wary else math.inf
     directions, counted = _FIRST_DIRECTIONS, False
     while True:
         spectrum = model.spectrum(directions, counted)
@@ -110,7 +110,7 @@ def _rules_out_later_signal(model: LinearModel, spectrum: Spectrum, leading: int
         return True
     if known < leading + _WIDE_GAP:
         return False
-    rest = model.leftover(known)
+    rest = model.truncated_residual(known)
     return lag1_correlation(rest) < _SIGNIFICANT_DEVIATIONS / math.sqrt(rest.size)
 
 
@@ -123,7 +123,7 @@ def _split_signal_from_noise(
     is the squared norm of what k directions leave of r, over m − k. `distance_moved` is how far x has come,
     against which a risky direction is recognized. J has m rows and n columns.
     """
-    tails, counts = spectrum.tails(), cumulative_directions(spectrum)
+    tails, counts = spectrum.tail_norms(), cumulative_directions(spectrum)
     rank = spectrum.values.size if spectrum.counts is None else n
     # Directions outside the range of J can hold nothing but noise.
     has_spare_directions = rank <= m - MIN_POINTS // 2

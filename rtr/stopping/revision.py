@@ -43,7 +43,7 @@ def revised_level(
 
     `next_q` is the fraction of ‖r‖ that the step is to leave, or 0 if the step is meant to be the last.
     """
-    if not (assumptions.estimates_on_the_way and model.has_slope):
+    if not (assumptions.estimates_on_the_way and model.has_descent_direction):
         return level
     if level.is_estimated or assumptions.stated is None:
         if not _needs_new_estimate(level, assumptions, model.point, next_q):

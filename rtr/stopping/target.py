@@ -14,7 +14,7 @@ from rtr.stopping.noise import NoiseAssumptions, NoiseLevel
 from rtr.stopping.revision import estimate_from_start, estimated_level, revised_level
 from rtr.stopping.understated import is_understated
 from rtr.subproblem.model import LinearModel
-from rtr.subproblem.secular import Scatter
+from rtr.subproblem.secular import NoiseFloorInfo
 
 
 class Stop(NamedTuple):
@@ -52,11 +52,13 @@ class Target:
         return self._noise.goal
 
     @property
-    def noise_at_goal(self) -> Scatter | None:
+    def noise_at_goal(self) -> NoiseFloorInfo | None:
         """What a bounded last step must know of the noise to avoid fitting it; None without an estimate."""
         if self._noise.estimate is None:
             return None
-        return Scatter(self._variance, self._noise.estimate.signal, self.assumptions.highest_goal(self.level))
+        return NoiseFloorInfo(
+            self._variance, self._noise.estimate.signal, self.assumptions.highest_goal(self.level)
+        )
 
     def is_met(self, point: Point) -> bool:
         """Whether stopping at the point would be a success, even if a further step would be better.
@@ -107,7 +109,7 @@ class Target:
         point, estimate = model.point, self._noise.estimate
         if (
             self.assumptions.estimates_on_the_way
-            and model.has_slope
+            and model.has_descent_direction
             and self._noise.estimated_at is not point
         ):
             estimate = estimate_from_start(self.assumptions, model)
@@ -116,8 +118,8 @@ class Target:
             self._noise = estimated_level(estimate, self.assumptions, point)
             if not discrepancy.looks_like_noise(point.residual):
                 remark += " What remains of the residual is too smooth to be noise: check the model."
-        if model.held_back:
-            remark += f" The bounds hold back {model.held_back} of the unknowns."
+        if model.active_bound_count:
+            remark += f" The bounds hold back {model.active_bound_count} of the unknowns."
         if estimate and discrepancy.is_stuck_at_noise(point.residual, estimate):
             self._count_as_noise(point)
             return self._stop_at_estimate()._replace(remark=remark)

@@ -64,7 +64,7 @@ class _Tail:
 
     def __init__(self, spectrum: Spectrum, amplifications: Array, signal: int, m: int, goal: float) -> None:
         self._spectrum, self._m = spectrum, m
-        self._counts, self._norms_left = cumulative_directions(spectrum), spectrum.tails()
+        self._counts, self._norms_left = cumulative_directions(spectrum), spectrum.tail_norms()
         # The counts are estimates, so they are compared with the signal to the nearest whole number.
         self._first = min(int(self._counts.searchsorted(signal - 0.5)), spectrum.values.size)
         needed = max(int(np.count_nonzero(self._norms_left[self._first : -1] > goal)), 1)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array, norm2
-from rtr.subproblem.memory import Memory
+from rtr.subproblem.memory import SubproblemState
 from rtr.subproblem.secular import Damping, Ratio, Request, Spectrum, decompose
 
 #: The bound on the relative error of the step z at which the basis stops growing.
@@ -102,7 +102,7 @@ class KrylovSolver:
 
     factorizations = 0
 
-    def __init__(self, products: Products, residual: Array, gradient: Array, memory: Memory) -> None:
+    def __init__(self, products: Products, residual: Array, gradient: Array, memory: SubproblemState) -> None:
         self._products = products
         self._memory = memory
         self._max_rank = min(residual.size, gradient.size)

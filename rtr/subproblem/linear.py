@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dgeqrt
 from rtr.core.arrays import Array, Matrix
 from rtr.space.norms import Metric
 from rtr.subproblem.dense import WIDE_ASPECT_RATIO
-from rtr.subproblem.memory import Memory
+from rtr.subproblem.memory import SubproblemState
 from rtr.subproblem.sketch import is_worth_sketching
 
 #: The values of `solve`'s argument `subproblem`: choose by J's size, always factor J, or never factor it.
@@ -43,7 +43,7 @@ class LinearProblem:
     jacobian: Matrix
     residual: Array
     metric: Metric
-    memory: Memory
+    memory: SubproblemState
     #: Whether J is an array to be factored. Otherwise it is projected on a Krylov basis.
     dense: bool
     #: Whether a randomized sketch of J is tried before factoring or a Krylov basis.
@@ -82,7 +82,7 @@ class LinearProblem:
 
 
 def make_linear_problem(
-    jacobian: Matrix, residual: Array, metric: Metric, subproblem: str, memory: Memory
+    jacobian: Matrix, residual: Array, metric: Metric, subproblem: str, memory: SubproblemState
 ) -> LinearProblem:
     """Return the LinearProblem, with its solver chosen by `subproblem` or, for "auto", by J's size."""
     m, n = jacobian.shape
@@ -99,7 +99,7 @@ def make_linear_problem(
     return problem if sketched else problem.compressed
 
 
-def _is_worth_factoring(m: int, n: int, memory: Memory) -> bool:
+def _is_worth_factoring(m: int, n: int, memory: SubproblemState) -> bool:
     """Whether factoring an m × n Jacobian is expected to be no slower than building a Krylov basis.
 
     A large wide J, as for an image, is factored only once a Krylov basis of the run has exceeded m/3 vectors.

@@ -12,7 +12,7 @@ class OutOfTimeError(Exception):
 
 
 @dataclass
-class Memory:
+class SubproblemState:
     """The state that the subproblem solvers keep from one iteration of a run to the next."""
 
     #: The run's initial guess x₀.
@@ -22,7 +22,7 @@ class Memory:
     #: Whether the method accepts approximate steps, which need far fewer singular directions of J.
     inexact: bool = False
     #: The sum of the lengths of the steps accepted so far, in the chosen norm.
-    travelled: float = 0.0
+    path_length: float = 0.0
     #: The number of columns with which the next randomized sketch of J begins. It grows as needed.
     sketch_width: int = 10
     #: The size of the largest Krylov basis built so far.

@@ -17,11 +17,10 @@ from rtr.space.box import Box
 from rtr.space.norms import BandedMetric, Metric
 from rtr.subproblem.bounded.search import BoundedSolver
 from rtr.subproblem.linear import LinearProblem, make_linear_problem
-from rtr.subproblem.memory import Memory
-from rtr.subproblem.secular import RADIUS_TOLERANCE, Damping, Radius, Ratio, Scatter, Spectrum
+from rtr.subproblem.memory import SubproblemState
+from rtr.subproblem.secular import RADIUS_TOLERANCE, Damping, NoiseFloorInfo, Radius, Ratio, Spectrum
 from rtr.subproblem.standard_form import StandardForm
-from rtr.subproblem.step import AT_BOUNDED_FLOOR
-from rtr.subproblem.step import Step as Step
+from rtr.subproblem.step import NOISE_FLOOR_NOTE, Step
 
 #: The number of Krylov steps from which the largest singular value of J is estimated.
 _STEPS_FOR_NORM = 6
@@ -42,9 +41,9 @@ class LinearModel:
         metric: Metric,
         box: Box | None,
         subproblem: str,
-        memory: Memory | None = None,
+        memory: SubproblemState | None = None,
     ) -> None:
-        self._memory = memory or Memory(point.x)
+        self._memory = memory or SubproblemState(point.x)
         self.point = point
         self.jacobian = jacobian
         self.metric = metric
@@ -60,7 +59,7 @@ class LinearModel:
         if box is not None:
             self.gradient = np.where(box.blocked(point.x, self.gradient), 0.0, self.gradient)
         #: Whether the projected gradient is nonzero, so that x is not a stationary point.
-        self.has_slope = bool(self.gradient.any())
+        self.has_descent_direction = bool(self.gradient.any())
         self._centred_factorizations = 0
         self._standard_form: StandardForm | None = None
         self._bounded: BoundedSolver | None = None
@@ -74,7 +73,7 @@ class LinearModel:
         """
         return self._solve(Radius(radius, guess, tolerance), radius)
 
-    def for_ratio(self, q: float, scatter: Scatter | None = None) -> Step:
+    def for_ratio(self, q: float, scatter: NoiseFloorInfo | None = None) -> Step:
         """Return the Levenberg-Marquardt step with ‖r + Jp‖ = q‖r‖.
 
         If no step gets that low, the part of r that steps can remove is reduced by the factor q instead.
@@ -87,7 +86,7 @@ class LinearModel:
         relaxed_q = math.sqrt(1 - (1 - q * q) * removable_fraction)
         if relaxed_q < _MAX_RATIO:
             step = self._solve(Ratio(relaxed_q))
-        return step._replace(note="no root", at_noise_floor=False)
+        return step._replace(note="no root")
 
     def for_damping(self, damping: float, centre: Array) -> Step:
         """Return the step that minimizes ‖r + Jp‖² + λ‖p − centre‖², for λ = `damping`."""
@@ -135,7 +134,7 @@ class LinearModel:
         return norm2(self.metric.back_transposed(self.gradient))
 
     @cached_property
-    def slope(self) -> float:
+    def full_gradient_norm(self) -> float:
         """The norm of the whole gradient Jᵀr, ignoring bounds, in the dual of the chosen norm."""
         return norm2(self.metric.back_transposed(self._full_gradient))
 
@@ -143,7 +142,7 @@ class LinearModel:
     def curvature(self) -> float:
         """‖J‖², the largest eigenvalue of the Gauss-Newton Hessian JᵀJ, with x in the chosen norm."""
         # A Krylov basis started from r would miss a direction that earlier steps have removed from r.
-        use_own_residual = self._problem.dense or not self.from_start.has_slope
+        use_own_residual = self._problem.dense or not self.from_start.has_descent_direction
         return (self if use_own_residual else self.from_start)._squared_norm()
 
     @cached_property
@@ -158,16 +157,16 @@ class LinearModel:
         return np.full(gradient.size, norm2(jacobian @ probe) / norm2(probe))
 
     @property
-    def held_back(self) -> int:
+    def active_bound_count(self) -> int:
         """The number of unknowns that an active bound keeps from descending, not counting fixed ones."""
         if self._step_box is None:
             return 0
         return int(np.count_nonzero((self.gradient != self._full_gradient) & ~self._step_box.pinned))
 
     @property
-    def travelled(self) -> float:
+    def path_length(self) -> float:
         """The total length of the steps that have reduced the residual to r. It is 0 for `from_start`."""
-        return self._memory.travelled
+        return self._memory.path_length
 
     @property
     def factorizations(self) -> int:
@@ -187,7 +186,7 @@ class LinearModel:
         start = self._memory.start
         residual = self.point.residual - self.jacobian @ (self.point.x - start)
         point = Point(self.point.x, residual, norm2(residual))
-        memory = Memory(start, self._memory.deadline, longest_basis=self._memory.longest_basis)
+        memory = SubproblemState(start, self._memory.deadline, longest_basis=self._memory.longest_basis)
         return LinearModel(point, self.jacobian, self.metric, self._box, self._subproblem, memory)
 
     def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
@@ -211,7 +210,7 @@ class LinearModel:
         steps = form.metric.back(form.solver.right_vectors().T)
         return np.linalg.norm(steps, axis=0) / self.spectrum(0).values
 
-    def leftover(self, directions: int) -> Array:
+    def truncated_residual(self, directions: int) -> Array:
         """Return the residual r + Jp of the truncated-SVD step p with the first `directions` components."""
         form = self._unbounded()
         z = self.spectrum(0).solution(0.0)[:directions] @ form.solver.right_vectors()[:directions]
@@ -244,8 +243,7 @@ class LinearModel:
         found = bounded.search(request, damping, self._squared_norm())
         return self.step(found.vector, found.damping, radius)._replace(
             length=found.length,
-            note=AT_BOUNDED_FLOOR if found.at_noise_floor else "",
-            at_noise_floor=found.at_noise_floor,
+            note=NOISE_FLOOR_NOTE if found.at_noise_floor else "",
         )
 
     def _bounded_solver_if_infeasible(self, vector: Array) -> BoundedSolver | None:

@@ -53,7 +53,7 @@ class Spectrum(NamedTuple):
         """Return the norm of r after removing its components along the first `directions` vectors uᵢ."""
         return math.hypot(norm2(self.coefficients[directions:]), self.outside)
 
-    def tails(self) -> Array:
+    def tail_norms(self) -> Array:
         """Return an array whose entry k is the norm of r without its components along u₁, …, uₖ."""
         backwards = np.concatenate(((self.outside,), self.coefficients[::-1]))
         return np.sqrt((backwards * backwards).cumsum()[::-1])
@@ -108,7 +108,7 @@ class Radius(NamedTuple):
         return damping
 
 
-class Scatter(NamedTuple):
+class NoiseFloorInfo(NamedTuple):
     """What is known of the noise, so that a step with bounds can stop where only noise is left to fit."""
 
     #: The variance of the noise in one entry of the residual.
@@ -126,7 +126,7 @@ class Ratio(NamedTuple):
     """
 
     q: float
-    noise: Scatter | None = None
+    noise: NoiseFloorInfo | None = None
 
     def damping(self, spectrum: Spectrum) -> float:
         """Return the λ at which ‖r + Az(λ)‖ = q‖r‖; 0 if no step gets that low, and infinity if q ≥ 1.

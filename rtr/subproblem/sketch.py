@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dgeqrf, dorgqr
 from rtr.core.arrays import Array, norm2
 from rtr.subproblem.dense import DenseSolver
 from rtr.subproblem.krylov import KrylovSolver, Products
-from rtr.subproblem.memory import Memory
+from rtr.subproblem.memory import SubproblemState
 from rtr.subproblem.secular import Request, Spectrum, decompose
 
 #: The bound on the relative error of the step z, above which the sketch is widened.
@@ -50,7 +50,7 @@ class SketchSolver:
         self,
         products: Products,
         residual: Array,
-        memory: Memory,
+        memory: SubproblemState,
         make_fallback: Callable[[], DenseSolver | KrylovSolver],
     ) -> None:
         self._products = products

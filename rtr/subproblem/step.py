@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from rtr.core.arrays import Array
 
-#: The `note`, shown in a run's history, of a step that has `at_noise_floor` set.
-AT_BOUNDED_FLOOR = "held by the bounds"
+#: The note in a run's history for a step that the bounds keep short of its target residual, where a longer
+#: step would fit only noise.
+NOISE_FLOOR_NOTE = "held by the bounds"
 
 
 class Step(NamedTuple):
@@ -26,6 +27,3 @@ class Step(NamedTuple):
     radius: float = math.inf
     #: A remark on the step, for display in the run's history.
     note: str = ""
-    #: Whether the bounds on x keep the step short of its target residual, and a longer step would fit
-    #: only noise.
-    at_noise_floor: bool = False

@@ -7,7 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import rtr
 from benchmarks.calling import SCREEN
-from rtr.problems.catalogue import CATALOGUE, OWN, Entry
+from rtr.problems.catalogue import CATALOGUE, OWN, CatalogueEntry
 
 s = np.linspace(0, 1, 20)
 blur = np.exp(-40 * np.subtract.outer(s, s) ** 2) / 5
@@ -31,7 +31,7 @@ PROBLEMS = {
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_compare_its_inside_its_export_and_a_sweep_work(visit, monkeypatch, name):
     problem = rtr.make_problem(**PROBLEMS[name])
-    monkeypatch.setitem(CATALOGUE, "mine", Entry(name, OWN, lambda _: problem, None))
+    monkeypatch.setitem(CATALOGUE, "mine", CatalogueEntry(name, OWN, lambda _: problem, None))
     visitor = visit("?methods=rtr,bayes&past=1")
     visitor.properties["compare-accepted.data"] = receipt = visitor.compare()
     assert receipt.get("error") is None
@@ -51,5 +51,5 @@ def test_compare_its_inside_its_export_and_a_sweep_work(visit, monkeypatch, name
 
 def test_an_x_of_three_dimensions_is_refused_in_words(visit, monkeypatch):
     problem = rtr.make_problem(blur, np.zeros((2, 2, 5)), solution=truth.reshape(2, 2, 5))
-    monkeypatch.setitem(CATALOGUE, "mine", Entry("Cube", OWN, lambda _: problem, None))
+    monkeypatch.setitem(CATALOGUE, "mine", CatalogueEntry("Cube", OWN, lambda _: problem, None))
     assert "one or two dimensions" in visit("?methods=rtr").compare()["error"]

@@ -6,8 +6,8 @@ import pytest
 
 import rtr
 from rtr.figures.compare import images, iterates, panels
-from rtr.figures.compare.scene import Scene
-from rtr.figures.shared import sheets, subplots
+from rtr.figures.compare.context import PanelContext
+from rtr.figures.shared import standalone, subplots
 from rtr.figures.shared.traces import json_numbers
 from rtr.inversion import EXAMPLES, run_setup
 from rtr.studies.compare.runs import run_methods
@@ -26,30 +26,30 @@ def test_positions_keep_the_digits_that_their_range_needs():
 
 def test_a_row_shares_its_axes_unless_told_not_to():
     runs = run_methods(CompareSettings(methods="rtr,rlm", q=0.3))
-    converged, diverged = (panel["layout"] for panel in solution_panels(Scene(runs)))
+    converged, diverged = (panel["layout"] for panel in solution_panels(PanelContext(runs)))
     assert converged["yaxis"] == diverged["yaxis"]
     assert "off the scale" in diverged["meta"]["caption"]
-    for run, panel in zip(runs, solution_panels(Scene(runs, own_axes=True)), strict=True):
+    for run, panel in zip(runs, solution_panels(PanelContext(runs, own_axes=True)), strict=True):
         low, high = panel["layout"]["yaxis"]["range"]
         assert low <= run.result.x.min() <= run.result.x.max() <= high
 
 
 def test_a_distant_start_does_not_flatten_separate_axes():
-    context = Scene(run_methods(CompareSettings("P1", start=3, methods="artr")), own_axes=True)
+    context = PanelContext(run_methods(CompareSettings("P1", start=3, methods="artr")), own_axes=True)
     assert np.ptp(solution_panels(context)[0]["layout"]["yaxis"]["range"]) < 0.3
 
 
 def test_a_panel_comes_back_out_of_its_row_with_its_outcome_in_the_title():
-    before = solution_panels(Scene(run_methods(CompareSettings())))
+    before = solution_panels(PanelContext(run_methods(CompareSettings())))
     after = subplots.split(subplots.row(before, 3, 1100, shared=True))
     assert [panel["data"] for panel in after] == [panel["data"] for panel in before]
-    title = sheets.alone(after[2])["layout"]["annotations"][0]["text"]
+    title = standalone.single_figure(after[2])["layout"]["annotations"][0]["text"]
     assert "Standard TR on P2 — fitted the noise, relative error 73&#37;" in title
 
 
 def test_heat_maps_share_one_scale_and_mark_the_sensors():
     runs = run_methods(CompareSettings("groundwater", n=12, methods="rtr,artr"))
-    truth, *results = images.maps(Scene(runs))
+    truth, *results = images.maps(PanelContext(runs))
     assert len({(panel["data"][0]["zmin"], panel["data"][0]["zmax"]) for panel in (truth, *results)}) == 1
     assert np.array(results[1]["data"][0]["z"]) == pytest.approx(runs[1].result.x, abs=1e-6)
     assert len(truth["data"][1]["x"]) == 64

@@ -22,7 +22,7 @@ from rtr.cli import main
 from rtr.inversion import EXAMPLES, KINDS, Setup, run_setup
 from rtr.methods import METHODS
 from rtr.problems.catalogue import CATALOGUE
-from rtr.studies.sweep.sweeps import Variation
+from rtr.studies.sweep.sweeps import SweepSettings
 
 HERE = Path(__file__).parent
 
@@ -107,7 +107,7 @@ def test_what_a_link_leaves_out_keeps_its_meaning(defaults):
     left_out, spelled_out = CompareRequest({}), CompareRequest(defaults)
     assert set(defaults) <= set(link_defaults())
     assert (left_out.settings, left_out.view) == (spelled_out.settings, spelled_out.view)
-    assert Variation() == Variation(**defaults)
+    assert SweepSettings() == SweepSettings(**defaults)
 
 
 def test_a_link_gives_the_same_figures():

@@ -47,7 +47,7 @@ def test_running_past_the_stop_extends_the_same_path(method):
 def test_standard_tr_keeps_its_path_past_the_stop_on_a_badly_scaled_problem(noise):
     decay = {"kernel": "exp(x - t/10^s)", "truth": "-(s-1)^2", "a": -1, "b": 4, "t_from": 1, "t_to": 100}
     (run,) = run_methods(CompareSettings("typed", methods="tr", noise=noise, **decay), past=True)
-    assert run.overran
+    assert run.continued_past_stop
     np.testing.assert_allclose(run.iterates[: run.result.iterations + 1], run.result.iterates, atol=1e-9)
 
 

@@ -9,7 +9,7 @@ from benchmarks.cases import paper_cases
 from rtr.objective.residual import Point
 from rtr.space.box import Box
 from rtr.space.norms import make_metric
-from rtr.subproblem.memory import Memory
+from rtr.subproblem.memory import SubproblemState
 from rtr.subproblem.model import LinearModel
 
 SHAPES = [(12, 12), (40, 9), (7, 25)]
@@ -24,7 +24,9 @@ def linear_model(shape, subproblem, norm="euclidean", box=None, inexact=False):
     point = Point(np.zeros(shape[1]), residual, np.linalg.norm(residual))
     metric = make_metric(norm, shape[1], 0.1)
     gram = np.array([metric.apply(unit) for unit in np.eye(shape[1])])
-    return LinearModel(point, jacobian, metric, box, subproblem, Memory(point.x, inexact=inexact)), gram
+    return LinearModel(
+        point, jacobian, metric, box, subproblem, SubproblemState(point.x, inexact=inexact)
+    ), gram
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -72,11 +72,11 @@ def _value_options(setting: Setting) -> dict[str, Any]:
 
 def _help_text(setting: Setting) -> str:
     """Return a flag's line in --help: the models that it is specific to, its meaning, choices and default."""
-    models = [key for key, kind in KINDS.items() if setting.name in kind.own]
-    text = f"{', '.join(models)}: {setting.words.help}" if models else setting.words.help
+    models = [key for key, kind in KINDS.items() if setting.name in kind.own_settings]
+    text = f"{', '.join(models)}: {setting.description.help}" if models else setting.description.help
     if setting.options:
         text += f": {' '.join(setting.options)}"
-    default = setting.words.hint or setting.default
+    default = setting.description.hint or setting.default
     if default and setting.name not in _INTERVAL_ENDS:
         text += f" (default: {default})"
     return text

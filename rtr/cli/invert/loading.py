@@ -80,7 +80,7 @@ def _model_settings(saved: dict[str, Any], args: argparse.Namespace) -> dict[str
     for name in given:
         if name not in ("kind", *KINDS[kind].main, *KINDS[kind].further):
             raise ValueError(f"{flag_for(name)} does not apply to the {kind} model")
-    fits_two_columns = args.kernel2 if kind == "kernel" else KINDS[kind].second
+    fits_two_columns = args.kernel2 if kind == "kernel" else KINDS[kind].second_column
     if args.y2_column not in (None, "0") and not fits_two_columns:
         raise ValueError("--y2-column needs --kernel2, or a model of complex data")
     return saved | given | {"kind": kind}
@@ -97,7 +97,7 @@ def _check_required_settings(model: dict[str, Any], data: dict[str, Any]) -> Non
     """Raise a ValueError that names the flag to add, if the model needs a setting that nothing has given."""
     for name in KINDS[model["kind"]].needs:
         if model.get(name) is None and name not in data.get("header", ()):
-            meaning = ModelChoice.declared()[name].words.help
+            meaning = ModelChoice.declared()[name].description.help
             raise ValueError(f"the {model['kind']} model needs {flag_for(name)}, {meaning}")
     if model["kind"] == "kernel" and model.get("kernel2") and not data.get("y2"):
         raise ValueError("--kernel2 needs --y2-column, the data that it explains")

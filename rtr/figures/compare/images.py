@@ -5,11 +5,11 @@ import numpy as np
 from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.core.arrays import Array
-from rtr.figures.compare.scene import Scene
+from rtr.figures.compare.context import PanelContext
 from rtr.figures.shared import theme
 from rtr.figures.shared.axes import axis, heat_map_span
-from rtr.figures.shared.base import Figure, FigureDescription, caption_with_method, escape_markup, make_panel
-from rtr.figures.shared.captions import about_case, describe_runs
+from rtr.figures.shared.captions import describe_case, describe_runs
+from rtr.figures.shared.panel import Figure, FigureDescription, caption_with_method, escape_markup, make_panel
 from rtr.figures.shared.traces import json_numbers, markers
 
 #: A shared colour scale extends beyond the true solution's range by at most this fraction of that range,
@@ -20,14 +20,16 @@ _MAX_OVERSHOOT = 0.25
 _MAX_ASPECT_RATIO = 5
 
 
-def maps(context: Scene) -> list[Figure]:
+def maps(context: PanelContext) -> list[Figure]:
     """Return a heat map of the true solution, if it is known, followed by one of each run's result."""
     first = context.runs[0]
     case = first.case
     colour_range = None if context.own_axes else _shared_colour_range(context.runs)
     panels = []
     if first.truth is not None:
-        description = FigureDescription(case.name, about_case(case, [first.method]).parameters, (case.name,))
+        description = FigureDescription(
+            case.name, describe_case(case, [first.method]).parameters, (case.name,)
+        )
         panels.append(_heat_map(description, "True solution", "truth", case, first.truth, colour_range))
     for run in context.runs:
         panel = _heat_map(describe_runs([run]), "Solution", "solution", case, run.result.x, colour_range)

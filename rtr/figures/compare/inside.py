@@ -12,16 +12,16 @@ from functools import partial
 import numpy as np
 
 from rtr.cases.run import Run
+from rtr.figures.compare.context import PanelBuilder, PanelContext
 from rtr.figures.compare.panels import iteration_axis, without_diverged
-from rtr.figures.compare.scene import Builder, Scene
 from rtr.figures.shared import fits, theme
 from rtr.figures.shared.axes import axis, integer_axis, linear_axis, log_axis
-from rtr.figures.shared.base import Axis, Figure, escape_markup, make_panel
 from rtr.figures.shared.captions import describe_runs
+from rtr.figures.shared.panel import Axis, Figure, escape_markup, make_panel
 from rtr.figures.shared.traces import iteration_cursor, legend_entry, line, markers
 from rtr.result import Trial
 from rtr.studies.compare.inside import IterateSnapshot
-from rtr.studies.words import short
+from rtr.studies.formatting import format_number
 
 #: The linearized problem at the selected iterate of each run, by the name of the run's method.
 Snapshots = Mapping[str, IterateSnapshot]
@@ -31,7 +31,7 @@ _SINGULAR_VALUES = "σ<sub>i</sub>"
 _COEFFICIENTS = "|u<sub>i</sub><sup>T</sup>r|"
 
 
-def builders(snapshots: Snapshots) -> dict[str, Builder]:
+def builders(snapshots: Snapshots) -> dict[str, PanelBuilder]:
     """Return the functions that draw the section's four rows of panels, by the row's name, top row first."""
     return {
         "steps": _radius_and_damping,
@@ -41,7 +41,7 @@ def builders(snapshots: Snapshots) -> dict[str, Builder]:
     }
 
 
-def _radius_and_damping(runs: list[Run], context: Scene) -> Figure:
+def _radius_and_damping(runs: list[Run], context: PanelContext) -> Figure:
     """Return the panel of Δ and λ for each accepted step, with a cross at the Δ of each rejected step."""
     on_axes, is_single = context.runs_on_axes(runs), len(runs) == 1
     traces = []
@@ -69,7 +69,7 @@ def _radius_and_damping(runs: list[Run], context: Scene) -> Figure:
     return make_panel(describe_runs(runs), "Radius and damping", "radius", traces, x_axis, y_axis)
 
 
-def _fit(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
+def _fit(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:
     """Return the panel of the data y and of F(x) at each run's selected iterate."""
     case = runs[0].case
     curves = [(escape_markup(run.label), theme.colour(run.method), snapshots[run.method].fit) for run in runs]
@@ -82,7 +82,7 @@ def _fit(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
     return make_panel(describe_runs(runs), "Fit to the data", "fit", traces, x_axis, y_axis, qualifier=when)
 
 
-def _picard_plot(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
+def _picard_plot(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:
     """Return the Picard plot: σᵢ and |uᵢᵀr| against i, and for a single run also |uᵢᵀr| / σᵢ."""
     is_single = len(runs) == 1
     traces = []
@@ -108,14 +108,14 @@ def _picard_plot(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figur
     return make_panel(describe_runs(runs), "Picard plot", "picard", traces, x_axis, y_axis, qualifier=when)
 
 
-def _filter_factors(snapshots: Snapshots, runs: list[Run], context: Scene) -> Figure:
+def _filter_factors(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:
     """Return the panel of the filter factors σᵢ² / (σᵢ² + λ) of each run's selected step, against i."""
     traces = []
     for run in runs:
         factors, damping = snapshots[run.method].filter_factors, snapshots[run.method].damping
         if factors is not None and damping is not None:
             i = np.arange(1, factors.size + 1)
-            name = f"{escape_markup(run.label)}, λ = {short(damping)}"
+            name = f"{escape_markup(run.label)}, λ = {format_number(damping)}"
             curve = line(i, factors, name, theme.colour(run.method), width=1.4)
             traces.append(curve | {"mode": "lines+markers", "marker": {"size": 4}})
     x_axis = _index_axis([snapshots[run.method] for run in context.runs_on_axes(runs)])

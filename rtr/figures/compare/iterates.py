@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rtr.cases.run import Run
-from rtr.figures.shared.base import escape_markup
+from rtr.figures.shared.panel import escape_markup
 
 #: Approximate limit on the numbers (iterates × unknowns) sent for one run. Beyond it, iterates are skipped.
 _MAX_NUMBERS = 60_000

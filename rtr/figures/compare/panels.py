@@ -13,11 +13,11 @@ import numpy as np
 from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.core.arrays import Array
-from rtr.figures.compare.scene import Builder, Scene
+from rtr.figures.compare.context import PanelBuilder, PanelContext
 from rtr.figures.shared import theme
 from rtr.figures.shared.axes import axis, integer_axis, linear_axis, log_axis
-from rtr.figures.shared.base import Axis, Figure, Trace, escape_markup, make_panel
 from rtr.figures.shared.captions import describe_runs
+from rtr.figures.shared.panel import Axis, Figure, Trace, escape_markup, make_panel
 from rtr.figures.shared.traces import band, horizontal_line, iteration_cursor, legend_entry, line, markers
 from rtr.methods import METHODS
 
@@ -42,13 +42,13 @@ _AXIS_TITLE_LENGTH = 22
 _RESIDUAL_DASH = "2px,2px"
 
 
-def rows_for(case: Case) -> dict[str, Builder]:
+def rows_for(case: Case) -> dict[str, PanelBuilder]:
     """Return the functions that draw the rows of panels for this case, by the row's name, top row first.
 
     A two-dimensional x has no "solution" row, since `images.maps` draws it as heat maps.
     """
     check_drawable(case.x0)
-    rows: dict[str, Builder] = {"ratio": q_condition, "history": history}
+    rows: dict[str, PanelBuilder] = {"ratio": q_condition, "history": history}
     return rows if case.x0.ndim == 2 else {"solution": solution, **rows}
 
 
@@ -58,7 +58,7 @@ def check_drawable(x: Array) -> None:
         raise ValueError(f"A figure shows x of one or two dimensions, and this x has shape {x.shape}")
 
 
-def solution(runs: list[Run], context: Scene, *, show_start: bool = True) -> Figure:
+def solution(runs: list[Run], context: PanelContext, *, show_start: bool = True) -> Figure:
     """Return the panel of each run's result x(s), with the start, the true solution and any 90% band."""
     case, is_single = runs[0].case, len(runs) == 1
     traces = [_credible_band(run, is_single) for run in runs if run.result.lower is not None]
@@ -69,7 +69,7 @@ def solution(runs: list[Run], context: Scene, *, show_start: bool = True) -> Fig
     )
     for run in runs:
         name, colour = escape_markup(run.label), theme.colour(run.method)
-        if run.overran and is_single and run.errors.size:
+        if run.continued_past_stop and is_single and run.errors.size:
             best = run.iterates[np.argmin(run.errors)]
             traces.append(line(case.grid, best, "best", colour, width=1.2, dash=theme.DASHED))
         dash = "solid" if is_single else theme.dash(run.method)
@@ -86,7 +86,7 @@ def solution(runs: list[Run], context: Scene, *, show_start: bool = True) -> Fig
     )
 
 
-def q_condition(runs: list[Run], context: Scene) -> Figure:
+def q_condition(runs: list[Run], context: PanelContext) -> Figure:
     """Return the panel of qₖ = ‖rₖ + Jpₖ‖ / ‖rₖ‖ for each accepted step pₖ.
 
     Crosses mark the steps that violate the q-condition qₖ ≥ q. Adaptive methods choose their own q,
@@ -117,7 +117,7 @@ def q_condition(runs: list[Run], context: Scene) -> Figure:
     return make_panel(describe_runs(runs), "The q-condition", "qk", traces, x_axis, y_axis)
 
 
-def history(runs: list[Run], context: Scene) -> Figure:
+def history(runs: list[Run], context: PanelContext) -> Figure:
     """Return the panel of the residual ‖rₖ‖ and, if x† is known, the error ‖xₖ − x†‖, against k."""
     is_single, has_truth = len(runs) == 1, runs[0].truth is not None
     x_axis, y_axis = iteration_axis(context.runs_on_axes(runs)), _history_axis(runs, context)
@@ -157,7 +157,7 @@ def without_diverged(runs: list[Run]) -> list[Run]:
     return [run for run in runs if not run.diverged] or runs
 
 
-def _solution_axis(runs: list[Run], context: Scene) -> tuple[Axis, list[Run]]:
+def _solution_axis(runs: list[Run], context: PanelContext) -> tuple[Axis, list[Run]]:
     """Return the vertical axis of the solution panel of `runs`, and the runs whose results it covers.
 
     A shared axis covers the start and the true solution, and leaves out results that lie far outside their
@@ -196,7 +196,7 @@ def _q_values(run: Run) -> tuple[Any, Array]:
     return np.arange(len(run.steps)), np.array([step.q for step in run.steps])
 
 
-def _history_axis(runs: list[Run], context: Scene) -> Axis:
+def _history_axis(runs: list[Run], context: PanelContext) -> Axis:
     """Return the logarithmic axis for the errors and residuals of `runs`.
 
     A shared axis follows neither a diverging run nor a residual that falls far below τδ, since either
@@ -247,7 +247,7 @@ def _history_markers(runs: list[Run]) -> list[Trace]:
     A run that was continued past its stopping index gets one marker there and one at its smallest error.
     A Bayesian run gets one at the error of its result, which is a posterior mean and not the last iterate.
     """
-    continued = [run for run in runs if run.overran]
+    continued = [run for run in runs if run.continued_past_stop]
     stops = [(run.result.iterations, _errors_or_residuals(run)[run.result.iterations]) for run in continued]
     minima = [(np.argmin(run.errors), run.errors.min()) for run in continued if run.errors.size]
     traces = []

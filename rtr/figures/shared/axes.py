@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rtr.figures.shared.base import Axis
+from rtr.figures.shared.panel import Axis
 from rtr.figures.shared.traces import json_numbers
 
 #: Values of this magnitude or more are left out of an axis's range, to avoid overflow.

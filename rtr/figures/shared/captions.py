@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from rtr.cases.case import Case
 from rtr.cases.run import Run
-from rtr.figures.shared.base import FigureDescription
+from rtr.figures.shared.panel import FigureDescription
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, NORMS
-from rtr.studies.words import listed, mid_sentence, percent
+from rtr.studies.formatting import format_list, format_percent, mid_sentence
 
 #: A title names up to this many methods. Beyond that it gives only their number.
 _MAX_NAMED_METHODS = 3
@@ -41,14 +41,14 @@ def parameter_texts(case: Case, methods: Collection[str]) -> dict[str, str]:
     return texts
 
 
-def about_case(case: Case, methods: Collection[str], varied: Collection[str] = ()) -> FigureDescription:
+def describe_case(case: Case, methods: Collection[str], varied: Collection[str] = ()) -> FigureDescription:
     """Return the title, parameter list and file name for a figure of the `methods` on the case.
 
     Settings named in `varied` are left out, since they have no single value in the figure.
     """
     parameters = [text for name, text in parameter_texts(case, methods).items() if name not in varied]
     labels = [METHODS[name].label for name in methods]
-    who = listed(labels) if len(labels) <= _MAX_NAMED_METHODS else f"{len(labels)} methods"
+    who = format_list(labels) if len(labels) <= _MAX_NAMED_METHODS else f"{len(labels)} methods"
     tags = [tag for name, tag in case.tags.items() if name not in varied]
     file_parts = (case.name, "-".join(methods), *tags)
     return FigureDescription(f"{who} on {case.name}", ", ".join(parameters), file_parts)
@@ -56,7 +56,7 @@ def about_case(case: Case, methods: Collection[str], varied: Collection[str] = (
 
 def describe_runs(runs: list[Run]) -> FigureDescription:
     """Return the title, parameter list and file name for a figure of runs on one case, with each outcome."""
-    description = about_case(runs[0].case, [run.method for run in runs])
+    description = describe_case(runs[0].case, [run.method for run in runs])
     if len(runs) > 1:
         outcomes = " ".join(f"{run.label}: {_outcome_text(run)}." for run in runs)
         return replace(description, parameters=f"{description.parameters}. {outcomes}")
@@ -80,5 +80,5 @@ def differing_parameters(run: Run, reference: Run) -> str:
 
 def _outcome_text(run: Run) -> str:
     """Return how the run ended, such as "fitted the noise, relative error 73%"."""
-    error = "" if run.truth is None else f", relative error {percent(run.measures['relative_error'])}"
+    error = "" if run.truth is None else f", relative error {format_percent(run.measures['relative_error'])}"
     return mid_sentence(run.outcome.label) + error

@@ -13,7 +13,7 @@ from rtr.cases.case import Case
 from rtr.core.arrays import Array
 from rtr.figures.shared import theme
 from rtr.figures.shared.axes import linear_axis, log_axis
-from rtr.figures.shared.base import Axis, Trace, escape_markup
+from rtr.figures.shared.panel import Axis, Trace, escape_markup
 from rtr.figures.shared.traces import line, markers
 
 #: Line width of a fitted curve, in pixels.

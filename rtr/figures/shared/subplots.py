@@ -8,7 +8,7 @@ several separate ones.
 from typing import Any
 
 from rtr.figures.shared import theme
-from rtr.figures.shared.base import Figure, Trace
+from rtr.figures.shared.panel import Figure, Trace
 
 #: Gap between two columns, in pixels. It must equal the gap between the cards behind them on the page.
 _COLUMN_GAP = 10

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rtr.figures.shared import theme
-from rtr.figures.shared.base import Axis, Trace
+from rtr.figures.shared.panel import Axis, Trace
 
 #: The tag, stored in a trace's `meta` attribute, by which assets/scrubber.js finds the vertical line that
 #: marks the selected iteration.

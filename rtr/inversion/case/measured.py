@@ -15,7 +15,7 @@ from rtr.models.base.best_constant import best_constant
 from rtr.models.base.model import MIN_N, Model
 from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
-from rtr.models.base.response import Responding
+from rtr.models.base.response import VarProOperator
 from rtr.models.base.start import Start, check_start, sample
 from rtr.problems.noise import add_noise
 from rtr.result import Result
@@ -63,8 +63,8 @@ class MeasuredCase(Case):
         unit_noise = add_noise(np.zeros(fit.size), math.sqrt(fit.size), checks.count("seed", seed, 0))
         y = fit + sigma * unit_noise
         operator = self.operator
-        if isinstance(operator, Responding):
-            operator = Responding(operator.integral, operator.response, self.data.t, y, self.data.weights)
+        if isinstance(operator, VarProOperator):
+            operator = VarProOperator(operator.integral, operator.response, self.data.t, y, self.data.weights)
         stated_sigma = None if self.sigma is None else np.broadcast_to(sigma, y.shape)
         again = replace(self, y=y, sigma=stated_sigma, forward=operator.forward, jacobian=operator.jacobian)
         return again.solve(method, keep_iterates=False, max_time=max_time)

@@ -13,11 +13,11 @@ import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.inversion.case.measured import MeasuredCase
-from rtr.models.base.operators import Linear, Operator, tangent
+from rtr.models.base.operators import AffineOperator, Operator, tangent
 from rtr.models.base.report import Solution, solution_of
-from rtr.models.base.response import MAX_SCALARS, Responding
+from rtr.models.base.response import MAX_SCALARS, VarProOperator
 from rtr.models.distribution.model import Distribution
-from rtr.models.distribution.nnls import Rough, averaged, redundancy
+from rtr.models.distribution.nnls import NnlsFit, averaged, variance_inflation
 from rtr.result import Result
 
 #: The number of bootstrap fits from which the intervals of a distribution are computed.
@@ -38,8 +38,8 @@ def sample_solutions(
     if isinstance(case.model, Distribution):
         yield from _bootstrap_distribution(case, case.model, fit, random)
         return
-    noise = float(sigma.min()) * math.sqrt(redundancy((case.y - fit) / sigma))
-    if isinstance(case.operator, Responding) and case.model.density(result.x) is not None:
+    noise = float(sigma.min()) * math.sqrt(variance_inflation((case.y - fit) / sigma))
+    if isinstance(case.operator, VarProOperator) and case.model.density(result.x) is not None:
         yield from _bootstrap_log_density(case, case.operator, result.x, noise, random)
     else:
         posterior = result if result.draws is not None else case.solve_by("bayes", deadline)
@@ -57,7 +57,7 @@ def _posterior_samples(
     if posterior.draws is None:
         return
     operator, x = case.operator, posterior.x
-    if isinstance(operator, Responding):
+    if isinstance(operator, VarProOperator):
         operator = _with_integral(case, operator, tangent(operator.integral, x))
     at_solution = solution_of(operator, case.grid, x).scalars
     step = _DIFFERENCE_STEP
@@ -76,11 +76,11 @@ def _bootstrap_distribution(
     distribution. The samples around `fit` offset the spikes that the actual noise happens to favour.
     """
     points = case.data
-    nnls = model.rough(points)
+    nnls = model.nnls_fit(points)
     assert nnls.points.sigma is not None
     stated = float(nnls.points.sigma.min())
     observed = math.sqrt(nnls.misfit / nnls.freedom)
-    noise = np.full(_BOOTSTRAP_SAMPLES, max(stated, observed) * math.sqrt(redundancy(nnls.residual)))
+    noise = np.full(_BOOTSTRAP_SAMPLES, max(stated, observed) * math.sqrt(variance_inflation(nnls.residual)))
     if points.estimated:
         # An estimated σ is uncertain itself: its square has a scaled inverse χ² distribution.
         noise *= np.sqrt(nnls.freedom / random.chisquare(nnls.freedom, _BOOTSTRAP_SAMPLES))
@@ -91,7 +91,7 @@ def _bootstrap_distribution(
 
 
 def _bootstrap_log_density(
-    case: MeasuredCase, operator: Responding, x: Array, noise: float, random: np.random.Generator
+    case: MeasuredCase, operator: VarProOperator, x: Array, noise: float, random: np.random.Generator
 ) -> Iterator[Solution]:
     """Yield NNLS fits to data with fresh noise, for a formula kernel that is proportional to exp(x).
 
@@ -105,17 +105,17 @@ def _bootstrap_log_density(
     matrix *= np.sign(integral @ matrix @ factors)
     if not np.isfinite(matrix).all():
         return
-    linear = _with_integral(case, operator, Linear(matrix))
+    linear = _with_integral(case, operator, AffineOperator(matrix))
     fit = linear.forward(factors)
     residual = case.data.weights.ravel() * (case.y - fit)
-    nnls = Rough(case.data, linear, case.grid, factors, residual, len(x))
+    nnls = NnlsFit(case.data, linear, case.grid, factors, residual, len(x))
     for sample in nnls.refits([case.y, fit], np.full(_BOOTSTRAP_SAMPLES, noise), random):
         yield _with_random_scalars(linear, case.grid, sample, noise, random)
 
 
-def _with_integral(case: MeasuredCase, operator: Responding, integral: Operator) -> Responding:
+def _with_integral(case: MeasuredCase, operator: VarProOperator, integral: Operator) -> VarProOperator:
     """Return the forward operator with its inner integral operator replaced by `integral`."""
-    return Responding(integral, operator.response, case.data.t, case.y, case.data.weights)
+    return VarProOperator(integral, operator.response, case.data.t, case.y, case.data.weights)
 
 
 def _with_random_scalars(

@@ -8,10 +8,9 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from rtr.cases.fields import Declared, is_blank, setting
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Indices
 from rtr.limits import MAX_FORMULA_LENGTH, MAX_ROWS
 from rtr.models.base.model import MAX_MAGNITUDE
-from rtr.models.base.points import Indices
 from rtr.models.registry import OPTICS
 from rtr.reading.cells.rows import tidy
 

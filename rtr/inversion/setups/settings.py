@@ -116,12 +116,12 @@ class ModelChoice(Declared):
         if self.a is not None or self.b is not None:
             self._require(values, "a", "b")
         domain = None if self.a is None else (self.a, self.b)
-        return kind.make(domain=domain, **{name: values[name] for name in kind.own})
+        return kind.make(domain=domain, **{name: values[name] for name in kind.own_settings})
 
     def _require(self, values: Mapping[str, Any], *names: str) -> None:
         for name in names:
             if values[name] in (None, ""):
-                raise ValueError(f"{self.declared()[name].words.subject} (model.{name}) is missing.")
+                raise ValueError(f"{self.declared()[name].description.subject} (model.{name}) is missing.")
 
 
 # fmt: off

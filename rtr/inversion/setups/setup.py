@@ -114,7 +114,9 @@ class Setup:
         """The inverse problem to solve, built once. Raises ValueError if the model does not suit the data."""
         data, choice, settings = self.data, self.model, self.settings
         model = choice.build(data.header)
-        takes_two_columns = choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second
+        takes_two_columns = (
+            choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second_column
+        )
         points = make_points(
             data.t,
             np.column_stack([data.y, data.y2]) if takes_two_columns and data.y2 is not None else data.y,

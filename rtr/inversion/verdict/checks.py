@@ -97,4 +97,4 @@ def _run(checks: Sequence[Check], evidence: Evidence, residuals: Residuals) -> l
 
 
 def _first_fatal(findings: list[Finding]) -> Finding | None:
-    return next((finding for finding in findings if finding.grave), None)
+    return next((finding for finding in findings if finding.fatal), None)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rtr.core.series import lag1_correlation, rms, typical
+from rtr.core.series import lag1_correlation, rms, robust_std
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import FATAL_MISFIT, STANDARD_ERRORS, Residuals
 
@@ -39,7 +39,7 @@ def constant_data(evidence: Evidence, residuals: Residuals) -> Finding | None:
     y, m = residuals.y, len(residuals.y)
     advice = "Check the choice of table and columns."
     if np.ptp(y) == 0:
-        return Finding("Constant data", f"The data are constant: y is {y[0]:.6g}.", advice, grave=True)
+        return Finding("Constant data", f"The data are constant: y is {y[0]:.6g}.", advice, fatal=True)
     if evidence.is_sigma_given:
         noise = 1.0
         allowed = _CHI_SQUARED_DEVIATIONS * math.sqrt(2 * m)
@@ -51,7 +51,7 @@ def constant_data(evidence: Evidence, residuals: Residuals) -> Finding | None:
     if not chi_squared - m < allowed or lag1_correlation(y - y.mean()) > significant:
         return None
     fact = f"The data are constant but for their noise: y is {y.mean():.3g} ± {y.std():.2g}."
-    return Finding("Constant data", fact, advice, grave=True)
+    return Finding("Constant data", fact, advice, fatal=True)
 
 
 def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
@@ -61,7 +61,7 @@ def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """
     if not residuals.is_systematic_above(_WRONG_SIGN_MISFIT * residuals.ar1_rms):
         return None
-    y, scatter = residuals.y / residuals.sigma, typical(residuals.data_scatter)
+    y, scatter = residuals.y / residuals.sigma, robust_std(residuals.data_scatter)
     if evidence.is_sigma_given:
         scatter = min(scatter, 1.0)
     for sign, found, possible in ((-1, "negative", "positive"), (1, "positive", "negative")):
@@ -78,7 +78,7 @@ def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
             subject = f"{count:,} of the data"
             advice = "Fit a baseline, or choose a model that changes sign."
         fact = f"{subject} are {found}, and this model gives only {possible} values."
-        return Finding("Wrong sign", fact, advice, grave=residuals.relative_size > FATAL_MISFIT)
+        return Finding("Wrong sign", fact, advice, fatal=residuals.relative_size > FATAL_MISFIT)
     return None
 
 

@@ -67,7 +67,7 @@ class Finding:
     fact: str
     advice: str
     #: Whether the problem makes the solution untrustworthy. Otherwise it is reported as a warning.
-    grave: bool = False
+    fatal: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

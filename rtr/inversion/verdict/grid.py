@@ -90,7 +90,7 @@ def truncated_domain(evidence: Evidence, residuals: Residuals) -> Finding | None
     else:
         is_fatal = peak.is_dominant or peak.is_separate
     misfit = systematic_misfit(evidence, residuals)
-    explains_failure = misfit is not None and (misfit.grave or has_failed(evidence, residuals))
+    explains_failure = misfit is not None and (misfit.fatal or has_failed(evidence, residuals))
     end = "upper" if peak.edge else "lower"
     place = f"{position:.3g} {unit_of(case.labels.s)}".strip()
     return Finding(
@@ -98,7 +98,7 @@ def truncated_domain(evidence: Evidence, residuals: Residuals) -> Finding | None
         f"The domain cuts off the solution at its {end} end, {place}, "
         f"where {peak.share:.0%} of the total lies.",
         "That part belongs further out: widen the domain, or fit a baseline if the data level off.",
-        grave=is_fatal or explains_failure,
+        fatal=is_fatal or explains_failure,
     )
 
 
@@ -161,14 +161,14 @@ def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
             return None
         fact = f"x swings too wildly for its grid: a finer quadrature {change}."
         advice = "It follows noise, or something that the model lacks. State a larger σ, or bound x."
-        return Finding("x swings wildly", fact, advice, grave=True)
+        return Finding("x swings wildly", fact, advice, fatal=True)
     if relative_error < _WARNING_ERROR:
         return None
     return Finding(
         "Grid too coarse",
         f"The grid does not resolve the kernel: a finer quadrature {change}.",
         "Raise n. If the kernel is singular, have it integrated over cells.",
-        grave=not relative_error < _FATAL_ERROR,
+        fatal=not relative_error < _FATAL_ERROR,
     )
 
 

@@ -38,7 +38,7 @@ def systematic_misfit(evidence: Evidence, residuals: Residuals) -> Finding | Non
         else:
             fact += ", so the estimated σ measures misfit rather than noise."
         advice = "Check the model, the domain and the units of t, or try a baseline or another method."
-        return Finding("Poor fit", fact, advice, grave=True)
+        return Finding("Poor fit", fact, advice, fatal=True)
     if not (is_serious or above_stop):
         return None
     if evidence.is_sigma_given:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from rtr.core.arrays import Indices
-from rtr.core.series import is_noisier, rms, running_median, typical
+from rtr.core.series import is_noisier, rms, robust_std, running_median
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import (
@@ -79,7 +79,7 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
 
     scatter = residuals.residual_scatter * residuals.sigma
     low_noise, high_noise = (
-        max(typical(scatter[group]), residuals.rounding) or rms(scatter[group])
+        max(robust_std(scatter[group]), residuals.rounding) or rms(scatter[group])
         for group in (low, growth.indices)
     )
     low_y, high_y = np.median(magnitude[low]), np.median(magnitude[growth.indices])
@@ -96,7 +96,7 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     is_fatal = bool(misses_small_values and growth.ratio > _FATAL_GROWTH_FACTOR)
     fact = f"The noise grows with y, from {low_noise:.2g} to {high_noise:.2g}"
     fact += ", so one σ for all misses the small values." if is_fatal else "."
-    return Finding("Uneven noise", fact, f"{advice}, or give a σ for each point.", grave=is_fatal)
+    return Finding("Uneven noise", fact, f"{advice}, or give a σ for each point.", fatal=is_fatal)
 
 
 def _test_growth(
@@ -110,12 +110,12 @@ def _test_growth(
     of_data = residuals.data_scatter
     # Where the model can follow single points, the residuals understate the noise, but the data do not.
     low_level = max(
-        rms(of_residuals[low]), rms(residuals.rounding / residuals.sigma[low]), typical(of_data[low])
+        rms(of_residuals[low]), rms(residuals.rounding / residuals.sigma[low]), robust_std(of_data[low])
     )
     has_pointwise_sigma = evidence.is_sigma_given and np.ptp(residuals.sigma) > 0
     for high in candidates:
         # An oscillating fit inflates the residuals' scatter, and a sharp signal the data's. Noise is in both.
-        level = min(rms(of_residuals[high]), rms(of_data[high]), _ROBUST_CAP * typical(of_residuals[high]))
+        level = min(rms(of_residuals[high]), rms(of_data[high]), _ROBUST_CAP * robust_std(of_residuals[high]))
         ratio = level / (low_level or math.inf)
         # Neighbouring prediction errors share their noise, which halves the degrees of freedom.
         p_value = fdtrc(len(high) / 2, len(low) / 2, ratio * ratio)
@@ -147,12 +147,12 @@ def residuals_below_noise(evidence: Evidence, residuals: Residuals) -> Finding |
         return None
     if not is_noisier(residuals.data_scatter, _OVERFIT_FACTOR * residuals.size):
         return None
-    scatter = typical(residuals.data_scatter * residuals.sigma)
+    scatter = robust_std(residuals.data_scatter * residuals.sigma)
     if scatter < NEGLIGIBLE_SCATTER * np.ptp(residuals.y):
         return None
     return Finding(
         "Fits the noise",
         f"The fit follows the noise: the data scatter by about {scatter:.2g}, the residuals by far less.",
         "State a σ of that size.",
-        grave=True,
+        fatal=True,
     )

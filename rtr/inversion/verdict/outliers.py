@@ -5,7 +5,7 @@ import numpy as np
 from rtr.core.arrays import Indices
 from rtr.core.series import rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.stops import has_arrived, was_under_way
+from rtr.inversion.verdict.stops import is_unfinished, reached_noise_level
 from rtr.models.sampled.outliers import find_bad_readings
 from rtr.models.sampled.padding import is_missing_code
 from rtr.models.sampled.spikes import Outliers
@@ -23,7 +23,7 @@ _MAX_LISTED = 6
 
 def find_outliers(evidence: Evidence) -> Outliers:
     """Return the bad readings in the data of a solve. Each data column is searched by itself."""
-    has_finished_fit = not was_under_way(evidence.result)
+    has_finished_fit = not is_unfinished(evidence.result)
     by_part = [
         find_bad_readings(
             evidence.t[part],
@@ -54,7 +54,7 @@ def describe_outliers(evidence: Evidence, outliers: Outliers) -> Finding | None:
     else:
         fact = f"There are outliers {place}; the worst is {value}."
         advice = "Correct them, or leave them out."
-    return Finding("Outliers", fact, advice, grave=_invalidates_solution(evidence, outliers))
+    return Finding("Outliers", fact, advice, fatal=_invalidates_solution(evidence, outliers))
 
 
 def _invalidates_solution(evidence: Evidence, outliers: Outliers) -> bool:
@@ -65,7 +65,7 @@ def _invalidates_solution(evidence: Evidence, outliers: Outliers) -> bool:
     pulls_fit = (distance * share_followed_by_fit).max() > _MAX_PULL
     inflates_chi_squared = rms(distance) > np.sqrt(_MAX_CHI_SQUARED_SHARE * len(y) / len(gap))
     is_large = np.abs(gap).max() > _MIN_SHARE_OF_RANGE * np.ptp(y[~found])
-    return bool((is_large or not has_arrived(evidence)) and (inflates_chi_squared or pulls_fit))
+    return bool((is_large or not reached_noise_level(evidence)) and (inflates_chi_squared or pulls_fit))
 
 
 def _locate(evidence: Evidence, found: Indices) -> tuple[int, str]:

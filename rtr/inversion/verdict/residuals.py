@@ -12,7 +12,7 @@ import numpy as np
 from scipy.fft import dct
 
 from rtr.core.arrays import Array, Mask
-from rtr.core.series import CUBIC, even_axis, lag1_correlation, resolution, rms, surprise, typical
+from rtr.core.series import CUBIC, even_axis, lag1_correlation, prediction_errors, resolution, rms, robust_std
 from rtr.inversion.verdict.evidence import Evidence
 
 #: The fewest data points from which the checks draw conclusions about the kind of noise.
@@ -87,7 +87,9 @@ def analyse_residuals(evidence: Evidence, kept: Mask) -> Residuals:
 
     def scatter(values: Array) -> Array:
         errors = [
-            surprise(even_axis(evidence.t[part]), values[part], sigma[part], kept[part], CUBIC).scaled
+            prediction_errors(
+                even_axis(evidence.t[part]), values[part], sigma[part], kept[part], CUBIC
+            ).scaled
             for part in evidence.parts
         ]
         return np.concatenate(errors)[kept]
@@ -123,7 +125,7 @@ def _fit_ar1(residuals: Array) -> tuple[float, float]:
         return 0.0, size
     ignored = min(m // _IGNORED_ONE_IN, _MAX_IGNORED_FREQUENCIES)
     # Unclipped, a short stretch of large misfit would spread over all frequencies.
-    limit = _CLIP_LEVEL * typical(residuals) or size
+    limit = _CLIP_LEVEL * robust_std(residuals) or size
     power = dct(np.clip(residuals, -limit, limit) / size, norm="ortho")[ignored:] ** 2
     cosines = np.cos(np.pi * np.arange(ignored, m) / m)
 

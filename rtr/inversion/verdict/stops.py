@@ -6,7 +6,7 @@ import numpy as np
 
 from rtr.cases.diagnostics import has_diverged
 from rtr.core.arrays import Array
-from rtr.core.series import rms, zigzag
+from rtr.core.series import rms, sign_change_rate
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import MISFIT_FACTOR, NEGLIGIBLE_SCATTER, STANDARD_ERRORS, Residuals
@@ -42,7 +42,7 @@ _CUT_SHORT = {
 
 def unfinished_solve(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """Report a failed solve that diverged, or that a limit ended while the residual was still falling."""
-    if has_failed(evidence, residuals) and was_under_way(evidence.result):
+    if has_failed(evidence, residuals) and is_unfinished(evidence.result):
         return _describe_failure(evidence)
     return None
 
@@ -50,7 +50,7 @@ def unfinished_solve(evidence: Evidence, residuals: Residuals) -> Finding | None
 def missed_noise_level(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """Report a solve that stopped above the noise level, unless a fatal systematic misfit says so already."""
     misfit = systematic_misfit(evidence, residuals)
-    if not has_failed(evidence, residuals) or (misfit and misfit.grave):
+    if not has_failed(evidence, residuals) or (misfit and misfit.fatal):
         return None
     return _describe_failure(evidence)
 
@@ -65,7 +65,7 @@ def stalled_method(evidence: Evidence) -> Finding | None:
         return None
     fact = f"The method stopped short after {_steps_and_misfit(evidence)}."
     advice = f"Choose {METHODS[reference.method].label}, which gets them down to {misfit:.3g} σ."
-    return Finding("Stopped short", fact, advice, grave=True)
+    return Finding("Stopped short", fact, advice, fatal=True)
 
 
 def is_noise_free(evidence: Evidence, residuals: Residuals) -> bool:
@@ -79,12 +79,12 @@ def is_noise_free(evidence: Evidence, residuals: Residuals) -> bool:
     if status is Status.SMALL_RESIDUAL or residuals.relative_size < NEGLIGIBLE_SCATTER:
         return True
     are_residuals_smooth = residuals.size > MISFIT_FACTOR * rms(residuals.residual_scatter)
-    are_data_smooth = zigzag(residuals.data_scatter) < _SMOOTH_SIGN_CHANGE_RATE
+    are_data_smooth = sign_change_rate(residuals.data_scatter) < _SMOOTH_SIGN_CHANGE_RATE
     tolerance = _NOISE_FREE_TOLERANCE_AT_LIMIT if status in _CUT_SHORT else _NOISE_FREE_TOLERANCE
     return (are_residuals_smooth or are_data_smooth) and residuals.relative_size < tolerance
 
 
-def has_arrived(evidence: Evidence) -> bool:
+def reached_noise_level(evidence: Evidence) -> bool:
     """Whether the solver converged, or stopped at a noise floor that is compatible with σ.
 
     A noise floor above an estimated σ only corrects the estimate. A given σ may be exceeded by 10%, or by
@@ -98,10 +98,10 @@ def has_arrived(evidence: Evidence) -> bool:
 
 def has_failed(evidence: Evidence, residuals: Residuals) -> bool:
     """Whether the solve neither reached the noise level nor closely fitted data without noise."""
-    return not (has_arrived(evidence) or is_noise_free(evidence, residuals))
+    return not (reached_noise_level(evidence) or is_noise_free(evidence, residuals))
 
 
-def was_under_way(result: Result) -> bool:
+def is_unfinished(result: Result) -> bool:
     """Whether the solve diverged, or a limit ended it while the residual norm was still falling.
 
     The residuals of such a solve say nothing about the model or the noise.
@@ -133,7 +133,7 @@ def _describe_failure(evidence: Evidence) -> Finding:
         label, fact, advice = "Diverged", "The method diverged", "Choose another method."
     elif status in _CUT_SHORT:
         fact, advice = _CUT_SHORT[status]
-        if not was_under_way(result):
+        if not is_unfinished(result):
             advice = "The fit had stopped improving, so check σ, the model and the bounds too."
     elif status is Status.NOISE_FLOOR:
         label, fact = "σ is too low", "The given σ is too low. What is left looks like noise"
@@ -144,7 +144,7 @@ def _describe_failure(evidence: Evidence) -> Finding:
     else:
         fact = "Does not fit to the noise"
         advice = "No step improves the fit. Check the model, the domain, the bounds and σ."
-    return Finding(label, f"{fact} after {_steps_and_misfit(evidence)}.", advice, grave=True)
+    return Finding(label, f"{fact} after {_steps_and_misfit(evidence)}.", advice, fatal=True)
 
 
 def _misfit(evidence: Evidence, fit: Array) -> float:

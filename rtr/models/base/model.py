@@ -18,7 +18,7 @@ from rtr.limits import MAX_JACOBIAN_ENTRIES
 from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
 from rtr.models.base.report import Reporter
-from rtr.models.base.response import Responding, Response
+from rtr.models.base.response import Response, VarProOperator
 
 #: The lower and the upper end of a range.
 Interval = tuple[float, float]
@@ -90,7 +90,7 @@ class Model(ABC):
         The response's scalar parameters are fitted to the data `y`, under `weights` proportional to 1/σ.
         """
         integral = self.discretize(t, grid)
-        return integral if self.response is None else Responding(integral, self.response, t, y, weights)
+        return integral if self.response is None else VarProOperator(integral, self.response, t, y, weights)
 
     def adapt(self, points: Points) -> tuple["Model", Points]:
         """Return the model with its data-dependent settings filled in, and the data prepared for fitting.

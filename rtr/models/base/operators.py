@@ -32,9 +32,6 @@ class AffineOperator:
         return self.matrix.copy()
 
 
-Linear = AffineOperator
-
-
 def tangent(operator: Operator, x: Array) -> AffineOperator:
     """Return the linearization of `operator` at x, the map z ↦ F(x) + F′(x)(z − x)."""
     matrix = operator.jacobian(x)

@@ -8,8 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rtr.core.arrays import Array, Mask
-from rtr.core.arrays import Indices as Indices
+from rtr.core.arrays import Array, Indices, Mask
 
 
 class LeftOut(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rtr.core.arrays import Array
 from rtr.models.base.operators import Operator
-from rtr.models.base.response import Responding, Response
+from rtr.models.base.response import Response, VarProOperator
 
 
 class Quantity(NamedTuple):
@@ -43,7 +43,7 @@ def solution_of(operator: Operator, grid: Array, x: Array, noise: Array | None =
     If `noise` is given, the scalars get the random error that noise in the data would cause. It holds
     independent samples of the weighted data noise, at least one for each scalar.
     """
-    if not isinstance(operator, Responding):
+    if not isinstance(operator, VarProOperator):
         return Solution(grid, x, {})
     values, error_map = operator.scalars(x)
     if noise is not None:

@@ -105,7 +105,7 @@ def typed_response(
     return make_response(texts, constants, [Scalar(name, name, "", guesses.get(name, 1.0)) for name in names])
 
 
-class Responding:
+class VarProOperator:
     """The forward map F(x) = response(I(x), t, scalars), with the scalars eliminated by variable projection.
 
     I is the discretized `integral`. For each x, the scalars are those that fit the data `y` best under the

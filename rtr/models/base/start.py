@@ -7,7 +7,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.models.base.model import MAX_MAGNITUDE, Model
 from rtr.models.base.operators import Operator
-from rtr.models.base.response import Responding
+from rtr.models.base.response import VarProOperator
 from rtr.models.typed.formula import parse
 
 #: A starting guess: a constant, a formula in s, values on the grid, or None for the model's default.
@@ -54,11 +54,11 @@ def check_start(model: Model, operator: Operator, t: Array, grid: Array, x: Arra
     of the response leaves the scale of x undetermined.
     """
     predicted = operator.forward(x)
-    if isinstance(operator, Responding) and not np.isfinite(predicted).all():
+    if isinstance(operator, VarProOperator) and not np.isfinite(predicted).all():
         check_finite(model, t, grid, x, operator.integral.forward(x), "the start")
         raise ValueError("The response is not finite at the start. Give another start, or first guesses.")
     check_finite(model, t, grid, x, predicted, "the start")
-    if isinstance(operator, Responding) and operator.hides_scale(x):
+    if isinstance(operator, VarProOperator) and operator.hides_scale(x):
         raise ValueError(
             "A scalar of the response cannot be told from the scale of x. Remove it, or make it a constant."
         )

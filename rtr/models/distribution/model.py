@@ -116,8 +116,6 @@ class Distribution(Model):
         n = math.ceil(self.per_decade * math.log10(high / low)) + 1
         return fit_nnls(self, points, (low, high), max(n, MIN_N))
 
-    rough = nnls_fit
-
     def default_n(self, points: Points) -> int:
         """Return a number of grid points that resolves the support, and covers the domain at that spacing."""
         support_decades = np.ptp(np.log10(np.clip(self.support, *self.domain or self.support)))

@@ -104,9 +104,6 @@ class NnlsFit:
             yield _solve_nnls(triangle, target + level * random.standard_normal(len(target)))
 
 
-Rough = NnlsFit
-
-
 def fit_nnls(model: Model, points: Points, window: tuple[float, float], n: int) -> NnlsFit:
     """Return the NNLS fit of `model` on up to n logarithmically spaced grid points that span `window`.
 
@@ -133,7 +130,7 @@ def fit_nnls(model: Model, points: Points, window: tuple[float, float], n: int) 
     return NnlsFit(points, operator, grid, x, residual, int(np.count_nonzero(x)) + scalars)
 
 
-def redundancy(residual: Array) -> float:
+def variance_inflation(residual: Array) -> float:
     """Return (1 + ρ)/(1 − ρ) for the residuals' lag-1 correlation ρ, or 1 if ρ is negative.
 
     For AR(1) noise, this is the factor by which correlation inflates the variance of a mean.

@@ -10,7 +10,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.problems.making.make import make_problem
 from rtr.problems.problem import Problem
-from rtr.space.norms import trapezoid_weights
+from rtr.space.grid import trapezoid_weights
 
 #: w: the distance in s at which the blur's kernel has fallen to 1/e.
 _BLUR_WIDTH = 0.08

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import FrameType
 
 from rtr.problems.catalogue import CATALOGUE, OWN
-from rtr.problems.own.blame import USERS_FILES, is_users_file
+from rtr.problems.own.user_files import USERS_FILES, is_users_file
 from rtr.solver.failures import passes_for_bad_input
 
 
@@ -30,9 +30,6 @@ def message_for_user(error: BaseException) -> str | None:
     if isinstance(error, OSError) or _is_validation_error(error):
         return _one_line(error)
     return None
-
-
-complaint = message_for_user
 
 
 def locate_in_users_code(error: BaseException) -> str | None:

@@ -13,10 +13,10 @@ from typing import Any
 
 from rtr.methods import METHODS
 from rtr.methods.base import Method
-from rtr.problems.own.blame import USERS_FILES
 from rtr.problems.own.errors import locate_in_users_code
 from rtr.problems.own.name_clashes import importing_from
 from rtr.problems.own.registration import is_built_in, register_method, register_problems
+from rtr.problems.own.user_files import USERS_FILES
 from rtr.problems.problem import Problem
 
 #: While a user's file is being loaded, a list to which `rtr.explore` appends its problems and methods in

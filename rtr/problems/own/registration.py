@@ -10,9 +10,9 @@ from dataclasses import replace
 
 from rtr.methods import METHODS
 from rtr.methods.base import Method
-from rtr.problems.catalogue import CATALOGUE, OWN, TYPED, Entry
+from rtr.problems.catalogue import CATALOGUE, OWN, TYPED, CatalogueEntry
 from rtr.problems.making.make import DEFAULT_NAME
-from rtr.problems.own.blame import USERS_FILES
+from rtr.problems.own.user_files import USERS_FILES
 from rtr.problems.problem import Problem
 
 
@@ -71,8 +71,8 @@ def is_built_in(method: type[Method]) -> bool:
     return method.__module__.startswith("rtr.")
 
 
-def _fixed_size_entry(problem: Problem) -> Entry:
-    return Entry(problem.name, OWN, lambda _: problem, n=None)
+def _fixed_size_entry(problem: Problem) -> CatalogueEntry:
+    return CatalogueEntry(problem.name, OWN, lambda _: problem, n=None)
 
 
 def _unused_key(name: str, taken: Collection[str]) -> str:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rtr.core.arrays import Array
-from rtr.space.norms import trapezoid_weights
+from rtr.space.grid import trapezoid_weights
 
 #: The number of matrix entries in one block of rows: 256 kB, so a block and its temporaries stay in cache.
 _BLOCK_ENTRIES = 32_768

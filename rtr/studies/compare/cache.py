@@ -20,22 +20,22 @@ class ResultCache:
         self._results: OrderedDict[Hashable, Result] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable, solve: Callable[[], Result], visit: Hashable = None) -> Result:
+    def get(self, key: Hashable, solve: Callable[[], Result], load_id: Hashable = None) -> Result:
         """Return the result cached under `key`, or else call `solve`, cache its result and return that.
 
         A result that hit its time limit depends on the machine's load. It is therefore reused only for the
-        same `visit`, which identifies one user's visit to the page, and is not cached if `visit` is None.
+        same `load_id`, which identifies one loading of the page, and is not cached if `load_id` is None.
         """
         with self._lock:
-            for candidate in (key, (key, visit)):
+            for candidate in (key, (key, load_id)):
                 if candidate in self._results:
                     self._results.move_to_end(candidate)
                     return self._results[candidate]
         result = solve()
         if result.status is Status.MAX_TIME:
-            if visit is None:
+            if load_id is None:
                 return result
-            key = (key, visit)
+            key = (key, load_id)
         with self._lock:
             if key not in self._results:
                 self._results[key] = result

@@ -56,11 +56,11 @@ def make_case(settings: CompareSettings) -> Case:
         facts=_parameter_texts(settings, problem),
     )
     if problem.measured:
-        return retold(case, settings)
+        return apply_settings_to_measurement(case, settings)
     return _with_solver_options(_with_simulated_noise(case, settings), settings)
 
 
-def retold(case: Case, settings: CompareSettings) -> Case:
+def apply_settings_to_measurement(case: Case, settings: CompareSettings) -> Case:
     """Return a case of measured data with the settings' noise level and solver options applied.
 
     The data stay as they are. If the settings have a δ, it replaces the case's own noise level. A case that

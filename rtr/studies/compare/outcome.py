@@ -10,7 +10,7 @@ from rtr.methods.base import PAPER_TAU
 from rtr.methods.rtr import RegularizingTrustRegion
 from rtr.result import Status
 from rtr.studies.compare.settings import CompareSettings
-from rtr.studies.words import listed, percent, short
+from rtr.studies.formatting import format_list, format_number, format_percent
 
 #: A run counts as tied with the best one if its error is at most this multiple of the smallest error.
 _TIE_FACTOR = 1.1
@@ -68,7 +68,7 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
         found.append("The start lay outside the bounds and was moved onto them.")
     if case.delta == 0 and any(run.result.status is Status.MAX_ITER for run in runs):
         found.append("With exact data there is no noise level to stop at, so runs often use every iteration.")
-    if past and not any(run.overran for run in runs):
+    if past and not any(run.continued_past_stop for run in runs):
         found.append("No run stopped at the noise level, so there is no stop to run past.")
     found += _noise_estimate_notes(runs, settings)
     for run in runs:
@@ -83,7 +83,7 @@ def _noise_estimate_notes(runs: list[Run], settings: CompareSettings) -> list[st
     """Return a note of the noise levels that the methods estimated, if δ was not stated or proved too low."""
     case = runs[0].case
     estimates = [
-        f"{short(run.result.delta_estimate)} ({run.label})"
+        f"{format_number(run.result.delta_estimate)} ({run.label})"
         for run in runs
         if run.result.delta_estimate and (case.delta == "auto" or run.result.status is Status.NOISE_FLOOR)
     ]
@@ -91,7 +91,7 @@ def _noise_estimate_notes(runs: list[Run], settings: CompareSettings) -> list[st
         return []
     truth = "" if case.exact_y is None else f"; the truth is {settings.delta:g}"
     remark = truth if case.sigma is None else " in units of the stated σ"
-    return [f"The data suggest δ ≈ {listed(estimates)}{remark}."]
+    return [f"The data suggest δ ≈ {format_list(estimates)}{remark}."]
 
 
 def _ranking_sentences(runs: list[Run]) -> list[str]:
@@ -100,28 +100,30 @@ def _ranking_sentences(runs: list[Run]) -> list[str]:
     smallest = _relative_error(best)
     tied = [run for run in runs if _relative_error(run) <= _TIE_FACTOR * smallest]
     sentences = [_best_sentence(best, tied, runs)]
-    if overfitted := [run for run in tied if run.fitted_noise]:
+    if overfitted := [run for run in tied if run.oscillates]:
         is_only_best = len(tied) == 1
         sentences.append(
             "It fitted the noise, though." if is_only_best else f"{_labels(overfitted)} fitted the noise."
         )
     others = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
     for fitted, verb in ((True, "fitted the noise and ended"), (False, "ended")):
-        if group := [run for run in others if run.fitted_noise == fitted]:
-            factors = listed(short(_relative_error(run) / smallest) if smallest else "∞" for run in group)
+        if group := [run for run in others if run.oscillates == fitted]:
+            factors = format_list(
+                format_number(_relative_error(run) / smallest) if smallest else "∞" for run in group
+            )
             sentences.append(f"{_labels(group)} {verb} {factors} times as far off.")
     return sentences
 
 
 def _best_sentence(best: Run, tied: list[Run], runs: list[Run]) -> str:
     """Return the sentence that gives the error of the `best` run and names all runs `tied` with it."""
-    error = f"a relative error of {'about ' if len(tied) > 1 else ''}{percent(_relative_error(best))}"
-    if off_at_ends := [run for run in tied if run.inner_error is not None and not run.fitted_noise]:
+    error = f"a relative error of {'about ' if len(tied) > 1 else ''}{format_percent(_relative_error(best))}"
+    if off_at_ends := [run for run in tied if run.inner_error is not None and not run.oscillates]:
         closest = min(off_at_ends, key=_relative_error)
         return (
             f"{_labels(off_at_ends)} came close inside the domain but stayed far off at its ends: "
-            f"a relative error of {percent(_relative_error(closest))}, "
-            f"or {percent(closest.inner_error or 0)} without the ends."
+            f"a relative error of {format_percent(_relative_error(closest))}, "
+            f"or {format_percent(closest.inner_error or 0)} without the ends."
         )
     if len(runs) == 1:
         return f"{best.label} ended with {error} after {best.result.iterations} iterations."
@@ -138,9 +140,9 @@ def _fit_sentences(runs: list[Run]) -> list[str]:
     fitting = [run for run in runs if run.result.converged and run.result.iterations]
     if not fitting:
         return []
-    steps = listed(str(run.result.iterations) for run in fitting)
+    steps = format_list(str(run.result.iterations) for run in fitting)
     sentences = [f"{_labels(fitting)} fitted the data to the noise in {steps} iterations."]
-    if oscillating := [run for run in fitting if run.fitted_noise]:
+    if oscillating := [run for run in fitting if run.oscillates]:
         return [*sentences, f"The wild swings of {_labels(oscillating)} are probably amplified noise."]
     return sentences + (["Where they differ, the data do not decide."] if len(fitting) > 1 else [])
 
@@ -150,4 +152,4 @@ def _relative_error(run: Run) -> float:
 
 
 def _labels(runs: list[Run]) -> str:
-    return listed(run.label for run in runs)
+    return format_list(run.label for run in runs)

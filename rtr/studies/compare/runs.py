@@ -43,13 +43,13 @@ def each_run(
     *,
     past: bool = False,
     seconds: float | None = None,
-    visit: Hashable = None,
+    load_id: Hashable = None,
 ) -> Iterator[Run]:
     """Yield a run of each of the settings' methods as it finishes, on `case` or on the settings' problem.
 
     `seconds` limits the total time, and each method gets an equal share of what remains. `past` continues
     each run past its stopping index. Results are cached if no `case` is given and the problem is chosen by
-    name. One that hit its time limit is reused only within the same `visit` of a user to the page.
+    name. One that hit its time limit is reused only within the same `load_id` of a user to the page.
     """
     began = time.monotonic()
     use_cache = case is None and isinstance(settings.problem, str)
@@ -61,7 +61,7 @@ def each_run(
     def cached(key: Hashable, solve: Callable[[], Result]) -> Result:
         # The catalogue's entry is part of the key, since a notebook can put a new problem under an old name.
         entry = CATALOGUE.get(settings.problem_name)
-        return _CACHE.get((entry, key), solve, visit) if use_cache else solve()
+        return _CACHE.get((entry, key), solve, load_id) if use_cache else solve()
 
     for done, method in enumerate(settings.methods):
         remaining, key = len(settings.methods) - done, settings.cache_key(method)

@@ -16,12 +16,10 @@ from rtr.cases.fields import Declared, is_blank, setting
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.problems.catalogue import CATALOGUE, Entry
+from rtr.problems.catalogue import CATALOGUE, TYPED, CatalogueEntry
 from rtr.problems.problem import Problem
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, NORMS
 
-#: The name of the problem whose integral kernel and true solution the user types as formulas.
-TYPED = "typed"
 #: The settings that define the problem typed as formulas. They have no effect on any other problem.
 TYPED_FIELDS = ("kernel", "truth", "constants", "x0", "a", "b", "t_from", "t_to")
 #: The largest noise seed. Counting up from a seed wraps around to 0 after it.
@@ -141,7 +139,7 @@ class CompareSettings(Declared):
         # The model is frozen and rejects assignment, so both are written to its `__dict__`. That is safe
         # here, because nothing else has seen or hashed the instance yet.
         if blank := [name for name in ("n", "delta") if is_blank(values.get(name))]:
-            defaults = usual_for(self.problem)
+            defaults = problem_defaults(self.problem)
             self.__dict__.update({name: defaults[name] for name in blank})
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise ValueError(f"The lower bound {self.lower:g} lies above the upper bound {self.upper:g}")
@@ -210,7 +208,7 @@ def reject_unknown_settings(names: Iterable[str], known: Sequence[str]) -> None:
         raise ValueError(f"unknown setting {unknown[0]!r}; the settings are {', '.join(known)}")
 
 
-def usual_for(problem: str | Problem) -> dict[str, Any]:
+def problem_defaults(problem: str | Problem) -> dict[str, Any]:
     """Return the problem's default grid size and noise level, under the keys "n" and "delta"."""
     defaults = {name: DEFAULTS[name] for name in ("n", "delta")}
     if isinstance(problem, str):
@@ -232,5 +230,5 @@ def named_problem(name: str, n: int) -> Problem:
 
 
 @lru_cache(maxsize=8)  # computing a problem's exact data can take a forward solve on a fine grid
-def _make_problem(entry: Entry, n: int) -> Problem:
+def _make_problem(entry: CatalogueEntry, n: int) -> Problem:
     return entry.make(n)

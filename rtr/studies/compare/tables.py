@@ -25,7 +25,7 @@ def history_frame(runs: list[Run]) -> pd.DataFrame:
         frame = run.path.history.assign(error=np.nan)
         if run.errors.size:
             frame.loc[frame["accepted"], "error"] = run.errors[1:]
-        frame["past_stop"] = frame["iteration"] >= run.result.iterations if run.overran else False
+        frame["past_stop"] = frame["iteration"] >= run.result.iterations if run.continued_past_stop else False
         frame.insert(0, "method", run.method)
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from rtr.cases.fields import whole
+from rtr.cases.fields import whole_number
 from rtr.cases.run import Run
 from rtr.problems.paper.problems import paper_problem
 from rtr.studies.compare.runs import run_methods
@@ -53,7 +53,7 @@ def paper_tables(
     each row.
     """
     seed = read_setting("seed", seed)
-    seeds = whole("The number of seeds", seeds, 1, _MAX_SEEDS)
+    seeds = whole_number("The number of seeds", seeds, 1, _MAX_SEEDS)
     rows = []
     for test in PRINTED:
         delta, problem, start = test

@@ -35,12 +35,12 @@ _SUMMARIZED = ("relative_error", "iterations", "nfev")
 _QUANTILES = {"": 0.5, "_p10": 0.1, "_p90": 0.9}
 #: The choices of what to vary, each with its label in the dashboard: one setting, or both δ and q.
 _VARY_OPTIONS = {
-    **{name: CompareSettings.declared()[name].words.label for name in SWEPT_SETTINGS},
+    **{name: CompareSettings.declared()[name].description.label for name in SWEPT_SETTINGS},
     "delta,q": "δ × q heat map",
 }
 
 
-class Variation(Declared):
+class SweepSettings(Declared):
     """The settings that a sweep has beyond those of a comparison: what to vary, its values, and the seeds."""
 
     vary: str = setting("delta", "Vary", "What to vary", options=_VARY_OPTIONS)
@@ -49,7 +49,7 @@ class Variation(Declared):
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
     """The runs that make up a sweep, numbered from 0.
 
     The method changes fastest and the seed slowest, so that an unfinished sweep already covers every value.
@@ -98,13 +98,13 @@ class Plan:
         )
 
 
-def plan_sweep(settings: CompareSettings, vary: Any, values: Any, seeds: Any) -> Plan:
+def plan_sweep(settings: CompareSettings, vary: Any, values: Any, seeds: Any) -> SweepPlan:
     """Return the plan of a sweep of the settings named in `vary`, such as "delta" or "delta,q".
 
     `values` is a sequence or text for the first varied setting, or a mapping from each name to one.
     A setting without values gets defaults. `seeds` is the number of noise seeds.
     """
-    variation = Variation(vary=vary, seeds=seeds)
+    variation = SweepSettings(vary=vary, seeds=seeds)
     names = variation.vary.split(",")
     given = values if isinstance(values, Mapping) else {names[0]: values}
     if unused := set(given) - set(names):
@@ -113,7 +113,7 @@ def plan_sweep(settings: CompareSettings, vary: Any, values: Any, seeds: Any) ->
         raise ValueError(f"n cannot vary for {problem_of(settings).name}, whose size is fixed")
     if "tau" in names:  # the default q depends on τ; fix q, so that the sweep shows the effect of τ alone
         settings = settings.replace(q=settings.fixed_q)
-    return Plan(
+    return SweepPlan(
         settings.replace(exact=False) if "delta" in names else settings,
         {name: sweep_values(settings, name, given.get(name)) for name in names},
         1 if problem_of(settings).measured else variation.seeds,  # no seed changes measured data
@@ -127,7 +127,7 @@ def measure(task: CompareSettings, seconds: float | None = None) -> dict[str, An
     return Run(case, result, result).measures
 
 
-def measure_for_a_while(plan: Plan, first: int, seconds: float, limit: float) -> list[dict[str, Any]]:
+def measure_for_a_while(plan: SweepPlan, first: int, seconds: float, limit: float) -> list[dict[str, Any]]:
     """Solve the plan's runs from number `first` on, until `seconds` have passed, and return their rows.
 
     The run in progress at that time is completed. Each run is limited to `limit` seconds.
@@ -151,7 +151,7 @@ def measure_with(methods: Mapping[str, type[Method]], task: CompareSettings) -> 
 
 
 def run_plan(
-    plan: Plan, submit: Callable[[CompareSettings], Future] | None, progress: Callable[[], object] | None
+    plan: SweepPlan, submit: Callable[[CompareSettings], Future] | None, progress: Callable[[], object] | None
 ) -> pd.DataFrame:
     """Solve every run of the plan and return a table with a row for each.
 

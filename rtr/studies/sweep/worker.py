@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from rtr.problems.own.blame import USERS_FILES, is_users_file
 from rtr.problems.own.errors import WorkerInputError, message_for_user
 from rtr.problems.own.loading import UsersFile, load_file
+from rtr.problems.own.user_files import USERS_FILES, is_users_file
 from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.sweep.sweeps import measure_with
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from rtr.core.arrays import Array, norm2
 from rtr.subproblem.krylov import OrthonormalBasis, Products, max_basis_size
-from rtr.subproblem.memory import Memory
+from rtr.subproblem.memory import SubproblemState
 
 
 class KrylovProjection:
     """The bases U and V, and the SVD of B = UᵀAV. `size` is the length of z. First extend it from r."""
 
-    def __init__(self, products: Products, residual: Array, size: int, memory: Memory) -> None:
+    def __init__(self, products: Products, residual: Array, size: int, memory: SubproblemState) -> None:
         self._products = products
         self._residual_norm = norm2(residual)
         self._memory = memory

@@ -10,8 +10,8 @@ from textwrap import shorten
 
 from rtr.cases.run import Run
 from rtr.figures.shared import theme
-from rtr.figures.shared.base import Figure, Trace, escape_markup
 from rtr.figures.shared.captions import differing_parameters
+from rtr.figures.shared.panel import Figure, Trace, escape_markup
 
 #: Opacity of the traces of a pinned run, from 0 to 1.
 _PINNED_OPACITY = 0.4
@@ -20,7 +20,7 @@ _PINNED_LABEL_LENGTH = 40
 
 
 @dataclass(frozen=True)
-class Scene:
+class PanelContext:
     """All the runs of a comparison, which a panel needs in order to share its axes with the other panels."""
 
     #: The runs with the current settings, one for each method.
@@ -51,4 +51,4 @@ class Scene:
 
 
 #: A function that returns one panel, given the runs to draw in it and the comparison that they belong to.
-Builder = Callable[[list[Run], Scene], Figure]
+PanelBuilder = Callable[[list[Run], PanelContext], Figure]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 _PROPER_NOUNS = ("Jacobian",)
 
 
-def short(value: float) -> str:
+def format_number(value: float) -> str:
     """Format a number compactly, as in "0.012", "3.0", "250" or "1.5e-6".
 
     Magnitudes from 10 to 10,000 are rounded to whole numbers, and all others to two significant digits.
@@ -20,12 +20,12 @@ def short(value: float) -> str:
     return f"{value:.1e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
-def percent(fraction: float) -> str:
+def format_percent(fraction: float) -> str:
     """Format a fraction as a percentage, such as "7.3%" for 0.0734."""
-    return f"{short(100 * fraction)}%"
+    return f"{format_number(100 * fraction)}%"
 
 
-def listed(items: Iterable[str]) -> str:
+def format_list(items: Iterable[str]) -> str:
     """Join one or more items as an English list, such as "A, B and C"."""
     *first, last = items
     return f"{', '.join(first)} and {last}" if first else last

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtr.figures.shared import subplots, theme
-from rtr.figures.shared.base import Figure, Trace, escape_markup
+from rtr.figures.shared.panel import Figure, Trace, escape_markup
 from rtr.figures.shared.traces import CURSOR
 
 #: Mean width of a character, as a fraction of its font size, in the widest font that a browser may choose.
@@ -70,16 +70,16 @@ class GridCell(NamedTuple):
 #: Cell size for a panel that is exported alone.
 _SINGLE = GridCell(952, 540, 16)
 #: Cell size for the panels of an exported grid.
-EXPORTED = GridCell(560, 390, 13)
+EXPORT_CELL = GridCell(560, 390, 13)
 
 
-def alone(panel: Figure) -> Figure:
+def single_figure(panel: Figure) -> Figure:
     """Return a stand-alone figure of one panel, under the title and subtitle that the panel carries."""
     meta = panel["layout"]["meta"]
-    return sheet(meta["title"], meta["subtitle"], [[panel]], _SINGLE, captions=False)
+    return grid_figure(meta["title"], meta["subtitle"], [[panel]], _SINGLE, captions=False)
 
 
-def sheet(
+def grid_figure(
     title: str, subtitle: str, rows: list[list[Figure]], cell: GridCell, captions: bool = True
 ) -> Figure:
     """Return a stand-alone figure with the `rows` of panels in a grid, under a title and a subtitle."""
@@ -108,7 +108,7 @@ def sheet(
     return canvas.figure
 
 
-def truth_last(panel: Figure) -> bool:
+def runs_first(panel: Figure) -> bool:
     """Sort key that puts the panels of single runs first, and others, such as the true solution's, last.
 
     In a grid with a column for each run, each run's heat map then stands above that run's other panels.
