@@ -64,7 +64,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_summary(runs: pd.DataFrame, with_rates: bool) -> None:
-    """Print the results summarized over the seeds, and optionally each method's fit of error ≈ C δ^rate."""
+    """Print the results summarized over the seeds, and optionally each method's convergence rate.
+
+    The rate comes from a fit of error ≈ C δ^rate, where δ is the noise level.
+    """
     summary = sweeps.summarize(runs)
     shown = summary.drop(columns="seed").dropna(axis="columns", how="all")
     shown = shown.sort_values("method", kind="stable", key=lambda names: names.map(list(METHODS).index))

@@ -10,8 +10,9 @@ from rtr.studies.export import csv_text
 from rtr.studies.paper import tables
 from rtr.studies.paper.printed import PRINTED
 
-#: The column headings of the paper's tables. For RTR: iterations, final residual norm, evaluations of F,
-#: factorizations per iteration, and the largest error in the interior and overall. Then RLM's two errors.
+#: The column headings of the paper's tables. For the regularizing trust-region method: iterations, final
+#: residual norm, evaluations of F, factorizations per iteration, and the largest error in the interior and
+#: overall. Then those two errors for the regularizing Levenberg–Marquardt method (RLM).
 _HEADINGS = ["it", "‖r‖", "nf", "cf", "e_I", "e_T", "RLM e_I", "RLM e_T"]
 
 

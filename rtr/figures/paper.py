@@ -2,6 +2,7 @@
 
 Each figure is a list of panels (single plots), which are shown two to a row. All curves come from this
 package's own runs. xₖ is iterate k, x† the true solution and δ the noise level.
+RTR is the paper's regularizing trust-region method.
 """
 
 from dataclasses import replace

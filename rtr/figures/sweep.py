@@ -3,6 +3,9 @@
 `summary` is the table from `rtr.summarize`, with a row for each method and value of the varied setting,
 and `rates` is the table from `rtr.fitted_rates`. One varied setting gives curves of the median over the
 noise seeds, with bands from the 10% to the 90% quantile. Varying both δ and q gives heat maps.
+
+δ is the noise level, τ the factor in the discrepancy principle ‖r‖ ≤ τδ, and q the fraction of the residual
+that a step's linear model must leave.
 """
 
 from collections.abc import Iterator

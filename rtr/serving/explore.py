@@ -34,7 +34,7 @@ def explore(
     ----------
     *problems : Problem, a built-in problem's name, or a list of them
     methods : Method subclass, or a list of them and of built-in names
-        The methods to compare. If no built-in one is named, the paper's three are shown with your own.
+        The methods to compare. If no built-in one is named, yours are shown with "rtr", "rlm" and "tr".
     time_limit : float, optional
         Seconds for the solves of one request to the server: by default 20.
     port : int, optional

@@ -62,7 +62,10 @@ def _spellings(name: str) -> list[str]:
 
 
 def _value_options(setting: Setting) -> dict[str, Any]:
-    """Return the keywords of `add_argument` that make a setting's flag take two values, none or one."""
+    """Return the keywords of `add_argument` that say which values a setting's flag takes.
+
+    The flag of an interval takes two values, that of a boolean none, and any other flag one.
+    """
     if setting.name in _INTERVAL_ENDS:
         return {"nargs": 2, "metavar": ("A", "B")}
     if setting.kind is bool:

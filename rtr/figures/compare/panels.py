@@ -3,6 +3,7 @@
 A panel is a single plot. It draws the `runs` given to it, one for each method. Its `context` holds all
 runs of the comparison, which set the ranges of shared axes. xₖ is iterate k, x† the true solution,
 rₖ = F(xₖ) − y the residual, J the Jacobian, and τδ the threshold of the discrepancy principle ‖rₖ‖ ≤ τδ.
+A step pₖ has qₖ = ‖rₖ + Jpₖ‖ / ‖rₖ‖, and the q-condition is qₖ ≥ q, for a parameter q between 0 and 1.
 """
 
 from textwrap import wrap
@@ -28,7 +29,8 @@ _MAX_SOLUTION_EXCESS = 8.0
 _MAX_HISTORY_GROWTH = 8.0
 #: A shared axis follows the residual down only as far as τδ divided by this factor.
 _MAX_FALL_BELOW_THRESHOLD = 64.0
-#: How far qₖ may lie below q without being marked as a violation. RLM solves qₖ = q only to a tolerance.
+#: How far qₖ may lie below q without being marked as a violation. The regularizing Levenberg–Marquardt
+#: method solves qₖ = q only to a tolerance.
 _Q_TOLERANCE = 1e-4
 #: The largest value of qₖ to which its axis stretches.
 _MAX_SHOWN_Q = 2.0

@@ -21,7 +21,8 @@ _MAX_NAMED_METHODS = 3
 def parameter_texts(case: Case, methods: Collection[str]) -> dict[str, str]:
     """Return a short text for each setting of the case, by name, such as {"tau": "τ = 1.5", …}.
 
-    q, the norm and its length scale are included only if they matter to one of the `methods`.
+    Three settings are included only if they matter to one of the `methods`: the q of the q-condition
+    ‖r + Jp‖ ≥ q‖r‖, the norm in which a step p is measured, and that norm's length scale.
     """
     options = case.options
     taus = [options.get("tau") or METHODS[name].tau_for(case.y.size) for name in methods]

@@ -4,7 +4,7 @@ The text is stored in the panel's `layout["meta"]`. It thus goes to the browser 
 and an export needs nothing but the figure. The keys are:
 
 caption               the line above the panel, such as "Solution (off the scale)"
-name                  the caption without its qualifier, and what is shown; also read by screen readers
+name                  the bare caption and what is shown, as in "Solution: RTR on P2"; for screen readers too
 subject               what is plotted against what; the dashboard resets a zoom when this changes
 title, subtitle       the heading of the panel when it is exported alone
 file                  the name of the exported file, without extension

@@ -85,7 +85,7 @@ class FredholmOperator(ABC):
 
     @abstractmethod
     def _column_factors(self, x: Array) -> Array:
-        """Return the factor of ∂k/∂x that depends on x alone: 2(H − x) for P1 and P2, −x for P3 and P4."""
+        """Return the factor of ∂k/∂x that depends on x alone: c′(x), up to a constant factor."""
 
     @abstractmethod
     def _overwrite_with_jacobian(self, block: Array, factors: Array) -> None:

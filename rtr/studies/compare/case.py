@@ -120,9 +120,10 @@ def _needs_grid(problem: Problem) -> bool:
 
 
 def _with_solver_options(case: Case, settings: CompareSettings) -> Case:
-    """Return the case with the settings' q and solver options, and with tags for the names of exported files.
+    """Return the case with the settings' solver options, and with tags for the names of exported files.
 
-    An option that the settings leave at its default keeps the value that the case already has.
+    An option that the settings leave at its default keeps the value that the case already has. The q of
+    the q-condition ‖r + Jp‖ ≥ q‖r‖ is always taken from the settings.
     """
     changed = {name: value for name, value in settings if value != DEFAULTS[name]}
     options = {name: changed[name] for name in _SOLVER_OPTIONS if name in changed}

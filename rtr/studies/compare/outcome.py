@@ -51,7 +51,7 @@ def equation(case: Case) -> str:
 
 
 def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
-    """Return notes that help to interpret the runs, such as a warning that the theory does not cover this q.
+    """Return notes that help to interpret the runs, such as a warning that the start was out of bounds.
 
     `past` says whether the user asked to continue the runs past their stopping index.
     """
@@ -80,7 +80,7 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
 
 
 def _noise_estimate_notes(runs: list[Run], settings: CompareSettings) -> list[str]:
-    """Return a note of the noise levels that the methods estimated, if δ was not stated or proved too low."""
+    """Return a note of the methods' estimates of the noise level, if none was stated or it proved too low."""
     case = runs[0].case
     estimates = [
         f"{format_number(run.result.delta_estimate)} ({run.label})"

@@ -49,7 +49,8 @@ def each_run(
 
     `seconds` limits the total time, and each method gets an equal share of what remains. `past` continues
     each run past its stopping index. Results are cached if no `case` is given and the problem is chosen by
-    name. One that hit its time limit is reused only within the same `load_id` of a user to the page.
+    name. A result that hit its time limit is reused only for the same `load_id`, which identifies one
+    loading of the page.
     """
     began = time.monotonic()
     use_cache = case is None and isinstance(settings.problem, str)
@@ -103,7 +104,8 @@ def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Re
 def _whitened(case: Case) -> Case:
     """Return an equivalent case without σ, whose operator is the weighted residual (F(x) − y)/σ and data 0.
 
-    The solver then takes the same steps, but can be given any noise level δ.
+    σ is the standard deviation of each datum. The solver then takes the same steps, but can be given any
+    noise level δ.
     """
     if case.sigma is None:
         return case

@@ -32,9 +32,10 @@ def history_frame(runs: list[Run]) -> pd.DataFrame:
 
 
 def solution_frame(runs: list[Run]) -> pd.DataFrame:
-    """Return a row for each grid point, with the start, the true solutions, and each result and its band.
+    """Return a row for each grid point, with the start, the true solutions, and each method's result.
 
-    The points of a two-dimensional x are listed in row-major order.
+    A result with a credible band also gets columns for the band's lower and upper ends. The points of a
+    two-dimensional x are listed in row-major order.
     """
     case = runs[0].case
     if isinstance(case.grid, tuple):
@@ -51,7 +52,10 @@ def solution_frame(runs: list[Run]) -> pd.DataFrame:
 
 
 def data_frame(runs: list[Run]) -> pd.DataFrame:
-    """Return a row for each datum, with its position, its value (exact and noisy, if simulated) and any σ."""
+    """Return a row for each datum, with its position and its value (exact and noisy, if simulated).
+
+    The column `sigma` has the noise's standard deviation, if the case gives one for each datum or for all.
+    """
     case = runs[0].case
     has_positions = np.size(case.points) == case.y.size
     columns: dict[str, Any] = {"t": case.points} if has_positions else {"index": np.arange(case.y.size)}

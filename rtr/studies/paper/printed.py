@@ -1,7 +1,8 @@
 """The values printed in the paper's Tables 1 (δ = 1e-4) and 2 (δ = 1e-2).
 
 These are the paper's results and not this package's. They are only shown beside computed values, and no
-solver uses them.
+solver uses them. RTR is the regularizing trust-region method, and RLM the regularizing
+Levenberg–Marquardt method.
 
 S. Bellavia, B. Morini and E. Riccietti, "On an adaptive regularization for ill-posed nonlinear systems
 and its trust-region implementation".
@@ -11,10 +12,7 @@ from typing import NamedTuple
 
 
 class PrintedRow(NamedTuple):
-    """One row of the paper's tables.
-
-    RTR is the regularizing trust-region method, and RLM the regularizing Levenberg–Marquardt method.
-    """
+    """One row of the paper's tables."""
 
     #: RTR's number of iterations (accepted steps), the paper's column "it".
     rtr_it: int

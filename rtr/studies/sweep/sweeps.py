@@ -3,6 +3,9 @@
 A sweep solves one problem once for each method, each value of the varied settings, and each noise seed.
 A task is the settings of one such run. Its result is a row of measures, such as the error and the
 number of iterations.
+
+δ is the noise level, τ the factor in the discrepancy principle ‖r‖ ≤ τδ, and q the fraction of the residual
+that a step's linear model must leave.
 """
 
 import itertools

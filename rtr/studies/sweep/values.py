@@ -1,4 +1,7 @@
-"""The values that a varied setting takes in a sweep: those given, or defaults that suit the problem."""
+"""The values that a varied setting takes in a sweep: those given, or defaults that suit the problem.
+
+δ is the noise level, the norm of the noise in the data y, and n is the number of grid points along each axis.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
