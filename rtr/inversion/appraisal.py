@@ -1,4 +1,7 @@
-"""From the solver's `Result` to an `Inversion`: the fit, the sensitivity, the verdict and the intervals."""
+"""From the solver's `Result` to an `Inversion`: the fit, the sensitivity, the verdict and the intervals.
+
+The "verdict" is the outcome of the checks of whether the solution can be trusted.
+"""
 
 import math
 from functools import cache, partial

@@ -1,4 +1,7 @@
-"""`Inversion`: the solution for measured data, with its fit, its intervals and its verdict."""
+"""`Inversion`: the solution for measured data, with its fit, its intervals and its verdict.
+
+The "verdict" is the outcome of the checks of whether the solution can be trusted.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -38,7 +41,7 @@ class Inversion:
     sigma_estimated: bool
     residuals: Array = field(repr=False)
     sensitivity: Array = field(repr=False)
-    #: The `sensitivity` below which the data say little about x.
+    #: The data say little about x where their `sensitivity` to it, relative to its maximum, is below this.
     weak_below: float
     #: Returns the reported numbers with their intervals. It computes them on the first call, which can
     #: take longer than the solve.
@@ -64,7 +67,7 @@ class Inversion:
 
     @property
     def doubtful(self) -> bool:
-        """Whether the estimated σ is mostly misfit, so that reaching it proves nothing."""
+        """Whether σ was estimated, and the estimate measures misfit or outliers rather than noise."""
         return self.judgement.doubtful
 
     @property

@@ -16,7 +16,8 @@ from rtr.models.base.model import Model
 from rtr.models.base.start import Start, check_finite
 from rtr.result import Result
 
-#: The fraction of a method's time limit that its solve may use. The rest is for the verdict and intervals.
+#: The fraction of a method's time limit that its solve may use. The rest is for checking the solution
+#: and computing intervals.
 _SOLVE_FRACTION = 0.8
 #: Safety factor on the time that is reserved for work that cannot be interrupted, such as one Jacobian.
 _RESERVE_FACTOR = 1.5
@@ -60,7 +61,8 @@ def invert(
         A number, a formula in s or n values. By default the constant that fits best or, where x stands
         for a distribution, one far below it.
     method, norm, length_scale, max_iter, max_time
-        As in `solve`, with the model's own defaults: "bayes" for a distribution, else "artr" and 0.1.
+        As in `solve`, but with the model's own defaults. For a distribution the method is "bayes" and the
+        length scale half a decade. For other models they are "artr" and 0.1.
     percent, counts
         Noise that is this percentage of y, or Poisson noise. A `sigma` is added to it in quadrature.
     t_range : (first, last), optional
@@ -112,10 +114,11 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
 
 
 def _time_limit(seconds_left: float, methods_left: int, reserve: float) -> float:
-    """Return the seconds for one method: an even share of those left, less the `reserve` for its overrun.
+    """Return the seconds for one method: an even share of `seconds_left`, less `reserve`.
 
-    If even shares are too short for anything, the method gets up to `reserve` seconds, provided that its own
-    overrun and that of one more method still fit. Then at least the first methods take a step.
+    `reserve` is the time by which a method may exceed its limit. If the result is below `reserve`, it is
+    raised toward it, as far as leaves a reserve for this method and for the next, if any. Then at least the
+    first methods take a step.
     """
     even_share = seconds_left / methods_left - reserve
     spare = seconds_left - min(methods_left, 2) * reserve

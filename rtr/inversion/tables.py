@@ -1,4 +1,7 @@
-"""Inversions as pandas tables, for export. Each table has one block of rows for each method."""
+"""Inversions as pandas tables, for export. Each table has one block of rows for each method.
+
+The "sensitivity" is how strongly the data respond to x at a grid point, relative to the maximum.
+"""
 
 from collections.abc import Mapping
 from typing import Any

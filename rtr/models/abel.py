@@ -23,7 +23,8 @@ EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
 #: The data are symmetric about a point if mean((left − right)²) is below this share of var(left + right),
 #: where left and right are the values at equal distances on its two sides.
 _MAX_ASYMMETRY = 0.1
-#: If t runs through 0, the axis is put elsewhere only if the asymmetry is this many times smaller there.
+#: If t runs through 0, the axis is put elsewhere only if the data's relative mismatch between left and right
+#: is this many times smaller about that point than about 0.
 _ASYMMETRY_RATIO = 2.0
 #: The axis is first looked for among the middle half of this many evenly spaced positions.
 _COARSE_POSITIONS = 400
@@ -43,7 +44,7 @@ def abel_model(domain: Interval | None = None, *, centre: float | None = None) -
     """Return the model of an Abel projection, whose x is the radial profile x(r).
 
     The projection is measured at the positions t, on one side of the axis or on both.
-    The axis is at t = `centre`: by default where the profile is symmetric, and otherwise at 0.
+    The axis is at t = `centre`: by default the point about which the data are symmetric, or else 0.
     By default the `domain` of r reaches as far as the data. A background is fitted.
     """
     if domain is not None and interval(domain, "The domain")[0] < 0:

@@ -31,9 +31,10 @@ _SLOWEST = 10.0
 _SLOWEST_WITH_BASELINE = 1.0
 #: The largest number of first points, such as the first echoes in NMR, that may be left out as distorted.
 _MAX_SPOILT = 3
-#: The fewest points in which distorted first points can be told from the signal, in general.
+#: A record with at least this many points is always searched for first points that the instrument distorted.
 _MIN_POINTS_FOR_SPOILT = 100
-#: The fewest points in which distorted first points are looked for, if these are dense and not very noisy.
+#: A record as short as this is searched for distorted first points if its first time step is under half its
+#: first positive t, and its first points are not much noisier than the rest.
 _MIN_DENSE_POINTS_FOR_SPOILT = 20
 #: The first points count as very noisy if they scatter this many times as much as the median point.
 _VERY_NOISY = 3
@@ -65,7 +66,7 @@ class Decay(Distribution):
         return np.exp(-t / s)
 
     def window_limits(self) -> Interval:
-        """Return limits that forbid decay times shorter than the first positive t.
+        """Return the widest range of decay times that a fit may use: from the first positive t upward.
 
         Any error in the first points would otherwise pass for a huge component that has decayed by then.
         """
@@ -124,7 +125,7 @@ def _spoilt_points(model: Decay, points: Points) -> Mask:
 def _calls_for_baseline(plain: Decay, with_baseline: Decay, points: Points) -> bool:
     """Whether the signal levels off away from zero, and very slow decays do not explain that better.
 
-    `plain` is the model without a baseline, whose window reaches to slower decays than `with_baseline`'s.
+    `plain` is the model without a baseline, and allows longer decay times than `with_baseline` does.
     """
     baseline_only = with_baseline.nnls_fit(points)
     if abs(baseline_only.solution.scalars["baseline"]) < _MIN_BASELINE * points.weighted_range:

@@ -185,7 +185,10 @@ class _ResistanceReporter(PeakReporter):
     model: Impedance
 
     def completed(self, solution: Solution) -> Solution:
-        """Return the solution with the fastest arc's unmeasured part moved from R to the polarization."""
+        """Return the solution with the fastest arc extrapolated beyond the highest frequency.
+
+        The resistance found there is moved from R to the polarization resistance ∫ x d log₁₀τ.
+        """
         unmeasured = self._unmeasured_resistance(solution)
         scalars = {**solution.scalars, "R": solution.scalars["R"] - unmeasured, "unmeasured": unmeasured}
         return solution._replace(scalars=scalars)

@@ -38,7 +38,8 @@ _WINDOW_FACTOR = 100.0
 _MIN_PADDING_JUMP = 2.0
 #: Lags below the half-decay time divided by this may be left out as distorted by the detector.
 _EARLY_DIVISOR = 20
-#: Lags that are too short for any solute may be left out up to the half-decay time divided by this.
+#: A lag below the smallest solute's decay time may be left out as distorted by the detector, if it is also
+#: below the half-decay time divided by this.
 _TOO_FAST_DIVISOR = 3
 #: At most this share of the lags is left out as distorted by the detector.
 _MAX_SPOILT_SHARE = 1 / 3
@@ -115,7 +116,10 @@ class Scattering(Distribution):
         return np.exp(-self._radius_per_lag * t / s)
 
     def window_limits(self) -> Interval:
-        """Return limits that let the range of radii grow only upward: smaller ones would fit afterpulsing."""
+        """Return the widest range of radii that a fit may use: from the model's current smallest one upward.
+
+        Smaller radii would fit afterpulsing.
+        """
         return self.window[0], math.inf
 
     def prepare(self, points: Points) -> tuple[Self, Points]:

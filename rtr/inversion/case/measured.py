@@ -41,7 +41,7 @@ class MeasuredCase(Case):
     box: Box = field(repr=False)
 
     def solve(self, method: str, **overrides: Any) -> Result:
-        """Solve as `Case.solve` does, but only for the grid points in the model's support."""
+        """Solve as `Case.solve` does, but only at the grid points where the model lets x vary."""
         inside = self.model.supports(self.grid)
         # A given start or norm matrix has the size of the whole grid, so the problem cannot be restricted.
         needs_whole_grid = "x0" in overrides or not isinstance(self.options.get("norm", ""), str)

@@ -106,7 +106,10 @@ def _require_enough(points: Points) -> Points:
 def select_points(
     points: Points, model: Model, t_range: Any, leave_out: Any, percent: float | None, counts: bool
 ) -> Points:
-    """Return the points in `t_range` and not in `leave_out`, with σ set from `percent` and `counts`."""
+    """Return the points in `t_range` whose lines are not in `leave_out`, with their σ.
+
+    Noise of `percent` % of y and, if `counts`, Poisson noise are added in quadrature to any given σ.
+    """
     chosen = _without_excluded(points, t_range, leave_out)
     return _with_noise(chosen, percent, counts, of_modulus=isinstance(model, Distribution))
 

@@ -93,10 +93,10 @@ def _bootstrap_distribution(
 def _bootstrap_log_density(
     case: MeasuredCase, operator: VarProOperator, x: Array, noise: float, random: np.random.Generator
 ) -> Iterator[Solution]:
-    """Yield NNLS fits to data with fresh noise, for a formula kernel that is proportional to exp(x).
+    """Yield NNLS fits to data with fresh noise, for a typed kernel of the form k(t, s)·exp(x).
 
-    Such an integral is linear in pointwise factors c ≥ 0 on the density exp(x), with a multiple of its
-    Jacobian as the matrix. The samples hold c in place of x, so only their scalars are meaningful.
+    The unknowns are factors c(s) ≥ 0 on the density exp(x). ∫ k·c·exp(x) ds is linear in c, and its matrix is
+    a multiple of the Jacobian in x. The samples hold c in place of x, so only their scalars are meaningful.
     """
     integral = operator.integral.forward(x)
     matrix, factors = operator.integral.jacobian(x), np.ones_like(x)
@@ -114,7 +114,7 @@ def _bootstrap_log_density(
 
 
 def _with_integral(case: MeasuredCase, operator: VarProOperator, integral: Operator) -> VarProOperator:
-    """Return the forward operator with its inner integral operator replaced by `integral`."""
+    """Return the forward map F(x) = g(I(x), scalars) of `operator`, with `integral` as its map I."""
     return VarProOperator(integral, operator.response, case.data.t, case.y, case.data.weights)
 
 

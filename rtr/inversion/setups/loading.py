@@ -1,7 +1,8 @@
 """Turns the bytes of a data file into the "data" section of a setup, for the command and the dashboard.
 
 A setup is the JSON description of an inversion. Its data are the positions t, the measurements y, and
-optionally a second data column y₂ and standard deviations σ.
+optionally a second data column y₂ and standard deviations σ. A model's "hints" say what it expects of a file,
+and help to find the right table and columns.
 """
 
 import re

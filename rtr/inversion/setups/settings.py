@@ -12,7 +12,7 @@ from rtr.models.base.model import MAX_MAGNITUDE, MIN_N, Model
 from rtr.models.registry import KINDS
 from rtr.space.norms import NORMS
 
-#: The smallest value allowed for σ and for the length scale.
+#: The smallest value allowed for σ and for the length scale of the smoothing norm.
 _SMALLEST = 1 / MAX_MAGNITUDE
 #: The placeholder of a setting whose default comes from the header of the data file.
 _FROM_FILE = "from the file"

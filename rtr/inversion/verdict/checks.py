@@ -2,7 +2,9 @@
 
 A check returns a `Finding` or None. The first fatal finding becomes the verdict and the others become
 warnings, so causes are listed before their effects. Below, r is the rms of y − F(x), and "variation" is the
-rms of the data about their mean. The table has the main thresholds; each check's docstring has its full test.
+rms of the data about their mean. "Scatter" is the error of predicting each value from its neighbours, and τ
+is the factor of the discrepancy principle. The table has the main thresholds; each check's docstring has its
+full test.
 
     Check                  Statistic                                    Reported   Fatal
     outliers               distance from the neighbours' prediction     5 σ        if they pull the fit

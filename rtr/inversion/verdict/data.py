@@ -11,8 +11,8 @@ from rtr.inversion.verdict.residuals import FATAL_MISFIT, STANDARD_ERRORS, Resid
 #: With a given σ, data count as constant if their χ² about the mean exceeds its expected value by fewer than
 #: this many standard deviations.
 _CHI_SQUARED_DEVIATIONS = 2.0
-#: With an estimated σ, data count as constant unless the fit lowers χ² by this much more than a constant
-#: does, on top of 1 for each degree of freedom that the fit may have spent on noise.
+#: With an estimated σ, data count as constant unless the fit's χ² is below that of their mean by this much,
+#: plus 1 for each degree of freedom that the fit may have spent on noise.
 _MIN_CHI_SQUARED_GAIN = 10
 #: The most degrees of freedom that a regularized fit is assumed to spend on noise.
 _MAX_FITTED_FREEDOM = 40
@@ -26,7 +26,8 @@ _MIN_WRONG_FRACTION = 0.05
 _MIN_MISFIT_FRACTION = 0.5
 #: A wrong sign is reported only if the residuals' rms exceeds that of the noise in them by this factor.
 _WRONG_SIGN_MISFIT = 2.0
-#: The data as a whole are said to have the wrong sign if that side's rms is this many times the other's.
+#: The data as a whole are said to have the wrong sign if their part of that sign has this many times the rms
+#: of their part of the other sign.
 _DOMINANCE = 3.0
 
 
@@ -57,7 +58,7 @@ def constant_data(evidence: Evidence, residuals: Residuals) -> Finding | None:
 def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """Report data that have a sign which the model cannot give, if they account for much of the misfit.
 
-    At least 5% of the data must lie on that side of zero by more than three times their scatter.
+    At least 5% of the data must lie on that side of zero by over three times their point-to-point noise.
     """
     if not residuals.is_systematic_above(_WRONG_SIGN_MISFIT * residuals.ar1_rms):
         return None

@@ -66,7 +66,7 @@ class Finding:
     label: str
     fact: str
     advice: str
-    #: Whether the problem makes the solution untrustworthy. Otherwise it is reported as a warning.
+    #: Whether this finding makes the solution untrustworthy. Otherwise it is reported as a warning.
     fatal: bool = False
 
 

@@ -25,7 +25,8 @@ _MIN_EDGE_POINTS = 3
 _PEAK_CONTRAST = 2.0
 #: The smallest edge peak that is reported, as a fraction of the distribution's total.
 _MIN_PEAK_SHARE = 0.02
-#: An edge peak is reported only if removing it changes the fit by a norm of this many noise deviations.
+#: An edge peak is reported only if removing it changes the fit by ‖ΔF/σ‖ of at least this. If the
+#: residuals are smaller than σ, their rms takes its place.
 _MIN_PEAK_EFFECT = 10.0
 #: Two values of the distribution count as equally high if the lower exceeds this fraction of the higher.
 _SAME_HEIGHT = 0.9
@@ -55,7 +56,7 @@ class _EdgePeak(NamedTuple):
 
     #: The peak's fraction of the distribution's total.
     share: float
-    #: The index of the grid point at that end of the domain: the first or the last.
+    #: The index of the grid point at which the domain cuts off the peak: the first or the last.
     edge: int
     #: Whether the peak is highest at the very edge, and a dip separates it from another peak further in.
     is_separate: bool

@@ -1,4 +1,7 @@
-"""The check for systematic misfit: residuals that form smooth waves, larger than their noise can explain."""
+"""The check for systematic misfit: residuals that form smooth waves, larger than their noise can explain.
+
+The data's "variation" is their rms about their mean.
+"""
 
 from rtr.core.series import rms
 from rtr.inversion.verdict.evidence import Evidence, Finding

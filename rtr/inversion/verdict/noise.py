@@ -27,10 +27,10 @@ _GROWTH_FACTOR = 2.0
 _GROWTH_SIGNIFICANCE = 5e-4
 #: The most neighbours on each side in the running median that smooths y, before the data are ranked by size.
 _MAX_SMOOTHING_HALF_WIDTH = 15
-#: The running median that smooths y reaches at most one in this many data to each side.
+#: The running median that smooths y reaches at most m/k of the m data to each side, for this k.
 _SMOOTHING_ONE_IN = 16
-#: The test for growing noise also looks at only the largest one in this many data, since a fast decay has few
-#: large values.
+#: The test for growing noise tries the largest third of the m data, and then the largest m/k for this k,
+#: since a fast decay has few large values.
 _PEAK_ONE_IN = 20
 #: The fewest of the largest data whose scatter the test for growing noise measures, if there are enough data.
 _MIN_PEAK_POINTS = 12
@@ -44,7 +44,8 @@ _MIN_ABSOLUTE_GROWTH = 1.5
 _PERCENT_EXPONENT = 0.7
 #: Growing noise can be fatal if the scatter at large |y| exceeds that at small |y| by this factor.
 _FATAL_GROWTH_FACTOR = 30
-#: The small data hold a signal that the fit should follow if they exceed their own scatter by this factor.
+#: Growing noise can be fatal only if the third of the data with the smallest |y| holds a signal: its median
+#: |y| must exceed its scatter by this factor.
 _MIN_SIGNAL_TO_NOISE = 5
 #: Noise is reported as correlated if its lag-1 correlation is this many standard errors (1/√m) above zero.
 _CORRELATION_STANDARD_ERRORS = 4.5
@@ -62,7 +63,7 @@ class _Growth(NamedTuple):
 def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
     """Report noise that is at least twice as large at the largest |y| as in the smallest third of the data.
 
-    The finding is fatal if the ratio exceeds 30 and the fit therefore misses the small values by half.
+    The finding is fatal if the ratio exceeds 30 and the fit misses the small values by over half their size.
     """
     m = len(residuals.y)
     if m < MIN_POINTS_FOR_NOISE:

@@ -3,6 +3,8 @@
 The noise is measured in two ways that a smooth misfit hardly affects. The "scatter" of a series is the error
 of predicting each value from its neighbours, scaled so that white noise keeps its size. Correlated noise is
 measured by fitting a first-order autoregressive process, AR(1), to all but the lowest frequencies of r.
+
+The data's "variation" is their rms about their mean.
 """
 
 import math
@@ -29,7 +31,7 @@ MIN_CORRELATION = 0.3
 STANDARD_ERRORS = 3.0
 #: The most low-frequency cosine coefficients that the AR(1) fit ignores: early stopping leaves misfit there.
 _MAX_IGNORED_FREQUENCIES = 24
-#: The AR(1) fit ignores at most one in this many cosine coefficients, which matters for short series.
+#: The AR(1) fit ignores at most the lowest m/k of the m frequencies, for this k. It matters for short series.
 _IGNORED_ONE_IN = 6
 #: Before the AR(1) fit, residuals are clipped at this many robust standard deviations.
 _CLIP_LEVEL = 4.0

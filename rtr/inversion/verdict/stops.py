@@ -1,4 +1,8 @@
-"""Checks of why the solver stopped, and the sentences that report it to a user who knows only the data."""
+"""Checks of why the solver stopped, and the sentences that report it to a user who knows only the data.
+
+The data's "variation" is their rms about their mean. A solver stops at a "noise floor" if its residual
+is still above the level that σ implies, but already looks like noise.
+"""
 
 import math
 

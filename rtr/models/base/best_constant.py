@@ -25,7 +25,8 @@ _GAUSS_NEWTON_STEPS = 3
 _MAGNITUDES = 10 ** np.unique(np.concatenate([np.arange(-30, 30.1, 0.5), np.arange(-4, 4, 0.125)]))
 #: If both bounds on x are finite, this many evenly spaced constants between them are scanned as well.
 _EVEN_CANDIDATES = 33
-#: How many of the scan's lowest local minima are refined, and how many of those nearest to a preferred c.
+#: The scan refines this many of the lowest local minima, and as many that are nearest to the value of c that
+#: the caller prefers (by default 0).
 _MINIMA_REFINED = 3
 #: The number of times that the bracket around a local minimum is narrowed.
 _BRACKET_STEPS = 24
@@ -101,7 +102,10 @@ class _ConstantFit:
 
 
 def _choose(fit: _ConstantFit, misfits: dict[float, float], near: float, tie: float) -> float:
-    """Return the best-fitting constant in `misfits` whose Jacobian does not vanish. `near` breaks ties."""
+    """Return the best-fitting constant in `misfits` whose Jacobian does not vanish.
+
+    Of those whose misfit is within `tie` of the least, the one closest to `near` is taken.
+    """
     good_enough = _NEARLY_AS_GOOD * min(misfits.values()) + tie
     sizes = {c: fit.jacobian_size(c) for c, misfit in misfits.items() if misfit <= good_enough}
     least_size = _VANISHING_JACOBIAN * max(sizes.values())
@@ -121,7 +125,7 @@ def _candidates(bounds: Interval) -> Array:
 
 
 def _scan(misfit: Callable[[float], float], candidates: Array, near: float, tie: float) -> dict[float, float]:
-    """Return the misfit by constant, for all `candidates` and for some local minima refined between them.
+    """Return {c: misfit(c)} for all `candidates`, and for some local minima refined between them.
 
     The lowest minima are refined, and those closest to `near`. Misfits within `tie` count as equal.
     """

@@ -2,6 +2,9 @@
 
 y is measured at the positions t, k is the kernel, and the unknown x is sought on a grid of n points in s.
 The data may have several parts, such as a real and an imaginary one, which share the positions and x.
+
+A model may have a "response": y is then a function of the integral I, such as b + I², whose scalar
+parameters (here b) are fitted along with x.
 """
 
 import math
@@ -142,7 +145,7 @@ class Model(ABC):
         return None
 
     def report(self, grid: Array, x: Array) -> Reporter:
-        """Return the `Reporter` that derives quantities from the solution x, and from others near it."""
+        """Return the `Reporter` that derives quantities, such as a mean, from x and random samples of it."""
         return Reporter(self.response)
 
 

@@ -1,4 +1,9 @@
-"""The quantities that are derived from a solution x and reported to the user, such as a mean or a total."""
+"""The quantities that are derived from a solution x and reported to the user, such as a mean or a total.
+
+The regularized x gives each quantity its value, and random solutions that also fit the data give its
+interval. A model's "response" maps its integral I to the data, as b + I² does, and may have scalar
+parameters ("scalars") such as b.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -64,7 +69,7 @@ class Reporter:
     def completed(self, solution: Solution) -> Solution:
         """Return the solution with any correction that the model extrapolates beyond the measured range.
 
-        Only the best solution is corrected, so an interval also covers the uncorrected values.
+        The random solutions are not corrected, so an interval also covers the uncorrected values.
         """
         return solution
 
@@ -78,7 +83,7 @@ class Reporter:
         return [Quantity(one.name, one.label, solution.scalars[one.name], one.unit) for one in scalars]
 
     def peaks(self, solution: Solution) -> list[Quantity]:
-        """Return two quantities for each peak of x, in one flat list: its position, then its share."""
+        """Return two quantities for each peak of x, in one flat list: its position, then its share of ∫ x."""
         return []
 
     def notes(self, solution: Solution) -> list[str]:

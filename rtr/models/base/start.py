@@ -50,8 +50,8 @@ def check_finite(model: Model, t: Array, grid: Array, x: Array, predicted: Array
 def check_start(model: Model, operator: Operator, t: Array, grid: Array, x: Array) -> None:
     """Raise a ValueError if no method could move from the start x.
 
-    That is so if F or its Jacobian is not finite there, if the Jacobian is zero, or if a scalar parameter
-    of the response leaves the scale of x undetermined.
+    That is so if F or its Jacobian is not finite there, if the Jacobian is zero, or if a fitted parameter
+    leaves the scale of x undetermined, as a does in y = a·∫ k x ds.
     """
     predicted = operator.forward(x)
     if isinstance(operator, VarProOperator) and not np.isfinite(predicted).all():

@@ -2,6 +2,9 @@
 
 The data y are measured at positions t. The range of s and the noise level σ are taken from the data by
 unregularized non-negative least-squares (NNLS) fits.
+
+Three ranges of s are distinguished. The "window" is the range to which the data are sensitive, the "support"
+is the range outside which x is fixed at zero, and the "domain" is the range that the grid spans.
 """
 
 import math
@@ -23,7 +26,7 @@ from rtr.models.distribution.nnls import NnlsFit, fit_nnls
 
 #: The default number of grid points per decade of s.
 _PER_DECADE = 20
-#: The length scale of the smoothing, in decades of s, so that a wider domain does not change it.
+#: The length scale of the smoothing norm, in decades of s, so that a wider domain does not change it.
 _LENGTH_SCALE_DECADES = 0.5
 #: The default grid's discretization error, relative to the signal, for an x that is one spike between two
 #: grid points.
@@ -79,7 +82,10 @@ class Distribution(Model):
 
     @abstractmethod
     def prepare(self, points: Points) -> tuple[Self, Points]:
-        """Return the model with its labels, response and a first guess of `window`, and the cleaned data."""
+        """Return the model adapted to the data, and the data cleaned for fitting.
+
+        The model gets its labels, any fitted terms such as a baseline, and a first guess of its `window`.
+        """
 
     def window_limits(self) -> Interval:
         """Return the range of s beyond which the `window` must not be extended, even for a better fit."""

@@ -59,7 +59,10 @@ def _fit_circuit(points: Points) -> ArcIntercept | None:
     i_omega = 1j * points.t / points.t[-1]
 
     def linear_fit(shape: Array) -> tuple[Array, Array]:
-        """Return the weighted design matrix and the sizes of the circuit's four terms, for one arc shape."""
+        """Return the weighted design matrix and the least-squares coefficients of the circuit's four terms.
+
+        `shape` fixes the arc's nonlinear parameters: log₁₀ ωτ at the highest frequency, and α.
+        """
         log_time, exponent = shape
         arc = 1 / (10 ** (-log_time * exponent) + i_omega**exponent)
         terms = np.column_stack([np.ones_like(arc), arc, i_omega, 1 / i_omega])

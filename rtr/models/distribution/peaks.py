@@ -71,8 +71,8 @@ class PeakReporter(Reporter):
     """Reports a distribution's geometric mean and total, and the position and share of each of its peaks."""
 
     model: Distribution
-    #: The range of s of each peak of the best solution. Other solutions are split at the same places, so
-    #: that their peaks correspond.
+    #: The range of s of each peak of the regularized solution. The random solutions that give the intervals
+    #: are split at the same places, so that their peaks correspond.
     spans: tuple[Interval, ...]
     #: The range of s of the peak with the largest share of the total.
     main: Interval

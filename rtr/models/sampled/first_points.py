@@ -33,7 +33,8 @@ _TAIL_DIVISOR = 10
 _PENALTY_PER_POINT = 4.0
 #: How many different numbers of spoilt first points are tried, at most. They are spaced geometrically.
 _COUNTS_TRIED = 16
-#: In the search for spoilt points, σ is at least this share of the signal's range, as less does no harm.
+#: In the search for spoilt points, σ is taken to be at least this share of the signal's range, so that
+#: distortions too small to matter are ignored.
 _MIN_RELATIVE_NOISE = 5e-4
 #: The percentiles of y between which the signal's range is measured, so that wild values do not set it.
 _RANGE_PERCENTILES = (5, 95)

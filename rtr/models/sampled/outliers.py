@@ -78,8 +78,8 @@ def _least_scatter(y: Array, kept: Mask) -> float:
 def _confirmed(spikes: Outliers, sampling: Sampling, y: Array, values: Array, *, in_residuals: bool) -> Mask:
     """Return a mask of the `spikes`, found in `values` (y or its residuals), that are faults of the data y.
 
-    A poor fit or too stiff a polynomial can also produce a spike. So a local cubic through y must show at
-    least half of it, with the same sign, and it must set in abruptly.
+    A poor fit, or a local polynomial of too low a degree, can also produce a spike. So y must deviate from a
+    cubic through its neighbours by over half the spike, with the same sign, and must do so abruptly.
     """
     in_data = prediction_errors(sampling.axis, y, sampling.sigma, ~spikes.found, CUBIC)
     size = np.abs(spikes.gap)

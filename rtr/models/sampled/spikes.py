@@ -30,7 +30,8 @@ _MIN_DISTANCE = 5.0
 _SUSPECT_DISTANCE = 3.5
 #: A value is a suspect if it lies this many times the typical local step from the running median.
 _SUSPECT_STEPS = 7.0
-#: A spike also spoils its neighbours' predictions, so a round excludes only the worst of this many in a row.
+#: Of this many consecutive values, only the worst predicted one is excluded at a time, since a spike also
+#: spoils its neighbours' predictions.
 _SUSPECT_SPACING = 7
 #: The largest number of rounds in which suspects are excluded.
 _EXCLUSION_ROUNDS = 4
@@ -53,7 +54,7 @@ _POINTS_BESIDE = 3
 class Sampling(NamedTuple):
     """Where the values of a series were taken, and how noisy they are expected to be."""
 
-    #: The positions of the values, on the scale on which polynomials are fitted.
+    #: The positions of the values, as the abscissa of the local polynomial fits, such as t or log t.
     axis: Array
     #: The nominal standard deviation of each value.
     sigma: Array

@@ -1,6 +1,9 @@
 """A model that the user types: one or two kernels k(t, s, x), and optionally a response.
 
 The data are the integral I(t) = ∫ k(t, s, x(s)) ds, or the response, a formula in I such as b + I².
+
+The integral is computed by the trapezoid rule or, for a singular kernel, by Gauss quadrature over each
+"cell", the interval between two grid points.
 """
 
 import math
@@ -19,7 +22,7 @@ from rtr.models.typed.cells import CellQuadrature
 from rtr.models.typed.formula import Constants, Formula, parse, parse_constants
 from rtr.models.typed.trapezoid import TrapezoidQuadrature
 
-#: For a kernel proportional to exp(c·x), the start has this share of the best constant value of exp(c·x).
+#: For a kernel proportional to exp(c·x), exp(c·x) starts at this share of its best-fitting constant value.
 #: Where the data do not determine x it stays near the start, and must then be too small to matter.
 _START_SHARE = 1e-3
 #: A singularity counts as integrable if doubling the nodes changes the integral by less than this share.

@@ -83,5 +83,5 @@ SYNONYMS = {
 }
 #: The mathematical constants that every formula may use.
 NAMED_NUMBERS = {"pi": np.pi, "π": np.pi, "e": np.e}
-#: Every operator and function, by the name that a step of a parsed formula uses for it.
+#: Every operator and function, by the name under which a parsed formula refers to it.
 OPERATIONS = OPERATORS | FUNCTIONS

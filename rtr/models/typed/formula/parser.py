@@ -5,6 +5,9 @@ sum        = product {("+" | "-") product}
 product    = signed {("*" | "/") signed}
 signed     = ("+" | "-") signed | atom ["^" signed]
 atom       = number | name | name "(" comparison {"," comparison} ")" | "(" comparison ")"
+
+The result is a list of "steps", each a number, a variable or one operation on earlier steps. A subexpression
+is referred to by the index of the step that computes it.
 """
 
 import math
