@@ -56,7 +56,8 @@ class Case:
     delta: float | str | None
     sigma: Array | None = None
     bounds: tuple[Any, Any] | None = None
-    #: The q of the q-condition ‖r + Jp‖ ≥ q‖r‖. It is passed only to the methods that keep q fixed.
+    #: The fraction of the residual norm that a step should leave in the linearized problem. It is passed only
+    #: to the methods that keep q fixed.
     q: float | None = None
     #: Further keyword arguments of `rtr.solve`.
     options: Mapping[str, Any] = field(default_factory=dict)

@@ -113,7 +113,7 @@ def broadcast(name: str, value: Any, size: int) -> Array:
 
 
 def number(name: str, value: Any, above: float, below: float = math.inf, *, or_equal: bool = False) -> float:
-    """Return `value` as a float. It must lie strictly between the limits, or with `or_equal` be `above`."""
+    """Return `value` as a float. It must lie in (above, below), or in [above, below) with `or_equal`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     is_number = isinstance(value, Real) and not isinstance(value, bool)

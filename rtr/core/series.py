@@ -22,9 +22,9 @@ _MAX_DISTINCT_SHARE = 0.75
 _MIN_SIGN_CHANGE_RATE = 0.5
 #: `local_scatter` takes the median over this many points on either side of each point.
 _SCATTER_HALF_WIDTH = 15
-#: `local_scatter` returns nothing below its own median divided by this.
+#: The noise estimates of `local_scatter` are raised to at least their median divided by this.
 _MAX_SCATTER_DIP = 5
-#: `local_scatter` returns nothing below this share of the range of the values.
+#: The noise estimates of `local_scatter` are raised to at least this share of the range of the values.
 _MIN_RELATIVE_SCATTER = 1e-6
 
 

@@ -1,7 +1,8 @@
 """Trust radii for a problem in any units.
 
-The paper's first radii and their limits are plain numbers, chosen for its problems P1 to P4. They are kept
-where they suit the problem, and replaced by lengths of the problem's own where they do not.
+In the paper by Bellavia, Morini and Riccietti, the first radii and the limits on the radius are plain
+numbers, chosen for its test problems. They are kept where they suit the problem's scale, and replaced by
+lengths computed from the problem where they do not.
 """
 
 from typing import NamedTuple

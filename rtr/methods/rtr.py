@@ -2,6 +2,7 @@
 
 Each step p minimizes ‖r + Jp‖ subject to ‖p‖ ≤ Δ, for the residual r and the Jacobian J. The radius Δ is kept
 so small that qₖ = ‖r + Jp‖/‖r‖ stays near or above a given q < 1, which is the paper's q-condition.
+By default Δ = μ‖r‖, where the factor μ starts at μ₀ and is adapted after each step.
 """
 
 import math
@@ -47,7 +48,7 @@ class RegularizingTrustRegion(Method):
 
     @staticmethod
     def can_grow(q: float) -> bool:
-        """Whether μ can ever grow for this q. It does so after a step with qₖ > νq, which needs νq < 1."""
+        """Whether μ can ever grow for this q. It does after a step with qₖ > 1.1q, which needs 1.1q < 1."""
         return _MARGIN * q < 1
 
     def propose(self, model: LinearModel) -> Step:

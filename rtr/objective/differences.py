@@ -1,8 +1,9 @@
 """The Jacobian of the residual by one-sided finite differences, with F evaluated only inside the bounds.
 
-The step h for column j starts as a fixed fraction of |xⱼ|. That says nothing about the scale of an xⱼ near
-zero, so h is then adjusted by the relative change that it causes, ‖F(x + h·eⱼ) − F(x)‖ / ‖F‖. The
-caller therefore need not scale the unknowns.
+The step h for column j starts as a fixed fraction of |xⱼ|, the nominal relative step. That says nothing about
+the scale of an xⱼ near zero, so h is then adjusted by the relative change that it causes,
+‖F(x + h·eⱼ) − F(x)‖ / ‖F‖. The caller therefore need not scale the unknowns. An ordinary step is limited to a
+fraction of max |x|. A longer one is tried only if the change in F is still lost in rounding at that limit.
 """
 
 import math

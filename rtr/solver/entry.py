@@ -26,7 +26,7 @@ from rtr.stopping.noise import NoiseAssumptions
 from rtr.stopping.target import Target
 from rtr.subproblem.linear import SUBPROBLEMS
 
-#: The largest length scale of a smooth norm, as a multiple of the length of the domain.
+#: The largest length scale ℓ of the H¹ and H² norms, as a multiple of the length of the domain.
 _MAX_LENGTH_SCALE = 1e3
 
 

@@ -78,7 +78,7 @@ def sobolev_root(axes: tuple[Array, ...], order: int, length: float) -> Any:
 
     Here k is `order`, and ℓ is `length`, as a fraction of each axis. There is no boundary condition. ∇ᵏ
     includes the mixed derivatives, so that the norm is isotropic. The unit of volume is the mean grid cell:
-    a smooth p then has about its Euclidean norm, for which the paper chose its initial trust radii.
+    a smooth p then has about its Euclidean norm, for which the methods' first trust radii were chosen.
     """
     blocks = []
     for orders in product(*(range(min(order + 1, axis.size)) for axis in axes)):

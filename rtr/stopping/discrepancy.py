@@ -1,9 +1,9 @@
 """The discrepancy principle, and each departure from it as a named rule.
 
 Morozov's discrepancy principle stops at the first iterate whose residual r has ‖r‖ ≤ τδ, where δ is the norm
-of the noise and τ > 1. With a stated δ, the paper's methods stop by this test alone.
+of the noise and τ > 1. With a stated δ, the methods "rtr", "rlm" and "tr" stop by this test alone.
 
-The departures concern an estimated δ and the adaptive methods:
+The departures concern an estimated δ and the adaptive methods, whose steps depend on δ:
 
 1. `looks_like_noise`: an estimated δ stops a run only if the residual is not smooth.
 2. `should_continue_below_threshold`: go on although ‖r‖ ≤ τδ, while the fit is significantly biased.
@@ -46,10 +46,11 @@ def looks_like_noise(residual: Array, delta: float = math.inf) -> bool:
     return lag1_correlation(residual) < 1 - (1 - _MOST_CORRELATION) * noise_share
 
 
-#: An excess of ‖r‖² over its goal counts as significant from this many noise variances on. A bias of
-#: 2.4 standard errors in one direction gives such an excess.
+#: ‖r‖² significantly exceeds the value at which the run should end if it is over this many noise variances
+#: higher. A bias of 2.4 standard errors in one direction gives such an excess.
 _SIGNIFICANT_VARIANCES = 6.0
-#: A further step is worth taking if the last one lowered ‖r‖² by this fraction of the remaining excess.
+#: A further step is worth taking if the last one lowered ‖r‖² by over this fraction of the amount by which
+#: ‖r‖² still exceeds the value at which the run should end.
 _WORTHWHILE_GAIN = 0.2
 
 
@@ -80,6 +81,9 @@ def is_stuck_at_noise(residual: Array, estimate: NoiseEstimate) -> bool:
 
 
 def exceeds_sigma_by_chance(delta: float, assumptions: NoiseAssumptions) -> bool:
-    """Whether an estimated δ lies within the chance variation around the √m that a stated σ predicts."""
+    """Whether the caller stated standard deviations σ, and the estimate `delta` exceeds √m at most by chance.
+
+    √m is the expected norm of the noise once each entry is divided by its σ.
+    """
     m = assumptions.size
     return assumptions.is_from_sigma and delta <= tight_tau(m) * math.sqrt(m)

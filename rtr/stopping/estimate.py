@@ -3,6 +3,8 @@
 In an ill-posed problem, the signal in r lies in the few leading left singular vectors of J, called directions
 here, while white noise spreads evenly over all m directions. If k directions hold signal and the rest of r
 has the norm f, the noise floor, then δ ≈ f·√(m/(m − k)). k is chosen by a penalized likelihood.
+
+A direction is risky if fitting it would move x much further than all stronger directions together do.
 """
 
 import math
@@ -39,12 +41,13 @@ _SIGNIFICANT_DEVIATIONS = 3.0
 #: From this size on, a Krylov basis that has not passed the signal counts the singular values that each of
 #: its Ritz values stands for, instead of resolving them one by one.
 _LONG_BASIS = 64
-#: Singular values are also counted if the signal takes over this fraction of the m directions, because a
-#: Krylov basis sees a repeated singular value only once.
+#: If more than this fraction of the m directions hold signal, the number of singular values that each Ritz
+#: value stands for is estimated, because a Krylov basis sees a repeated singular value only once.
 _LARGE_SIGNAL_SHARE = 0.125
-#: The fraction by which the number of computed directions grows between two looks at the spectrum.
+#: The fraction by which the number of computed directions grows between two tests for the end of the signal.
 _GROWTH = 0.1
-#: The fraction by which that number grows while singular values are counted, which makes each look costlier.
+#: The fraction by which the number of computed directions grows between two tests for the end of the signal,
+#: if each test also takes a costly estimate of how many singular values the Ritz values stand for.
 _GROWTH_WHILE_COUNTING = 0.25
 
 
@@ -104,7 +107,8 @@ def cumulative_directions(spectrum: Spectrum) -> Array:
 def _rules_out_later_signal(model: LinearModel, spectrum: Spectrum, leading: int, known: int) -> bool:
     """Whether no signal is to be expected beyond the first `known` directions, `leading` of which hold some.
 
-    That is so if the singular values have faded, or if a wide gap has been crossed and the rest is white.
+    That is so if the singular values have fallen far below the last with signal, or if many directions in a
+    row hold none and the rest of r is uncorrelated.
     """
     if spectrum.values[known - 1] < _FADED_SINGULAR_VALUE * spectrum.values[max(leading - 1, 0)]:
         return True

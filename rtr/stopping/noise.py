@@ -1,6 +1,8 @@
 """What the caller said about the noise, and the noise level δ that is in force at one iterate.
 
-The residual r has m entries, δ is the norm of the noise, and a run stops at ‖r‖ ≤ τδ.
+The residual r has m entries, δ is the norm of the noise, and a run stops at ‖r‖ ≤ τδ. The caller may state δ,
+or the standard deviations σ of the data. An adaptive method is one whose steps depend on δ: it plans its last
+step to end at a chosen residual norm, the goal.
 """
 
 import math

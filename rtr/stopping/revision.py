@@ -21,8 +21,8 @@ from rtr.stopping.noise import NoiseAssumptions, NoiseLevel, tight_tau
 from rtr.stopping.understated import is_understated
 from rtr.subproblem.model import LinearModel
 
-#: The goal lies at most this factor above the noise floor. The last of the way to the floor would fit
-#: more noise and linearization error than signal.
+#: The goal lies at most this factor above the noise floor. Going closer to the floor would fit more noise
+#: and linearization error than signal.
 _GOAL_OVER_FLOOR = 1.01
 #: The squared goal exceeds the squared noise floor by at most this many noise variances.
 _GOAL_EXCESS_VARIANCES = 3.0
@@ -58,8 +58,8 @@ def revised_level(
 def estimate_from_start(assumptions: NoiseAssumptions, model: LinearModel) -> NoiseEstimate:
     """Estimate δ from the linearized residual at the start, from which no step has removed any noise.
 
-    If the caller stated the actual norm of the noise, a weak direction that is needed to reach it is
-    probably signal. Otherwise the estimate is wary of such directions.
+    A singular direction whose fit would move x very far needs extra evidence to count as signal, unless the
+    caller stated the actual norm of the noise.
     """
     is_noise_norm_known = bool(assumptions.stated) and not assumptions.is_from_sigma
     return estimate_noise(model.from_start, wary=not is_noise_norm_known)
@@ -136,7 +136,8 @@ def _stated_level(estimate: NoiseEstimate, assumptions: NoiseAssumptions) -> Noi
     """Return the noise level with the stated δ in force, and the goal just above the estimated floor.
 
     The goal goes below δ only by the noise that a fit absorbs, so that a generous δ still gives a smoother
-    solution. That limit is lifted if the estimate is preferred and δ exceeds it only by chance.
+    solution. That limit is lifted if `assumptions.prefers_estimate`, and δ exceeds the estimate at most by
+    chance.
     """
     stated, m = assumptions.stated or 0.0, assumptions.size
     if assumptions.prefers_estimate and stated <= tight_tau(m) * estimate.level:

@@ -1,7 +1,7 @@
 """The earlier iterate to which a run should return, if its last steps only amplified the noise.
 
 A stretch of a run amplifies noise if x moves much further on it, for each unit of change in the residual r,
-than on the way there from the start.
+than on the way there from the start. τ > 1 is the safety factor of the discrepancy principle ‖r‖ ≤ τδ.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from rtr.stopping.understated import LARGE_MOVE, MODERATE_AMPLIFICATION, STRONG_
 
 #: The number of latest steps over which progress is measured, to see whether a run stagnates.
 _STAGNATION_STEPS = 20
-#: A run stagnates if those steps together reduce ‖r‖ by less than this fraction.
+#: A run stagnates if its latest `_STAGNATION_STEPS` steps together reduce ‖r‖ by less than this fraction.
 _STAGNATION_GAIN = 0.01
 #: Up to this many steps, a stagnating run that amplifies no noise may go on: it may be crossing a plateau.
 _PATIENCE_STEPS = 60
@@ -55,7 +55,7 @@ class RecentIterates:
         return RecentIterates(self.start, self.newest, newest, equally_good, final_stretch)
 
     def before_useless_steps(self) -> Iterate | None:
-        """Return the first iterate that fits within τ of the newest, if the later steps amplified noise."""
+        """Return the first iterate with at most τ times the newest's ‖r‖, if later steps amplified noise."""
         first = self.equally_good[0]
         return first if self._amplifies_after(first, STRONG_AMPLIFICATION) else None
 

@@ -23,7 +23,8 @@ class Stop(NamedTuple):
     status: Status
     #: Sentences on the residual and the bounds for the end of the result's message, each after a space.
     remark: str = ""
-    #: Whether the run succeeded with an estimated δ that exceeds, by chance, the one from the stated σ.
+    #: Whether the run succeeded with an estimated δ that exceeds, by chance, the δ that follows from the
+    #: caller's standard deviations σ.
     is_above_sigma: bool = False
 
 
@@ -53,7 +54,10 @@ class Target:
 
     @property
     def noise_at_goal(self) -> NoiseFloorInfo | None:
-        """What a bounded last step must know of the noise to avoid fitting it; None without an estimate."""
+        """The noise variance, the number of singular directions with signal, and the largest acceptable ‖r‖.
+
+        A last step with bounds uses them to avoid fitting noise. None if δ has not been estimated.
+        """
         if self._noise.estimate is None:
             return None
         return NoiseFloorInfo(
@@ -126,7 +130,7 @@ class Target:
         return Stop(stationary.status_without_step(model, self._data_norm, self.exact), remark)
 
     def overrule_stated(self, model: LinearModel, reached: float) -> Stop | None:
-        """Put an estimate of δ in force and stop, if only fitting noise can have `reached` this ‖r‖.
+        """Replace the stated δ by an estimate and stop, if ‖r‖ fell to `reached` only by fitting noise.
 
         This is the check, after the fact, for a run that has met its stated δ. `model` is the last
         linearization. Returns None if the stated δ stands.

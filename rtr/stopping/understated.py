@@ -2,7 +2,8 @@
 
 The residual r is expanded in the left singular vectors of the Jacobian J, called directions here. The leading
 ones hold the signal, and the others are the tail. A direction's amplification is how far x must move to fit
-one unit of r along it, relative to the same for the first direction.
+one unit of r along it, relative to the same for the first direction. The goal is the norm to which r would
+have to fall to meet the stated δ, and m is the number of entries of r.
 """
 
 import math
@@ -17,7 +18,8 @@ from rtr.subproblem.secular import Spectrum
 #: A fit counts as amplifying noise strongly if it moves x this many times further, for each unit of
 #: residual, than the fit of the signal does.
 STRONG_AMPLIFICATION = 10.0
-#: This lower amplification counts too, but only for a move that is large beside the solution itself.
+#: A fit counts as amplifying noise moderately if it moves x this many times further, for each unit of
+#: residual, than the fit of the signal does. That does harm only if the move of x is also large.
 MODERATE_AMPLIFICATION = 4.0
 #: A move of x is large if it exceeds this fraction of the distance that fitting the signal took.
 LARGE_MOVE = 0.5
@@ -25,7 +27,8 @@ LARGE_MOVE = 0.5
 _SURELY_WEAK = 10.0
 #: The largest fraction of the m directions that is suspected of holding signal.
 _MOST_SUSPECT_SHARE = 0.75
-#: The noise in the weak directions contradicts δ if it exceeds δ by this many standard deviations.
+#: The noise level found in the directions with singular values far below the signal's contradicts δ if it
+#: exceeds δ by this many standard deviations.
 _SIGNIFICANT_DEVIATIONS = 3.0
 #: The log likelihood ratio by which white noise must explain the tail better than a non-smooth x does.
 _LOG_LIKELIHOOD_RATIO = 1.0
@@ -37,7 +40,8 @@ def is_understated(model: LinearModel, estimate: NoiseEstimate, delta: float, go
     """Whether `delta` is too low: reducing ‖r‖ to `goal` would fit a tail that is noise, and do harm.
 
     It does harm if the amplification is strong and the tail contradicts δ, or if it is moderate and x moves
-    far. `model` is the linearization with the start's residual, and `estimate` was made from it.
+    far. `model` holds the linearized residual at the start x₀, r − J(x − x₀), and `estimate` was made
+    from it.
     """
     if not estimate.reliable:
         return False

@@ -2,6 +2,8 @@
 
 For a given λ or trust radius, the normal equations (AᵀA + λI)z = −Aᵀr are solved by Cholesky, as long as
 λ keeps them well conditioned. Everything else uses the SVD of A, which is computed at most once.
+
+A request says which λ is wanted: a given one, or that for a trust radius or for a ratio ‖r + Az‖/‖r‖.
 """
 
 from scipy.linalg.lapack import dposv, dtrtrs

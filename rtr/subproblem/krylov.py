@@ -4,6 +4,8 @@ k steps of Golub-Kahan bidiagonalization from r give AV = UB, where U and V have
 is (k + 1) × k and lower bidiagonal, with diagonal α and subdiagonal β. With z = Vy the problem becomes a
 small one in B, on which λ is chosen, as in hybrid LSQR methods. The singular values of B, the Ritz values,
 approximate the leading ones of A.
+
+A request says which λ is wanted: a given one, or that for a trust radius or for a ratio ‖r + Az‖/‖r‖.
 """
 
 import math
@@ -20,8 +22,8 @@ from rtr.subproblem.secular import Damping, Ratio, Request, Spectrum, decompose
 _TOLERANCE = 1e-2
 #: The bound on the relative error of z for a method that accepts inexact steps.
 _INEXACT_TOLERANCE = 0.5
-#: The bound on the relative error of z when λ is given. It is tight because z is then measured from a
-#: distant centre, and the actual step is a small difference between z and the way to that centre.
+#: The bound on the relative error of z when λ is given. It is tight because the penalty is then centred on
+#: a distant point, such as x₀. z is measured from there, so the step is a small difference of long vectors.
 _FIXED_DAMPING_TOLERANCE = 1e-5
 #: A Ritz value counts as converged if its eigenvalue residual in AᵀA is at most this fraction of the gap
 #: between its square and that of the next smaller Ritz value.
@@ -39,10 +41,11 @@ _INITIAL_CAPACITY = 16
 _PRELIMINARY_STEPS = 12
 #: Between two convergence tests, a basis of k vectors grows by 1 + k / this number.
 _GROWTH_DIVISOR = 6
-#: Instead of estimating counts of singular values, the basis is completed if that takes at most this
-#: multiple of the steps asked for. Estimating doubles the work and is not exact.
+#: The basis is grown to min(rows, columns) of A if that is at most this multiple of the steps asked for,
+#: instead of estimating how many singular values the Ritz values represent, which doubles the work.
 _COMPLETION_FACTOR = 4
-#: An estimated count of singular values is put down to chance within this many standard deviations.
+#: k converged Ritz values are taken to represent exactly k singular values if the stochastic estimate of
+#: that number exceeds k by at most this many standard deviations.
 _COUNT_DEVIATIONS = 3
 #: The bidiagonalization has broken down if a new α or β is below this fraction of the largest so far.
 _BREAKDOWN_TOLERANCE = 100 * EPSILON
@@ -71,7 +74,7 @@ class OrthonormalBasis:
         self.rows = self._storage[:0]
 
     def add(self, vector: Array) -> float:
-        """Orthogonalize `vector` against the rows, append it normalized, and return the norm divided by."""
+        """Append the part of `vector` that is orthogonal to the rows, normalized. Return that part's norm."""
         length = norm2(vector)
         for _ in range(2):
             vector = vector - (self.rows @ vector) @ self.rows

@@ -2,7 +2,7 @@
 
 r is the residual, A the Jacobian in standard form, and z(λ) the minimizing step. A request (`Radius`,
 `Ratio` or `Damping`) says which λ is wanted, and finds it from the singular value decomposition
-A = Σ σᵢuᵢvᵢᵀ, which a `Spectrum` summarizes.
+A = Σ σᵢuᵢvᵢᵀ, which a `Spectrum` summarizes. "The paper" is by Bellavia, Morini and Riccietti.
 """
 
 import math

@@ -2,8 +2,10 @@
 
 The step z is restricted to the span of AᵀΩ, where the test matrix Ω has only a few columns. This is a
 randomized range finder (Halko, Martinsson and Tropp, 2011). The singular values of an ill-posed problem
-decay fast, so the span nearly contains the left_vectors right singular vectors. Ω consists of the residual r,
+decay fast, so the span nearly contains the leading right singular vectors. Ω consists of the residual r,
 the left singular vectors from the previous sketch, and random columns.
+
+A request says which λ is wanted: a given one, or that for a trust radius or for a ratio ‖r + Az‖/‖r‖.
 """
 
 from collections.abc import Callable

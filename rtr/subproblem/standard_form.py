@@ -2,6 +2,8 @@
 
 r is the residual, J its Jacobian and M = RᵀR the matrix of the chosen norm. Then z = Rp and A = JR⁻¹. If some
 unknowns are fixed, J and M are first restricted to the free ones.
+
+A request says which λ is wanted: a given one, or that for a trust radius or for a ratio ‖r + Az‖/‖r‖.
 """
 
 from functools import partial

@@ -10,7 +10,8 @@ without constraints, and H = I + AᵀA/λ. Then z = z₀ + H⁻¹Nᵀμ, where t
     max μᵀd − ½ μᵀGμ  subject to μ ≥ 0,  with G = NH⁻¹Nᵀ and d = b − Nz₀.
 
 A is replaced by a low-rank approximation, in whose singular vectors H is diagonal. The method alternates
-between solving the dual problem and adding the most violated bounds, and clips the step at the end.
+between solving the dual problem and adding the most violated bounds, and clips the step at the end. The
+bounds added so far are the working set, and a constraint's slot is its position in that set.
 """
 
 from typing import NamedTuple
@@ -30,7 +31,7 @@ from rtr.subproblem.standard_form import StandardForm
 _PROJECTION_TOLERANCE = 0.2
 #: The largest change in Jp that clipping the step to the bounds may cause, as a multiple of √λ‖z‖.
 _CLIPPING_TOLERANCE = 1.0
-#: Up to this many unknowns, the bounds are enforced to the tight tolerance, so that x lands exactly on them.
+#: Up to this many unknowns, the bounds are enforced almost to rounding, so that x lands exactly on them.
 _FEW_UNKNOWNS = 300
 #: The bound violation that is left to clipping with few unknowns, as a fraction of the step's largest entry.
 _TIGHT_VIOLATION = 1e-9
@@ -38,8 +39,8 @@ _TIGHT_VIOLATION = 1e-9
 _LOOSE_VIOLATION = 3e-2
 #: The factor by which the tolerated bound violation shrinks if clipping changes Jp too much.
 _TIGHTENING_FACTOR = 3
-#: Bounds are added to the working set even if violated by this factor less than is tolerated, which saves
-#: iterations.
+#: A bound is added to the working set if its violation exceeds the tolerated one divided by this. Adding
+#: bounds early saves iterations.
 _ADDING_MARGIN = 3
 #: The number of Golub-Kahan steps in the first low-rank approximation of A.
 _INITIAL_RANK = 8

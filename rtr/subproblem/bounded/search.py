@@ -4,6 +4,9 @@ The step p(λ) minimizes ‖r + Jp‖² + λ‖p‖² subject to lower ≤ p ≤
 As λ grows, ‖p‖ falls and ‖r + Jp‖ rises, so ‖p‖ = radius or ‖r + Jp‖ = q‖r‖ is a monotone equation for λ.
 Each evaluation is a quadratic program, and small values of λ cost most. The search therefore stops early
 once a smaller λ would gain little.
+
+A step is inexact if the method allows the equation for λ to be solved loosely. The noise floor is the
+residual norm that is left once the signal in r is fitted without bounds.
 """
 
 import math
@@ -165,7 +168,7 @@ class BoundedSolver:
         return norm2(self._problem.residual_after(step.vector)) / norm2(self._problem.residual)
 
     def _is_at_noise_floor(self, step: BoundedStep, ratio: float, request: Ratio) -> bool:
-        """Whether to accept a step whose `ratio` ‖r + Jp‖ / ‖r‖ is still above q, the unbounded noise floor.
+        """Whether to accept a step whose `ratio` ‖r + Jp‖ / ‖r‖ exceeds q, where q‖r‖ is the noise floor.
 
         Active bounds remove degrees of freedom, so a bounded fit absorbs less noise and its floor is higher.
         The step is accepted if that can explain its excess, and if its penalty λ‖p‖², which measures what a
