@@ -2,6 +2,9 @@
 
 The control of a setting is not listed: its id is the setting's name, after `DATA_PREFIX` on "Your data".
 The scripts and style sheets in assets/ spell some of these ids out.
+
+A gated callback is one to which assets/gate.js sends one request at a time. It answers each with a receipt,
+a dict that says how the request ended. `callbacks.transport` explains the mechanism.
 """
 
 from dataclasses import dataclass
@@ -10,11 +13,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Channel:
-    """The ids of the components that belong to one gated callback.
-
-    A gated callback gets one request at a time from the browser, and answers each with a receipt: a dict
-    that says how the request ended. `callbacks.transport` explains the mechanism.
-    """
+    """The ids of the components that belong to one gated callback."""
 
     name: str
 

@@ -33,7 +33,8 @@ _RTR_COLUMNS = ("iterations", "residual_norm", "nfev", "cf", "e_interior", "e_to
 _RLM_COLUMNS = ("e_interior", "e_total")
 #: The title of the paper.
 _TITLE = "On an adaptive regularization for ill-posed nonlinear systems and its trust-region implementation"
-#: The note, shown above the list of claims, on why one of them is not reproduced.
+#: The note, shown above the list of claims, on why the paper's failures of regularizing
+#: Levenberg-Marquardt (RLM) are not reproduced.
 _RLM_NOTE = (
     "The paper's seven RLM failures are not expected to reproduce. Our RLM solves its equation for λ with a "
     "safeguarded Newton iteration, and we have not weakened it to match the paper."

@@ -22,10 +22,11 @@ def register(app: Dash) -> None:
 
 
 def _bundle(shown: PanelsByGraph, receipt: Any, measurement: Any) -> ExportBundle:
-    """Return the export's CSV tables, its settings file, and one figure with all the main panels.
+    """Return the export's CSV tables, its settings file, and one figure with the methods' panels.
 
-    `receipt` is the main callback's record of the last solve. It holds the settings, and for slow runs also
-    the tables. Otherwise the tables are made from the runs, which are solved again unless they are cached.
+    `receipt` is the browser's record of the last solve. It holds the settings, and for slow runs also the
+    tables. Otherwise the tables are made from the runs, which are solved again unless they are cached.
+    `measurement` holds the data and model from "Your data", in case those are the selected problem.
     """
     if not isinstance(receipt, dict) or "values" not in receipt or receipt.get("follow_up"):
         raise ValueError("There is nothing to export until these settings have been solved")

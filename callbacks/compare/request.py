@@ -46,7 +46,10 @@ class CompareRequest:
 
     @classmethod
     def from_browser(cls, data: Mapping[str, Any], measurement: Any) -> Self:
-        """Return the comparison described by a dict from the browser, with entries "values" and "load_id"."""
+        """Return the comparison that the browser asks for in `data`.
+
+        Its entry "values" holds the settings as text, and "load_id" identifies the loaded page that asks.
+        """
         return cls(required_dict(data, "values"), measurement, str(data.get("load_id")))
 
     @property

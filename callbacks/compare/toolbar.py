@@ -1,4 +1,7 @@
-"""The controls above Compare's figures: the slider over iterations, "Pin", and a lesson's box."""
+"""The controls above Compare's figures: the slider over iterations, "Pin", and a lesson's box.
+
+A lesson is a preset comparison, with a text that says what to look at.
+"""
 
 from typing import Any
 

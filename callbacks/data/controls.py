@@ -25,7 +25,7 @@ def controls(dependency: Any, names: Iterable[str] = SETTINGS, **options: Any) -
 
 
 def setup_state() -> dict[str, Any]:
-    """Return the named `State`s that a `Setup` is made from: the data "points" and the settings' "values"."""
+    """Return the `State`s that give a callback the data, as "points", and all settings, as "values"."""
     return {"points": State(ids.POINTS, "data"), "values": controls(State)}
 
 

@@ -1,4 +1,8 @@
-"""On "Your data": "Export all", "Save setup", and "Open in Compare" for a typed kernel without data."""
+"""On "Your data": "Export all", "Save setup", and "Open in Compare" for a typed kernel without data.
+
+A setup is the data points together with the model and the settings. A typed kernel is that of an integral
+equation, entered by the user as a formula. x is a solution, and σ the standard deviation of the data.
+"""
 
 from typing import Any
 

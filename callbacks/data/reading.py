@@ -226,7 +226,11 @@ def _read_table(inputs: DataInputs) -> Updates:
 
 
 def _dropdown_options(loaded: Loaded, file_name: str) -> Updates:
-    """Return the options of the dropdowns that select a file's table, and its columns for t, y, y₂ and σ."""
+    """Return the options of the dropdowns that select a file's table and the table's columns.
+
+    There is one each for the positions t, the data y, further data y₂ such as an imaginary part, and the
+    standard deviations σ.
+    """
     tables = {
         str(k): f"{k}: {table.summary.removeprefix(f'{file_name}: ')}"
         for k, table in enumerate(loaded.tables, 1)

@@ -36,7 +36,7 @@ def register(app: Dash) -> None:
 
     @app.callback(Output("q", "placeholder"), Input("tau", "value"), prevent_initial_call=True)
     def show_default_q(tau: str) -> str:
-        """When τ changes, show the default q for that τ as the placeholder of the field for q."""
+        """When the discrepancy factor τ changes, show the q-condition's default q as a placeholder."""
         return default_q(tau)
 
 

@@ -101,7 +101,7 @@ def register(app: Dash) -> None:
 def register_export_all(
     app: Dash, channel: Channel, make_bundle: Callable[..., ExportBundle], *state: State
 ) -> None:
-    """Register the callback for "Export all" on the page to which `channel` belongs.
+    """Register the callback for "Export all" on one page, whose components' ids `channel` holds.
 
     `make_bundle` takes the panels that the page shows and the values of `state`, and returns the page's
     tables and combined figures.

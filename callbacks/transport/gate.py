@@ -90,7 +90,7 @@ def request_on_change(app: Dash, channel: Channel, load_id_store: str, *inputs: 
     """Trigger the gated callback of `channel` when its page loads, and whenever one of `inputs` changes.
 
     The request holds no values: the callback reads the controls as its state. `load_id_store` is the id of
-    the store that holds the page's random load id.
+    the store that holds a random id, drawn anew each time the page loads.
     """
     app.clientside_callback(
         clientside("requests.onChange"),

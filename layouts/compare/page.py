@@ -1,4 +1,7 @@
-"""The Compare page as it is before any result has arrived."""
+"""The Compare page as it is before any result has arrived.
+
+A link to the page may name a lesson: a preset comparison, with a text that says what to look at.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -30,7 +30,8 @@ from rtr.inversion import EXAMPLES, KINDS, ModelChoice, ReadingChoice, Settings
 
 #: The declaration of every setting on the page, by name: how to read the file, the model, and how to solve.
 SETTINGS: dict[str, Setting] = {**ReadingChoice.declared(), **ModelChoice.declared(), **Settings.declared()}
-#: The settings that say which columns of a table hold t, y, a second y, and the standard deviation σ.
+#: The settings that say which columns of a table hold the positions t, the data y, further data y₂ such as
+#: an imaginary part, and the standard deviations σ.
 COLUMN_SETTINGS = ("t_column", "y_column", "y2_column", "sigma_column")
 #: The value of the dropdown of examples that stands for the user's file instead of an example.
 NO_EXAMPLE = "own"

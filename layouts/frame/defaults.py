@@ -43,7 +43,8 @@ class SidebarDefaults(NamedTuple):
     """What the sidebar's other controls show when a problem is selected."""
 
     #: The sidebar's `data-kind` attribute, by which the style sheet hides controls that do not apply:
-    #: "data", "typed", "sized" (n can be chosen) or "fixed". The last two may be followed by "measured".
+    #: "data" (the user's measurement), "typed" (a problem entered as formulas), "sized" (the grid size n
+    #: can be chosen) or "fixed" (it cannot). "measured" follows the last two if the data are not simulated.
     kind: str
     #: The options of the dropdown of starting points, as labels by value.
     starts: dict[str, str]
@@ -95,7 +96,10 @@ def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
 
 
 def default_q(tau_text: str) -> str:
-    """Return, as text, the q that applies while its field is blank: the paper's 1.1/τ."""
+    """Return, as text, the q of the q-condition ‖r + Jp‖ ≥ q‖r‖ that applies while its field is blank.
+
+    It is the paper's 1.1/τ, where τ is the factor in the discrepancy principle.
+    """
     try:
         tau = read_setting("tau", tau_text)
     except ValueError:

@@ -171,9 +171,9 @@ def _with_slider(name: str, field: html.Div, label: str, **scale: Any) -> html.D
 
 
 def _more(form: Form, defaults: SidebarDefaults) -> html.Details:
-    """Return the collapsible section "More", with only the controls that must be mounted from the start.
+    """Return the collapsible section "More", with only the controls that callbacks need from the start.
 
-    Callbacks need those. The others are added when the section is first opened.
+    Its other controls are added when the section is first opened.
     """
     grid_points = form.control("n", value=form.values.get("n", ""), placeholder=defaults.n)
     return collapsible(

@@ -24,8 +24,8 @@ _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)(?:#|%|!|//)")
 _HORIZONTAL_RULE = re.compile(r"[-=_*~+|:` ]{3,}")
 #: The most ranges of line numbers that a message lists. Further lines are only counted.
 _MAX_RANGES_LISTED = 6
-#: To quote a long text in n characters, only its first n times this many are examined. More than n are
-#: needed, because each run of blanks shrinks to one.
+#: When a text is shortened to a limit, only its start is examined, up to this multiple of the limit. The
+#: excess allows for runs of blanks, which each shrink to one.
 _LOOKAHEAD_FACTOR = 4
 
 

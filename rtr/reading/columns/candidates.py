@@ -14,7 +14,8 @@ from rtr.reading.cells.numerals import is_meant_as_number, is_missing
 from rtr.reading.columns.names import ColumnTerm, Role, role
 from rtr.reading.tables.table import Table
 
-#: A column needs at least this many distinct values, or a trial fit this many points, to count as a curve.
+#: The fewest distinct values with which a column counts as varying, and the fewest rows with which two
+#: columns are tested for being the parts of complex data.
 MIN_CURVE_POINTS = 6
 #: A column counts as an instrument setting, not as data, only if it changes at most once per this many rows.
 _ROWS_PER_SETTING = 8
@@ -85,8 +86,9 @@ def measured(columns: Iterable[CandidateColumn]) -> list[CandidateColumn]:
 def holds_numbers(table: Table, column: int) -> bool:
     """Whether at least half of a column's non-empty cells are numbers, or malformed ones such as "5 mGal".
 
-    A column with a signal's name also counts if it starts with missing values. A damaged column thus stays
-    a candidate and its faults are reported, instead of the next column being taken without a word.
+    A column named as data, such as "Amplitude", also counts if the first half of those cells mark missing
+    values. A damaged column thus stays a candidate and its faults are reported, instead of the next column
+    being taken silently.
     """
     cells = table.cells[column]
     valid = np.isfinite(table.values[:, column]).sum()

@@ -1,7 +1,7 @@
 """The default columns of the positions t and the data y, for a table about which nothing else is known.
 
 They are the first two columns of numbers, except that row numbers, standard deviations σ, constants and
-clock times are passed over, and that a telling name counts for more than the order.
+clock times are passed over, and that a recognized name, such as "Amplitude", counts for more than the order.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ from rtr.reading.tables.spans import is_monotonic
 from rtr.reading.tables.table import Table
 from rtr.reading.units import is_unit, without_unit
 
-#: The roles of a column's name that make the column a candidate for the positions t.
+#: A column whose name denotes one of these kinds of quantity is a candidate for the positions t.
 _AXIS_ROLES = ("frequency", "time", "position")
 #: A temperature whose range is at most this fraction of its largest absolute value counts as constant.
 _THERMOSTAT_TOLERANCE = 0.05
@@ -58,8 +58,8 @@ def _likeliest_t(free: list[CandidateColumn], needed: int) -> CandidateColumn:
     """Return the column among `free` that most likely holds the positions t.
 
     Leading columns of row numbers are passed over, as long as `needed` columns remain. The choice is then a
-    swept frequency; else the first column, if it is sorted and not named as data; else the first with the
-    name of an axis; else the first.
+    frequency that spans a decade; else the first column, if it is sorted and not named as data; else the
+    first that is named as a frequency, time or position; else the first.
     """
     while len(free) > needed and free[0].role not in _AXIS_ROLES and resembles_row_numbers(free[0].values):
         if len(free) > 2 and _look_like_y_and_sigma(free[1].values, free[2].values):

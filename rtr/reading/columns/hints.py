@@ -34,8 +34,8 @@ from rtr.reading.tables.table import Table, choose_table
 
 #: Of a file's tables, at most this many from the top are compared for how well they suit a model.
 _MAX_TABLES_COMPARED = 20
-#: The points that a table scores for logarithmically spaced t, against 1 for a telling name or title. So an
-#: unnamed table of log-spaced lags beats an evenly spaced one titled "Corrected count rate".
+#: The points that a table scores for logarithmically spaced t, when a file's tables are ranked for a model. A
+#: column name or title that the model expects scores only 1, since a word such as "corr" can mislead.
 _LOGARITHMIC_SCORE = 2
 #: Positions count as logarithmically spaced if the largest is more than this multiple of their median.
 _LOGARITHMIC_RATIO = 10
@@ -76,7 +76,8 @@ def suggest_table(tables: Sequence[Table], hints: ColumnHints) -> Table:
 def suggest_columns(table: Table, given: ColumnIndices, hints: ColumnHints) -> ColumnIndices:
     """Return the user's choice `given`, with each undecided column filled in where the hints identify it.
 
-    Raises ValueError if the model needs a spectrum and no three columns can be one.
+    Raises ValueError if the model needs an impedance spectrum, and no three columns can be its frequency
+    and its two parts.
     """
     columns = candidates_of(table)
     found = given._replace(t=chosen_or_first(given.t, _axis_candidates(columns, given, hints)))
@@ -93,8 +94,9 @@ def suggest_columns(table: Table, given: ColumnIndices, hints: ColumnHints) -> C
 def _suitability(table: Table, hints: ColumnHints) -> int:
     """Return a score of how well a table suits the hints: higher is better.
 
-    A spectrum gets a point for having three varying columns, and one for naming all three. Where the hints
-    expect a logarithmic axis, a table gets points for having one, and one for a telling column name or title.
+    For an impedance model, a table gets a point for having three varying columns, and one if names identify
+    the frequency and both parts. Where the hints expect logarithmically spaced t, it gets points for having
+    such t, and one for a column name or title that the hints expect.
     """
     columns = candidates_of(table)
     if hints.spectrum_residual:

@@ -212,7 +212,11 @@ def _title(above: list[Row], delimiter: str) -> str:
 
 
 def _as_title(row: Row, delimiter: str) -> str:
-    """Return a row's text as a title, or "" if the row is a setting or a summary, or has no letters."""
+    """Return a row's text as a title, or "" if it cannot be one.
+
+    A title has letters and no "=", and is not a row such as "Total". It must be a single cell, unless the
+    delimiter is a blank.
+    """
     text = row.text.lstrip(_COMMENT_MARKS)
     if match := _GAMRY_TITLE.fullmatch(text):
         return tidy(match[1])

@@ -95,8 +95,9 @@ def _continues_table(rows: list[Row], span: range, previous_run: range, run: ran
 
 
 def _adjust_ends(rows: list[Row], span: range, min_start: int, max_stop: int) -> range:
-    """Return a table's `span` with damaged rows at both ends added, and rows of a preamble removed.
+    """Return a table's `span` with damaged rows at both ends added, and stray rows at its top removed.
 
+    Top rows that are unlike the data are removed only if no header stands above them.
     The result stays within `min_start` and `max_stop`, where the neighbouring tables end and begin.
     """
     columns = numeric_columns(rows[span.start : span.stop])
@@ -148,7 +149,10 @@ def _is_numbered_header(row: Row) -> bool:
 
 
 def _could_be_header(row: Row, columns: tuple[int, ...]) -> bool:
-    """Whether a row has enough cells to name all but one of the numeric `columns`, and is not a setting."""
+    """Whether a row has enough cells to name all but one of the numeric `columns`.
+
+    A row that starts with a label such as "Range:" states an instrument setting, and does not count.
+    """
     cells = row.filled_cells
     return len(cells) >= max(len(columns) - 1, 2) and not is_setting_label(cells[0])
 
