@@ -74,6 +74,8 @@ class NoiseLevel:
     estimate: NoiseEstimate | None = None
     #: The iterate at which the estimate was put in force. None while the stated δ is in force.
     estimated_at: Point | None = None
+    #: Whether the latest estimate agrees with the stated δ, so that δ need not be checked again.
+    is_confirmed: bool = False
 
     @property
     def is_estimated(self) -> bool:

@@ -34,6 +34,9 @@ _MOST_ABSORBED = 0.75
 _CLEAR_OF_NOISE = 0.9
 #: A number of singular directions that is too small to lower ‖r‖ much by fitting noise.
 _FEW_DIRECTIONS = 12
+#: An estimate up to this factor above a stated δ confirms it. A higher one may still contain
+#: linearization error, so the check is repeated at the next iterate.
+_CONFIRMING_RATIO = 1.1
 
 
 def revised_level(
@@ -48,7 +51,7 @@ def revised_level(
     if level.is_estimated or assumptions.stated is None:
         if not _needs_new_estimate(level, assumptions, model.point, next_q):
             return level
-    elif next_q > 0 and _is_clear_of_noise(model, next_q):
+    elif _is_clear_of_noise(model, next_q) if next_q else keeps_confirmed_goal(level, model):
         return level
     elif checked := checked_on_current_residual(assumptions, model, next_q):
         return checked
@@ -85,6 +88,18 @@ def _is_clear_of_noise(model: LinearModel, next_q: float) -> bool:
     # With many points, more directions are harmless; with few, a dozen would fit most of the noise.
     few = min(max(_FEW_DIRECTIONS, math.isqrt(m) // 2), m // 4)
     return model.reaches(_CLEAR_OF_NOISE * next_q * model.point.norm, few)
+
+
+def keeps_confirmed_goal(level: NoiseLevel, model: LinearModel) -> bool:
+    """Whether the last steps keep the goal of an earlier check that confirmed the stated δ.
+
+    They do as long as the singular directions that were then found to hold signal still reach that goal.
+    The goal then does not drift while a nonlinear F takes several steps to get there, and no more estimates
+    are needed.
+    """
+    if level.estimate is None or not level.is_confirmed:
+        return False
+    return model.reaches(level.goal, level.estimate.signal)
 
 
 def checked_on_current_residual(
@@ -127,9 +142,8 @@ def _stated_stands(
 
 def _allows_stated(estimate: NoiseEstimate, assumptions: NoiseAssumptions) -> bool:
     """Whether the stated δ can be met, with a margin, without going below the estimated noise floor."""
-    return _above_floor(estimate.floor, assumptions.size) <= assumptions.highest_goal(
-        assumptions.stated or 0.0
-    )
+    highest_goal = assumptions.highest_goal(assumptions.stated or 0.0)
+    return _above_floor(estimate.floor, assumptions.size) <= highest_goal
 
 
 def _stated_level(estimate: NoiseEstimate, assumptions: NoiseAssumptions) -> NoiseLevel:
@@ -146,7 +160,9 @@ def _stated_level(estimate: NoiseEstimate, assumptions: NoiseAssumptions) -> Noi
         absorbed = min(_ABSORBED_PER_DIRECTION * estimate.signal / m, _MOST_ABSORBED)
         lowest_goal = stated * math.sqrt(1 - absorbed)
     goal = min(max(_above_floor(estimate.floor, m), lowest_goal), assumptions.highest_goal(stated))
-    return NoiseLevel(stated, goal, estimate)
+    is_near_stated = estimate.level <= min(_CONFIRMING_RATIO, 1 + 1 / math.sqrt(m)) * stated
+    is_confirmed = is_near_stated and _allows_stated(estimate, assumptions)
+    return NoiseLevel(stated, goal, estimate, is_confirmed=is_confirmed)
 
 
 def _above_floor(floor: float, m: int) -> float:

@@ -3,6 +3,8 @@
 Each departure's test solves a problem twice, with the rule and with the rule switched off.
 """
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from scipy.stats import gmean
@@ -142,6 +144,19 @@ def test_a_goal_below_delta_from_the_current_residual_lowers_the_error(with_and_
 
     with_rule, without = with_and_without(mean_error, revision, "checked_on_current_residual", None)
     assert with_rule < without / 1.05
+
+
+def test_a_confirmed_delta_is_not_checked_again(with_and_without, monkeypatch):
+    estimate = Mock(wraps=revision.estimate_noise)
+    monkeypatch.setattr(revision, "estimate_noise", estimate)
+
+    def count_estimates():
+        estimate.reset_mock()
+        assert all(case.solve(0, method="artr").converged for case in paper_cases())
+        return estimate.call_count
+
+    with_rule, without = with_and_without(count_estimates, revision, "keeps_confirmed_goal", False)
+    assert with_rule < 0.8 * without
 
 
 def test_the_last_step_ends_near_the_noise_floor_wherever_tau_delta_lies():
