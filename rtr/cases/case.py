@@ -14,9 +14,7 @@ from rtr.objective.functions import Functions
 from rtr.objective.residual import Objective
 from rtr.result import Result
 from rtr.solver import solve
-
-#: Where x is sampled: the positions of a 1-D x, or those along each axis of an image.
-Grid = Array | tuple[Array, ...]
+from rtr.space.grid import Grid
 
 
 @dataclass(frozen=True, kw_only=True)

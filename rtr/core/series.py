@@ -168,7 +168,7 @@ def resolution(y: Array) -> float:
     return float(np.diff(levels).min()) if 1 < len(levels) < _MAX_DISTINCT_SHARE * len(y) else 0.0
 
 
-def even_axis(t: Array) -> Array:
+def linear_or_log_axis(t: Array) -> Array:
     """Return the sorted positions t or their logarithms, whichever are spaced more evenly."""
     if t[0] <= 0 or t[-1] == t[0]:
         return t

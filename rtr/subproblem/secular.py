@@ -65,7 +65,12 @@ def decompose(matrix: Array, residual: Array) -> tuple[Spectrum, Array]:
         left, values, right = np.linalg.svd(matrix, full_matrices=False)
     except np.linalg.LinAlgError:  # divide and conquer fails on rare matrices; QR iteration does not
         left, values, right = svd(matrix, full_matrices=False, lapack_driver="gesvd", check_finite=False)
-    rank = int(np.count_nonzero(values > EPSILON * max(matrix.shape) * values[0]))
+    return spectrum_from_svd(left, values, right, residual)
+
+
+def spectrum_from_svd(left: Array, values: Array, right: Array, residual: Array) -> tuple[Spectrum, Array]:
+    """Return the Spectrum and the right singular vectors from a thin SVD, cut at the numerical rank."""
+    rank = int(np.count_nonzero(values > EPSILON * max(len(left), right.shape[1]) * values[0]))
     left = left[:, :rank]
     coefficients = residual @ left
     outside = norm2(residual - left @ coefficients)

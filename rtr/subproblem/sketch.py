@@ -12,13 +12,13 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.lapack import dgeqrf, dorgqr
+from scipy.linalg.lapack import dgeqrf, dgesdd, dorgqr
 
 from rtr.core.arrays import Array, norm2
 from rtr.subproblem.dense import DenseSolver
 from rtr.subproblem.krylov import KrylovSolver, Products
 from rtr.subproblem.memory import SubproblemState
-from rtr.subproblem.secular import Request, Spectrum, decompose
+from rtr.subproblem.secular import Request, Spectrum, decompose, spectrum_from_svd
 
 #: The bound on the relative error of the step z, above which the sketch is widened.
 _TOLERANCE = 0.2
@@ -28,6 +28,8 @@ _MAX_WIDTH = 96
 _MAX_RELATIVE_WIDTH = 0.6
 #: The least number of random columns in Ω. They catch directions that the previous Jacobian lacked.
 _MIN_RANDOM_COLUMNS = 1
+#: The number of a sketch's smallest singular values that are not trusted to be close to those of A.
+_OVERSAMPLING = 3
 
 
 def is_worth_sketching(shape: tuple[int, int], width: int) -> bool:
@@ -98,8 +100,12 @@ class SketchSolver:
 
     def _is_accurate(self, y: Array, z: Array, damping: float) -> bool:
         """Whether the error bound ‖(AᵀA + λI)z + Aᵀr‖ / λ is small. `y` is z in the sketch's basis."""
+        allowed = _TOLERANCE * damping * norm2(y)
+        # What the sketch misses of A is weaker than its last few singular values, which often settles it.
+        if self._spectrum.values[-_OVERSAMPLING] * norm2(self._residual) <= allowed:
+            return True
         gradient = self._products.transposed(self._residual + self._projected.dot(y)) + damping * z
-        return norm2(gradient) <= _TOLERANCE * damping * norm2(y)
+        return norm2(gradient) <= allowed
 
     def _widen(self) -> None:
         """Sketch again with 50% more columns, or switch to the fallback solver if that is too many."""
@@ -120,10 +126,14 @@ class SketchSolver:
         if self._memory.left_vectors is not None:
             previous = self._memory.left_vectors[:, : width - 1 - _MIN_RANDOM_COLUMNS]
             columns[:, 1 : 1 + previous.shape[1]] = previous
-        # A QR factorization. At these small sizes, `numpy.linalg.qr` spends most of its time in Python.
+        # QR and SVD straight from LAPACK: at these small sizes, NumPy's wrappers take much of the time.
         reflectors, scales = dgeqrf(self._products.transposed(columns))[:2]
         self._basis = dorgqr(reflectors, scales)[0]
         self._projected = self._products.apply(self._basis)
-        self._spectrum, self._right = decompose(self._projected, self._residual)
+        left, values, right, has_failed = dgesdd(self._projected, full_matrices=False)
+        if has_failed:
+            self._spectrum, self._right = decompose(self._projected, self._residual)
+        else:
+            self._spectrum, self._right = spectrum_from_svd(left, values, right, self._residual)
         self._memory.left_vectors = self._projected.dot(self._right.T) / self._spectrum.values
         self._spans_range = self._spectrum.values.size < width

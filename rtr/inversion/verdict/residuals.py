@@ -14,7 +14,15 @@ import numpy as np
 from scipy.fft import dct
 
 from rtr.core.arrays import Array, Mask
-from rtr.core.series import CUBIC, even_axis, lag1_correlation, prediction_errors, resolution, rms, robust_std
+from rtr.core.series import (
+    CUBIC,
+    lag1_correlation,
+    linear_or_log_axis,
+    prediction_errors,
+    resolution,
+    rms,
+    robust_std,
+)
 from rtr.inversion.verdict.evidence import Evidence
 
 #: The fewest data points from which the checks draw conclusions about the kind of noise.
@@ -90,7 +98,7 @@ def analyse_residuals(evidence: Evidence, kept: Mask) -> Residuals:
     def scatter(values: Array) -> Array:
         errors = [
             prediction_errors(
-                even_axis(evidence.t[part]), values[part], sigma[part], kept[part], CUBIC
+                linear_or_log_axis(evidence.t[part]), values[part], sigma[part], kept[part], CUBIC
             ).scaled
             for part in evidence.parts
         ]

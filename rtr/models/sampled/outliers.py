@@ -11,8 +11,8 @@ from rtr.core.series import (
     CUBIC,
     LOCAL_MEAN,
     PARABOLA,
-    even_axis,
     is_noisier,
+    linear_or_log_axis,
     prediction_errors,
     resolution,
     robust_std,
@@ -50,7 +50,7 @@ def find_bad_readings(t: Array, y: Array, sigma: Array, fit: Array | None, is_si
     if np.count_nonzero(~found) <= MIN_KEPT:
         return Outliers(found, y - np.median(y[~found]), distance)
     min_noise = np.full(len(y), _MIN_SHARE_OF_SIGMA) if is_sigma_given else _least_scatter(y, ~found) / sigma
-    sampling = Sampling(even_axis(t), sigma, min_noise)
+    sampling = Sampling(linear_or_log_axis(t), sigma, min_noise)
     gap, scaled_errors = prediction_errors(sampling.axis, y, sigma, ~found, CUBIC)
 
     searches = [(y, PARABOLA), (y, CUBIC)]
