@@ -13,7 +13,8 @@
 5. The posteriors are averaged: p(c | y) = Σₖ p(c | y, Mₖ) p(Mₖ | y), with p(Mₖ | y) ∝ p(y | Mₖ) p(Mₖ)
    (`averaging.py`).
 6. The result is the mean of that mixture, adjusted to meet the discrepancy principle. The band is the
-   mixture's pointwise central 90% interval, cut at the bounds (`estimate.py`).
+   mixture's pointwise central 90% interval, cut at the bounds (`estimate.py`). At a jump, the average
+   of x over a grid cell is replaced by its value at the grid point (`sharpening.py`).
 
 References: MacKay (1992), "Bayesian interpolation", for the evidence; Hoeting, Madigan, Raftery and Volinsky
 (1999), "Bayesian model averaging: a tutorial"; Rasmussen and Williams (2006), "Gaussian Processes for Machine

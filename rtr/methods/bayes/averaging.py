@@ -12,6 +12,7 @@ from rtr.core.arrays import Array
 from rtr.methods.bayes.family_fit import FamilyFit
 from rtr.methods.bayes.gaussian import GaussianPosterior, step_into_bounds
 from rtr.methods.bayes.nodal_problem import NodalProblem
+from rtr.methods.bayes.sharpening import sharpen_jumps
 
 #: The number of priors that are sampled, with repetition, to represent the mixture.
 _SAMPLED_PRIORS = 50
@@ -26,9 +27,15 @@ _BISECTIONS = 12
 
 
 class PosteriorMixture(NamedTuple):
-    """The averaged posterior. Its pointwise 90% band runs from `mean` − `below` to `mean` + `above`."""
+    """The averaged posterior. Its pointwise 90% band runs from m − `below` to m + `above`.
 
+    Here m = `mean` + `sharpening` is the posterior mean of the point values of x.
+    """
+
+    #: The posterior mean. At a node whose grid cell contains a jump, it estimates x's average over the cell.
     mean: Array
+    #: The change to `mean` that replaces the cell averages at jumps by the point values at the nodes.
+    sharpening: Array
     below: Array
     above: Array
     #: Random draws from the mixture, one in each row.
@@ -53,11 +60,16 @@ def average_posteriors(problem: NodalProblem, fits: list[FamilyFit]) -> Posterio
     weights = np.array([count / _SAMPLED_PRIORS for _, _, count in sample])
     centres = np.array([component.centre for component in components])
     deviations = np.array([component.deviation for component in components])
-    mean = weights @ centres
-    below = _upper_quantile(weights, mean - centres, deviations)
-    above = _upper_quantile(weights, centres - mean, deviations)
+    sharpenings = np.zeros_like(centres)
+    for row, (fit, _, _) in enumerate(sample):
+        if fit.priors.has_jumps and not problem.is_interpolated:
+            sharpenings[row] = sharpen_jumps(centres[row]) - centres[row]
+    mean, sharpening = weights @ centres, weights @ sharpenings
+    offsets = centres + sharpenings - (mean + sharpening)
+    below = _upper_quantile(weights, -offsets, deviations)
+    above = _upper_quantile(weights, offsets, deviations)
     draws = random.permutation(np.vstack([component.draws for component in components]))
-    return PosteriorMixture(mean, below, above, draws)
+    return PosteriorMixture(mean, sharpening, below, above, draws)
 
 
 def _sample_priors(fits: list[FamilyFit]) -> list[tuple[FamilyFit, int, int]]:
@@ -95,7 +107,8 @@ def _component(
     if len(problem.axes) > 1:  # an image has too many nodes to project each draw
         return _MixtureComponent(mode, deviation, box.clip(draws - mean + mode))
     draws = np.array([draw + root @ step_into_bounds(root, draw, box) for draw in draws])
-    return _MixtureComponent(mode, np.sqrt(np.square(draws - mode).mean(axis=0)), draws)
+    deviation = np.sqrt(np.square(draws - mode).mean(axis=0))
+    return _MixtureComponent(mode, deviation, draws)
 
 
 def _upper_quantile(weights: Array, means: Array, deviations: Array) -> Array:

@@ -15,6 +15,7 @@ from rtr.methods.bayes.family_fit import log_evidence_of
 from rtr.methods.bayes.laplace import MapEstimate, improve_fit
 from rtr.methods.bayes.nodal_problem import NodalProblem
 from rtr.methods.bayes.selection import select_families
+from rtr.methods.bayes.sharpening import refit_sharpened
 from rtr.objective.residual import Point
 
 #: The width of the central 90% interval of a normal distribution, in standard deviations.
@@ -63,9 +64,13 @@ def summarize_posterior(problem: NodalProblem, pilot: Point, limit: float) -> Po
         below, above = np.hypot(below, np.minimum(hidden, 0)), np.hypot(above, np.maximum(hidden, 0))
     else:
         draws = mixture.draws + (values - mixture.mean)
+    if mixture.sharpening.any():
+        values, point = refit_sharpened(problem, values + mixture.sharpening, point, limit) or solution
+    # The band covers the cell averages too, because an apparent jump may be a steep ramp.
+    centres = np.array([values, mixture.mean, mixture.mean + mixture.sharpening])
     margin = np.abs(problem.detail)  # no prior covers the detail between the nodes, so all of it is uncertain
-    lower = problem.expand(np.minimum(values, mixture.mean) - below, -margin)
-    upper = problem.expand(np.maximum(values, mixture.mean) + above, margin)
+    lower = problem.expand(centres.min(axis=0) - below, -margin)
+    upper = problem.expand(centres.max(axis=0) + above, margin)
     return PosteriorSummary(
         point, np.minimum(lower, point.x), np.maximum(upper, point.x), problem.expand(draws), favoured
     )

@@ -36,8 +36,9 @@ _FAR_BEHIND = 100.0
 #: F is strongly nonlinear if a column of its Jacobian changes between two points by more than this multiple
 #: of the column's smaller norm.
 _STRONGLY_NONLINEAR = 3.0
-#: The scale of a quadratic penalty on the distance from the linearization point, as a fraction of the range
-#: of x. Without it, a linear model with the midpoint Jacobian also fits the smooth pilot estimate.
+#: The scale of a quadratic penalty on the distance from the MAP estimate, as a fraction of the range of x. It
+#: is added to a linear model whose Jacobian is taken midway between the MAP and the pilot estimate. Such a
+#: secant model fits the data at both ends, so without the penalty it could not tell them apart.
 _MIDPOINT_RADIUS = 0.1
 #: The linearization error assumed in the first search for jumps under a strongly nonlinear F, as a fraction
 #: of the change in the data that a jump over the whole range of x could cause.
@@ -98,7 +99,7 @@ def fit_jump_family(
     """Fit the priors with jumps, given the linear model and the Jacobian at the pilot estimate.
 
     An x with jumps lies far from the smooth pilot estimate. If F is too nonlinear over that distance for the
-    ordinary passes, passes with a midpoint Jacobian are tried, and the best fit is returned.
+    ordinary passes, further passes take the Jacobian midway between the two, and the best fit is returned.
     """
     best = None
     with suppress(NotFiniteError):
@@ -139,8 +140,8 @@ def _fit_with_midpoints(
 ) -> FamilyFit | None:
     """Return the best of a few passes with the Jacobian midway between the MAP and the pilot estimate.
 
-    The Jacobian at the MAP estimate itself may vanish on a plateau, as for an F of x² at x = 0. A first pass
-    under the model `initial` only provides the first MAP estimate.
+    The Jacobian at the MAP estimate itself may have zero columns, as where x = 0 if F depends on x². A first
+    pass under the model `initial` only provides the first MAP estimate.
     """
     best = None
     with suppress(NotFiniteError):

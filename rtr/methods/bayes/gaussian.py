@@ -21,7 +21,7 @@ _MAX_FOR_CHOLESKY = 1e11
 #: Bounds count as infeasible if meeting them takes a step this many times the largest violation, with both
 #: measured in posterior standard deviations.
 _INFEASIBLE = 1e5
-#: The iteration limit of non-negative least squares, for each bound.
+#: The iteration limit of the non-negative least squares that projects c onto its bounds, per finite bound.
 _NNLS_ITERATIONS = 30
 
 

@@ -17,8 +17,8 @@ from rtr.objective.residual import Point
 
 #: The maximum number of Levenberg-Marquardt steps towards one MAP estimate.
 _MAX_STEPS = 8
-#: The levels of damping, from none to the strongest. Each is the rms length of a step that is penalized by 1
-#: in f, as a fraction of the range of x.
+#: The radii R of the Levenberg-Marquardt penalty (rms(step) / R)² that is added to the cost f, as fractions
+#: of the range of x. They run from no damping to the strongest.
 _DAMPING_RADII = (math.inf, *(0.1 * 3.0 ** -np.arange(8)))
 #: The iteration has converged when the linear model predicts a decrease of the cost f below this number.
 _CONVERGED = 0.2

@@ -81,8 +81,10 @@ class NodalProblem:
         #: The part of the pilot estimate that interpolation from the nodes misses, if the fit to the data
         #: needs that part. Otherwise zero.
         self.detail = np.zeros(pilot.x.size)
+        #: Whether the nodes are fewer than the grid points, so that x is interpolated between them.
+        self.is_interpolated = nodes.size < pilot.x.size
         self._interpolation = None
-        if nodes.size < pilot.x.size:
+        if self.is_interpolated:
             self._interpolation = sparse.csr_array(reduce(sparse.kron, map(_interpolation, axes, self.axes)))
             # A bounded curve gets no fixed detail, which would keep x from reaching its bound.
             is_bounded_curve = objective.box is not None and len(axes) == 1

@@ -66,7 +66,10 @@ def select_families(problem: NodalProblem, pilot: Point) -> FamilySelection:
 
 
 def _selection(candidates: list[FamilyFit | None], jumps: FamilyFit | None = None) -> FamilySelection:
-    """Keep the candidates with a finite evidence, and describe the best. `jumps` needs a clear lead."""
+    """Return the fitted families that have a finite evidence, with the description of the most probable one.
+
+    The family `jumps` is described only if its evidence clearly exceeds that of every other family.
+    """
     fits = [fit for fit in candidates if fit and math.isfinite(fit.log_evidence)]
     if not fits:
         raise NotFiniteError

@@ -22,7 +22,8 @@ _MAX_STEPS = 30
 _MAX_COLUMNWISE = 100
 #: The number of random products Jᵀu from which the norms of the Jacobian's columns are estimated.
 _COLUMN_PROBES = 4
-#: The largest factor by which a test direction is enlarged in an unknown that has little effect on F.
+#: The largest factor by which entry j of a test direction v is enlarged if xⱼ has little effect on F. An
+#: error in column j of the Jacobian J would otherwise not show in Jv.
 _MAX_ENLARGEMENT = 1e3
 
 
@@ -90,7 +91,10 @@ def _verdict(
     y_shape: tuple[int, ...],
     adjoint_message: str | None,
 ) -> JacobianCheck:
-    """Test the Jacobian along all `directions`, and report that with any fault found in its adjoint."""
+    """Return the result of testing Jv against finite differences, for each v in `directions`.
+
+    `adjoint_message` describes a fault already found in the adjoint, if any. It is added to the message.
+    """
     derivatives = [tester.along(direction) for direction in directions]
     if any(derivative.wrong.any() for derivative in derivatives):
         fault = global_fault(tester.jacobian, directions, derivatives, x_shape, y_shape)

@@ -28,14 +28,14 @@ _CONVERGED = 1e-7
 _NONLINEAR = 0.3
 #: A second difference of F below this fraction of ‖F‖ may be rounding, and does not count as nonlinearity.
 _ROUNDING = 1e-3
-#: The error assigned to a central quotient, as a fraction of the gap between the two one-sided quotients.
-#: At a kink the actual error is half that gap, which `_SIGNIFICANCE` times this fraction covers.
+#: The error assigned to a central difference quotient, as a fraction of the gap between the forward and
+#: backward quotients. It keeps a kink of F, where those two differ, from being reported as a wrong Jacobian.
 _KINK_ERROR = 0.1
 #: The lower limit on the scale of a row of J, as a fraction of the largest row's scale.
 _MIN_ROW_SCALE = 1e-12
 #: The number of random directions from which the scales of the rows are estimated.
 _SCALE_PROBES = 3
-#: The number of random vectors on each side of J in the test of the adjoint.
+#: The number of random vectors u, and of random vectors v, in the adjoint test uᵀ(Jv) = (Jᵀu)ᵀv.
 _ADJOINT_PROBES = 4
 
 
@@ -109,7 +109,10 @@ class DerivativeTester:
         return self._compare(claimed, by_exponent, agrees)
 
     def _allowed_error(self, derivative: Array) -> Array:
-        """Return each row's absolute tolerance: relative to the largest entry, once the rows are scaled."""
+        """Return the error allowed in each row i of d = `derivative`: tolerance · sᵢ · maxₖ |dₖ|/sₖ.
+
+        sᵢ is the typical magnitude of row i.
+        """
         return self.tolerance * self.row_scales * np.abs(derivative / self.row_scales).max()
 
     def _is_too_long(self, pair: _Quotients, step: float) -> bool:
@@ -120,7 +123,11 @@ class DerivativeTester:
     def _compare(
         self, claimed: Array, by_exponent: dict[int, _Quotients], agrees: Mask
     ) -> DirectionalDerivative:
-        """Decide which of the rows of Jv that matched no single quotient are significantly wrong."""
+        """Compare Jv = `claimed` with the best difference quotients, and mark the rows that are wrong.
+
+        `by_exponent` has the quotients for each step length tried. The rows in `agrees` have already matched
+        one of them, and count as right.
+        """
         in_order = np.array([by_exponent[exponent] for exponent in sorted(by_exponent)])
         forward, backward = in_order.transpose(1, 0, 2)
         measured, error = self._best_quotients(forward, backward)

@@ -20,7 +20,10 @@ _SIGN_TOLERANCE = 1e-3
 
 
 def scaling_fault(claimed: Array, measured: Array) -> str | None:
-    """Return a phrase if `claimed` is a wrong multiple of `measured`, or either is zero. Otherwise None."""
+    """Return a phrase if the derivative `claimed` by J is a wrong multiple of the one `measured` from F.
+
+    One of the two being zero counts as such a fault. Without such a fault, return None.
+    """
     if not claimed.any():
         return "is zero, although F changes"
     if not measured.any():

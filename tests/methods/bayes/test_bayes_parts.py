@@ -12,6 +12,7 @@ from rtr.methods.bayes.gaussian import GaussianPosterior, GaussianPrior
 from rtr.methods.bayes.nodal_problem import LinearizedMisfit
 from rtr.methods.bayes.priors.beam_search import FeatureBeamSearch
 from rtr.methods.bayes.priors.covariances import covariance_root
+from rtr.methods.bayes.sharpening import sharpen_jumps
 from rtr.space.box import Box
 
 
@@ -74,3 +75,22 @@ def test_the_search_finds_the_set_that_brute_force_finds():
         every = {s: log_density(data, np.zeros(12), steps[:, s]) for s in combinations(range(16), size)}
         assert scores[0] == pytest.approx(max(every.values()))
         assert every[tuple(sets[0, 1:])] == pytest.approx(scores[0])
+
+
+def test_a_lone_ramp_becomes_a_step_but_two_that_share_a_cell_are_not_pulled_apart():
+    cells, places = np.arange(12), np.array([2.2, 7.8, 8.3])
+    lone, first, second = np.clip(cells - places[:, None] + 0.5, 0, 1)
+    assert_allclose(sharpen_jumps(lone), cells > 2.2)
+    assert_allclose(sharpen_jumps(first - second), first - second)
+    assert_allclose(sharpen_jumps(first + 3 * second), 4 * (cells > 8.175))  # one step at their mean place
+
+
+def test_sharpening_leaves_a_slope_and_a_jump_at_a_node_unchanged():
+    for values in (np.linspace(3, -1, 9), np.array([0, 0, 0.5, 1, 1])):
+        assert_allclose(sharpen_jumps(values), values, atol=1e-12)
+
+
+def test_sharpening_leaves_an_unevenly_sampled_slope_away_from_the_jump_unchanged():
+    s = np.sort(np.random.default_rng(0).uniform(size=100))
+    values = s + (s > 0.9)
+    assert_allclose(sharpen_jumps(values)[:50], values[:50])

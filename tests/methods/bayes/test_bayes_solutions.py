@@ -57,14 +57,15 @@ def test_p4_shows_its_step(start):
 
 
 @pytest.mark.parametrize("place", [0.4015, 0.4062, 0.4092])
-def test_a_jump_between_the_nodes_is_found_as_the_mean_over_each_cell(deblur, place):
+def test_a_jump_between_the_nodes_is_a_true_step_and_still_fits_the_data(deblur, place):
     t = np.linspace(0, 1, 80)
     exact = 8 * 0.07 * np.sqrt(np.pi) / 2 * (erf((1 + 1 / 126 - t) / 0.07) - erf((place - t) / 0.07))
     y = rtr.add_noise(exact, 1e-3 * np.sqrt(80))
-    result, truth = deblur(lambda s: np.clip((s - place) * 63 + 0.5, 0, 1), noise=1e-3, y=y)
+    result, truth = deblur(lambda s: 1.0 * (s > place), noise=1e-3, y=y)
     assert result.favoured.startswith("one jump, near 0.4")
     assert result.residual_norm <= result.tau * result.delta
-    assert norm(result.x - truth) < 0.5 * norm(result.iterates[-1] - truth)
+    ramp = np.clip((np.linspace(0, 1, 64) - place) * 63 + 0.5, 0, 1)
+    assert norm(result.x - truth) < 0.8 * norm(ramp - truth)
     assert coverage(result, truth) > 0.8
 
 

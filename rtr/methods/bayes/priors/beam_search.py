@@ -1,7 +1,8 @@
 """A beam search for the combinations of features (jumps or peaks) that explain the data best.
 
 A *set* is a row of integers: the index of a background, followed by indices of features in increasing order.
-Its *score* is the log of the background's prior probability times the set's marginal likelihood.
+Its *score* is the log of the background's prior probability times the set's marginal likelihood. The
+background is the smooth part of x, to which the features are added.
 
 The data e and the response d of each feature are whitened, so that a set predicts e ~ N(0, C) with
 C = I + Σ ddᵀ over its features. Adding a feature d then raises the score by ½ [q²/(1 + p) − log(1 + p)],
@@ -22,7 +23,8 @@ _SCORE_MARGIN = 8.0
 #: The number of evenly spaced single features that are also extended to pairs, whatever their own score. The
 #: two jumps of a narrow box both score poorly alone.
 _PAIR_SEEDS = 24
-#: The indices of the backgrounds on which evenly spaced single features are extended to pairs: the simplest.
+#: The indices of the two simplest backgrounds, a constant and a linear trend. On these, the search for pairs
+#: also starts from evenly spaced single features.
 _SEED_BACKGROUNDS = (0, 1)
 #: The maximum number of rounds of local search, in which one feature of a set is exchanged for another.
 _EXCHANGE_ROUNDS = 3
@@ -30,7 +32,8 @@ _EXCHANGE_ROUNDS = 3
 _EXCHANGED_SETS = 3
 #: The local search ends when a round raises the best score by less than this.
 _MIN_GAIN = 0.1
-#: The changes of one feature's index that the local search tries on the best set, while it exchanges another.
+#: The offsets by which the local search moves one feature of the best set to a nearby index in the list of
+#: features, while it exchanges another feature of that set.
 _SHIFTS = (-2, -1, 1, 2)
 
 

@@ -28,6 +28,8 @@ class ScoredPriors(NamedTuple):
     description: str
     #: The factor on the noise level in this family's posterior draws and band. Above 1, it widens them.
     noise_inflation: float = 1.0
+    #: Whether this is the family in which x has jumps. Its posterior means are sharpened at the jumps.
+    has_jumps: bool = False
 
     @property
     def best(self) -> GaussianPrior:

@@ -47,10 +47,13 @@ _PROCESS_LENGTH = 0.3
 #: The number of leading eigenvectors kept of the background process's covariance. The others hold less than
 #: a millionth of its variance.
 _PROCESS_TERMS = 32
+#: The prior odds that every jump lies midway between two grid nodes, against the jumps lying anywhere. They
+#: do lie midway if x is constant on each grid cell, as for layers or pixels.
+_ODDS_OF_MIDWAY = 0.1
 #: The gain in log evidence that each further feature must bring to be mentioned in the text for the user.
 _GAIN_TO_REPORT = 0.7
-#: The text for the user omits a feature whose height is below this fraction of the largest feature's. With
-#: precise data, such a feature often only corrects a neighbour that lies between two listed places.
+#: The text for the user omits a feature whose height is below this fraction of the largest feature's. The
+#: possible places are discrete, and a tiny feature often only makes up for the rounded place of a large one.
 _HEIGHT_TO_REPORT = 0.1
 #: The words for 1 to 6 features, in the text for the user.
 _NUMBER_WORDS = ("one", "two", "three", "four", "five", "six")
@@ -83,7 +86,7 @@ class FeatureFamily:
             self._background_roots.append(problem.x_range * root)
 
     def score(self, linear: LinearizedMisfit) -> ScoredPriors:
-        """Find the best sets of each size by beam search. The best prior comes from the likeliest size."""
+        """Return the best priors with 1, 2, … features. The best of all has the most probable number."""
         sizes = self._search(linear)
         sets = [row for size in sizes for row in size.sets]
         totals = _total_scores(sizes)
@@ -95,6 +98,7 @@ class FeatureFamily:
             best_index=sum(len(size.sets) for size in sizes[:best]),
             best_log_evidence=sizes[best].best_log_evidence,
             description=self._describe(sizes[reported].sets[0], linear),
+            has_jumps=self._shapes.jumps_per_cell > 0,
         )
 
     def _search(self, linear: LinearizedMisfit) -> list[_SetsOfOneSize]:
@@ -106,14 +110,28 @@ class FeatureFamily:
             sets, scores = search.best_sets(sets)
             log_choice_probability = -math.log(2**count * math.comb(self._shapes.places.size, count))
             best_log_evidence = scores[0] - math.log(_BACKGROUNDS[sets[0, 0]].probability)
-            sizes.append(_SetsOfOneSize(sets, scores + log_choice_probability, best_log_evidence))
+            scores = scores + log_choice_probability + self._log_midway_factors(sets[:, 1:])
+            sizes.append(_SetsOfOneSize(sets, scores, best_log_evidence))
             best_count = 1 + np.argmax(_total_scores(sizes))
             if count >= best_count + 2:
                 break
         return sizes
 
+    def _log_midway_factors(self, features: Indices) -> Array:
+        """Return the log of a factor on each set's prior probability, which favours jumps on cell boundaries.
+
+        Each row of `features` has the k features of one set. With p possible places per cell, one set in pᵏ
+        has all its jumps midway between two nodes. Those sets share the extra probability `_ODDS_OF_MIDWAY`,
+        so their factor is 1 + odds·pᵏ. For all other sets, and for peaks, it is 1.
+        """
+        per_cell = self._shapes.jumps_per_cell
+        if not per_cell:
+            return np.zeros(len(features))
+        all_midway = (features % per_cell == 0).all(axis=1)
+        return all_midway * math.log1p(_ODDS_OF_MIDWAY * per_cell ** features.shape[1])
+
     def _beam_search(self, model: OffsetFreeModel) -> FeatureBeamSearch:
-        """Set up the search, with each background integrated out by whitening the features and the data."""
+        """Return the search over sets. Each background is integrated out by whitening features and data."""
         columns = np.column_stack([model.matrix @ self._columns, model.data - model.matrix @ self._mean])
         whitened, base_scores = [], []
         for background, root in zip(_BACKGROUNDS, self._background_roots, strict=True):

@@ -53,7 +53,8 @@ _ENVELOPE_SMOOTHING = 0.02
 _ENVELOPE_POWER = 0.75
 #: The envelope's value where the previous solution is on the baseline, as a fraction of its largest value.
 _MIN_ENVELOPE = 0.01
-#: The smallest factor by which blindness multiplies the envelope. It keeps the prior variances positive.
+#: The lower limit on the factor that shrinks the envelope where the data are blind. It keeps the prior
+#: variances positive.
 _MIN_VISIBILITY = 1e-6
 #: The factor on the noise level in the posterior draws. The envelope was fitted to the same noisy data, so
 #: the plain posterior would be too narrow.
@@ -63,23 +64,25 @@ _NOISE_INFLATION = 2.0
 _ON_BASELINE = 0.02
 #: The fraction of the nodes that must be on the baseline for the family's evidence to go unpenalized.
 _ENOUGH_ON_BASELINE = 0.25
-#: The penalty on the family's log evidence if no node is on the baseline. The envelope is then a mere copy of
-#: the solution, and the evidence would reward it for having seen the data.
+#: The penalty on the family's log evidence if no node is on the baseline. The envelope then merely copies a
+#: solution that was fitted to the same data, so the evidence would be too high.
 _MAX_PENALTY = 15.0
 
 #: The signal at which a node's blindness is ½. The signal is the change in the data, in noise standard
 #: deviations, that the whole mass of x would cause at that node.
 _VISIBLE_SIGNAL = 100.0
-#: For noisy data, a lower signal at which a node's blindness is ½, as a fraction of the strongest node's.
+#: The upper limit on the signal at which a node's blindness is ½, as a fraction of the largest signal of any
+#: node. It keeps very noisy data from counting as blind everywhere.
 _VISIBLE_FRACTION = 0.1
 #: Neighbouring nodes whose blindness exceeds this value form a blind interval.
 _SLIGHTLY_BLIND = 0.03
 #: A blind interval is ignored if the length over which its blindness exceeds ½ is below this value.
 _MIN_BLIND_LENGTH = 0.05
-#: In estimating how high x is as it enters a blind interval, nodes with at least this blindness count in
-#: full, and other nodes in proportion to their blindness.
+#: The blindness from which a node has full weight in estimating the height of x at the edge of an interval
+#: where the data are blind. A node with less blindness has a proportionally smaller weight.
 _CLEARLY_BLIND = 0.3
-#: Inside a blind interval, the credible band reaches this multiple of the height at which x enters it.
+#: In an interval where the data are blind, the credible band reaches this multiple of the height that x has
+#: at the interval's edge.
 _HIDDEN_HEIGHT = 1.5
 
 

@@ -11,7 +11,7 @@ from numpy.polynomial.hermite_e import hermevander
 
 from rtr.core.arrays import Array
 
-#: The approximate number of possible places for a jump. On a coarse grid, each cell gets several.
+#: The approximate number of possible places for a jump in the domain. A coarse grid has several in each cell.
 _JUMP_PLACES = 190
 #: The maximum number of jumps in one prior.
 _MAX_JUMPS = 6
@@ -45,6 +45,9 @@ class FeatureShapes(NamedTuple):
     widths: Array
     #: The maximum number of features in one prior.
     max_count: int
+    #: The number p of possible places for a jump per grid cell, or 0 in a dictionary of peaks. The jumps with
+    #: the indices 0, p, 2p, … lie midway between two nodes.
+    jumps_per_cell: int = 0
 
 
 def jump_shapes(axis: Array) -> FeatureShapes:
@@ -54,7 +57,8 @@ def jump_shapes(axis: Array) -> FeatureShapes:
     columns = np.clip(nodes[:, np.newaxis] - positions + 0.5, 0, 1)
     places = np.interp(positions, nodes, axis)
     widths = np.interp(positions, nodes, np.gradient(axis)) / 2
-    return FeatureShapes("jump", columns, np.empty((*columns.shape, 0)), places, widths, _MAX_JUMPS)
+    no_corrections = np.empty((*columns.shape, 0))
+    return FeatureShapes("jump", columns, no_corrections, places, widths, _MAX_JUMPS, per_cell)
 
 
 def peak_shapes(axis: Array) -> FeatureShapes:

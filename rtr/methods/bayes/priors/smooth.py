@@ -37,7 +37,7 @@ _PROCESS_PROBABILITY = 1 - 2 * _TREND_PROBABILITY
 #: The prior odds that the prior mean has the shape of the caller's starting guess, against a constant mean.
 _ODDS_OF_START = 0.5
 #: The penalty in log evidence on each kernel, from Matérn 1/2 to the squared exponential, if x is an image.
-#: Images have no family for edges and kinks, and the smoother kernels' bands are too narrow at those.
+#: No prior for images models edges or kinks, and there the smoother kernels give too narrow a credible band.
 _IMAGE_PENALTIES = np.array([0.0, 0.0, 4.0, 12.0])
 #: The points (kernel, index of the correlation length) at which the first search for the best process starts.
 _SEARCH_STARTS = ((MATERN_32, 2), (SQUARED_EXPONENTIAL, 1))
