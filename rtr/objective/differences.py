@@ -38,10 +38,20 @@ _MAX_ADJUSTMENTS = 10
 
 
 class DifferenceJacobian:
-    """Approximates the Jacobian of `residual`, and remembers each adjusted step for later calls."""
+    """Approximates the Jacobian of `residual`, and remembers each adjusted step for later calls.
 
-    def __init__(self, residual: Callable[[Array], Array], box: Box | None, relative_step: float) -> None:
+    `given_steps` are the caller's own relative steps h / |xⱼ|. They are used unadjusted, except at xⱼ = 0.
+    """
+
+    def __init__(
+        self,
+        residual: Callable[[Array], Array],
+        box: Box | None,
+        relative_step: float,
+        given_steps: Array | None = None,
+    ) -> None:
         self._relative_step = relative_step
+        self._given_steps = given_steps
         self._residual = residual
         self._box = box
         self._adjusted_steps: dict[int, float] = {}
@@ -58,8 +68,10 @@ class DifferenceJacobian:
 
     def _column(self, x: Array, j: int, residual: Array, f_norm: float, x_scale: float) -> Array:
         """Return column j of the Jacobian, adjusting the step until it changes F by a suitable amount."""
-        remembered = self._adjusted_steps.get(j, 0.0)
         magnitude = abs(float(x[j]))
+        if self._given_steps is not None and x[j] + self._given_steps[j] * magnitude != x[j]:
+            return self._quotient(x, j, residual, self._given_steps[j] * magnitude)
+        remembered = self._adjusted_steps.get(j, 0.0)
         shortest = EXACT_DATA_STEP * magnitude
         longest = max(_MAX_STEP_FACTOR * self._relative_step * x_scale, remembered)
         step = max(self._relative_step * magnitude, remembered) or self._relative_step * x_scale

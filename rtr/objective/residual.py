@@ -28,10 +28,18 @@ class Objective:
     """Evaluates the residual and its Jacobian, and counts the evaluations.
 
     An arithmetic or linear-algebra error in the caller's code is treated as a non-finite result, so that
-    the solver can try a shorter step. `exact` says that the data are free of noise.
+    the solver can try a shorter step. `exact` says that the data are free of noise. `diff_step` holds
+    a relative finite-difference step for each unknown, as in SciPy's `least_squares`; None chooses them.
     """
 
-    def __init__(self, functions: Functions, data: NoisyData, box: Box | None, exact: bool) -> None:
+    def __init__(
+        self,
+        functions: Functions,
+        data: NoisyData,
+        box: Box | None,
+        exact: bool,
+        diff_step: Array | None = None,
+    ) -> None:
         self._functions = functions
         self._data = data
         self.box = box
@@ -40,7 +48,7 @@ class Objective:
         #: Whether the Jacobian is approximated by finite differences.
         self.by_differences = not functions.has_jacobian
         relative_step = EXACT_DATA_STEP if exact else NOISY_DATA_STEP
-        self._differences = DifferenceJacobian(self.residual, box, relative_step)
+        self._differences = DifferenceJacobian(self.residual, box, relative_step, diff_step)
         #: The latest arithmetic or linear-algebra error that the caller's F or Jacobian raised.
         self.breakdown: Exception | None = None
         #: If the caller's Jacobian raised a numerical error in its latest call: the last point at which it
