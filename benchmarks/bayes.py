@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import gmean
 
 import rtr
-from benchmarks.bayes_cases import WITH_JUMPS, hard_cases, peak_cases
+from benchmarks.bayes_cases import WITH_JUMPS, hard_cases, misspecified_cases, peak_cases
 from benchmarks.cases import Case, fresh_cases, further_cases, paper_cases
 from benchmarks.report import print_table
 from rtr.problems.catalogue import CATALOGUE
@@ -26,6 +26,7 @@ _COLUMNS = (
     "Half-width / error",
     f"Lose by over {_LOSS} times",
     "False jumps",
+    "False jumps, no doubt stated",
     "bayes, ms",
     "Time, bayes / artr",
 )
@@ -78,7 +79,9 @@ def _run(cases: list[Case], seeds: int = _SEEDS, **options: Any) -> list[BayesOu
 def _row(name: str, outcomes: list[BayesOutcome]) -> tuple[object, ...]:
     """Return one row of the table, which summarizes the outcomes."""
     gains = np.array([one.gain for one in outcomes])
-    claims = ["jump" in one.favoured for one in outcomes if one.case.shape not in WITH_JUMPS]
+    texts = [one.favoured for one in outcomes if one.case.shape not in WITH_JUMPS]
+    claims = ["jump" in text for text in texts]
+    firm_claims = ["jump" in text and "smooth" not in text for text in texts]
     return (
         name,
         len(outcomes),
@@ -88,6 +91,7 @@ def _row(name: str, outcomes: list[BayesOutcome]) -> tuple[object, ...]:
         np.nanmedian([one.width for one in outcomes]),
         f"{np.mean(gains < 1 / _LOSS):.1%}",
         f"{np.mean(claims):.1%}" if claims else "",
+        f"{np.mean(firm_claims):.1%}" if claims else "",
         1000 * np.mean([one.seconds for one in outcomes]),
         sum(one.seconds for one in outcomes) / sum(one.artr_seconds for one in outcomes),
     )
@@ -132,9 +136,11 @@ def main() -> None:
         "Further": _run(further_cases()),
         "Hard": _run(hard_cases()),
         "Peaks, x ≥ 0": _run(peak_cases(), seeds=1),
+        "Misspecified": _run(misspecified_cases(), seeds=1),
         "Fresh, unseen": _run(fresh_cases()),
         "Hard, unseen": _run(hard_cases(unseen=True)),
         "Peaks, x ≥ 0, unseen": _run(peak_cases(unseen=True), seeds=1),
+        "Misspecified, unseen": _run(misspecified_cases(unseen=True), seeds=1),
     }
     rows = [_row(name, outcomes) for name, outcomes in sets.items()]
     rows.append(_row("All", [one for outcomes in sets.values() for one in outcomes]))

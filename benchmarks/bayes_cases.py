@@ -1,7 +1,7 @@
 """Hard cases for "bayes": seeded random shapes, with data from a four times finer grid.
 
-`hard_cases` and `peak_cases` served for tuning. With `unseen=True` they give other shapes and noise levels,
-and other operators too. Tune nothing on those.
+`hard_cases`, `peak_cases` and `misspecified_cases` served for tuning. With `unseen=True` they give other
+shapes and noise levels, and other operators too. Tune nothing on those.
 """
 
 from collections.abc import Callable, Mapping
@@ -99,6 +99,19 @@ _PEAKS_UNSEEN = {
     "squared decay": _power(100, lambda t, s: np.exp(-(10 ** (4 * t + 1 - 6 * s))), 2),
     "slit": _HARD_UNSEEN["slit"],
 }
+#: The operators of the misspecified cases that served for tuning.
+_MISSPECIFIED = {
+    "wide blur": _power(128, lambda t, s: np.exp(-0.5 * ((t - s) / 0.08) ** 2)),
+    **{name: _HARD[name] for name in ("blur", "gravity", "ramp")},
+}
+#: The operators of the misspecified cases that are held out from tuning.
+_MISSPECIFIED_UNSEEN = {
+    "Moffat blur": _power(90, lambda t, s: (1 + ((t - s) / 0.15) ** 2) ** -3),
+    "heat": _power(
+        60, lambda t, s: np.sum([np.exp(-0.5 * ((t - u) / 0.065) ** 2) for u in (-s, s, 2 - s)], 0)
+    ),
+    **{name: _HARD_UNSEEN[name] for name in ("slit", "screened", "log")},
+}
 
 
 def _places(random: Generator, count: int, low: float, high: float) -> Array:
@@ -143,6 +156,43 @@ def _random_function(random: Generator) -> Profile:
     return lambda s: 0.7 + 1.1 * (series(s) - values.min()) / np.ptp(values)
 
 
+def _oscillation(random: Generator) -> Profile:
+    """Return a random wave of two to five periods, whose frequency drifts and whose amplitude decays."""
+    periods, drift, decay = random.uniform(2, 5), random.uniform(-0.3, 0.3), random.uniform(0, 3)
+    phase = random.uniform(0, 2 * np.pi)
+    return lambda s: (
+        1.2 + 0.5 * np.exp(-decay * s) * np.sin(2 * np.pi * periods * s * (1 + drift * s) + phase)
+    )
+
+
+def _ringing(random: Generator) -> Profile:
+    """Return a random peak with side lobes: a sinc, or a cosine under a bell curve."""
+    place, width, is_sinc = (
+        random.uniform(0.35, 0.65),
+        random.uniform(0.07, 0.14),
+        random.choice([True, False]),
+    )
+    outline = np.sinc if is_sinc else lambda u: np.cos(2.5 * u) * np.exp(-0.25 * u**2)
+    return lambda s: 1 + 0.8 * outline((s - place) / width)
+
+
+def _heavy_tails(random: Generator) -> Profile:
+    """Return one or two random peaks with heavy tails: Lorentzians, or exponential cusps."""
+    count, is_cusp = int(random.integers(1, 3)), random.choice([True, False])
+    places = _places(random, count, 0.15, 0.85)
+    widths, heights = random.uniform(0.03, 0.09, count), random.uniform(0.4, 1, count)
+    outline = (lambda u: np.exp(-np.abs(u))) if is_cusp else lambda u: 1 / (1 + u**2)
+    return lambda s: 0.8 + outline((s[:, np.newaxis] - places) / widths) @ heights
+
+
+def _barely_resolved(random: Generator) -> Profile:
+    """Return two or three random parabolic humps, about as far apart as the operators can resolve."""
+    count, gap = int(random.integers(2, 4)), random.uniform(0.09, 0.16)
+    places = random.uniform(0.35, 0.65) + gap * (np.arange(count) - (count - 1) / 2)
+    widths, heights = gap * random.uniform(0.4, 0.7, count), random.uniform(0.4, 1, count)
+    return lambda s: 0.8 + np.maximum(1 - ((s[:, np.newaxis] - places) / widths) ** 2, 0) @ heights
+
+
 def _distribution(outline: Profile) -> Callable[[Generator], Profile]:
     """Return a generator of one to three random peaks of the shape `outline` on a zero background."""
 
@@ -166,6 +216,12 @@ _PEAK_SHAPES = {
     "skewed peaks": _distribution(lambda u: np.exp(-0.5 * (u / np.where(u < 0, 1.4, 0.6)) ** 2)),
     "compact peaks": _distribution(lambda u: np.maximum(1 - (u / 2.4) ** 2, 0) ** 1.5),
 }
+_MISSPECIFIED_SHAPES = {
+    "oscillating": _oscillation,
+    "ringing": _ringing,
+    "heavy tails": _heavy_tails,
+    "barely resolved": _barely_resolved,
+}
 #: The kinds of true solution that have jumps. A jump reported for any other kind is false.
 WITH_JUMPS = ("discontinuous", "jumps", "jumps on slopes")
 
@@ -187,6 +243,15 @@ def peak_cases(unseen: bool = False, n: int | None = None) -> list[Case]:
         replace(case, problem=replace(case.problem, bounds=(0, 1.5 if index % 2 else None)))
         for index, case in enumerate(cases)
     ]
+
+
+def misspecified_cases(unseen: bool = False) -> list[Case]:
+    """96 cases, or 120 unseen ones, whose true solution lies in none of the families of priors."""
+    if unseen:
+        return _crossed(
+            _MISSPECIFIED_UNSEEN, _MISSPECIFIED_SHAPES, (2e-2, 5e-3, 5e-4), n=72, start=1.0, seed=6
+        )
+    return _crossed(_MISSPECIFIED, _MISSPECIFIED_SHAPES, (3e-2, 1e-2, 1e-3), n=64, start=1.0, seed=5)
 
 
 def _crossed(

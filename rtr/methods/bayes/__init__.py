@@ -9,7 +9,8 @@
 4. The priors come in *families*: smooth functions, jumps, peaks, and non-negative distributions
    (`priors/`). For a nonlinear F, each family is linearized again at the maximum a posteriori (MAP)
    estimate of its best prior, and its evidence is corrected by the Laplace approximation (`laplace.py`,
-   `family_fit.py`). `selection.py` says which families compete, and at what prior odds.
+   `family_fit.py`). `selection.py` says which families compete, at what prior odds, and how the average is
+   hedged against an x that lies in none of them.
 5. The posteriors are averaged: p(c | y) = Σₖ p(c | y, Mₖ) p(Mₖ | y), with p(Mₖ | y) ∝ p(y | Mₖ) p(Mₖ)
    (`averaging.py`).
 6. The result is the mean of that mixture, adjusted to meet the discrepancy principle. The band is the

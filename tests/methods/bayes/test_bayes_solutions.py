@@ -151,3 +151,17 @@ def test_the_band_holds_an_unbounded_image_with_a_kink():
     for seed in range(3):
         y = rtr.add_noise(matrix @ truth.ravel(), delta, seed)
         assert coverage(rtr.solve(lambda x: matrix @ x.ravel(), y, 0 * truth, **options), truth) > 0.8
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("unit", [1, 1e6])
+def test_the_band_holds_a_sinc_whose_side_lobes_the_blur_hides(seed, unit):
+    s = np.linspace(0, 1, 100)
+    matrix = np.exp(-0.5 * ((s[:, None] - s) / 0.08) ** 2) / 20
+    truth = unit * np.sinc(10 * (s - 0.48))
+    y = rtr.add_noise(matrix @ truth, 0.1 * unit, seed)
+    result = rtr.solve(matrix, y, np.zeros(100), delta=0.1 * unit, method="bayes")
+    assert coverage(result, truth) > 0.7
+    assert coverage(result, result.draws) < 0.95
+    assert result.lower[48] < truth[48] < result.upper[48]
+    assert "smooth" in result.favoured
