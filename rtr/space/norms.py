@@ -16,7 +16,7 @@ from scipy.linalg.blas import dtbmv
 from scipy.linalg.lapack import dtbtrs
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Indices, Mask
+from rtr.core.arrays import EPSILON, Array, Indices, Mask, norm2
 from rtr.core.bands import MAX_BAND_ENTRIES, block_qr, upper_bands
 from rtr.space.grid import cell_sizes, even_axis, is_even, sobolev_root, unit_axes
 
@@ -34,10 +34,19 @@ _MAX_CHOLESKY_CONDITION = 1e12
 _DIAGONAL_SHIFT = 1e-14
 #: A caller's matrix counts as symmetric if |M − Mᵀ| is at most this fraction of its largest entry.
 _SYMMETRY_TOLERANCE = 1e-10
+#: The weight that a semidefinite M gets on its null space, as a fraction of its smallest positive eigenvalue.
+_NULL_SPACE_WEIGHT = 0.1
+#: Eigenvalues of M up to this fraction of its largest entry count as rounding error.
+_EIGENVALUE_ROUNDING = 1e-12
+#: How many of a semidefinite M's lowest eigenvalues are computed in search of a positive one.
+_EIGENVALUES_SEARCHED = 16
 
 
 class Metric:
     """The Euclidean norm (M = R = I), and the base class of the other norms."""
+
+    #: Whether the caller gave M as a matrix, instead of choosing a norm by name.
+    is_callers_matrix = False
 
     def forward(self, step: Array) -> Array:
         """Return z = Rp, whose Euclidean norm is the norm of the step p."""
@@ -143,7 +152,7 @@ def make_metric(
     """
     shape = shape_or_n if isinstance(shape_or_n, tuple) else (shape_or_n,)
     if not isinstance(norm, str):
-        return matrix_metric("norm", norm, math.prod(shape), "; for the norm ‖Lp‖, pass L.T @ L")
+        return _callers_metric(norm, math.prod(shape))
     if checks.choice("norm", norm, NORMS) == "euclidean":
         return Metric()
     axes = tuple(axis for axis in unit_axes(shape, grid) if axis.size > 1) or (np.zeros(1),)
@@ -191,8 +200,51 @@ def _sobolev_on_image(axes: tuple[Array, ...], order: int, length: float) -> Met
     return ImageMetric(matrix, np.argsort(ordering, axis=None))
 
 
-def matrix_metric(name: str, matrix: Any, n: int, hint: str = "") -> Metric:
-    """Return the Metric for a caller's n × n symmetric positive definite matrix, dense or sparse.
+def matrix_metric(name: str, matrix: Any, n: int) -> Metric:
+    """Return the Metric for a caller's n × n symmetric positive definite matrix, called `name` in errors."""
+    metric = _factored(_checked_symmetric(name, matrix, n))
+    if metric is None:
+        raise ValueError(f"the {name} matrix must be positive definite")
+    return metric
+
+
+def _callers_metric(matrix: Any, n: int) -> Metric:
+    """Return the Metric for the caller's n × n matrix M, which may be semidefinite, such as LᵀL.
+
+    A semidefinite M gives its null space, such as the constants, no length at all. M + εI is used instead,
+    with ε well below M's smallest positive eigenvalue, so that steps in the null space are still cheapest.
+    """
+    matrix = _checked_symmetric("norm", matrix, n, hint="; for the norm ‖Lp‖, pass L.T @ L")
+    metric = _factored(matrix)
+    # Rounding can let the factorization of a singular matrix succeed, with a pivot of rounding size.
+    if metric is None or (metric.factor[-1] ** 2 < n * EPSILON * matrix.diagonal()).any():
+        shift = _NULL_SPACE_WEIGHT * _smallest_positive_eigenvalue(matrix)
+        metric = _factored(matrix + shift * sparse.eye_array(n))
+    if metric is None:
+        raise ValueError("the norm matrix must be positive definite or semidefinite")
+    metric.is_callers_matrix = True
+    return metric
+
+
+def _smallest_positive_eigenvalue(matrix: Any) -> float:
+    """Return the smallest eigenvalue of a semidefinite matrix that exceeds rounding error; 0 if indefinite.
+
+    If the null space is too large to search through, the smallest positive diagonal entry stands in for it.
+    """
+    from scipy.sparse.linalg import eigsh
+
+    n, diagonal = matrix.shape[0], matrix.diagonal()
+    rounding = _EIGENVALUE_ROUNDING * abs(matrix).max()
+    if _factored(matrix + rounding * sparse.eye_array(n)) is None:
+        return 0.0
+    start = np.random.default_rng(0).standard_normal(n)
+    count = min(_EIGENVALUES_SEARCHED, n - 1)
+    lowest = eigsh(matrix, count, sigma=-rounding, v0=start, return_eigenvectors=False)
+    return float(np.append(lowest[lowest > rounding], diagonal[diagonal > 0]).min())
+
+
+def _checked_symmetric(name: str, matrix: Any, n: int, hint: str = "") -> Any:
+    """Return a caller's finite, symmetric n × n matrix, dense or sparse, as a sparse array.
 
     Error messages call the matrix `name`, and those about its shape or symmetry end with `hint`.
     """
@@ -204,9 +256,14 @@ def matrix_metric(name: str, matrix: Any, n: int, hint: str = "") -> Metric:
         raise ValueError(f"the {name} matrix must be finite")
     if abs(matrix - matrix.T).max() > _SYMMETRY_TOLERANCE * abs(matrix).max():
         raise ValueError(f"the {name} matrix must be symmetric{hint}")
+    return matrix
+
+
+def _factored(matrix: Any) -> BandedMetric | None:
+    """Return the norm with this sparse symmetric matrix, or None if its Cholesky factorization fails."""
     metric = BandedMetric(upper_bands(matrix))
     try:
         _ = metric.factor
     except LinAlgError:
-        raise ValueError(f"the {name} matrix must be positive definite") from None
+        return None
     return metric
