@@ -21,6 +21,7 @@ class Status(StrEnum):
     SMALL_RESIDUAL = "small_residual"
     SMALL_GRADIENT = "small_gradient"
     NOISE_FLOOR = "noise_floor"
+    UNSTABLE = "unstable"
     STATIONARY = "stationary"
     STALLED = "stalled"
     BAD_JACOBIAN = "bad_jacobian"
@@ -63,6 +64,12 @@ _TEXTS = {
         "δ is too low",
         "The stated noise level is too low: what remains of the residual looks like noise, "
         "so the last iterate that does not fit it is returned.",
+    ),
+    Status.UNSTABLE: (
+        "Fits only with a wild x",
+        "Part of the data is something that F can barely produce, such as a hum or an error of the model. "
+        "Fitting it changed x out of all proportion, so those steps were taken back. Check the data and the "
+        "model, or raise the noise level.",
     ),
     Status.STATIONARY: (
         "Stuck: zero gradient",
@@ -146,6 +153,8 @@ class Result:
     favoured: str | None = None
     draws: Array | None = field(default=None, repr=False)
     grid: Array | tuple[Array, ...] | None = field(default=None, repr=False)
+    #: Reasons to distrust x even if the run converged. The `message` ends with them too.
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def converged(self) -> bool:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtr.cases.case import Case
-from rtr.cases.diagnostics import has_diverged, interior, oscillates
+from rtr.cases.diagnostics import has_diverged, oscillates
 from rtr.core.arrays import Array
 from rtr.methods import METHODS
 from rtr.result import Result, Trial
+from rtr.space.oscillation import interior
 
 #: The relative error above which a solution is reported as far from the true one, even if it fits the data.
 _MAX_RELATIVE_ERROR = 0.5
@@ -107,13 +108,15 @@ class Run:
 
     @property
     def outcome(self) -> RunOutcome:
-        """The solver's status, unless the run diverged, or converged to an oscillating or inaccurate x."""
+        """The solver's status, unless the run diverged, or its x oscillates, is far off or has a warning."""
         if self.diverged:
             label = "Diverged"
         elif self.oscillates:
             label = "Swings wildly" if self.truth is None else "Fitted the noise"
         elif self.result.converged and self.far_off:
             label = "Fits, but far off" if self.inner_error is None else "Far off at the ends"
+        elif self.result.converged and self.result.warnings:
+            label = "Fits, with a warning"
         else:
             return RunOutcome(self.result.status.label, self.result.converged)
         return RunOutcome(label, good=False)

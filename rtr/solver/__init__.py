@@ -5,6 +5,7 @@
 - `history`: the record of iterates and trial points, and the undoing of steps.
 - `finish`: the `Result` of a run, however it ends.
 - `failures`: whether an exception is the caller's or ours.
+- `structure_check`: whether x is the one curve or image that its norm assumes.
 - `jacobian_check`: comparing a Jacobian with differences of F.
 """
 

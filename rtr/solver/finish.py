@@ -38,6 +38,9 @@ def run_to_result(
 
     try:
         result = method.conclude(result_at(iteration.run()), objective, controls.deadline)
+        if iteration.warnings:
+            message = " Warning: ".join([result.message, *iteration.warnings])
+            result = replace(result, message=message, warnings=tuple(iteration.warnings))
         if not result.converged and time.monotonic() < controls.deadline:
             result = replace(result, message=result.message + diagnose(result, objective))
     except (Exception, KeyboardInterrupt) as error:

@@ -17,6 +17,7 @@ from rtr.methods.base import Method, achieved_reduction, reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Progress, Status, Trial
 from rtr.solver.history import History
+from rtr.solver.structure_check import structure_warning
 from rtr.space.norms import Metric
 from rtr.stopping.take_back import RecentIterates
 from rtr.stopping.target import Stop
@@ -29,6 +30,11 @@ _MAX_TRIALS = 100
 #: The most steps that a run may undo because the Jacobian broke down where they ended. A run that needs
 #: more is heading for a region where F has no Jacobian.
 _MAX_STEPS_UNDONE = 30
+#: The warning for a run that met its noise level only by distorting x after the iterate with this number.
+_UNSTABLE_WARNING = (
+    "After iterate {}, x changed out of all proportion, to fit a part of the data that F can barely "
+    "produce. If that part is a hum or an error of the model, the result is far off."
+)
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,9 @@ class Iteration:
         self._undone = Counter[int]()
         self._model: LinearModel | None = None
         self._is_asked_to_stop = False
+        self._shape = tuple(axis.size for axis in method.parameters.axes)
+        #: Reasons to distrust the result even if the run converges, as sentences for the caller.
+        self.warnings: list[str] = []
         self.history = History(start, controls.keep_iterates)
 
     def run(self) -> Stop:
@@ -75,8 +84,9 @@ class Iteration:
         try:
             while not (stop := target.stop_at_point(self._point, history.previous_norm) or self._advance()):
                 pass
-            if stop.status is Status.DISCREPANCY:
-                stop = self._take_back_fitted_noise() or stop
+            has_gone_back = history.current.number < self._recent.newest.number
+            if stop.status is Status.DISCREPANCY and not has_gone_back:
+                stop = self._take_back_fitted_noise() or self._take_back_unstable_fit() or stop
         except OutOfTimeError:
             stop = self._stop_unless_met(Status.MAX_TIME)
         except BaseException:
@@ -104,6 +114,8 @@ class Iteration:
         model = self._linearize()
         if not model.is_finite:
             return self._recover_from_bad_jacobian()
+        if self._objective.njev == 1 and self._method.regularizes:
+            self._check_structure(model)
         next_q = self._method.next_q(self._point.norm)
         if stop := target.revise_and_stop(model, history.previous_norm, next_q):
             return stop
@@ -123,6 +135,10 @@ class Iteration:
             self._point, jacobian, controls.metric, objective.box, controls.subproblem, self._memory
         )
         return self._model
+
+    def _check_structure(self, model: LinearModel) -> None:
+        if warning := structure_warning(model.jacobian, self._shape, model.metric):
+            self.warnings.append(warning)
 
     def _try_steps(self, model: LinearModel) -> bool:
         """Try ever shorter steps until the method accepts one, and move there. False if it accepts none."""
@@ -212,6 +228,19 @@ class Iteration:
         if stop := self._target.overrule_stated(model, self._point.norm):
             self.history.go_back_to(earlier, "taken back")
         return stop
+
+    def _take_back_unstable_fit(self) -> Stop | None:
+        """Undo the last steps and return a new stop, if they fitted the data only by distorting x.
+
+        The paper's methods are defined to stop by the discrepancy principle, so they only get a warning.
+        """
+        if not (self._method.regularizes and (earlier := self._recent.before_unstable_fit(self._shape))):
+            return None
+        if self._method.fixed_q:
+            self.warnings.append(_UNSTABLE_WARNING.format(earlier.number))
+            return None
+        self.history.go_back_to(earlier, "taken back")
+        return Stop(Status.UNSTABLE)
 
     def _stop_unless_met(self, status: Status) -> Stop:
         """Return a stop with this status, or a success if the current iterate fits the data anyway."""

@@ -16,7 +16,7 @@ from scipy.linalg.blas import dtbmv
 from scipy.linalg.lapack import dtbtrs
 
 from rtr.core import checks
-from rtr.core.arrays import EPSILON, Array, Indices, Mask, norm2
+from rtr.core.arrays import EPSILON, Array, Indices, Mask
 from rtr.core.bands import MAX_BAND_ENTRIES, block_qr, upper_bands
 from rtr.space.grid import cell_sizes, even_axis, is_even, sobolev_root, unit_axes
 
@@ -47,6 +47,8 @@ class Metric:
 
     #: Whether the caller gave M as a matrix, instead of choosing a norm by name.
     is_callers_matrix = False
+    #: Whether the norm penalizes differences between entries of x, as a Sobolev norm does.
+    is_smoothing = False
 
     def forward(self, step: Array) -> Array:
         """Return z = Rp, whose Euclidean norm is the norm of the step p."""
@@ -79,6 +81,7 @@ class BandedMetric(Metric):
         self._bands = bands
         self._root = root
         self._width = len(bands) - 1
+        self.is_smoothing = self._width > 0
 
     @cached_property
     def factor(self) -> Array:
@@ -115,6 +118,8 @@ class ImageMetric(Metric):
 
     M is factored with its unknowns sorted by `ranks`, an ordering that makes its band narrow.
     """
+
+    is_smoothing = True
 
     def __init__(self, matrix: Any, ranks: Indices) -> None:
         self._matrix = matrix

@@ -13,7 +13,7 @@ The departures concern an estimated δ and the adaptive methods, whose steps dep
 Three more have modules of their own:
 
 5. `understated.is_understated`: a stated δ that only fitting noise could reach is overruled.
-6. `take_back.RecentIterates`: last steps that only amplified the noise are undone.
+6. `take_back.RecentIterates`: last steps that only amplified the noise, or a hum, are undone.
 7. `revision`: an adaptive method's last step goes to the noise floor, not just to τδ.
 
 `Target` applies them all. The residual has m entries, so the noise variance of one entry is δ²/m.

@@ -1,4 +1,4 @@
-"""The earlier iterate to which a run should return, if its last steps only amplified the noise.
+"""The earlier iterate to which a run should return, if its last steps only amplified noise or a misfit.
 
 A stretch of a run amplifies noise if x moves much further on it, for each unit of change in the residual r,
 than on the way there from the start. τ > 1 is the safety factor of the discrepancy principle ‖r‖ ≤ τδ.
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rtr.core.arrays import norm2
 from rtr.objective.residual import Point
+from rtr.space.oscillation import oscillates_more, swings_repeatedly
 from rtr.stopping.understated import LARGE_MOVE, MODERATE_AMPLIFICATION, STRONG_AMPLIFICATION
 
 #: The number of latest steps over which progress is measured, to see whether a run stagnates.
@@ -20,6 +21,11 @@ _STAGNATION_GAIN = 0.01
 _PATIENCE_STEPS = 60
 #: The final stretch of a run begins where ‖r‖ was at most this factor above its last value.
 _FINAL_STRETCH = 1.5
+#: A fit is tested for instability over the stretch in which ‖r‖ fell by its last factor of this size.
+_TESTED_STRETCH = 30.0
+#: A stretch can be unstable only if x moved this many times further on it, for each unit of change in r,
+#: than on the way there.
+_UNSTABLE_AMPLIFICATION = 25.0
 #: About how many iterates are stored of a stretch, so that a long run on a large x takes little memory.
 _STORED_ITERATES = 10
 
@@ -42,17 +48,20 @@ class RecentIterates:
     equally_good: tuple[Iterate, ...]
     #: Iterates of the final stretch, over which ‖r‖ has fallen by a factor of at most 1.5, oldest first.
     final_stretch: tuple[Iterate, ...]
+    #: Iterates whose residual norm is within a factor of 30 of the newest, oldest first.
+    tested_stretch: tuple[Iterate, ...]
 
     @classmethod
     def at_start(cls, start: Point) -> "RecentIterates":
         first = Iterate(0, start)
-        return cls(start, first, first, (first,), (first,))
+        return cls(start, first, first, (first,), (first,), (first,))
 
     def after_step_to(self, point: Point, tau: float) -> "RecentIterates":
         newest = Iterate(self.newest.number + 1, point)
         equally_good = _within_factor(self.equally_good, newest, tau)
         final_stretch = _within_factor(self.final_stretch, newest, _FINAL_STRETCH)
-        return RecentIterates(self.start, self.newest, newest, equally_good, final_stretch)
+        tested_stretch = _within_factor(self.tested_stretch, newest, _TESTED_STRETCH)
+        return RecentIterates(self.start, self.newest, newest, equally_good, final_stretch, tested_stretch)
 
     def before_useless_steps(self) -> Iterate | None:
         """Return the first iterate with at most τ times the newest's ‖r‖, if later steps amplified noise."""
@@ -71,6 +80,29 @@ class RecentIterates:
         moved_after = norm2(self.newest.point.x - first.point.x)
         is_large = moved_after > LARGE_MOVE * moved_before
         return first if is_large and self._amplifies_after(first, MODERATE_AMPLIFICATION) else None
+
+    def before_unstable_fit(self, shape: tuple[int, ...]) -> Iterate | None:
+        """Return an iterate from before x was distorted to fit something that F can barely produce, if any.
+
+        After such an iterate, x moved a very long way for the change in r. It also either began to
+        oscillate, or changed by more than its own size and the whole way there.
+        `shape` is that of the caller's x.
+        """
+        x = self.newest.point.x
+        candidates = [
+            iterate
+            for iterate in (*self.tested_stretch, self.previous)
+            if self._amplifies_after(iterate, _UNSTABLE_AMPLIFICATION)
+        ]
+        for iterate in reversed(candidates):
+            later, earlier = x.reshape(shape), iterate.point.x.reshape(shape)
+            if oscillates_more(later, earlier) and swings_repeatedly(later - earlier):
+                return iterate
+        for iterate in candidates:
+            earlier = iterate.point.x
+            if norm2(x - earlier) > max(norm2(earlier), norm2(earlier - self.start.x)):
+                return iterate
+        return None
 
     def is_stagnating(self, norms: Sequence[float]) -> bool:
         """Whether to give up because ‖r‖ has nearly stopped falling. `norms` holds ‖r‖ at every iterate.

@@ -6,6 +6,8 @@ import pytest
 import rtr
 from rtr.cases.diagnostics import has_diverged, oscillates
 from rtr.result import Status
+from rtr.studies.compare.runs import run_methods
+from rtr.studies.compare.settings import CompareSettings
 
 S = np.linspace(0, 1, 101)
 START, ARCH, TEN_PERIODS = np.zeros(101), np.sin(np.pi * S), np.sin(20 * np.pi * S + 0.1)
@@ -34,3 +36,20 @@ def test_large_ripples_count_as_oscillation_and_small_ones_do_not(truth):
 
 def test_ripples_that_the_true_solution_has_are_no_oscillation():
     assert not oscillates(1.1 * TEN_PERIODS, START, TEN_PERIODS)
+
+
+@pytest.mark.parametrize("problem", ["groundwater", "gravity"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_only_standard_tr_gets_no_tick_on_an_image(problem, seed):
+    runs = run_methods(CompareSettings(problem, methods=["rtr", "tr", "artr"], seed=seed))
+    assert [(run.method, run.outcome.label) for run in runs if run.oscillates] == [("tr", "Fitted the noise")]
+
+
+def test_the_ringing_beside_sharp_edges_is_no_fit_to_the_noise():
+    cells = np.arange(24.0)
+    blur, inside = np.exp(-0.5 * ((cells[:, None] - cells) / 1.5) ** 2), 1.0 * (np.abs(cells - 11) < 6)
+    problem = rtr.make_problem(np.kron(blur, blur), np.zeros((24, 24)), solution=np.outer(inside, inside))
+    assert [run.oscillates for run in run_methods(CompareSettings(problem, methods=["rtr", "artr"]))] == [
+        False,
+        False,
+    ]

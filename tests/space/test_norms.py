@@ -168,3 +168,18 @@ def test_the_factor_by_blocks_gives_the_norm_of_a_constant_however_stiff_the_nor
     factor = sparse.dia_array((bands, [2, 1, 0]), shape=(root.shape[1],) * 2)
     for step in (np.ones(root.shape[1]), np.cos(np.arange(root.shape[1]))):
         assert np.linalg.norm(factor @ step) == pytest.approx(np.linalg.norm(root @ step), rel=1e-7)
+
+
+@pytest.mark.parametrize(("n", "order", "unit"), [(40, 1, 1), (40, 2, 1e9), (300, 2, 1e-9), (64, 3, 1)])
+@pytest.mark.parametrize("method", ["rtr", "artr"])
+def test_the_semidefinite_norm_of_a_difference_matrix_smooths(method, n, order, unit):
+    s = np.linspace(0, 1, n)
+    blur, truth = np.exp(-(((np.linspace(0, 1, 50)[:, None] - s) / 0.1) ** 2)) / n, 1 + s + np.sin(4 * s)
+    differences = np.diff(np.eye(n), order, axis=0)
+    y, options = rtr.add_noise(blur @ truth, 0.01), {"delta": 0.01, "method": method}
+    smooth, plain = (
+        rtr.solve(blur, y, 0 * s, norm=norm, **options)
+        for norm in (unit * differences.T @ differences, "euclidean")
+    )
+    assert smooth.converged
+    assert np.linalg.norm(smooth.x - truth) < np.linalg.norm(plain.x - truth)

@@ -98,7 +98,8 @@ def solve_with_too_low_a_delta(method):
 
 
 def test_an_adaptive_method_overrules_a_delta_that_is_too_low(with_and_without, monkeypatch):
-    monkeypatch.setattr(target, "is_understated", lambda *arguments: False)  # the check after the run
+    monkeypatch.setattr(target, "is_understated", lambda *arguments: False)  # the checks after the run
+    monkeypatch.setattr(RecentIterates, "before_unstable_fit", lambda *arguments: None)
     runs = with_and_without(lambda: solve_with_too_low_a_delta("artr"), revision, "is_understated", False)
     assert [run.status for run in runs] == [Status.NOISE_FLOOR, Status.DISCREPANCY]
     assert np.linalg.norm(runs[0].x - 1) < np.linalg.norm(runs[1].x - 1) / 2
@@ -129,6 +130,43 @@ def test_steps_that_only_chase_the_unreachable_are_taken_back(with_and_without):
     assert not with_rule.converged
     assert "taken back" in set(with_rule.history.note)
     assert np.exp(with_rule.x).max() < 3 < np.exp(without.x).max()
+
+
+def blurred_with_a_hum(frequency, height, unit=1.0):
+    """Returns the arguments of `solve` and the true x. The hum's `height` is in units of σ."""
+    s, t = np.linspace(0, 1, 80), np.linspace(0, 1, 150)
+    matrix = np.exp(-0.5 * ((t[:, None] - s) / 0.05) ** 2) / 10
+    truth, sigma = unit * (2 - np.cos(2 * s)), 0.002 * unit
+    y = matrix @ truth + sigma * (
+        np.random.default_rng(1).standard_normal(150) + height * np.sin(frequency * t)
+    )
+    return {"forward": matrix, "y": y, "x0": 0 * s, "sigma": sigma}, truth
+
+
+@pytest.mark.parametrize(("frequency", "height", "unit"), [(70, 2, 1), (65, 3, 1e-7), (70, 6, 1e5)])
+def test_steps_that_invert_a_hum_are_taken_back(with_and_without, frequency, height, unit):
+    arguments, truth = blurred_with_a_hum(frequency, height, unit)
+    runs = with_and_without(
+        lambda: rtr.solve(**arguments, method="artr"), RecentIterates, "before_unstable_fit", None
+    )
+    errors = [np.linalg.norm(run.x - truth) / np.linalg.norm(truth) for run in runs]
+    assert [run.status for run in runs] == [Status.UNSTABLE, Status.DISCREPANCY]
+    assert errors[0] < 0.05 < 0.2 < errors[1]
+
+
+def test_the_papers_method_keeps_its_stop_at_a_hum_but_warns():
+    result = rtr.solve(**blurred_with_a_hum(70, 6)[0], method="rtr")
+    assert result.status is Status.DISCREPANCY
+    assert "Warning: After iterate" in result.message
+
+
+def test_a_real_oscillation_that_the_data_show_well_is_fitted():
+    arguments, truth = blurred_with_a_hum(70, 0)
+    ripple = 0.3 * np.sin(40 * np.linspace(0, 1, 80))
+    arguments["y"] += arguments["forward"] @ ripple
+    result = rtr.solve(**arguments, method="artr")
+    assert (result.converged, result.warnings) == (True, ())
+    assert np.linalg.norm(result.x - truth - ripple) < 0.02 * np.linalg.norm(truth)
 
 
 def test_a_run_that_stagnates_is_given_up(with_and_without):
