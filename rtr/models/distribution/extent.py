@@ -17,7 +17,8 @@ FitOnRange = Callable[[Interval], NnlsFit]
 
 #: The support of x reaches at most this factor in s beyond the range that the data need.
 MARGIN = 2.5
-#: The factor in s by which each step of the search widens the range.
+#: The factor in s by which each step of the search moves an end of the range, and by which the search begins
+#: inside the range that the data resolve.
 _HALF_DECADE = math.sqrt(10)
 #: The largest number of half-decade steps by which each end of the range is moved outward.
 _MAX_EXTENSIONS = 5

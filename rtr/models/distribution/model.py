@@ -29,7 +29,7 @@ _PER_DECADE = 20
 #: The length scale of the smoothing norm, in decades of s, so that a wider domain does not change it.
 _LENGTH_SCALE_DECADES = 0.5
 #: The default grid's discretization error, relative to the signal, for an x that is one spike between two
-#: grid points.
+#: grid points. From this measured value follows how far the grid must be refined for precise data.
 _GRID_ERROR = 1.2e-4
 #: The grid is refined until its discretization error is this many times smaller than the noise.
 _NOISE_TO_GRID_ERROR = 3
