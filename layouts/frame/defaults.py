@@ -44,7 +44,8 @@ class SidebarDefaults(NamedTuple):
 
     #: The sidebar's `data-kind` attribute, by which the style sheet hides controls that do not apply:
     #: "data" (the user's measurement), "typed" (a problem entered as formulas), "sized" (the grid size n
-    #: can be chosen) or "fixed" (it cannot). "measured" follows the last two if the data are not simulated.
+    #: can be chosen) or "fixed" (it cannot). "measured" follows the last two if the data are not simulated,
+    #: and "counts" if they are counts.
     kind: str
     #: The options of the dropdown of starting points, as labels by value.
     starts: dict[str, str]
@@ -62,11 +63,10 @@ class SidebarDefaults(NamedTuple):
 
     @property
     def noise_label(self) -> str:
-        return (
-            "Noise level σ"
-            if self.kind == MEASURED
-            else CompareSettings.declared()["delta"].description.label
-        )
+        if self.kind == MEASURED:
+            return "Noise level σ"
+        label = CompareSettings.declared()["delta"].description.label
+        return f"{label} (does not apply to counts)" if "counts" in self.kind.split() else label
 
 
 def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
@@ -89,6 +89,8 @@ def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
     instance = named_problem(problem, defaults["n"])
     starts = {str(k): title for k, title in enumerate(instance.start_titles or instance.start_labels)}
     kind = "sized" if CATALOGUE[problem].n else "fixed"
+    if instance.counts:
+        kind += " counts"
     if instance.measured:
         level = defaults["delta"] or _ASSUMED_RELATIVE_NOISE * float(np.linalg.norm(instance.y))
         return SidebarDefaults(f"{kind} measured", starts, delta, n, _exponents_around(level, _MEASURED_SPAN))

@@ -1,8 +1,8 @@
 """One inverse problem F(x) = y, ready for any method: a test problem with noise added, or a measurement."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rtr.objective.functions import Functions
 from rtr.objective.residual import Objective
 from rtr.result import Result
 from rtr.solver import solve
+from rtr.solver.counts.variance import fitted_variance
 from rtr.space.grid import Grid
 
 
@@ -39,7 +40,8 @@ class Labels:
 class Case:
     """A forward operator with its data, noise level, start and bounds, and any known true solutions.
 
-    `forward`, `jacobian`, `y`, `x0`, `delta`, `sigma` and `bounds` are the arguments of `rtr.solve`.
+    `forward`, `jacobian`, `y`, `x0`, `delta`, `sigma`, `counts` and `bounds` are arguments of `rtr.solve`.
+    Beside `counts`, a `sigma` only describes the noise, and is not passed on.
     """
 
     name: str
@@ -53,6 +55,9 @@ class Case:
     x0: Array
     delta: float | str | None
     sigma: Array | None = None
+    counts: bool = False
+    #: For counts, the variance of any further noise in each datum, such as a detector's.
+    other_variance: Array | None = None
     bounds: tuple[Any, Any] | None = None
     #: The fraction of the residual norm that a step should leave in the linearized problem. It is passed only
     #: to the methods that keep q fixed.
@@ -83,7 +88,21 @@ class Case:
             "bounds": self.bounds,
             "q": self.q if method in METHODS and METHODS[method].fixed_q else None,
         }
-        return solve(watched(self.forward), method=method, **{**arguments, **self.options, **overrides})
+        forward = watched(self.forward)
+        if self.counts:
+            arguments |= {"counts": True, "sigma": None}
+            if (shift := self.other_variance) is not None:
+                # Counts with further noise of variance v have the variance F(x) + v, as the counts y + v do.
+                forward, arguments["y"] = _shifted(forward, shift), self.y + shift
+        return solve(forward, method=method, **{**arguments, **self.options, **overrides})
+
+    def with_fixed_noise(self, x: Array) -> Self:
+        """Return the case with a σ in place of `counts`: the one that it has, or that of the fit F(x)."""
+        if not self.counts:
+            return self
+        if self.sigma is not None:
+            return replace(self, counts=False)
+        return replace(self, counts=False, sigma=np.sqrt(fitted_variance(self.y, self.forward(x.copy()))))
 
     def objective(self) -> Objective:
         """Return the residual function that the solver minimizes: flattened, real and weighted by 1/σ."""
@@ -91,7 +110,8 @@ class Case:
         functions = Functions(
             watched(self.forward), self.jacobian, self.x0.shape, data.shape, data.is_complex
         )
-        return Objective(functions, data, None, exact=False)
+        diff_step = self.options.get("diff_step")
+        return Objective(functions, data, None, exact=False, diff_step=diff_step)
 
     def norm_of(self, method: str) -> Any:
         """Return the norm in which `method` measures steps: the case's choice, or the method's default."""
@@ -102,3 +122,7 @@ class Case:
         """Return the true solution nearest to `x` in the Euclidean norm, or None if none is known."""
         with np.errstate(over="ignore"):
             return min(self.solutions, key=lambda one: float(np.linalg.norm(x - one)), default=None)
+
+
+def _shifted(forward: Forward, shift: Array) -> Forward:
+    return lambda x: forward(x) + shift

@@ -8,6 +8,7 @@ import re
 
 from rtr.methods import METHODS
 from rtr.problems.own.loading import UsersFile, load_file
+from rtr.studies.compare.case import reject_noise_level_for_counts
 from rtr.studies.compare.settings import DEFAULTS, TYPED, CompareSettings, problem_titles
 from rtr.studies.sweep.values import has_fixed_size
 
@@ -66,6 +67,7 @@ def settings_from(args: argparse.Namespace, problem: str) -> CompareSettings:
     if args.delta == "auto":
         raise ValueError("--delta is the size of the noise to add; use --noise auto to estimate it")
     settings = CompareSettings(problem, **values)
+    reject_noise_level_for_counts(settings)
     if args.n and has_fixed_size(settings):
         raise ValueError(f"--n does not apply to {args.problem}, whose size is fixed")
     return settings

@@ -8,11 +8,13 @@ from typing import Any
 
 from rtr.core import checks
 from rtr.inversion.appraisal import appraise
+from rtr.inversion.case.counted import counted_case
 from rtr.inversion.case.measured import MeasuredCase, make_case
 from rtr.inversion.case.points import checked_sigma, make_points, select_points
 from rtr.inversion.result import Inversion
 from rtr.inversion.setups.setup import Setup
 from rtr.models.base.model import Model
+from rtr.models.base.points import Points
 from rtr.models.base.start import Start, check_finite
 from rtr.result import Result
 
@@ -64,7 +66,8 @@ def invert(
         As in `solve`, but with the model's own defaults. For a distribution the method is "bayes" and the
         length scale half a decade. For other models they are "artr" and 0.1.
     percent, counts
-        Noise that is this percentage of y, or Poisson noise. A `sigma` is added to it in quadrature.
+        Noise that is this percentage of y, or Poisson noise with the variance taken from the fit, as in
+        `solve`. A `sigma` is added to it in quadrature.
     t_range : (first, last), optional
         Only the points in this range are used. Either end may be None.
     leave_out : sequence of int
@@ -83,7 +86,13 @@ def invert(
             f"not be a {type(model).__name__}."
         )
     points = select_points(make_points(t, y, sigma), model, t_range, leave_out, percent, counts)
-    case = make_case(points, model, n, bounds, start, norm=norm, length_scale=length_scale, max_iter=max_iter)
+
+    def case_for(data: Points) -> MeasuredCase:
+        return make_case(
+            data, model, n, bounds, start, norm=norm, length_scale=length_scale, max_iter=max_iter
+        )
+
+    case = counted_case(points, case_for, _seconds(max_time)) if counts else case_for(points)
     deadline = _deadline(max_time)
     return appraise(case, case.solve(method or case.model.method, max_time=max_time), deadline)
 
@@ -132,8 +141,11 @@ def _invert_within(case: MeasuredCase, method: str, seconds: float) -> Inversion
 
 def _deadline(max_time: float | None) -> float:
     """Return the value of `time.monotonic()` at which `max_time` seconds will have passed; ∞ for None."""
-    seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
-    return time.monotonic() + seconds
+    return time.monotonic() + _seconds(max_time)
+
+
+def _seconds(max_time: float | None) -> float:
+    return math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
 
 
 def resample(

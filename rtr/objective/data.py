@@ -3,8 +3,9 @@
 Whitening divides by the standard deviations σ. For a covariance matrix C = RᵀR, it multiplies by R⁻ᵀ.
 """
 
+import copy
 import math
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -56,9 +57,28 @@ class NoisyData:
             self._covariance = _covariance_factor(noise, self._kept)
         elif noise is not None:
             self._deviations = self._checked_deviations(noise)
+        self.size = self._y.size * (2 if self.is_complex else 1)
+
+    @property
+    def norm(self) -> float:
         with np.errstate(over="ignore"):
-            rows = self._whiten_and_split(self._y)
-            self.size, self.norm = rows.size, norm2(rows)
+            return norm2(self._whiten_and_split(self._y))
+
+    @property
+    def values(self) -> Any:
+        """The values of y that are not masked, flattened."""
+        return self._y
+
+    @property
+    def deviations(self) -> Array:
+        """The standard deviations by which the `values` are divided; ones if none were given."""
+        return np.ones(self._y.size) if self._deviations is None else self._deviations
+
+    def with_deviations(self, deviations: Array) -> Self:
+        """Return the same data with another noise: a standard deviation for each of the `values`."""
+        other = copy.copy(self)
+        other._deviations, other._covariance = deviations, None
+        return other
 
     def residual(self, value: Any) -> Array:
         """Return the whitened real residual (F(x) − y) / σ, given the flattened F(x) as `value`."""
@@ -125,6 +145,17 @@ class NoisyData:
         if not ((deviations > 0) & (deviations < math.inf)).all():
             raise ValueError("sigma must be positive and finite")
         return deviations
+
+
+def require_counts(name: str, y: Any) -> None:
+    """Raise a ValueError unless `y` can be counts or their expected values: real, and not negative."""
+    if _is_complex(y):
+        raise ValueError(f"counts cannot be complex, but {name} is")
+    values = checks.real_array(name, y)
+    if (values < 0).any():
+        index = int(np.nanargmin(values))
+        lowest = checks.entry(name, index, values.shape)
+        raise ValueError(f"counts cannot be negative, but {lowest} is {values.flat[index]:g}")
 
 
 class _DenseFactor(Metric):

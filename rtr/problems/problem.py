@@ -47,6 +47,10 @@ class Problem:
     labels: Labels = Labels()
     #: A description of each initial guess, such as "constant 0.5". If empty, `start_labels` are shown.
     start_titles: tuple[str, ...] = ()
+    #: Whether the data are Poisson counts. Simulated ones are then drawn with the expected values `y`.
+    counts: bool = False
+    #: The relative finite-difference step for each value of the flattened x, or None for the solver's choice.
+    diff_step: Array | None = None
 
     def nearest_solution(self, x: Array) -> Array:
         """Return the true solution nearest to x in the Euclidean norm, against which x's error is taken."""

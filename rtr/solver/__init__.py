@@ -1,6 +1,8 @@
 """`solve`, and the one loop in which every method runs.
 
-- `entry`: `solve`, which checks its arguments and sets a run up.
+- `entry`: `solve`, which checks its arguments.
+- `task`: the checked arguments, from which a run is started.
+- `counts`: the runs that Poisson data take.
 - `iteration`: the loop.
 - `history`: the record of iterates and trial points, and the undoing of steps.
 - `finish`: the `Result` of a run, however it ends.

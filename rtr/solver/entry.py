@@ -1,4 +1,4 @@
-"""`solve`: checks the caller's arguments, and sets up the run."""
+"""`solve`: checks the caller's arguments, and hands them to a `Task`."""
 
 import math
 import time
@@ -10,20 +10,17 @@ import numpy as np
 from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian, Matrix
 from rtr.methods import METHODS
-from rtr.methods.base import Parameters
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.objective.data import NoisyData
+from rtr.objective.data import NoisyData, require_counts
 from rtr.objective.functions import Functions, call, require_callable
-from rtr.objective.residual import Objective
 from rtr.result import Progress, Result
-from rtr.solver.finish import run_to_result
+from rtr.solver.counts.reweighting import solve_counts
 from rtr.solver.iteration import Controls
+from rtr.solver.task import Task
 from rtr.space.box import Box, checked_box
-from rtr.space.grid import checked_grid, unit_axes
+from rtr.space.grid import checked_grid
 from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
 from rtr.stopping.estimate import MIN_POINTS
-from rtr.stopping.noise import NoiseAssumptions
-from rtr.stopping.target import Target
 from rtr.subproblem.linear import SUBPROBLEMS
 
 #: The largest length scale ℓ of the H¹ and H² norms, as a multiple of the length of the domain.
@@ -51,6 +48,8 @@ def solve(
     keep_iterates: bool = True,
     max_time: float | None = None,
     grid: Any = None,
+    counts: bool = False,
+    diff_step: Any = None,
 ) -> Result:
     """Solve F(x) = y for noisy y, stopping as soon as ‖F(x) − y‖ ≤ τδ.
 
@@ -99,6 +98,12 @@ def solve(
         Seconds after which no new step is begun.
     grid : array_like or tuple of array_like, optional
         The positions of a 1-D x, or those along each axis of x. By default they are even.
+    counts : bool
+        Whether y holds Poisson counts, instead of `delta` and `sigma`. Their variance is taken from two pilot
+        fits, whose steps come first in the result. With delta="auto" it only gives the weights.
+    diff_step : float or array_like, optional
+        The relative step of the finite differences, for all unknowns or for each: xⱼ changes by
+        diff_step·|xⱼ|, as in SciPy. By default it is chosen for each unknown. A `jacobian` makes it idle.
 
     Raises
     ------
@@ -114,39 +119,67 @@ def solve(
     >>> rtr.solve(p.forward, y, p.starts[0], delta=1e-4, jacobian=p.jacobian).converged
     True
     """
-    kind = METHODS[checks.choice("method", method, METHODS)]
+    method = checks.choice("method", method, METHODS)
     data, x0 = NoisyData(y, sigma), checks.finite_array("x0", x0)
+    if check_counts(counts, delta, sigma):
+        require_counts("y", y)
     functions = Functions(forward, jacobian, x0.shape, data.shape, data.is_complex)
     grid = None if grid is None else checked_grid(grid, x0.shape)
     box = None if bounds is None else _shaped_box(bounds, x0)
-    level = _noise_level(delta, sigma is not None, data.size)
-    tau = kind.tau_for(data.size) if tau is None else checks.number("tau", tau, 1)
-    noise = NoiseAssumptions(
-        level, tau, data.size, is_from_sigma=delta is None, is_adaptive=kind.adaptive and level != 0
-    )
-    q = kind.default_q(tau) if q is None else checks.number("q", q, 0, 1)
+    level = _noise_level(delta, counts or sigma is not None, data.size)
+    tau = None if tau is None else checks.number("tau", tau, 1)
+    q = None if q is None else checks.number("q", q, 0, 1)
     radius_rule = checks.choice("radius_rule", radius_rule, RADIUS_RULES)
     length = DEFAULT_LENGTH_SCALE if length_scale is None else length_scale
     length = checks.number("length_scale", length, 0, _MAX_LENGTH_SCALE)
     seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
     controls = Controls(
         deadline=time.monotonic() + seconds,
-        metric=make_metric(kind.default_norm if norm is None else norm, x0.shape, length, grid),
+        metric=make_metric(METHODS[method].default_norm if norm is None else norm, x0.shape, length, grid),
         subproblem=checks.choice("subproblem", subproblem, SUBPROBLEMS),
         max_iter=checks.count("max_iter", max_iter, 0),
         keep_iterates=keep_iterates,
         callback=None if callback is None else _shaped_callback(callback, x0.shape),
     )
-
+    task = Task(
+        functions=functions,
+        data=data,
+        x0=x0,
+        grid=grid,
+        box=box,
+        diff_step=checked_diff_step(diff_step, x0.shape),
+        level=level,
+        is_level_expected=delta is None,
+        method=method,
+        tau=tau,
+        q=q,
+        radius_rule=radius_rule,
+        controls=controls,
+    )
     # Trial points may leave F's domain. The loop deals with that, so NumPy need not warn.
     with np.errstate(all="ignore"):
-        objective = Objective(functions, data, box, exact=level == 0)
-        start = objective.start(x0.ravel())
-        # Data that are all zero, as in a search for a root, give no scale for rounding errors.
-        target = Target(noise, data_norm=objective.data_norm or min(start.norm, 1.0))
-        axes = unit_axes(x0.shape, grid)
-        parameters = Parameters(start.x, q or 0.0, radius_rule, target, axes, objective.noise_unit())
-        return run_to_result(method, kind(parameters), objective, start, controls, x0.shape, grid)
+        return solve_counts(task) if counts else task.run()
+
+
+def check_counts(counts: Any, delta: Any, sigma: Any) -> bool:
+    """Return the switch `counts`. Raise ValueError if it is on beside another statement of the noise."""
+    if not isinstance(counts, bool | np.bool_):
+        raise ValueError(f"counts must be True or False, not a {type(counts).__name__}: the counts go in y")
+    if counts and (sigma is not None or not (delta is None or isinstance(delta, str))):
+        other = "delta" if sigma is None else "sigma"
+        raise ValueError(f"give counts=True or {other}, not both: the noise of counts follows from the fit")
+    return bool(counts)
+
+
+def checked_diff_step(diff_step: Any, shape: tuple[int, ...]) -> Array | None:
+    """Return a relative finite-difference step for each value of the flattened x, or None."""
+    if diff_step is None:
+        return None
+    given = checks.real_array("diff_step", diff_step)
+    steps = given.copy() if given.shape == (math.prod(shape),) else checks.spread("diff_step", given, shape)
+    if np.asarray(diff_step).dtype == bool or not ((steps > 0) & (steps < math.inf)).all():
+        raise ValueError("diff_step must be a positive, finite number, or one for each unknown")
+    return steps
 
 
 def _shaped_box(bounds: Any, x0: Array) -> Box:
@@ -180,7 +213,9 @@ def _noise_level(delta: Any, weighted: bool, m: int) -> float | None:
     """
     if delta is None:
         if not weighted:
-            raise ValueError('give the noise level as delta (a number, 0 or "auto") or as sigma')
+            raise ValueError(
+                'give the noise level as delta (a number, 0 or "auto") or as sigma, or counts=True'
+            )
         return math.sqrt(m)
     if isinstance(delta, str):
         if delta != "auto":

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import rtr
 from benchmarks.calling import SCREEN
+from layouts import ids
 from rtr.problems.catalogue import CATALOGUE, OWN, CatalogueEntry
 
 s = np.linspace(0, 1, 20)
@@ -47,6 +48,24 @@ def test_compare_its_inside_its_export_and_a_sweep_work(visit, monkeypatch, name
     assert receipt.get("error") is None
     drawn = visitor.call("sweep-accepted.modified_timestamp", 1)["sweep-checksums"]["data"]["figures"]
     assert ("relative_error" in drawn) == bool(problem.solutions)
+
+
+@pytest.mark.parametrize("data", [{"solution": 9 * truth}, {"y": np.round(blur @ (9 * truth))}])
+def test_the_pages_say_that_the_noise_level_does_not_apply_to_counts(visit, monkeypatch, data):
+    problem = rtr.make_problem(blur, zero, counts=True, **data)
+    monkeypatch.setitem(CATALOGUE, "mine", CatalogueEntry("Photons", OWN, lambda _: problem, None))
+    visitor = visit("?methods=rtr,bayes&past=1&delta=0.1")
+    visitor.properties["compare-accepted.data"] = receipt = visitor.compare()
+    assert receipt.get("error") is None
+    assert "δ does not apply" in str(visitor.properties[f"{ids.NOTES}.children"])
+    assert visitor.ask("inside", {"values": visitor.values(), "screen": SCREEN}).get("error") is None
+    export = visitor.call("compare-export.data", {})["to-render"]["data"]
+    assert export["files"]["summary.csv"].count("True") == 2
+
+    visitor = visit("sweep?methods=artr&seeds=1")
+    assert "δ cannot vary" in visitor.ask("sweep", {"values": visitor.values()})["error"]
+    visitor = visit("sweep?methods=artr&seeds=1&vary=tau")
+    assert visitor.ask("sweep", {"values": visitor.values()}).get("error") is None
 
 
 def test_an_x_of_three_dimensions_is_refused_in_words(visit, monkeypatch):

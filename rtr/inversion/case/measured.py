@@ -66,7 +66,9 @@ class MeasuredCase(Case):
         if isinstance(operator, VarProOperator):
             operator = VarProOperator(operator.integral, operator.response, self.data.t, y, self.data.weights)
         stated_sigma = None if self.sigma is None else np.broadcast_to(sigma, y.shape)
-        again = replace(self, y=y, sigma=stated_sigma, forward=operator.forward, jacobian=operator.jacobian)
+        again = replace(
+            self, y=y, sigma=stated_sigma, counts=False, forward=operator.forward, jacobian=operator.jacobian
+        )
         return again.solve(method, keep_iterates=False, max_time=max_time)
 
 

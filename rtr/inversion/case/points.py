@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
@@ -19,13 +18,6 @@ from rtr.models.distribution.model import Distribution
 _MIN_POSITIONS = 3
 #: The largest noise level that may be stated as a percentage of y.
 _MAX_PERCENT = 1e3
-#: Below this count, the Poisson variance is taken from neighbouring counts: weighting a small count by its
-#: own value would bias the fit low.
-_FEW_COUNTS = 100
-#: The number of neighbours on each side whose mean serves as the Poisson variance of a small count.
-_COUNT_NEIGHBOURS = 4
-#: The smallest variance assigned to a count, so that a run of zeros does not get infinite weight.
-_MIN_COUNT_VARIANCE = 0.2
 
 
 def make_points(t: Any, y: Any, sigma: Any, lines: Any = None, **attributes: Any) -> Points:
@@ -108,10 +100,18 @@ def select_points(
 ) -> Points:
     """Return the points in `t_range` whose lines are not in `leave_out`, with their σ.
 
-    Noise of `percent` % of y and, if `counts`, Poisson noise are added in quadrature to any given σ.
+    Noise of `percent` % of y is added in quadrature to any given σ. With `counts`, σ may be 0 at some points,
+    since the noise of counting is still to be added.
     """
     chosen = _without_excluded(points, t_range, leave_out)
-    return _with_noise(chosen, percent, counts, of_modulus=isinstance(model, Distribution))
+    if percent is None:
+        return chosen
+    chosen = _with_percent(chosen, percent, of_modulus=isinstance(model, Distribution))
+    assert chosen.sigma is not None
+    if not (counts or chosen.sigma.min() > 1 / MAX_MAGNITUDE):
+        position = chosen.t[np.argmin(chosen.sigma.min(axis=0))]
+        raise ValueError(f"y is 0 at t = {position:g}, so a percentage gives no noise there. Give σ as well.")
+    return chosen
 
 
 def _without_excluded(points: Points, t_range: Any, leave_out: Any) -> Points:
@@ -132,33 +132,16 @@ def _without_excluded(points: Points, t_range: Any, leave_out: Any) -> Points:
     return _require_enough(points.without(outside, "as outside the range of t"))
 
 
-def _with_noise(points: Points, percent: float | None, counts: bool, *, of_modulus: bool) -> Points:
-    """Return the points with σ² = (given σ)² + (`percent` % of y)² + (Poisson variance, if `counts`).
+def _with_percent(points: Points, percent: float, *, of_modulus: bool) -> Points:
+    """Return the points with σ² = (any given σ)² + (`percent` % of y)².
 
-    Terms that are not stated are omitted. With `of_modulus`, the two data columns are a real and an imaginary
-    part, and the percentage is of their modulus.
+    With `of_modulus`, the two data columns are a real and an imaginary part, and the percentage is of their
+    modulus.
     """
-    if percent is None and not counts:
-        return points
     variance = np.zeros_like(points.y) if points.sigma is None else points.sigma**2
-    if percent is not None:
-        size = np.hypot.reduce(points.y, initial=0.0) if of_modulus else points.y
-        variance = variance + (checks.number("percent", percent, 0, _MAX_PERCENT) / 100 * size) ** 2
-    if counts:
-        variance = variance + _poisson_variance(points.y)
-    if not variance.min() > 1 / MAX_MAGNITUDE**2:
-        position = points.t[np.argmin(variance.min(axis=0))]
-        raise ValueError(f"y is 0 at t = {position:g}, so a percentage gives no noise there. Give σ as well.")
+    size = np.hypot.reduce(points.y, initial=0.0) if of_modulus else points.y
+    variance = variance + (checks.number("percent", percent, 0, _MAX_PERCENT) / 100 * size) ** 2
     return replace(points, sigma=np.sqrt(variance))
-
-
-def _poisson_variance(counts: Array) -> Array:
-    """Return the variance of each count: the count itself or, if it is small, the mean of its neighbours."""
-    if counts.min() < 0:
-        raise ValueError(f"Counts cannot be negative, but y reaches {counts.min():g}.")
-    side = np.full(_COUNT_NEIGHBOURS, 1 / (2 * _COUNT_NEIGHBOURS))
-    neighbour_means = convolve1d(counts, np.r_[side, 0, side], mode="mirror")
-    return np.where(counts < _FEW_COUNTS, neighbour_means.clip(_MIN_COUNT_VARIANCE, _FEW_COUNTS), counts)
 
 
 def checked_sigma(sigma: Any, m: int) -> Array:

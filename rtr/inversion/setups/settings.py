@@ -134,7 +134,7 @@ class Settings(Declared):
                                   help="the standard deviation of the noise")
     percent: float | None = setting(None, "Noise in % of y", "The noise in percent", gt=0, le=100,
                                     hint="none", help="noise as a percentage of y; a σ beside it is a floor")
-    counts: bool = setting(False, "y is a count", "The noise of counting", help="y is a count, with noise √y")
+    counts: bool = setting(False, "y is a count", "The noise of counting", help="y is a Poisson count")
     t_from: float | None = setting(None, "Use t from", "The first t", hint="first",
                                    help="use only the points in this range of t")
     t_to: float | None = setting(None, "to", "The last t", hint="last")

@@ -4,11 +4,13 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
+from rtr import limits
+from rtr.inversion.case.counted import counted_case
 from rtr.inversion.case.measured import MeasuredCase, make_case
 from rtr.inversion.case.points import make_points, select_points
 from rtr.inversion.setups.data import SetupData
@@ -130,17 +132,18 @@ class Setup:
         points = select_points(
             points, model, t_range, settings.lines_left_out, settings.percent, settings.counts
         )
-        return make_case(
-            points,
-            model,
-            settings.n,
-            (choice.lower, choice.upper),
-            choice.start,
-            data.name,
+        case_for = partial(
+            make_case,
+            model=model,
+            n=settings.n,
+            bounds=(choice.lower, choice.upper),
+            start=choice.start,
+            name=data.name,
             norm=settings.norm,
             length_scale=settings.length_scale,
             max_iter=settings.max_iter,
         )
+        return counted_case(points, case_for, limits.REQUEST_SECONDS) if settings.counts else case_for(points)
 
 
 def _from_version_1(stored: dict[str, Any]) -> dict[str, dict[str, Any]]:

@@ -11,18 +11,19 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.objective.data import require_counts
 from rtr.objective.functions import call
 from rtr.problems.making import arguments
 from rtr.problems.making.adapters import ConstantJacobian, DataLayout, RealVectorOperator, is_matrix
 from rtr.problems.problem import Problem
+from rtr.solver.entry import check_counts, checked_diff_step
 from rtr.space.grid import checked_grid
 
 #: The name of a problem that its author did not name.
 DEFAULT_NAME = "My problem"
 #: The default noise level δ of simulated data y, relative to the smaller of ‖y‖ and ‖y − F(x0)‖.
 _RELATIVE_NOISE = 0.01
-#: The relative rounding tolerance in choosing the default noise level: if ‖y‖ or ‖y − F(x0)‖ is below this
-#: fraction of the other, it counts as zero and the other is used.
+#: The relative rounding tolerance: a size below this fraction of the largest of its kind counts as zero.
 _ROUNDOFF = 1e-12
 
 
@@ -42,6 +43,8 @@ def make_problem(
     name: str = DEFAULT_NAME,
     description: str = "",
     labels: Any = None,
+    counts: bool = False,
+    diff_step: Any = None,
 ) -> Problem:
     """Return your own problem F(x) = y, for `compare`, `explore`, `sweep` and `rtr serve FILE.py`.
 
@@ -75,6 +78,11 @@ def make_problem(
         Plain text, shown in the dashboard.
     labels : dict, optional
         Axis titles under "s", "x", "t", "y", and for an image a pair under "axes".
+    counts : bool, optional
+        Whether the data are Poisson counts, instead of `delta` and `sigma`. Simulated ones are drawn with
+        the expected values forward(solution).
+    diff_step : float or array_like, optional
+        The relative step of the finite differences, as in `solve`.
 
     Examples
     --------
@@ -102,12 +110,18 @@ def make_problem(
     else:
         source, given = "forward(solution)", _evaluate(forward, solutions[0], "forward(solution)")
     data, layout = _data_vector(source, given, at_start, is_matrix(forward))
+    if counts := check_counts(counts, delta, sigma):
+        if delta is not None:
+            raise ValueError("give counts=True or delta, not both: the noise of counts follows from the fit")
+        if y is None and not layout.is_complex:
+            given = data = _without_rounding_below_zero(data)
+        require_counts(source, given)
     forward, jacobian = _adapted_functions(forward, jacobian, start.shape, layout)
     if layout.is_complex and not labels.parts:
         labels = replace(labels, parts=("Real part", "Imaginary part"))
 
     delta, sigma = _noise_level(delta, sigma, layout, measured=y is not None)
-    if delta is None and y is None:
+    if delta is None and y is None and not counts:
         delta = _default_delta(data, layout.data_vector(at_start))
     title = f"constant {start.flat[0]:.3g}" if np.ptp(start) == 0 else "the given start"
     return Problem(
@@ -127,6 +141,8 @@ def make_problem(
         sigma=sigma,
         bounds=bounds,
         labels=labels,
+        counts=counts,
+        diff_step=checked_diff_step(diff_step, start.shape),
     )
 
 
@@ -179,6 +195,11 @@ def _data_vector(name: str, given: Any, at_start: Any, is_linear: bool) -> tuple
         raise ValueError(f"forward(x0) is complex, but {name} is real")
     layout = DataLayout(masked, np.iscomplexobj(data))
     return layout.data_vector(data), layout
+
+
+def _without_rounding_below_zero(expected: Array) -> Array:
+    """Return expected counts with 0 for those that only rounding has made negative, as an FFT's does."""
+    return np.where(expected < -_ROUNDOFF * expected.max(), expected, np.maximum(expected, 0.0))
 
 
 def _adapted_functions(

@@ -2,12 +2,14 @@
 
 A test problem has exact data, to which simulated noise of norm δ is added. Measured data already contain
 noise, so the settings change only what the solver is told about it. That is either its norm δ, or σ: the
-standard deviation of each datum, or their covariance matrix.
+standard deviation of each datum, or their covariance matrix. Counts have no noise level to set: simulated
+ones are Poisson draws.
 """
 
 import math
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -49,12 +51,14 @@ def make_case(settings: CompareSettings) -> Case:
         delta=None if problem.sigma is not None else "auto",
         sigma=problem.sigma,
         bounds=(lower, upper) if is_bounded else None,
-        options={"grid": problem.grid} if _needs_grid(problem) else {},
+        options=_own_options(problem),
         solutions=problem.solutions,
         exact_y=None if problem.measured else problem.y,
         labels=problem.labels,
         facts=_parameter_texts(settings, problem),
     )
+    if problem.counts:
+        return _with_solver_options(_with_counts(case, settings), settings)
     if problem.measured:
         return apply_settings_to_measurement(case, settings)
     return _with_solver_options(_with_simulated_noise(case, settings), settings)
@@ -70,10 +74,18 @@ def apply_settings_to_measurement(case: Case, settings: CompareSettings) -> Case
     if settings.noise == "auto":
         case = replace(case, delta="auto")
     elif level and case.sigma is not None:
-        case = replace(case, delta=None, sigma=_rescaled_sigma(case, level * settings.stated))
+        case = replace(case, delta=None, sigma=_rescaled_sigma(case, level * settings.stated), counts=False)
     elif level is not None:
-        case = replace(case, delta=level * settings.stated)
+        case = replace(case, delta=level * settings.stated, counts=False)
     return _with_solver_options(case, settings)
+
+
+def reject_noise_level_for_counts(settings: CompareSettings) -> None:
+    """Raise ValueError if the settings state a noise level, although the problem's data are counts."""
+    problem = problem_of(settings)
+    states_level = settings.noise_level is not None and (settings.noise_level > 0 or problem.measured)
+    if problem.counts and (states_level or settings.noise == "sigma" or settings.stated != 1):
+        raise ValueError(f"δ and σ do not apply to {problem.name}: its data are counts, with Poisson noise")
 
 
 def stated_noise(case: Case) -> float | None:
@@ -111,6 +123,12 @@ def _rescaled_sigma(case: Case, level: float) -> Array:
     return case.sigma * (factor**2 if _has_covariance(case) else factor)
 
 
+def _own_options(problem: Problem) -> dict[str, Any]:
+    """Return the keywords of `solve` that the problem itself sets."""
+    options = {"grid": problem.grid if _needs_grid(problem) else None, "diff_step": problem.diff_step}
+    return {name: value for name, value in options.items() if value is not None}
+
+
 def _needs_grid(problem: Problem) -> bool:
     """Whether `solve` must be given the problem's grid: if x is an image, or the grid is not uniform."""
     if isinstance(problem.grid, tuple):
@@ -127,7 +145,7 @@ def _with_solver_options(case: Case, settings: CompareSettings) -> Case:
     """
     changed = {name: value for name, value in settings if value != DEFAULTS[name]}
     options = {name: changed[name] for name in _SOLVER_OPTIONS if name in changed}
-    tags = {} if settings.noise_level is None else {"delta": f"delta-{settings.noise_level:g}"}
+    tags = {} if settings.noise_level is None or case.counts else {"delta": f"delta-{settings.noise_level:g}"}
     tags |= {name: f"{name}-{changed[name]:.10g}" for name in ("start", "q", "seed") if name in changed}
     return replace(case, q=settings.fixed_q, options={**case.options, **options}, tags=tags)
 
@@ -147,6 +165,15 @@ def _with_simulated_noise(case: Case, settings: CompareSettings) -> Case:
     noise = relative_sigma * _noise_like(case.y, math.sqrt(case.y.size), settings.seed)
     scale = level / float(np.linalg.norm(noise))
     return replace(case, y=case.y + scale * noise, delta=None, sigma=settings.stated * scale * relative_sigma)
+
+
+def _with_counts(case: Case, settings: CompareSettings) -> Case:
+    """Return the case for counts: as measured, or drawn from the seed unless exact data are wanted."""
+    if case.exact_y is not None:
+        if settings.noise_level == 0:
+            return replace(case, delta=0.0)
+        case = replace(case, y=np.random.default_rng(settings.seed).poisson(case.y).astype(float))
+    return replace(case, counts=True, delta="auto" if settings.noise == "auto" else None)
 
 
 def _noise_like(y: Array, norm: float, seed: int) -> Array:
@@ -174,6 +201,9 @@ def _parameter_texts(settings: CompareSettings, problem: Problem) -> dict[str, s
         "noise": {"auto": "δ estimated", "sigma": "uneven noise, σ given"}.get(settings.noise, ""),
         "stated": "" if settings.stated == 1 else f"noise stated as {settings.stated:g} times the truth",
     }
+    if problem.counts and (problem.measured or level != 0):
+        estimated = "δ estimated" if settings.noise == "auto" else ""
+        texts |= {"delta": "Poisson counts", "stated": "", "noise": estimated}
     x0 = problem.starts[settings.start]
     is_below = settings.lower is not None and x0.min() < settings.lower
     is_above = settings.upper is not None and x0.max() > settings.upper

@@ -10,6 +10,7 @@ import pandas as pd
 from rtr.cases.run import Run
 from rtr.problems.problem import Problem
 from rtr.result import Result
+from rtr.studies.compare.case import reject_noise_level_for_counts
 from rtr.studies.compare.outcome import outcome
 from rtr.studies.compare.runs import run_methods
 from rtr.studies.compare.settings import DEFAULTS, CompareSettings, View, reject_unknown_settings
@@ -74,5 +75,7 @@ def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
     """
     reject_unknown_settings(settings, [*DEFAULTS, *View.declared()])
     view = View(**settings)
-    runs = run_methods(CompareSettings(problem, **settings), past=view.past, remember=False)
+    chosen = CompareSettings(problem, **settings)
+    reject_noise_level_for_counts(chosen)
+    runs = run_methods(chosen, past=view.past, remember=False)
     return Comparison(runs, view)

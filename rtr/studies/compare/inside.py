@@ -44,7 +44,7 @@ def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
     """
     case = run.case
     k = run.result.iterations if iteration is None else min(iteration, run.path.iterations)
-    x, objective = run.iterates[k], case.objective()
+    x, objective = run.iterates[k], case.with_fixed_noise(run.result.x).objective()
     with np.errstate(all="ignore"):
         fit = np.reshape(case.forward(x.copy()), case.y.shape)
         without_spectrum = IterateSnapshot(k, fit, np.empty(0), np.empty(0), None, None)

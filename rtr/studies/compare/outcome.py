@@ -64,6 +64,11 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
         found.append(
             "With q this near 1, the paper's rule never lets RTR's radius grow. Lower q, or raise τ."
         )
+    if case.counts:
+        found.append(
+            "The data are counts, so their noise follows from the fit, and δ does not apply. "
+            "Each run begins with two pilot fits that find the noise."
+        )
     if "moved" in case.facts:
         found.append("The start lay outside the bounds and was moved onto them.")
     if case.delta == 0 and any(run.result.status is Status.MAX_ITER for run in runs):
@@ -89,8 +94,12 @@ def _noise_estimate_notes(runs: list[Run], settings: CompareSettings) -> list[st
     ]
     if not estimates:
         return []
-    truth = "" if case.exact_y is None else f"; the truth is {settings.delta:g}"
-    remark = truth if case.sigma is None else " in units of the stated σ"
+    if case.counts:
+        remark = " in units of the noise of counting"
+    elif case.sigma is not None:
+        remark = " in units of the stated σ"
+    else:
+        remark = "" if case.exact_y is None else f"; the truth is {settings.delta:g}"
     return [f"The data suggest δ ≈ {format_list(estimates)}{remark}."]
 
 

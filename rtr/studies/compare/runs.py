@@ -78,17 +78,20 @@ def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Re
     It has up to as many further iterations as `result` took, or `_MIN_EXTRA_ITERATIONS` if that is more.
     """
     stop, extra = result.iterations, max(result.iterations, _MIN_EXTRA_ITERATIONS)
-    if not METHODS[result.method].adaptive:
+    is_adaptive = METHODS[result.method].adaptive
+    if not (is_adaptive or case.counts):
         # These steps do not depend on δ, so solving again with a tiny δ repeats them and goes on.
         # δ must not be 0, with which standard TR becomes a least-squares solver and takes other steps.
         longer = _whitened(case).solve(
             result.method, delta=_UNREACHABLE_DELTA, max_iter=stop + extra, max_time=seconds
         )
         return longer if longer.iterations > stop else result
-    # An adaptive method's steps depend on δ, so it is restarted from its last iterate instead.
+    # The steps of an adaptive method, and the weights of counts, depend on δ. So restart at the stop.
     assert result.iterates is not None
+    case = case.with_fixed_noise(result.x)
+    case, delta = (case, 0.0) if is_adaptive else (_whitened(case), _UNREACHABLE_DELTA)
     continuation = case.solve(
-        result.method, x0=result.iterates[-1], delta=0, max_iter=extra, max_time=seconds
+        result.method, x0=result.iterates[-1], delta=delta, max_iter=extra, max_time=seconds
     )
     assert continuation.iterates is not None
     later_trials = tuple(trial._replace(iteration=trial.iteration + stop) for trial in continuation.trials)

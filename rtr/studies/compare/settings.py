@@ -51,7 +51,7 @@ class CompareSettings(Declared):
         0, "Start x₀", "The start", ge=0, le=_MAX_START_INDEX, help="which of the problem's starts, from 0"
     )
     methods: tuple[str, ...] = setting(PAPER_METHODS, "Methods", "The methods", options=_method_labels)
-    #: The noise level δ, the norm of the noise in y. It is None only for measured data of unknown noise.
+    #: The noise level δ, the norm of the noise in y. It is None for counts, and where it is unknown.
     delta: float | None = setting(
         1e-2, "Noise level δ", "δ", ge=1e-30, le=1e30, or_zero=True, help="the noise level; 0 for exact data"
     )
@@ -216,7 +216,7 @@ def problem_defaults(problem: str | Problem) -> dict[str, Any]:
             return defaults
         defaults["n"] = CATALOGUE[problem].n or defaults["n"]
         problem = named_problem(problem, defaults["n"])
-    if problem.delta is not None or problem.measured:
+    if problem.delta is not None or problem.measured or problem.counts:
         defaults["delta"] = problem.delta
     return defaults
 

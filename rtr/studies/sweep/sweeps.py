@@ -26,7 +26,7 @@ from rtr.cases.run import Run
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.problem import Problem
-from rtr.studies.compare.case import make_case, problem_of
+from rtr.studies.compare.case import make_case, problem_of, reject_noise_level_for_counts
 from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
 from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
@@ -114,6 +114,9 @@ def plan_sweep(settings: CompareSettings, vary: Any, values: Any, seeds: Any) ->
         raise ValueError(f"values are given for {', '.join(map(str, unused))}, which the sweep does not vary")
     if "n" in names and has_fixed_size(settings):
         raise ValueError(f"n cannot vary for {problem_of(settings).name}, whose size is fixed")
+    if "delta" in names and problem_of(settings).counts:
+        name = problem_of(settings).name
+        raise ValueError(f"δ cannot vary for {name}, whose data are counts. Vary q, tau or the start")
     if "tau" in names:  # the default q depends on τ; fix q, so that the sweep shows the effect of τ alone
         settings = settings.replace(q=settings.fixed_q)
     return SweepPlan(
@@ -211,6 +214,7 @@ def sweep(
     """
     reject_unknown_settings(settings, list(DEFAULTS))
     plan = plan_sweep(CompareSettings(problem, **settings), vary, values, seeds)
+    reject_noise_level_for_counts(plan.settings)
     if executor is None:
         return run_plan(plan, None, progress)
     chosen = {name: METHODS[name] for name in plan.settings.methods}

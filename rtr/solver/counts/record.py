@@ -1,0 +1,40 @@
+"""One `Result` for a solve that consists of several runs, each of which has a record of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rtr.result import Result, Status
+
+
+def joined(earlier: Result | None, later: Result) -> Result:
+    """Return `later`, with the steps and evaluations of `earlier` before its own.
+
+    The start of `later` is not listed again, so there is still one iterate for each accepted step.
+    """
+    if earlier is None:
+        return later
+    iterates = None
+    if earlier.iterates is not None and later.iterates is not None:
+        iterates = np.concatenate([earlier.iterates, later.iterates[1:]])
+    renumbered = (trial._replace(iteration=earlier.iterations + trial.iteration) for trial in later.trials)
+    return replace(
+        later,
+        iterations=earlier.iterations + later.iterations,
+        nfev=earlier.nfev + later.nfev,
+        njev=earlier.njev + later.njev,
+        iterates=iterates,
+        residual_norms=np.append(earlier.residual_norms, later.residual_norms[1:]),
+        trials=(*earlier.trials, *renumbered),
+    )
+
+
+def as_pilot(result: Result) -> Result:
+    """Return the result with "pilot" in the note of each trial step."""
+    trials = (trial._replace(note=", ".join(filter(None, ["pilot", trial.note]))) for trial in result.trials)
+    return replace(result, trials=tuple(trials))
+
+
+def ended_by(result: Result, status: Status) -> Result:
+    """Return the result with this status and its message, in place of its own."""
+    return replace(result, status=status, message=status.explanation)
