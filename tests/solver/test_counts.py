@@ -86,6 +86,14 @@ def test_the_record_and_the_callback_cover_every_run():
     np.testing.assert_array_equal(result.x, result.iterates[-1])
 
 
+def test_a_start_that_fits_is_the_only_iterate_although_the_pilots_moved():
+    start = np.full(40, Y.mean())
+    result = rtr.solve(BLUR, Y, start, counts=True)
+    assert result.status is rtr.Status.START_FITS
+    np.testing.assert_array_equal(result.iterates, [start])
+    assert set(result.history.accepted) == {False}
+
+
 def test_limits_and_interruptions_count_the_steps_of_every_run():
     for last in range(1, rtr.solve(BLUR, Y, START, counts=True).iterations - 2):
 
@@ -143,8 +151,9 @@ def test_a_problem_of_counts_is_simulated_by_poisson_draws_from_the_seed():
 
 @pytest.mark.parametrize("floor", [None, 2.0])
 def test_an_inversion_takes_the_variance_from_the_fit_and_adds_a_given_sigma(floor):
-    expected = 3 + 6 * T**2
-    y = np.random.default_rng(4).poisson(expected)
+    random, baseline = np.random.default_rng(4), 12 if floor else 3
+    expected = baseline * (1 + 2 * T**2)
+    y = random.poisson(expected) + random.normal(0, floor or 0, T.size)
     model = kernel_model("exp(-(t - s)^2 / 0.004) * x", (-0.2, 1.2))
     found = rtr.invert(T, y, model, counts=True, sigma=floor)
     assert found.converged

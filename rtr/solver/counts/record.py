@@ -10,10 +10,16 @@ from rtr.result import Result, Status
 def joined(earlier: Result | None, later: Result) -> Result:
     """Return `later`, with the steps and evaluations of `earlier` before its own.
 
-    The start of `later` is not listed again, so there is still one iterate for each accepted step.
+    The start of `later` is not listed again, so there is still one iterate for each accepted step, and the
+    last iterate is x. If that start already fits, the earlier steps are taken back.
     """
     if earlier is None:
         return later
+    if later.iterations == 0 and later.converged:
+        undone = tuple(trial._replace(accepted=False) for trial in earlier.trials)
+        earlier = replace(later, nfev=earlier.nfev, njev=earlier.njev, trials=undone)
+    elif later.iterations == 0:
+        later = replace(later, x=earlier.x, residual_norm=earlier.residual_norm)
     iterates = None
     if earlier.iterates is not None and later.iterates is not None:
         iterates = np.concatenate([earlier.iterates, later.iterates[1:]])
