@@ -186,7 +186,7 @@ def _is_convincing(names: list[str], layout: TableLayout) -> bool:
 def _is_name_and_value(cells: Sequence[str], layout: TableLayout) -> bool:
     """Whether `cells` are an instrument setting such as "Temperature,297.9", and so are no header.
 
-    If the table has only two columns of numbers, a pair that ends in a year, such as "Depth,2022", is a header.
+    In a table of only two columns, a pair that ends in a year, such as "Depth,2022", is a header.
     """
     if len(cells) != 2 or not is_number(cells[1]):
         return False
