@@ -8,6 +8,7 @@ from scipy.sparse.linalg import LinearOperator
 import rtr
 from rtr.methods.bayes.method import Bayes
 from rtr.models import kernel_model
+from rtr.solver.counts.record import comparable_norms
 
 S, T = np.linspace(0, 1, 40), np.linspace(0, 1, 400)
 BLUR = np.exp(-(np.subtract.outer(T, S) ** 2) / 0.004)
@@ -67,6 +68,7 @@ def test_counts_that_scatter_too_much_are_no_success_unless_the_level_is_estimat
 def test_a_total_that_the_bounds_forbid_is_reported():
     result = rtr.solve(BLUR, Y, START, counts=True, bounds=(0, 5))
     assert "of the counted total" in result.message
+    assert result.warnings
 
 
 def test_the_record_and_the_callback_cover_every_run():
@@ -159,3 +161,16 @@ def test_an_inversion_takes_the_variance_from_the_fit_and_adds_a_given_sigma(flo
     assert found.converged
     assert found.fit.sum() == pytest.approx(expected.sum(), rel=0.05)
     assert error(found.sigma**2, expected + (floor or 0) ** 2) < 0.15
+
+
+def test_empty_bins_do_not_hide_from_the_verdict_that_counts_were_multiplied_by_a_gain():
+    y = 3 * np.random.default_rng(5).poisson(40 * np.exp(-((T - 0.5) ** 2) / 0.005))
+    found = rtr.invert(T, y, kernel_model("exp(-(t - s)^2 / 0.002) * x", (0, 1)), counts=True)
+    assert not found.converged
+
+
+def test_a_slow_run_is_judged_without_the_residuals_of_the_pilots():
+    y = np.random.default_rng(6).poisson(BLUR @ (1000 * TRUTH))
+    result = rtr.solve(BLUR, y, START, counts=True, method="irgnm", max_iter=14)
+    assert (np.diff(result.residual_norms) > 0).any()
+    assert (np.diff(comparable_norms(result)) < 0).all()

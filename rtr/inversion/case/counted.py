@@ -13,6 +13,7 @@ import numpy as np
 from rtr.core.arrays import Array, Indices
 from rtr.inversion.case.measured import MeasuredCase
 from rtr.models.base.points import Points
+from rtr.result import Status
 from rtr.solver.counts.variance import first_variance, fitted_variance
 
 #: The fraction of the time limit of an inversion that the solve of the first case may take.
@@ -41,7 +42,7 @@ def counted_case(points: Points, make_case: Callable[[Points], MeasuredCase], se
     result = first.solve_by("artr", time.monotonic() + _TIME_SHARE * seconds)
     fit = first.forward(result.x).reshape(first.data.y.shape)
     kept = _positions(points, first.data)
-    if len(fit) == len(points.y):
+    if len(fit) == len(points.y) and result.status is not Status.MAX_TIME:
         variance[:, kept] = fitted_variance(points.y, fit if first.counts else np.abs(fit))
     return case_with(variance)
 

@@ -16,6 +16,7 @@ from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import MISFIT_FACTOR, NEGLIGIBLE_SCATTER, STANDARD_ERRORS, Residuals
 from rtr.methods import METHODS
 from rtr.result import Result, Status
+from rtr.solver.counts.record import comparable_norms
 
 #: Data without noise count as fitted if the residuals' rms is below this fraction of the data's variation.
 _NOISE_FREE_TOLERANCE = 5e-3
@@ -97,7 +98,9 @@ def reached_noise_level(evidence: Evidence) -> bool:
     if evidence.result.status is not Status.NOISE_FLOOR:
         return evidence.result.converged
     margin = max(_SIGMA_UNCERTAINTY, STANDARD_ERRORS / math.sqrt(2 * len(evidence.fit)))
-    return not evidence.is_sigma_given or _misfit(evidence, evidence.fit) < 1 + margin
+    # Empty bins have less noise than their σ says, which the solver's δ for counts allows for.
+    expected = evidence.result.delta / math.sqrt(len(evidence.fit)) if evidence.case.counts else 1.0
+    return not evidence.is_sigma_given or _misfit(evidence, evidence.fit) < (1 + margin) * expected
 
 
 def has_failed(evidence: Evidence, residuals: Residuals) -> bool:
@@ -110,7 +113,7 @@ def is_unfinished(result: Result) -> bool:
 
     The residuals of such a solve say nothing about the model or the noise.
     """
-    norms = result.residual_norms
+    norms = comparable_norms(result)
     halfway = norms[len(norms) // 2]
     has_stagnated = len(norms) > _STAGNATION_STEPS and norms[-1] > (1 - _STAGNATION_GAIN) * halfway
     return has_diverged(result) or (result.status in _CUT_SHORT and not has_stagnated)
@@ -142,6 +145,9 @@ def _describe_failure(evidence: Evidence) -> Finding:
     elif status is Status.NOISE_FLOOR:
         label, fact = "σ is too low", "The given σ is too low. What is left looks like noise"
         advice = "Raise σ, or leave it out to have it estimated."
+        if evidence.case.counts:
+            fact = "The data scatter more than counts do. What is left looks like noise"
+            advice = "Give the raw counts, without a gain or a subtracted background, or add a σ."
     elif status is Status.BAD_JACOBIAN:
         fact = "Does not fit to the noise"
         advice = "The kernel has no finite derivative at this x. Bounds can keep x away from it."
@@ -167,6 +173,8 @@ def _steps_and_misfit(evidence: Evidence) -> str:
 def _misfit_text(evidence: Evidence) -> str:
     """Return a clause such as "the residuals are 1.02 σ (rms), with the given σ = 0.2"."""
     sigma, misfit = evidence.sigma, _misfit(evidence, evidence.fit)
+    if evidence.case.counts:
+        return f"the residuals are {misfit:.3g} σ (rms), with the σ of counting"
     source, equals = ("given", "=") if evidence.is_sigma_given else ("estimated", "≈")
     value = f" {equals} {sigma[0]:.3g}" if np.ptp(sigma) == 0 else " of each point"
     return f"the residuals are {misfit:.3g} σ (rms), with the {source} σ{value}"

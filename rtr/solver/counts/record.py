@@ -4,7 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from rtr.core.arrays import Array
 from rtr.result import Result, Status
+
+#: How the note of a pilot run's trial step begins.
+_PILOT_NOTE = "pilot"
 
 
 def joined(earlier: Result | None, later: Result) -> Result:
@@ -37,10 +41,18 @@ def joined(earlier: Result | None, later: Result) -> Result:
 
 def as_pilot(result: Result) -> Result:
     """Return the result with "pilot" in the note of each trial step."""
-    trials = (trial._replace(note=", ".join(filter(None, ["pilot", trial.note]))) for trial in result.trials)
+    trials = (
+        trial._replace(note=", ".join(filter(None, [_PILOT_NOTE, trial.note]))) for trial in result.trials
+    )
     return replace(result, trials=tuple(trials))
+
+
+def comparable_norms(result: Result) -> Array:
+    """Return the residual norms that share the weights of the last one: those after any pilot runs."""
+    pilot_steps = sum(trial.accepted and trial.note.startswith(_PILOT_NOTE) for trial in result.trials)
+    return result.residual_norms[min(pilot_steps + 1, result.iterations) if pilot_steps else 0 :]
 
 
 def ended_by(result: Result, status: Status) -> Result:
     """Return the result with this status and its message, in place of its own."""
-    return replace(result, status=status, message=status.explanation)
+    return replace(result, status=status, message=status.explanation, warnings=())

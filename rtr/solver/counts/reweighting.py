@@ -4,6 +4,7 @@ Every run begins at the caller's start, since regularization by early stopping d
 pilots use Adaptive RTR, which fits down to the noise in a few steps.
 """
 
+import math
 import time
 from dataclasses import replace
 
@@ -12,10 +13,11 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.result import Progress, Result, Status
 from rtr.solver.counts.record import as_pilot, ended_by, joined
-from rtr.solver.counts.total import has_wrong_total, remark_on_total, step_toward_total
+from rtr.solver.counts.total import has_wrong_total, step_toward_total, warning_on_total
 from rtr.solver.counts.variance import first_variance, fitted_variance, noise_level
 from rtr.solver.failures import attach
 from rtr.solver.task import Task
+from rtr.stopping.noise import tight_tau
 
 #: The number of pilot runs. The first has crude weights, which fit the low counts poorly beside high ones.
 _PILOTS = 2
@@ -34,6 +36,18 @@ def solve_counts(task: Task) -> Result:
         if so_far := sequence.interrupted_by(error):
             attach(error, so_far)
         raise
+
+
+def _judged(result: Result, level: float | None) -> Result:
+    """Return the result, as a failure if the noise that it found exceeds the `level` δ by more than chance.
+
+    The loop excuses noise up to about √m. But only about δ² of the m bins hold counts, and so noise.
+    """
+    if level is None or not result.converged or result.delta <= tight_tau(math.ceil(level**2)) * level:
+        return result
+    suggestion = f" The data suggest δ ≈ {result.delta:.3g}, against {level:.3g} for counts."
+    failed = ended_by(result, Status.NOISE_FLOOR)
+    return replace(failed, message=failed.message + suggestion, delta=level)
 
 
 class _Sequence:
@@ -57,7 +71,7 @@ class _Sequence:
             fit = counts + self._task.objective().residual(result.x.ravel())
             variance = fitted_variance(counts, fit)
         task = self._weighted(variance)
-        self._record = self._run(task, is_pilot=False)
+        self._record = _judged(self._run(task, is_pilot=False), task.level)
         return self._with_right_total(task, self._record, fit)
 
     def interrupted_by(self, error: BaseException) -> Result | None:
@@ -99,9 +113,12 @@ class _Sequence:
                 break
             self._record, point = result, reached
             self._report(Progress(0, point.x.copy(), point.norm))
-        if remark := remark_on_total(task, point):
-            limit = self._limit_reached(result)
-            result = ended_by(result, limit) if limit else replace(result, message=result.message + remark)
+        if warning := warning_on_total(task, point):
+            if limit := self._limit_reached(result):
+                result = ended_by(result, limit)
+            else:
+                message = f"{result.message} Warning: {warning}"
+                result = replace(result, message=message, warnings=(*result.warnings, warning))
         return replace(result, nfev=result.nfev + objective.nfev, njev=result.njev + objective.njev)
 
     def _report(self, progress: Progress) -> bool:

@@ -16,7 +16,7 @@ from rtr.core.arrays import Array, norm2
 from rtr.methods.base import reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status, Trial
-from rtr.solver.counts.record import joined
+from rtr.solver.counts.record import ended_by, joined
 from rtr.solver.task import Task
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
@@ -34,11 +34,11 @@ def has_wrong_total(task: Task, point: Point) -> bool:
     return abs(_excess(task, point)) > _TOLERANCE * task.data.values.sum() > 0
 
 
-def remark_on_total(task: Task, point: Point) -> str:
-    """Return a sentence for the result's message, after a space, if the total is significantly off; or ""."""
+def warning_on_total(task: Task, point: Point) -> str:
+    """Return a sentence for the result's warnings if the total is significantly off, and else ""."""
     counted, excess = float(task.data.values.sum()), _excess(task, point)
     if has_wrong_total(task, point) and abs(excess) > _SIGNIFICANT_DEVIATIONS * math.sqrt(counted):
-        return f" But the fit has {1 + excess / counted:.0%} of the counted total: check F and the bounds."
+        return f"The fit has {1 + excess / counted:.0%} of the counted total: check F and the bounds."
     return ""
 
 
@@ -109,7 +109,7 @@ def _after_step(task: Task, result: Result, point: Point, reached: Point, trial:
     arrays = {name: getattr(result, name) for name in ("lower", "upper", "draws")}
     changes: dict[str, Any] = {name: moved(x) for name, x in arrays.items() if x is not None}
     if result.status is Status.START_FITS:
-        changes |= {"status": Status.DISCREPANCY, "message": Status.DISCREPANCY.explanation}
+        result = ended_by(result, Status.DISCREPANCY)
     return replace(
         result,
         x=reached.x.reshape(shape),
