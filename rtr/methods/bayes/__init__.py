@@ -6,8 +6,9 @@
    linearized: χ²(c) ≈ ‖Ac − z‖² + const (`nodal_problem.py`).
 3. Each prior Mₖ is Gaussian. For a linear model, its posterior p(c | y, Mₖ) and its marginal likelihood
    or *evidence* p(y | Mₖ) = ∫ p(y | c) p(c | Mₖ) dc then have closed forms (`gaussian.py`).
-4. The priors come in *families*: smooth functions, jumps, peaks, and non-negative distributions
-   (`priors/`). For a nonlinear F, each family is linearized again at the maximum a posteriori (MAP)
+4. The priors come in *families*: smooth functions, jumps, peaks, and non-negative distributions,
+   or the one that the caller's norm matrix defines (`priors/`).
+   For a nonlinear F, each family is linearized again at the maximum a posteriori (MAP)
    estimate of its best prior, and its evidence is corrected by the Laplace approximation (`laplace.py`,
    `family_fit.py`). `selection.py` says which families compete, at what prior odds, and how the average is
    hedged against an x that lies in none of them.

@@ -11,7 +11,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.methods.bayes.family_fit import FamilyFit
 from rtr.methods.bayes.gaussian import GaussianPosterior, step_into_bounds
-from rtr.methods.bayes.nodal_problem import NodalProblem
+from rtr.methods.bayes.nodal_problem import MAX_NODES, NodalProblem
 from rtr.methods.bayes.sharpening import sharpen_jumps
 
 #: The number of priors that are sampled, with repetition, to represent the mixture.
@@ -104,7 +104,7 @@ def _component(
     if box is None or box.holds(draws):
         return _MixtureComponent(mean, deviation, draws)
     mode = mean + root @ step_into_bounds(root, mean, box)
-    if len(problem.axes) > 1:  # an image has too many nodes to project each draw
+    if len(problem.axes) > 1 or mean.size > MAX_NODES[1]:  # too many nodes to project each draw
         return _MixtureComponent(mode, deviation, box.clip(draws - mean + mode))
     draws = np.array([draw + root @ step_into_bounds(root, draw, box) for draw in draws])
     deviation = np.sqrt(np.square(draws - mode).mean(axis=0))

@@ -14,7 +14,7 @@ from rtr.methods.bayes.averaging import PosteriorMixture, average_posteriors
 from rtr.methods.bayes.family_fit import log_evidence_of
 from rtr.methods.bayes.laplace import MapEstimate, improve_fit
 from rtr.methods.bayes.nodal_problem import NodalProblem
-from rtr.methods.bayes.selection import select_families
+from rtr.methods.bayes.selection import FamilySelection
 from rtr.methods.bayes.sharpening import refit_sharpened
 from rtr.objective.residual import Point
 
@@ -46,12 +46,14 @@ class PosteriorSummary(NamedTuple):
     favoured: str
 
 
-def summarize_posterior(problem: NodalProblem, pilot: Point, limit: float) -> PosteriorSummary | None:
-    """Average over the priors, and return the result on the full grid.
+def summarize_posterior(
+    problem: NodalProblem, selection: FamilySelection, pilot: Point, limit: float
+) -> PosteriorSummary | None:
+    """Average over the selected priors, and return the result on the full grid.
 
     Its x has a residual norm of at most `limit`. If no prior comes that close to the data, return None.
     """
-    fits, favoured, nonnegative = select_families(problem, pilot)
+    fits, favoured, nonnegative = selection
     mixture = average_posteriors(problem, fits)
     solution = _fitting_mean(problem, mixture, max(fits, key=log_evidence_of).best_map, pilot, limit)
     if solution is None:

@@ -18,6 +18,9 @@ from rtr.space.box import Box
 #: The largest squared Frobenius norm of B = AΦ for which I + BᵀB is formed and factorized by Cholesky's
 #: method. Above it, rounding in BᵀB would disturb the identity, and a QR factorization is used.
 _MAX_FOR_CHOLESKY = 1e11
+#: The largest squared Frobenius norm of a matrix B for which the eigenvalues of I + BBᵀ are computed from
+#: BBᵀ. Above it, rounding would disturb the identity, and the slower SVD of B is used.
+_MAX_FOR_EIGH = 1e13
 #: Bounds count as infeasible if meeting them takes a step this many times the largest violation, with both
 #: measured in posterior standard deviations.
 _INFEASIBLE = 1e5
@@ -85,6 +88,25 @@ def _triangular_system(response: Array, innovation: Array) -> tuple[Array, Array
     triangle = np.triu(dgeqrf(augmented)[0][:count])
     triangle *= np.sign(triangle.diagonal()[:, np.newaxis])
     return triangle[:, :-1], triangle[:, -1]
+
+
+def log_evidences_by_amplitude(response: Array, amplitudes: Array, innovations: Array) -> Array:
+    """Return log N(e; 0, I + a²BBᵀ) up to a constant: a row for each amplitude a, a column for each e.
+
+    B is `response`, and the vectors e are the columns of `innovations`. With B = UΣVᵀ the value is
+    −½ Σᵢ [log(1 + a²σᵢ²) + (uᵢᵀe)²/(1 + a²σᵢ²)], so one decomposition serves all amplitudes.
+    """
+    is_wide = len(response) <= response.shape[1]
+    if is_wide and amplitudes.max() ** 2 * np.vdot(response, response) < _MAX_FOR_EIGH:
+        squares, vectors = np.linalg.eigh(response @ response.T)
+        squares = np.maximum(squares, 0)
+    else:
+        vectors, singular_values, _ = np.linalg.svd(response, full_matrices=False)
+        squares = singular_values**2
+    along = vectors.T @ innovations
+    outside = np.square(innovations - vectors @ along).sum(axis=0)
+    variances = 1 + np.outer(amplitudes**2, squares)
+    return -(np.log(variances).sum(axis=1, keepdims=True) + (1 / variances) @ along**2 + outside) / 2
 
 
 def step_into_bounds(root: Array, values: Array, box: Box) -> Array:

@@ -10,14 +10,23 @@ from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.bayes.averaging import DRAWS
 from rtr.methods.bayes.estimate import summarize_posterior
 from rtr.methods.bayes.nodal_problem import MAX_NODES, NodalProblem
+from rtr.methods.bayes.selection import select_families, select_norm_family
 from rtr.objective.residual import Objective
 from rtr.result import Result, Status
+from rtr.space.norms import Metric
 from rtr.subproblem.memory import OutOfTimeError
+from rtr.subproblem.model import LinearModel
+from rtr.subproblem.step import Step
 
 #: The minimum number of values along each axis for x to be treated as a sampled function.
 _MIN_POINTS = 8
 #: The maximum number of entries in the dense Jacobian, and in the array of posterior draws, to limit memory.
 _MAX_ENTRIES = 20_000_000
+#: The maximum number of unknowns for which a norm matrix serves as the prior. Its inverse is stored dense.
+_MAX_FOR_NORM_PRIOR = 1024
+#: The largest ratio of the mean square difference of neighbours to the variance at which x counts as a
+#: sampled function. The ratio is near 0 for a function, and near 2 for values in a random order.
+_MAX_VON_NEUMANN_RATIO = 1.4
 
 
 class NotApplicableError(Exception):
@@ -35,6 +44,13 @@ class Bayes(AdaptiveTrustRegion):
         "Adaptive RTR, then smooth priors and priors with jumps, weighed by the data. Has a 90% band"
     )
 
+    #: The norm in which the steps were measured. It is known from the first step on.
+    _metric = Metric()
+
+    def propose(self, model: LinearModel) -> Step:
+        self._metric = model.metric
+        return super().propose(model)
+
     def conclude(self, result: Result, objective: Objective, deadline: float) -> Result:
         """Return the result of Adaptive RTR after averaging, or with a note on why it was not averaged."""
         try:
@@ -50,15 +66,21 @@ class Bayes(AdaptiveTrustRegion):
     def _averaged(self, result: Result, objective: Objective, deadline: float) -> Result:
         """Return `result` with the averaged x, its band and its draws, or raise `NotApplicableError`."""
         delta = _noise_level(result)
-        axes = _checked_axes(self.parameters.axes)
+        axes, x0, metric = _checked_axes(self.parameters.axes), self.parameters.x0, self._metric
         pilot = objective.at(result.x)
         sigma = delta / math.sqrt(pilot.residual.size)
-        problem = NodalProblem(objective, axes, self.parameters.x0, pilot, sigma, deadline)
+        max_nodes = x0.size if metric.is_callers_matrix else MAX_NODES[len(axes)]
+        problem = NodalProblem(objective, axes, x0, pilot, sigma, deadline, max_nodes)
         if max(pilot.residual.size * problem.pilot.size, DRAWS * pilot.x.size) > _MAX_ENTRIES:
             raise NotApplicableError("the problem is too large")
+        _check_norm(metric, (pilot.x - x0).reshape([axis.size for axis in axes]))
         if not problem.x_scale:
             raise NotApplicableError("x is zero, which gives the priors no scale")
-        summary = summarize_posterior(problem, pilot, max(result.tau * delta, pilot.norm))
+        if metric.is_callers_matrix:
+            selection = select_norm_family(problem, pilot, metric)
+        else:
+            selection = select_families(problem, pilot)
+        summary = summarize_posterior(problem, selection, pilot, max(result.tau * delta, pilot.norm))
         if summary is None:
             raise NotApplicableError("none of the priors fits the data")
         return replace(
@@ -102,3 +124,38 @@ def _checked_axes(axes: tuple[Array, ...]) -> tuple[Array, ...]:
     if len(axes) not in MAX_NODES:
         raise NotApplicableError("x has more than two axes")
     return axes
+
+
+def _check_norm(metric: Metric, change: Array) -> None:
+    """Raise `NotApplicableError` if no priors suit the norm, in which Adaptive RTR moved x by `change`.
+
+    A matrix is itself the prior. All other priors take x to be a sampled function, as the Sobolev norms do.
+    The Euclidean and the L² norm leave that open. They do not smooth, so `change` shows whether it is so.
+    """
+    if metric.is_callers_matrix:
+        if change.size > _MAX_FOR_NORM_PRIOR:
+            raise NotApplicableError(
+                f"a norm matrix can be the prior of at most {_MAX_FOR_NORM_PRIOR} unknowns"
+            )
+    elif _is_pointwise(metric, change.size) and _is_unordered(change):
+        raise NotApplicableError(
+            "neighbouring values of x are unrelated, and the priors are for curves and images. "
+            "To state a prior, give its inverse covariance matrix as the norm"
+        )
+
+
+def _is_pointwise(metric: Metric, n: int) -> bool:
+    """Whether a named norm on n values has no derivative, so that its matrix ties no value to a neighbour."""
+    return not metric.apply(np.eye(1, n)[0])[1:].any()
+
+
+def _is_unordered(values: Array) -> bool:
+    """Whether the order of the values looks arbitrary: along no axis do neighbours resemble each other.
+
+    The measure is the rank version of von Neumann's ratio (Bartels, 1982), which a few outliers do not sway.
+    """
+    from scipy.stats import rankdata
+
+    ranks = rankdata(values).reshape(values.shape)
+    mean_square = min(np.square(np.diff(ranks, axis=axis)).mean() for axis in range(ranks.ndim))
+    return bool(mean_square > _MAX_VON_NEUMANN_RATIO * ranks.var())

@@ -53,7 +53,8 @@ class NotFiniteError(ArithmeticError):
 class NodalProblem:
     """The problem in the unknowns c, where x = Pc + `detail` and P interpolates linearly from the nodes.
 
-    The nodes are a subset of the grid. On a small grid they are all of it, and x = c.
+    The nodes are a subset of the grid. There are at most `max_nodes` along each axis. On a small grid they
+    are all of it, and x = c.
     """
 
     def __init__(
@@ -64,9 +65,10 @@ class NodalProblem:
         pilot: Point,
         sigma: float,
         deadline: float,
+        max_nodes: int,
     ) -> None:
         self._objective, self._sigma, self._deadline = objective, sigma, deadline
-        kept = [_evenly_spaced(axis.size, MAX_NODES[len(axes)]) for axis in axes]
+        kept = [_evenly_spaced(axis.size, max_nodes) for axis in axes]
         nodes = np.ravel_multi_index(np.ix_(*kept), [axis.size for axis in axes]).ravel()
         #: The coordinates of the nodes along each axis, from 0 to 1.
         self.axes = tuple(axis[indices] for axis, indices in zip(axes, kept, strict=True))

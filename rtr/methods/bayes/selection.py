@@ -15,10 +15,12 @@ from typing import NamedTuple
 from rtr.methods.bayes.family_fit import FamilyFit, fit_family, fit_jump_family, log_evidence_of
 from rtr.methods.bayes.nodal_problem import NodalProblem, NotFiniteError
 from rtr.methods.bayes.priors.features import FeatureFamily
+from rtr.methods.bayes.priors.from_norm import NormFamily
 from rtr.methods.bayes.priors.nonnegative import NonNegativeFamily, find_baseline
 from rtr.methods.bayes.priors.shapes import jump_shapes, peak_shapes
 from rtr.methods.bayes.priors.smooth import SmoothFamily
 from rtr.objective.residual import Point
+from rtr.space.norms import Metric
 
 #: The prior odds of the family with jumps against the smooth family.
 _ODDS_OF_JUMPS = 0.6
@@ -73,6 +75,12 @@ def select_families(problem: NodalProblem, pilot: Point) -> FamilySelection:
     if peaks:
         peaks = peaks.with_odds(_ODDS_OF_PEAKS)
     return _hedged_selection([smooth, nonnegative], jumps, peaks)
+
+
+def select_norm_family(problem: NodalProblem, pilot: Point, metric: Metric) -> FamilySelection:
+    """Fit only the family that the norm `metric` defines, starting at the solution `pilot`."""
+    linear = problem.linearize(problem.pilot, pilot, problem.jacobian(pilot))
+    return _sole_selection(fit_family(problem, NormFamily(problem, metric), linear))
 
 
 def _hedged_selection(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.methods.bayes.gaussian import GaussianPrior
+from rtr.methods.bayes.gaussian import GaussianPrior, log_evidences_by_amplitude
 from rtr.methods.bayes.nodal_problem import LinearizedMisfit, NodalProblem
 from rtr.methods.bayes.priors.covariances import (
     CORRELATIONS,
@@ -43,9 +43,6 @@ _IMAGE_PENALTIES = np.array([0.0, 0.0, 4.0, 12.0])
 _SEARCH_STARTS = ((MATERN_32, 2), (SQUARED_EXPONENTIAL, 1))
 #: The search over kernels and lengths continues around every process within this log evidence of the best.
 _SEARCH_MARGIN = 4.0
-#: The largest squared Frobenius norm of a matrix B for which the eigenvalues of I + BBᵀ are computed from
-#: BBᵀ. Above it, rounding would disturb the identity, and the slower SVD of B is used.
-_MAX_FOR_EIGH = 1e13
 
 
 class _Hyperparameters(NamedTuple):
@@ -89,7 +86,7 @@ class SmoothFamily:
             """Record the priors of one process or trend, each with `probability`. Return the best score."""
             problem.check_time()
             response = model.matrix @ self._root(process)
-            table = _log_evidences(response, amplitudes * problem.x_range, innovations)
+            table = log_evidences_by_amplitude(response, amplitudes * problem.x_range, innovations)
             for row, mean in np.ndindex(table.shape):
                 visited.append(_Hyperparameters(process, float(amplitudes[row]), mean))
             log_evidences.extend(table.ravel() + model.shared_log_evidence)
@@ -128,25 +125,6 @@ def _pilot_touches_bound(problem: NodalProblem) -> bool:
     """Whether the solution by Adaptive RTR lies on a bound at some node."""
     box, values = problem.box, problem.pilot
     return box is not None and bool(((values == box.lower) | (values == box.upper)).any())
-
-
-def _log_evidences(response: Array, amplitudes: Array, innovations: Array) -> Array:
-    """Return log N(e; 0, I + a²BBᵀ) up to a constant: a row for each amplitude a, a column for each e.
-
-    B is `response`, and the vectors e are the columns of `innovations`. With B = UΣVᵀ the value is
-    −½ Σᵢ [log(1 + a²σᵢ²) + (uᵢᵀe)²/(1 + a²σᵢ²)], so one decomposition serves all amplitudes.
-    """
-    is_wide = len(response) <= response.shape[1]
-    if is_wide and amplitudes.max() ** 2 * np.vdot(response, response) < _MAX_FOR_EIGH:
-        squares, vectors = np.linalg.eigh(response @ response.T)
-        squares = np.maximum(squares, 0)
-    else:
-        vectors, singular_values, _ = np.linalg.svd(response, full_matrices=False)
-        squares = singular_values**2
-    along = vectors.T @ innovations
-    outside = np.square(innovations - vectors @ along).sum(axis=0)
-    variances = 1 + np.outer(amplitudes**2, squares)
-    return -(np.log(variances).sum(axis=1, keepdims=True) + (1 / variances) @ along**2 + outside) / 2
 
 
 def _describe(visited: list[_Hyperparameters], scores: Array) -> str:
