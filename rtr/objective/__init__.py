@@ -4,4 +4,5 @@
 - `functions`: calls the caller's F and Jacobian, and validates what they return.
 - `data`: drops masked data, whitens the noise and splits complex values.
 - `differences`: the Jacobian by finite differences, if the caller gives none.
+- `evaluation_noise`: detects an erratic error in F itself, for which those differences need wider steps.
 """

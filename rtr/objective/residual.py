@@ -102,6 +102,11 @@ class Objective:
         self._last_linearized, self.fallback = point, None
         return matrix
 
+    def evaluation_noise(self, x: Array) -> float:
+        """Return the norm of F's own erratic error in r near x, or 0 if it does not disturb differences."""
+        noise = self._differences.noise_near(x)
+        return noise.norm if noise else 0.0
+
     def matrix(self, x: Array) -> Matrix:
         """Return the residual's Jacobian at x from the caller's function, without counting it in `njev`."""
         return self._data.rows(self._functions.jacobian(x))

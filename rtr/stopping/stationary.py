@@ -33,6 +33,8 @@ def status_without_step(model: LinearModel, data_norm: float, is_exact: bool) ->
     nonzero = columns > 0
     cosine = float(np.max(np.abs(model.gradient[nonzero]) / columns[nonzero])) / point.norm
     possible_gain = cosine * cosine * point.norm
-    if possible_gain <= _NEGLIGIBLE_GAIN * max(data_norm, point.norm):
+    # An unknown with a large offset cannot come closer to its best value than its last digit allows.
+    is_within_last_digit = cosine * point.norm <= norm2(columns * np.spacing(point.x))
+    if is_within_last_digit or possible_gain <= _NEGLIGIBLE_GAIN * max(data_norm, point.norm):
         return Status.SMALL_GRADIENT if is_exact else Status.STATIONARY
     return Status.STALLED

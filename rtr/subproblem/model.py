@@ -109,6 +109,12 @@ class LinearModel:
             vector = bounded.solve_damped(damping, np.zeros_like(vector))
         return self.step(vector, damping)
 
+    def shifted_by(self, error: Array) -> "LinearModel":
+        """Return the model r + `error` + Jp, which allows for a known linearization error."""
+        residual = self.point.residual + error
+        point = Point(self.point.x, residual, norm2(residual))
+        return LinearModel(point, self.jacobian, self.metric, self._box, self._subproblem, self._memory)
+
     def step(self, vector: Array, damping: float, radius: float = math.inf) -> Step:
         """Return `vector` as a Step, with its length and the residual that the model predicts for it."""
         problem = self._problem

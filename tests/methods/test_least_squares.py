@@ -106,3 +106,36 @@ def test_parameters_and_data_may_have_any_size(fit, units, y_unit):
 def test_a_kink_that_stops_the_descent_is_a_stall():
     result = rtr.solve(lambda x: 1 + np.abs(x), [0], [0.3], delta=0, method="tr")
     assert result.status is rtr.Status.STALLED
+
+
+@pytest.mark.parametrize(("offset", "width"), [(2459000.5, 0.05), (2459000.5, 0.002), (1.7e9, 3.0)])
+def test_an_unknown_may_have_a_large_offset(offset, width):
+    def pulse(x, t):
+        return x[0] / np.cosh((t - x[1]) / x[2])
+
+    t = offset + width * (2 * T - 4)
+    y = pulse([2, offset, width], t) + WIGGLE
+    result = rtr.solve(lambda x: pulse(x, t), y, [1.5, offset + width / 2, width], delta=0, method="tr")
+    centred = scipy_fit(lambda x: pulse(x, t - offset), y, [2, 0, width])
+    assert result.status is rtr.Status.SMALL_GRADIENT
+    assert result.residual_norm == pytest.approx(np.linalg.norm(centred.fun), rel=1e-8)
+
+
+def test_chebyquad_reaches_its_published_minimum_from_afar():
+    integrals = [0 if k % 2 else 1 / (1 - k * k) for k in range(1, 9)]
+
+    def means(x):
+        return np.polynomial.chebyshev.chebvander(2 * x - 1, 8).mean(axis=0)[1:]
+
+    result = rtr.solve(means, integrals, 10 * np.arange(1, 9) / 9, delta=0, method="tr")
+    assert result.converged
+    assert result.residual_norm**2 == pytest.approx(3.51687e-3, rel=1e-5)
+
+
+def test_a_narrow_curved_valley_is_followed_to_its_end(fit):
+    def power_law(x):
+        return x[0] * (x[1] + 7 + T) ** (-1 / x[2])
+
+    result = fit(power_law, power_law([-2500, 47, 0.93]), [-1500, 45, 0.85])
+    assert result.converged
+    assert_allclose(result.x, [-2500, 47, 0.93], rtol=1e-5)

@@ -1,4 +1,4 @@
-"""After a failed run, check cheaply whether the caller's Jacobian is to blame.
+"""After a failed run, check cheaply whether the caller's Jacobian, or noise in a differenced F, is to blame.
 
 ρ is a step's ratio of actual to predicted reduction, which is near 1 for short steps with a right Jacobian.
 """
@@ -32,17 +32,31 @@ _WELL_PREDICTED = 0.1
 def diagnose(result: Result, objective: Objective) -> str:
     """Return the sentences about the Jacobian to append to the result's message, or "" if there are none.
 
-    `result.x` must be flat. A check costs 2 evaluations of the Jacobian and 3 to 13 of F.
+    `result.x` must be flat. A check costs 2 evaluations of the Jacobian and 3 to 13 of F, or one
+    Jacobian by differences and 2 to 7 of F.
     """
     if result.status is Status.BAD_JACOBIAN and objective.breakdown is not None:
         return f" The last error was {type(objective.breakdown).__name__}: {objective.breakdown}."
-    if objective.by_differences or not _is_suspect(result):
+    if not _is_suspect(result):
         return ""
     try:
+        if objective.by_differences:
+            return _remark_on_noise(objective, result)
         fault = _find_fault(objective, result)
     except Exception:  # the run is over, and a check that fails must not cost the caller the result
         return ""
     return f" {fault} Use rtr.check_jacobian to find the mistake." if fault else ""
+
+
+def _remark_on_noise(objective: Objective, result: Result) -> str:
+    """Return the sentences on evaluation noise in F, which spoils finite differences, or "" without any."""
+    noise = objective.evaluation_noise(result.x)
+    if not noise:
+        return ""
+    return (
+        f" F itself is noisy, by about {noise:.1g} in ‖r‖, so its finite differences may be to blame."
+        " Compute F more precisely, give a Jacobian, or set the relative step with diff_step."
+    )
 
 
 def _is_suspect(result: Result) -> bool:
