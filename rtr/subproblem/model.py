@@ -26,6 +26,8 @@ from rtr.subproblem.step import NOISE_FLOOR_NOTE, Step
 _STEPS_FOR_NORM = 6
 #: The largest q for which ‖r + Jp‖ = q‖r‖ is solved. Closer to 1, the equation is lost in rounding.
 _MAX_RATIO = 1 - 1e-9
+#: The largest fraction of its way to zero that an unknown goes in one inexact step, if its bounds exclude 0.
+_MAX_FRACTION_TO_ZERO = 0.8
 
 
 class LinearModel:
@@ -49,7 +51,7 @@ class LinearModel:
         self.metric = metric
         self._subproblem = subproblem
         self._box = box
-        self._step_box = None if box is None else box.steps_from(point.x)
+        self._step_box = None if box is None else _bounds_on_step(box, point.x, self._memory.inexact)
         self._movable: Mask | None = ~box.pinned if box and box.pinned.any() else None
         self._full_gradient = jacobian.T @ point.residual
         #: Whether the gradient Jᵀr is finite. If not, the Jacobian is unusable.
@@ -259,3 +261,19 @@ class LinearModel:
         if self._bounded is None:
             self._bounded = BoundedSolver(self._problem, self._unbounded(), self._step_box)
         return self._bounded
+
+
+def _bounds_on_step(box: Box, x: Array, is_inexact: bool) -> Box:
+    """Return the bounds on a step from x. Inexact steps, which are long, keep to a fraction-to-boundary rule.
+
+    A bound that excludes zero usually guards a singularity of F there, as for a resistivity. After a jump to
+    that bound, a few huge columns would dominate J, and the linear model would hold for no useful step.
+    """
+    steps = box.steps_from(x)
+    if not is_inexact:
+        return steps
+    limit = -_MAX_FRACTION_TO_ZERO * x
+    return Box(
+        np.where(box.lower > 0, np.maximum(steps.lower, limit), steps.lower),
+        np.where(box.upper < 0, np.minimum(steps.upper, limit), steps.upper),
+    )
