@@ -84,19 +84,19 @@ class RecentIterates:
     def before_unstable_fit(self, shape: tuple[int, ...]) -> Iterate | None:
         """Return an iterate from before x was distorted to fit something that F can barely produce, if any.
 
-        After such an iterate, x moved a very long way for the change in r. It also either began to
-        oscillate, or changed by more than its own size and the whole way there.
-        `shape` is that of the caller's x.
+        From that iterate on, x moved a very long way for the change in r, and the move is a wave of many
+        periods. It also made x oscillate, or is larger than x was. A move without such waves is left alone:
+        that is how a faint but real peak appears. `shape` is that of the caller's x.
         """
         x = self.newest.point.x
         candidates = [
             iterate
             for iterate in (*self.tested_stretch, self.previous)
             if self._amplifies_after(iterate, _UNSTABLE_AMPLIFICATION)
+            and swings_repeatedly((x - iterate.point.x).reshape(shape))
         ]
         for iterate in reversed(candidates):
-            later, earlier = x.reshape(shape), iterate.point.x.reshape(shape)
-            if oscillates_more(later, earlier) and swings_repeatedly(later - earlier):
+            if oscillates_more(x.reshape(shape), iterate.point.x.reshape(shape)):
                 return iterate
         for iterate in candidates:
             earlier = iterate.point.x
