@@ -2,6 +2,7 @@
 
 from rtr.core.arrays import Array
 from rtr.result import Result
+from rtr.solver.counts.record import comparable_norms
 from rtr.space.oscillation import oscillates_more, swings_repeatedly
 
 #: A failed solve has diverged if its last residual norm exceeds its smallest one by this factor.
@@ -10,7 +11,7 @@ _DIVERGENCE_FACTOR = 2.0
 
 def has_diverged(result: Result) -> bool:
     """Whether the solve failed and ended with a residual norm that is NaN or over twice its smallest."""
-    norms = result.residual_norms
+    norms = comparable_norms(result)
     return not result.converged and not norms[-1] <= _DIVERGENCE_FACTOR * norms.min()
 
 

@@ -123,11 +123,11 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
 
 
 def _time_limit(seconds_left: float, methods_left: int, reserve: float) -> float:
-    """Return the seconds for one method: an even share of `seconds_left`, less `reserve`.
+    """Return the time limit for one of the `methods_left`: an even share of `seconds_left`, less `reserve`.
 
-    `reserve` is the time by which a method may exceed its limit. If the result is below `reserve`, it is
-    raised toward it, as far as leaves a reserve for this method and for the next, if any. Then at least the
-    first methods take a step.
+    `reserve` is the time by which a method may overrun its limit. When time is short, that share can be too
+    small for a single step. The method then gets up to `reserve` seconds instead, provided that its own
+    overrun and that of one more method still fit into `seconds_left`.
     """
     even_share = seconds_left / methods_left - reserve
     spare = seconds_left - min(methods_left, 2) * reserve

@@ -79,7 +79,7 @@ def solve(
         Returning True stops the run.
     norm : {"euclidean", "l2", "h1", "h2"} or matrix, optional
         How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
-        "h2" take x as samples at `grid`. A symmetric positive definite M gives ‖p‖² = pᵀMp.
+        "h2" take x as samples at `grid`. A positive semidefinite matrix M gives ‖p‖² = pᵀMp.
     length_scale : float, optional
         ℓ of "h1" and "h2", as a share of each axis's length: by default 0.15.
     bounds : (lower, upper), optional
@@ -103,7 +103,7 @@ def solve(
         fits, whose steps come first in the result. With delta="auto" it only gives the weights.
     diff_step : float or array_like, optional
         The relative step of the finite differences, for all unknowns or for each: xⱼ changes by
-        diff_step·|xⱼ|, as in SciPy. By default it is chosen for each unknown. A `jacobian` makes it idle.
+        diff_step·|xⱼ|, as in SciPy. By default it is chosen for each unknown. A `jacobian` overrides it.
 
     Raises
     ------

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import rtr
 from benchmarks.cases import fresh_cases, further_cases, paper_cases
+from rtr.studies.compare.outcome import notes
 from rtr.studies.compare.runs import run_methods
 from rtr.studies.compare.settings import CompareSettings
 
@@ -79,8 +80,10 @@ def test_no_benchmark_curve_gets_a_warning():
     assert [case.name for case in cases if case.solve(0, method="artr", max_iter=1).warnings] == []
 
 
-def test_a_run_with_a_warning_gets_no_tick():
+def test_a_run_with_a_warning_gets_a_note_and_no_tick():
     matrix = np.column_stack([BLUR, np.cos(30 * T)])
     problem = rtr.make_problem(matrix, np.zeros(51), y=rtr.add_noise(matrix.sum(axis=1), 0.1), delta=0.1)
-    (run,) = run_methods(CompareSettings(problem, methods=["artr"]))
+    settings = CompareSettings(problem, methods=["artr"])
+    (run,) = run_methods(settings)
+    assert f"Adaptive RTR: {run.result.warnings[0]}" in notes([run], settings, past=False)
     assert (run.result.converged, *run.outcome) == (True, "Fits, with a warning", False)

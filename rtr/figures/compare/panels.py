@@ -136,7 +136,7 @@ def history(runs: list[Run], context: PanelContext) -> Figure:
         traces.append(horizontal_line(x_axis["range"], threshold, name, showlegend=k == 0))
     traces += [*_history_markers(runs), iteration_cursor(y_axis)]
     caption = "Error and residual" if has_truth else "Residual"
-    unit = "" if runs[0].case.sigma is None else "(in units of σ)"
+    unit = "(in units of σ)" if runs[0].case.sigma is not None or runs[0].case.counts else ""
     return make_panel(describe_runs(runs), caption, "error-residual", traces, x_axis, y_axis, qualifier=unit)
 
 

@@ -148,6 +148,9 @@ def _describe_failure(evidence: Evidence) -> Finding:
         if evidence.case.counts:
             fact = "The data scatter more than counts do. What is left looks like noise"
             advice = "Give the raw counts, without a gain or a subtracted background, or add a σ."
+    elif status is Status.UNSTABLE:
+        fact = "Only a wildly oscillating x would fit to the noise, so the solve ends"
+        advice = "Look for a hum or a drift in the data, and check the model."
     elif status is Status.BAD_JACOBIAN:
         fact = "Does not fit to the noise"
         advice = "The kernel has no finite derivative at this x. Bounds can keep x away from it."

@@ -14,9 +14,12 @@ from rtr.studies.formatting import format_list, format_number, format_percent
 
 #: A run counts as tied with the best one if its error is at most this multiple of the smallest error.
 _TIE_FACTOR = 1.1
+#: The statuses for which a note gives the solver's whole message.
+_EXPLAINED_IN_FULL = (Status.STALLED, Status.STATIONARY, Status.UNSTABLE)
 #: What the summary says of a method that did not converge or took no step, by its status.
 _FAILURE_PHRASES = {
     Status.NOISE_FLOOR: "found the stated noise too low and stopped at the noise it saw",
+    Status.UNSTABLE: "could fit the data only by distorting x, and took those steps back",
     Status.MAX_ITER: "hit the iteration limit",
     Status.MAX_TIME: "ran out of time; the last iterate is shown",
     Status.START_FITS: "took no step, because the start already fits",
@@ -77,10 +80,13 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
         found.append("No run stopped at the noise level, so there is no stop to run past.")
     found += _noise_estimate_notes(runs, settings)
     for run in runs:
-        if run.result.favoured:
-            found.append(f"What the data favour, by {run.label}: {run.result.favoured}.")
-        elif run.method == "bayes" or run.result.status in (Status.STALLED, Status.STATIONARY):
-            found.append(f"{run.label}: {run.result.message}")
+        result = run.result
+        if result.favoured:
+            found.append(f"What the data favour, by {run.label}: {result.favoured}.")
+        if (run.method == "bayes" and not result.favoured) or result.status in _EXPLAINED_IN_FULL:
+            found.append(f"{run.label}: {result.message}")
+        else:
+            found += [f"{run.label}: {warning}" for warning in result.warnings]
     return found
 
 
