@@ -145,7 +145,10 @@ def _register_links(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def open_run(clicks: list[Any], figures: list[Figure], values: Any) -> str:
-        """When a point or a heat map's cell is clicked, go to Compare with the settings of its median run."""
+        """When a point or a heat map's cell is clicked, open one of its runs on Compare.
+
+        A point stands for runs with several noise seeds. The one with the median error is opened.
+        """
         clicked = [(click, figure) for click, figure in zip(clicks, figures, strict=True) if click]
         if not clicked:
             raise PreventUpdate

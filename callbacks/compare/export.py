@@ -47,7 +47,10 @@ def _bundle(shown: PanelsByGraph, receipt: Any, measurement: Any) -> ExportBundl
 
 
 def _rows_by_kind(panels: list[Figure]) -> list[list[Figure]]:
-    """Group panels into one row for each kind of plot. A map of the true solution ends the solutions' row."""
+    """Group panels into one row for each kind of plot.
+
+    A heat map of the true solution goes last in the row of the computed solutions.
+    """
     rows: dict[str, list[Figure]] = {}
     for panel in panels:
         kind = panel["layout"]["meta"]["file"].rpartition("_")[2]  # a panel's file name ends in its kind

@@ -94,7 +94,8 @@ def register(app: Dash) -> None:
 def _links(comparison: CompareRequest, sidebar_info: Any) -> Updates:
     """Return new links, holding the comparison's settings, for the address bar and the header's tabs.
 
-    While the page shows an unchanged run that was opened from a sweep, the Sweep tab leads back there.
+    If Compare was opened by a click on a sweep's figure, and no setting has changed since, the Sweep tab
+    keeps its link to that sweep.
     """
     link_values = required_dict(sidebar_info, "link_values")
     values = link_values | dict(comparison.values)

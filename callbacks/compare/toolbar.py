@@ -32,7 +32,8 @@ def register(app: Dash) -> None:
     def toggle_pin(_clicks: int, _problem: str, pin: str, sidebar_info: Any, *values: Any) -> tuple[Any, Any]:
         """On "Pin", store the present settings as a query string, so that their curves stay in the figures.
 
-        "Unpin", or a change of problem, clears the store. The button's label follows.
+        "Unpin", or a change of problem, clears the store. The button's label switches between "Pin" and
+        "Unpin".
         """
         if pin:
             return "", pin_label(is_pinned=False)

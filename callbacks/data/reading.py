@@ -161,8 +161,8 @@ def _open_file(
 ) -> tuple[DataInputs, Updates]:
     """Return the page's inputs after opening a new file, and the outputs that show what the file holds.
 
-    If the file cannot be read, the inputs stay as they were `before`, and the outputs show the error. On the
-    page's first call the earlier data are not shown yet, so they are read too.
+    If the file cannot be read, the inputs stay as they were `before`, and the outputs show the error. If the
+    page has only just loaded (`is_first_call`), they also show the file or example that `before` has open.
     """
     try:
         inputs = before.with_file(name, content)

@@ -12,7 +12,8 @@ from layouts import ids
 from layouts.ids import DATA
 from rtr.inversion import Settings
 
-#: The number of significant digits to which the width of a dragged range of t is resolved.
+#: The ends of a range of t that the user drags out in a plot are rounded to this many significant digits,
+#: plus the leading digits that both ends share.
 _RANGE_DIGITS = 3
 
 

@@ -27,8 +27,8 @@ from layouts.data.page import NO_EXAMPLE, SETTINGS
 from rtr.cases.fields import as_text
 from rtr.inversion import EXAMPLES
 
-#: The names of the two text fields that are saved although they are no settings: the pasted table, and the
-#: true solution with which a typed kernel can be tried.
+#: The names of the two text fields that are saved in addition to the settings: the pasted table, and the
+#: formula of a true solution, for testing an integral kernel that the user has typed.
 EXTRA_FIELDS = ("pasted", "truth")
 #: The present name of each setting that had another in version 1 of the browser's storage, by that old name.
 _VERSION_1_NAMES = {"t": "t_column", "y": "y_column", "s": "sigma_column", "skip": "skip_unusable"}

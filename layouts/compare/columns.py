@@ -26,8 +26,8 @@ _WIDTH_FOR_COLUMNS = (0, 480, 720, 1010)
 _WIDTH_FOR_SPLIT = 720
 #: The range, in pixels, to which the window width that the browser reports is clipped.
 _WINDOW_WIDTHS = (320, 8000)
-#: For each breakpoint of the style sheets: the widest window to which it applies, and the width that the
-#: sidebar and the padding take from the figures there, both in pixels.
+#: Pairs (window width, margin) in pixels, one for each breakpoint of the style sheets. In a window of up to
+#: that width, the sidebar and the padding take up the margin, and the figures get the rest.
 _MARGINS = ((760, 24), (1180, 264), (math.inf, 296))
 
 

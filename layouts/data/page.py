@@ -37,7 +37,7 @@ COLUMN_SETTINGS = ("t_column", "y_column", "y2_column", "sigma_column")
 NO_EXAMPLE = "own"
 #: The method with which the page solves until the user selects another.
 DEFAULT_METHOD = "bayes"
-#: Settings whose controls share a row: the name of the right one, by the name of the left one.
+#: Pairs of settings whose controls stand side by side in the sidebar, as {left setting: right setting}.
 _PAIRS = {"a": "b", "lower": "upper", "t_from": "t_to", "n": "max_iter", "wavelength": "angle"}
 
 

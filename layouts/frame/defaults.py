@@ -42,10 +42,10 @@ def link_defaults() -> dict[str, str]:
 class SidebarDefaults(NamedTuple):
     """What the sidebar's other controls show when a problem is selected."""
 
-    #: The sidebar's `data-kind` attribute, by which the style sheet hides controls that do not apply:
-    #: "data" (the user's measurement), "typed" (a problem entered as formulas), "sized" (the grid size n
-    #: can be chosen) or "fixed" (it cannot). "measured" follows the last two if the data are not simulated,
-    #: and "counts" if they are counts.
+    #: The sidebar's `data-kind` attribute, by which the style sheet hides controls that do not apply: "data"
+    #: (the user's measurement), "typed" (a problem entered as formulas), "sized" (the grid size n can be
+    #: chosen) or "fixed" (it cannot). To "sized" or "fixed", the word "counts" is appended if the data are
+    #: counts, and "measured" if they are not simulated, as in "fixed measured".
     kind: str
     #: The options of the dropdown of starting points, as labels by value.
     starts: dict[str, str]

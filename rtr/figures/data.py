@@ -31,8 +31,8 @@ _MAX_EXPONENT = 600
 #: A point that was left out of the fit and lies outside the y range is drawn just inside the plot's edge,
 #: at this distance from it, as a fraction of the y range.
 _EDGE_INSET = 0.02
-#: The logarithmic axis of the sensitivity plot extends at most this factor below the threshold under which
-#: the data count as insensitive to x.
+#: The data count as insensitive to x where their sensitivity is below a threshold. Sensitivities below that
+#: threshold divided by this factor do not extend the axis of the sensitivity plot.
 _SENSITIVITY_RANGE = 10
 
 

@@ -37,13 +37,15 @@ _AXIS_TITLES = {
 }
 #: Relative errors are clipped to this value, so that a diverged run does not compress the scale.
 _MAX_SHOWN_ERROR = 10.0
-#: Error curves are never clipped below this multiple of the smallest median error.
+#: Error curves are clipped from above at `_MAX_SHOWN_ERROR`, or at this multiple of the smallest median error
+#: if that is higher.
 _MIN_ERROR_RATIO = 10
 #: Relative errors in a heat map are raised to at least this value, so that their logarithm is finite.
 _MIN_SHOWN_ERROR = 1e-16
 #: The least range of a heat map's colour scale, in decades of the relative error.
 _MIN_COLOUR_DECADES = 0.1
-#: The fraction of the true solution that a 90% band should contain.
+#: The height of the reference line in the coverage plot: the fraction of the true solution that a 90% band
+#: should contain.
 _NOMINAL_COVERAGE = 0.9
 #: Dash pattern of the line of a fitted convergence rate: the lengths of a dash and of a gap.
 _RATE_DASH = "3px,3px"
@@ -122,8 +124,9 @@ def _varied_axis(varied: str, plan: SweepPlan) -> Axis:
 def _custom_data(row: Any) -> dict[str, Any]:
     """Return plotly's `customdata` for the point that shows one row of the summary.
 
-    "opens" has the settings with which a click opens the row's median run on the Compare page.
-    "runs" is the count of failed runs for the hover label, such as "2 of 10".
+    "opens" has the varied settings and the noise seed with which a click opens one of the row's runs on the
+    Compare page: the run with the median error. "runs" is the count of failed runs for the hover label, such
+    as "2 of 10".
     """
     settings = {name: str(row[name]) for name in (*SWEPT_SETTINGS, "seed") if name in row}
     if "delta" in row:
@@ -189,7 +192,7 @@ def _error_curves(summary: pd.DataFrame, varied: str, rates: pd.DataFrame | None
 def _heat_map(plan: SweepPlan, case: Case, summary: pd.DataFrame, method: str) -> Figure:
     """Return the panel of one method's median relative error over log₁₀ δ and q.
 
-    Crosses mark the cells with failed runs. A line marks q = 1/τ, above which the paper's theory holds.
+    Crosses mark the cells with failed runs. A line marks q = 1/τ, since the convergence theory needs q > 1/τ.
     """
     deltas, qs = plan.axes["delta"], plan.axes["q"]
     image = _heat_map_trace(summary, method, deltas, qs)

@@ -81,7 +81,10 @@ def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None) -> list
 
 
 def _why_no_table(sheets: list[Sheet]) -> str:
-    """Return the reason why a file holds no table, citing the middle one of its lines that have a digit."""
+    """Return the reason why a file holds no table, for an error message.
+
+    As an example of what is wrong, it cites one line: the middle one of those that contain a digit.
+    """
     rows = [row for sheet in sheets for row in sheet.rows]
     if not rows:
         return "it is empty."

@@ -28,7 +28,7 @@ _PASCAL = re.compile(r"(?<!m)pa")
 _LINES_SEARCHED = 300
 #: The number of characters at the start of each line that are searched for the conditions.
 _CHARACTERS_SEARCHED = 200
-#: 0 °C in kelvin.
+#: 0 °C in kelvin, which is added to a temperature stated in °C to convert it.
 _ZERO_CELSIUS = 273.15
 #: A temperature without a unit is taken to be in °C if it is below this number, and else in kelvin.
 _MAX_CELSIUS = 150

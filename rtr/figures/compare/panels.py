@@ -27,7 +27,8 @@ from rtr.methods import METHODS
 _MAX_SOLUTION_EXCESS = 8.0
 #: The axis of errors and residuals extends at most to this multiple of their largest initial or final value.
 _MAX_HISTORY_GROWTH = 8.0
-#: A shared axis follows the residual down only as far as τδ divided by this factor.
+#: On an axis of errors and residuals that several panels share, residuals below τδ divided by this factor do
+#: not extend the range.
 _MAX_FALL_BELOW_THRESHOLD = 64.0
 #: How far qₖ may lie below q without being marked as a violation. The regularizing Levenberg–Marquardt
 #: method solves qₖ = q only to a tolerance.

@@ -20,9 +20,11 @@ _HUGE = 1e300
 _LINEAR_PADDING = 0.06
 #: Free space at each end of a linear axis whose data are all equal, as a fraction of their magnitude.
 _CONSTANT_PADDING = 0.1
-#: A linear axis that spans less than this, in data units, has tick labels too long for the fixed margin.
+#: A linear axis that spans less than this, in data units, has long tick labels, so plotly is told to fit the
+#: margin to them.
 _SHORT_LABELS_MIN_SPAN = 0.03
-#: A linear axis that reaches this magnitude, in data units, has tick labels too long for the fixed margin.
+#: A linear axis that reaches this magnitude, in data units, has long tick labels, so plotly is told to fit
+#: the margin to them.
 _SHORT_LABELS_MAX_VALUE = 100
 #: Free space at each end of a logarithmic or integer axis, as a fraction of its length.
 _PADDING = 0.03

@@ -152,8 +152,8 @@ class _Canvas:
     ) -> None:
         """Add a panel's caption at the top of its cell, where `room` pixels of width are free.
 
-        The panel of a single run also gets the run's outcome on a second line, if it heads its column or
-        its caption names the method.
+        A panel that shows a single run gets a second line with the run's outcome, if the panel is in the top
+        row or its caption names the method.
         """
         em, caption = self._cell.font, meta["caption"]
         if meta["method"] and (is_top_row or meta["caption_names_method"]):

@@ -16,9 +16,10 @@ from rtr.figures.shared.panel import Axis, Trace
 #: The tag, stored in a trace's `meta` attribute, by which assets/scrubber.js finds the vertical line that
 #: marks the selected iteration.
 CURSOR = "cursor"
-#: Significant digits to which a curve's values are rounded, counted relative to the curve's range.
+#: A curve's values are rounded for the browser, to a precision of about 10^−`_DIGITS` times their range.
 _DIGITS = 7
-#: Significant digits that represent any double-precision number exactly.
+#: The most significant digits that are kept when a curve's values are rounded. This many represent any
+#: double-precision number exactly.
 _ALL_DIGITS = 17
 #: Opacity of the fill of an uncertainty band, from 0 to 1.
 _BAND_OPACITY = 0.22

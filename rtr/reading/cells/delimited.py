@@ -81,10 +81,11 @@ def _logical_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    """Return the delimiter of the cells, judged by how many lines each one splits into two or more numbers.
+    """Return the delimiter between the cells of `lines`.
 
-    A tab, semicolon or bar cannot be part of a number, so it is chosen if its count exceeds half of the
-    highest count. If no delimiter yields numbers, the one that occurs in the most lines is returned.
+    Each candidate scores the number of lines that it splits into two or more numbers. A tab, semicolon or bar
+    wins if it has over half of the top score. Otherwise a comma or a space wins, whichever puts more digits
+    into numbers. If all scores are 0, the candidate that occurs in the most lines is returned.
     """
     filled = [line for line in lines if line.strip(_BLANKS)]
     stride = len(filled) // _SAMPLE_LINES + 1
@@ -134,7 +135,11 @@ def _split_at(line: str, delimiter: str) -> list[str]:
 
 
 def _split_at_blanks(line: str) -> list[str]:
-    """Split a line at runs of blanks. Quoted text is one cell, and so is "Site A" in "Site A 535 1.5"."""
+    """Split a line at runs of blanks, except inside double quotes.
+
+    In a line without quotes, the words that label a row of numbers stay together: "Site A 535 1.5" gives
+    "Site A", "535" and "1.5".
+    """
     if not line.isascii() and " " in line:
         line = _GROUPING_SPACE.sub("", line)
     if '"' in line:

@@ -24,8 +24,8 @@ _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)(?:#|%|!|//)")
 _HORIZONTAL_RULE = re.compile(r"[-=_*~+|:` ]{3,}")
 #: The most ranges of line numbers that a message lists. Further lines are only counted.
 _MAX_RANGES_LISTED = 6
-#: When a text is shortened to a limit, only its start is examined, up to this multiple of the limit. The
-#: excess allows for runs of blanks, which each shrink to one.
+#: To shorten a text to n characters, `tidy` reads only its first `_LOOKAHEAD_FACTOR` · n. It needs more than
+#: n because each run of blanks shrinks to one.
 _LOOKAHEAD_FACTOR = 4
 
 

@@ -86,9 +86,9 @@ def measured(columns: Iterable[CandidateColumn]) -> list[CandidateColumn]:
 def holds_numbers(table: Table, column: int) -> bool:
     """Whether at least half of a column's non-empty cells are numbers, or malformed ones such as "5 mGal".
 
-    A column named as data, such as "Amplitude", also counts if the first half of those cells mark missing
-    values. A damaged column thus stays a candidate and its faults are reported, instead of the next column
-    being taken silently.
+    A column named as data, such as "Amplitude", also passes if the top half of its non-empty cells are all
+    marks like "NaN". A damaged column thus stays a candidate and its faults are reported, instead of the next
+    column being taken silently.
     """
     cells = table.cells[column]
     valid = np.isfinite(table.values[:, column]).sum()

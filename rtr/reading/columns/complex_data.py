@@ -32,10 +32,12 @@ _DIFFERENCE_ORDER = 4
 #: Two channels lie on a line in the complex plane if their variance across the line is below this fraction
 #: of that along it.
 _MAX_CROSS_VARIANCE = 0.01
-#: Two noisy channels also lie on a line if their variance across it is below this fraction of the squared
-#: median fourth difference of the noisier one. For white noise, that limit is about 3 times its variance.
+#: Two channels count as lying on a line in the complex plane if their variance across the line is below this
+#: fraction of d², where d is the median absolute fourth difference of the noisier channel. For white noise,
+#: that limit is about 3 times the variance of the noise.
 _MAX_CROSS_NOISE = 0.1
-#: The variance across a line that rounding explains in noise-free data, as a fraction of that along it.
+#: Allowance for rounding in the test of whether two channels have a constant phase: their variance across the
+#: best line in the complex plane may exceed the noise by this fraction of their variance along it.
 _ROUNDING_VARIANCE = 1e-10
 #: A positive column is taken for standard deviations, not for a second channel, if its noise is less than
 #: that of the first channel divided by this number.
@@ -57,9 +59,10 @@ _ANGLE_UNIT = re.compile("grad|rad|deg|°")
 def receiver_channels(table: Table, columns: list[CandidateColumn], given: ColumnIndices) -> ColumnIndices:
     """Return `given` with y and y₂ set to a signal's real and imaginary channels, if the table has both.
 
-    The channels are recognized by names such as "Real" and "Imag". Those with vaguer names ("I" and "Q") or
-    none must also have the values of a signal with a constant phase. In a table without names, the first
-    column of measurements is y in any case. If the user chose y, no imaginary part is added.
+    Columns named like "Real" and "Imag" are always accepted. Columns with vaguer names ("I" and "Q"), or
+    without names, are accepted only if they form a complex signal of constant phase. In a table without
+    names, y is set to the first column of measurements other than t, even if no imaginary part is found. If
+    the user chose y, no imaginary part is added.
     """
     real, imaginary = _cartesian_parts(columns)
     if given.y is not None or given.y2 is not None:

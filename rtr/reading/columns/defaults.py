@@ -154,7 +154,7 @@ def _is_only_a_unit(column: CandidateColumn, t: CandidateColumn) -> bool:
 
 
 def _spans_a_decade(values: Array) -> bool:
-    """Whether non-negative values sweep over a factor of at least 10, and not in just a few jumps."""
+    """Whether the values are non-negative and span a factor of at least 10, in more than a few jumps."""
     if len(values) == 0 or is_instrument_setting(values):
         return False
     return bool(0 <= values.min() <= values.max() / 10)

@@ -59,8 +59,8 @@ class ColumnHints:
     spectrum_residual: SpectrumResidual | None = None
     #: Whether the positions t are spaced logarithmically. Of several tables, one with such t is preferred.
     logarithmic_axis: bool = False
-    #: The lower-case start of a word in the wanted table's title, such as "corr" for "Correlation". With
-    #: `logarithmic_axis`, such a title decides between tables that are otherwise equally suitable.
+    #: The lower-case start of a word in the wanted table's title, such as "corr" for "Correlation". It breaks
+    #: ties between a file's tables, and is used only if `logarithmic_axis` is set.
     title_word: str = ""
     #: Whether to read the scattering angle, the wavelength and the like from the file's header.
     reads_optics: bool = False
@@ -128,8 +128,9 @@ def _axis_candidates(
 def _time_candidates(columns: list[CandidateColumn], given: ColumnIndices) -> list[CandidateColumn]:
     """Return the columns that may hold the times of a decay, the likeliest first.
 
-    Among columns named as times, sorted ones come first, and then those that the experiment controls: "Step
-    time" before "Time". In a table without names, the candidates are the columns spaced as times are.
+    Of the columns named as times, only the sorted ones are kept, if there are any. Of those, a time that the
+    experiment sets, such as "Step time", displaces a plain "Time". In a table without names, the candidates
+    are the monotonic, non-negative columns whose spacing is even or grows with the values.
     """
     free = [column for column in varying(columns) if column.index not in (given.y, given.y2)]
     if any(column.name for column in free):

@@ -168,8 +168,8 @@ def _convert_columns(
 def _first_doubtful_number(column: Sequence[str], decimal: str, *, is_evident: bool) -> int | None:
     """Return the row of the first ambiguous number, like "1,234", that deserves a note to the user, or None.
 
-    That is one whose mark was read as a thousands separator. A decimal comma is reported too, unless
-    `is_evident` says that other numbers in the column show the decimal mark.
+    A number deserves one if its mark was read as a thousands separator. It also does if its comma was read as
+    a decimal mark, unless other numbers in the column confirm that reading (`is_evident`).
     """
     thousands = "," if decimal == "." else "."
     doubtful = {thousands} if is_evident else {thousands, ","}

@@ -19,7 +19,8 @@ _NAME_WITH_UNIT = re.compile(r"\S+(?: (?:\([^)]{0,40}\)|\[[^\]]{0,40}\]|/ \S+))?
 _WIDE_SPACE = re.compile(r"\s{2,}")
 #: Matches a keyword in front of a header's first name: the "Definition=" of "Definition=Segment #".
 _KEYWORD_PREFIX = re.compile(r"^[A-Za-z]{3,}=(?=[A-Za-z])")
-#: Matches a year from 1900 to 2099.
+#: Matches a year from 1900 to 2099, by which a header such as "Depth,2022" is told from an instrument setting
+#: such as "Temperature,297.9".
 _YEAR = re.compile(r"(?:19|20)\d\d")
 #: The characters that are stripped from the start of a comment to get its text.
 _COMMENT_MARKS = "#%!/ "
@@ -174,8 +175,8 @@ def _has_one_cell(row: Row) -> bool:
 def _is_convincing(names: list[str], layout: TableLayout) -> bool:
     """Whether `names` are clearly a table's header, although other text separates them from the table.
 
-    They must name every column of numbers. Also, at least half must be known names or end in a unit, unless
-    there are three or more with a delimiter other than blanks.
+    They must name every column of numbers. They must also be unlike prose: either at least half are known
+    column names or end in a bracketed unit, or there are three or more and the delimiter is not a blank.
     """
     if not layout.numeric[-1] < len(names) <= layout.width or any(map(is_number, names)):
         return False

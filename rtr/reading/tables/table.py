@@ -19,7 +19,8 @@ _MIN_LENGTH_FRACTION = 0.1
 _MIN_DEFAULT_ROWS = 5
 #: The most names of tables or columns that an error message offers to choose from.
 _MAX_NAMES_LISTED = 12
-#: A choice of more digits than this is not converted to a table's or a column's number.
+#: A user's choice is read as the number of a table or column only if it has at most this many digits. A
+#: longer one is looked up as a name.
 _MAX_DIGITS = 9
 
 
