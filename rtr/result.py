@@ -77,8 +77,7 @@ _TEXTS = {
     ),
     Status.STALLED: (
         "Stalled",
-        "No step reduces the residual any more. Check the noise level and the Jacobian, "
-        "or try another start.",
+        "The residual has stopped falling. Check the noise level and the Jacobian, or try another start.",
     ),
     Status.BAD_JACOBIAN: (
         "Jacobian not finite",

@@ -43,8 +43,9 @@ class TrustRegion(Method):
     """The radius follows only how well the linear model predicts, so the steps become Gauss-Newton steps.
 
     With exact data it is a least-squares solver for unknowns of any size: the radius has no limits, and
-    badly scaled unknowns are weighted by the norms of their columns of J (Moré, 1978). A poorly predicted
-    step is then tried again with a second-order correction (Fletcher, 1982), which follows a curved valley.
+    badly scaled unknowns are weighted by the norms of their columns of J (Moré, 1978). In a regression,
+    with more data than unknowns, a poorly predicted step is also tried again with a second-order correction
+    (Fletcher, 1982), which follows a curved valley. A square system, as in the paper, keeps the plain steps.
     """
 
     label = "Standard TR"
@@ -65,7 +66,8 @@ class TrustRegion(Method):
 
     def propose(self, model: LinearModel) -> Step:
         correction, self._correction = self._correction, None
-        self._may_correct = self.parameters.target.exact and correction is None
+        m, n = model.jacobian.shape
+        self._may_correct = self.parameters.target.exact and m > n and correction is None
         if correction:
             return correction
         is_euclidean = type(model.metric) is Metric
