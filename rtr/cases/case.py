@@ -28,7 +28,7 @@ class Labels:
     y: str = "y(t)"
     #: The axis labels of an image: for its first index (vertical), and for its second (horizontal).
     axes: tuple[str, str] = ("s₂", "s₁")
-    #: Whether the s axis is logarithmic.
+    #: Whether plots of x(s) have a logarithmic axis for the position s.
     log_s: bool = False
     #: Whether x is a depth, to be drawn growing downward.
     downward: bool = False
@@ -97,7 +97,11 @@ class Case:
         return solve(forward, method=method, **{**arguments, **self.options, **overrides})
 
     def with_fixed_noise(self, x: Array) -> Self:
-        """Return the case with a σ in place of `counts`: the one that it has, or that of the fit F(x)."""
+        """Return a case of Poisson counts as one with fixed standard deviations σ, and any other unchanged.
+
+        σ is the case's own if it has one, and else the Poisson standard deviation for the expected counts
+        F(x).
+        """
         if not self.counts:
             return self
         if self.sigma is not None:

@@ -16,7 +16,7 @@ from rtr.space.oscillation import interior
 
 #: The relative error above which a solution is reported as far from the true one, even if it fits the data.
 _MAX_RELATIVE_ERROR = 0.5
-#: The fraction of a 1-D domain, on each side, that counts as its end.
+#: The fraction of a 1-D domain that is left out at each end, to see whether a large error lies only there.
 _END_FRACTION = 0.05
 #: A large error is attributed to the ends of the domain if leaving them out reduces it by this factor.
 _END_ERROR_FACTOR = 4.0
@@ -108,7 +108,11 @@ class Run:
 
     @property
     def outcome(self) -> RunOutcome:
-        """The solver's status, unless the run diverged, or its x oscillates, is far off or has a warning."""
+        """A label for how the run ended, and whether that is good.
+
+        It is the solver's status, unless the run diverged, or its x oscillates, is far from x† or comes with
+        a warning.
+        """
         if self.diverged:
             label = "Diverged"
         elif self.oscillates:

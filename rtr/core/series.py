@@ -48,7 +48,7 @@ class PredictionErrors(NamedTuple):
 
     #: Each value minus its prediction, in the unit of the values.
     gap: Array
-    #: Each prediction error divided by its standard deviation, so that it is of size 1 for noise of size σ.
+    #: Each prediction error divided by the standard deviation that the values' stated noise implies for it.
     scaled: Array
 
 

@@ -21,17 +21,19 @@ _MIN_UNKNOWNS = 8
 _NEGLIGIBLE_COLUMN = 1e-12
 #: A change from one column to the next is abrupt if it exceeds the changes beside it by this factor.
 _ABRUPT = 3.0
-#: The ratio of the norms of two neighbouring columns from which they may belong to different units.
+#: x is reported as mixing units if the norms of neighbouring columns jump abruptly by over this factor.
 _UNIT_RATIO = 100.0
-#: The sine of the angle between two neighbouring columns from which they may be unrelated quantities.
+#: Neighbouring entries of x are reported as unrelated if the direction of their columns changes abruptly, by
+#: an angle whose sine exceeds this.
 _UNRELATED_SINE = 0.7
-#: Two columns count as similar if a column of random numbers has fewer than this many matches as close.
+#: Two columns count as similar only at an angle so small that, if all columns were random, each would have on
+#: average at most this many others within it.
 _CHANCE_MATCHES = 0.1
 #: Columns count as parallel if the sine of their angle is below this, which allows for finite differences.
 _PARALLEL_SINE = 1e-4
-#: The number of evenly spaced columns that are compared with all others.
+#: The number of evenly spaced columns that are compared with all others, to see whether x is out of order.
 _COLUMNS_SAMPLED = 15
-#: What the message advises wherever smoothing along the index of x is wrong.
+#: The advice that ends a warning that the norm smooths across entries of x which are not true neighbours.
 _HOW_TO_STATE = (
     ' Give norm="euclidean" for unrelated unknowns, or a norm matrix that links only true neighbours.'
 )

@@ -33,7 +33,7 @@ class Task:
     #: Whether `level` is only the norm that the noise is expected to have, and not its actual one.
     is_level_expected: bool
     method: str
-    #: None stands for the method's default, here and in `q`.
+    #: The factor τ in the stopping test ‖r‖ ≤ τδ. None, here and in `q`, stands for the method's default.
     tau: float | None
     q: float | None
     radius_rule: str

@@ -9,7 +9,8 @@ from rtr.core.arrays import Array
 
 #: An oscillating x has at least this many more local extrema than the x that it is compared with.
 _EXTRA_EXTREMA = 6
-#: An oscillating x varies more than the x that it is compared with by this factor.
+#: x counts as oscillating only if its total variation (for an image, that of its slopes) exceeds this
+#: multiple of that of the x it is compared with.
 _VARIATION_FACTOR = 2.0
 #: An x that swings repeatedly has a total variation of at least this many times max(x) − min(x).
 _VARIATION_PER_RANGE = 7.0

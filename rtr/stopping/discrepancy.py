@@ -46,11 +46,11 @@ def looks_like_noise(residual: Array, delta: float = math.inf) -> bool:
     return lag1_correlation(residual) < 1 - (1 - _MOST_CORRELATION) * noise_share
 
 
-#: ‖r‖² significantly exceeds the value at which the run should end if it is over this many noise variances
-#: higher. A bias of 2.4 standard errors in one direction gives such an excess.
+#: A run continues below τδ only if ‖r‖² − goal² exceeds this many noise variances, where the goal is the
+#: residual norm at which it should end. A bias of 2.4 standard errors in one direction gives that excess.
 _SIGNIFICANT_VARIANCES = 6.0
-#: A further step is worth taking if the last one lowered ‖r‖² by over this fraction of the amount by which
-#: ‖r‖² still exceeds the value at which the run should end.
+#: A run continues below τδ only if its last step lowered ‖r‖² by over this fraction of ‖r‖² − goal², where
+#: the goal is the residual norm at which it should end.
 _WORTHWHILE_GAIN = 0.2
 
 

@@ -21,10 +21,10 @@ from rtr.subproblem.secular import Spectrum
 MIN_POINTS = 16
 #: A direction counts as signal if its squared coefficient in r exceeds this many noise variances.
 _SIGNAL_VARIANCES = 4.0
-#: A direction is risky if fitting it would add over this multiple of the squared distance that x has moved
-#: in all stronger directions together. Mistaking noise for signal there would ruin the solution.
+#: A direction is risky if the squared move of x that fits it exceeds this multiple of the squared distance
+#: that x moves before it. Mistaking noise for signal in a risky direction would ruin the solution.
 _RISKY_MOVE = 2.0
-#: How many further noise variances a risky direction must hold to count as signal.
+#: A risky direction must hold this many more noise variances than an ordinary one to count as signal.
 _RISKY_VARIANCES = 12.0
 #: The largest fraction of the m directions that may count as signal when J has nearly m of them.
 _MOST_SIGNAL_SHARE = 2 / 3
@@ -36,10 +36,11 @@ _QUIET_DIRECTIONS = 3
 _FADED_SINGULAR_VALUE = 1e-3
 #: After this many directions without signal, the search ends if the rest of r is uncorrelated.
 _WIDE_GAP = 24
-#: A lag-1 correlation counts as significant from this many of its standard deviations, 1/√m, on.
+#: The search for signal goes on if the unfitted rest of r has a lag-1 correlation above this number over √m,
+#: that is, this many standard deviations above that of white noise.
 _SIGNIFICANT_DEVIATIONS = 3.0
-#: From this size on, a Krylov basis that has not passed the signal counts the singular values that each of
-#: its Ritz values stands for, instead of resolving them one by one.
+#: Once the Krylov basis has this many vectors, the search stops waiting for single Ritz values to converge.
+#: It estimates how many singular values of J each Ritz value stands for.
 _LONG_BASIS = 64
 #: If more than this fraction of the m directions hold signal, the number of singular values that each Ritz
 #: value stands for is estimated, because a Krylov basis sees a repeated singular value only once.

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from rtr.objective.residual import Point
 from rtr.stopping.estimate import MIN_POINTS, NoiseEstimate
 
-#: With more data points than this, the data determine δ more precisely than a stated σ does.
+#: With more data points than this, an adaptive method may take its goal from the estimated δ even if the
+#: noise was stated, since the estimate is then the more precise.
 _MANY_POINTS = 400
 #: A last step ends at most this fraction of the way from δ to τδ. The rest is a margin for the
 #: nonlinearity of F, which would otherwise leave ‖r‖ just above τδ.
@@ -49,10 +50,10 @@ class NoiseAssumptions:
 
     @property
     def prefers_estimate(self) -> bool:
-        """Whether an estimate of δ, once there is one, says better than τδ how closely to fit the data.
+        """Whether the estimated δ, and not the threshold τδ, should decide how closely the data are fitted.
 
-        That holds for an adaptive method if there are many points or no stated δ, unless the caller
-        asked for a loose fit with a large τ.
+        True for an adaptive method if there are many points or no stated δ, unless the caller asked for a
+        loose fit with a large τ.
         """
         is_estimate_better = self.size > _MANY_POINTS or self.stated is None
         return self.is_adaptive and is_estimate_better and self.tau <= tight_tau(self.size)

@@ -26,13 +26,16 @@ from rtr.subproblem.model import LinearModel
 _GOAL_OVER_FLOOR = 1.01
 #: The squared goal exceeds the squared noise floor by at most this many noise variances.
 _GOAL_EXCESS_VARIANCES = 3.0
-#: How many noise variances a fit removes from ‖r‖² for each singular direction that holds signal.
+#: How many noise variances a fit is assumed to remove from ‖r‖² for each singular direction with signal. This
+#: sets how far below a stated δ the goal may lie.
 _ABSORBED_PER_DIRECTION = 1.25
-#: The largest fraction of a stated δ² that a fit is assumed to absorb.
+#: The largest fraction of a stated δ² that a fit is assumed to remove, in setting the lowest allowed goal.
 _MOST_ABSORBED = 0.75
-#: A step is clear of the noise if the noise lies below this fraction of the residual norm it will leave.
+#: A stated δ is not questioned before a step if the noise is below this fraction of the residual norm that
+#: the step is to leave.
 _CLEAR_OF_NOISE = 0.9
-#: A number of singular directions that is too small to lower ‖r‖ much by fitting noise.
+#: A stated δ is not checked before a step if fitting about this many leading singular directions would lower
+#: ‖r‖ by more than the step is to. So few directions hold little of the noise.
 _FEW_DIRECTIONS = 12
 #: An estimate up to this factor above a stated δ confirms it. A higher one may still contain
 #: linearization error, so the check is repeated at the next iterate.
@@ -105,10 +108,10 @@ def keeps_confirmed_goal(level: NoiseLevel, model: LinearModel) -> bool:
 def checked_on_current_residual(
     assumptions: NoiseAssumptions, model: LinearModel, next_q: float
 ) -> NoiseLevel | None:
-    """Return the stated δ with a new goal, if the current residual shows no conflict with it; else None.
+    """Check the stated δ against an estimate from the current residual. Return None if they conflict.
 
-    The goal then comes from the noise floor of the current residual, and may lie below δ. If this check fails
-    and the one from the start's residual lets δ stand, the goal stays at or above δ.
+    Otherwise return the stated δ with a new goal, which comes from the estimate's noise floor and may lie
+    below δ. `next_q` is the fraction of ‖r‖ that the next step is to leave, or 0 for a last step.
     """
     stated = assumptions.stated or 0.0
     clear_below = _CLEAR_OF_NOISE * next_q * model.point.norm
@@ -149,9 +152,9 @@ def _allows_stated(estimate: NoiseEstimate, assumptions: NoiseAssumptions) -> bo
 def _stated_level(estimate: NoiseEstimate, assumptions: NoiseAssumptions) -> NoiseLevel:
     """Return the noise level with the stated δ in force, and the goal just above the estimated floor.
 
-    The goal goes below δ only by the noise that a fit absorbs, so that a generous δ still gives a smoother
-    solution. That limit is lifted if `assumptions.prefers_estimate`, and δ exceeds the estimate at most by
-    chance.
+    The goal is at least δ·√(1 − a), where a is the fraction of the noise's δ² that fitting the signal
+    removes. Overstating δ thus still gives a smoother solution. This lower limit is dropped if
+    `assumptions.prefers_estimate`, and δ exceeds the estimate at most by chance.
     """
     stated, m = assumptions.stated or 0.0, assumptions.size
     if assumptions.prefers_estimate and stated <= tight_tau(m) * estimate.level:

@@ -19,9 +19,10 @@ _STAGNATION_STEPS = 20
 _STAGNATION_GAIN = 0.01
 #: Up to this many steps, a stagnating run that amplifies no noise may go on: it may be crossing a plateau.
 _PATIENCE_STEPS = 60
-#: The final stretch of a run begins where ‖r‖ was at most this factor above its last value.
+#: The iterates whose ‖r‖ is at most this multiple of the latest form the final stretch of a run, which is
+#: tested for having moved x far for little gain.
 _FINAL_STRETCH = 1.5
-#: A fit is tested for instability over the stretch in which ‖r‖ fell by its last factor of this size.
+#: The test for an unstable fit looks back over the iterates whose ‖r‖ is at most this multiple of the latest.
 _TESTED_STRETCH = 30.0
 #: A stretch can be unstable only if x moved this many times further on it, for each unit of change in r,
 #: than on the way there.
@@ -84,9 +85,9 @@ class RecentIterates:
     def before_unstable_fit(self, shape: tuple[int, ...]) -> Iterate | None:
         """Return an iterate from before x was distorted to fit something that F can barely produce, if any.
 
-        From that iterate on, x moved a very long way for the change in r, and the move is a wave of many
-        periods. It also made x oscillate, or is larger than x was. A move without such waves is left alone:
-        that is how a faint but real peak appears. `shape` is that of the caller's x.
+        Let d be the change of x since that iterate. d must be very large for the change in r, and swing up
+        and down many times, unlike a faint but real peak. It must also have made x oscillate, or be larger
+        than both the iterate and its distance from the start. `shape` is that of the caller's x.
         """
         x = self.newest.point.x
         candidates = [

@@ -23,12 +23,13 @@ STRONG_AMPLIFICATION = 10.0
 MODERATE_AMPLIFICATION = 4.0
 #: A move of x is large if it exceeds this fraction of the distance that fitting the signal took.
 LARGE_MOVE = 0.5
-#: A direction is surely free of signal if its singular value is this many times below the last with signal.
+#: The noise level that δ is tested against is measured in the directions whose singular values are this many
+#: times smaller than the last with signal.
 _SURELY_WEAK = 10.0
-#: The largest fraction of the m directions that is suspected of holding signal.
+#: When the noise is measured in the tail, at most this fraction of the m directions is left out for possibly
+#: holding weak signal.
 _MOST_SUSPECT_SHARE = 0.75
-#: The noise level found in the directions with singular values far below the signal's contradicts δ if it
-#: exceeds δ by this many standard deviations.
+#: The noise level measured in the tail contradicts δ if it exceeds δ by this many standard deviations.
 _SIGNIFICANT_DEVIATIONS = 3.0
 #: The log likelihood ratio by which white noise must explain the tail better than a non-smooth x does.
 _LOG_LIKELIHOOD_RATIO = 1.0

@@ -23,7 +23,8 @@ from rtr.space.grid import checked_grid
 DEFAULT_NAME = "My problem"
 #: The default noise level δ of simulated data y, relative to the smaller of ‖y‖ and ‖y − F(x0)‖.
 _RELATIVE_NOISE = 0.01
-#: The relative rounding tolerance: a size below this fraction of the largest of its kind counts as zero.
+#: The relative size of rounding error. A negative expected count this small beside the largest count is set
+#: to 0, and a norm this small beside the other is ignored in choosing the default δ.
 _ROUNDOFF = 1e-12
 
 
@@ -198,7 +199,7 @@ def _data_vector(name: str, given: Any, at_start: Any, is_linear: bool) -> tuple
 
 
 def _without_rounding_below_zero(expected: Array) -> Array:
-    """Return expected counts with 0 for those that only rounding has made negative, as an FFT's does."""
+    """Return the expected counts, with 0 in place of tiny negative values that are only rounding error."""
     return np.where(expected < -_ROUNDOFF * expected.max(), expected, np.maximum(expected, 0.0))
 
 

@@ -81,7 +81,10 @@ def _is_validation_error(error: BaseException) -> bool:
 
 
 def _display_name(filename: str) -> str:
-    """Return a source file's name without its folder, which a browser should not see, or a cell's number."""
+    """Return the name that a message gives a source: a notebook cell's number, or a file's base name.
+
+    The folder is left out so that a browser does not learn the server's paths.
+    """
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     cell = shell and shell.compile.format_code_name(filename)
     return " ".join(cell) if cell else Path(filename).name

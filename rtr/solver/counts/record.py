@@ -7,7 +7,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.result import Result, Status
 
-#: How the note of a pilot run's trial step begins.
+#: The word that begins `Trial.note` for the steps of a pilot run, which only finds the counts' variance.
 _PILOT_NOTE = "pilot"
 
 
@@ -15,7 +15,7 @@ def joined(earlier: Result | None, later: Result) -> Result:
     """Return `later`, with the steps and evaluations of `earlier` before its own.
 
     The start of `later` is not listed again, so there is still one iterate for each accepted step, and the
-    last iterate is x. If that start already fits, the earlier steps are taken back.
+    last iterate is x. If `later` converged without a step, the steps of `earlier` are marked as rejected.
     """
     if earlier is None:
         return later

@@ -39,9 +39,10 @@ def solve_counts(task: Task) -> Result:
 
 
 def _judged(result: Result, level: float | None) -> Result:
-    """Return the result, as a failure if the noise that it found exceeds the `level` δ by more than chance.
+    """Return the result, as a failure if its δ exceeds the expected δ, `level`, by more than chance.
 
-    The loop excuses noise up to about √m. But only about δ² of the m bins hold counts, and so noise.
+    The solver's own test allows for noise in all m bins. This one is for sparse counts, where only about
+    `level`² bins hold counts, and so noise.
     """
     if level is None or not result.converged or result.delta <= tight_tau(math.ceil(level**2)) * level:
         return result

@@ -23,7 +23,7 @@ from rtr.subproblem.step import Step
 
 #: The fraction of the counted total by which that of the fit may differ.
 _TOLERANCE = 0.01
-#: The fraction of the distance to the target that a step leaves. A closer fit could need a rough change of x.
+#: The fraction of the distance to the target that a step leaves. A closer fit could make x oscillate.
 _Q = 0.5
 #: A wrong total is reported if it is off by this many standard deviations of the counted total.
 _SIGNIFICANT_DEVIATIONS = 2.0
@@ -47,8 +47,8 @@ def step_toward_total(
 ) -> tuple[Result, Point | None]:
     """Try one step from `point`, where `result` ended. Return the new result, and the point if it is taken.
 
-    It is taken if it brings the totals closer, and the data are still fitted. A band moves along with x.
-    `expected` holds the expected counts, from the pilot fit.
+    It is taken if it brings the totals closer, and the data are still fitted. Any credible band in the result
+    is shifted with x. `expected` holds the expected counts, from the pilot fit.
     """
     step = _step(task, objective, point, expected)
     if step is None:

@@ -13,10 +13,9 @@ def first_variance(counts: Array) -> Array:
 
 
 def fitted_variance(counts: Array, fit: Array) -> Array:
-    """Return the variance that the expected counts `fit` imply. It is positive, whatever the fit.
+    """Return the variance that the expected counts `fit` imply: max(fit, min(1, mean count)).
 
-    It is at least 1, since a single count in a bin that is fitted as empty would otherwise outweigh all the
-    rest. If the mean count is lower, that is the limit.
+    Without the lower limit, a single count in a bin that is fitted as empty would outweigh all the rest.
     """
     return np.maximum(fit, min(1.0, _total(counts) / counts.size))
 
