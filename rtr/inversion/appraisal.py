@@ -21,8 +21,8 @@ from rtr.result import Result
 
 #: The data say little about x where their sensitivity to it is below this fraction of the maximum.
 _WEAK_SENSITIVITY = 0.05
-#: The height (relative to max |x|) and width (relative to the domain) of a test perturbation of x. Wherever
-#: that perturbation moves the data by one σ, they count as informative, however low the relative sensitivity.
+#: The size of a bump in x that the data should detect: its height relative to max |x|, and its width relative
+#: to the domain. Where the bump would change the data by one σ, their sensitivity to x is never called weak.
 _PERTURBATION_SIZE = 0.1
 #: The methods that seldom stall, so that a poor fit by one of them is attributed to the model.
 _ROBUST_METHODS = ("artr", "bayes")

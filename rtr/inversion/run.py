@@ -123,11 +123,11 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
 
 
 def _time_limit(seconds_left: float, methods_left: int, reserve: float) -> float:
-    """Return the time limit for one of the `methods_left`: an even share of `seconds_left`, less `reserve`.
+    """Return the time limit for the next method: normally `seconds_left`/`methods_left` − `reserve`.
 
-    `reserve` is the time by which a method may overrun its limit. When time is short, that share can be too
-    small for a single step. The method then gets up to `reserve` seconds instead, provided that its own
-    overrun and that of one more method still fit into `seconds_left`.
+    `reserve` is the time by which a method may overrun its limit. A limit below `reserve` may not allow a
+    single step, so it is raised toward `reserve`. Enough time is always kept back for this method's overrun
+    and, if there is one, the next method's.
     """
     even_share = seconds_left / methods_left - reserve
     spare = seconds_left - min(methods_left, 2) * reserve

@@ -23,8 +23,8 @@ EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
 #: The data are symmetric about a point if mean((left − right)²) is below this share of var(left + right),
 #: where left and right are the values at equal distances on its two sides.
 _MAX_ASYMMETRY = 0.1
-#: If t runs through 0, the axis is put elsewhere only if the data's relative mismatch between left and right
-#: is this many times smaller about that point than about 0.
+#: If the positions include both signs of t, the axis is assumed at t = 0. Another point replaces it only if
+#: the data's left-right asymmetry about that point is smaller by this factor.
 _ASYMMETRY_RATIO = 2.0
 #: The axis is first looked for among the middle half of this many evenly spaced positions.
 _COARSE_POSITIONS = 400
@@ -32,7 +32,8 @@ _COARSE_POSITIONS = 400
 _FINE_POSITIONS = 41
 #: The number of distances from a trial axis at which the two sides of the data are compared.
 _COMPARED_DISTANCES = 200
-#: x may be negative if the projection dips below its outermost value by this share of its range.
+#: The bound x ≥ 0 is dropped if the projection falls below its value farthest from the axis by this share of
+#: its range.
 _MAX_DIP = 0.1
 #: The user is warned if no datum lies closer to the axis than this share of the farthest one's distance.
 _MAX_GAP_AT_AXIS = 0.1

@@ -33,10 +33,11 @@ _SLOWEST_WITH_BASELINE = 1.0
 _MAX_SPOILT = 3
 #: A record with at least this many points is always searched for first points that the instrument distorted.
 _MIN_POINTS_FOR_SPOILT = 100
-#: A record as short as this is searched for distorted first points if its first time step is under half its
-#: first positive t, and its first points are not much noisier than the rest.
+#: The fewest points that a densely sampled record needs to be searched for distorted first points. Dense
+#: means t₂ − t₁ < half the first positive t. The first points must also not be much noisier than the rest.
 _MIN_DENSE_POINTS_FOR_SPOILT = 20
-#: The first points count as very noisy if they scatter this many times as much as the median point.
+#: A short record is not searched for distorted first points if its local noise at the start is this many
+#: times the median local noise.
 _VERY_NOISY = 3
 #: The search for distorted first points allows decay times down to the first positive t divided by this.
 _FASTEST_DIVISOR = 3
@@ -68,7 +69,8 @@ class Decay(Distribution):
     def window_limits(self) -> Interval:
         """Return the widest range of decay times that a fit may use: from the first positive t upward.
 
-        Any error in the first points would otherwise pass for a huge component that has decayed by then.
+        Shorter decay times are excluded because they would fit any error in the first points, with a huge
+        amplitude.
         """
         return self.window[0], math.inf
 

@@ -27,9 +27,11 @@ from rtr.reading.units import unit_of
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
 #: The angular frequency in rad/s of one unit of t, keyed by a pattern to find in the name of t's column.
 _ANGULAR = {r"rad|omega|ω": 1.0, "[kK][hH][zZ]": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
-#: The user is told that the spectrum does not close if −Z″/Z′ exceeds this at the highest frequency.
+#: The user is told that the spectrum does not close (return to the real axis) if −Z″/Z′ exceeds this at the
+#: highest frequency.
 _OPEN_AT_HIGH_FREQUENCY = 0.1
-#: The user is told that the spectrum does not close if this share of ∫ x lies beyond the slowest τ measured.
+#: The user is told that the spectrum does not close (return to the real axis) if this share of ∫ x lies at τ
+#: > 1/ω of the lowest frequency.
 _OPEN_AT_LOW_FREQUENCY = 0.1
 #: The fastest arc's extrapolated intercept replaces R only if it is lower by this many standard deviations.
 _MIN_INTERCEPT_DISTANCE = 1.5
@@ -37,18 +39,19 @@ _MIN_INTERCEPT_DISTANCE = 1.5
 _MIN_INTERCEPT_SHARE = 0.02
 #: The exponents p among which the noise model σ ∝ |Z|ᵖ is chosen.
 _NOISE_POWERS = (0, 0.5, 1)
-#: Fits that must allow for arcs outside the measured range reach this factor below the fastest τ measured.
+#: The NNLS fits that choose the noise model allow τ down to the shortest measured one divided by this.
 _FAST_EXTENSION = 10
-#: Fits that must allow for arcs outside the measured range reach this factor above the slowest τ measured.
+#: The NNLS fits that choose the noise model, or test for a series capacitor, allow τ up to this many times
+#: the longest measured one.
 _SLOW_EXTENSION = 100
 #: Where |Z| serves as the size of the noise, it counts as at least this share of its median.
 _MIN_RELATIVE_MODULUS = 1e-3
 
 
 def impedance_model(domain: Interval | None = None) -> Model:
-    """Return the model of an impedance spectrum, whose x is the distribution of relaxation times τ in s.
+    """Return the model of an impedance spectrum, whose x is the distribution of relaxation times τ.
 
-    The data are Z′ and either Z″ or −Z″, at frequencies in Hz.
+    The data are Z′ and either Z″ or −Z″, at frequencies in Hz. τ is in seconds.
     A series resistance and an inductance are fitted, and a series capacitance if the data call for one.
     """
     return Impedance(
@@ -172,7 +175,10 @@ def _weighted(points: Points) -> Points:
 
 
 def _calls_for_capacitor(plain: Impedance, with_capacitor: Impedance, points: Points) -> bool:
-    """Whether −Z″ rises at low frequencies more steeply than any arc within two more decades of τ could."""
+    """Whether a series capacitor gets a positive capacitance and lowers the NNLS fit's χ² significantly.
+
+    Both fits allow τ up to two decades beyond the measured range, so a slow arc is not taken for a capacitor.
+    """
     window = plain.window[0], _SLOW_EXTENSION * plain.window[1]
     capacitor_fit, plain_fit = with_capacitor.nnls_fit(points, window), plain.nnls_fit(points, window)
     elastance = capacitor_fit.solution.scalars["elastance"]

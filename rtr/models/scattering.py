@@ -33,8 +33,8 @@ _SMALLEST_RADIUS = 0.5
 _IMPOSSIBLE_RADIUS = 0.05
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
 _WINDOW_FACTOR = 100.0
-#: A run of repeats of the last value of g₂ counts as unfilled correlator channels if the jump to it is this
-#: many times the steps between the values beside it.
+#: A correlator writes one constant into the channels that it never filled. Repeats of the last value of g₂
+#: are left out as such if g₂ jumps to them by this many times the differences between the values beside them.
 _MIN_PADDING_JUMP = 2.0
 #: Lags below the half-decay time divided by this may be left out as distorted by the detector.
 _EARLY_DIVISOR = 20
@@ -116,7 +116,7 @@ class Scattering(Distribution):
         return np.exp(-self._radius_per_lag * t / s)
 
     def window_limits(self) -> Interval:
-        """Return the widest range of radii that a fit may use: from the model's current smallest one upward.
+        """Return the widest range of radii that a fit may use: from the lower end of `window` upward.
 
         Smaller radii would fit afterpulsing.
         """

@@ -22,7 +22,7 @@ from rtr.result import Result
 from rtr.space.box import Box
 from rtr.stopping.estimate import MIN_POINTS
 
-#: A start may lie outside the bounds by this fraction of its largest value, as sin(πs) does at s = 1.
+#: A start may violate the bounds by this fraction of its largest value, to allow for rounding error.
 _START_TOLERANCE = 1e-12
 
 

@@ -52,7 +52,8 @@ def _posterior_samples(
     """Yield the posterior samples of a "bayes" result, each with the scalars that go with it.
 
     The samples come from the model linearized at the solution, and need not fit the data under the nonlinear
-    model. So the scalars are linearized in x too.
+    model. So the scalars are linearized in x too. `noise` is the standard deviation of the weighted data
+    noise, which adds a random error to the scalars.
     """
     if posterior.draws is None:
         return
@@ -70,10 +71,10 @@ def _posterior_samples(
 def _bootstrap_distribution(
     case: MeasuredCase, model: Distribution, fit: Array, random: np.random.Generator
 ) -> Iterator[Solution]:
-    """Yield NNLS fits to the data plus fresh noise and, in turn, to the regularized `fit` plus fresh noise.
+    """Yield NNLS fits to simulated data: fresh noise added alternately to y and to the regularized `fit`.
 
     NNLS assumes nothing about the shape of x, so the intervals hold for a single spike as for a broad
-    distribution. The samples around `fit` offset the spikes that the actual noise happens to favour.
+    distribution. Samples around y alone would all share the spurious spikes that fit the noise in y.
     """
     points = case.data
     nnls = model.nnls_fit(points)
@@ -114,7 +115,7 @@ def _bootstrap_log_density(
 
 
 def _with_integral(case: MeasuredCase, operator: VarProOperator, integral: Operator) -> VarProOperator:
-    """Return the forward map F(x) = g(I(x), scalars) of `operator`, with `integral` as its map I."""
+    """Return a copy of `operator`, which is F(x) = g(I(x), scalars), with I replaced by `integral`."""
     return VarProOperator(integral, operator.response, case.data.t, case.y, case.data.weights)
 
 

@@ -147,7 +147,7 @@ class Setup:
 
 
 def _from_version_1(stored: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Return the sections of a version 1 setup as version 2 has them. Its default method was "artr"."""
+    """Convert the sections of a version 1 setup to version 2. A setup that names no method gets "artr"."""
     sections = {
         name: {key: stored[name].get(key) for key in keys.split()} for name, keys in _VERSION_1_FIELDS.items()
     }

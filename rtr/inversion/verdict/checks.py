@@ -16,7 +16,7 @@ full test.
     truncated_domain       share of x at an end of the domain           2%         50%, or with a misfit
     coarse_grid            change of F(x) under a finer quadrature      0.5%       2%
     correlated_noise       lag-1 autocorrelation of the residuals       0.3        never
-    systematic_misfit      r / rms of AR(1) noise fitted to residuals   1.3 τ      2.5, and as for wrong_sign
+    systematic_misfit      r / rms of AR(1) noise fitted to residuals   1.3 τ      2.5, r > 2.5% of variation
     missed_noise_level     the solver stopped above the noise level                always
     stalled_method         r / r of a reference method                  1.5        always
 """

@@ -22,12 +22,13 @@ _MAX_CONSTANT_CORRELATION = 0.5
 _MIN_WRONG_COUNT = 3
 #: A wrong sign is reported only if at least this fraction of the data clearly have it.
 _MIN_WRONG_FRACTION = 0.05
-#: A wrong sign is reported only if the data of that sign make up this fraction of the residuals' rms.
+#: A wrong sign is reported only if the rms of the wrong-signed part of y (such as min(y, 0)) exceeds this
+#: fraction of the residuals' rms.
 _MIN_MISFIT_FRACTION = 0.5
 #: A wrong sign is reported only if the residuals' rms exceeds that of the noise in them by this factor.
 _WRONG_SIGN_MISFIT = 2.0
-#: The data as a whole are said to have the wrong sign if their part of that sign has this many times the rms
-#: of their part of the other sign.
+#: The message says that "the data" have the wrong sign, rather than counting those that do, if the
+#: wrong-signed part of y (such as min(y, 0)) has this many times the rms of the remaining part.
 _DOMINANCE = 3.0
 
 

@@ -25,10 +25,10 @@ _MIN_EDGE_POINTS = 3
 _PEAK_CONTRAST = 2.0
 #: The smallest edge peak that is reported, as a fraction of the distribution's total.
 _MIN_PEAK_SHARE = 0.02
-#: An edge peak is reported only if removing it changes the fit by ‖ΔF/σ‖ of at least this. If the
-#: residuals are smaller than σ, their rms takes its place.
+#: An edge peak is reported only if removing it changes the fit by ‖ΔF/σ‖ ≥ this·min(r, 1), where r is the rms
+#: of the residuals in units of σ.
 _MIN_PEAK_EFFECT = 10.0
-#: Two values of the distribution count as equally high if the lower exceeds this fraction of the higher.
+#: An edge peak counts as highest at the very edge if its value there exceeds this fraction of its maximum.
 _SAME_HEIGHT = 0.9
 #: The quadrature error, relative to the rms of the data, from which a coarse grid gets a warning.
 _WARNING_ERROR = 0.005
@@ -40,12 +40,14 @@ _NEGLIGIBLE_ERROR = 1 / 3
 #: The grid resolves the kernel if F responds to an alternating change (+, −, +, …) of x by less than this
 #: fraction of its response to a uniform change.
 _RESOLVED_RESPONSE = 0.003
-#: An unresolved kernel can cause a relative quadrature error of at most this many times F's relative response
-#: to an alternating change of x. A larger error is attributed to x.
+#: A relative quadrature error is blamed on oscillation of x, not on a coarse grid, if it exceeds this many
+#: times ‖J·(1, −1, 1, …)‖/‖J·(1, 1, 1, …)‖. That ratio, for the Jacobian J, is small if the grid resolves the
+#: kernel.
 _MAX_ERROR_PER_RESPONSE = 20.0
 #: If the grid resolves the kernel, a relative quadrature error above this shows that x oscillates wildly.
 _OSCILLATION_ERROR = 0.1
-#: x may oscillate wildly if smoothing it over one cell changes the fit by this fraction of the data's rms.
+#: x is suspected of oscillating, and is checked with a finer quadrature, if smoothing it over one cell
+#: changes the fit by this fraction of the data's rms.
 _SMOOTHING_EFFECT = 0.01
 #: The finite-difference step, relative to max |x|, with which F's response to a change of x is measured.
 _DIFFERENCE_STEP = 1e-4

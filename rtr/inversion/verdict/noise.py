@@ -27,12 +27,14 @@ _GROWTH_FACTOR = 2.0
 _GROWTH_SIGNIFICANCE = 5e-4
 #: The most neighbours on each side in the running median that smooths y, before the data are ranked by size.
 _MAX_SMOOTHING_HALF_WIDTH = 15
-#: The running median that smooths y reaches at most m/k of the m data to each side, for this k.
+#: Before the m data are ranked by size to test for growing noise, they are smoothed by a running median. Its
+#: half-width is at most m divided by this.
 _SMOOTHING_ONE_IN = 16
-#: The test for growing noise tries the largest third of the m data, and then the largest m/k for this k,
-#: since a fast decay has few large values.
+#: The test for growing noise measures the scatter in the third of the m data with the largest |y|. If that
+#: shows nothing, it uses only the largest (m divided by this), since a fast decay has few large values.
 _PEAK_ONE_IN = 20
-#: The fewest of the largest data whose scatter the test for growing noise measures, if there are enough data.
+#: The test for growing noise measures the scatter at large |y| on at least this many data, or on a third of
+#: all data if that is fewer.
 _MIN_PEAK_POINTS = 12
 #: The scatter at large |y| is capped at this multiple of its robust estimate, so a few spikes do not count.
 _ROBUST_CAP = 1.3
@@ -61,9 +63,9 @@ class _Growth(NamedTuple):
 
 
 def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    """Report noise that is at least twice as large at the largest |y| as in the smallest third of the data.
+    """Report noise that grows with |y|: it at least doubles from the smallest third of |y| to the largest.
 
-    The finding is fatal if the ratio exceeds 30 and the fit misses the small values by over half their size.
+    The finding is fatal if it grows over 30-fold and the fit misses the small values by over half their size.
     """
     m = len(residuals.y)
     if m < MIN_POINTS_FOR_NOISE:

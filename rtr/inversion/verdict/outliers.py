@@ -58,7 +58,11 @@ def describe_outliers(evidence: Evidence, outliers: Outliers) -> Finding | None:
 
 
 def _invalidates_solution(evidence: Evidence, outliers: Outliers) -> bool:
-    """Whether the outliers inflate χ² or pull the fit, and also are large or the solve did not converge."""
+    """Whether the outliers make the solution untrustworthy.
+
+    They must inflate χ² or pull the fit toward themselves. If the solve reached the noise level, one of them
+    must also be off by over 2% of the range of the other data.
+    """
     found, y = outliers.found, evidence.case.y
     gap, distance = outliers.gap[found], outliers.distance[found]
     share_followed_by_fit = 1 - (y - evidence.fit)[found] / gap

@@ -39,7 +39,7 @@ MIN_CORRELATION = 0.3
 STANDARD_ERRORS = 3.0
 #: The most low-frequency cosine coefficients that the AR(1) fit ignores: early stopping leaves misfit there.
 _MAX_IGNORED_FREQUENCIES = 24
-#: The AR(1) fit ignores at most the lowest m/k of the m frequencies, for this k. It matters for short series.
+#: The AR(1) fit ignores the lowest frequencies of the m residuals, but no more than m divided by this.
 _IGNORED_ONE_IN = 6
 #: Before the AR(1) fit, residuals are clipped at this many robust standard deviations.
 _CLIP_LEVEL = 4.0

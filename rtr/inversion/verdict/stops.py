@@ -20,10 +20,11 @@ from rtr.solver.counts.record import comparable_norms
 
 #: Data without noise count as fitted if the residuals' rms is below this fraction of the data's variation.
 _NOISE_FREE_TOLERANCE = 5e-3
-#: If a limit ended the solve, data without noise count as fitted only below this fraction of their variation.
+#: If the solve was cut short, as by a time limit, data without noise count as fitted only if the residuals'
+#: rms is below this fraction of the data's variation.
 _NOISE_FREE_TOLERANCE_AT_LIMIT = 2e-4
-#: Data count as smooth if the errors of predicting them from their neighbours change sign less often than
-#: this, per point. For white noise the rate is about 0.75.
+#: Data count as smooth, and so as possibly free of noise, if the errors of predicting them from their
+#: neighbours change sign at under this fraction of the points. For white noise the fraction is about 0.75.
 _SMOOTH_SIGN_CHANGE_RATE = 0.25
 #: A fit is reported as exact if the residuals' rms is below this fraction of the data's rms.
 _EXACT_FIT = 1e-12
@@ -31,7 +32,8 @@ _EXACT_FIT = 1e-12
 _STAGNATION_STEPS = 40
 #: A solve has stagnated if the later half of its steps reduced the residual norm by less than this fraction.
 _STAGNATION_GAIN = 0.01
-#: The relative uncertainty that is allowed for in a σ given by the user.
+#: A solve that stops at a noise floor still counts as converged if the residuals' rms exceeds the user's σ by
+#: up to this fraction. With few data the margin is wider.
 _SIGMA_UNCERTAINTY = 0.1
 #: A poor fit is attributed to the method if a reference method's residuals are smaller by this factor.
 _BETTER_FIT_FACTOR = 1.5

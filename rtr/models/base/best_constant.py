@@ -25,8 +25,8 @@ _GAUSS_NEWTON_STEPS = 3
 _MAGNITUDES = 10 ** np.unique(np.concatenate([np.arange(-30, 30.1, 0.5), np.arange(-4, 4, 0.125)]))
 #: If both bounds on x are finite, this many evenly spaced constants between them are scanned as well.
 _EVEN_CANDIDATES = 33
-#: The scan refines this many of the lowest local minima, and as many that are nearest to the value of c that
-#: the caller prefers (by default 0).
+#: How many local minima of the scanned misfit are refined: this many with the lowest misfit, and this many
+#: nearest to the caller's preferred c (by default 0).
 _MINIMA_REFINED = 3
 #: The number of times that the bracket around a local minimum is narrowed.
 _BRACKET_STEPS = 24

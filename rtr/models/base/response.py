@@ -27,9 +27,11 @@ _MAX_STEPS = 40
 _MAX_HALVINGS = 20
 #: The fit of the scalars ends once a step would reduce the squared misfit by less than this share.
 _TOLERANCE = 1e-13
-#: Singular values below this count as zero in the Jacobian for the scalars, whose columns have length 1.
+#: The rank cutoff in the least-squares fit of the scalars. Their Jacobian's columns are scaled to length 1,
+#: and singular values below this count as zero.
 _RANK_TOLERANCE = 1e-10
-#: A response ignores the scale of I if halving I changes it by less than this share of its range.
+#: The scale of x counts as undetermined if halving I, and refitting the scalars, changes the predicted data
+#: by less than this share of their range.
 _SCALE_TOLERANCE = 1e-7
 
 

@@ -17,8 +17,7 @@ FitOnRange = Callable[[Interval], NnlsFit]
 
 #: The support of x reaches at most this factor in s beyond the range that the data need.
 MARGIN = 2.5
-#: The factor in s by which each step of the search moves an end of the range, and by which the search begins
-#: inside the range that the data resolve.
+#: The step of the search for the range: each step moves one end outward by this factor in s.
 _HALF_DECADE = math.sqrt(10)
 #: The largest number of half-decade steps by which each end of the range is moved outward.
 _MAX_EXTENSIONS = 5
@@ -29,9 +28,14 @@ _SPIKE_LEEWAY = 1.3
 def extent(fit: FitOnRange, window: Interval, limits: Interval, flank: float) -> tuple[Interval, Interval]:
     """Return two ranges of s: the window, to which the data are sensitive, and the support of x.
 
-    The support is the range of s that the data need, plus a margin, and reaches at most the factor `flank`
-    beyond the outermost spikes that the fit needs. The window is the given one, widened to the needed range
-    and cut off half a decade beyond the support. The needed range is not extended beyond `limits`.
+    Both follow from the "needed range": the range beyond which more room does not lower χ² significantly. It
+    is not extended beyond `limits`.
+
+    The support is the needed range, widened by the factor `MARGIN`. It ends at most the factor `flank` beyond
+    the outermost significant spikes.
+
+    The returned window covers the given `window` and the needed range. It ends at most half a decade beyond
+    the support.
     """
     (first, last), best = _needed_range(fit, window, limits)
     first_spike, last_spike = _needed_spikes(fit, best)

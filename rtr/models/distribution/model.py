@@ -28,8 +28,8 @@ from rtr.models.distribution.nnls import NnlsFit, fit_nnls
 _PER_DECADE = 20
 #: The length scale of the smoothing norm, in decades of s, so that a wider domain does not change it.
 _LENGTH_SCALE_DECADES = 0.5
-#: The default grid's discretization error, relative to the signal, for an x that is one spike between two
-#: grid points. From this measured value follows how far the grid must be refined for precise data.
+#: The measured discretization error of the default grid, relative to the signal, for a spike in x between two
+#: grid points. It is compared with the noise to decide how much to refine the grid.
 _GRID_ERROR = 1.2e-4
 #: The grid is refined until its discretization error is this many times smaller than the noise.
 _NOISE_TO_GRID_ERROR = 3
@@ -153,10 +153,10 @@ class Distribution(Model):
         return replace(points, sigma=points.sigma * max(factor, least_factor))
 
     def _with_domain(self, points: Points) -> tuple[Self, Points]:
-        """Return the model with the user's domain, or else the support, and with its window clipped to it.
+        """Return the model with its domain set and its window clipped to that domain, and the points.
 
-        The points get a note if the domain is far wider than the support. Raises ValueError if the two do
-        not overlap.
+        The domain is the user's, or else the support. The points get a note if it is far wider than the
+        support. Raises ValueError if the domain and the support do not overlap.
         """
         a, b = self.domain or self.support
         first, last = self.support

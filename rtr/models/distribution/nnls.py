@@ -18,7 +18,8 @@ from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
 from rtr.models.base.report import Solution, solution_of
 
-#: The drop in χ² that counts as significant. Noise alone gives it to one more unknown once in 370 times.
+#: The drop in χ² between two fits that counts as significant. It is a 3σ test: an unneeded extra parameter
+#: lowers χ² this much with probability 0.27%.
 SIGNIFICANT = 9.0
 #: A lower threshold on the drop in χ², for a feature that is plausible beforehand.
 WEAKLY_SIGNIFICANT = SIGNIFICANT / 2
@@ -28,7 +29,8 @@ _MAX_GRID_POINTS = 400
 _MAX_UNBINNED = 600
 #: The width in ln t of the bins in which a long record is averaged.
 _BIN_WIDTH = 0.005
-#: The cap on the residuals' lag-1 correlation ρ, which keeps the factor (1 + ρ)/(1 − ρ) finite.
+#: The cap on the residuals' lag-1 correlation ρ in (1 + ρ)/(1 − ρ), the factor by which the noise variance is
+#: inflated to allow for correlation.
 _MAX_CORRELATION = 0.95
 #: The largest number of Gauss-Newton steps in the NNLS fit of a nonlinear model.
 _MAX_STEPS = 12
@@ -91,8 +93,8 @@ class NnlsFit:
     def refits(self, centres: list[Array], noise: Array, random: np.random.Generator) -> Iterator[Array]:
         """Yield NNLS solutions x for simulated data (a parametric bootstrap), with F linearized at this fit.
 
-        Each data set is one of the vectors in `centres`, taken in turn, plus Gaussian noise. `noise` has one
-        entry for each data set: the standard deviation of its weighted noise.
+        Sample i fits the data vector `centres[i % len(centres)]` plus Gaussian noise, whose standard
+        deviation after weighting is `noise[i]`. There are len(`noise`) samples.
         """
         weights = self.points.weights.ravel()
         jacobian = self.operator.jacobian(self.x) * weights[:, None]

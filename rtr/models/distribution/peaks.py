@@ -16,9 +16,11 @@ from rtr.models.distribution.model import Distribution
 _MIN_PROMINENCE = 0.2
 #: A peak that holds less than this share of the total is not reported.
 _MIN_SHARE = 0.02
-#: The body of a peak is where x is at least this share of the peak's height.
+#: The range of s over which a peak is integrated covers at least the points where x reaches this share of the
+#: peak's height.
 _BODY_LEVEL = 0.02
-#: A peak's range reaches this factor in s beyond its body, but not past the minimum before the next peak.
+#: To include its tails, the range of s over which a peak is integrated is widened by this factor at each end,
+#: but not past the minimum between it and the next peak.
 _TAIL_FACTOR = 2.0
 #: The range that holds every s.
 _EVERYWHERE = (0.0, math.inf)

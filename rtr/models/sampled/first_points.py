@@ -21,15 +21,16 @@ _SMOOTHING_HALF_WIDTH = 2
 _MIN_RISE_POINTS = 4
 #: The rise to the peak, and the decay after it, must each exceed the noise by this factor.
 _MIN_SIGNAL_TO_NOISE = 10.0
-#: The rise must make up more than this share of the peak's height.
+#: A rise before the decay is removed only if it starts near zero: it must climb by more than this share of
+#: the signal's maximum.
 _MIN_RISE_SHARE = 1 / 2
-#: No single step after the peak may exceed this share of the whole decay. A run of wrong readings, which
-#: also looks like a peak, ends that abruptly.
+#: A rise is not removed if, after the maximum, the signal changes between two points by over this share of
+#: the whole decay. So abrupt a drop suggests a run of wrong readings, not a real maximum.
 _MAX_STEP_SHARE = 1 / 3
 #: The level to which a signal decays is the median of its last 1/k of the points, for this k.
 _TAIL_DIVISOR = 10
 
-#: The drop in χ² that each spoilt point must bring by being left out.
+#: The penalty added to χ² for each first point left out, when the number of spoilt points is chosen.
 _PENALTY_PER_POINT = 4.0
 #: How many different numbers of spoilt first points are tried, at most. They are spaced geometrically.
 _COUNTS_TRIED = 16
@@ -38,7 +39,8 @@ _COUNTS_TRIED = 16
 _MIN_RELATIVE_NOISE = 5e-4
 #: The percentiles of y between which the signal's range is measured, so that wild values do not set it.
 _RANGE_PERCENTILES = (5, 95)
-#: A decay time counts as very fast if it is within this factor of the shortest that the model allows.
+#: To test whether only the first point needs a very fast decay, the fit is repeated with the shortest allowed
+#: decay time raised by this factor.
 _VERY_FAST = 3
 
 

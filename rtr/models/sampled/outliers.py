@@ -28,9 +28,11 @@ _MIN_SHARE_OF_RANGE = 1e-5
 _RANGE_QUANTILES = (0.1, 0.9)
 #: If σ was not given, the local noise is at least this share of the typical |y|, to allow for rounding.
 _ROUNDING = 1e-12
-#: A run of bad readings must jump by this many times the steps between the data beside it.
+#: Consecutive suspect values of y count as bad readings only if they are off by this many times the
+#: differences between the neighbouring good values.
 _MIN_JUMP = 8.0
-#: A run of bad residuals must jump by this many times the steps between the residuals beside it.
+#: Consecutive suspect residuals y − fit count as bad readings only if they are off by this many times the
+#: differences between the neighbouring good residuals.
 _MIN_RESIDUAL_JUMP = 3.0
 #: A spike found in the residuals must also stand out of the data, by this many local standard deviations.
 _MIN_DISTANCE_IN_DATA = 3.0

@@ -45,9 +45,11 @@ _MIN_WINDOW = 21
 _MAX_WINDOW = 201
 #: The degrees of freedom that each point adds to a noise estimate. Prediction errors correlate, so it is < 1.
 _FREEDOM_PER_POINT = 0.7
-#: A single value within this many points of either end of the series may be a fast decay, not a spike.
+#: A suspect among this many first or last points may be part of a fast decay. It counts as a spike only if it
+#: is far off compared with the differences between its neighbours.
 _END_POINTS = 2
-#: The jump at a run of values is compared with the steps between this many points on either side of it.
+#: To tell a run of bad values from a real peak, its deviation is compared with the differences between this
+#: many good points on either side.
 _POINTS_BESIDE = 3
 
 
@@ -95,11 +97,13 @@ def find_spikes(sampling: Sampling, values: Array, known: Mask, stencil: Stencil
 
 
 def abrupt_runs(marked: Mask, gap: Array, y: Array, min_jump: float, min_step: float = 0.0) -> Mask:
-    """Return the `marked` values of y without those that may be a real feature, such as a narrow peak.
+    """Return the mask `marked`, cleared where the values of y may be a real feature, such as a narrow peak.
 
-    A fault sets in at once, and a feature gradually. So a run of marked values, or one near an end, stays
-    marked only if its distance `gap` from the expected curve is over `min_jump` times the steps between the
-    unmarked values beside it. Those steps count as at least `min_step`. Other single values stay marked.
+    A fault sets in at once, and a feature gradually. `gap` is each value's deviation from the expected curve.
+    A run of marked values stays marked only if min |gap| > `min_jump`·d. Here d is the largest difference
+    between consecutive unmarked values beside the run, and at least `min_step`.
+
+    A single marked value is tested only near an end of the series. Elsewhere it always stays marked.
     """
     abrupt, unmarked = marked.copy(), np.flatnonzero(~marked)
     for (run,) in find_objects(label(marked)[0]):
@@ -149,8 +153,9 @@ def _far_from_running_median(values: Array, window: int) -> Mask:
 def _local_noise(errors: Array, kept: Mask, window: int) -> Array:
     """Return the noise level at each point: the running rms of the prediction `errors` of the `kept` points.
 
-    It is at least half of the adjacent kept errors, since a real kink or step in the signal also spoils the
-    predictions beside it, which an excluded spike does not. It is also at least half of the overall level.
+    The level is at least half the largest error of the nearest kept points. That protects a real kink or
+    step, which, unlike an excluded spike, causes large errors beside it. The level is also at least half the
+    robust standard deviation of all kept errors.
     """
     kept_errors = errors[kept]
     local_rms = np.sqrt(running_mean(kept_errors**2, min(window // 2, len(kept_errors) - 1)))

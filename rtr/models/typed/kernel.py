@@ -29,7 +29,8 @@ _START_SHARE = 1e-3
 _INTEGRABLE_TOLERANCE = 0.02
 #: The number of the data's positions t at which a kernel is tested for a singularity.
 _PROBED_POSITIONS = 50
-#: Arbitrary values of x, of both signs, at which a kernel is evaluated to find out its properties.
+#: Arbitrary values of x, of both signs, at which a kernel is tested for a singularity and for being
+#: proportional to exp(c·x).
 _PROBED_X = (1.0, 0.37, -0.61)
 #: Values of t in any plausible unit, at which a kernel is tested for being proportional to exp(c·x).
 _PROBED_T = np.geomspace(1e-9, 1e9, 37)
@@ -37,9 +38,9 @@ _PROBED_T = np.geomspace(1e-9, 1e9, 37)
 _NEGLIGIBLE_VALUE = 1e-200
 #: A kernel is proportional to exp(c·x) if all estimates of c agree to this relative tolerance.
 _RATE_TOLERANCE = 1e-6
-#: The cap on the argument of exp, which overflows a little above it.
+#: The cap on c·x when the distribution exp(c·x) is computed from a solution x, to avoid overflow.
 _MAX_EXPONENT = 700
-#: Quadrature over cells takes about this many times the operations of the trapezoid rule.
+#: The cost of quadrature over cells relative to the trapezoid rule, used to refuse too large a problem.
 _CELL_COST = 8
 
 
