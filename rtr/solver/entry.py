@@ -79,7 +79,8 @@ def solve(
         Returning True stops the run.
     norm : {"euclidean", "l2", "h1", "h2"} or matrix, optional
         How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
-        "h2" take x as samples at `grid`. A positive semidefinite matrix M gives ‖p‖² = pᵀMp.
+        "h2" take x as samples at `grid`. A positive semidefinite matrix M gives ‖p‖² = pᵀMp,
+        and is also the prior of "bayes".
     length_scale : float, optional
         ℓ of "h1" and "h2", as a share of each axis's length: by default 0.15.
     bounds : (lower, upper), optional

@@ -137,16 +137,11 @@ def _check_norm(metric: Metric, change: Array) -> None:
             raise NotApplicableError(
                 f"a norm matrix can be the prior of at most {_MAX_FOR_NORM_PRIOR} unknowns"
             )
-    elif _is_pointwise(metric, change.size) and _is_unordered(change):
+    elif not metric.is_smoothing and _is_unordered(change):
         raise NotApplicableError(
             "neighbouring values of x are unrelated, and the priors are for curves and images. "
             "To state a prior, give its inverse covariance matrix as the norm"
         )
-
-
-def _is_pointwise(metric: Metric, n: int) -> bool:
-    """Whether a named norm on n values has no derivative, so that its matrix ties no value to a neighbour."""
-    return not metric.apply(np.eye(1, n)[0])[1:].any()
 
 
 def _is_unordered(values: Array) -> bool:
