@@ -36,7 +36,8 @@
       let [k, playing] = [iteration ?? null, !isPaused];
       if (cause === "compare-accepted") {
         if (!receipt?.frames) return unchanged;
-        const hasNewSettings = receipt.load_id === shown.load_id && receipt.settings_checksum !== shown.settings_checksum;
+        const isSamePage = receipt.load_id === shown.load_id;
+        const hasNewSettings = isSamePage && receipt.settings_checksum !== shown.settings_checksum;
         if (hasNewSettings) [k, playing] = [null, false];
         shown = structuredClone(receipt);
       }

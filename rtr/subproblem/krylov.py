@@ -36,8 +36,8 @@ _MAX_BASIS_SIZE = 500
 _MIN_BASIS_SIZE = 10
 #: The number of vectors for which a basis has storage at first. Most bases never need more.
 _INITIAL_CAPACITY = 16
-#: For an inexact step, the basis first grows to at most this size while it cannot reach the target
-#: residual, which is known without solving the projected problem.
+#: The number of Krylov steps that an inexact solve may take before its first convergence test. It takes them
+#: only while the basis is too small to reach the target residual, which LSQR's recurrence shows at no cost.
 _PRELIMINARY_STEPS = 12
 #: Between two convergence tests, a basis of k vectors grows by 1 + k / this number.
 _GROWTH_DIVISOR = 6
