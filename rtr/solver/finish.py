@@ -1,6 +1,7 @@
 """Carry a run through to the caller's `Result`, however the run ends."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -38,9 +39,7 @@ def run_to_result(
 
     try:
         result = method.conclude(result_at(iteration.run()), objective, controls.deadline)
-        if iteration.warnings:
-            message = " Warning: ".join([result.message, *iteration.warnings])
-            result = replace(result, message=message, warnings=tuple(iteration.warnings))
+        result = with_warnings(result, iteration.warnings)
         if not result.converged and time.monotonic() < controls.deadline:
             result = replace(result, message=result.message + diagnose(result, objective))
     except (Exception, KeyboardInterrupt) as error:
@@ -52,6 +51,14 @@ def run_to_result(
         attach(error, so_far)
         raise
     return _shaped(result, shape, grid)
+
+
+def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
+    """Return the result with these sentences added to its `warnings`, and to the end of its message."""
+    if not warnings:
+        return result
+    message = " Warning: ".join([result.message, *warnings])
+    return replace(result, message=message, warnings=(*result.warnings, *warnings))
 
 
 def _flat_result(

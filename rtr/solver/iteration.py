@@ -256,8 +256,13 @@ class Iteration:
         if self._controls.callback is None:
             return False
         number, point = self.history.current
-        try:
-            answer = self._controls.callback(Progress(number, point.x.copy(), point.norm))
-        except StopIteration:
-            return True
-        return answer is True or answer is np.True_
+        return asks_to_stop(self._controls.callback, Progress(number, point.x.copy(), point.norm))
+
+
+def asks_to_stop(callback: Callable[[Progress], object], progress: Progress) -> bool:
+    """Call the caller's callback, and return whether it answered True or raised StopIteration."""
+    try:
+        answer = callback(progress)
+    except StopIteration:
+        return True
+    return answer is True or answer is np.True_

@@ -8,14 +8,14 @@ import math
 import time
 from dataclasses import replace
 
-import numpy as np
-
 from rtr.core.arrays import Array
 from rtr.result import Progress, Result, Status
 from rtr.solver.counts.record import as_pilot, ended_by, joined
 from rtr.solver.counts.total import has_wrong_total, step_toward_total, warning_on_total
 from rtr.solver.counts.variance import first_variance, fitted_variance, noise_level
 from rtr.solver.failures import attach
+from rtr.solver.finish import with_warnings
+from rtr.solver.iteration import asks_to_stop
 from rtr.solver.task import Task
 from rtr.stopping.noise import tight_tau
 
@@ -118,19 +118,15 @@ class _Sequence:
             if limit := self._limit_reached(result):
                 result = ended_by(result, limit)
             else:
-                message = f"{result.message} Warning: {warning}"
-                result = replace(result, message=message, warnings=(*result.warnings, warning))
+                result = with_warnings(result, [warning])
         return replace(result, nfev=result.nfev + objective.nfev, njev=result.njev + objective.njev)
 
     def _report(self, progress: Progress) -> bool:
         """Call the caller's callback, counting on from the recorded steps. Return whether it asks to stop."""
         if callback := self._task.controls.callback:
             done = self._record.iterations if self._record else 0
-            try:
-                answer = callback(progress._replace(iteration=done + progress.iteration))
-            except StopIteration:
-                answer = True
-            self._is_asked_to_stop = answer is True or answer is np.True_
+            renumbered = progress._replace(iteration=done + progress.iteration)
+            self._is_asked_to_stop = asks_to_stop(callback, renumbered)
         return self._is_asked_to_stop
 
     def _limit_reached(self, result: Result) -> Status | None:
