@@ -4,6 +4,7 @@ They share these modules:
 
 cases.py         test cases with known solutions
 operators.py     the forward operators of those cases
+blocky_cases.py  test cases whose solutions are images with edges
 kernels.py       cases of any size, for timing
 contenders.py    rtr, SciPy and RegPy behind one interface
 harness.py       a real server and browser on this machine
