@@ -2,7 +2,7 @@
 
 - `base`: what the loop asks of a method.
 - `rtr`, `rlm`, `tr`: the three methods of Bellavia, Morini and Riccietti's paper. `radii` serves two of them.
-- `irgnm`, `landweber`: two classical methods, as baselines.
+- `irgnm`, `landweber`, `newton_cg`: three classical methods, as baselines.
 - `artr`, `bayes`: our own.
 """
 
@@ -11,6 +11,7 @@ from rtr.methods.base import Method
 from rtr.methods.bayes import Bayes
 from rtr.methods.irgnm import IterativelyRegularizedGaussNewton
 from rtr.methods.landweber import Landweber
+from rtr.methods.newton_cg import NewtonConjugateGradients
 from rtr.methods.rlm import RegularizingLevenbergMarquardt
 from rtr.methods.rtr import RegularizingTrustRegion
 from rtr.methods.tr import TrustRegion
@@ -24,6 +25,7 @@ METHODS: dict[str, type[Method]] = {
     "irgnm": IterativelyRegularizedGaussNewton,
     "landweber": Landweber,
     "bayes": Bayes,
+    "newton-cg": NewtonConjugateGradients,
 }
 #: The names of the methods that the paper compares.
 PAPER_METHODS = ("rtr", "rlm", "tr")

@@ -115,8 +115,8 @@ class KrylovSolver:
         self._right = OrthonormalBasis(gradient.size, self._max_steps)
         self._betas = [norm]
         self._alphas = [self._right.add(gradient / (norm or 1.0))]
-        #: The smallest ‖r + Az‖ over the steps z in the current basis, updated by LSQR's recurrence.
-        self._least_residual = norm
+        #: Entry k is the smallest ‖r + Az‖ over the steps z in the first k vectors, by LSQR's recurrence.
+        self._least_residuals = [norm]
         #: The cosine of the latest Givens rotation in LSQR's recurrence for the residual norm.
         self._cosine = 1.0
         self._exhausted = False
@@ -141,10 +141,25 @@ class KrylovSolver:
                 return y @ self._right.rows[: y.size], damping
             self._grow(y.size + 1 + y.size // _GROWTH_DIVISOR)
 
+    def conjugate_gradients(self, q: float) -> tuple[Array, float]:
+        """Return the first iterate z of CGNE with ‖r + Az‖ ≤ q‖r‖, and the damping λ that it amounts to.
+
+        Iterate k minimizes ‖r + Az‖ over the first k vectors of the basis. If none gets that low, the part of
+        r that they can remove is reduced by the factor q instead. λ = 1 / Σθᵢ⁻², for the Ritz values θᵢ,
+        damps the small singular values of A as much as this iterate does.
+        """
+        goal = q * self._betas[0]
+        if not self.reaches(goal, self._max_steps):
+            goal = math.hypot(goal, math.sqrt(1 - q * q) * self._projected()[0].outside)
+        last = len(self._least_residuals) - 1
+        k = next((k for k in range(1, last) if self._least_residuals[k] <= goal), last)
+        spectrum, right = self._decompose(k)
+        return spectrum.solution(0.0) @ right @ self._right.rows[:k], 1 / float(np.sum(spectrum.values**-2))
+
     def reaches(self, goal: float, directions: int) -> bool:
         """Whether ‖r + Az‖ ≤ `goal` is attainable in the basis, grown to `directions` vectors if need be."""
         self._grow_toward(goal, directions)
-        return self._least_residual <= goal
+        return self._least_residuals[-1] <= goal
 
     def spectrum(self, directions: int, counted: bool = False) -> Spectrum:
         """Return the Ritz approximation of A's Spectrum from at least `directions` steps, if A allows.
@@ -194,7 +209,7 @@ class KrylovSolver:
 
     def _grow_toward(self, goal: float, steps: int) -> None:
         """Grow the basis until ‖r + Az‖ ≤ `goal` is attainable in it, or it has `steps` vectors."""
-        while self._least_residual > goal and len(self._alphas) <= steps and not self._exhausted:
+        while self._least_residuals[-1] > goal and len(self._alphas) <= steps and not self._exhausted:
             self._grow(len(self._alphas))
 
     def _grow(self, steps: int) -> None:
@@ -216,21 +231,24 @@ class KrylovSolver:
 
     def _update_least_residual(self, alpha: float, beta: float) -> None:
         """Update the smallest attainable ‖r + Az‖ for a new column (α, β) of B (Paige and Saunders, 1982)."""
-        diagonal = self._cosine * alpha
+        diagonal, sine = self._cosine * alpha, 1.0
         if hypotenuse := math.hypot(diagonal, beta):
-            self._least_residual *= beta / hypotenuse
-            self._cosine = diagonal / hypotenuse
+            sine, self._cosine = beta / hypotenuse, diagonal / hypotenuse
+        self._least_residuals.append(self._least_residuals[-1] * sine)
 
     def _projected(self) -> tuple[Spectrum, Array]:
         """Return the Spectrum of the bidiagonal matrix B, and B's right singular vectors as rows."""
         if self._decomposition is None:
-            k = len(self._alphas) - 1
-            bidiagonal, residual = np.zeros((k + 1, k)), np.zeros(k + 1)
-            bidiagonal.flat[:: k + 1] = self._alphas[:k]
-            bidiagonal.flat[k :: k + 1] = self._betas[1:]
-            residual[0] = self._betas[0]
-            self._decomposition = decompose(bidiagonal, residual)
+            self._decomposition = self._decompose(len(self._alphas) - 1)
         return self._decomposition
+
+    def _decompose(self, k: int) -> tuple[Spectrum, Array]:
+        """Return the Spectrum and the right singular vectors of B as it was after k steps."""
+        bidiagonal, residual = np.zeros((k + 1, k)), np.zeros(k + 1)
+        bidiagonal.flat[:: k + 1] = self._alphas[:k]
+        bidiagonal.flat[k :: k + 1] = self._betas[1 : k + 1]
+        residual[0] = self._betas[0]
+        return decompose(bidiagonal, residual)
 
 
 def _midpoints(spectrum: Spectrum) -> Array:

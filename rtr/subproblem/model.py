@@ -111,6 +111,14 @@ class LinearModel:
             vector = bounded.solve_damped(damping, np.zeros_like(vector))
         return self.step(vector, damping)
 
+    def for_conjugate_gradients(self, q: float) -> Step:
+        """Return the first iterate with ‖r + Jp‖ ≤ q‖r‖ of conjugate gradients on the normal equations.
+
+        If it violates a bound, return the step within the bounds that `for_ratio` gives instead.
+        """
+        vector, damping = self._unbounded().conjugate_gradients(q)
+        return self.for_ratio(q) if self._bounded_solver_if_infeasible(vector) else self.step(vector, damping)
+
     def shifted_by(self, error: Array) -> "LinearModel":
         """Return the model r + `error` + Jp, which allows for a known linearization error."""
         residual = self.point.residual + error

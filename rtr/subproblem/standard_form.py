@@ -36,7 +36,8 @@ class StandardForm:
             lambda z: problem.jacobian @ _embed(metric.back(z), index, n),
             lambda u: metric.back_transposed((problem.jacobian.T @ u)[index]),
         )
-        make_solver = partial(_dense_or_krylov, problem, index, gradient, metric, self.products)
+        self._make_krylov = partial(_krylov, problem, index, gradient, metric, self.products)
+        make_solver = partial(_dense, problem, index, metric) if problem.dense else self._make_krylov
         self.solver: DenseSolver | KrylovSolver | SketchSolver
         if problem.sketched and (free is None or free.sum() > problem.memory.sketch_width):
             self.solver = SketchSolver(self.products, problem.residual, problem.memory, make_solver)
@@ -48,6 +49,12 @@ class StandardForm:
         z, damping = self.solver.solve(request)
         return self.to_step(z), damping
 
+    def conjugate_gradients(self, q: float) -> tuple[Array, float]:
+        """Return the first iterate p of CGNE with ‖r + Jp‖ ≤ q‖r‖, and the damping λ that it amounts to."""
+        solver = self.solver if isinstance(self.solver, KrylovSolver) else self._make_krylov()
+        z, damping = solver.conjugate_gradients(q)
+        return self.to_step(z), damping
+
     def to_step(self, z: Array) -> Array:
         """Return the step p = R⁻¹z, with zeros for the fixed unknowns."""
         return _embed(self.metric.back(z), self.free, self._n)
@@ -57,13 +64,13 @@ class StandardForm:
         return self.to_step(self.metric.back_transposed(gradient[self.free]))
 
 
-def _dense_or_krylov(
+def _krylov(
     problem: LinearProblem, free: Mask | slice, gradient: Array, metric: Metric, products: Products
-) -> DenseSolver | KrylovSolver:
-    """Return the solver that does not sketch: a DenseSolver if `problem.dense`, else a KrylovSolver."""
-    if not problem.dense:
-        transformed_gradient = metric.back_transposed(gradient[free])
-        return KrylovSolver(products, problem.residual, transformed_gradient, problem.memory)
+) -> KrylovSolver:
+    return KrylovSolver(products, problem.residual, metric.back_transposed(gradient[free]), problem.memory)
+
+
+def _dense(problem: LinearProblem, free: Mask | slice, metric: Metric) -> DenseSolver:
     problem.memory.check_time()
     if problem.sketched:
         problem = problem.compressed

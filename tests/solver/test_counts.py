@@ -22,7 +22,7 @@ def error(x, truth):
 
 
 @pytest.mark.parametrize("bounds", [None, (0, None)])
-@pytest.mark.parametrize("method", ["rtr", "rlm", "artr", "irgnm", "landweber", "bayes"])
+@pytest.mark.parametrize("method", ["rtr", "rlm", "artr", "irgnm", "landweber", "bayes", "newton-cg"])
 def test_the_total_is_right_at_a_few_counts_a_bin(method, bounds):
     result = rtr.solve(BLUR, Y, START, counts=True, method=method, bounds=bounds)
     assert result.converged

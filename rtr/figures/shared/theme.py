@@ -37,9 +37,11 @@ SERIES = [
     ("#e69f00", "#f0c93c"),
     ("#56b4e9", "#b5dff7"),
     ("#5b3fb5", "#a996f0"),
-    ("#882255", "#d9709f"),
+    ("#882255", "#f2506e"),
     ("#999933", "#c4c45a"),
     ("#44aa99", "#8fd9cc"),
+    ("#7f4f24", "#c49a6c"),
+    ("#117733", "#7fd66b"),
 ]
 #: The methods' marker symbols, in the order of `METHODS`.
 _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon"]
