@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import rtr
 from rtr.core.arrays import Array, norm2
@@ -27,7 +28,7 @@ _SIZES = (32, 32, 48, 48, 48)
 _NOISE_LEVELS = (0.005, 0.015, 0.04)
 
 #: F on the solver's grid, its Jacobian, and the exact data. F and the Jacobian act on a flattened image.
-Model = tuple[Callable[[Array], Array], Callable[[Array], Array], Array]
+Model = tuple[Callable[[Array], Array], Callable[[Array], Any], Array]
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class BlockyCase:
     name: str
     is_linear: bool
     forward: Callable[[Array], Array]
-    jacobian: Callable[[Array], Array]
+    jacobian: Callable[[Array], Any]
     y: Array
     delta: float
     truth: Array
@@ -94,15 +95,20 @@ def _replication(n: int) -> Array:
     return np.repeat(np.eye(n), _REFINEMENT, axis=0)
 
 
-def _separable_blur(image: Array, n: int, profile: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """Return the matrix of a blur with this `profile` along each axis, and the blurred image's n² pixels."""
+def _separable_blur(image: Array, n: int, profile: Callable[[Array], Array]) -> tuple[Any, Array]:
+    """Return the blur with this `profile` along each axis, and the blurred image's n² pixels."""
     kernel = profile(_centres(len(image))[:, np.newaxis] - _centres(len(image)))
     to_pixels = _replication(n).T / _REFINEMENT @ (kernel / kernel.sum(axis=1, keepdims=True))
     along_axis = to_pixels @ _replication(n)
-    return np.kron(along_axis, along_axis), (to_pixels @ image @ to_pixels.T).ravel()
+    blur = LinearOperator(
+        (n * n, n * n),
+        lambda v: along_axis @ v.reshape(n, n) @ along_axis.T,
+        lambda u: along_axis.T @ u.reshape(n, n) @ along_axis,
+    )
+    return blur, (to_pixels @ image @ to_pixels.T).ravel()
 
 
-def _linear(matrix: Array, exact: Array) -> Model:
+def _linear(matrix: Any, exact: Array) -> Model:
     return lambda x: matrix @ x.ravel(), lambda x: matrix, exact
 
 
@@ -129,7 +135,7 @@ def _tomography(rng: np.random.Generator, image: Array, n: int) -> Model:
             sparse.csr_array((np.full(image.size, n / image.size), (strips, range(image.size))))
         )
     fine, replication = sparse.vstack(projections), sparse.csr_array(_replication(n))
-    return _linear((fine @ sparse.kron(replication, replication)).toarray(), fine @ image.ravel())
+    return _linear(fine @ sparse.kron(replication, replication), fine @ image.ravel())
 
 
 def _saturating_blur(rng: np.random.Generator, image: Array, n: int) -> Model:
@@ -137,7 +143,7 @@ def _saturating_blur(rng: np.random.Generator, image: Array, n: int) -> Model:
     blur, matrix, blurred = _gaussian_blur(rng, image, n)
     return (
         lambda x: np.tanh(blur(x)),
-        lambda x: (1 - np.tanh(blur(x)) ** 2)[:, np.newaxis] * matrix(x),
+        lambda x: aslinearoperator(sparse.diags_array(1 - np.tanh(blur(x)) ** 2)) @ matrix(x),
         np.tanh(blurred),
     )
 

@@ -10,6 +10,7 @@ of the misfit and a backtracking line search.
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -24,8 +25,8 @@ SMOOTHING = 1e-3
 TOLERANCE = 1e-6
 #: The most Newton steps for one α.
 _MAX_STEPS = 200
-#: JᵀJ is formed again once J has changed by this fraction. The gradient always has the current J.
-_JACOBIAN_CHANGE = 0.05
+#: JᵀJ is formed again once its row sums have changed by this fraction. The gradient always has the current J.
+_GRAM_CHANGE = 0.05
 #: The accuracy to which log α is found.
 _LOG_WEIGHT_TOLERANCE = 0.01
 
@@ -34,7 +35,7 @@ class TotalVariation:
     """The minimization for an n × n image. Each call continues from the last minimizer, at first x = 0."""
 
     def __init__(
-        self, forward: Callable[[Array], Array], jacobian: Callable[[Array], Array], y: Array, n: int
+        self, forward: Callable[[Array], Array], jacobian: Callable[[Array], Any], y: Array, n: int
     ) -> None:
         self._forward, self._jacobian, self._y = forward, jacobian, y
         along_axis = sparse.diags_array([np.append(-np.ones(n - 1), 0), np.ones(n - 1)], offsets=[0, 1])
@@ -43,8 +44,7 @@ class TotalVariation:
         self._x = np.zeros(n * n)
         #: The dual variable, which tends to ∇x/√(|∇x|² + ε²). It has a row for each axis.
         self._dual = np.zeros((2, n * n))
-        self._gram_jacobian = jacobian(self._x)
-        self._gram = self._gram_jacobian.T @ self._gram_jacobian
+        self._gram = np.zeros((n * n, n * n))
 
     def at_residual(self, residual_norm: float) -> Array:
         """Return the flattened minimizer for the α at which ‖F(x) − y‖ is `residual_norm`."""
@@ -86,8 +86,9 @@ class TotalVariation:
     def _newton_step(self, weight: float) -> tuple[Array, Array, float]:
         """Return the step in x, the dual variable after it, and the objective's derivative along the step."""
         jacobian = self._jacobian(self._x)
-        if np.linalg.norm(jacobian - self._gram_jacobian) > _JACOBIAN_CHANGE * np.linalg.norm(jacobian):
-            self._gram_jacobian, self._gram = jacobian, jacobian.T @ jacobian
+        row_sums = jacobian.T @ (jacobian @ np.ones(self._x.size))
+        if norm2(row_sums - self._gram.sum(axis=1)) > _GRAM_CHANGE * norm2(row_sums):
+            self._gram = jacobian.T @ (jacobian @ np.eye(self._x.size))
         differences, length = self._differences(self._x)
         normal = differences / length
         # In each cell, the penalty's Hessian is (I − (dual·normalᵀ + normal·dualᵀ)/2)/length.
