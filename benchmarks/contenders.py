@@ -19,7 +19,7 @@ import rtr
 from benchmarks.cases import Case
 from rtr.core.arrays import Array, norm2
 from rtr.methods import METHODS
-from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
+from rtr.space.unknown import describe
 
 #: The number of iterations after which a solve counts as failed.
 MAX_ITER = 300
@@ -146,7 +146,7 @@ def regpy(solver: Any, tuned: bool = False, alpha0: float | None = None, **optio
 
     def solve(problem: CountedProblem) -> tuple[Array, bool]:
         operator, space = _RegpyForward(problem), L2
-        metric = make_metric("h2" if tuned else "euclidean", problem.start.size, DEFAULT_LENGTH_SCALE)
+        metric = describe(problem.start.ravel()).metric("h2" if tuned else "euclidean")
 
         def inverse(gradient: Array) -> Array:
             return metric.back(metric.back_transposed(gradient))

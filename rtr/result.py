@@ -117,8 +117,15 @@ class Progress(NamedTuple):
     """What a callback receives after each accepted step."""
 
     iteration: int
-    x: Array
+    x: Any
     residual_norm: float
+
+
+def _sizes(x: Any) -> str:
+    """Return the shape of an x as text, such as "32 × 32", or "speed: 40, gain: 1" for a dict."""
+    if isinstance(x, dict):
+        return ", ".join(f"{name}: {_sizes(values)}" for name, values in x.items())
+    return " × ".join(map(str, x.shape or (1,)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,10 +136,11 @@ class Result:
     `delta` is the level that the stop used; `delta_estimate` is the level that the data suggest,
     where it was estimated. Only the method "bayes" fills `lower` and `upper`, a pointwise 90% band;
     `favoured`, the kind of solution that the data favour, in words; and `draws`, one plausible x a row.
-    Every x has the shape of x0. `grid` holds its positions, if `solve` was given them.
+    Every x is like x0: an array, a masked array or a dict. In `iterates` and `draws`, each array has a
+    further first axis. `grid` holds its positions, if `solve` was given them.
     """
 
-    x: Array = field(repr=False)
+    x: Any = field(repr=False)
     method: str
     status: Status
     message: str
@@ -144,14 +152,14 @@ class Result:
     delta_estimate: float | None
     q: float | None
     tau: float
-    iterates: Array | None = field(repr=False)
+    iterates: Any = field(repr=False)
     residual_norms: Array = field(repr=False)
     trials: tuple[Trial, ...] = field(repr=False)
-    lower: Array | None = field(default=None, repr=False)
-    upper: Array | None = field(default=None, repr=False)
+    lower: Any = field(default=None, repr=False)
+    upper: Any = field(default=None, repr=False)
     favoured: str | None = None
-    draws: Array | None = field(default=None, repr=False)
-    grid: Array | tuple[Array, ...] | None = field(default=None, repr=False)
+    draws: Any = field(default=None, repr=False)
+    grid: Any = field(default=None, repr=False)
     #: Reasons to distrust x even if the run converged. The `message` ends with them too.
     warnings: tuple[str, ...] = field(default=(), repr=False)
 
@@ -170,7 +178,7 @@ class Result:
             "Method": self.method,
             "Outcome": f"{self.status.label} ({'converged' if self.converged else 'not converged'})",
             "Message": self.message,
-            "Unknowns": " × ".join(map(str, self.x.shape or (1,))),
+            "Unknowns": _sizes(self.x),
             "Steps": f"{self.iterations} (evaluations of F: {self.nfev}, of the Jacobian: {self.njev})",
             "Residual ‖r‖": f"{self.residual_norm:.3g}",
             "Noise level δ": f"{self.delta:.3g} (τ = {self.tau:.3g})" if self.delta else "0",

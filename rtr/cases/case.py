@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +17,8 @@ from rtr.result import Result
 from rtr.solver import solve
 from rtr.solver.counts.variance import fitted_variance
 from rtr.space.grid import Grid
+from rtr.space.unknown import Unknown, describe
+from rtr.space.variables import unscaled_variables
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +77,11 @@ class Case:
     #: Short words that describe the case in a file name, keyed by the name of the setting.
     tags: Mapping[str, str] = field(default_factory=dict)
 
+    @cached_property
+    def unknown(self) -> Unknown:
+        """The description of x that the solver works with."""
+        return describe(self.x0, self.options.get("grid"), self.options.get("log", False))
+
     def solve(self, method: str, **overrides: Any) -> Result:
         """Solve the case with `method`. `overrides` are keywords of `rtr.solve` that replace the case's own.
 
@@ -111,11 +119,9 @@ class Case:
     def objective(self) -> Objective:
         """Return the residual function that the solver minimizes: flattened, real and weighted by 1/σ."""
         data = NoisyData(self.y, self.sigma)
-        functions = Functions(
-            watched(self.forward), self.jacobian, self.x0.shape, data.shape, data.is_complex
-        )
-        diff_step = self.options.get("diff_step")
-        return Objective(functions, data, None, exact=False, diff_step=diff_step)
+        functions = Functions(watched(self.forward), self.jacobian, self.unknown, data.shape, data.is_complex)
+        diff_step = self.unknown.relative_steps(self.options.get("diff_step"))
+        return Objective(functions, data, unscaled_variables(self.unknown), exact=False, diff_step=diff_step)
 
     def norm_of(self, method: str) -> Any:
         """Return the norm in which `method` measures steps: the case's choice, or the method's default."""

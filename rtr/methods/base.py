@@ -13,6 +13,7 @@ from typing import ClassVar
 from rtr.core.arrays import Array
 from rtr.objective.residual import Objective
 from rtr.result import Result
+from rtr.space.unknown import Unknown
 from rtr.stopping.target import Target
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
@@ -52,8 +53,8 @@ class Parameters:
     q: float
     radius_rule: str
     target: Target
-    #: For each axis of x in the caller's shape, the positions of its values, scaled to run from 0 to 1.
-    axes: tuple[Array, ...]
+    #: The fields that x consists of, and where their values lie.
+    unknown: Unknown
     #: The factor that takes the residual back to the units of y: σ if all data were divided by one σ, else 1.
     residual_unit: float = 1.0
 

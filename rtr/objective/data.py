@@ -14,7 +14,8 @@ from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask, Matrix, norm2
 from rtr.objective.functions import is_operator, operator
-from rtr.space.norms import Metric, matrix_metric
+from rtr.space.matrix_norm import matrix_metric
+from rtr.space.norms import Metric
 
 #: The most entries that a sparse Jacobian may have once whitening by a covariance matrix has made it
 #: dense. A larger one is whitened as a matrix-free operator.

@@ -56,7 +56,7 @@ _CENTRAL_TOLERANCE = 0.5
 class DifferenceJacobian:
     """Approximates the Jacobian of `residual`, and remembers each adjusted step for later calls.
 
-    `given_steps` are the caller's own relative steps h / |xⱼ|. They are used unadjusted, except at xⱼ = 0.
+    `given_steps` returns the caller's own step h for each unknown at x. Unless 0, it is used unadjusted.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class DifferenceJacobian:
         residual: Callable[[Array], Array],
         box: Box | None,
         relative_step: float,
-        given_steps: Array | None = None,
+        given_steps: Callable[[Array], Array] | None = None,
     ) -> None:
         self._relative_step = relative_step
         self._given_steps = given_steps
@@ -104,7 +104,11 @@ class DifferenceJacobian:
     def _matrix(self, x: Array, residual: Array, f_norm: float) -> Array:
         x_scale = float(np.abs(x).max()) or 1.0
         columns = np.empty((x.size, residual.size))
-        for j in range(x.size):
+        given = np.zeros(x.size) if self._given_steps is None else self._given_steps(x)
+        for j, is_given in enumerate(x + given != x):
+            if is_given:
+                columns[j] = self._quotient(x, j, residual, given[j])
+                continue
             wide = self.noise and self._central_column(x, j, residual, self.noise, x_scale)
             columns[j] = self._column(x, j, residual, f_norm, x_scale) if wide is None else wide
         return columns.T
@@ -164,8 +168,6 @@ class DifferenceJacobian:
     def _column(self, x: Array, j: int, residual: Array, f_norm: float, x_scale: float) -> Array:
         """Return column j of the Jacobian, adjusting the step until it changes F by a suitable amount."""
         magnitude = abs(float(x[j]))
-        if self._given_steps is not None and x[j] + self._given_steps[j] * magnitude != x[j]:
-            return self._quotient(x, j, residual, self._given_steps[j] * magnitude)
         remembered = self._adjusted_steps.get(j, 0.0)
         shortest = min(EXACT_DATA_STEP * magnitude, self._shortest_steps.get(j, math.inf))
         longest = max(_MAX_STEP_FACTOR * self._relative_step * x_scale, remembered)

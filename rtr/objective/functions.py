@@ -1,13 +1,14 @@
 """Call the caller's forward operator F and its Jacobian, and validate and flatten what they return."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Matrix
+from rtr.core.arrays import Array, Mask, Matrix
+from rtr.space.unknown import Unknown
 
 #: How the messages of numerical errors from the math module and SciPy begin. These libraries raise them
 #: as a plain ValueError or RuntimeError, so only the text tells them from a bug in the caller's code.
@@ -57,19 +58,19 @@ class Functions:
     """The caller's F and Jacobian as functions of a flat x.
 
     `forward` is a function, or a matrix or operator if F is linear. `jacobian` is a function or None.
-    The functions receive a copy of x in the shape `x_shape`.
+    The functions receive a copy of x in the caller's form, with plain arrays in place of masked ones.
     """
 
     def __init__(
         self,
         forward: Any,
         jacobian: Any,
-        x_shape: tuple[int, ...],
+        unknown: Unknown,
         y_shape: tuple[int, ...],
         is_complex: bool,
     ) -> None:
-        self._x_shape, self._y_shape = x_shape, y_shape
-        self._shape = (math.prod(y_shape), math.prod(x_shape))
+        self._unknown, self._y_shape = unknown, y_shape
+        self._shape = (math.prod(y_shape), unknown.cells)
         self._dtype: type = complex if is_complex else float
         self._to_array: Callable[[str, Any], Any] = checks.complex_array if is_complex else checks.real_array
         self._forward, self._jacobian = forward, jacobian
@@ -87,26 +88,37 @@ class Functions:
     def value(self, x: Array) -> Any:
         """Return F(x), flattened."""
         if self._forward_matrix is not None:
-            return self._forward_matrix @ x
-        value = self._to_array("forward(x)", call(self._forward, x.reshape(self._x_shape).copy()))
+            return self._forward_matrix @ self._unknown.all_cells(x)
+        value = self._to_array("forward(x)", call(self._forward, self._unknown.argument(x)))
         if value.shape != self._y_shape:
             raise ValueError(f"forward(x) has shape {value.shape}, but y has shape {self._y_shape}")
         return value.ravel()
 
     def jacobian(self, x: Array) -> Matrix:
-        """Return the Jacobian of the flattened F at x. Requires `has_jacobian`."""
-        if self._jacobian is None:
-            return self._forward_matrix
-        return self._checked_matrix("jacobian(x)", call(self._jacobian, x.reshape(self._x_shape).copy()))
+        """Return the Jacobian of the flattened F at x, for the unmasked cells. Requires `has_jacobian`."""
+        matrix = self._forward_matrix
+        if self._jacobian is not None:
+            given = call(self._jacobian, self._unknown.argument(x))
+            matrix = self._checked_matrix("jacobian(x)", given)
+        return matrix if self._unknown.columns is None else _kept_columns(matrix, self._unknown.columns)
 
     def _checked_matrix(self, name: str, matrix: Any) -> Matrix:
         """Return the caller's array, sparse matrix or operator, validated to have shape (y.size, x.size)."""
+        unknown = self._unknown
+        if isinstance(matrix, Mapping):
+            raise ValueError(
+                f"{name} must be one matrix, with the columns of one field after those of another"
+            )
         if not is_operator(matrix):
             matrix = checks.matrix(name, matrix, self._dtype)
-            if matrix.shape == self._y_shape + self._x_shape:  # as automatic differentiation gives it
+            is_tensor = not unknown.is_dict and matrix.shape == self._y_shape + unknown.fields[0].shape
+            if is_tensor:  # as automatic differentiation gives it
                 matrix = matrix.reshape(self._shape)
         if tuple(matrix.shape) != self._shape:
-            raise ValueError(f"{name} must have shape (y.size, x0.size) = {self._shape}, not {matrix.shape}")
+            columns = " + ".join(f"{field.label('x0')}.size" for field in unknown.fields)
+            raise ValueError(
+                f"{name} must have shape (y.size, {columns}) = {self._shape}, not {matrix.shape}"
+            )
         return self._checked_operator(name, matrix) if is_operator(matrix) else matrix
 
     def _checked_operator(self, name: str, given: Any) -> Matrix:
@@ -124,6 +136,21 @@ class Functions:
             return to_array(f"the products of {name}", product).ravel()
 
         return operator(self._shape, apply, adjoint, self._dtype)
+
+
+def _kept_columns(matrix: Matrix, kept: Mask) -> Matrix:
+    """Return the columns in the mask `kept` of an array, a sparse matrix or an operator."""
+    if not is_operator(matrix):
+        return matrix[:, kept]
+
+    def apply(vector: Array) -> Any:
+        padded = np.zeros(kept.size)
+        padded[kept] = vector
+        return matrix.matvec(padded)
+
+    return operator(
+        (matrix.shape[0], int(kept.sum())), apply, lambda u: matrix.rmatvec(u)[kept], matrix.dtype
+    )
 
 
 def _adjoint_of(given: Any) -> Callable[[Array], Any]:

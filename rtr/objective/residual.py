@@ -1,6 +1,7 @@
 """The residual r(x) = (F(x) − y) / σ that the methods reduce, and its Jacobian.
 
-x and r are flat real vectors here, whatever the shapes and types of the caller's x and y.
+x and r are flat real vectors here, whatever the shapes and types of the caller's x and y. From here on, x is
+in the solver's `Variables`, which may be logarithms or scaled values of the caller's.
 """
 
 import math
@@ -12,8 +13,8 @@ from scipy import sparse
 from rtr.core.arrays import Array, Matrix, norm2
 from rtr.objective.data import NoisyData
 from rtr.objective.differences import EXACT_DATA_STEP, NOISY_DATA_STEP, DifferenceJacobian
-from rtr.objective.functions import Functions, is_breakdown
-from rtr.space.box import Box
+from rtr.objective.functions import Functions, is_breakdown, is_operator, operator
+from rtr.space.variables import Variables
 
 
 class Point(NamedTuple):
@@ -29,26 +30,28 @@ class Objective:
 
     An arithmetic or linear-algebra error in the caller's code is treated as a non-finite result, so that
     the solver can try a shorter step. `exact` says that the data are free of noise. `diff_step` holds
-    a relative finite-difference step for each unknown, as in SciPy's `least_squares`; None chooses them.
+    a relative finite-difference step for each unknown, as in SciPy's `least_squares`; 0 or None chooses it.
     """
 
     def __init__(
         self,
         functions: Functions,
         data: NoisyData,
-        box: Box | None,
+        variables: Variables,
         exact: bool,
         diff_step: Array | None = None,
     ) -> None:
         self._functions = functions
         self._data = data
-        self.box = box
+        self._variables = variables
+        self.box = variables.box
         #: ‖y / σ‖, the norm of the whitened data.
         self.data_norm = data.norm
         #: Whether the Jacobian is approximated by finite differences.
         self.by_differences = not functions.has_jacobian
         relative_step = EXACT_DATA_STEP if exact else NOISY_DATA_STEP
-        self._differences = DifferenceJacobian(self.residual, box, relative_step, diff_step)
+        given_steps = None if diff_step is None else lambda x: diff_step * variables.magnitudes(x)
+        self._differences = DifferenceJacobian(self.residual, self.box, relative_step, given_steps)
         #: The latest arithmetic or linear-algebra error that the caller's F or Jacobian raised.
         self.breakdown: Exception | None = None
         #: If the caller's Jacobian raised a numerical error in its latest call: the last point at which it
@@ -109,15 +112,29 @@ class Objective:
 
     def matrix(self, x: Array) -> Matrix:
         """Return the residual's Jacobian at x from the caller's function, without counting it in `njev`."""
-        return self._data.rows(self._functions.jacobian(x))
+        values = self._variables.to_x(x)
+        matrix = self._data.rows(self._functions.jacobian(values))
+        return matrix if self._variables.is_identity else _scaled(matrix, self._variables.derivative(values))
 
     def residual(self, x: Array) -> Array:
         """Return r(x) without counting it in `nfev`. It is infinite if F raises a numerical error."""
+        values = self._variables.to_x(x)
+        if not self._variables.is_representable(values):
+            return np.full(self._data.size, math.inf)
         try:
-            value = self._functions.value(x)
+            value = self._functions.value(values)
         except Exception as error:
             if not is_breakdown(error):
                 raise
             self.breakdown = error
             return np.full(self._data.size, math.inf)
         return self._data.residual(value)
+
+
+def _scaled(matrix: Matrix, factors: Array) -> Matrix:
+    """Return an array, a sparse matrix or an operator with each column multiplied by its factor."""
+    if is_operator(matrix):
+        return operator(
+            matrix.shape, lambda v: matrix.matvec(factors * v), lambda u: factors * matrix.rmatvec(u)
+        )
+    return matrix @ sparse.diags_array(factors) if sparse.issparse(matrix) else matrix * factors

@@ -2,12 +2,13 @@
 
 - `entry`: `solve`, which checks its arguments.
 - `task`: the checked arguments, from which a run is started.
+- `caller`: between the caller's form and units of x, and the solver's flat variables.
 - `counts`: the runs that Poisson data take.
 - `iteration`: the loop.
 - `history`: the record of iterates and trial points, and the undoing of steps.
 - `finish`: the `Result` of a run, however it ends.
 - `failures`: whether an exception is the caller's or ours.
-- `structure_check`: whether x is the one curve or image that its norm assumes.
+- `structure_check`: whether each field is the one curve or image that its norm assumes.
 - `jacobian_check`: comparing a Jacobian with differences of F.
 """
 

@@ -8,23 +8,20 @@ from typing import Any
 import numpy as np
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Forward, Jacobian, Matrix
+from rtr.core.arrays import Forward, Jacobian, Matrix
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
 from rtr.objective.data import NoisyData, require_counts
-from rtr.objective.functions import Functions, call, require_callable
+from rtr.objective.functions import Functions, require_callable
 from rtr.result import Progress, Result
+from rtr.solver.caller import run_for_caller
 from rtr.solver.counts.reweighting import solve_counts
 from rtr.solver.iteration import Controls
 from rtr.solver.task import Task
-from rtr.space.box import Box, checked_box
-from rtr.space.grid import checked_grid
-from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
+from rtr.space.unknown import describe
+from rtr.space.variables import unscaled_variables
 from rtr.stopping.estimate import MIN_POINTS
 from rtr.subproblem.linear import SUBPROBLEMS
-
-#: The largest length scale ℓ of the H¹ and H² norms, as a multiple of the length of the domain.
-_MAX_LENGTH_SCALE = 1e3
 
 
 def solve(
@@ -40,7 +37,7 @@ def solve(
     max_iter: int = 300,
     callback: Callable[[Progress], object] | None = None,
     norm: Any = None,
-    length_scale: float | None = None,
+    length_scale: Any = None,
     bounds: Any = None,
     sigma: Any = None,
     radius_rule: str = "mu",
@@ -50,22 +47,27 @@ def solve(
     grid: Any = None,
     counts: bool = False,
     diff_step: Any = None,
+    log: Any = False,
 ) -> Result:
     """Solve F(x) = y for noisy y, stopping as soon as ‖F(x) − y‖ ≤ τδ.
 
     Parameters
     ----------
     forward : callable or matrix
-        F, from an array in the shape of x0 to one in the shape of y. A linear F may be an array, a
+        F, from an x like x0 to an array in the shape of y. A linear F may be an array, a
         sparse matrix or a LinearOperator.
-    y, x0 : array_like
-        The m data and the n values of the start, each in any shape. y may be complex, and its
-        masked values are left out.
+    y : array_like
+        The m data, in any shape. They may be complex, and masked values are left out.
+    x0 : array_like or dict
+        The start: a curve, an image or values on a mesh. Masked cells are not unknowns, and F gets
+        x0's values there. A dict holds several such fields and plain numbers, each in its own unit.
+        Then `grid`, `bounds`, `length_scale` and `diff_step` may be dicts too.
     delta : float or "auto"
         The noise level δ = ‖y − exact y‖₂; 0 for exact data; "auto" to estimate it.
     jacobian : callable, optional
         Returns the m × n Jacobian as an array, a sparse matrix or a LinearOperator.
-        It acts on x and y flattened in C order. By default it is taken by differences.
+        It acts on x and y flattened in C order, with masked cells, and one field after the other.
+        By default it is taken by differences.
     method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber", "bayes"}
     q : float, optional
         The share of the residual that a step should leave: by default 1.1/τ for "rtr" and "rlm".
@@ -81,8 +83,8 @@ def solve(
         How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
         "h2" take x as samples at `grid`. A positive semidefinite matrix M gives ‖p‖² = pᵀMp,
         and is also the prior of "bayes".
-    length_scale : float, optional
-        ℓ of "h1" and "h2", as a share of each axis's length: by default 0.15.
+    length_scale : float or tuple, optional
+        ℓ of "h1" and "h2", for all axes or for each, as a share of the axis's length: by default 0.15.
     bounds : (lower, upper), optional
         Numbers, arrays or None. Equal bounds pin a value. F is never evaluated outside.
     sigma : float or array_like, optional
@@ -99,12 +101,16 @@ def solve(
         Seconds after which no new step is begun.
     grid : array_like or tuple of array_like, optional
         The positions of a 1-D x, or those along each axis of x. By default they are even.
+        For a 1-D x on a mesh or at scattered points, their (n, d) coordinates.
     counts : bool
         Whether y holds Poisson counts, instead of `delta` and `sigma`. Their variance is taken from two pilot
         fits, whose steps come first in the result. With delta="auto" it only gives the weights.
     diff_step : float or array_like, optional
         The relative step of the finite differences, for all unknowns or for each: xⱼ changes by
         diff_step·|xⱼ|, as in SciPy. By default it is chosen for each unknown. A `jacobian` overrides it.
+    log : bool or names of fields
+        Whether to solve for the logarithm of a positive x that spans decades. The norm then measures
+        steps of log x. F, the Jacobian, the bounds and the result stay in x's own units.
 
     Raises
     ------
@@ -121,34 +127,32 @@ def solve(
     True
     """
     method = checks.choice("method", method, METHODS)
-    data, x0 = NoisyData(y, sigma), checks.finite_array("x0", x0)
+    data, unknown = NoisyData(y, sigma), describe(x0, grid, log)
     if check_counts(counts, delta, sigma):
         require_counts("y", y)
-    functions = Functions(forward, jacobian, x0.shape, data.shape, data.is_complex)
-    grid = None if grid is None else checked_grid(grid, x0.shape)
-    box = None if bounds is None else _shaped_box(bounds, x0)
+    functions = Functions(forward, jacobian, unknown, data.shape, data.is_complex)
+    variables = unscaled_variables(unknown, unknown.box(bounds))
     level = _noise_level(delta, counts or sigma is not None, data.size)
     tau = None if tau is None else checks.number("tau", tau, 1)
     q = None if q is None else checks.number("q", q, 0, 1)
     radius_rule = checks.choice("radius_rule", radius_rule, RADIUS_RULES)
-    length = DEFAULT_LENGTH_SCALE if length_scale is None else length_scale
-    length = checks.number("length_scale", length, 0, _MAX_LENGTH_SCALE)
     seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
     controls = Controls(
         deadline=time.monotonic() + seconds,
-        metric=make_metric(METHODS[method].default_norm if norm is None else norm, x0.shape, length, grid),
+        metric=unknown.metric(METHODS[method].default_norm if norm is None else norm, length_scale),
         subproblem=checks.choice("subproblem", subproblem, SUBPROBLEMS),
         max_iter=checks.count("max_iter", max_iter, 0),
         keep_iterates=keep_iterates,
-        callback=None if callback is None else _shaped_callback(callback, x0.shape),
+        callback=None,
     )
+    if callback is not None:
+        require_callable("callback", callback)
     task = Task(
         functions=functions,
         data=data,
-        x0=x0,
-        grid=grid,
-        box=box,
-        diff_step=checked_diff_step(diff_step, x0.shape),
+        unknown=unknown,
+        variables=variables,
+        diff_step=unknown.relative_steps(diff_step),
         level=level,
         is_level_expected=delta is None,
         method=method,
@@ -159,7 +163,7 @@ def solve(
     )
     # Trial points may leave F's domain. The loop deals with that, so NumPy need not warn.
     with np.errstate(all="ignore"):
-        return solve_counts(task) if counts else task.run()
+        return run_for_caller(task, solve_counts if counts else Task.run, callback)
 
 
 def check_counts(counts: Any, delta: Any, sigma: Any) -> bool:
@@ -170,41 +174,6 @@ def check_counts(counts: Any, delta: Any, sigma: Any) -> bool:
         other = "delta" if sigma is None else "sigma"
         raise ValueError(f"give counts=True or {other}, not both: the noise of counts follows from the fit")
     return bool(counts)
-
-
-def checked_diff_step(diff_step: Any, shape: tuple[int, ...]) -> Array | None:
-    """Return a relative finite-difference step for each value of the flattened x, or None."""
-    if diff_step is None:
-        return None
-    given = checks.real_array("diff_step", diff_step)
-    steps = given.copy() if given.shape == (math.prod(shape),) else checks.spread("diff_step", given, shape)
-    if np.asarray(diff_step).dtype == bool or not ((steps > 0) & (steps < math.inf)).all():
-        raise ValueError("diff_step must be a positive, finite number, or one for each unknown")
-    return steps
-
-
-def _shaped_box(bounds: Any, x0: Array) -> Box:
-    """Check `bounds`, whose two parts broadcast to the shape of x0, and return them for the flattened x."""
-    try:
-        lower, upper = bounds
-    except (TypeError, ValueError):
-        raise ValueError("bounds must be a pair (lower, upper)") from None
-    flat = [
-        None if bound is None else checks.spread(name, checks.real_array(name, bound), x0.shape)
-        for name, bound in (("bounds[0]", lower), ("bounds[1]", upper))
-    ]
-    try:
-        return checked_box(flat, x0.ravel())
-    except ValueError as error:
-        if x0.ndim > 1:
-            raise ValueError(f"{error} (x0 is flattened in C order)") from None
-        raise
-
-
-def _shaped_callback(callback: Any, shape: tuple[int, ...]) -> Callable[[Progress], object]:
-    """Wrap the caller's callback so that it receives x in the caller's `shape`."""
-    require_callable("callback", callback)
-    return lambda progress: call(callback, progress._replace(x=progress.x.reshape(shape)))
 
 
 def _noise_level(delta: Any, weighted: bool, m: int) -> float | None:

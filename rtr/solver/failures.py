@@ -12,6 +12,9 @@ from typing import Any
 from rtr.objective.functions import call
 from rtr.result import Result
 
+#: The private attribute in which an exception carries a result on its way out of the solver.
+_CARRIED = "_rtr_result"
+
 
 class InternalError(RuntimeError):
     """The solver's own arithmetic failed on arguments that it had accepted."""
@@ -35,6 +38,16 @@ def _is_our_raise(entry: TracebackType) -> bool:
     frame = entry.tb_frame
     is_ours = frame.f_globals.get("__name__", "").startswith("rtr.")
     return is_ours and dis.opname[frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
+
+
+def leave_result(error: BaseException, result: Result) -> None:
+    """Let the exception carry the solver's own result so far, whose x is flat, up to `take_result`."""
+    vars(error)[_CARRIED] = result
+
+
+def take_result(error: BaseException) -> Result | None:
+    """Remove and return what `leave_result` has left on the exception, if anything."""
+    return vars(error).pop(_CARRIED, None)
 
 
 def attach(error: Any, result: Result) -> None:

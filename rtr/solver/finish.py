@@ -1,41 +1,33 @@
-"""Carry a run through to the caller's `Result`, however the run ends."""
+"""Carry a run through to its `Result`, however the run ends."""
 
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rtr.methods.base import Method
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status
-from rtr.solver.failures import InternalError, attach, passes_for_bad_input
+from rtr.solver.failures import InternalError, leave_result, passes_for_bad_input
 from rtr.solver.history import History
 from rtr.solver.iteration import Controls, Iteration
 from rtr.solver.jacobian_check.diagnosis import diagnose
-from rtr.space.grid import Grid
 from rtr.stopping.target import Stop
 
 
 def run_to_result(
-    name: str,
-    method: Method,
-    objective: Objective,
-    start: Point,
-    controls: Controls,
-    shape: tuple[int, ...],
-    grid: Grid | None,
+    name: str, method: Method, objective: Objective, start: Point, controls: Controls
 ) -> Result:
-    """Run the loop and then the method's own last stage, and return the result with every x in `shape`.
+    """Run the loop and then the method's own last stage, and return the result, with every x flat.
 
-    After a failure, the message says if the caller's Jacobian is wrong. An exception leaves with the result
-    so far as its attribute `result`.
+    After a failure, the message says if the caller's Jacobian is wrong. An exception carries the result
+    so far.
     """
     iteration = Iteration(objective, start, method, controls)
 
     def result_at(stop: Stop) -> Result:
-        return _flat_result(name, method, objective, iteration.history, stop, controls.keep_iterates)
+        return _result(name, method, objective, iteration.history, stop, controls.keep_iterates)
 
     try:
         result = method.conclude(result_at(iteration.run()), objective, controls.deadline)
@@ -43,14 +35,14 @@ def run_to_result(
         if not result.converged and time.monotonic() < controls.deadline:
             result = replace(result, message=result.message + diagnose(result, objective))
     except (Exception, KeyboardInterrupt) as error:
-        so_far = _shaped(result_at(Stop(Status.INTERRUPTED)), shape, grid)
+        so_far = result_at(Stop(Status.INTERRUPTED))
         if type(method).__module__.startswith("rtr.") and passes_for_bad_input(error):
             fault = InternalError(f"a fault in rtr, not in the input: {type(error).__name__}: {error}")
-            attach(fault, so_far)
+            leave_result(fault, so_far)
             raise fault from error
-        attach(error, so_far)
+        leave_result(error, so_far)
         raise
-    return _shaped(result, shape, grid)
+    return result
 
 
 def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
@@ -61,10 +53,10 @@ def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
     return replace(result, message=message, warnings=(*result.warnings, *warnings))
 
 
-def _flat_result(
+def _result(
     name: str, method: Method, objective: Objective, history: History, stop: Stop, keep_iterates: bool
 ) -> Result:
-    """Return the result at the run's current iterate, with x as a flat vector."""
+    """Return the result at the run's current iterate."""
     target, (iterations, point) = method.parameters.target, history.current
     return Result(
         x=point.x,
@@ -83,16 +75,3 @@ def _flat_result(
         residual_norms=np.array(history.norms),
         trials=tuple(history.trials),
     )
-
-
-def _shaped(result: Result, shape: tuple[int, ...], grid: Grid | None) -> Result:
-    """Return the result with its grid, and with each flat x in it reshaped to the caller's `shape`."""
-    if len(shape) == 1 and grid is None:
-        return result
-    arrays: dict[str, Any] = {
-        name: getattr(result, name) for name in ("x", "lower", "upper", "iterates", "draws")
-    }
-    shaped = {
-        name: flat.reshape(flat.shape[:-1] + shape) for name, flat in arrays.items() if flat is not None
-    }
-    return replace(result, grid=grid, **shaped)

@@ -73,7 +73,7 @@ class Iteration:
         self._undone = Counter[int]()
         self._model: LinearModel | None = None
         self._is_asked_to_stop = False
-        self._shape = tuple(axis.size for axis in method.parameters.axes)
+        self._unknown = method.parameters.unknown
         #: Reasons to distrust the result even if the run converges, as sentences for the caller.
         self.warnings: list[str] = []
         self.history = History(start, controls.keep_iterates)
@@ -137,7 +137,7 @@ class Iteration:
         return self._model
 
     def _check_structure(self, model: LinearModel) -> None:
-        if warning := structure_warning(model.jacobian, self._shape, model.metric):
+        if warning := structure_warning(model.jacobian, self._unknown, model.metric):
             self.warnings.append(warning)
 
     def _try_steps(self, model: LinearModel) -> bool:
@@ -234,7 +234,7 @@ class Iteration:
 
         The paper's methods are defined to stop by the discrepancy principle, so they only get a warning.
         """
-        if not (self._method.regularizes and (earlier := self._recent.before_unstable_fit(self._shape))):
+        if not (self._method.regularizes and (earlier := self._recent.before_unstable_fit(self._unknown))):
             return None
         if self._method.fixed_q:
             self.warnings.append(_UNSTABLE_WARNING.format(earlier.number))

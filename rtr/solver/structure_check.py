@@ -1,4 +1,4 @@
-"""Check from the Jacobian J whether x is what its norm assumes: one quantity, sampled along a curve or image.
+"""Check from the Jacobian J whether a field of x is what its norm assumes: one quantity on a curve or image.
 
 If it is, neighbouring entries of x act alike on the data, so the columns of J change gradually in direction
 and size. A *link* is a pair of neighbouring columns. All tests work on ΩᵀJ, for a random Ω with a few
@@ -6,12 +6,15 @@ columns. That roughly preserves the norms and angles of J's columns, and needs o
 """
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from rtr.core.arrays import Array, Matrix
 from rtr.objective.functions import is_operator
+from rtr.space.lattice import Lattice
 from rtr.space.norms import Metric
+from rtr.space.unknown import Unknown
 
 #: The number of columns of the random matrix Ω.
 _PROBES = 16
@@ -35,32 +38,47 @@ _PARALLEL_SINE = 1e-4
 _COLUMNS_SAMPLED = 15
 #: The advice that ends a warning that the norm smooths across entries of x which are not true neighbours.
 _HOW_TO_STATE = (
-    ' Give norm="euclidean" for unrelated unknowns, or a norm matrix that links only true neighbours.'
+    " Give a mesh's coordinates as grid=, separate quantities as a dict of fields, "
+    'or norm="euclidean" for unrelated unknowns.'
 )
 
 
-def structure_warning(jacobian: Matrix, shape: tuple[int, ...], metric: Metric) -> str | None:
-    """Return a warning for the caller if the norm does not suit an x of this shape, or else None.
+def structure_warning(jacobian: Matrix, unknown: Unknown, metric: Metric) -> str | None:
+    """Return a warning for the caller if the norm does not suit a field of x, or else None.
 
-    Every named norm assumes one unit for all of x, and a Sobolev norm also that neighbours are related.
-    A norm matrix is the caller's own statement of what x is, and is not questioned.
+    Every named norm assumes one unit for all of a field, and a Sobolev norm also that neighbours are related.
+    A norm matrix or a mesh is the caller's own statement of what x is, and is not questioned.
     """
-    if metric.is_callers_matrix or math.prod(shape) < _MIN_UNKNOWNS:
+    is_checked = [
+        isinstance(field.domain, Lattice) and field.size >= _MIN_UNKNOWNS for field in unknown.fields
+    ]
+    if metric.is_callers_matrix or not any(is_checked):
         return None
-    directions, log_norms = _projected_columns(jacobian, shape)
+    for field, columns in compress(unknown.split(_projected_rows(jacobian)), is_checked):
+        images = np.stack([field.domain.as_image(row) for row in columns], axis=-1)
+        if warning := _warning_on_field(images, field.label("x"), metric.is_smoothing, jacobian.shape[0]):
+            return warning
+    return None
+
+
+def _warning_on_field(columns: Array, name: str, is_smoothed: bool, m: int) -> str | None:
+    """Return the warning on one field, if any. Each of its cells holds a column of ΩᵀJ, or NaN if masked."""
+    shape, norms = columns.shape[:-1], np.linalg.norm(columns, axis=-1)
+    norms[norms <= _NEGLIGIBLE_COLUMN * np.nanmax(norms)] = np.nan
+    directions, log_norms = columns / norms[..., np.newaxis], np.log(norms)
     for axis in range(len(shape)):
         size_changes = np.abs(np.diff(np.moveaxis(log_norms, axis, -1)))
         if (link := _abrupt_link(size_changes, math.log(_UNIT_RATIO))) is not None:
             return (
-                f"x is no single curve or image, but seems to mix units: {_name(link, axis)} "
+                f"{name} is no single curve or image, but seems to mix units: {_name(name, link, axis)} "
                 "differ over a hundredfold in their effect on the data. The norm treats them alike, so the "
-                "result may be far off. Scale the parts of x to a similar size, or give a norm matrix."
+                "result may be far off. Give the parts as a dict of fields, each of which has its own unit."
             )
-    if not metric.is_smoothing:
+    if not is_smoothed:
         return None
-    if len(shape) == 1 and _is_out_of_order(directions, jacobian.shape[0]):
+    if len(shape) == 1 and _is_out_of_order(directions, m):
         return (
-            "x is no curve along its index: as on a mesh, neighbouring entries do not act alike on "
+            f"{name} is no curve along its index: as on a mesh, neighbouring entries do not act alike on "
             f"the data. The norm smooths along the index, so the result may be far off.{_HOW_TO_STATE}"
         )
     for axis in range(len(shape)):
@@ -69,25 +87,18 @@ def structure_warning(jacobian: Matrix, shape: tuple[int, ...], metric: Metric) 
         turns[turns < _PARALLEL_SINE] = np.nan  # data that average x over bins say nothing within a bin
         if turns.shape[-1] > 1 and (link := _abrupt_link(turns, _UNRELATED_SINE)) is not None:
             return (
-                f"x is no single curve or image: {_name(link, axis)} act on the data in unrelated "
+                f"{name} is no single curve or image: {_name(name, link, axis)} act on the data in unrelated "
                 f"ways. The norm smooths across them, so the result may be far off.{_HOW_TO_STATE}"
             )
     return None
 
 
-def _projected_columns(jacobian: Matrix, shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """Return the columns of ΩᵀJ as unit vectors, and the logarithms of their norms, both in x's shape.
-
-    Both are NaN for a negligible column.
-    """
+def _projected_rows(jacobian: Matrix) -> Array:
+    """Return ΩᵀJ."""
     probes = np.random.default_rng(0).standard_normal((_PROBES, jacobian.shape[0]))
     if is_operator(jacobian):
-        columns = np.array([jacobian.T @ probe for probe in probes]).T
-    else:
-        columns = np.asarray(jacobian.T @ probes.T)
-    norms = np.linalg.norm(columns, axis=1)
-    norms[norms <= _NEGLIGIBLE_COLUMN * norms.max()] = np.nan
-    return (columns / norms[:, np.newaxis]).reshape(*shape, _PROBES), np.log(norms).reshape(shape)
+        return np.array([jacobian.T @ probe for probe in probes])
+    return np.asarray(jacobian.T @ probes.T).T
 
 
 def _abrupt_link(changes: Array, least: float) -> int | None:
@@ -131,7 +142,7 @@ def _sines(cosines: Array) -> Array:
     return np.sqrt(np.maximum(1 - cosines**2, 0))
 
 
-def _name(link: int, axis: int) -> str:
-    """Return the two entries of x that a link joins, as text such as "x[:, 3] and x[:, 4]"."""
+def _name(name: str, link: int, axis: int) -> str:
+    """Return the two entries of a field that a link joins, as text such as "x[:, 3] and x[:, 4]"."""
     before = ":, " * axis
-    return f"x[{before}{link}] and x[{before}{link + 1}]"
+    return f"{name}[{before}{link}] and {name}[{before}{link + 1}]"

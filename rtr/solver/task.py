@@ -11,8 +11,8 @@ from rtr.objective.residual import Objective
 from rtr.result import Result
 from rtr.solver.finish import run_to_result
 from rtr.solver.iteration import Controls
-from rtr.space.box import Box
-from rtr.space.grid import Grid, unit_axes
+from rtr.space.unknown import Unknown
+from rtr.space.variables import Variables
 from rtr.stopping.noise import NoiseAssumptions
 from rtr.stopping.target import Target
 
@@ -23,10 +23,8 @@ class Task:
 
     functions: Functions
     data: NoisyData
-    #: The start, in the caller's shape.
-    x0: Array
-    grid: Grid | None
-    box: Box | None
+    unknown: Unknown
+    variables: Variables
     diff_step: Array | None
     #: The norm δ of the noise in the residual: 0 for exact data, or None if it is to be estimated.
     level: float | None
@@ -41,11 +39,11 @@ class Task:
 
     def objective(self) -> Objective:
         """Return the residual function, with no evaluations counted yet."""
-        return Objective(self.functions, self.data, self.box, self.level == 0, self.diff_step)
+        return Objective(self.functions, self.data, self.variables, self.level == 0, self.diff_step)
 
     def run(self) -> Result:
-        """Run the method from the start to its stop."""
-        kind, shape, m = METHODS[self.method], self.x0.shape, self.data.size
+        """Run the method from the start to its stop. Each x in the result is flat, and in the variables."""
+        kind, m = METHODS[self.method], self.data.size
         tau = self.tau or kind.tau_for(m)
         q = self.q or kind.default_q(tau) or 0.0
         is_adaptive = kind.adaptive and self.level != 0
@@ -53,9 +51,8 @@ class Task:
             self.level, tau, m, is_from_sigma=self.is_level_expected, is_adaptive=is_adaptive
         )
         objective = self.objective()
-        start = objective.start(self.x0.ravel())
+        start = objective.start(self.variables.to_u(self.unknown.start))
         # Data that are all zero, as in a search for a root, give no scale for rounding errors.
         target = Target(noise, data_norm=objective.data_norm or min(start.norm, 1.0))
-        axes = unit_axes(shape, self.grid)
-        parameters = Parameters(start.x, q, self.radius_rule, target, axes, objective.noise_unit())
-        return run_to_result(self.method, kind(parameters), objective, start, self.controls, shape, self.grid)
+        parameters = Parameters(start.x, q, self.radius_rule, target, self.unknown, objective.noise_unit())
+        return run_to_result(self.method, kind(parameters), objective, start, self.controls)

@@ -7,6 +7,7 @@ import numpy as np
 
 from rtr.core import checks
 from rtr.core.arrays import Array, Mask
+from rtr.space.field import Field
 
 
 @dataclass(frozen=True)
@@ -42,25 +43,38 @@ class Box:
         return self.clip(np.where(step >= self.upper - x, self.upper, moved))
 
 
-def checked_box(bounds: Any, x0: Array) -> Box:
-    """Return the Box for the caller's `bounds=(lower, upper)`, where None means no bound.
+def checked_box(bounds: Any, field: Field) -> Box:
+    """Return the bounds on a field's unknowns for the caller's `(lower, upper)`, where None means no bound.
 
-    The start `x0` must lie within the bounds, except at entries whose two bounds are equal.
+    The field's start must lie within the bounds, except at entries whose two bounds are equal.
     """
+    name = field.label("bounds")
     try:
-        lower, upper = bounds
+        lower, upper = (None, None) if bounds is None else bounds
     except (TypeError, ValueError):
-        raise ValueError("bounds must be a pair (lower, upper)") from None
+        raise ValueError(f"{name} must be a pair (lower, upper)") from None
     box = Box(
-        checks.broadcast("bounds[0]", -np.inf if lower is None else lower, x0.size),
-        checks.broadcast("bounds[1]", np.inf if upper is None else upper, x0.size),
+        _checked_bound(f"{name}[0]", -np.inf if lower is None else lower, field),
+        _checked_bound(f"{name}[1]", np.inf if upper is None else upper, field),
     )
+    start = field.pack(field.start)
     empty = (box.lower > box.upper) | (box.lower == np.inf) | (box.upper == -np.inf)
     if empty.any():
         j = int(np.argmax(empty))
-        raise ValueError(f"bounds leave no room for x[{j}]: lower {box.lower[j]:g}, upper {box.upper[j]:g}")
-    outside = (box.clip(x0) != x0) & ~box.pinned
+        raise ValueError(
+            f"bounds leave no room for {field.entry('x', j)}: lower {box.lower[j]:g}, upper {box.upper[j]:g}"
+        )
+    outside = (box.clip(start) != start) & ~box.pinned
     if outside.any():
         j = int(np.argmax(outside))
-        raise ValueError(f"x0[{j}] = {x0[j]:g} lies outside the bounds [{box.lower[j]:g}, {box.upper[j]:g}]")
+        interval = f"[{box.lower[j]:g}, {box.upper[j]:g}]"
+        raise ValueError(f"{field.entry('x0', j)} = {start[j]:g} lies outside the bounds {interval}")
     return box
+
+
+def _checked_bound(name: str, bound: Any, field: Field) -> Array:
+    """Return one bound for each unknown of the field, from a number or an array that broadcasts to it."""
+    values = field.pack(checks.spread(name, checks.real_array(name, bound), field.shape).reshape(field.shape))
+    if np.isnan(values).any():
+        raise ValueError(f"{name} must not contain NaN")
+    return values

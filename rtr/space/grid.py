@@ -3,9 +3,7 @@
 An `axis` is the array of positions along one dimension of x, scaled to run from 0 to 1.
 """
 
-import math
-from functools import lru_cache, reduce
-from itertools import product
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,41 +12,43 @@ from scipy import sparse
 from rtr.core import checks
 from rtr.core.arrays import Array
 
-#: The type of a grid: an array of positions for a 1-D x, or else one such array for each dimension.
+#: The type of a grid: the positions of a curve, those along each axis of an image, or a mesh's coordinates.
 Grid = Array | tuple[Array, ...]
 #: An axis counts as evenly spaced if no position deviates by more than this fraction of the spacing.
 _EVEN_TOLERANCE = 1e-6
 
 
-def checked_grid(grid: Any, shape: tuple[int, ...]) -> Grid:
-    """Return a validated copy of the caller's `grid` for an x of this shape."""
+def checked_grid(grid: Any, shape: tuple[int, ...], name: str = "grid", start: str = "x0") -> Grid:
+    """Return a validated copy of the caller's `grid` for a start of this shape. Errors use the two names."""
     is_nested = isinstance(grid, tuple | list) and not any(np.isscalar(entry) for entry in grid)
     has_row_per_axis = isinstance(grid, np.ndarray) and grid.ndim == 2 and len(shape) > 1
     given = list(grid) if is_nested or has_row_per_axis else [grid]
     if len(given) != len(shape):
-        raise ValueError(f"grid must hold the positions along each axis of x0, which has shape {shape}")
-    names = ["grid"] if len(shape) == 1 else [f"grid[{axis}]" for axis in range(len(shape))]
-    axes = tuple(map(_checked_positions, names, given, shape))
+        mesh = ", or be an array with a row of coordinates for each node" if len(shape) == 1 else ""
+        raise ValueError(f"{name} must hold the positions along each axis of {start}, of shape {shape}{mesh}")
+    names = [name] if len(shape) == 1 else [f"{name}[{axis}]" for axis in range(len(shape))]
+    axes = tuple(_checked_positions(*each, start) for each in zip(names, given, shape, strict=True))
     return axes[0] if len(axes) == 1 else axes
 
 
-def _checked_positions(name: str, value: Any, size: int) -> Array:
+def _checked_positions(name: str, value: Any, size: int, start: str) -> Array:
     """Return `value` as a vector of `size` finite and strictly monotonic positions."""
     positions = checks.finite_vector(name, value)
     if positions.size != size:
-        raise ValueError(f"{name} has {positions.size} positions, but x0 has {size} values along that axis")
+        raise ValueError(
+            f"{name} has {positions.size} positions, but {start} has {size} values along that axis"
+        )
     gaps = np.diff(positions)
     if not ((gaps > 0).all() or (gaps < 0).all()):
         raise ValueError(f"{name} must rise or fall throughout, with no position twice")
     return positions
 
 
-def unit_axes(shape: tuple[int, ...], grid: Any = None) -> tuple[Array, ...]:
+def unit_axes(shape: tuple[int, ...], grid: Grid | None = None) -> tuple[Array, ...]:
     """Return the positions along each dimension, scaled to [0, 1]. With no grid they are evenly spaced."""
     if grid is None:
         return tuple(map(even_axis, shape or (1,)))
-    checked = checked_grid(grid, shape)
-    return tuple(map(_unit_axis, checked if isinstance(checked, tuple) else [checked]))
+    return tuple(map(_unit_axis, grid if isinstance(grid, tuple) else [grid]))
 
 
 def _unit_axis(positions: Array) -> Array:
@@ -73,22 +73,6 @@ def is_even(axis: Array) -> bool:
     return axis is even or np.array_equal(axis, even)
 
 
-def sobolev_root(axes: tuple[Array, ...], order: int, length: float) -> Any:
-    """Return a sparse L for which ‖Lp‖² discretizes the Sobolev norm ∫ p² + ℓ²ᵏ‖∇ᵏp‖².
-
-    Here k is `order`, and ℓ is `length`, as a fraction of each axis. There is no boundary condition. ∇ᵏ
-    includes the mixed derivatives, so that the norm is isotropic. The unit of volume is the mean grid cell:
-    a smooth p then has about its Euclidean norm, for which the methods' first trust radii were chosen.
-    """
-    blocks = []
-    for orders in product(*(range(min(order + 1, axis.size)) for axis in axes)):
-        if sum(orders) in (0, order):
-            multiplicity = math.factorial(sum(orders)) / math.prod(map(math.factorial, orders))
-            factors = [_derivative(axis, k, length) for axis, k in zip(axes, orders, strict=True)]
-            blocks.append(math.sqrt(multiplicity) * reduce(lambda a, b: sparse.kron(a, b, "csr"), factors))
-    return sparse.vstack(blocks).tocsr()
-
-
 def cell_sizes(axis: Array) -> Array:
     """Return the weights of the trapezoid rule on `axis`, in units of the mean spacing."""
     if axis.size == 1:
@@ -107,7 +91,7 @@ def trapezoid_weights(n: int) -> Array:
     return weights
 
 
-def _derivative(axis: Array, order: int, length: float) -> Any:
+def derivative(axis: Array, order: int, length: float) -> Any:
     """Return the sparse D for which ‖Dp‖² discretizes ∫ (ℓᵏp⁽ᵏ⁾)², with k = `order` and ℓ = `length`.
 
     Its rows are divided differences times the square roots of their quadrature weights.

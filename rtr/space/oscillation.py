@@ -1,6 +1,8 @@
-"""Whether a curve or an image x oscillates far more than another one: the mark of amplified noise."""
+"""Whether a curve or an image x oscillates far more than another one: the mark of amplified noise.
 
-import math
+x may have NaN outside its domain. `Unknown.images` gives any field in this form.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
@@ -43,16 +45,17 @@ def oscillates_more(x: Array, reference: Array) -> bool:
 
 def swings_repeatedly(x: Array) -> bool:
     """Whether x crosses its whole range about seven times or more; for an image, in a row plus a column."""
-    return bool(_measure(x).total_variation >= _VARIATION_PER_RANGE * np.ptp(x))
+    spread = np.ptp(x[np.isfinite(x)]) if np.isfinite(x).any() else 0.0
+    return bool(_measure(x).total_variation >= _VARIATION_PER_RANGE * spread > 0)
 
 
 def _measure(x: Array) -> _Oscillation:
     inner, sums = interior(x), np.zeros(3)
     for axis in range(x.ndim):
         slopes = np.diff(np.moveaxis(inner, axis, -1))
-        extrema = np.count_nonzero(np.diff(np.sign(slopes)))
-        lines = max(math.prod(slopes.shape[:-1]), 1)
-        sums += np.array([extrema, np.abs(slopes).sum(), np.abs(np.diff(slopes)).sum()]) / lines
+        extrema = np.count_nonzero(np.abs(np.diff(np.sign(slopes))) > 0)
+        lines = max(np.count_nonzero(np.isfinite(slopes).any(axis=-1)), 1)
+        sums += np.array([extrema, np.nansum(np.abs(slopes)), np.nansum(np.abs(np.diff(slopes)))]) / lines
     return _Oscillation(*sums.tolist())
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from rtr.core.arrays import norm2
 from rtr.objective.residual import Point
 from rtr.space.oscillation import oscillates_more, swings_repeatedly
+from rtr.space.unknown import Unknown
 from rtr.stopping.understated import LARGE_MOVE, MODERATE_AMPLIFICATION, STRONG_AMPLIFICATION
 
 #: The number of latest steps over which progress is measured, to see whether a run stagnates.
@@ -82,22 +83,22 @@ class RecentIterates:
         is_large = moved_after > LARGE_MOVE * moved_before
         return first if is_large and self._amplifies_after(first, MODERATE_AMPLIFICATION) else None
 
-    def before_unstable_fit(self, shape: tuple[int, ...]) -> Iterate | None:
+    def before_unstable_fit(self, unknown: Unknown) -> Iterate | None:
         """Return an iterate from before x was distorted to fit something that F can barely produce, if any.
 
         Let d be the change of x since that iterate. d must be very large for the change in r, and swing up
         and down many times, unlike a faint but real peak. It must also have made x oscillate, or be larger
-        than both the iterate and its distance from the start. `shape` is that of the caller's x.
+        than both the iterate and its distance from the start.
         """
         x = self.newest.point.x
         candidates = [
             iterate
             for iterate in (*self.tested_stretch, self.previous)
             if self._amplifies_after(iterate, _UNSTABLE_AMPLIFICATION)
-            and swings_repeatedly((x - iterate.point.x).reshape(shape))
+            and any(map(swings_repeatedly, unknown.images(x - iterate.point.x)))
         ]
         for iterate in reversed(candidates):
-            if oscillates_more(x.reshape(shape), iterate.point.x.reshape(shape)):
+            if any(map(oscillates_more, unknown.images(x), unknown.images(iterate.point.x))):
                 return iterate
         for iterate in candidates:
             earlier = iterate.point.x

@@ -9,6 +9,8 @@ import rtr
 from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions
 from rtr.objective.residual import Objective
+from rtr.space.unknown import describe
+from rtr.space.variables import unscaled_variables
 
 S = np.linspace(0, 1, 12)
 MATRIX = np.exp(-(((np.linspace(0, 1, 40)[:, None] - S) / 0.1) ** 2)) / 12
@@ -29,7 +31,9 @@ NOISY = {
 
 def objective_of(forward, x, exact=False, diff_step=None):
     data = NoisyData(forward(x), None)
-    return Objective(Functions(forward, None, x.shape, data.shape, False), data, None, exact, diff_step)
+    unknown = describe(x)
+    functions = Functions(forward, None, unknown, data.shape, False)
+    return Objective(functions, data, unscaled_variables(unknown), exact, diff_step)
 
 
 @pytest.mark.parametrize("name", NOISY)

@@ -50,7 +50,7 @@ BAD_ARGUMENTS = [
     ({"jacobian": lambda x: sparse.eye_array(2) * 1j}, "real numbers"),
     ({"jacobian": lambda x: LinearOperator((2, 2), lambda v: v)}, "without an adjoint"),
     ({"x0": [1j, 0]}, "x0 must consist of real numbers"),
-    ({"x0": np.ma.masked_equal([0, 1], 1)}, r"x0\[1\] is masked"),
+    ({"x0": np.ma.masked_all(2)}, "masked everywhere"),
     ({"y": [[1, 2], [3]]}, "y must consist of"),
     ({"y": [[1, 2], [np.inf, 4]]}, r"y\[1, 0\] is inf"),
     ({"y": np.ma.masked_equal([1, np.nan], 1)}, r"y\[1\] is nan"),

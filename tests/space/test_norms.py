@@ -6,7 +6,11 @@ from scipy import sparse
 import rtr
 from rtr.core.bands import block_qr
 from rtr.methods import METHODS
-from rtr.space.norms import make_metric
+from rtr.space.unknown import describe
+
+
+def make_metric(norm, shape, length, grid=None):
+    return describe(np.zeros(shape), grid).metric(norm, length)
 
 
 @pytest.mark.parametrize("n", [400, 20_000])

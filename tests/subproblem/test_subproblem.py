@@ -8,7 +8,7 @@ import rtr
 from benchmarks.cases import paper_cases
 from rtr.objective.residual import Point
 from rtr.space.box import Box
-from rtr.space.norms import make_metric
+from rtr.space.unknown import describe
 from rtr.subproblem.memory import SubproblemState
 from rtr.subproblem.model import LinearModel
 
@@ -22,7 +22,7 @@ def linear_model(shape, subproblem, norm="euclidean", box=None, inexact=False):
     jacobian = left * np.logspace(0, -6, min(shape)) @ right
     residual = jacobian @ rng.standard_normal(shape[1]) + 1e-3 * rng.standard_normal(shape[0])
     point = Point(np.zeros(shape[1]), residual, np.linalg.norm(residual))
-    metric = make_metric(norm, shape[1], 0.1)
+    metric = describe(np.zeros(shape[1])).metric(norm, 0.1)
     gram = np.array([metric.apply(unit) for unit in np.eye(shape[1])])
     return LinearModel(
         point, jacobian, metric, box, subproblem, SubproblemState(point.x, inexact=inexact)

@@ -11,7 +11,7 @@ from rtr.cases.run import Run
 from rtr.figures.shared.panel import FigureDescription
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.space.norms import DEFAULT_LENGTH_SCALE, NORMS
+from rtr.space.sobolev import DEFAULT_LENGTH_SCALE, NORMS
 from rtr.studies.formatting import format_list, format_percent, mid_sentence
 
 #: A title names up to this many methods. Beyond that it gives only their number.

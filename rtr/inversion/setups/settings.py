@@ -10,7 +10,7 @@ from rtr.limits import MAX_ITERATIONS, MAX_N, MAX_ROWS
 from rtr.methods import METHODS
 from rtr.models.base.model import MAX_MAGNITUDE, MIN_N, Model
 from rtr.models.registry import KINDS
-from rtr.space.norms import NORMS
+from rtr.space.sobolev import NORMS
 
 #: The smallest value allowed for σ and for the length scale of the smoothing norm.
 _SMALLEST = 1 / MAX_MAGNITUDE

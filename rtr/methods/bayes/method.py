@@ -13,7 +13,9 @@ from rtr.methods.bayes.nodal_problem import MAX_NODES, NodalProblem
 from rtr.methods.bayes.selection import select_families, select_norm_family
 from rtr.objective.residual import Objective
 from rtr.result import Result, Status
+from rtr.space.lattice import Lattice
 from rtr.space.norms import Metric
+from rtr.space.unknown import Unknown
 from rtr.subproblem.memory import OutOfTimeError
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
@@ -66,7 +68,7 @@ class Bayes(AdaptiveTrustRegion):
     def _averaged(self, result: Result, objective: Objective, deadline: float) -> Result:
         """Return `result` with the averaged x, its band and its draws, or raise `NotApplicableError`."""
         delta = _noise_level(result)
-        axes, x0, metric = _checked_axes(self.parameters.axes), self.parameters.x0, self._metric
+        axes, x0, metric = _checked_axes(self.parameters.unknown), self.parameters.x0, self._metric
         pilot = objective.at(result.x)
         sigma = delta / math.sqrt(pilot.residual.size)
         max_nodes = x0.size if metric.is_callers_matrix else MAX_NODES[len(axes)]
@@ -116,9 +118,12 @@ def _noise_level(result: Result) -> float:
     return result.delta
 
 
-def _checked_axes(axes: tuple[Array, ...]) -> tuple[Array, ...]:
+def _checked_axes(unknown: Unknown) -> tuple[Array, ...]:
     """Return the axes of x that have more than one point. Raise `NotApplicableError` if they do not suit."""
-    axes = tuple(axis for axis in axes if axis.size > 1)
+    domain = unknown.fields[0].domain
+    if len(unknown.fields) > 1 or not isinstance(domain, Lattice) or domain.inside is not None:
+        raise NotApplicableError("the priors are for one curve or one full image")
+    axes = tuple(axis for axis in domain.axes if axis.size > 1)
     if not axes or min(axis.size for axis in axes) < _MIN_POINTS:
         raise NotApplicableError(f"the priors take at least {_MIN_POINTS} values along each axis of x")
     if len(axes) not in MAX_NODES:

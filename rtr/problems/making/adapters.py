@@ -14,6 +14,7 @@ import numpy as np
 from rtr.core.arrays import Array, Mask, Matrix
 from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions, is_operator
+from rtr.space.unknown import describe
 
 
 def is_matrix(value: Any) -> bool:
@@ -72,7 +73,9 @@ class RealVectorOperator:
     def __init__(self, forward: Any, jacobian: Any, x_shape: tuple[int, ...], layout: DataLayout) -> None:
         self._arguments = (forward, jacobian, x_shape, layout)
         self._layout = layout
-        self._functions = Functions(forward, jacobian, x_shape, layout.masked.shape, layout.is_complex)
+        self._functions = Functions(
+            forward, jacobian, describe(np.zeros(x_shape)), layout.masked.shape, layout.is_complex
+        )
         self.has_jacobian = self._functions.has_jacobian
 
     def forward(self, x: Array) -> Array:

@@ -16,7 +16,7 @@ from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.objective.data import NoisyData
 from rtr.problems.making.adapters import DataLayout
-from rtr.space.box import checked_box
+from rtr.space.unknown import describe
 
 
 def checked_points(points: Any, layout: DataLayout, is_image: bool) -> Array:
@@ -59,7 +59,7 @@ def checked_bounds(bounds: Any, x0: Array) -> tuple[Any, Any]:
         raise ValueError(
             f"bounds must be (lower, upper), each None, a number or of shape {x0.shape}"
         ) from None
-    checked_box(flat, x0.ravel())
+    describe(x0.ravel()).box(flat)
     return lower, upper
 
 

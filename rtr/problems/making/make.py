@@ -16,8 +16,9 @@ from rtr.objective.functions import call
 from rtr.problems.making import arguments
 from rtr.problems.making.adapters import ConstantJacobian, DataLayout, RealVectorOperator, is_matrix
 from rtr.problems.problem import Problem
-from rtr.solver.entry import check_counts, checked_diff_step
+from rtr.solver.entry import check_counts
 from rtr.space.grid import checked_grid
+from rtr.space.unknown import describe
 
 #: The name of a problem that its author did not name.
 DEFAULT_NAME = "My problem"
@@ -143,7 +144,7 @@ def make_problem(
         bounds=bounds,
         labels=labels,
         counts=counts,
-        diff_step=checked_diff_step(diff_step, start.shape),
+        diff_step=describe(start).relative_steps(diff_step),
     )
 
 

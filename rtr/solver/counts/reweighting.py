@@ -13,7 +13,7 @@ from rtr.result import Progress, Result, Status
 from rtr.solver.counts.record import as_pilot, ended_by, joined
 from rtr.solver.counts.total import has_wrong_total, step_toward_total, warning_on_total
 from rtr.solver.counts.variance import first_variance, fitted_variance, noise_level
-from rtr.solver.failures import attach
+from rtr.solver.failures import leave_result, take_result
 from rtr.solver.finish import with_warnings
 from rtr.solver.iteration import asks_to_stop
 from rtr.solver.task import Task
@@ -34,7 +34,7 @@ def solve_counts(task: Task) -> Result:
         return sequence.solve()
     except (Exception, KeyboardInterrupt) as error:
         if so_far := sequence.interrupted_by(error):
-            attach(error, so_far)
+            leave_result(error, so_far)
         raise
 
 
@@ -57,7 +57,6 @@ class _Sequence:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._record: Result | None = None
-        self._is_running = False
         self._is_asked_to_stop = False
 
     def solve(self) -> Result:
@@ -69,7 +68,7 @@ class _Sequence:
             if limit := self._limit_reached(result):
                 return replace(ended_by(result, limit), method=self._task.method)
             result = self._record = replace(result, nfev=result.nfev + 1)
-            fit = counts + self._task.objective().residual(result.x.ravel())
+            fit = counts + self._task.objective().residual(result.x)
             variance = fitted_variance(counts, fit)
         task = self._weighted(variance)
         self._record = _judged(self._run(task, is_pilot=False), task.level)
@@ -77,8 +76,7 @@ class _Sequence:
 
     def interrupted_by(self, error: BaseException) -> Result | None:
         """Return the result so far, including any run that `error` has cut short."""
-        partial = getattr(error, "result", None)
-        if self._is_running and isinstance(partial, Result):
+        if partial := take_result(error):
             return replace(joined(self._record, partial), method=self._task.method)
         return self._record and replace(ended_by(self._record, Status.INTERRUPTED), method=self._task.method)
 
@@ -95,9 +93,7 @@ class _Sequence:
 
     def _run(self, task: Task, is_pilot: bool) -> Result:
         """Run the task, and return the record with that run added."""
-        self._is_running = True
         result = task.run()
-        self._is_running = False
         return joined(self._record, as_pilot(result) if is_pilot else result)
 
     def _with_right_total(self, task: Task, result: Result, expected: Array) -> Result:
@@ -105,7 +101,7 @@ class _Sequence:
         if not result.converged:
             return result
         objective = task.objective()
-        point = objective.at(result.x.ravel())
+        point = objective.at(result.x)
         for _ in range(_MAX_TOTAL_STEPS):
             if not has_wrong_total(task, point) or self._limit_reached(result):
                 break

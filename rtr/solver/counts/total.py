@@ -53,7 +53,8 @@ def step_toward_total(
     step = _step(task, objective, point, expected)
     if step is None:
         return result, None
-    reached = objective.at(point.x + step.vector if task.box is None else task.box.move(point.x, step.vector))
+    box = objective.box
+    reached = objective.at(point.x + step.vector if box is None else box.move(point.x, step.vector))
     is_closer = abs(_excess(task, reached)) < abs(_excess(task, point))
     is_accepted = is_closer and reached.norm <= max(point.norm, result.tau * result.delta)
     trial = Trial(
@@ -86,7 +87,7 @@ def _step(task: Task, objective: Objective, point: Point, expected: Array) -> St
     gap = _excess(task, point) * shares / sigma
     jacobian = objective.jacobian(point)
     toward_total, actual = (
-        LinearModel(at, jacobian, controls.metric, task.box, controls.subproblem)
+        LinearModel(at, jacobian, controls.metric, objective.box, controls.subproblem)
         for at in (Point(point.x, gap, norm2(gap)), point)
     )
     if not (toward_total.is_finite and toward_total.has_descent_direction):
@@ -100,11 +101,11 @@ def _step(task: Task, objective: Objective, point: Point, expected: Array) -> St
 
 def _after_step(task: Task, result: Result, point: Point, reached: Point, trial: Trial) -> Result:
     """Return the record of the one step from `point` to `reached`, with the rest taken from `result`."""
-    shape = result.x.shape
+    box = task.variables.box
 
     def moved(x: Array) -> Array:
-        flat = x.reshape(-1, point.x.size) + (reached.x - point.x)
-        return (flat if task.box is None else task.box.clip(flat)).reshape(x.shape)
+        shifted = x + (reached.x - point.x)
+        return shifted if box is None else box.clip(shifted)
 
     arrays = {name: getattr(result, name) for name in ("lower", "upper", "draws")}
     changes: dict[str, Any] = {name: moved(x) for name, x in arrays.items() if x is not None}
@@ -112,12 +113,12 @@ def _after_step(task: Task, result: Result, point: Point, reached: Point, trial:
         result = ended_by(result, Status.DISCREPANCY)
     return replace(
         result,
-        x=reached.x.reshape(shape),
+        x=reached.x,
         residual_norm=reached.norm,
         iterations=1,
         nfev=0,
         njev=0,
-        iterates=np.array([point.x, reached.x]).reshape(2, *shape),
+        iterates=np.array([point.x, reached.x]),
         residual_norms=np.array([point.norm, reached.norm]),
         trials=(trial,),
         **changes,

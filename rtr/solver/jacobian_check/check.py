@@ -12,6 +12,7 @@ from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions, is_operator, require_callable
 from rtr.solver.jacobian_check.directional import DerivativeTester, random_directions, row_scales
 from rtr.solver.jacobian_check.faults import adjoint_fault, global_fault, list_indices, local_fault
+from rtr.space.unknown import describe
 
 #: The relative error up to which the Jacobian counts as right.
 _TOLERANCE = 1e-4
@@ -45,7 +46,7 @@ def check_jacobian(forward: Forward, jacobian: Jacobian, x: Any) -> JacobianChec
     """Compare `jacobian(x)` with differences of `forward`, to four digits, and an operator with its adjoint.
 
     The arguments are those of `solve`. Rows and columns are numbered from 0, over y and x flattened in C
-    order. Choose an x with no special values: at x = 0 or 1, many a wrong formula is right.
+    order, without masked cells. Choose an x with no special values: at 0 or 1, many a wrong formula is right.
 
     Examples
     --------
@@ -54,17 +55,18 @@ def check_jacobian(forward: Forward, jacobian: Jacobian, x: Any) -> JacobianChec
     """
     require_callable("forward", forward)
     require_callable("jacobian", jacobian)
-    x = checks.finite_array("x", x)
+    unknown = describe(x, name="x")
+    x = unknown.start
     with np.errstate(all="ignore"):
-        value = forward(x.copy())
+        value = forward(unknown.argument(x))
         checks.require_finite("forward(x)", checks.complex_array("forward(x)", value))
         m, n = np.size(value), x.size
         data = NoisyData(value, None)  # with F(x) as the data, the residual at x + p is F(x + p) − F(x)
-        given = jacobian(x.copy())
-        functions = Functions(forward, lambda _: given, x.shape, data.shape, data.is_complex)
-        scales = np.where(x != 0, np.abs(x), np.abs(x).max() or 1.0).ravel()
+        given = jacobian(unknown.argument(x))
+        functions = Functions(forward, lambda _: given, unknown, data.shape, data.is_complex)
+        scales = np.concatenate([np.where(v != 0, abs(v), abs(v).max() or 1.0) for _, v in unknown.split(x)])
         try:
-            matrix = data.rows(functions.jacobian(x.ravel()))
+            matrix = data.rows(functions.jacobian(x))
             rows = row_scales(matrix, scales)
             adjoint_message = adjoint_fault(matrix, scales, _TOLERANCE) if is_operator(matrix) else None
         except ValueError as error:
@@ -76,12 +78,14 @@ def check_jacobian(forward: Forward, jacobian: Jacobian, x: Any) -> JacobianChec
 
         def change(step: Array) -> Array:
             try:
-                return data.residual(functions.value(x.ravel() + step))
+                return data.residual(functions.value(x + step))
             except Exception:  # F has a value at x, so the step has left its domain
                 return np.full(data.size, math.nan)
 
         tester = DerivativeTester(change, data.norm, matrix, rows, _TOLERANCE, _MAX_STEPS)
-        return _verdict(tester, _test_directions(matrix, scales), x.shape, data.shape, adjoint_message)
+        is_plain = not unknown.is_dict and unknown.columns is None
+        x_shape = unknown.fields[0].shape if is_plain else x.shape
+        return _verdict(tester, _test_directions(matrix, scales), x_shape, data.shape, adjoint_message)
 
 
 def _verdict(

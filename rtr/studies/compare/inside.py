@@ -10,7 +10,6 @@ import numpy as np
 
 from rtr.cases.run import Run
 from rtr.core.arrays import EPSILON, Array, Matrix
-from rtr.space.norms import DEFAULT_LENGTH_SCALE, make_metric
 
 #: The most entries (data × unknowns) of a Jacobian whose SVD is computed. A larger one takes too long.
 _MAX_JACOBIAN_ENTRIES = 4_000_000
@@ -51,8 +50,7 @@ def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
         if x.size * case.y.size > _MAX_JACOBIAN_ENTRIES:
             return without_spectrum
         point = objective.at(x.ravel())
-        length = case.options.get("length_scale") or DEFAULT_LENGTH_SCALE
-        metric = make_metric(case.norm_of(run.method), x.shape, length, case.options.get("grid"))
+        metric = case.unknown.metric(case.norm_of(run.method), case.options.get("length_scale"))
         # JR⁻¹, where ‖Rp‖₂ is the run's norm of a step p.
         matrix = metric.back_transposed(_dense(objective.jacobian(point)).T).T
         if not np.isfinite(matrix).all():

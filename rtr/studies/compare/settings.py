@@ -18,7 +18,7 @@ from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.methods.rtr import RADIUS_RULES
 from rtr.problems.catalogue import CATALOGUE, TYPED, CatalogueEntry
 from rtr.problems.problem import Problem
-from rtr.space.norms import DEFAULT_LENGTH_SCALE, NORMS
+from rtr.space.sobolev import DEFAULT_LENGTH_SCALE, NORMS
 
 #: The settings that define the problem typed as formulas. They have no effect on any other problem.
 TYPED_FIELDS = ("kernel", "truth", "constants", "x0", "a", "b", "t_from", "t_to")

@@ -1,0 +1,56 @@
+"""Scales that make the fields of a dict comparable, whatever their units.
+
+Each field is scaled so that its block J_f of the Jacobian has the spectral norm 1 at the start, as single
+unknowns are by their columns of J (Moré, 1978). This needs no typical size of x, which a zero start lacks.
+"""
+
+import math
+
+import numpy as np
+
+from rtr.core.arrays import Mask, Matrix, norm2
+from rtr.objective.residual import Objective
+from rtr.space.unknown import Unknown
+from rtr.space.variables import Variables
+
+#: The number of steps of the power method that estimate the spectral norm of a block of the Jacobian.
+_POWER_STEPS = 5
+
+
+def balanced(variables: Variables, unknown: Unknown, objective: Objective) -> Variables:
+    """Return the variables rescaled field by field. `objective` is the residual in the given variables.
+
+    A field may have no effect at the start, as a gain has on a zero signal. It is then measured after a
+    gradient step in the other fields. One that still has none is scaled by the size of its start.
+    """
+    sizes = [field.size for field in unknown.fields]
+    point = start = objective.start(variables.to_u(unknown.start))
+    movable = np.ones(unknown.size, bool) if objective.box is None else ~objective.box.pinned
+    gains = np.zeros(len(sizes))
+    for _ in sizes:
+        jacobian = objective.jacobian(point)
+        found = np.array([_spectral_norm(jacobian, part, movable) for part in unknown.slices])
+        is_new = (gains == 0) & (found > 0) & (found < math.inf)
+        gains[is_new] = found[is_new]
+        if gains.all() or not is_new.any():
+            break
+        # The whole scaled Jacobian has a squared norm of at most the number of fields, so this step is safe.
+        weights = np.divide(1 / len(sizes), gains**2, out=np.zeros_like(gains), where=gains > 0)
+        moved = point.x - np.repeat(weights, sizes) * (jacobian.T @ point.residual)
+        point = objective.at(moved if objective.box is None else objective.box.clip(moved))
+        if point.norm == math.inf:
+            break
+    fallbacks = [(norm2(start.x[part]) or 1.0) / (start.norm or 1.0) for part in unknown.slices]
+    return variables.rescaled(np.repeat(np.divide(1, gains, out=np.array(fallbacks), where=gains > 0), sizes))
+
+
+def _spectral_norm(jacobian: Matrix, part: slice, movable: Mask) -> float:
+    """Estimate the spectral norm of the Jacobian's columns in `part` that are in the mask `movable`."""
+    direction, norm = np.zeros(movable.size), 0.0
+    image = np.random.default_rng(0).standard_normal(jacobian.shape[0])
+    for _ in range(_POWER_STEPS):
+        direction[part] = (jacobian.T @ image)[part] * movable[part]
+        image = jacobian @ (direction / (norm2(direction) or 1.0))
+        norm = norm2(image)
+        image = image / (norm or 1.0)
+    return norm
