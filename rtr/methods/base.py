@@ -13,6 +13,7 @@ from typing import ClassVar
 from rtr.core.arrays import Array
 from rtr.objective.residual import Objective
 from rtr.result import Result
+from rtr.space.domain import Lengths
 from rtr.space.unknown import Unknown
 from rtr.stopping.target import Target
 from rtr.subproblem.model import LinearModel
@@ -55,6 +56,8 @@ class Parameters:
     target: Target
     #: The fields that x consists of, and where their values lie.
     unknown: Unknown
+    #: For each field, the length scale of each of its axes, as a fraction of the axis's extent.
+    lengths: list[Lengths]
     #: The factor that takes the residual back to the units of y: σ if all data were divided by one σ, else 1.
     residual_unit: float = 1.0
 

@@ -152,6 +152,7 @@ def solve(
         data=data,
         unknown=unknown,
         variables=variables,
+        lengths=unknown.lengths(length_scale),
         diff_step=unknown.relative_steps(diff_step),
         level=level,
         is_level_expected=delta is None,

@@ -11,6 +11,7 @@ from rtr.objective.residual import Objective
 from rtr.result import Result
 from rtr.solver.finish import run_to_result
 from rtr.solver.iteration import Controls
+from rtr.space.domain import Lengths
 from rtr.space.unknown import Unknown
 from rtr.space.variables import Variables
 from rtr.stopping.noise import NoiseAssumptions
@@ -25,6 +26,7 @@ class Task:
     data: NoisyData
     unknown: Unknown
     variables: Variables
+    lengths: list[Lengths]
     diff_step: Array | None
     #: The norm δ of the noise in the residual: 0 for exact data, or None if it is to be estimated.
     level: float | None
@@ -54,5 +56,7 @@ class Task:
         start = objective.start(self.variables.to_u(self.unknown.start))
         # Data that are all zero, as in a search for a root, give no scale for rounding errors.
         target = Target(noise, data_norm=objective.data_norm or min(start.norm, 1.0))
-        parameters = Parameters(start.x, q, self.radius_rule, target, self.unknown, objective.noise_unit())
+        parameters = Parameters(
+            start.x, q, self.radius_rule, target, self.unknown, self.lengths, objective.noise_unit()
+        )
         return run_to_result(self.method, kind(parameters), objective, start, self.controls)
