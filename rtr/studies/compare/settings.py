@@ -188,6 +188,7 @@ class View(Declared):
     overlay: bool = setting(False, "Overlay", "The switch 'overlay'")
     past: bool = setting(False, "Run past the stop", "The switch 'past'")
     own_axes: bool = setting(False, "Separate axes", "The switch 'own_axes'")
+    field: str = setting("", "Field", "The field")
     inside: bool = setting(False, "Inside the iteration", "The switch 'inside'")
     iteration: int | None = setting(None, "Iteration", "The iteration", ge=0, le=2 * limits.MAX_ITERATIONS)
     lesson: str = setting("", "Lessons", "The lesson")
