@@ -3,6 +3,7 @@
 fields.py       settings that are declared once, with their validation and their labels
 case.py         `Case`: one inverse problem with its data, ready for any method
 run.py          `Run`: one method's result on a case, with its errors against the true solution
+errors.py       the distance of an x from a true solution, field by field
 diagnostics.py  tests of a finished solve: divergence, and an oscillating solution
 watching.py     a hook before each evaluation of F, to report progress or to cancel
 """

@@ -9,10 +9,11 @@ import numpy as np
 
 from rtr.cases.case import Case
 from rtr.cases.diagnostics import has_diverged, oscillates
+from rtr.cases.errors import field_norms, largest_errors
 from rtr.core.arrays import Array
 from rtr.methods import METHODS
 from rtr.result import Result, Trial
-from rtr.space.oscillation import interior
+from rtr.space.lattice import Lattice
 
 #: The relative error above which a solution is reported as far from the true one, even if it fits the data.
 _MAX_RELATIVE_ERROR = 0.5
@@ -50,7 +51,8 @@ class Run:
         return METHODS[self.method].label
 
     @property
-    def iterates(self) -> Array:
+    def iterates(self) -> Any:
+        """The iterates in the form of x₀, each array with a further first axis."""
         assert self.path.iterates is not None
         return self.path.iterates
 
@@ -60,17 +62,34 @@ class Run:
         return [trial for trial in self.path.trials if trial.accepted]
 
     @cached_property
-    def truth(self) -> Array | None:
+    def truth(self) -> Any:
         """The true solution nearest to the result, or None if none is known."""
         return self.case.nearest_solution(self.result.x)
 
     @cached_property
     def errors(self) -> Array:
-        """The error ‖xₖ − x†‖₂ of each iterate xₖ; empty if x† is unknown."""
+        """The error ‖xₖ − x†‖₂ of each iterate xₖ; empty if x† is unknown.
+
+        For a dict it is the largest of the fields' relative errors.
+        """
         if self.truth is None:
             return np.empty(0)
-        differences = (self.iterates - self.truth).reshape(len(self.iterates), -1)
-        return np.hypot.reduce(differences, axis=1)
+        unknown = self.case.unknown
+        norms = field_norms(unknown, self._difference(self.iterates))
+        return (norms / self.case.true_sizes if unknown.is_dict else norms).max(axis=1)
+
+    @cached_property
+    def field_errors(self) -> dict[str, float]:
+        """The relative error of each field of the result, by name. It is empty unless x is a dict."""
+        unknown = self.case.unknown
+        errors = field_norms(unknown, self._difference(self.result.x)) / self.case.true_sizes
+        pairs = zip(unknown.fields, errors.tolist(), strict=True)
+        return {field.name: error for field, error in pairs if field.name is not None}
+
+    def _difference(self, x: Any) -> Array:
+        """Return x − x† as a flat vector, which is NaN if x† is unknown. Leading axes of x are kept."""
+        pack = self.case.unknown.pack
+        return pack(x) - (math.nan if self.truth is None else pack(self.truth))
 
     @property
     def continued_past_stop(self) -> bool:
@@ -83,28 +102,35 @@ class Run:
 
     @cached_property
     def oscillates(self) -> bool:
-        """Whether the run converged on noisy data, to an x that oscillates far more than x₀ and x† do."""
-        result = self.result
-        return result.converged and bool(result.delta) and oscillates(result.x, self.case.x0, self.truth)
+        """Whether the run converged on noisy data, and a field oscillates far more than in x₀ and x†."""
+        if not (self.result.converged and self.result.delta):
+            return False
+        unknown = self.case.unknown
+        found, starts = (unknown.images(unknown.pack(x)) for x in (self.result.x, self.case.x0))
+        truths = [None] * len(found) if self.truth is None else unknown.images(unknown.pack(self.truth))
+        return any(map(oscillates, found, starts, truths))
 
     @property
     def far_off(self) -> bool:
-        """Whether the relative error exceeds 50%. False if the true solution is unknown."""
+        """Whether the relative error of any field exceeds 50%. False if the true solution is unknown."""
         return bool(self.measures["relative_error"] > _MAX_RELATIVE_ERROR)
 
     @cached_property
     def inner_error(self) -> float | None:
-        """The relative error without the outer 5% at each end of a 1-D domain.
+        """The relative error without the outer 5% at each end of a curve.
 
         None unless the whole relative error exceeds 50% and the ends account for most of it.
         """
-        x = self.result.x
-        if self.truth is None or x.ndim > 1 or not self.far_off:
+        unknown = self.case.unknown
+        domain = unknown.fields[0].domain
+        if unknown.is_dict or not isinstance(domain, Lattice) or domain.dimension > 1 or not self.far_off:
             return None
-        end = math.ceil(_END_FRACTION * x.size)
+        end = math.ceil(_END_FRACTION * unknown.size)
         whole = self.measures["relative_error"]
-        inner = whole * _norm((x - self.truth)[end:-end]) / self.measures["error"]
-        return inner if inner < min(whole / _END_ERROR_FACTOR, _MAX_RELATIVE_ERROR) else None
+        inner = (
+            np.hypot.reduce(self._difference(self.result.x)[end:-end], initial=0.0) / self.case.true_sizes[0]
+        )
+        return float(inner) if inner < min(whole / _END_ERROR_FACTOR, _MAX_RELATIVE_ERROR) else None
 
     @property
     def outcome(self) -> RunOutcome:
@@ -130,14 +156,15 @@ class Run:
         """The run's status, cost and errors at its stopping index, as one row of a table.
 
         `error` is ‖x − x†‖₂. `e_total` is max |x − x†|, and `e_interior` is that maximum without the
-        boundary points. All errors are NaN if x† is unknown. `relative_error` divides by the norm of the true
-        solution nearest to the start, so that no method gains by converging to a larger true solution.
+        boundary points. All errors are NaN if x† is unknown. For a dict, each is relative and that of the
+        worst field, and `relative_error[name]` is that of one field.
         """
-        result = self.result
-        truth = np.full(result.x.shape, np.nan) if self.truth is None else self.truth
-        reference = self.case.nearest_solution(self.case.x0)
-        reference_norm = _norm(truth if reference is None else reference) or 1.0
-        pointwise = np.abs(result.x - truth)
+        result, unknown, sizes = self.result, self.case.unknown, self.case.true_sizes
+        difference = self._difference(result.x)
+        norms = field_norms(unknown, difference)
+        with np.errstate(over="ignore"):
+            relative_error = float((norms / sizes).max())
+        e_interior, e_total = largest_errors(unknown, difference, sizes)
         return {
             "method": self.method,
             "status": result.status.value,
@@ -146,21 +173,17 @@ class Run:
             "nfev": result.nfev,
             "factorizations": sum(trial.factorizations for trial in result.trials),
             "residual_norm": result.residual_norm,
-            "error": _norm(pointwise),
-            "relative_error": _norm(pointwise) / reference_norm,
-            "e_interior": float(interior(pointwise).max(initial=0.0)),
-            "e_total": float(pointwise.max()),
-            "coverage": _coverage(result, self.truth),
+            "error": relative_error if unknown.is_dict else float(norms[0]),
+            "relative_error": relative_error,
+            **{f"relative_error[{name}]": error for name, error in self.field_errors.items()},
+            "e_interior": e_interior,
+            "e_total": e_total,
+            "coverage": self._coverage(),
         }
 
-
-def _coverage(result: Result, truth: Array | None) -> float:
-    """Return the fraction of grid points where the credible band contains `truth`; NaN without either."""
-    if result.lower is None or result.upper is None or truth is None:
-        return math.nan
-    return float(np.mean((result.lower <= truth) & (truth <= result.upper)))
-
-
-def _norm(x: Array) -> float:
-    """Return the Euclidean norm of the flattened x, without overflow in the squares."""
-    return float(np.hypot.reduce(x.ravel(), initial=0.0))
+    def _coverage(self) -> float:
+        """Return the fraction of the unknowns for which the credible band contains x†; NaN without either."""
+        lower, upper = self.result.lower, self.result.upper
+        if lower is None or upper is None or self.truth is None:
+            return math.nan
+        return float(np.mean((self._difference(lower) <= 0) & (self._difference(upper) >= 0)))

@@ -14,7 +14,7 @@ import numpy as np
 from rtr.core.arrays import Array, Mask, Matrix
 from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions, is_operator
-from rtr.space.unknown import describe
+from rtr.space.unknown import Unknown, describe
 
 
 def is_matrix(value: Any) -> bool:
@@ -43,7 +43,7 @@ class DataLayout:
         self.is_complex = is_complex
         # The solver's unweighted residual against zero data is exactly this map.
         zeros = np.ma.masked_array(np.zeros(masked.shape, complex if is_complex else float), masked)
-        self._zero_data = NoisyData(zeros, None)
+        self.zero_data = NoisyData(zeros, None)
 
     @property
     def is_identity(self) -> bool:
@@ -52,11 +52,7 @@ class DataLayout:
 
     def data_vector(self, values: Any) -> Array:
         """Return the real data vector of `values`, which are the user's data or a value of their F."""
-        return self._zero_data.residual(np.ravel(values))
-
-    def jacobian_rows(self, jacobian: Matrix) -> Matrix:
-        """Return the Jacobian of the real data vector, given the Jacobian of the user's flattened F."""
-        return self._zero_data.rows(jacobian)
+        return self.zero_data.residual(np.ravel(values))
 
     def per_datum(self, attribute: Any) -> Array:
         """Return a real attribute of the data, such as position or σ, for each entry of the data vector.
@@ -67,22 +63,26 @@ class DataLayout:
         return np.tile(kept, 2 if self.is_complex else 1)
 
 
-class RealVectorOperator:
-    """A user's F (a function or a matrix) and Jacobian, wrapped so that F returns the real data vector."""
+class RealResidual:
+    """A user's F (a function or a matrix) and Jacobian, wrapped to give the real residual against `data`.
 
-    def __init__(self, forward: Any, jacobian: Any, x_shape: tuple[int, ...], layout: DataLayout) -> None:
-        self._arguments = (forward, jacobian, x_shape, layout)
-        self._layout = layout
-        self._functions = Functions(
-            forward, jacobian, describe(np.zeros(x_shape)), layout.masked.shape, layout.is_complex
-        )
+    Against a layout's `zero_data`, that is the real data vector of F(x). Both methods take an x like the
+    `unknown`'s start, and the Jacobian has a column for masked cells too, as `solve` expects.
+    """
+
+    def __init__(self, forward: Any, jacobian: Any, unknown: Unknown, data: NoisyData) -> None:
+        self._arguments = (forward, jacobian, unknown, data)
+        self._data = data
+        zeros = {field.name: np.zeros(field.shape) for field in unknown.fields}
+        self._unmasked = describe(zeros if unknown.is_dict else zeros[None])
+        self._functions = Functions(forward, jacobian, self._unmasked, data.shape, data.is_complex)
         self.has_jacobian = self._functions.has_jacobian
 
-    def forward(self, x: Array) -> Array:
-        return self._layout.data_vector(self._functions.value(np.ravel(x)))
+    def forward(self, x: Any) -> Array:
+        return self._data.residual(self._functions.value(self._unmasked.pack(x)))
 
-    def jacobian(self, x: Array) -> Matrix:
-        return self._layout.jacobian_rows(self._functions.jacobian(np.ravel(x)))
+    def jacobian(self, x: Any) -> Matrix:
+        return self._data.rows(self._functions.jacobian(self._unmasked.pack(x)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle only the constructor's arguments, since a wrapped LinearOperator holds closures."""

@@ -16,22 +16,24 @@ from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.objective.data import NoisyData
 from rtr.problems.making.adapters import DataLayout
-from rtr.space.unknown import describe
+from rtr.space.unknown import Unknown
 
 
-def checked_points(points: Any, layout: DataLayout, is_image: bool) -> Array:
+def checked_points(points: Any, layout: DataLayout, unknown: Unknown) -> Array:
     """Return the position of each entry of the data vector, by default its index in the flattened data.
 
-    If x is an image, (k, 2) coordinates of sensors are accepted too, and returned as they are.
+    For a field in d > 1 dimensions, (k, d) coordinates of sensors are accepted too, and returned as they are.
     """
     shape = layout.masked.shape
     if points is None:
         return layout.per_datum(np.arange(layout.masked.size, dtype=float).reshape(shape))
     points = checks.finite_array("points", points)
-    if is_image and points.ndim == 2 and points.shape[1] == 2:
+    dimensions = sorted({field.domain.dimension for field in unknown.fields} - {1})
+    is_per_datum = points.shape in (shape, shape[-1:])
+    if points.ndim == 2 and points.shape[1] in dimensions and (points.shape[1] == 2 or not is_per_datum):
         return points
-    if points.shape not in (shape, shape[-1:]):
-        sensors = ", or (k, 2) coordinates of sensors" if is_image else ""
+    if not is_per_datum:
+        sensors = "".join(f", or (k, {dimension}) coordinates of sensors" for dimension in dimensions)
         raise ValueError(f"points must have the shape {shape} of the data{sensors}, not {points.shape}")
     return layout.per_datum(points)
 
@@ -48,22 +50,7 @@ def checked_sigma(sigma: Any, layout: DataLayout) -> Array:
     return np.kron(np.eye(2), covariance) if layout.is_complex else covariance
 
 
-def checked_bounds(bounds: Any, x0: Array) -> tuple[Any, Any]:
-    """Return (lower, upper) as given, after checking that they fit the shape of x0 and that x0 obeys them."""
-    try:
-        lower, upper = bounds
-        flat = [
-            bound if np.ndim(bound) == 0 else np.broadcast_to(bound, x0.shape).ravel() for bound in bounds
-        ]
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"bounds must be (lower, upper), each None, a number or of shape {x0.shape}"
-        ) from None
-    describe(x0.ravel()).box(flat)
-    return lower, upper
-
-
-def checked_labels(labels: Any) -> Labels:
+def checked_labels(labels: Any, unknown: Unknown) -> Labels:
     """Return the plots' axis titles, from a dict whose keys are fields of `Labels`."""
     if not isinstance(labels, Mapping):
         raise ValueError('labels must be a dict such as {"s": "Depth (m)", "x": "Conductivity"}')
@@ -72,6 +59,9 @@ def checked_labels(labels: Any) -> Labels:
     for key, value in labels.items():
         default = defaults[checks.choice("a key of labels", key, defaults)]
         chosen[key] = tuple(map(str, value)) if isinstance(value, list | tuple) else value
-        if not isinstance(chosen[key], type(default)) or (key == "axes" and len(value) != 2):
+        if key == "x" and isinstance(value, Mapping) and (value or unknown.is_dict):
+            unknown.for_each_field("labels['x']", value)  # checks the names
+            chosen[key] = {name: str(title) for name, title in value.items()}
+        elif not isinstance(chosen[key], type(default)) or (key == "axes" and len(value) != 2):
             raise ValueError(f"labels[{key!r}] must be like {default!r}, not {value!r}")
     return Labels(**chosen)

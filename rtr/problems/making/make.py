@@ -14,11 +14,12 @@ from rtr.core.arrays import Array, Forward, Jacobian
 from rtr.objective.data import require_counts
 from rtr.objective.functions import call
 from rtr.problems.making import arguments
-from rtr.problems.making.adapters import ConstantJacobian, DataLayout, RealVectorOperator, is_matrix
+from rtr.problems.making.adapters import ConstantJacobian, DataLayout, RealResidual, is_matrix
+from rtr.problems.making.unknowns import described, flat_solution
 from rtr.problems.problem import Problem
 from rtr.solver.entry import check_counts
-from rtr.space.grid import checked_grid
-from rtr.space.unknown import describe
+from rtr.space.unknown import Unknown
+from rtr.space.variables import unscaled_variables
 
 #: The name of a problem that its author did not name.
 DEFAULT_NAME = "My problem"
@@ -47,6 +48,8 @@ def make_problem(
     labels: Any = None,
     counts: bool = False,
     diff_step: Any = None,
+    log: Any = False,
+    length_scale: Any = None,
 ) -> Problem:
     """Return your own problem F(x) = y, for `compare`, `explore`, `sweep` and `rtr serve FILE.py`.
 
@@ -56,11 +59,13 @@ def make_problem(
     Parameters
     ----------
     forward : callable or matrix
-        F, from an array of the shape of `x0` to real or complex data of any shape.
-    x0 : array_like
-        The initial guess. A 2-D one makes x an image. One number will do if `solution` gives the shape.
-    solution : array_like, optional
-        The true x. Without `y`, data are simulated from it and noise is added.
+        F, from an x like `x0` to real or complex data of any shape.
+    x0 : array_like or dict
+        The initial guess, as in `solve`: a curve, an image or values on a mesh, which may be masked, or a
+        dict of such fields and of numbers. One number will do for a field if `solution` gives its shape.
+    solution : array_like or dict, optional
+        The true x, like `x0`. Without `y`, data are simulated from it and noise is added.
+        In masked cells, x0's values take the place of its own.
     y : array_like, optional
         Measured data, which are used as they are.
     exact_y : array_like, optional
@@ -70,21 +75,24 @@ def make_problem(
     delta, sigma : optional
         The noise, as in `solve`. By default it is estimated for measured data, and 1% of the signal
         for simulated ones.
-    bounds : (lower, upper), optional
-        Bounds on x, each None, a number or an array of the shape of `x0`.
-    grid : array_like, optional
-        The positions of x; for an image, a pair with those along each axis. By default from 0 to 1.
+    bounds : (lower, upper) or dict, optional
+        Bounds on x, as in `solve`.
+    grid : array_like, tuple or dict, optional
+        The positions of x, as in `solve`: along each axis, or (n, d) coordinates of a mesh's nodes.
+        By default each axis runs from 0 to 1.
     points : array_like, optional
-        The positions of the data; for an image, (k, 2) coordinates of sensors in the order of the axes.
+        The positions of the data; for an image or a mesh, (k, d) coordinates of sensors in the order of
+        the axes.
     name, description : str, optional
         Plain text, shown in the dashboard.
     labels : dict, optional
         Axis titles under "s", "x", "t", "y", and for an image a pair under "axes".
+        If x is a dict, "x" may hold a title for each field.
     counts : bool, optional
         Whether the data are Poisson counts, instead of `delta` and `sigma`. Simulated ones are drawn with
         the expected values forward(solution).
-    diff_step : float or array_like, optional
-        The relative step of the finite differences, as in `solve`.
+    diff_step, log, length_scale : optional
+        As in `solve`.
 
     Examples
     --------
@@ -98,19 +106,21 @@ def make_problem(
         raise ValueError("give measured data as y or data without noise as exact_y, not both")
     if not (isinstance(name, str) and name.strip() and isinstance(description, str)):
         raise ValueError("name and description must be text, and the name must not be blank")
-    start, solutions = _start_and_solutions(x0, solution)
-    bounds = None if bounds is None else arguments.checked_bounds(bounds, start)
-    default_grid = [np.linspace(0, 1, size) for size in start.shape]
-    grid = checked_grid(default_grid if grid is None else grid, start.shape)
-    labels = arguments.checked_labels({} if labels is None else labels)
+    unknown = described(x0, solution, grid, log)
+    truths = [] if solution is None else [flat_solution(solution, unknown)]
+    # These raise the errors that `solve` would.
+    unscaled_variables(unknown, unknown.box(bounds))
+    unknown.relative_steps(diff_step)
+    unknown.lengths(length_scale)
+    labels = arguments.checked_labels({} if labels is None else labels, unknown)
 
-    at_start = _evaluate(forward, start, "forward(x0)")
+    at_start = _evaluate(forward, unknown, unknown.start, "forward(x0)")
     if y is not None:
         source, given = "y", y
     elif exact_y is not None:
         source, given = "exact_y", exact_y
     else:
-        source, given = "forward(solution)", _evaluate(forward, solutions[0], "forward(solution)")
+        source, given = "forward(solution)", _evaluate(forward, unknown, truths[0], "forward(solution)")
     data, layout = _data_vector(source, given, at_start, is_matrix(forward))
     if counts := check_counts(counts, delta, sigma):
         if delta is not None:
@@ -118,24 +128,25 @@ def make_problem(
         if y is None and not layout.is_complex:
             given = data = _without_rounding_below_zero(data)
         require_counts(source, given)
-    forward, jacobian = _adapted_functions(forward, jacobian, start.shape, layout)
+    forward, jacobian = _adapted_functions(forward, jacobian, unknown, layout)
     if layout.is_complex and not labels.parts:
         labels = replace(labels, parts=("Real part", "Imaginary part"))
 
     delta, sigma = _noise_level(delta, sigma, layout, measured=y is not None)
     if delta is None and y is None and not counts:
         delta = _default_delta(data, layout.data_vector(at_start))
-    title = f"constant {start.flat[0]:.3g}" if np.ptp(start) == 0 else "the given start"
+    is_constant = not unknown.is_dict and np.ptp(unknown.start) == 0
+    title = f"constant {unknown.start[0]:.3g}" if is_constant else "the given start"
     return Problem(
         name=name,
         equation=description,
         forward=forward,
         jacobian=jacobian,
-        grid=grid,
-        points=arguments.checked_points(points, layout, is_image=start.ndim == 2),
+        grid=unknown.grid,
+        points=arguments.checked_points(points, layout, unknown),
         y=data,
-        solutions=solutions,
-        starts=(start,),
+        solutions=tuple(map(unknown.unpack, truths)),
+        starts=(unknown.unpack(unknown.start),),
         start_labels=(title,),
         start_titles=(title,),
         measured=y is not None,
@@ -144,33 +155,24 @@ def make_problem(
         bounds=bounds,
         labels=labels,
         counts=counts,
-        diff_step=describe(start).relative_steps(diff_step),
+        diff_step=diff_step,
+        log=log,
+        length_scale=length_scale,
     )
 
 
-def _start_and_solutions(x0: Any, solution: Any) -> tuple[Array, tuple[Array, ...]]:
-    """Return the initial guess as an array of the shape of x, and a tuple of the true solution, if given."""
-    start = checks.finite_array("x0", x0)
-    if solution is None:
-        return np.atleast_1d(start), ()
-    truth = np.atleast_1d(checks.finite_array("solution", solution))
-    if start.shape not in ((), truth.shape):
-        raise ValueError(f"solution has shape {truth.shape}, but x0 has shape {start.shape}")
-    return np.full(truth.shape, start), (truth,)
-
-
-def _evaluate(forward: Any, x: Array, name: str) -> Any:
-    """Return F(x) as a real or complex array, for a function or a matrix F. `name` is for error messages."""
+def _evaluate(forward: Any, unknown: Unknown, x: Array, name: str) -> Any:
+    """Return F at the flat x as an array of numbers, for a function or a matrix. Errors call it `name`."""
     if is_matrix(forward):
-        if np.shape(forward)[1] != x.size:
+        if np.shape(forward)[1] != unknown.cells:
             raise ValueError(
-                f"forward is a matrix with {np.shape(forward)[1]} columns, but x0 has {x.size} entries"
+                f"forward is a matrix with {np.shape(forward)[1]} columns, but x0 has {unknown.cells} entries"
             )
-        return np.ravel(forward @ x.ravel())
+        return np.ravel(forward @ unknown.all_cells(x))
     if not callable(forward):
         raise ValueError(f"forward must be a function or a matrix, not {type(forward).__name__}")
     with np.errstate(all="ignore"):
-        value = call(forward, x.copy())
+        value = call(forward, unknown.argument(x))
     if value is None:
         raise ValueError(f"{name} is None: the function must return the data that x predicts")
     return _numeric_array(name, value)
@@ -205,11 +207,11 @@ def _without_rounding_below_zero(expected: Array) -> Array:
 
 
 def _adapted_functions(
-    forward: Any, jacobian: Any, shape: tuple[int, ...], layout: DataLayout
+    forward: Any, jacobian: Any, unknown: Unknown, layout: DataLayout
 ) -> tuple[Forward, Jacobian | None]:
     """Return F and its Jacobian (or None) as functions of x that follow the order of the real data vector."""
     jacobian = ConstantJacobian(jacobian) if is_matrix(jacobian) else jacobian
-    adapted = RealVectorOperator(forward, jacobian, shape, layout)  # also checks both arguments
+    adapted = RealResidual(forward, jacobian, unknown, layout.zero_data)  # also checks both arguments
     if layout.is_identity and not is_matrix(forward):
         return forward, jacobian
     return adapted.forward, adapted.jacobian if adapted.has_jacobian else None

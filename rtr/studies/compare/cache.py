@@ -4,6 +4,8 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
+import numpy as np
+
 from rtr.result import Result, Status
 
 #: Estimated memory for the record of one trial step in a result's history, in bytes.
@@ -48,5 +50,8 @@ class ResultCache:
 
 def _estimated_bytes(result: Result) -> int:
     """Return an estimate of the memory that the result takes: its copies of x, and its history."""
-    iterates, draws = result.iterations + 1, 0 if result.draws is None else len(result.draws)
-    return result.x.nbytes * (1 + iterates + draws) + _BYTES_PER_TRIAL * result.nfev + _BYTES_PER_RESULT
+    held = (result.x, result.iterates, result.draws)
+    arrays = [array for x in held for array in (x.values() if isinstance(x, dict) else [x])]
+    return (
+        sum(np.asarray(array).nbytes for array in arrays) + _BYTES_PER_TRIAL * result.nfev + _BYTES_PER_RESULT
+    )

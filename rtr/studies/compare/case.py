@@ -18,13 +18,14 @@ from rtr.core.arrays import Array
 from rtr.problems.noise import add_noise
 from rtr.problems.problem import Problem
 from rtr.problems.synthetic import kernel_problem
+from rtr.space.field import Field
+from rtr.space.mesh import Mesh
+from rtr.space.unknown import Unknown, describe
 from rtr.studies.compare.settings import DEFAULTS, TYPED, TYPED_FIELDS, CompareSettings, named_problem
 
 #: With the setting noise="sigma", the standard deviation of the simulated noise grows geometrically by this
 #: factor from the first data point to the last.
 _SIGMA_GROWTH = 10.0
-#: A grid counts as uniform if its spacings agree to this relative tolerance.
-_UNIFORM_GRID_TOLERANCE = 1e-9
 #: The settings that are passed on to `solve` as keywords of the same name.
 _SOLVER_OPTIONS = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
 
@@ -34,11 +35,8 @@ def make_case(settings: CompareSettings) -> Case:
     problem = problem_of(settings)
     if settings.start >= len(problem.starts):
         raise ValueError(f"The start must be below {len(problem.starts)} for this problem")
-    own_lower, own_upper = problem.bounds or (None, None)
-    lower = own_lower if settings.lower is None else settings.lower
-    upper = own_upper if settings.upper is None else settings.upper
-    is_bounded = lower is not None or upper is not None
-    x0 = problem.starts[settings.start]
+    unknown = describe(problem.starts[settings.start], problem.grid)
+    bounds = _bounds(unknown, problem, settings)
     case = Case(
         name=problem.name,
         equation=problem.equation,
@@ -47,15 +45,15 @@ def make_case(settings: CompareSettings) -> Case:
         grid=problem.grid,
         points=problem.points,
         y=problem.y,
-        x0=np.clip(x0, lower, upper) if is_bounded else x0,
+        x0=_clipped_start(unknown, bounds),
         delta=None if problem.sigma is not None else "auto",
         sigma=problem.sigma,
-        bounds=(lower, upper) if is_bounded else None,
+        bounds=bounds,
         options=_own_options(problem),
         solutions=problem.solutions,
         exact_y=None if problem.measured else problem.y,
         labels=problem.labels,
-        facts=_parameter_texts(settings, problem),
+        facts=_parameter_texts(settings, problem, unknown),
     )
     if problem.counts:
         return _with_solver_options(_with_counts(case, settings), settings)
@@ -125,16 +123,29 @@ def _rescaled_sigma(case: Case, level: float) -> Array:
 
 def _own_options(problem: Problem) -> dict[str, Any]:
     """Return the keywords of `solve` that the problem itself sets."""
-    options = {"grid": problem.grid if _needs_grid(problem) else None, "diff_step": problem.diff_step}
+    options = {name: getattr(problem, name) for name in ("grid", "diff_step", "log", "length_scale")}
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _needs_grid(problem: Problem) -> bool:
-    """Whether `solve` must be given the problem's grid: if x is an image, or the grid is not uniform."""
-    if isinstance(problem.grid, tuple):
-        return True
-    spacings = np.diff(problem.grid)
-    return spacings.size > 1 and not np.allclose(spacings, spacings[0], rtol=_UNIFORM_GRID_TOLERANCE, atol=0)
+def _bounds(unknown: Unknown, problem: Problem, settings: CompareSettings) -> Any:
+    """Return the bounds as `solve` takes them. One in the settings replaces the problem's, in every field."""
+    pairs = {}
+    for field, own in zip(unknown.fields, unknown.for_each_field("bounds", problem.bounds), strict=True):
+        own_lower, own_upper = (None, None) if own is None else own
+        lower = own_lower if settings.lower is None else settings.lower
+        upper = own_upper if settings.upper is None else settings.upper
+        if lower is not None or upper is not None:
+            pairs[field.name] = lower, upper
+    return (pairs or None) if unknown.is_dict else pairs.get(None)
+
+
+def _clipped_start(unknown: Unknown, bounds: Any) -> Any:
+    """Return the start in the caller's form, moved onto any bound that it violates. Masked cells stay."""
+    parts = [
+        field.pack(field.start if pair is None else np.clip(field.start, *pair))
+        for field, pair in zip(unknown.fields, unknown.for_each_field("bounds", bounds), strict=True)
+    ]
+    return unknown.unpack(np.concatenate(parts))
 
 
 def _with_solver_options(case: Case, settings: CompareSettings) -> Case:
@@ -183,33 +194,41 @@ def _noise_like(y: Array, norm: float, seed: int) -> Array:
     return add_noise(np.zeros(y.size), norm, seed).reshape(y.shape)
 
 
-def _parameter_texts(settings: CompareSettings, problem: Problem) -> dict[str, str]:
+def _parameter_texts(settings: CompareSettings, problem: Problem, unknown: Unknown) -> dict[str, str]:
     """Return short texts that describe the case in a caption, by setting, such as {"delta": "δ = 0.01"}.
 
     The key "moved" is present if the start had to be clipped to the settings' bounds.
     """
     level, titles = settings.noise_level, problem.start_titles or problem.start_labels
     typed = f"{problem.equation}, true x = {settings.truth}, {settings.constants}".rstrip(", ")
+    bounded = "every field" if unknown.is_dict else "x"
     texts = {
         "problem": typed if settings.problem == TYPED else "",
         "delta": "" if level is None else f"δ = {level:g}",
         "start": f"start {titles[settings.start]}",
-        "n": f"n = {' × '.join(map(str, problem.starts[0].shape))}",
+        "n": f"n = {' + '.join(map(_size_text, unknown.fields))}",
         "seed": "" if problem.measured else f"seed {settings.seed}",
-        "lower": "" if settings.lower is None else f"x ≥ {settings.lower:g}",
-        "upper": "" if settings.upper is None else f"x ≤ {settings.upper:g}",
+        "lower": "" if settings.lower is None else f"{bounded} ≥ {settings.lower:g}",
+        "upper": "" if settings.upper is None else f"{bounded} ≤ {settings.upper:g}",
         "noise": {"auto": "δ estimated", "sigma": "uneven noise, σ given"}.get(settings.noise, ""),
         "stated": "" if settings.stated == 1 else f"noise stated as {settings.stated:g} times the truth",
     }
     if problem.counts and (problem.measured or level != 0):
         estimated = "δ estimated" if settings.noise == "auto" else ""
         texts |= {"delta": "Poisson counts", "stated": "", "noise": estimated}
-    x0 = problem.starts[settings.start]
+    x0 = unknown.start
     is_below = settings.lower is not None and x0.min() < settings.lower
     is_above = settings.upper is not None and x0.max() > settings.upper
     if is_below or is_above:
         texts["moved"] = "start moved onto the bounds"
     return {name: text for name, text in texts.items() if text}
+
+
+def _size_text(field: Field) -> str:
+    """Return a field's number of unknowns in words, such as "32 × 32", "700 of 900 nodes" or "40 (speed)"."""
+    text = " × ".join(map(str, field.shape or (1,))) + (" nodes" if isinstance(field.domain, Mesh) else "")
+    text = text if field.inside is None else f"{field.size} of {text}"
+    return text if field.name is None else f"{text} ({field.name})"
 
 
 @lru_cache(maxsize=4)  # the search for the best constant start costs more than most runs

@@ -1,7 +1,8 @@
 """The linearized problem at one iterate of a run, for the Picard plot and the filter factors.
 
 xₖ is iterate k, r the residual there, and λ the damping of the step from xₖ. σᵢ and uᵢ are the singular
-values and left singular vectors of the Jacobian J at xₖ, with x measured in the norm that the run uses.
+values and left singular vectors of the Jacobian J at xₖ, in the variables and the norm that the run uses.
+So J is taken with respect to the logarithm of a logarithmic field, and to the scaled fields of a dict.
 """
 
 from dataclasses import dataclass
@@ -43,13 +44,16 @@ def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
     """
     case = run.case
     k = run.result.iterations if iteration is None else min(iteration, run.path.iterations)
-    x, objective = run.iterates[k], case.with_fixed_noise(run.result.x).objective()
+    x, objective = (
+        case.unknown.pack(run.iterates)[k],
+        case.with_fixed_noise(run.result.x).objective(case.variables),
+    )
     with np.errstate(all="ignore"):
-        fit = np.reshape(case.forward(x.copy()), case.y.shape)
+        fit = np.reshape(case.forward(case.unknown.argument(x)), case.y.shape)
         without_spectrum = IterateSnapshot(k, fit, np.empty(0), np.empty(0), None, None)
         if x.size * case.y.size > _MAX_JACOBIAN_ENTRIES:
             return without_spectrum
-        point = objective.at(x.ravel())
+        point = objective.at(case.variables.to_u(x))
         metric = case.unknown.metric(case.norm_of(run.method), case.options.get("length_scale"))
         # JR⁻¹, where ‖Rp‖₂ is the run's norm of a step p.
         matrix = metric.back_transposed(_dense(objective.jacobian(point)).T).T

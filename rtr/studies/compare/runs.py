@@ -14,7 +14,9 @@ import numpy as np
 from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.methods import METHODS
+from rtr.objective.data import NoisyData
 from rtr.problems.catalogue import CATALOGUE
+from rtr.problems.making.adapters import RealResidual
 from rtr.result import Result
 from rtr.studies.compare.cache import ResultCache
 from rtr.studies.compare.case import make_case
@@ -87,18 +89,18 @@ def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Re
         )
         return longer if longer.iterations > stop else result
     # The steps of an adaptive method, and the weights of counts, depend on δ. So restart at the stop.
-    assert result.iterates is not None
+    unknown = case.unknown
+    iterates = unknown.pack(result.iterates)
     case = case.with_fixed_noise(result.x)
     case, delta = (case, 0.0) if is_adaptive else (_whitened(case), _UNREACHABLE_DELTA)
     continuation = case.solve(
-        result.method, x0=result.iterates[-1], delta=delta, max_iter=extra, max_time=seconds
+        result.method, x0=unknown.unpack(iterates[-1]), delta=delta, max_iter=extra, max_time=seconds
     )
-    assert continuation.iterates is not None
     later_trials = tuple(trial._replace(iteration=trial.iteration + stop) for trial in continuation.trials)
     return replace(
         continuation,
         iterations=stop + continuation.iterations,
-        iterates=np.concatenate([result.iterates, continuation.iterates[1:]]),
+        iterates=unknown.unpack(np.concatenate([iterates, unknown.pack(continuation.iterates)[1:]])),
         residual_norms=np.append(result.residual_norms, continuation.residual_norms[1:]),
         trials=result.trials + later_trials,
     )
@@ -112,11 +114,7 @@ def _whitened(case: Case) -> Case:
     """
     if case.sigma is None:
         return case
-    objective = case.objective()
-    return replace(
-        case,
-        forward=lambda x: objective.residual(x.ravel()),
-        jacobian=case.jacobian and (lambda x: objective.jacobian(objective.at(x.ravel()))),
-        y=np.zeros_like(objective.residual(case.x0.ravel())),
-        sigma=None,
-    )
+    data = NoisyData(case.y, case.sigma)
+    weighted = RealResidual(case.forward, case.jacobian, case.unknown, data)
+    jacobian = weighted.jacobian if weighted.has_jacobian else None
+    return replace(case, forward=weighted.forward, jacobian=jacobian, y=np.zeros(data.size), sigma=None)

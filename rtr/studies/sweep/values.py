@@ -74,7 +74,7 @@ def _default_values(settings: CompareSettings, name: str) -> Sequence[float]:
     if name == "n":
         entry = CATALOGUE.get(settings.problem_name)
         largest = (entry and entry.largest_n) or limits.MAX_N
-        sizes = _IMAGE_SIZES if problem.starts[0].ndim > 1 else _DEFAULT_VALUES["n"]
+        sizes = _IMAGE_SIZES if isinstance(problem.grid, tuple) else _DEFAULT_VALUES["n"]
         return [n for n in sizes if n <= largest]
     if name == "delta" and (problem.measured or problem.delta):
         return [float(f"{level:.2g}") for level in np.geomspace(*_noise_range(problem), _NOISE_LEVEL_COUNT)]
@@ -88,7 +88,8 @@ def _noise_range(problem: Problem) -> tuple[float, float]:
         assert problem.delta
         low, high = _RANGE_AROUND_OWN_NOISE
         # No method can reach a noise level below the discretization error.
-        error = np.linalg.norm(problem.forward(problem.solutions[0]) - problem.y) if problem.solutions else 0
+        case = make_case(CompareSettings(problem))
+        error = np.linalg.norm(case.predicted(problem.solutions[0]) - problem.y) if problem.solutions else 0
         smallest = max(low * problem.delta, _DISCRETIZATION_MARGIN * float(error))
         return smallest, high * max(problem.delta, smallest)
     if stated := stated_noise(make_case(CompareSettings(problem))):

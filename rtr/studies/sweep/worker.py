@@ -16,9 +16,12 @@ from typing import Any
 
 import numpy as np
 
+from rtr.cases.errors import field_norms
 from rtr.problems.own.errors import WorkerInputError, message_for_user
 from rtr.problems.own.loading import UsersFile, load_file
 from rtr.problems.own.user_files import USERS_FILES, is_users_file
+from rtr.problems.problem import Problem
+from rtr.space.unknown import describe
 from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.sweep.sweeps import measure_with
 
@@ -139,10 +142,14 @@ def _load_with_fresh_imports(path: Path, payload: FilePayload) -> UsersFile:
 
 def _fingerprints(file: UsersFile) -> dict[str, list[Any]]:
     """Return, for each problem of a user's file, the norms of its data, starts and true solutions."""
-    return {
-        key: [np.linalg.norm(array) for array in (problem.y, *problem.starts, *problem.solutions)]
-        for key, problem in file.problems.items()
-    }
+    return {key: _norms(problem) for key, problem in file.problems.items()}
+
+
+def _norms(problem: Problem) -> list[Any]:
+    """Return the norms of a problem's data, and of each field of its starts and true solutions."""
+    unknown = describe(problem.starts[0])
+    flat = np.array([unknown.pack(x) for x in (*problem.starts, *problem.solutions)])
+    return [np.linalg.norm(problem.y), *field_norms(unknown, flat).ravel()]
 
 
 def _fingerprints_match(found: dict[str, list[Any]], expected: dict[str, list[Any]]) -> bool:
