@@ -15,6 +15,8 @@ from rtr.methods import METHODS
 from rtr.result import Result, Trial
 from rtr.space.lattice import Lattice
 
+#: How the measure of one field's relative error begins. Its name is, for example, "relative_error[speed]".
+FIELD_ERROR_PREFIX = "relative_error["
 #: The relative error above which a solution is reported as far from the true one, even if it fits the data.
 _MAX_RELATIVE_ERROR = 0.5
 #: The fraction of a 1-D domain that is left out at each end, to see whether a large error lies only there.
@@ -175,7 +177,7 @@ class Run:
             "residual_norm": result.residual_norm,
             "error": relative_error if unknown.is_dict else float(norms[0]),
             "relative_error": relative_error,
-            **{f"relative_error[{name}]": error for name, error in self.field_errors.items()},
+            **{f"{FIELD_ERROR_PREFIX}{name}]": error for name, error in self.field_errors.items()},
             "e_interior": e_interior,
             "e_total": e_total,
             "coverage": self._coverage(),

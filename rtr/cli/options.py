@@ -8,7 +8,7 @@ import re
 
 from rtr.methods import METHODS
 from rtr.problems.own.loading import UsersFile, load_file
-from rtr.studies.compare.case import reject_noise_level_for_counts
+from rtr.studies.compare.case import problem_of, reject_noise_level_for_counts
 from rtr.studies.compare.settings import DEFAULTS, TYPED, CompareSettings, problem_titles
 from rtr.studies.sweep.values import has_fixed_size
 
@@ -70,4 +70,10 @@ def settings_from(args: argparse.Namespace, problem: str) -> CompareSettings:
     reject_noise_level_for_counts(settings)
     if args.n and has_fixed_size(settings):
         raise ValueError(f"--n does not apply to {args.problem}, whose size is fixed")
+    is_default_length = args.length_scale and settings.length_scale == DEFAULTS["length_scale"]
+    if is_default_length and problem_of(settings).length_scale is not None:
+        raise ValueError(
+            f"--length-scale {args.length_scale} is the default, which stands for the problem's own. "
+            "Give another value, or change length_scale in the file"
+        )
     return settings

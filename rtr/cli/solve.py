@@ -7,6 +7,8 @@ import sys
 from contextlib import redirect_stdout
 from typing import Any
 
+import numpy as np
+
 from rtr.cases.run import Run
 from rtr.cli.exit_codes import NOT_CONVERGED, SUCCESS
 from rtr.cli.options import add_problem_arguments, resolve_problem, settings_from
@@ -34,25 +36,29 @@ def run(args: argparse.Namespace) -> int:
 
 def _json_record(settings: CompareSettings, method_run: Run) -> dict[str, Any]:
     """Return the object that --json prints for one method."""
-    result, grid = method_run.result, method_run.case.grid
+    result = method_run.result
     return {
         "problem": settings.problem_name,
-        **{name: _null_if_not_finite(value) for name, value in method_run.measures.items()},
+        **{name: _for_json(value) for name, value in method_run.measures.items()},
         "outcome": method_run.outcome.label,
         "message": result.message,
         "delta": result.delta,
         "delta_estimate": result.delta_estimate,
-        "grid": [axis.tolist() for axis in grid] if isinstance(grid, tuple) else grid.tolist(),
-        "x": result.x.tolist(),
-        "lower": None if result.lower is None else _null_if_not_finite(result.lower.tolist()),
-        "upper": None if result.upper is None else _null_if_not_finite(result.upper.tolist()),
+        "grid": _for_json(method_run.case.grid),
+        "x": _for_json(result.x),
+        "lower": _for_json(result.lower),
+        "upper": _for_json(result.upper),
     }
 
 
-def _null_if_not_finite(value: Any) -> Any:
-    """Return a value or nested list with None in place of NaN and infinity, which JSON cannot hold."""
-    if isinstance(value, list):
-        return [_null_if_not_finite(item) for item in value]
+def _for_json(value: Any) -> Any:
+    """Return a value with lists for arrays, and None for masked cells, NaN and infinity, which JSON lacks."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: _for_json(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_for_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -67,6 +73,9 @@ def _text_report(method_run: Run) -> str:
         f"{'Converged' if result.converged else 'Not converged'}. {result.message}",
         template.format(**method_run.measures),
     ]
+    if method_run.truth is not None and method_run.field_errors:
+        errors = ", ".join(f"{name} {error:.3g}" for name, error in method_run.field_errors.items())
+        lines.append(f"Relative error of each field: {errors}")
     if result.converged and not method_run.outcome.good:
         lines.append(f"Warning: {method_run.outcome.label.lower()}. A small residual does not make x right.")
     return "\n".join(lines)

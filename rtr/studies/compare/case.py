@@ -7,6 +7,7 @@ ones are Poisson draws.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from rtr.cases.case import Case
+from rtr.cases.fields import is_blank
 from rtr.core.arrays import Array
 from rtr.problems.noise import add_noise
 from rtr.problems.problem import Problem
@@ -28,6 +30,23 @@ from rtr.studies.compare.settings import DEFAULTS, TYPED, TYPED_FIELDS, CompareS
 _SIGMA_GROWTH = 10.0
 #: The settings that are passed on to `solve` as keywords of the same name.
 _SOLVER_OPTIONS = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
+
+
+def settings_from_keywords(problem: str | Problem, keywords: Mapping[str, Any]) -> CompareSettings:
+    """Return the settings for the arguments of `compare` or `sweep`.
+
+    The setting `length_scale` is one number, and at its default it yields to the problem's own. The keyword
+    always holds, and may be for each axis or field. Where the setting cannot say that, the problem gets it.
+    """
+    lengths = keywords.get("length_scale")
+    is_several = isinstance(lengths, tuple | list | np.ndarray | Mapping)
+    settings = CompareSettings(problem, **{**keywords, "length_scale": None if is_several else lengths})
+    if is_blank(lengths):
+        return settings
+    chosen = problem_of(settings)
+    if not is_several and chosen.length_scale is None:
+        return settings
+    return settings.replace(problem=replace(chosen, length_scale=lengths if is_several else None))
 
 
 def make_case(settings: CompareSettings) -> Case:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from rtr.cases.run import Run
+from rtr.cases.run import FIELD_ERROR_PREFIX, Run
 from rtr.problems.problem import Problem
 from rtr.result import Result
-from rtr.studies.compare.case import reject_noise_level_for_counts
+from rtr.studies.compare.case import reject_noise_level_for_counts, settings_from_keywords
 from rtr.studies.compare.outcome import outcome
 from rtr.studies.compare.runs import run_methods
-from rtr.studies.compare.settings import DEFAULTS, CompareSettings, View, reject_unknown_settings
+from rtr.studies.compare.settings import DEFAULTS, View, reject_unknown_settings
 from rtr.studies.compare.tables import summary_frame
 
 if TYPE_CHECKING:
@@ -55,7 +55,9 @@ class Comparison:
         return f"<p>{escape(outcome(self._runs))}</p>{table}"
 
     def _displayed_table(self) -> pd.DataFrame:
-        return self.table.set_index("method")[_DISPLAYED_COLUMNS].dropna(axis="columns", how="all")
+        of_fields = [name for name in self.table if name.startswith(FIELD_ERROR_PREFIX)]
+        shown = self.table.set_index("method")[[*_DISPLAYED_COLUMNS, *of_fields]]
+        return shown.dropna(axis="columns", how="all")
 
 
 def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
@@ -66,6 +68,7 @@ def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
     problem : a name such as "P2", or a Problem
     **settings
         Any setting of a dashboard link: methods, delta, q, start, seed, norm, past, overlay, ...
+        `length_scale` may also be one for each axis or field, as in `solve`.
 
     Examples
     --------
@@ -75,7 +78,7 @@ def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
     """
     reject_unknown_settings(settings, [*DEFAULTS, *View.declared()])
     view = View(**settings)
-    chosen = CompareSettings(problem, **settings)
+    chosen = settings_from_keywords(problem, settings)
     reject_noise_level_for_counts(chosen)
     runs = run_methods(chosen, past=view.past, remember=False)
     return Comparison(runs, view)

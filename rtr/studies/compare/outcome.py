@@ -1,6 +1,7 @@
 """The text that accompanies a comparison: the problem, how the methods did, and notes on the settings.
 
-`runs` holds one run of each method on the same data. Errors are relative errors from the true solution.
+`runs` holds one run of each method on the same data. Errors are relative errors from the true solution,
+and for a dict that of its worst field.
 """
 
 from rtr.cases.case import Case
@@ -9,6 +10,7 @@ from rtr.methods import METHODS
 from rtr.methods.base import PAPER_TAU
 from rtr.methods.rtr import RegularizingTrustRegion
 from rtr.result import Status
+from rtr.space.sobolev import DEFAULT_LENGTH_SCALE
 from rtr.studies.compare.settings import CompareSettings
 from rtr.studies.formatting import format_list, format_number, format_percent
 
@@ -72,6 +74,10 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
             "The data are counts, so their noise follows from the fit, and δ does not apply. "
             "Each run begins with two pilot fits that find the noise."
         )
+    if settings.length_scale == DEFAULT_LENGTH_SCALE and _uses_own_length_scale(runs):
+        found.append(
+            f"The problem's own length scale ℓ is used. Any setting but {DEFAULT_LENGTH_SCALE} replaces it."
+        )
     if "moved" in case.facts:
         found.append("The start lay outside the bounds and was moved onto them.")
     if case.delta == 0 and any(run.result.status is Status.MAX_ITER for run in runs):
@@ -88,6 +94,14 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
         else:
             found += [f"{run.label}: {warning}" for warning in result.warnings]
     return found
+
+
+def _uses_own_length_scale(runs: list[Run]) -> bool:
+    """Whether a run's norm is smooth, on a problem that brings length scales other than the default."""
+    case = runs[0].case
+    lengths = case.unknown.lengths(case.options.get("length_scale"))
+    is_smooth = any(case.norm_of(run.method) in ("h1", "h2") for run in runs)
+    return is_smooth and lengths != case.unknown.lengths(None)
 
 
 def _noise_estimate_notes(runs: list[Run], settings: CompareSettings) -> list[str]:
@@ -133,6 +147,9 @@ def _ranking_sentences(runs: list[Run]) -> list[str]:
 def _best_sentence(best: Run, tied: list[Run], runs: list[Run]) -> str:
     """Return the sentence that gives the error of the `best` run and names all runs `tied` with it."""
     error = f"a relative error of {'about ' if len(tied) > 1 else ''}{format_percent(_relative_error(best))}"
+    if len(best.field_errors) > 1:
+        is_shared = len({_worst_field(run) for run in tied}) == 1
+        error += " in the worst field" + (f" ({_worst_field(best)})" if is_shared else "")
     if off_at_ends := [run for run in tied if run.inner_error is not None and not run.oscillates]:
         closest = min(off_at_ends, key=_relative_error)
         return (
@@ -164,6 +181,10 @@ def _fit_sentences(runs: list[Run]) -> list[str]:
 
 def _relative_error(run: Run) -> float:
     return float(run.measures["relative_error"])
+
+
+def _worst_field(run: Run) -> str:
+    return max(run.field_errors, key=lambda name: run.field_errors[name])
 
 
 def _labels(runs: list[Run]) -> str:

@@ -22,11 +22,16 @@ import pandas as pd
 
 from rtr import limits
 from rtr.cases.fields import Declared, setting
-from rtr.cases.run import Run
+from rtr.cases.run import FIELD_ERROR_PREFIX, Run
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.problem import Problem
-from rtr.studies.compare.case import make_case, problem_of, reject_noise_level_for_counts
+from rtr.studies.compare.case import (
+    make_case,
+    problem_of,
+    reject_noise_level_for_counts,
+    settings_from_keywords,
+)
 from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
 from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
@@ -213,7 +218,7 @@ def sweep(
         What stays fixed, by its name in a dashboard link: methods, start, delta, q, tau, n, norm, ...
     """
     reject_unknown_settings(settings, list(DEFAULTS))
-    plan = plan_sweep(CompareSettings(problem, **settings), vary, values, seeds)
+    plan = plan_sweep(settings_from_keywords(problem, settings), vary, values, seeds)
     reject_noise_level_for_counts(plan.settings)
     if executor is None:
         return run_plan(plan, None, progress)
@@ -229,6 +234,7 @@ def summarize(runs: pd.DataFrame) -> pd.DataFrame:
     `runs` is the table from `sweep`. Failed runs are counted in `failed`, and stay in the statistics, since
     leaving them out would flatter a method. `seed` is that of the run with the median error. `coverage`,
     the fraction of the true solution inside a 90% band, is a mean, since a band promises 90% on average.
+    Each field of a dict gets its median relative error.
     """
     keys = ["method", *(name for name in SWEPT_SETTINGS if name in runs)]
     # Rows that went through JSON have None for NaN.
@@ -241,6 +247,7 @@ def summarize(runs: pd.DataFrame) -> pd.DataFrame:
             columns[name + suffix] = groups[name].quantile(quantile)
     if has_coverage:
         columns["coverage"] = groups["coverage"].mean()
+    columns |= {name: groups[name].median() for name in runs if name.startswith(FIELD_ERROR_PREFIX)}
     # Without a true solution the errors are NaN, and are ranked in the order of the runs.
     ranks = groups["relative_error"].rank(method="first", na_option="bottom")
     is_median_run = ranks == (groups["seed"].transform("size") + 1) // 2
@@ -254,7 +261,8 @@ def fitted_rates(summary: pd.DataFrame) -> pd.DataFrame:
     to the median errors at those δ where no run failed. `delta_from` and `delta_to` give their range.
     """
     fits = []
-    for method, rows in summary.query("failed == 0 and relative_error > 0").groupby("method", sort=False):
+    usable = summary[(summary["failed"] == 0) & (summary["relative_error"] > 0)]
+    for method, rows in usable.groupby("method", sort=False):
         deltas = rows["delta"]
         if deltas.nunique() > 1:
             rate, log_constant = np.polyfit(np.log(deltas), np.log(rows["relative_error"]), 1)
