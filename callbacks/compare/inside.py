@@ -1,4 +1,4 @@
-"""Compare's collapsible section "Inside the iteration": radius and damping, fit, Picard plot and filter."""
+"""Compare's collapsible section "Inside the iteration": radius, L-curve, fit, Picard plot and filter."""
 
 from typing import Any
 
@@ -37,7 +37,7 @@ def register(app: Dash) -> None:
         snapshots = {run.method: snapshot(run, view.iteration) for run in runs}
         area = columns(
             INSIDE.name,
-            PanelContext(runs, own_axes=view.own_axes),
+            PanelContext(runs, own_axes=view.own_axes, field_name=view.field),
             inside.builders(snapshots),
             required_dict(request, "screen"),
             overlay=view.overlay,

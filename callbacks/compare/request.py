@@ -84,7 +84,8 @@ class CompareRequest:
     def context(self, runs: list[Run]) -> PanelContext:
         """Return what the figures are to show, given the present runs followed by the pinned ones."""
         count = len(self.settings.methods)
-        return PanelContext(runs[:count], {run.method: run for run in runs[count:]}, self.view.own_axes)
+        pinned = {run.method: run for run in runs[count:]}
+        return PanelContext(runs[:count], pinned, self.view.own_axes, self.view.field)
 
     def _parse(self, values: Mapping[str, Any]) -> tuple[CompareSettings, dict[str, str]]:
         """Return the settings in `values`, with defaults for invalid ones, and the error of each of those."""

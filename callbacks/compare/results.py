@@ -155,11 +155,11 @@ def _results(
     area = columns(
         COMPARE.name,
         context,
-        panels.rows_for(runs[0].case),
+        panels.rows_for(context),
         required_dict(request, "screen"),
         overlay=view.overlay,
         expected_runs=len(settings.methods),
-        maps=images.maps(context) if runs[0].result.x.ndim > 1 else None,
+        maps=images.maps(context),
     )
     notes = outcome.notes(runs, settings, view.past)
     if _any_timed_out(runs):
@@ -174,7 +174,9 @@ def _results(
         "values": comparison.values,
         "load_id": comparison.load_id,
         "settings_checksum": patches.checksum([settings.as_text(), view.past]),
-        "frames": None if is_dragging else {run.method: iterates.frames(run) for run in runs},
+        "frames": None
+        if is_dragging
+        else {run.method: iterates.frames(run, context.picture) for run in runs},
     }
     updates = patches.update(area, checksums, texts, freeze_axes=is_dragging)
     return updates | {"messages": messages(comparison.errors.values()), "receipt": receipt}

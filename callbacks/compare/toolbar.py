@@ -1,4 +1,4 @@
-"""The controls above Compare's figures: the slider over iterations, "Pin", and a lesson's box.
+"""The controls above Compare's figures: the slider over iterations, the field, "Pin", and a lesson's box.
 
 A lesson is a preset comparison, with a text that says what to look at.
 """
@@ -11,8 +11,9 @@ from callbacks.frame import links, sidebar
 from callbacks.transport.gate import clientside
 from layouts import ids
 from layouts.compare.page import pin_label
+from layouts.frame.defaults import field_names
 from layouts.ids import COMPARE, INSIDE
-from rtr.studies.compare.settings import CompareSettings
+from rtr.studies.compare.settings import CompareSettings, read_setting
 
 
 def register(app: Dash) -> None:
@@ -41,6 +42,18 @@ def register(app: Dash) -> None:
             return no_update, no_update
         present = sidebar.settings_as_text(sidebar_info, names, values)
         return links.query_string({name: present[name] for name in names}), pin_label(is_pinned=True)
+
+    @app.callback(
+        Output("field", "options"),
+        Output("field", "value"),
+        Input("problem", "value"),
+        prevent_initial_call=True,
+        on_error=lambda _error: ([], ""),  # the sidebar reports a problem that cannot be made
+    )
+    def offer_fields(problem: str) -> tuple[list[str], str]:
+        """When another problem is selected, offer its fields if it has several, and choose the first."""
+        names = field_names(read_setting("problem", problem))
+        return names, names[0] if names else ""
 
     @app.callback(
         Output(ids.LESSON, "data"),

@@ -14,7 +14,7 @@ from callbacks.transport.gate import Updates, clientside
 from layouts import ids
 from layouts.frame.defaults import default_q, sidebar_defaults
 from layouts.frame.sidebar import (
-    TOOLBAR_SWITCHES,
+    TOOLBAR_SETTINGS,
     defaults_record,
     problem_options,
     section_content,
@@ -83,7 +83,7 @@ def _register_requests(app: Dash) -> None:
         Input(ids.SIDEBAR_INFO, "data"),
         Input(ids.SCREEN, "data"),
         *optional_controls(
-            Input, [*CompareSettings.declared(), *SweepSettings.declared(), *TOOLBAR_SWITCHES]
+            Input, [*CompareSettings.declared(), *SweepSettings.declared(), *TOOLBAR_SETTINGS]
         ),
         *(Input(store, "data", allow_optional=True) for store in (ids.PIN, ids.MEASUREMENT)),
         *(Input(slider, "value") for slider in sliders.values()),

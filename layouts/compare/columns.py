@@ -16,6 +16,7 @@ from layouts.shared.glossary import labelled_number
 from layouts.shared.parts import method_name, status
 from rtr.cases.run import Run
 from rtr.figures.compare.context import PanelBuilder, PanelContext
+from rtr.figures.compare.numbers import result_numbers
 from rtr.figures.shared import subplots
 from rtr.figures.shared.panel import Figure
 from rtr.studies.formatting import format_number, format_percent
@@ -52,8 +53,8 @@ def columns(
     """Return the figure area, called `name`, that shows the runs of `context` in columns.
 
     `rows` holds the function that draws each row's panel. With `overlay`, all runs share one panel in each
-    row. `expected_runs` includes runs still being solved, for which room is left. `maps` are heat maps of a
-    2-D solution, shown above the columns. `with_numbers` puts each run's status and errors over its column.
+    row. `expected_runs` includes runs still being solved, for which room is left. `maps` are heat maps of
+    the solution, shown above the columns. `with_numbers` puts each run's status and errors over its column.
     """
     runs, maps, width = context.runs, maps or [], _available_width(screen)
     run_names = [(run.method, run.case.name) for run in runs]
@@ -136,17 +137,20 @@ def _on_cards(content: list[Any], cards: int, across: int, classes: str) -> html
 
 
 def _heading_texts(run: Run) -> dict[str, Any]:
-    """Return the texts over a run's column, by key: its status, and its counts, residual and errors."""
+    """Return the texts over a run's column, by key: its status, its cost and errors, and the numbers in x."""
     measures = run.measures
     numbers = {name: str(measures[name]) for name in ("iterations", "nfev")}
     numbers["residual_norm"] = format_number(measures["residual_norm"])
     if run.truth is not None:
         numbers |= {name: format_number(measures[name]) for name in ("e_interior", "e_total")}
         numbers["relative_error"] = format_percent(measures["relative_error"])
-    return {
+    texts = {
         f"status-{run.method}": status(*run.outcome, run.result.message),
         f"numbers-{run.method}": [labelled_number(name, text) for name, text in numbers.items()],
     }
+    if lines := result_numbers([run]):
+        texts[f"values-{run.method}"] = [html.Div(text) for text in lines]
+    return texts
 
 
 def _heading(area: FigureArea, run: Run, with_numbers: bool) -> html.Div:
@@ -156,4 +160,6 @@ def _heading(area: FigureArea, run: Run, with_numbers: bool) -> html.Div:
         html.H2([method_name(run.method), area.text(f"status-{run.method}", html.Span)]),
         area.text(f"numbers-{run.method}", className="measures"),
     ]
+    if (key := f"values-{run.method}") in area.texts:
+        parts.append(area.text(key, className="values"))
     return html.Div(parts, id=f"head-{run.method}", className="head")

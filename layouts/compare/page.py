@@ -10,6 +10,7 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.compare.lessons import LESSONS
+from layouts.frame.defaults import field_names
 from layouts.frame.sidebar import TOOLBAR_SWITCHES, settings_form, sidebar
 from layouts.shared.controls import Form, button, slider
 from layouts.shared.parts import channel_components, figure_container, message_container, page, progress
@@ -67,7 +68,7 @@ def _lesson(form: Form) -> list[Any]:
 
 
 def _toolbar(form: Form) -> html.Div:
-    """Return the row above the figures: the slider over iterations, the display switches and "Pin"."""
+    """Return the row above the figures: the slider over iterations, the field, the switches and "Pin"."""
     pin = form.values.get(ids.PIN, "")
     pin_tooltip = "Keep these curves while the settings change"
     scrubber = [
@@ -80,6 +81,7 @@ def _toolbar(form: Form) -> html.Div:
     ]
     parts = [
         html.Div(scrubber, className="scrubber"),
+        _field_choice(form),
         *map(form.control, TOOLBAR_SWITCHES),
         button(pin_label(bool(pin)), ids.PIN_BUTTON, "play", title=pin_tooltip),
         dcc.Store(id=ids.PIN, data=pin),
@@ -87,12 +89,22 @@ def _toolbar(form: Form) -> html.Div:
     return html.Div(parts, className="toolbar")
 
 
+def _field_choice(form: Form) -> dcc.RadioItems:
+    """Return the control that chooses which field of x is drawn. With nothing to choose, it is hidden."""
+    names, wanted = field_names(form.text("problem")), form.parse("field")
+    matching = [name for name in names if name.strip() == wanted.strip()]
+    if names and wanted and not matching:
+        form.errors.append(f"There is no field called {wanted[:40]!r}. Showing {names[0]!r} instead.")
+    return dcc.RadioItems(id="field", options=names, value=[*matching, *names, ""][0], inline=True)
+
+
 def _inside_section(form: Form) -> html.Details:
     """Return the collapsible section "Inside the iteration", whose figures a callback adds once it opens."""
     explanation = (
         "Each step solves a damped linear problem. It lets a direction of J through where σᵢ² is "
         "above λ, and holds it back where σᵢ² is below. Where |uᵢᵀr| levels off while σᵢ keeps "
-        "falling, the data hold only noise. The last three figures follow the scrubber."
+        "falling, the data hold only noise. Past the corner of the L-curve, x grows while the "
+        "residual hardly falls. The last four figures follow the scrubber."
     )
     content = [
         html.Summary("Inside the iteration"),

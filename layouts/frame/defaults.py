@@ -7,8 +7,10 @@ import numpy as np
 
 from layouts import ids
 from rtr.cases.fields import as_text
+from rtr.figures.compare.pictures import drawable_fields
 from rtr.methods.base import PAPER_TAU, paper_q
 from rtr.problems.catalogue import CATALOGUE
+from rtr.space.unknown import describe
 from rtr.studies.compare.settings import (
     TYPED,
     CompareSettings,
@@ -95,6 +97,15 @@ def sidebar_defaults(problem: str, link_noise: str = "") -> SidebarDefaults:
         level = defaults["delta"] or _ASSUMED_RELATIVE_NOISE * float(np.linalg.norm(instance.y))
         return SidebarDefaults(f"{kind} measured", starts, delta, n, _exponents_around(level, _MEASURED_SPAN))
     return SidebarDefaults(kind, starts, delta, n, _exponents_around(defaults["delta"], _SIMULATED_SPAN))
+
+
+def field_names(problem: str) -> list[str]:
+    """Return the names of the named problem's fields if there are several to draw, and otherwise none."""
+    if problem not in CATALOGUE:
+        return []
+    start = named_problem(problem, problem_defaults(problem)["n"]).starts[0]
+    fields = drawable_fields(describe(start))
+    return [str(field.name) for field in fields] if len(fields) > 1 else []
 
 
 def default_q(tau_text: str) -> str:

@@ -20,6 +20,8 @@ from rtr.studies.sweep.sweeps import SweepSettings
 
 #: The names of the on/off settings in the toolbar above Compare's figures.
 TOOLBAR_SWITCHES = ("overlay", "own_axes", "past")
+#: The names of all settings in that toolbar.
+TOOLBAR_SETTINGS = ("field", *TOOLBAR_SWITCHES)
 #: The settings whose controls are placed one by one in this module. Every other setting gets a control at
 #: the end of the section "More".
 _PLACED = (
@@ -132,7 +134,7 @@ def _sidebar_info(form: Form, is_sweep: bool) -> dict[str, Any]:
     `names` are the settings that a request holds. `link_values` are the settings with which the page was
     opened, which stand in for controls that are not mounted.
     """
-    page_settings = list(SweepSettings.declared()) if is_sweep else [*TOOLBAR_SWITCHES, ids.PIN]
+    page_settings = list(SweepSettings.declared()) if is_sweep else [*TOOLBAR_SETTINGS, ids.PIN]
     return {
         "names": [*CompareSettings.declared(), *page_settings],
         "link_values": CompareSettings().as_text() | {"n": ""} | dict(form.values),

@@ -27,6 +27,10 @@ SYMBOLS = {
     "radius": ("Δ, μ", "The trust radius, the longest step allowed. The paper's rule is Δ = μ‖r‖."),
     "damping": ("λ", "The damping of a step p, which solves (JᵀJ + λI)p = −Jᵀr. J is F's Jacobian."),
     "singular": ("σ_i, u_i", "J's singular values and left singular vectors. Small σᵢ amplify noise."),
+    "l_curve": (
+        "L-curve",
+        "‖xₖ − x₀‖₂ against ‖rₖ‖ on logarithmic axes. Past its corner, x grows to fit the noise.",
+    ),
     "sigma": ("σ", "The standard deviation of a data point. When it is given, r is divided by it."),
     "length_scale": ("ℓ", "Smooth norms penalize detail finer than this share of the domain."),
 }

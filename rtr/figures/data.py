@@ -134,7 +134,10 @@ def _solution(
     extent = np.ptp(solutions) or abs(solutions[0])
     low, high = solutions.min() - extent, solutions.max() + extent
     band_edges = [np.array(trace["y"], dtype=float).clip(low, high) for trace in bands]
-    x_axis, y_axis = s_axis(first.case), linear_axis(escape_markup(axis_title), solutions, *band_edges)
+    x_axis, y_axis = (
+        s_axis(first.case.labels, first.case.grid),
+        linear_axis(escape_markup(axis_title), solutions, *band_edges),
+    )
     if first.model.downward:
         y_axis["range"].reverse()
     traces, stripes = bands + curves, _insensitive_stripes(first)
@@ -241,5 +244,8 @@ def _sensitivity(description: FigureDescription, inversions: Inversions) -> Figu
     ]
     traces.append(horizontal_line(first.grid[[0, -1]], threshold, "below this, the data say little"))
     in_view = first.sensitivity.clip(min=threshold / _SENSITIVITY_RANGE)
-    x_axis, y_axis = s_axis(first.case), log_axis("share of the greatest", in_view, [threshold])
+    x_axis, y_axis = (
+        s_axis(first.case.labels, first.case.grid),
+        log_axis("share of the greatest", in_view, [threshold]),
+    )
     return make_panel(description, "Sensitivity of the data to x", "sensitivity", traces, x_axis, y_axis)

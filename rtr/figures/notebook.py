@@ -1,6 +1,6 @@
 """Results as plotly `Figure` objects: what the `.figure()` methods return in scripts and notebooks."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,6 +9,7 @@ from rtr.cases.case import Case
 from rtr.cases.run import Run
 from rtr.figures.compare import images, panels
 from rtr.figures.compare.context import PanelContext
+from rtr.figures.compare.pictures import check_field_name
 from rtr.figures.data import describe_inversions, inversion_panels
 from rtr.figures.shared import standalone
 from rtr.figures.shared.captions import describe_case
@@ -25,28 +26,28 @@ _SMALL_CELL = standalone.GridCell(width=330, height=280, font=11)
 
 def comparison_figure(runs: list[Run], view: View) -> go.Figure:
     """Return the figure of `rtr.compare`: a column of panels for each run, or one row of overlaid runs."""
-    case, context = runs[0].case, PanelContext(runs, own_axes=view.own_axes)
-    draw_functions = panels.rows_for(case).values()
+    case, context = runs[0].case, PanelContext(runs, own_axes=view.own_axes, field_name=view.field)
+    check_field_name(case.unknown, view.field)
+    draw_functions = panels.rows_for(context).values()
     if view.overlay or len(runs) == 1:
         rows = [[draw(runs, context) for draw in draw_functions]]
     else:
         rows = [[draw([run], context) for run in runs] for draw in draw_functions]
-    if case.x0.ndim == 2:
-        rows.insert(0, sorted(images.maps(context), key=standalone.runs_first))
+    if maps := images.maps(context):
+        rows.insert(0, sorted(maps, key=standalone.runs_first))
     description = describe_case(case, [run.method for run in runs])
     return _grid_figure(description.subject, description.parameters, rows)
 
 
-def result_figure(result: Result) -> go.Figure:
-    """Return the figure of a result of `rtr.solve`: its x, and its residual norm at each iteration."""
-    panels.check_drawable(result.x)
+def result_figure(result: Result, field: str = "") -> go.Figure:
+    """Return the figure of a result of `rtr.solve`: one field of x, and the residual norm of each iterate."""
     run = Run(_placeholder_case(result), result, result)
-    context = PanelContext([run])
-    if result.x.ndim == 2:
-        (solution,) = images.maps(context)
-    else:
-        solution = panels.solution([run], context, show_start=result.iterates is not None)
-    row = [solution, panels.history([run], context)]
+    check_field_name(run.case.unknown, field)
+    context = PanelContext([run], field_name=field)
+    row = images.maps(context)
+    if "solution" in panels.rows_for(context):
+        row.append(panels.solution([run], context, show_start=result.iterates is not None))
+    row.append(panels.history([run], context))
     for panel in row:  # the title names the method and the outcome, so the captions need not
         panel["layout"]["meta"] |= {"method": "", "outcome": ""}
     return _grid_figure(f"{run.label}: {result.status.label}", result.message, [row])
@@ -65,18 +66,22 @@ def _placeholder_case(result: Result) -> Case:
 
     A result keeps neither its forward operator nor its data, so dummies stand in for them.
     """
-    x = result.x
-    axes: Any = tuple(np.linspace(0, 1, n) for n in x.shape) if result.grid is None else result.grid
+    start = result.x
+    if isinstance(result.iterates, Mapping):
+        start = {name: iterates[0] for name, iterates in result.iterates.items()}
+    elif result.iterates is not None:
+        start = result.iterates[0]
     return Case(
         name="",
         equation="",
         forward=np.copy,
         jacobian=None,
-        grid=axes[0] if isinstance(axes, tuple) and x.ndim == 1 else axes,
+        grid=result.grid,
         points=np.empty(0),
         y=np.zeros(1),
-        x0=x if result.iterates is None else result.iterates[0],
+        x0=start,
         delta=result.delta,
+        options={"grid": result.grid},
     )
 
 

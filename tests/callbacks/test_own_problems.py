@@ -68,7 +68,9 @@ def test_the_pages_say_that_the_noise_level_does_not_apply_to_counts(visit, monk
     assert visitor.ask("sweep", {"values": visitor.values()}).get("error") is None
 
 
-def test_an_x_of_three_dimensions_is_refused_in_words(visit, monkeypatch):
+def test_an_x_of_three_dimensions_is_drawn_as_a_section(visit, monkeypatch):
     problem = rtr.make_problem(blur, np.zeros((2, 2, 5)), solution=truth.reshape(2, 2, 5))
     monkeypatch.setitem(CATALOGUE, "mine", CatalogueEntry("Cube", OWN, lambda _: problem, None))
-    assert "one or two dimensions" in visit("?methods=rtr").compare()["error"]
+    visitor = visit("?methods=rtr")
+    assert visitor.compare().get("error") is None
+    assert "section [1, :, :]" in str(visitor.properties["compare-figures.children"])

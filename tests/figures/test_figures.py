@@ -59,7 +59,7 @@ def test_the_scrubber_keeps_small_changes_of_a_large_x():
     truth = 1e9 + np.sin(np.linspace(0, 3, 20))
     problem = rtr.make_problem(np.tri(20), np.full(20, 1e9), solution=truth, delta=0.01)
     (run,) = run_methods(CompareSettings(problem, methods="artr"))
-    packed = iterates.frames(run)
+    packed = iterates.frames(run, PanelContext([run]).picture)
     values = np.frombuffer(base64.b64decode(packed["values"]), "<f4").astype(float)
     assert values[-20:] + packed["offset"] == pytest.approx(run.result.x, abs=1e-5)
 

@@ -6,9 +6,13 @@ the Pin button. It is drawn faintly behind the current run of the same method.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from textwrap import shorten
 
+import numpy as np
+
 from rtr.cases.run import Run
+from rtr.figures.compare.pictures import Picture, picture_of
 from rtr.figures.shared import theme
 from rtr.figures.shared.captions import differing_parameters
 from rtr.figures.shared.panel import Figure, Trace, escape_markup
@@ -29,6 +33,27 @@ class PanelContext:
     pinned: Mapping[str, Run] = field(default_factory=dict)
     #: Whether each panel scales its axes to its own runs, instead of to all runs of the comparison.
     own_axes: bool = False
+    #: The name of the field of x that is in view. Any other text selects the first field.
+    field_name: str = ""
+
+    @cached_property
+    def picture(self) -> Picture | None:
+        """How the field in view is drawn for the current runs. None if x is only numbers."""
+        return picture_of(self.runs[0].case, self.field_name)
+
+    def picture_for(self, run: Run) -> Picture:
+        """Return the picture of the field in view for this run. A pinned run may have another grid."""
+        picture = self.picture if run.case is self.runs[0].case else picture_of(run.case, self.field_name)
+        assert picture is not None
+        return picture
+
+    def coverage(self, run: Run) -> float:
+        """Return the fraction of the true field in view that the run's band holds; NaN without either."""
+        if run.truth is None or run.result.lower is None:
+            return np.nan
+        part = self.picture_for(run).field
+        lower, truth, upper = (part.pack(part.of(x)) for x in (run.result.lower, run.truth, run.result.upper))
+        return float(np.mean((lower <= truth) & (truth <= upper)))
 
     def runs_on_axes(self, runs: list[Run]) -> list[Run]:
         """Return the runs, pinned ones included, that set the axis ranges of a panel that draws `runs`."""

@@ -1,41 +1,56 @@
-"""Two-dimensional solutions as heat maps: one for the true solution and one for each method's result."""
+"""A field on an image or a mesh as heat maps: one for the true solution and one for each method's result."""
+
+from typing import Any
 
 import numpy as np
 
-from rtr.cases.case import Case
-from rtr.cases.run import Run
 from rtr.core.arrays import Array
 from rtr.figures.compare.context import PanelContext
+from rtr.figures.compare.numbers import result_numbers, true_numbers
+from rtr.figures.compare.pictures import Picture
 from rtr.figures.shared import theme
-from rtr.figures.shared.axes import axis, heat_map_span
+from rtr.figures.shared.axes import axis, heat_map_span, log_colour_ticks
 from rtr.figures.shared.captions import describe_case, describe_runs
-from rtr.figures.shared.panel import Figure, FigureDescription, caption_with_method, escape_markup, make_panel
-from rtr.figures.shared.traces import json_numbers, markers
+from rtr.figures.shared.panel import (
+    Figure,
+    FigureDescription,
+    Trace,
+    caption_with_method,
+    escape_markup,
+    make_panel,
+)
+from rtr.figures.shared.traces import json_numbers, line, markers
 
 #: A shared colour scale extends beyond the true solution's range by at most this fraction of that range,
 #: so that a result with huge values saturates instead of washing out the others.
 _MAX_OVERSHOOT = 0.25
-#: An image is drawn to scale if the lengths of its sides differ by less than this factor.
-#: Otherwise its axes are probably in different units.
-_MAX_ASPECT_RATIO = 5
 
 
 def maps(context: PanelContext) -> list[Figure]:
-    """Return a heat map of the true solution, if it is known, followed by one of each run's result."""
-    first = context.runs[0]
+    """Return a heat map of the true solution, if it is known, followed by one of each run's result.
+
+    There are none unless the field in view is drawn as a map.
+    """
+    picture, first = context.picture, context.runs[0]
+    if picture is None or not picture.is_map:
+        return []
     case = first.case
-    colour_range = None if context.own_axes else _shared_colour_range(context.runs)
+    truth = None if first.truth is None else picture.values(first.truth)
+    results = [picture.values(run.result.x) for run in context.runs]
+    colour_range = None if context.own_axes else _shared_colour_range(results, truth)
     panels = []
-    if first.truth is not None:
-        description = FigureDescription(
-            case.name, describe_case(case, [first.method]).parameters, (case.name,)
-        )
-        panels.append(_heat_map(description, "True solution", "truth", case, first.truth, colour_range))
-    for run in context.runs:
-        panel = _heat_map(describe_runs([run]), "Solution", "solution", case, run.result.x, colour_range)
-        coverage = run.measures["coverage"]
-        caption_with_method(panel, "" if np.isnan(coverage) else f": its band holds {coverage:.0%}")
+    if truth is not None:
+        parameters = describe_case(case, [first.method]).parameters
+        description = FigureDescription(case.name, parameters, (case.name,))
+        panels.append(_heat_map(description, "True solution", "truth", picture, truth, colour_range))
+        panels[0]["layout"]["meta"]["numbers"] = true_numbers(case, first.truth)
+    for run, values in zip(context.runs, results, strict=True):
+        panel = _heat_map(describe_runs([run]), "Solution", "solution", picture, values, colour_range)
+        coverage = context.coverage(run)
+        band = "" if np.isnan(coverage) else f": its band holds {coverage:.0%}"
+        caption_with_method(panel, f" {picture.section}".rstrip() + band)
         panel["data"][0]["meta"] = run.method  # tells assets/scrubber.js whose iterates to show here
+        panel["layout"]["meta"]["numbers"] = result_numbers([run])
         panels.append(panel)
     return panels
 
@@ -44,53 +59,67 @@ def _heat_map(
     description: FigureDescription,
     caption: str,
     file_suffix: str,
-    case: Case,
-    x: Array,
+    picture: Picture,
+    values: Array,
     colour_range: tuple[float, float] | None,
 ) -> Figure:
-    """Return a heat map of x on the case's grid, with the sensors marked if their positions are known.
+    """Return a heat map of the picture's `values`, with the sensors marked if their positions are known.
 
-    Without a `colour_range`, the colours span the range of x.
+    Without a `colour_range`, the colours span the range of the values.
     """
-    vertical, horizontal = case.grid
-    low, high = colour_range or (float(x.min()), float(x.max()))
-    bar_title = {"text": escape_markup(case.labels.x), "side": "right"}
+    labels, is_log = picture.labels, picture.field.is_log
+    low, high = colour_range or _range(values)
+    bar: dict[str, Any] = {"title": {"text": escape_markup(labels.x), "side": "right"}}
+    value = "10<sup>%{z:.3g}</sup>" if is_log else "%{z:.3g}"
     image = {
         "type": "heatmap",
-        "x": json_numbers(horizontal),
-        "y": json_numbers(vertical),
-        "z": [json_numbers(row) for row in x],
+        "x": json_numbers(picture.horizontal),
+        "y": json_numbers(picture.vertical),
+        "z": [json_numbers(row) for row in values],
         "zmin": low,
         "zmax": high,
         "colorscale": "Viridis",
-        "reversescale": case.labels.downward,
-        "colorbar": {"title": bar_title, "thickness": 10, "outlinewidth": 0},
+        "reversescale": labels.downward,
+        "colorbar": bar
+        | {"thickness": 10, "outlinewidth": 0}
+        | (log_colour_ticks(low, high) if is_log else {}),
         "showlegend": False,
-        "hovertemplate": "%{z:.3g} at %{x:.3g}, %{y:.3g}<extra></extra>",
+        "hoverongaps": False,
+        "hovertemplate": value + " at %{x:.3g}, %{y:.3g}<extra></extra>",
     }
-    traces = [image]
-    if np.ndim(case.points) == 2 and case.points.shape[1] == 2:
-        sensors = markers(case.points[:, 1], case.points[:, 0], "sensors", theme.SENSOR, size=4)
+    traces: list[Trace] = [image]
+    spans = [heat_map_span(picture.horizontal), heat_map_span(picture.vertical)]
+    if picture.surround is not None:
+        image["zsmooth"] = "fast"
+        cover = {"fill": "toself", "fillcolor": theme.PAPER, "hoverinfo": "skip", "showlegend": False}
+        traces.append(line(picture.surround[:, 0], picture.surround[:, 1], "", theme.PAPER, width=0) | cover)
+        traces[-1]["line"]["simplify"] = False
+    if picture.sensors is not None:
+        sensors = markers(picture.sensors[:, 0], picture.sensors[:, 1], "sensors", theme.SENSOR, size=4)
         sensors["marker"]["line"] = {"color": theme.SENSOR_EDGE, "width": 0.6}
         traces.append(sensors | {"hoverinfo": "skip"})
-    y_axis, x_axis = (
-        axis(escape_markup(label), heat_map_span(positions), showgrid=False, constrain="domain")
-        for label, positions in zip(case.labels.axes, case.grid, strict=True)
+    x_axis, y_axis = (
+        axis(escape_markup(label), span, showgrid=False, constrain="domain")
+        for label, span in zip(labels.axes[::-1], spans, strict=True)
     )
-    if 1 / _MAX_ASPECT_RATIO < np.ptp(vertical) / np.ptp(horizontal) < _MAX_ASPECT_RATIO:
+    if picture.is_to_scale:
         y_axis["scaleanchor"] = "x"
-    return make_panel(description, caption, file_suffix, traces, x_axis, y_axis)
+    description = description.of_field(picture.field.name)
+    return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, qualifier=picture.section)
 
 
-def _shared_colour_range(runs: list[Run]) -> tuple[float, float]:
+def _range(values: Any) -> tuple[float, float]:
+    """Return the least and the greatest of the values that are not blank."""
+    shown = np.ma.masked_invalid(values).compressed()
+    return (float(shown.min()), float(shown.max())) if shown.size else (0.0, 0.0)
+
+
+def _shared_colour_range(results: list[Array], truth: Array | None) -> tuple[float, float]:
     """Return the range of all results and the true solution, clipped to a little beyond the latter's range.
 
     Without a true solution, the result with the smallest range takes its place.
     """
-    results = [run.result.x for run in runs]
-    reference = min(results, key=np.ptp) if runs[0].truth is None else runs[0].truth
-    overshoot = _MAX_OVERSHOOT * (np.ptp(reference) or 1.0)
-    images = np.array([reference, *results])
-    low = max(images.min(), reference.min() - overshoot)
-    high = min(images.max(), reference.max() + overshoot)
-    return float(low), float(high)
+    low, high = min(map(_range, results), key=np.ptp) if truth is None else _range(truth)
+    overshoot = _MAX_OVERSHOOT * (high - low or 1.0)
+    lowest, highest = _range(np.array(results))
+    return min(low, max(lowest, low - overshoot)), max(high, min(highest, high + overshoot))

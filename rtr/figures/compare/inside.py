@@ -8,12 +8,14 @@ residual, and σᵢ and uᵢ are the singular values and left singular vectors o
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from rtr.cases.run import Run
+from rtr.core.arrays import Array
 from rtr.figures.compare.context import PanelBuilder, PanelContext
-from rtr.figures.compare.panels import iteration_axis, without_diverged
+from rtr.figures.compare.panels import iteration_axis, stopping_thresholds, without_diverged
 from rtr.figures.shared import fits, theme
 from rtr.figures.shared.axes import axis, integer_axis, linear_axis, log_axis
 from rtr.figures.shared.captions import describe_runs
@@ -29,12 +31,17 @@ Snapshots = Mapping[str, IterateSnapshot]
 _SINGULAR_VALUES = "σ<sub>i</sub>"
 #: The legend entry for the residual's coefficients |uᵢᵀr|, in plotly's markup.
 _COEFFICIENTS = "|u<sub>i</sub><sup>T</sup>r|"
+#: Past the stop, the L-curve's axes follow a run up to this multiple of the largest values before the stop.
+_MAX_GROWTH = 8.0
+#: The hover label of a point on the L-curve.
+_L_CURVE_HOVER = "k = %{customdata}: %{x:.3g}, %{y:.3g}<extra></extra>"
 
 
 def builders(snapshots: Snapshots) -> dict[str, PanelBuilder]:
-    """Return the functions that draw the section's four rows of panels, by the row's name, top row first."""
+    """Return the functions that draw the section's five rows of panels, by the row's name, top row first."""
     return {
         "steps": _radius_and_damping,
+        "lcurve": partial(_l_curve, snapshots),
         "fit": partial(_fit, snapshots),
         "picard": partial(_picard_plot, snapshots),
         "filters": partial(_filter_factors, snapshots),
@@ -67,6 +74,52 @@ def _radius_and_damping(runs: list[Run], context: PanelContext) -> Figure:
     x_axis, y_axis = iteration_axis(on_axes), log_axis("Δ, λ", all_radii, all_dampings)
     traces.append(iteration_cursor(y_axis))
     return make_panel(describe_runs(runs), "Radius and damping", "radius", traces, x_axis, y_axis)
+
+
+def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:
+    """Return the L-curve: ‖xₖ − x₀‖₂ against ‖rₖ‖ for k ≥ 1, with the stop and the selected iterate marked.
+
+    The norm is Euclidean for every method, so that their curves can be compared. Of a dict it takes the field
+    in view, since fields differ in their units.
+    """
+    points = {run: _l_curve_points(run, context) for run in context.runs_on_axes(runs)}
+    followed = without_diverged(list(points))
+    limits = _MAX_GROWTH * np.hstack([points[run][:, : run.result.iterations + 1] for run in followed]).max(
+        axis=1
+    )
+    on_scale = np.hstack([points[run][:, 1:] for run in followed])
+    on_scale = on_scale[:, (on_scale <= limits[:, np.newaxis]).all(axis=0)]
+    thresholds = stopping_thresholds(list(points))
+    name = context.picture.field.name if context.picture else None
+    x_axis = log_axis("‖r<sub>k</sub>‖", on_scale[0], thresholds)
+    y_axis = log_axis("‖x<sub>k</sub> − x<sub>0</sub>‖<sub>2</sub>", on_scale[1])
+    traces = []
+    for run in runs:
+        label, colour = "iterates" if len(runs) == 1 else escape_markup(run.label), theme.colour(run.method)
+        residuals, distances = points[run][:, 1:]
+        curve = line(residuals, distances, label, colour, width=1.4, mode="lines+markers", marker={"size": 4})
+        hover = {"customdata": list(range(1, run.path.iterations + 1)), "hovertemplate": _L_CURVE_HOVER}
+        traces.append(curve | hover)
+    for k, threshold in enumerate(stopping_thresholds(runs)):
+        style: dict[str, Any] = {"width": 1, "dash": theme.DASHED, "showlegend": k == 0, "hoverinfo": "skip"}
+        traces.append(line([threshold] * 2, np.power(10.0, y_axis["range"]), "τδ", theme.INK, **style))
+    stops = np.transpose([points[run][:, run.result.iterations] for run in runs])
+    selected = np.transpose([points[run][:, snapshots[run.method].iteration] for run in runs])
+    traces.append(markers(stops[0], stops[1], "stop", theme.INK, "circle-open", size=12, hoverinfo="skip"))
+    when = _which_iterate(snapshots, runs).removeprefix("at ")
+    traces.append(markers(selected[0], selected[1], when, theme.INK, "diamond", size=7, hoverinfo="skip"))
+    description, qualifier = describe_runs(runs).of_field(name), "" if name is None else f"of {name}"
+    return make_panel(description, "L-curve", "l-curve", traces, x_axis, y_axis, qualifier=qualifier)
+
+
+def _l_curve_points(run: Run, context: PanelContext) -> Array:
+    """Return two rows: ‖rₖ‖ and ‖xₖ − x₀‖₂ for each iterate of the run."""
+    if context.picture:
+        field = context.picture_for(run).field
+        iterates = field.pack(field.of(run.iterates))
+    else:
+        iterates = run.case.unknown.pack(run.iterates)
+    return np.array([run.path.residual_norms, np.hypot.reduce(iterates - iterates[0], axis=1, initial=0.0)])
 
 
 def _fit(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:

@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from rtr.cases.case import Case
+from rtr.cases.case import Labels
 from rtr.cases.run import Run
 from rtr.core.arrays import Array
 from rtr.figures.compare.context import PanelBuilder, PanelContext
+from rtr.figures.compare.numbers import result_numbers
 from rtr.figures.shared import theme
 from rtr.figures.shared.axes import axis, integer_axis, linear_axis, log_axis
 from rtr.figures.shared.captions import describe_runs
@@ -45,48 +46,46 @@ _AXIS_TITLE_LENGTH = 22
 _RESIDUAL_DASH = "2px,2px"
 
 
-def rows_for(case: Case) -> dict[str, PanelBuilder]:
-    """Return the functions that draw the rows of panels for this case, by the row's name, top row first.
+def rows_for(context: PanelContext) -> dict[str, PanelBuilder]:
+    """Return the functions that draw the comparison's rows of panels, by the row's name, top row first.
 
-    A two-dimensional x has no "solution" row, since `images.maps` draws it as heat maps.
+    Only a curve has a "solution" row. `images.maps` draws any other field as heat maps.
     """
-    check_drawable(case.x0)
     rows: dict[str, PanelBuilder] = {"ratio": q_condition, "history": history}
-    return rows if case.x0.ndim == 2 else {"solution": solution, **rows}
-
-
-def check_drawable(x: Array) -> None:
-    """Raise ValueError unless x has one or two dimensions."""
-    if x.ndim not in (1, 2):
-        raise ValueError(f"A figure shows x of one or two dimensions, and this x has shape {x.shape}")
+    return {"solution": solution, **rows} if context.picture and not context.picture.is_map else rows
 
 
 def solution(runs: list[Run], context: PanelContext, *, show_start: bool = True) -> Figure:
     """Return the panel of each run's result x(s), with the start, the true solution and any 90% band."""
-    case, is_single = runs[0].case, len(runs) == 1
-    traces = [_credible_band(run, is_single) for run in runs if run.result.lower is not None]
+    picture, is_single = context.picture_for(runs[0]), len(runs) == 1
+
+    def curve(run: Run, x: Any, name: str, colour: str, **style: Any) -> Trace:
+        own = context.picture_for(run)
+        return line(own.horizontal, own.values(x), name, colour, **style)
+
+    traces = [_credible_band(run, context, is_single) for run in runs if run.result.lower is not None]
     if show_start:
-        traces.append(line(case.grid, case.x0, "start", theme.FAINT, width=1.2, dash="2px,3px"))
-    traces += context.pinned_traces(
-        runs, lambda run, name, colour: [line(run.case.grid, run.result.x, name, colour)]
-    )
+        traces.append(curve(runs[0], runs[0].case.x0, "start", theme.FAINT, width=1.2, dash="2px,3px"))
+    traces += context.pinned_traces(runs, lambda run, name, colour: [curve(run, run.result.x, name, colour)])
     for run in runs:
         name, colour = escape_markup(run.label), theme.colour(run.method)
         if run.continued_past_stop and is_single and run.errors.size:
-            best = run.iterates[np.argmin(run.errors)]
-            traces.append(line(case.grid, best, "best", colour, width=1.2, dash=theme.DASHED))
+            best = picture.values(run.iterates, np.argmin(run.errors))
+            traces.append(line(picture.horizontal, best, "best", colour, width=1.2, dash=theme.DASHED))
         dash = "solid" if is_single else theme.dash(run.method)
         # `meta` tells assets/scrubber.js whose iterates to show in this trace.
-        traces.append(line(case.grid, run.result.x, name, colour, width=2.8, dash=dash, meta=run.method))
+        traces.append(curve(run, run.result.x, name, colour, width=2.8, dash=dash, meta=run.method))
     # True solutions are drawn last and thin, so that they still show where a result coincides with them.
-    truths = {id(run.truth): run.truth for run in runs if run.truth is not None}
-    for k, truth in enumerate(truths.values()):
-        traces.append(line(case.grid, truth, "true", theme.INK, width=1, showlegend=k == 0))
+    with_distinct_truths = {id(run.truth): run for run in runs if run.truth is not None}
+    for k, run in enumerate(with_distinct_truths.values()):
+        traces.append(curve(run, run.truth, "true", theme.INK, width=1, showlegend=k == 0))
+    x_axis = s_axis(picture.labels, picture.horizontal)
     y_axis, on_scale = _solution_axis(runs, context)
     qualifier = "" if all(run in on_scale for run in runs) else "(off the scale)"
-    return make_panel(
-        describe_runs(runs), "Solution", "solution", traces, s_axis(case), y_axis, qualifier=qualifier
-    )
+    description = describe_runs(runs).of_field(picture.field.name)
+    panel = make_panel(description, "Solution", "solution", traces, x_axis, y_axis, qualifier=qualifier)
+    panel["layout"]["meta"]["numbers"] = result_numbers(runs)
+    return panel
 
 
 def q_condition(runs: list[Run], context: PanelContext) -> Figure:
@@ -125,28 +124,32 @@ def history(runs: list[Run], context: PanelContext) -> Figure:
     is_single, has_truth = len(runs) == 1, runs[0].truth is not None
     x_axis, y_axis = iteration_axis(context.runs_on_axes(runs)), _history_axis(runs, context)
     traces = context.pinned_traces(runs, _history_traces)
-    quantity = "error" if has_truth else "residual"
+    error = "worst relative error" if runs[0].case.unknown.is_dict else "error"
+    quantity = error if has_truth else "residual"
     for run in runs:
         name = quantity if is_single else escape_markup(run.label)
         traces += _history_traces(run, name, theme.colour(run.method), residual_in_legend=is_single)
     if has_truth and not is_single:
-        traces += [legend_entry("error"), legend_entry("residual", dash=_RESIDUAL_DASH)]
-    thresholds = _stopping_thresholds(runs)
+        traces += [legend_entry(error), legend_entry("residual", dash=_RESIDUAL_DASH)]
+    thresholds = stopping_thresholds(runs)
     name = "τδ of each method" if len(thresholds) > 1 else "τδ"
     for k, threshold in enumerate(thresholds):
         traces.append(horizontal_line(x_axis["range"], threshold, name, showlegend=k == 0))
     traces += [*_history_markers(runs), iteration_cursor(y_axis)]
     caption = "Error and residual" if has_truth else "Residual"
     unit = "(in units of σ)" if runs[0].case.sigma is not None or runs[0].case.counts else ""
-    return make_panel(describe_runs(runs), caption, "error-residual", traces, x_axis, y_axis, qualifier=unit)
+    panel = make_panel(describe_runs(runs), caption, "error-residual", traces, x_axis, y_axis, qualifier=unit)
+    if context.picture is None:  # there is no panel of the solution to carry them
+        panel["layout"]["meta"]["numbers"] = result_numbers(runs)
+    return panel
 
 
-def s_axis(case: Case) -> Axis:
-    """Return the horizontal axis for a solution x(s), which spans exactly the case's grid."""
-    title = escape_markup(case.labels.s)
-    ends = float(np.min(case.grid)), float(np.max(case.grid))
-    if case.labels.log_s:
-        return log_axis(title, case.grid) | {"range": np.log10(ends).tolist()}
+def s_axis(labels: Labels, positions: Array) -> Axis:
+    """Return the horizontal axis for a solution x(s), which spans exactly the positions s."""
+    title = escape_markup(labels.s)
+    ends = float(np.min(positions)), float(np.max(positions))
+    if labels.log_s:
+        return log_axis(title, positions) | {"range": np.log10(ends).tolist()}
     return axis(title, ends)
 
 
@@ -167,31 +170,40 @@ def _solution_axis(runs: list[Run], context: PanelContext) -> tuple[Axis, list[R
     range. A panel's own axis covers its results and the true solution, but not the start, which may be
     far from both.
     """
-    case, on_scale = runs[0].case, context.runs_on_axes(runs)
-    references = [run.truth for run in on_scale if run.truth is not None]
+    picture, on_scale = context.picture_for(runs[0]), context.runs_on_axes(runs)
+
+    def shown(run: Run, x: Any) -> Array:
+        values = context.picture_for(run).values(x)
+        return values[~np.isnan(values)]
+
+    results = {run: shown(run, run.result.x) for run in on_scale}
+    references = [shown(run, run.truth) for run in on_scale if run.truth is not None]
     if not references:  # the result with the smallest range stands in for the true solution
-        references.append(min((run.result.x for run in on_scale), key=np.ptp))
+        references.append(min(results.values(), key=np.ptp))
     if not context.own_axes:
-        references.insert(0, on_scale[0].case.x0)
+        references.insert(0, shown(on_scale[0], on_scale[0].case.x0))
         values = np.concatenate(references)
         excess = _MAX_SOLUTION_EXCESS * (np.ptp(values) or abs(values[0]) or 1.0)
         low, high = values.min() - excess, values.max() + excess
-        on_scale = [run for run in on_scale if low <= run.result.x.min() and run.result.x.max() <= high]
-    with_band = [run.result for run in on_scale if run in context.runs and run.result.lower is not None]
-    band_edges = [edge for result in with_band for edge in (result.lower, result.upper)]
-    title = "<br>".join(map(escape_markup, wrap(case.labels.x, _AXIS_TITLE_LENGTH, max_lines=2)))
-    y_axis = linear_axis(title, *references, *(run.result.x for run in on_scale), *band_edges)
-    if case.labels.downward:
+        on_scale = [run for run in on_scale if low <= results[run].min() and results[run].max() <= high]
+    with_band = [run for run in on_scale if run in context.runs and run.result.lower is not None]
+    band_edges = [shown(run, edge) for run in with_band for edge in (run.result.lower, run.result.upper)]
+    title = "<br>".join(map(escape_markup, wrap(picture.labels.x, _AXIS_TITLE_LENGTH, max_lines=2)))
+    make_axis = log_axis if picture.field.is_log else linear_axis
+    y_axis = make_axis(title, *references, *(results[run] for run in on_scale), *band_edges)
+    if picture.labels.downward:
         y_axis["range"].reverse()
     return y_axis, on_scale
 
 
-def _credible_band(run: Run, is_only_run: bool) -> Trace:
+def _credible_band(run: Run, context: PanelContext, is_only_run: bool) -> Trace:
     """Return the run's pointwise 90% band. Its legend entry says how much of the true solution it covers."""
     name = "90% band" if is_only_run else f"{escape_markup(run.label)}'s 90% band"
     if run.truth is not None:
-        name += f", holds {run.measures['coverage']:.0%} of the truth"
-    return band(run.case.grid, run.result.lower, run.result.upper, name, theme.colour(run.method))
+        name += f", holds {context.coverage(run):.0%} of the truth"
+    picture = context.picture_for(run)
+    lower, upper = picture.values(run.result.lower), picture.values(run.result.upper)
+    return band(picture.horizontal, lower, upper, name, theme.colour(run.method))
 
 
 def _q_values(run: Run) -> tuple[Any, Array]:
@@ -207,7 +219,7 @@ def _history_axis(runs: list[Run], context: PanelContext) -> Axis:
     """
     on_axes = context.runs_on_axes(runs)
     on_scale = [run for run in on_axes if context.own_axes or not run.diverged]
-    thresholds = _stopping_thresholds(on_axes)
+    thresholds = stopping_thresholds(on_axes)
     initial = [value for run in on_axes for value in (*run.errors[:1], run.result.residual_norms[0])]
     final_errors = [run.measures["error"] for run in on_scale]
     final_residuals = [run.result.residual_norm for run in on_scale]
@@ -215,7 +227,8 @@ def _history_axis(runs: list[Run], context: PanelContext) -> Axis:
     lowest = 0.0 if context.own_axes else min(thresholds, default=0.0) / _MAX_FALL_BELOW_THRESHOLD
     errors = [run.errors.clip(max=highest) for run in on_axes]
     residuals = [run.path.residual_norms.clip(lowest, highest) for run in on_axes]
-    title = "‖r<sub>k</sub>‖" if runs[0].truth is None else "‖x<sub>k</sub> − x†‖, ‖r<sub>k</sub>‖"
+    error = "error" if runs[0].case.unknown.is_dict else "‖x<sub>k</sub> − x†‖"
+    title = "‖r<sub>k</sub>‖" if runs[0].truth is None else f"{error}, ‖r<sub>k</sub>‖"
     return log_axis(title, thresholds, final_errors, *errors, *residuals)
 
 
@@ -239,7 +252,7 @@ def _history_traces(run: Run, name: str, colour: str, residual_in_legend: bool =
     return traces
 
 
-def _stopping_thresholds(runs: list[Run]) -> list[float]:
+def stopping_thresholds(runs: list[Run]) -> list[float]:
     """Return the distinct positive values of τδ among the runs, in ascending order."""
     return sorted({run.result.tau * run.result.delta for run in runs} - {0.0})
 

@@ -87,6 +87,18 @@ def heat_map_span(centres: Any) -> list[float]:
     return [float(centres[0] - gaps[0] / 2), float(centres[-1] + gaps[-1] / 2)]
 
 
+def log_colour_ticks(low: float, high: float) -> dict[str, Any]:
+    """Return the ticks of a colour bar that runs over log₁₀ x from `low` to `high`, labelled with x."""
+    if high - low > _SHORT_LOG_DECADES:
+        ticks = _log_ticks(low, high)
+        return ticks | {"tickvals": np.log10(ticks["tickvals"]).tolist()}
+    spread = 10**high - 10**low or 10**low
+    power = 10.0 ** math.floor(math.log10(spread / _MAX_TICK_INTERVALS))
+    step = next(k * power for k in (1, 2, 5, 10) if spread <= _MAX_TICK_INTERVALS * k * power)
+    values = step * np.arange(max(math.floor(10**low / step), 1), 10**high / step + 1)
+    return {"tickvals": np.log10(values).tolist(), "ticktext": [f"{value:g}" for value in values]}
+
+
 def _log_ticks(low: float, high: float) -> dict[str, Any]:
     """Return plotly's tick attributes for a logarithmic axis from 10^low to 10^high."""
     decades = high - low

@@ -11,7 +11,7 @@ from rtr.cases.run import Run
 from rtr.figures.shared.panel import FigureDescription
 from rtr.methods import METHODS
 from rtr.methods.rtr import RADIUS_RULES
-from rtr.space.sobolev import DEFAULT_LENGTH_SCALE, NORMS
+from rtr.space.sobolev import NORMS
 from rtr.studies.formatting import format_list, format_percent, mid_sentence
 
 #: A title names up to this many methods. Beyond that it gives only their number.
@@ -33,8 +33,8 @@ def parameter_texts(case: Case, methods: Collection[str]) -> dict[str, str]:
     texts["tau"] = "τ = " + " or ".join(dict.fromkeys(f"{tau:.3g}" for tau in taus))
     if set(norms) - {"euclidean"}:
         texts["norm"] = f"{' or '.join(NORMS[norm] for norm in norms)} norm"
-    if {"h1", "h2"} & set(norms):
-        texts["length_scale"] = f"ℓ = {options.get('length_scale') or DEFAULT_LENGTH_SCALE:.3g}"
+    if {"h1", "h2"} & set(norms) and (scales := _length_scales(case)):
+        texts["length_scale"] = f"ℓ = {scales}"
     if options.get("radius_rule", "mu") != "mu":
         texts["radius_rule"] = f"radius of {RADIUS_RULES[options['radius_rule']]}"
     if "max_iter" in options:
@@ -82,4 +82,17 @@ def differing_parameters(run: Run, reference: Run) -> str:
 def _outcome_text(run: Run) -> str:
     """Return how the run ended, such as "fitted the noise, relative error 73%"."""
     error = "" if run.truth is None else f", relative error {format_percent(run.measures['relative_error'])}"
+    if error and len(run.case.unknown.fields) > 1:
+        error += " in the worst field"
     return mid_sentence(run.outcome.label) + error
+
+
+def _length_scales(case: Case) -> str:
+    """Return the distinct length scales of the case's fields, such as "0.15" or "0.5 × 0.05, 0.15"."""
+    lengths = zip(case.unknown.fields, case.unknown.lengths(case.options.get("length_scale")), strict=True)
+    texts = [
+        " × ".join(f"{scale:.3g}" for scale in (scales if len(set(scales)) > 1 else scales[:1]))
+        for field, scales in lengths
+        if not field.is_number
+    ]
+    return ", ".join(dict.fromkeys(texts))

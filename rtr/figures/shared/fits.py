@@ -42,7 +42,7 @@ def components(case: Case, y: Any) -> list[Array]:
 def data_positions(case: Case) -> Array:
     """Return the positions t of one component of the data, or 0, 1, 2, … if they have no scalar positions."""
     size = components(case, case.y)[0].size
-    if np.size(case.points) == case.y.size:
+    if np.shape(case.points) in ((case.y.size,), (case.y.size, 1), case.y.shape):
         return np.ravel(case.points)[:size]
     return np.arange(size, dtype=float)
 

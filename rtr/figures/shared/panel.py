@@ -9,12 +9,13 @@ subject               what is plotted against what; the dashboard resets a zoom 
 title, subtitle       the heading of the panel when it is exported alone
 file                  the name of the exported file, without extension
 method, outcome       for a panel of a single run, its method's label and how it ended; otherwise empty
+numbers               if present, lines of text on the plain numbers in x, which an export puts below it
 caption_names_method  whether the caption begins with that label
 """
 
 import html
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from rtr.studies.export import file_stem
 
@@ -40,6 +41,12 @@ class FigureDescription:
     method: str = ""
     #: How the run ended, such as "diverged", if a single run is shown; otherwise empty.
     outcome: str = ""
+
+    def of_field(self, name: str | None) -> Self:
+        """Return the description of a panel that shows only the field `name` of x. None means all of x."""
+        if name is None:
+            return self
+        return replace(self, subject=f"{self.subject} ({name})", file_parts=(*self.file_parts, name))
 
     def file(self, *suffixes: str) -> str:
         """Return a file name without extension, joined from `file_parts` and `suffixes`."""

@@ -92,7 +92,9 @@ def grid_figure(
     title_height = _LINE_HEIGHT * title_font * len(title_lines) + _HEADING_GAP
     subtitle_height = _LINE_HEIGHT * subtitle_font * len(subtitle_lines) + _HEADING_GAP
     grid_top = _MARGIN + (title_height + subtitle_height)
-    height = round(grid_top + len(rows) * cell.height + _BOTTOM_MARGIN)
+    numbers = [[_number_lines(panel, cell) for panel in row] for row in rows]
+    row_heights = [cell.height + _LINE_HEIGHT * cell.font * max(map(len, row)) for row in numbers]
+    height = round(grid_top + sum(row_heights) + _BOTTOM_MARGIN)
 
     canvas = _Canvas(grid_width + 2 * _MARGIN, height, cell)
     title_top = _MARGIN - _HEADING_GAP
@@ -100,8 +102,8 @@ def grid_figure(
     canvas.add_text(subtitle_lines, _MARGIN, title_top + title_height, subtitle_font, theme.MUTED)
     for i, row in enumerate(rows):
         for j, panel in enumerate(row):
-            left, top = _MARGIN + j * cell.width, grid_top + i * cell.height
-            plot_left = canvas.add_plot(panel, left, top, has_caption=captions)
+            left, top = _MARGIN + j * cell.width, grid_top + sum(row_heights[:i])
+            plot_left = canvas.add_plot(panel, left, top, has_caption=captions, numbers=numbers[i][j])
             if captions:
                 room = left + cell.width - plot_left
                 canvas.add_caption(panel["layout"]["meta"], plot_left, top, room, is_top_row=i == 0)
@@ -164,8 +166,10 @@ class _Canvas:
         else:
             self.add_text([caption], left, top + _SINGLE_CAPTION_OFFSET * em, em + 1, weight=600)
 
-    def add_plot(self, panel: Figure, cell_left: float, cell_top: float, has_caption: bool) -> float:
-        """Draw the panel and its legend in the cell with this corner, and return the plot's left edge."""
+    def add_plot(
+        self, panel: Figure, cell_left: float, cell_top: float, has_caption: bool, numbers: list[str]
+    ) -> float:
+        """Draw the panel, its legend and its `numbers` in the cell with this corner. Return its left edge."""
         cell_width, cell_height, em = self._cell
         cell_right = cell_left + cell_width
         is_heat_map = subplots.has_colour_bar(panel)
@@ -183,7 +187,12 @@ class _Canvas:
         traces = subplots.add_subplot(self.figure, _restyled(panel, em), self._plot_count, x_domain, y_domain)
         self._plot_count += 1
         legend_left = left - _LEGEND_OVERHANG * em
-        self._add_legend(traces, legend_left, bottom + _LEGEND_OFFSET * em, cell_right - legend_left)
+        legend_top = bottom + _LEGEND_OFFSET * em
+        if numbers:
+            text_width = _CHARACTER_WIDTH * em * max(map(len, numbers))
+            self.add_text(numbers, min(legend_left + em, cell_right - text_width), legend_top, em)
+            legend_top += _LINE_HEIGHT * em * len(numbers)
+        self._add_legend(traces, legend_left, legend_top, cell_right - legend_left)
         return left
 
     def _add_legend(self, traces: list[Trace], left: float, top: float, room: float) -> None:
@@ -210,6 +219,13 @@ class _Canvas:
     def _anchor(self, left: float, top: float) -> dict[str, Any]:
         """Return the plotly attributes that put an element's upper left corner at the pixel (left, top)."""
         return {"x": left / self._width, "y": 1 - top / self._height, "xanchor": "left", "yanchor": "top"}
+
+
+def _number_lines(panel: Figure, cell: GridCell) -> list[str]:
+    """Return the panel's text on the plain numbers in x, in lines that fit below its plot."""
+    room = cell.width - _LEFT_OF_PLOT * cell.font
+    texts = panel["layout"]["meta"].get("numbers", ())
+    return [part for text in texts for part in _wrap(text, room, cell.font)]
 
 
 def _wrap(text: str, width: float, font: int) -> list[str]:

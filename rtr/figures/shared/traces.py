@@ -71,8 +71,14 @@ def horizontal_line(x_ends: Iterable[float], y: float, name: str, **extra: Any) 
 
 
 def band(x: Any, lower: Any, upper: Any, name: str, colour: str, **extra: Any) -> Trace:
-    """Return the area between the curves `lower` and `upper` as a translucent polygon."""
-    polygon_x, polygon_y = np.concatenate([x, x[::-1]]), np.concatenate([upper, lower[::-1]])
+    """Return the area between the curves `lower` and `upper` as a translucent polygon.
+
+    Where `lower` is NaN, the band has a gap.
+    """
+    outlines = []
+    for part in np.ma.clump_unmasked(np.ma.masked_where(np.isnan(lower), lower)) or [slice(0)]:
+        outlines += [(x[part], upper[part]), (x[part][::-1], lower[part][::-1]), ([np.nan], [np.nan])]
+    polygon_x, polygon_y = map(np.concatenate, zip(*outlines[:-1], strict=True))
     fill = {"fill": "toself", "fillcolor": theme.translucent(colour, _BAND_OPACITY), "hoverinfo": "skip"}
     return line(polygon_x, polygon_y, name, colour, width=0) | fill | extra
 
