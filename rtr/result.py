@@ -125,7 +125,7 @@ def _sizes(x: Any) -> str:
     """Return the shape of an x as text, such as "32 × 32", or "speed: 40, gain: 1" for a dict."""
     if isinstance(x, dict):
         return ", ".join(f"{name}: {_sizes(values)}" for name, values in x.items())
-    return " × ".join(map(str, x.shape or (1,)))
+    return " × ".join(map(str, getattr(x, "shape", ()) or (1,)))
 
 
 @dataclass(frozen=True, eq=False)

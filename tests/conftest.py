@@ -47,9 +47,11 @@ def method(request):
     return request.param
 
 
-@pytest.fixture(params=[name for name, kind in METHODS.items() if kind.conclude is Method.conclude])
+@pytest.fixture(
+    params=[name for name, kind in METHODS.items() if kind.conclude is Method.conclude and not kind.reruns]
+)
 def loop_method(request):
-    """The methods whose result is the loop's last iterate."""
+    """The methods whose result is the last iterate of one run of the loop."""
     return request.param
 
 

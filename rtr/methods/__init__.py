@@ -3,12 +3,13 @@
 - `base`: what the loop asks of a method.
 - `rtr`, `rlm`, `tr`: the three methods of Bellavia, Morini and Riccietti's paper. `radii` serves two of them.
 - `irgnm`, `landweber`, `newton_cg`: three classical methods, as baselines.
-- `artr`, `bayes`: our own.
+- `artr`, `bayes`, `edges`: our own.
 """
 
 from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.base import Method
 from rtr.methods.bayes import Bayes
+from rtr.methods.edges import Edges
 from rtr.methods.irgnm import IterativelyRegularizedGaussNewton
 from rtr.methods.landweber import Landweber
 from rtr.methods.newton_cg import NewtonConjugateGradients
@@ -26,6 +27,7 @@ METHODS: dict[str, type[Method]] = {
     "landweber": Landweber,
     "bayes": Bayes,
     "newton-cg": NewtonConjugateGradients,
+    "edges": Edges,
 }
 #: The names of the methods that the paper compares.
 PAPER_METHODS = ("rtr", "rlm", "tr")

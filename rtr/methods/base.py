@@ -14,6 +14,8 @@ from rtr.core.arrays import Array
 from rtr.objective.residual import Objective
 from rtr.result import Result
 from rtr.space.domain import Lengths
+from rtr.space.field import Field
+from rtr.space.norms import Metric
 from rtr.space.unknown import Unknown
 from rtr.stopping.target import Target
 from rtr.subproblem.model import LinearModel
@@ -85,6 +87,8 @@ class Method(ABC):
     regularizes: ClassVar[bool] = True
     #: Whether the method's subproblems may be solved inexactly, which takes far fewer products with J.
     rough_steps: ClassVar[bool] = False
+    #: How many times the problem is solved again from the start, each time in the norm `norm_for_rerun`.
+    reruns: ClassVar[int] = 0
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -99,6 +103,11 @@ class Method(ABC):
     def tau_for(cls, m: int) -> float:
         """Return the default τ for m data points."""
         return cls.default_tau
+
+    @classmethod
+    def norm_for_rerun(cls, field: Field, lengths: Lengths, change: Array) -> Metric:
+        """Return one field's norm for the next of the `reruns`, if the last run moved it by `change`."""
+        raise NotImplementedError
 
     def next_q(self, residual_norm: float) -> float:
         """Return the q of an adaptive method's next step, from which the loop decides whether to check δ.

@@ -4,6 +4,7 @@
 - `task`: the checked arguments, from which a run is started.
 - `caller`: between the caller's form and units of x, and the solver's flat variables.
 - `counts`: the runs that Poisson data take.
+- `reruns`: the further runs of a method that solves again in a new norm.
 - `iteration`: the loop.
 - `history`: the record of iterates and trial points, and the undoing of steps.
 - `finish`: the `Result` of a run, however it ends.

@@ -17,6 +17,7 @@ from rtr.result import Progress, Result
 from rtr.solver.caller import run_for_caller
 from rtr.solver.counts.reweighting import solve_counts
 from rtr.solver.iteration import Controls
+from rtr.solver.reruns import run_with_reruns
 from rtr.solver.task import Task
 from rtr.space.unknown import describe
 from rtr.space.variables import unscaled_variables
@@ -68,7 +69,7 @@ def solve(
         Returns the m × n Jacobian as an array, a sparse matrix or a LinearOperator.
         It acts on x and y flattened in C order, with masked cells, and one field after the other.
         By default it is taken by differences.
-    method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber", "bayes"}
+    method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber", "newton-cg", "bayes", "edges"}
     q : float, optional
         The share of the residual that a step should leave: by default 1.1/τ for "rtr" and "rlm".
         For "artr", the least q it may choose, by default 0.2. The others have none.
@@ -164,7 +165,7 @@ def solve(
     )
     # Trial points may leave F's domain. The loop deals with that, so NumPy need not warn.
     with np.errstate(all="ignore"):
-        return run_for_caller(task, solve_counts if counts else Task.run, callback)
+        return run_for_caller(task, solve_counts if counts else run_with_reruns, callback)
 
 
 def check_counts(counts: Any, delta: Any, sigma: Any) -> bool:

@@ -32,12 +32,19 @@ class Task:
     level: float | None
     #: Whether `level` is only the norm that the noise is expected to have, and not its actual one.
     is_level_expected: bool
+    #: Whether an adaptive method checks `level` against the data. A rerun takes it as the first run left it.
+    is_level_checked: bool = True
     method: str
     #: The factor τ in the stopping test ‖r‖ ≤ τδ. None, here and in `q`, stands for the method's default.
     tau: float | None
     q: float | None
     radius_rule: str
     controls: Controls
+
+    @property
+    def start(self) -> Array:
+        """The flat start, in the solver's variables."""
+        return self.variables.to_u(self.unknown.start)
 
     def objective(self) -> Objective:
         """Return the residual function, with no evaluations counted yet."""
@@ -48,12 +55,12 @@ class Task:
         kind, m = METHODS[self.method], self.data.size
         tau = self.tau or kind.tau_for(m)
         q = self.q or kind.default_q(tau) or 0.0
-        is_adaptive = kind.adaptive and self.level != 0
+        is_adaptive = kind.adaptive and self.level != 0 and self.is_level_checked
         noise = NoiseAssumptions(
             self.level, tau, m, is_from_sigma=self.is_level_expected, is_adaptive=is_adaptive
         )
         objective = self.objective()
-        start = objective.start(self.variables.to_u(self.unknown.start))
+        start = objective.start(self.start)
         # Data that are all zero, as in a search for a root, give no scale for rounding errors.
         target = Target(noise, data_norm=objective.data_norm or min(start.norm, 1.0))
         parameters = Parameters(

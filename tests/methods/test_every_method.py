@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import rtr
 from rtr import Status
+from rtr.methods import METHODS
 from rtr.methods.rtr import RegularizingTrustRegion
 
 
@@ -21,7 +22,8 @@ def test_it_stops_at_the_first_iterate_that_meets_the_discrepancy_principle(meth
     residual = np.linalg.norm(problem.forward(result.x) - rtr.add_noise(problem.y, 1e-2, seed=0))
     assert result.status is Status.DISCREPANCY
     assert result.residual_norm == pytest.approx(residual)
-    assert residual <= result.tau * 1e-2 < result.residual_norms[:-1].min()
+    first_run = result.residual_norms[: result.iterations + 1 - METHODS[method].reruns]
+    assert max(residual, first_run[-1]) <= result.tau * 1e-2 < first_run[:-1].min()
 
 
 def test_the_record_accounts_for_every_evaluation(loop_method):
@@ -112,7 +114,8 @@ def test_a_rank_deficient_jacobian_gives_the_nearest_solution(method, subproblem
     options = {"delta": 1e-6, "method": method, "norm": "euclidean", "subproblem": subproblem}
     result = rtr.solve(lambda x: matrix @ x, [2, 4, 6], [0, 0, 7], jacobian=lambda x: matrix, **options)
     assert result.converged
-    assert_allclose(result.x, [1, 1, 7], atol=1e-5)
+    in_given_norm = result.iterates[-1 - METHODS[method].reruns] if METHODS[method].reruns else result.x
+    assert_allclose(in_given_norm, [1, 1, 7], atol=1e-5)
 
 
 @pytest.mark.parametrize("jacobian", [None, lambda x: np.diag(np.exp(x))])

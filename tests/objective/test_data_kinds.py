@@ -39,7 +39,9 @@ def test_everything_has_the_callers_shapes(method):
     )
     flat = rtr.solve(BLUR, Y, np.zeros(20), bounds=(0, upper), sigma=sigma, **options)
     assert seen == {result.x.shape} == {(4, 5)}
-    assert_allclose(result.iterates, flat.iterates.reshape(-1, 4, 5), atol=1e-8)
+    first_run = slice(result.history.query("accepted and note != 'reweighted'").shape[0] + 1)
+    assert_allclose(result.iterates[first_run], flat.iterates[first_run].reshape(-1, 4, 5), atol=1e-8)
+    assert result.iterates.shape == (flat.iterations + 1, 4, 5)
     assert_array_equal(result.grid[1], grid[1])
     assert flat.grid is None
 

@@ -38,9 +38,8 @@ def test_smooth_norms_accept_very_few_unknowns(norm, n):
     assert_allclose(result.x, np.log(np.arange(2, 2 + n)), atol=1e-5)
 
 
-@pytest.mark.parametrize(
-    "method", [name for name in METHODS if name != "bayes"]
-)  # its priors are on x itself
+# The priors of bayes, and the weights of edges, are on x itself.
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("bayes", "edges")])
 @pytest.mark.parametrize("kind", [np.asarray, sparse.csr_array])
 def test_a_norm_matrix_acts_as_a_change_of_variables(method, kind, solve_paper):
     problem = rtr.paper_problem("P3", 20)

@@ -20,7 +20,7 @@ def test_only_the_methods_that_read_a_changed_setting_are_solved_again():
     assert solved_again(kernel="x") == []
     assert solved_again(q=0.8) == ["rtr", "rlm", "newton-cg"]
     assert solved_again(radius_rule="algorithm") == ["rtr"]
-    assert solved_again(length_scale=0.3) == ["artr", "bayes"]
+    assert solved_again(length_scale=0.3) == ["artr", "bayes", "edges"]
     assert solved_again(seed=42) == list(METHODS)
 
 

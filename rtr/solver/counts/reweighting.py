@@ -16,6 +16,7 @@ from rtr.solver.counts.variance import first_variance, fitted_variance, noise_le
 from rtr.solver.failures import leave_result, take_result
 from rtr.solver.finish import with_warnings
 from rtr.solver.iteration import asks_to_stop
+from rtr.solver.reruns import run_with_reruns
 from rtr.solver.task import Task
 from rtr.stopping.noise import tight_tau
 
@@ -93,7 +94,7 @@ class _Sequence:
 
     def _run(self, task: Task, is_pilot: bool) -> Result:
         """Run the task, and return the record with that run added."""
-        result = task.run()
+        result = run_with_reruns(task)
         return joined(self._record, as_pilot(result) if is_pilot else result)
 
     def _with_right_total(self, task: Task, result: Result, expected: Array) -> Result:
