@@ -2,7 +2,8 @@
 
 In d dimensions each node is joined to its 4d nearest neighbours, and stands for a volume hᵈ, where h is their
 rms distance. Unlike a triangulation, this does not bridge the holes and bays of a domain, and it also suits
-nodes on a surface. With V the volumes and K the graph Laplacian, H¹ has the matrix V + K, and H² V + KV⁻¹K.
+nodes on a surface. First derivatives are the slopes toward the neighbours. Second derivatives are what a
+plane through the node, fitted to its neighbours, leaves of those slopes.
 """
 
 from functools import cached_property
@@ -46,6 +47,18 @@ class _Neighbours(NamedTuple):
         return np.sqrt(np.bincount(self.first, np.sum(self.offsets**2, axis=1)) / np.bincount(self.first))
 
 
+class _Stencils(NamedTuple):
+    """The graph of a mesh's unknowns, and the geometry of each of its edges."""
+
+    graph: Graph
+    #: The number, among all nodes, of the one at which the edge begins.
+    first: Indices
+    #: The edge as a vector, in any coordinates.
+    offsets: Array
+    #: The length by which `graph.slopes` divides the difference along the edge.
+    lengths: Array
+
+
 class Mesh(Domain):
     """Nodes with these coordinates, one node a row."""
 
@@ -54,7 +67,7 @@ class Mesh(Domain):
         extents = np.ptp(nodes, axis=0)
         self._is_extended = extents > _FLAT * np.abs(nodes).max(axis=0)
         self._nodes = (nodes - nodes.min(axis=0)) / np.where(self._is_extended, extents, np.inf)
-        self._graphs: dict[Lengths, Graph] = {}
+        self._stencils: dict[Lengths, _Stencils] = {}
 
     @property
     def dimension(self) -> int:
@@ -65,10 +78,9 @@ class Mesh(Domain):
         return self._nodes if self.inside is None else self._nodes[self.inside]
 
     def graph(self, lengths: Lengths) -> Graph:
-        if lengths not in self._graphs:
-            points = (self._nodes / lengths)[:, self._is_extended]
-            self._graphs[lengths] = _neighbour_graph(points).within(self.inside)
-        return self._graphs[lengths]
+        if lengths not in self._stencils:
+            self._stencils[lengths] = _stencils((self._nodes / lengths)[:, self._is_extended], self.inside)
+        return self._stencils[lengths].graph
 
     def sobolev_root(self, order: int, lengths: Lengths) -> Any:
         graph = self.graph(lengths)
@@ -76,7 +88,7 @@ class Mesh(Domain):
         if order == 1:
             blocks.append(sparse.diags_array(graph.edge_volumes**0.5) @ graph.slopes)
         elif order == 2:
-            blocks.append(sparse.diags_array(graph.volumes**-0.5) @ graph.laplacian())
+            blocks.append(sparse.diags_array(graph.edge_volumes**0.5) @ _curvatures(self._stencils[lengths]))
         return sparse.vstack(blocks).tocsr()
 
     def band_ordering(self, lengths: Lengths) -> BandOrdering:
@@ -125,7 +137,7 @@ def checked_nodes(name: str, nodes: Any, n: int) -> Array:
     return nodes
 
 
-def _neighbour_graph(points: Array) -> Graph:
+def _stencils(points: Array, inside: Mask | None) -> _Stencils:
     """Return the graph that joins each of the points, given in units of ℓ, to its nearest neighbours.
 
     The mean square slope toward neighbours in all directions is ‖∇p‖²/d. Every edge of a node is given the
@@ -138,9 +150,31 @@ def _neighbour_graph(points: Array) -> Graph:
     stretch = np.linalg.norm(points[second] - points[first], axis=1) / np.linalg.norm(
         neighbours.offsets, axis=1
     )
-    identity = sparse.eye_array(n, format="csr")
-    slopes = sparse.diags_array(1 / (stretch * spacings[first])) @ (identity[second] - identity[first])
-    return Graph(volumes, slopes, (d * volumes / np.bincount(first))[first])
+    lengths, identity = stretch * spacings[first], sparse.eye_array(n, format="csr")
+    slopes = sparse.diags_array(1 / lengths) @ (identity[second] - identity[first])
+    graph = Graph(volumes, slopes, (d * volumes / np.bincount(first))[first])
+    kept = slice(None) if inside is None else inside[first] & inside[second]
+    return _Stencils(graph.within(inside), first[kept], neighbours.offsets[kept], lengths[kept])
+
+
+def _curvatures(stencils: _Stencils) -> Any:
+    """Return the sparse C for which Σ edge volume·(Cp)² discretizes ∫ ‖H‖², for the Hessian H of p.
+
+    Along an edge s, p departs from its tangent plane by ½sᵀHs. Over all directions of s in d dimensions, the
+    mean square of that is about ¾‖H‖²|s|⁴/(d(d + 2)). The plane is fitted to a node's neighbours.
+    """
+    graph, first, offsets, lengths = stencils
+    d, nodes = offsets.shape[1], np.unique(first, return_inverse=True)[1]
+    moments = np.zeros((graph.volumes.size, d, d))
+    np.add.at(moments, nodes, offsets[:, :, np.newaxis] * offsets[:, np.newaxis])
+    fit_weights = np.einsum("eab,eb->ea", np.linalg.pinv(moments, _FLAT, hermitian=True)[nodes], offsets)
+    to_edges = sparse.eye_array(graph.volumes.size, format="csr")[nodes]
+    departures = differences = sparse.diags_array(lengths) @ graph.slopes
+    for axis in range(d):
+        gradient = to_edges.T @ sparse.diags_array(fit_weights[:, axis]) @ differences
+        departures = departures - sparse.diags_array(offsets[:, axis]) @ to_edges @ gradient
+    # An edge's volume already holds the factor d.
+    return sparse.diags_array(np.sqrt(4 * (d + 2) / 3) / lengths**2) @ departures
 
 
 def _neighbours_in_all_directions(points: Array) -> _Neighbours:
