@@ -103,7 +103,7 @@ def _inside_section(form: Form) -> html.Details:
     explanation = (
         "Each step solves a damped linear problem. It lets a direction of J through where σᵢ² is "
         "above λ, and holds it back where σᵢ² is below. Where |uᵢᵀr| levels off while σᵢ keeps "
-        "falling, the data hold only noise. Past the corner of the L-curve, x grows while the "
+        "falling, the data hold only noise. Past the corner of the L-curve, x roughens while the "
         "residual hardly falls. The last four figures follow the scrubber."
     )
     content = [

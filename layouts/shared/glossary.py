@@ -29,7 +29,7 @@ SYMBOLS = {
     "singular": ("σ_i, u_i", "J's singular values and left singular vectors. Small σᵢ amplify noise."),
     "l_curve": (
         "L-curve",
-        "‖xₖ − x₀‖₂ against ‖rₖ‖ on logarithmic axes. Past its corner, x grows to fit the noise.",
+        "‖xₖ − x₀‖ in the H¹ norm against ‖rₖ‖. Past its corner, x grows or roughens to fit the noise.",
     ),
     "sigma": ("σ", "The standard deviation of a data point. When it is given, r is divided by it."),
     "length_scale": ("ℓ", "Smooth norms penalize detail finer than this share of the domain."),

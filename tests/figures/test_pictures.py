@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 
 import rtr
 from rtr.figures.compare import images, inside, iterates, panels
@@ -69,7 +70,7 @@ def test_the_map_of_a_mesh_has_the_area_of_its_domain(nodes, area):
 
 def test_a_mesh_is_drawn_to_scale_with_its_first_coordinate_across_and_its_hole_blank():
     nodes = rings(np.linspace(0.5, 1, 4), 30)
-    context = context_for(np.zeros(120), nodes @ [1, 10], grid=nodes, points=[[0.9, 0.1], [0.7, -0.2]])
+    context = context_for(np.zeros(120), nodes @ [1, 10], grid=nodes, points=[[0.9, 0.1], [1.3, -0.2]])
     panel = images.maps(context)[0]
     image, _, sensors = panel["data"]
     x, y = np.meshgrid(image["x"], image["y"])
@@ -77,7 +78,8 @@ def test_a_mesh_is_drawn_to_scale_with_its_first_coordinate_across_and_its_hole_
     within = (radius > 0.51) & (radius < 0.99)
     assert z[within] == pytest.approx((x + 10 * y)[within], abs=1e-4)
     assert np.isnan(z[(radius < 0.35) | (radius > 1.15)]).all()
-    assert (sensors["x"], sensors["y"]) == ([0.9, 0.7], [0.1, -0.2])
+    assert (sensors["x"], sensors["y"]) == ([0.9, 1.3], [0.1, -0.2])
+    assert panel["layout"]["xaxis"]["range"][1] > 1.3
     assert panel["layout"]["yaxis"]["scaleanchor"] == "x"
 
 
@@ -167,9 +169,9 @@ def test_the_l_curve_goes_on_past_the_stop_and_marks_it_and_the_chosen_iterate()
     case, stop = run.case, run.result.iterations
     panel = inside.builders({"rtr": snapshot(run, 3)})["lcurve"]([run], PanelContext([run]))
     drawn = {trace["name"]: np.array([trace["x"], trace["y"]]).T for trace in panel["data"]}
-    points = np.array(
-        [[np.linalg.norm(v) for v in (case.forward(x) - case.y, x - case.x0)] for x in run.iterates]
-    )
+    change, gap = run.iterates - case.x0, np.diff(case.grid)[0]
+    squares = trapezoid(change**2, axis=1) + np.sum((0.15 * np.diff(change) / gap) ** 2, axis=1)
+    points = np.column_stack([[np.linalg.norm(case.forward(x) - case.y) for x in run.iterates], squares**0.5])
     assert len(points) > stop + 1
     assert drawn["iterates"] == pytest.approx(points[1:], rel=1e-5)
     assert np.vstack([drawn["stop"], drawn["k = 3"]]) == pytest.approx(points[[stop, 3]], rel=1e-5)

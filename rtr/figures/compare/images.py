@@ -24,6 +24,10 @@ from rtr.figures.shared.traces import json_numbers, line, markers
 #: A shared colour scale extends beyond the true solution's range by at most this fraction of that range,
 #: so that a result with huge values saturates instead of washing out the others.
 _MAX_OVERSHOOT = 0.25
+#: A mesh's map is widened to show sensors that lie outside it by up to this fraction of its side.
+_SENSOR_REACH = 0.5
+#: Free space beyond the outermost sensor, as a fraction of the map's side.
+_SENSOR_PADDING = 0.02
 
 
 def maps(context: PanelContext) -> list[Figure]:
@@ -94,6 +98,8 @@ def _heat_map(
         cover = {"fill": "toself", "fillcolor": theme.PAPER, "hoverinfo": "skip", "showlegend": False}
         traces.append(line(picture.surround[:, 0], picture.surround[:, 1], "", theme.PAPER, width=0) | cover)
         traces[-1]["line"]["simplify"] = False
+        if picture.sensors is not None:  # sensors often stand around a body, and not on it
+            spans = [*map(_widened, spans, picture.sensors.T)]
     if picture.sensors is not None:
         sensors = markers(picture.sensors[:, 0], picture.sensors[:, 1], "sensors", theme.SENSOR, size=4)
         sensors["marker"]["line"] = {"color": theme.SENSOR_EDGE, "width": 0.6}
@@ -106,6 +112,14 @@ def _heat_map(
         y_axis["scaleanchor"] = "x"
     description = description.of_field(picture.field.name)
     return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, qualifier=picture.section)
+
+
+def _widened(span: list[float], positions: Array) -> list[float]:
+    """Return the span, extended to show those of the positions that lie near it."""
+    low, high = span
+    near = positions[abs(positions - np.clip(positions, low, high)) <= _SENSOR_REACH * (high - low)]
+    padding = _SENSOR_PADDING * (high - low)
+    return [float(np.min(near - padding, initial=low)), float(np.max(near + padding, initial=high))]
 
 
 def _range(values: Any) -> tuple[float, float]:

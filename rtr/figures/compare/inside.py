@@ -77,10 +77,10 @@ def _radius_and_damping(runs: list[Run], context: PanelContext) -> Figure:
 
 
 def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:
-    """Return the L-curve: ‖xₖ − x₀‖₂ against ‖rₖ‖ for k ≥ 1, with the stop and the selected iterate marked.
+    """Return the L-curve: ‖xₖ − x₀‖ against ‖rₖ‖ for k ≥ 1, with the stop and the selected iterate marked.
 
-    The norm is Euclidean for every method, so that their curves can be compared. Of a dict it takes the field
-    in view, since fields differ in their units.
+    x is the field in view, or its logarithm if the solver works with that. The norm is H¹ for every method,
+    so that their curves can be compared. In the Euclidean norm, fitted noise hardly shows, nor does a corner.
     """
     points = {run: _l_curve_points(run, context) for run in context.runs_on_axes(runs)}
     followed = without_diverged(list(points))
@@ -92,7 +92,7 @@ def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Fi
     thresholds = stopping_thresholds(list(points))
     name = context.picture.field.name if context.picture else None
     x_axis = log_axis("‖r<sub>k</sub>‖", on_scale[0], thresholds)
-    y_axis = log_axis("‖x<sub>k</sub> − x<sub>0</sub>‖<sub>2</sub>", on_scale[1])
+    y_axis = log_axis(_l_curve_title(context), on_scale[1])
     traces = []
     for run in runs:
         label, colour = "iterates" if len(runs) == 1 else escape_markup(run.label), theme.colour(run.method)
@@ -113,13 +113,22 @@ def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Fi
 
 
 def _l_curve_points(run: Run, context: PanelContext) -> Array:
-    """Return two rows: ‖rₖ‖ and ‖xₖ − x₀‖₂ for each iterate of the run."""
+    """Return two rows: ‖rₖ‖ and ‖xₖ − x₀‖ for each iterate. If x is only numbers, the norm is Euclidean."""
+    unknown = run.case.unknown
     if context.picture:
         field = context.picture_for(run).field
-        iterates = field.pack(field.of(run.iterates))
+        lengths = unknown.lengths(run.case.options.get("length_scale"))[unknown.fields.index(field)]
+        values = field.pack(field.of(run.iterates)).T
+        columns = field.domain.sobolev_root(1, lengths) @ (np.log(values) if field.is_log else values)
     else:
-        iterates = run.case.unknown.pack(run.iterates)
-    return np.array([run.path.residual_norms, np.hypot.reduce(iterates - iterates[0], axis=1, initial=0.0)])
+        columns = unknown.pack(run.iterates).T
+    return np.array([run.path.residual_norms, np.hypot.reduce(columns - columns[:, :1], initial=0.0)])
+
+
+def _l_curve_title(context: PanelContext) -> str:
+    if context.picture and context.picture.field.is_log:
+        return "‖ln(x<sub>k</sub>/x<sub>0</sub>)‖ in H¹"
+    return "‖x<sub>k</sub> − x<sub>0</sub>‖" + (" in H¹" if context.picture else "")
 
 
 def _fit(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Figure:

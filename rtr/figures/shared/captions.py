@@ -81,9 +81,8 @@ def differing_parameters(run: Run, reference: Run) -> str:
 
 def _outcome_text(run: Run) -> str:
     """Return how the run ended, such as "fitted the noise, relative error 73%"."""
-    error = "" if run.truth is None else f", relative error {format_percent(run.measures['relative_error'])}"
-    if error and len(run.case.unknown.fields) > 1:
-        error += " in the worst field"
+    name = "worst rel. error" if len(run.case.unknown.fields) > 1 else "relative error"
+    error = "" if run.truth is None else f", {name} {format_percent(run.measures['relative_error'])}"
     return mid_sentence(run.outcome.label) + error
 
 
