@@ -73,4 +73,4 @@ def test_an_x_of_three_dimensions_is_drawn_as_a_section(visit, monkeypatch):
     monkeypatch.setitem(CATALOGUE, "mine", CatalogueEntry("Cube", OWN, lambda _: problem, None))
     visitor = visit("?methods=rtr")
     assert visitor.compare().get("error") is None
-    assert "section [1, :, :]" in str(visitor.properties["compare-figures.children"])
+    assert "middle section" in str(visitor.properties["compare-figures.children"])

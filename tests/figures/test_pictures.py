@@ -159,6 +159,12 @@ def test_a_figure_shows_the_chosen_field_with_the_numbers_and_names_an_unknown_o
         rtr.compare(problem, methods="artr", field="gain").figure()
 
 
+def test_a_number_comes_with_its_interval_in_enough_digits():
+    result = rtr.solve(np.eye(1), [1500.25], {"c": 1400.0}, delta=1e-6)
+    figure = replace(result, lower={"c": 1500.11}, upper={"c": 1500.42}).figure()
+    assert "c = 1500.25 (90&#37;: 1500.11 to 1500.42)" in [note.text for note in figure.layout.annotations]
+
+
 def test_an_x_of_numbers_alone_still_has_a_figure():
     result = rtr.solve(np.eye(2), [2.0, 3.0], {"a": 1.0, "b": 1.0}, delta=1e-6)
     assert "a = 2<br>b = 3" in [note.text for note in result.figure().layout.annotations]

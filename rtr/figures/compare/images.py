@@ -28,6 +28,8 @@ _MAX_OVERSHOOT = 0.25
 _SENSOR_REACH = 0.5
 #: Free space beyond the outermost sensor, as a fraction of the map's side.
 _SENSOR_PADDING = 0.02
+#: What a caption adds for a field of three or more dimensions.
+_SECTION = "(middle section)"
 
 
 def maps(context: PanelContext) -> list[Figure]:
@@ -52,7 +54,7 @@ def maps(context: PanelContext) -> list[Figure]:
         panel = _heat_map(describe_runs([run]), "Solution", "solution", picture, values, colour_range)
         coverage = context.coverage(run)
         band = "" if np.isnan(coverage) else f": its band holds {coverage:.0%}"
-        caption_with_method(panel, f" {picture.section}".rstrip() + band)
+        caption_with_method(panel, (f" {_SECTION}" if picture.is_section else "") + band)
         panel["data"][0]["meta"] = run.method  # tells assets/scrubber.js whose iterates to show here
         panel["layout"]["meta"]["numbers"] = result_numbers([run])
         panels.append(panel)
@@ -111,7 +113,8 @@ def _heat_map(
     if picture.is_to_scale:
         y_axis["scaleanchor"] = "x"
     description = description.of_field(picture.field.name)
-    return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, qualifier=picture.section)
+    qualifier = _SECTION if picture.is_section else ""
+    return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, qualifier=qualifier)
 
 
 def _widened(span: list[float], positions: Array) -> list[float]:

@@ -106,8 +106,9 @@ def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Fi
     stops = np.transpose([points[run][:, run.result.iterations] for run in runs])
     selected = np.transpose([points[run][:, snapshots[run.method].iteration] for run in runs])
     traces.append(markers(stops[0], stops[1], "stop", theme.INK, "circle-open", size=12, hoverinfo="skip"))
-    when = _which_iterate(snapshots, runs).removeprefix("at ")
-    traces.append(markers(selected[0], selected[1], when, theme.INK, "diamond", size=7, hoverinfo="skip"))
+    if any(snapshots[run.method].iteration != run.result.iterations for run in runs):
+        when = _which_iterate(snapshots, runs).removeprefix("at ")
+        traces.append(markers(selected[0], selected[1], when, theme.INK, "diamond", size=7, hoverinfo="skip"))
     description, qualifier = describe_runs(runs).of_field(name), "" if name is None else f"of {name}"
     return make_panel(description, "L-curve", "l-curve", traces, x_axis, y_axis, qualifier=qualifier)
 

@@ -48,5 +48,5 @@ def _title(case: Case, field: Field) -> str:
 def _format_that_tells_apart(values: list[float]) -> str:
     """Return a format with enough digits to show about two digits of the values' differences."""
     spread, size = max(values) - min(values), max(map(abs, values))
-    needed = 2 + int(math.log10(size / spread)) if 0 < spread < math.inf else 4
+    needed = 2 + math.ceil(math.log10(size / spread)) if 0 < spread < math.inf else 4
     return f".{min(max(needed, _DIGITS[0]), _DIGITS[1])}g"

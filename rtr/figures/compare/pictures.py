@@ -36,8 +36,8 @@ class Picture:
     sensors: Array | None = None
     #: For a mesh, a polygon that covers the map outside the domain, with a row for each corner.
     surround: Array | None = None
-    #: Which section of a three-dimensional field is shown, in words; empty for any other field.
-    section: str = ""
+    #: Whether the map shows only the middle section of a field of three or more dimensions.
+    is_section: bool = False
 
     @property
     def is_map(self) -> bool:
@@ -98,7 +98,7 @@ def picture_of(case: Case, name: str = "") -> Picture | None:
         vertical,
         lambda values: values[section],
         sensors=None if sensors is None or cut else sensors[:, ::-1],
-        section=f"(section [{', '.join(map(str, middle))}, :, :])" if cut else "",
+        is_section=bool(cut),
     )
 
 
@@ -122,10 +122,9 @@ def _mesh_section(field: Field, labels: Labels, nodes: Array) -> Picture:
     cells = field.domain.as_image(field.pack(np.arange(len(nodes), dtype=float)))
     count = len(cells)
     section = cells.T[(count // 2,) * (cells.ndim - 2)]
-    horizontal, vertical, *cut = np.linspace(nodes.min(axis=0), nodes.max(axis=0), count).T
-    heights = ", ".join(f"{axis[count // 2]:.3g}" for axis in cut)
+    horizontal, vertical = np.linspace(nodes.min(axis=0), nodes.max(axis=0), count).T[:2]
 
     def resample(values: Array) -> Array:
         return np.where(np.isnan(section), np.nan, values[..., np.nan_to_num(section).astype(int)])
 
-    return Picture(field, labels, horizontal, vertical, resample, section=f"(section at s₃ = {heights})")
+    return Picture(field, labels, horizontal, vertical, resample, is_section=True)
