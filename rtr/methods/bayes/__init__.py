@@ -2,8 +2,9 @@
 
 1. Adaptive RTR gives the noise level σ and a *pilot estimate* of x, which sets the scales of the priors
    (`method.py`). So the method is an empirical Bayes method, and has no settings.
-2. x is represented by its values c at no more than about a thousand nodes, and the data misfit is
-   linearized: χ²(c) ≈ ‖Ac − z‖² + const (`nodal_problem.py`).
+2. x is represented by its values c at no more than about a thousand nodes, chosen in each connected region of
+   each field (`regions.py`, `nodal_field.py`). The data misfit is linearized: χ²(c) ≈ ‖Ac − z‖² + const
+   (`nodal_problem.py`).
 3. Each prior Mₖ is Gaussian. For a linear model, its posterior p(c | y, Mₖ) and its marginal likelihood
    or *evidence* p(y | Mₖ) = ∫ p(y | c) p(c | Mₖ) dc then have closed forms (`gaussian.py`).
 4. The priors come in *families*: smooth functions, jumps, peaks, and non-negative distributions,

@@ -11,15 +11,15 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.methods.bayes.family_fit import FamilyFit
 from rtr.methods.bayes.gaussian import GaussianPosterior, step_into_bounds
-from rtr.methods.bayes.nodal_problem import MAX_NODES, NodalProblem
+from rtr.methods.bayes.nodal_problem import NodalProblem
+from rtr.methods.bayes.priors.family import SAMPLED_PRIORS, systematic_sample
+from rtr.methods.bayes.regions import MAX_CURVE_NODES
 from rtr.methods.bayes.sharpening import sharpen_jumps
 
-#: The number of priors that are sampled, with repetition, to represent the mixture.
-_SAMPLED_PRIORS = 50
 #: The number of antithetic pairs of posterior draws, mean ± deviation, for each sampled prior.
 _PAIRS_PER_PRIOR = 2
 #: The total number of draws from the posterior mixture.
-DRAWS = 2 * _PAIRS_PER_PRIOR * _SAMPLED_PRIORS
+DRAWS = 2 * _PAIRS_PER_PRIOR * SAMPLED_PRIORS
 #: The posterior probability beyond each end of the credible band.
 _TAIL = 0.05
 #: The number of bisection steps that locate each end of the credible band.
@@ -57,7 +57,7 @@ def average_posteriors(problem: NodalProblem, fits: list[FamilyFit]) -> Posterio
     components = [
         _component(problem, fit, index, _PAIRS_PER_PRIOR * count, random) for fit, index, count in sample
     ]
-    weights = np.array([count / _SAMPLED_PRIORS for _, _, count in sample])
+    weights = np.array([count / SAMPLED_PRIORS for _, _, count in sample])
     centres = np.array([component.centre for component in components])
     deviations = np.array([component.deviation for component in components])
     sharpenings = np.zeros_like(centres)
@@ -76,9 +76,7 @@ def _sample_priors(fits: list[FamilyFit]) -> list[tuple[FamilyFit, int, int]]:
     """Sample priors by posterior probability. Return each one's family, its index there, and its count."""
     scores = np.concatenate([fit.priors.scores - fit.priors.log_evidence + fit.log_evidence for fit in fits])
     priors = [(fit, index) for fit in fits for index in range(fit.priors.scores.size)]
-    cumulative = np.cumsum(np.exp(scores - scores.max()))
-    levels = (np.arange(_SAMPLED_PRIORS) + 0.5) / _SAMPLED_PRIORS * cumulative[-1]
-    sampled, counts = np.unique(np.searchsorted(cumulative, levels), return_counts=True)
+    sampled, counts = np.unique(systematic_sample(scores), return_counts=True)
     return [(*priors[position], count) for position, count in zip(sampled, counts, strict=True)]
 
 
@@ -104,7 +102,7 @@ def _component(
     if box is None or box.holds(draws):
         return _MixtureComponent(mean, deviation, draws)
     mode = mean + root @ step_into_bounds(root, mean, box)
-    if len(problem.axes) > 1 or mean.size > MAX_NODES[1]:  # too many nodes to project each draw
+    if problem.dimension > 1 or mean.size > MAX_CURVE_NODES:  # too many nodes to project each draw
         return _MixtureComponent(mode, deviation, box.clip(draws - mean + mode))
     draws = np.array([draw + root @ step_into_bounds(root, draw, box) for draw in draws])
     deviation = np.sqrt(np.square(draws - mode).mean(axis=0))

@@ -87,7 +87,7 @@ def _fitting_mean(
     removed by a correction within the posterior's spread. The noise may also exceed the limit by chance, and
     then only the pilot estimate is known to meet the limit.
     """
-    values = _shrunk_mean(mixture, problem.pilot)
+    values = _shrunk_mean(problem, mixture)
     point = problem.at(values)
     if point.norm > _FAR_ABOVE_LIMIT * limit:
         values, point = best_map.values, best_map.point
@@ -107,14 +107,15 @@ def _fitting_mean(
     return problem.pilot, pilot
 
 
-def _shrunk_mean(mixture: PosteriorMixture, pilot: Array) -> Array:
+def _shrunk_mean(problem: NodalProblem, mixture: PosteriorMixture) -> Array:
     """Return the posterior mean, moved towards the pilot estimate if that is within the posterior's spread.
 
     The data cannot tell the two apart then, and a compromise reduces the worst errors. The move fades for a
     distant pilot estimate, and stays inside the credible band at every node.
     """
-    gap = pilot - mixture.mean
-    total_variance = np.square((mixture.below + mixture.above) / _BAND_WIDTH).sum()
-    shrinkage = _MAX_SHRINKAGE * min(1.0, total_variance / gap.dot(gap)) ** 2
+    gap = problem.pilot - mixture.mean
+    units = problem.for_each_node([field.x_range / problem.x_range for field in problem.fields])
+    total_variance = np.square((mixture.below + mixture.above) / units / _BAND_WIDTH).sum()
+    shrinkage = _MAX_SHRINKAGE * min(1.0, total_variance / (gap / units).dot(gap / units)) ** 2
     room = np.where(gap < 0, mixture.below, mixture.above)
     return mixture.mean + shrinkage * room * np.tanh(gap / room)

@@ -151,7 +151,7 @@ def _fit_with_midpoints(
             midpoint = problem.at((origin.values + problem.pilot) / 2)
             linear = problem.linearize(origin.values, origin.point, problem.jacobian(midpoint))
             previous = fit
-            fit = _one_pass(problem, family, linear.damped(_MIDPOINT_RADIUS * problem.x_range))
+            fit = _one_pass(problem, family, problem.damped(linear, _MIDPOINT_RADIUS))
             best = max(fit, best, key=log_evidence_of)
             if abs(fit.log_evidence - previous.log_evidence) < _TIE:
                 break

@@ -109,4 +109,4 @@ def _damped_solution(
     problem: NodalProblem, prior: GaussianPrior, linear: LinearizedMisfit, radius: float
 ) -> Array:
     """Return the ξ that minimizes the linearized f plus a penalty on steps beyond `radius` × range of x."""
-    return GaussianPosterior(prior, linear.damped(radius * problem.x_range)).mode(problem.box)[0]
+    return GaussianPosterior(prior, problem.damped(linear, radius)).mode(problem.box)[0]

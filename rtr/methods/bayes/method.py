@@ -5,23 +5,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, norm2
 from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.bayes.averaging import DRAWS
 from rtr.methods.bayes.estimate import summarize_posterior
-from rtr.methods.bayes.nodal_problem import MAX_NODES, NodalProblem
+from rtr.methods.bayes.nodal_field import NodalField
+from rtr.methods.bayes.nodal_problem import NodalProblem
+from rtr.methods.bayes.regions import (
+    MAX_CURVE_NODES,
+    MAX_NODES,
+    MIN_POINTS,
+    connected_regions,
+    dimension_of,
+    unrelated_values,
+)
 from rtr.methods.bayes.selection import select_families, select_norm_family
 from rtr.objective.residual import Objective
 from rtr.result import Result, Status
-from rtr.space.lattice import Lattice
+from rtr.space.field import Field
 from rtr.space.norms import Metric
 from rtr.space.unknown import Unknown
 from rtr.subproblem.memory import OutOfTimeError
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
 
-#: The minimum number of values along each axis for x to be treated as a sampled function.
-_MIN_POINTS = 8
+#: The maximum number of axes of a field. With more, the nodes would be too far apart.
+_MAX_DIMENSION = 3
 #: The maximum number of entries in the dense Jacobian, and in the array of posterior draws, to limit memory.
 _MAX_ENTRIES = 20_000_000
 #: The maximum number of unknowns for which a norm matrix serves as the prior. Its inverse is stored dense.
@@ -68,14 +77,16 @@ class Bayes(AdaptiveTrustRegion):
     def _averaged(self, result: Result, objective: Objective, deadline: float) -> Result:
         """Return `result` with the averaged x, its band and its draws, or raise `NotApplicableError`."""
         delta = _noise_level(result)
-        axes, x0, metric = _checked_axes(self.parameters.unknown), self.parameters.x0, self._metric
-        pilot = objective.at(result.x)
-        sigma = delta / math.sqrt(pilot.residual.size)
-        max_nodes = x0.size if metric.is_callers_matrix else MAX_NODES[len(axes)]
-        problem = NodalProblem(objective, axes, x0, pilot, sigma, deadline, max_nodes)
-        if max(pilot.residual.size * problem.pilot.size, DRAWS * pilot.x.size) > _MAX_ENTRIES:
+        unknown, metric = self.parameters.unknown, self._metric
+        _check_fields(unknown)
+        if DRAWS * unknown.size > _MAX_ENTRIES:
             raise NotApplicableError("the problem is too large")
-        _check_norm(metric, (pilot.x - x0).reshape([axis.size for axis in axes]))
+        _check_norm(metric, unknown, result.x - self.parameters.x0)
+        pilot = objective.at(result.x)
+        fields = self._nodal_fields(pilot.x, objective._variables.magnitudes(pilot.x))
+        problem = NodalProblem(objective, fields, pilot, delta / math.sqrt(pilot.residual.size), deadline)
+        if pilot.residual.size * problem.pilot.size > _MAX_ENTRIES:
+            raise NotApplicableError("the problem is too large")
         if not problem.x_scale:
             raise NotApplicableError("x is zero, which gives the priors no scale")
         if metric.is_callers_matrix:
@@ -95,6 +106,26 @@ class Bayes(AdaptiveTrustRegion):
             favoured=summary.favoured,
             draws=summary.draws,
         )
+
+    def _nodal_fields(self, pilot: Array, magnitudes: Array) -> list[NodalField]:
+        """Return each field on its nodes. Those with several axes share `MAX_NODES` equally."""
+        unknown, x0 = self.parameters.unknown, self.parameters.x0
+        dimensions = [*map(dimension_of, unknown.fields)]
+        share = MAX_NODES // max(sum(dimension > 1 for dimension in dimensions), 1)
+        # The solver has scaled the fields so that equal changes have about equal effects on the data.
+        total_change = norm2(pilot - x0) if len(dimensions) > 1 else 0.0
+        fields = []
+        for field, part, lengths, dimension in zip(
+            unknown.fields, unknown.slices, self.parameters.lengths, dimensions, strict=True
+        ):
+            if self._metric.is_callers_matrix or not dimension:
+                regions = unrelated_values(field.size)
+            else:
+                regions = connected_regions(field, lengths, share if dimension > 1 else MAX_CURVE_NODES)
+            if len(regions) > MAX_NODES:
+                raise NotApplicableError(f"{field.label('x')} falls into over {MAX_NODES} separate regions")
+            fields.append(NodalField(field, regions, x0[part], pilot[part], magnitudes[part], total_change))
+        return fields
 
 
 def _without_band(result: Result, reason: str) -> Result:
@@ -118,20 +149,21 @@ def _noise_level(result: Result) -> float:
     return result.delta
 
 
-def _checked_axes(unknown: Unknown) -> tuple[Array, ...]:
-    """Return the axes of x that have more than one point. Raise `NotApplicableError` if they do not suit."""
-    domain = unknown.fields[0].domain
-    if len(unknown.fields) > 1 or not isinstance(domain, Lattice) or domain.inside is not None:
-        raise NotApplicableError("the priors are for one curve or one full image")
-    axes = tuple(axis for axis in domain.axes if axis.size > 1)
-    if not axes or min(axis.size for axis in axes) < _MIN_POINTS:
-        raise NotApplicableError(f"the priors take at least {_MIN_POINTS} values along each axis of x")
-    if len(axes) not in MAX_NODES:
-        raise NotApplicableError("x has more than two axes")
-    return axes
+def _check_fields(unknown: Unknown) -> None:
+    """Raise `NotApplicableError` unless each field is a sampled function, or a few numbers beside others."""
+    for field in unknown.fields:
+        if field.size < MIN_POINTS and len(unknown.fields) > 1:
+            continue
+        name, sizes = field.label("x"), [size for size in field.shape if size > 1]
+        if min([field.size, *sizes]) < MIN_POINTS:
+            raise NotApplicableError(
+                f"the priors take at least {MIN_POINTS} values along each axis of {name}"
+            )
+        if dimension_of(field) > _MAX_DIMENSION:
+            raise NotApplicableError(f"{name} has more than {_MAX_DIMENSION} axes")
 
 
-def _check_norm(metric: Metric, change: Array) -> None:
+def _check_norm(metric: Metric, unknown: Unknown, change: Array) -> None:
     """Raise `NotApplicableError` if no priors suit the norm, in which Adaptive RTR moved x by `change`.
 
     A matrix is itself the prior. All other priors take x to be a sampled function, as the Sobolev norms do.
@@ -142,20 +174,25 @@ def _check_norm(metric: Metric, change: Array) -> None:
             raise NotApplicableError(
                 f"a norm matrix can be the prior of at most {_MAX_FOR_NORM_PRIOR} unknowns"
             )
-    elif not metric.is_smoothing and _is_unordered(change):
-        raise NotApplicableError(
-            "neighbouring values of x are unrelated, and the priors are for curves and images. "
-            "To state a prior, give its inverse covariance matrix as the norm"
-        )
+    elif not metric.is_smoothing:
+        for field, values in unknown.split(change):
+            if dimension_of(field) and _is_unordered(field, values):
+                raise NotApplicableError(
+                    f"neighbouring values of {field.label('x')} are unrelated, and the priors are for "
+                    "functions. For a mesh, give its nodes' coordinates as grid=. "
+                    "To state another prior, give its inverse covariance matrix as the norm"
+                )
 
 
-def _is_unordered(values: Array) -> bool:
+def _is_unordered(field: Field, values: Array) -> bool:
     """Whether the order of the values looks arbitrary: along no axis do neighbours resemble each other.
 
     The measure is the rank version of von Neumann's ratio (Bartels, 1982), which a few outliers do not sway.
     """
     from scipy.stats import rankdata
 
-    ranks = rankdata(values).reshape(values.shape)
-    mean_square = min(np.square(np.diff(ranks, axis=axis)).mean() for axis in range(ranks.ndim))
-    return bool(mean_square > _MAX_VON_NEUMANN_RATIO * ranks.var())
+    ranks = rankdata(values)
+    image = field.domain.as_image(ranks)
+    differences = (np.diff(image, axis=axis) for axis in range(image.ndim))
+    mean_squares = [np.nanmean(np.square(along)) for along in differences if np.isfinite(along).any()]
+    return bool(min(mean_squares, default=0.0) > _MAX_VON_NEUMANN_RATIO * ranks.var())

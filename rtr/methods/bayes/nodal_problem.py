@@ -6,29 +6,24 @@ solution by Adaptive RTR.
 
 import math
 import time
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import qr, qr_multiply
 
-from rtr.core.arrays import Array, Indices, norm2
+from rtr.core.arrays import Array
+from rtr.methods.bayes.nodal_field import NodalField, consecutive_slices
 from rtr.objective.residual import Objective, Point
 from rtr.space.box import Box
 from rtr.subproblem.memory import OutOfTimeError
 
-#: The maximum number of nodes along each axis, for an x with one axis and with two.
-MAX_NODES = {1: 192, 2: 32}
 #: The nodes count as too coarse for the data if interpolating the pilot estimate from them raises its
 #: residual norm by more than this factor.
 _TOO_COARSE = 1.05
 #: The linearization drops a direction in which a change as large as x moves the data by less than this
 #: many σ.
 _MIN_SIGNAL = 0.1
-#: The lower limit on `x_range`, as a fraction of the magnitude of x. It gives the priors a positive
-#: amplitude when the pilot estimate is constant.
-_MIN_RANGE = 0.05
 
 
 class LinearizedMisfit(NamedTuple):
@@ -39,12 +34,6 @@ class LinearizedMisfit(NamedTuple):
     constant: float
     origin: Array
 
-    def damped(self, radius: float) -> "LinearizedMisfit":
-        """Return this misfit plus the Levenberg-Marquardt penalty (rms(c − origin) / `radius`)²."""
-        weight = 1 / (radius * math.sqrt(self.origin.size))
-        matrix = np.vstack([self.matrix, weight * np.eye(self.origin.size)])
-        return self._replace(matrix=matrix, data=np.concatenate([self.data, weight * self.origin]))
-
 
 class NotFiniteError(ArithmeticError):
     """F or its Jacobian is not finite at a point where the method needs it."""
@@ -53,43 +42,39 @@ class NotFiniteError(ArithmeticError):
 class NodalProblem:
     """The problem in the unknowns c, where x = Pc + `detail` and P interpolates linearly from the nodes.
 
-    The nodes are a subset of the grid. There are at most `max_nodes` along each axis. On a small grid they
-    are all of it, and x = c.
+    The nodes are a subset of the unknowns: those of each of the `fields` in turn. A small x has no others.
     """
 
     def __init__(
-        self,
-        objective: Objective,
-        axes: tuple[Array, ...],
-        start: Array,
-        pilot: Point,
-        sigma: float,
-        deadline: float,
-        max_nodes: int,
+        self, objective: Objective, fields: list[NodalField], pilot: Point, sigma: float, deadline: float
     ) -> None:
         self._objective, self._sigma, self._deadline = objective, sigma, deadline
-        kept = [_evenly_spaced(axis.size, max_nodes) for axis in axes]
-        nodes = np.ravel_multi_index(np.ix_(*kept), [axis.size for axis in axes]).ravel()
-        #: The coordinates of the nodes along each axis, from 0 to 1.
-        self.axes = tuple(axis[indices] for axis, indices in zip(axes, kept, strict=True))
+        self.fields = fields
+        #: The place of each field in c.
+        self.slices = consecutive_slices(field.nodes.size for field in fields)
+        #: The largest number of axes of any field.
+        self.dimension = max(field.dimension for field in fields)
+        interpolations = [field.interpolation() for field in fields]
+        parts = consecutive_slices(matrix.shape[0] for matrix in interpolations)
+        nodes = np.concatenate([part.start + field.nodes for part, field in zip(parts, fields, strict=True)])
         #: The caller's starting guess x₀ at the nodes.
-        self.start = start[nodes]
+        self.start = np.concatenate([field.start for field in fields])
         #: The pilot estimate at the nodes.
         self.pilot = pilot.x[nodes]
-        #: The magnitude of x: the pilot estimate's rms or its max − min, whichever is larger.
-        self.x_scale = max(norm2(self.pilot) / math.sqrt(nodes.size), float(np.ptp(self.pilot)))
-        #: The pilot estimate's max − min, which is the unit of the priors' amplitudes.
-        self.x_range = max(float(np.ptp(self.pilot)), _MIN_RANGE * self.x_scale)
+        #: The magnitude of x: the largest of any field.
+        self.x_scale = max(field.x_scale for field in fields)
+        #: The pilot estimate's max − min: the largest of any field.
+        self.x_range = max(field.x_range for field in fields)
         #: The part of the pilot estimate that interpolation from the nodes misses, if the fit to the data
         #: needs that part. Otherwise zero.
         self.detail = np.zeros(pilot.x.size)
         #: Whether the nodes are fewer than the grid points, so that x is interpolated between them.
         self.is_interpolated = nodes.size < pilot.x.size
         self._interpolation = None
-        if self.is_interpolated:
-            self._interpolation = sparse.csr_array(reduce(sparse.kron, map(_interpolation, axes, self.axes)))
+        if not np.array_equal(nodes, np.arange(pilot.x.size)):
+            self._interpolation = sparse.csr_array(sparse.block_diag(interpolations))
             # A bounded curve gets no fixed detail, which would keep x from reaching its bound.
-            is_bounded_curve = objective.box is not None and len(axes) == 1
+            is_bounded_curve = objective.box is not None and self.dimension == 1
             if not is_bounded_curve and self.at(self.pilot).norm > _TOO_COARSE * pilot.norm:
                 self.detail = pilot.x - self._interpolation @ self.pilot
         #: The bounds on c, or None if x has no bounds.
@@ -98,6 +83,26 @@ class NodalProblem:
             # Where lower = upper, `expand` overwrites the node's value, so that value needs no bounds.
             lower, upper = np.where(box.pinned, -np.inf, box.lower), np.where(box.pinned, np.inf, box.upper)
             self.box = Box(lower[nodes], upper[nodes])
+
+    @property
+    def is_curve(self) -> bool:
+        """Whether x is one curve without gaps. Only such an x has priors with jumps, peaks or a baseline."""
+        first, *others = (region for field in self.fields for region in field.regions)
+        return not others and first.axes is not None and len(first.axes) == 1
+
+    @property
+    def axis(self) -> Array:
+        """The coordinates of a curve's nodes, between 0 and 1."""
+        return self.fields[0].regions[0].positions[:, 0]
+
+    def for_each_node(self, by_field: list[float]) -> Array:
+        """Return at each node the number that belongs to its field."""
+        return np.repeat(by_field, [field.nodes.size for field in self.fields])
+
+    def touches_bound(self, field: NodalField) -> bool:
+        """Whether the pilot estimate lies on a bound at some node of the field."""
+        box, part = self.box, self.slices[self.fields.index(field)]
+        return box is not None and bool(((self.pilot == box.lower) | (self.pilot == box.upper))[part].any())
 
     def check_time(self) -> None:
         if time.monotonic() > self._deadline:
@@ -156,14 +161,13 @@ class NodalProblem:
         constant = max(self.misfit(point) - rotated.dot(rotated), 0.0)
         return LinearizedMisfit(matrix, matrix @ values - rotated, constant, values)
 
+    def damped(self, linear: LinearizedMisfit, radius: float) -> LinearizedMisfit:
+        """Return `linear` plus a Levenberg-Marquardt penalty (rms(c − origin) / R)² for each field.
 
-def _evenly_spaced(count: int, limit: int) -> Indices:
-    """Return at most `limit` evenly spaced indices from 0 to `count` − 1, with both ends."""
-    return np.linspace(0, count - 1, min(count, limit)).round().astype(int)
-
-
-def _interpolation(axis: Array, nodes: Array) -> sparse.csr_array:
-    """Return the matrix of linear interpolation from the coordinates `nodes` to the coordinates `axis`."""
-    from scipy.interpolate import BSpline
-
-    return BSpline.design_matrix(axis, np.pad(nodes, 1, mode="edge"), k=1)
+        R is `radius` times the field's range.
+        """
+        weights = self.for_each_node(
+            [1 / (radius * field.x_range * math.sqrt(field.nodes.size)) for field in self.fields]
+        )
+        matrix = np.vstack([linear.matrix, np.diag(weights)])
+        return linear._replace(matrix=matrix, data=np.concatenate([linear.data, weights * linear.origin]))

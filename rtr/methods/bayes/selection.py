@@ -17,6 +17,7 @@ from rtr.methods.bayes.nodal_problem import NodalProblem, NotFiniteError
 from rtr.methods.bayes.priors.features import FeatureFamily
 from rtr.methods.bayes.priors.from_norm import NormFamily
 from rtr.methods.bayes.priors.nonnegative import NonNegativeFamily, find_baseline
+from rtr.methods.bayes.priors.several_fields import SeveralFieldsFamily
 from rtr.methods.bayes.priors.shapes import jump_shapes, peak_shapes
 from rtr.methods.bayes.priors.smooth import SmoothFamily
 from rtr.objective.residual import Point
@@ -50,15 +51,21 @@ class FamilySelection(NamedTuple):
 
 
 def select_families(problem: NodalProblem, pilot: Point) -> FamilySelection:
-    """Fit the families that apply, starting at the solution `pilot`. An image has only the smooth family."""
+    """Fit the families that apply, starting at the solution `pilot`.
+
+    Unless x is one full curve, only the smooth family does.
+    """
     jacobian = problem.jacobian(pilot)
     linear = problem.linearize(problem.pilot, pilot, jacobian)
-    if len(problem.axes) > 1:
-        return _sole_selection(fit_family(problem, SmoothFamily(problem), linear))
+    if len(problem.fields) > 1:
+        return _sole_selection(fit_family(problem, SeveralFieldsFamily(problem), linear))
+    smooth_family = SmoothFamily(problem, problem.fields[0])
+    if not problem.is_curve:
+        return _sole_selection(fit_family(problem, smooth_family, linear))
 
-    (axis,) = problem.axes
+    axis = problem.axis
     jumps = fit_jump_family(problem, FeatureFamily(problem, jump_shapes(axis)), linear, jacobian)
-    smooth = fit_family(problem, SmoothFamily(problem), linear, rival=log_evidence_of(jumps))
+    smooth = fit_family(problem, smooth_family, linear, rival=log_evidence_of(jumps))
     baseline = find_baseline(problem)
     nonnegative_family = NonNegativeFamily(problem, baseline) if baseline else None
     nonnegative = fit_family(problem, nonnegative_family, linear) if nonnegative_family else None

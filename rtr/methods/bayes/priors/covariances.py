@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 
 import numpy as np
@@ -42,14 +42,35 @@ def covariance_root(axes: tuple[Array, ...], kernel: int, length: float) -> Arra
     return np.kron(*roots).compress(variances > _NEGLIGIBLE * variances.max(), axis=1)
 
 
+def scattered_root(points: Array, kernel: int, length: float) -> Array:
+    """Return `covariance_root` for nodes that form no tensor grid. `points` has a row for each."""
+    return _eigen_root(correlations(points, points, kernel, length))
+
+
+def correlations(first: Array, second: Array, kernel: int, length: float = 1.0) -> Array:
+    """Return the correlation of each row of coordinates in `first` with each in `second`.
+
+    It is the product of the correlations along each axis. The arguments may be stacks of matrices.
+    """
+    distances = (
+        np.abs(first[..., :, np.newaxis, axis] - second[..., np.newaxis, :, axis])
+        for axis in range(first.shape[-1])
+    )
+    return reduce(np.multiply, (CORRELATIONS[kernel](distance / length) for distance in distances))
+
+
 @lru_cache(maxsize=128)
 def _axis_root(coordinates: bytes, kernel: int, length: float) -> Array:
-    """Return the eigenvectors of the covariance along one axis, each scaled by the root of its eigenvalue.
+    """Return the root of the covariance along one axis. The coordinates are bytes for the cache."""
+    return scattered_root(np.frombuffer(coordinates)[:, np.newaxis], kernel, length)
 
-    The largest comes last, and the signs do not depend on LAPACK. The coordinates are bytes for the cache.
+
+def _eigen_root(covariance: Array) -> Array:
+    """Return the eigenvectors of the covariance, each scaled by the root of its eigenvalue.
+
+    The largest comes last, and the signs do not depend on LAPACK.
     """
-    axis = np.frombuffer(coordinates)
-    values, vectors = np.linalg.eigh(CORRELATIONS[kernel](np.abs(axis[:, np.newaxis] - axis) / length))
+    values, vectors = np.linalg.eigh(covariance)
     kept = values > _NEGLIGIBLE * values[-1]
     return vectors[:, kept] * np.copysign(np.sqrt(values[kept]), vectors[0, kept])
 

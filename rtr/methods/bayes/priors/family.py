@@ -8,9 +8,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Indices
 from rtr.methods.bayes.gaussian import GaussianPrior
 from rtr.methods.bayes.nodal_problem import LinearizedMisfit
+
+#: The number of priors that are sampled, with repetition, to represent their posterior.
+SAMPLED_PRIORS = 50
 
 
 class ScoredPriors(NamedTuple):
@@ -49,3 +52,10 @@ class PriorFamily(Protocol):
 
         A family may remember where the search ended, to start its next search there.
         """
+
+
+def systematic_sample(scores: Array) -> Indices:
+    """Return the indices of `SAMPLED_PRIORS` priors, drawn systematically with probabilities ∝ exp(score)."""
+    cumulative = np.cumsum(np.exp(scores - scores.max()))
+    levels = (np.arange(SAMPLED_PRIORS) + 0.5) / SAMPLED_PRIORS * cumulative[-1]
+    return np.searchsorted(cumulative, levels)

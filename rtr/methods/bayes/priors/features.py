@@ -74,10 +74,11 @@ class FeatureFamily:
 
     def __init__(self, problem: NodalProblem, shapes: FeatureShapes) -> None:
         self._problem, self._shapes = problem, shapes
+        (self._curve,) = problem.fields
         self._columns = problem.x_range * centred(shapes.columns)
         self._mean = np.full(problem.pilot.size, problem.pilot.mean())
-        trend = linear_trends(problem)
-        process = centred(covariance_root(problem.axes, MATERN_52, _PROCESS_LENGTH)[:, -_PROCESS_TERMS:])
+        trend = linear_trends(self._curve)
+        process = centred(covariance_root((problem.axis,), MATERN_52, _PROCESS_LENGTH)[:, -_PROCESS_TERMS:])
         self._background_roots = []
         for background in _BACKGROUNDS:
             root = background.trend_amplitude * trend
@@ -103,7 +104,7 @@ class FeatureFamily:
 
     def _search(self, linear: LinearizedMisfit) -> list[_SetsOfOneSize]:
         """Return the best sets of 1, 2, … features, until two sizes in a row bring no gain in probability."""
-        search = self._beam_search(OffsetFreeModel(self._problem, linear))
+        search = self._beam_search(OffsetFreeModel(self._curve, linear))
         sizes: list[_SetsOfOneSize] = []
         sets = None
         for count in range(1, self._shapes.max_count + 1):
@@ -147,7 +148,11 @@ class FeatureFamily:
         problem = self._problem
         corrections = problem.x_range * self._shapes.corrections[:, features].reshape(self._mean.size, -1)
         return prior_with_offset(
-            problem, self._mean, self._background_roots[background], corrections, self._columns[:, features]
+            self._curve,
+            self._mean,
+            self._background_roots[background],
+            corrections,
+            self._columns[:, features],
         )
 
     def _describe(self, chosen: Indices, linear: LinearizedMisfit) -> str:

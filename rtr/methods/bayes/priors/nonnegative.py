@@ -112,7 +112,7 @@ def find_baseline(problem: NodalProblem) -> BaselineBound | None:
     """Return the bound that the solution by Adaptive RTR comes close to, or None. Of two, the nearer one."""
     if problem.box is None:
         return None
-    candidates, axis = [], problem.axes[0]
+    candidates, axis = [], problem.axis
     for bound, sign in ((problem.box.lower, 1.0), (problem.box.upper, -1.0)):
         finite = np.isfinite(bound)
         if finite.mean() > 0.5:
@@ -131,7 +131,7 @@ class NonNegativeFamily:
 
     def __init__(self, problem: NodalProblem, baseline: BaselineBound) -> None:
         self._problem, self.baseline = problem, baseline
-        self._axis = problem.axes[0]
+        self._axis = problem.axis
         #: The height above the baseline of the latest solution, at first the solution by Adaptive RTR.
         self._height = baseline.height(problem.pilot)
         # The Jacobian is taken off the baseline, where it might vanish, as for an F of x².
@@ -202,7 +202,7 @@ class NonNegativeFamily:
 
         def prior(index: GridIndex) -> GaussianPrior:
             kernel, length, amplitude = index
-            root = covariance_root(problem.axes, _KERNELS[kernel], _LENGTHS[length])
+            root = covariance_root((self._axis,), _KERNELS[kernel], _LENGTHS[length])
             deviation = _AMPLITUDES[amplitude] * envelope
             mean = baseline.values - mean_offset * baseline.sign * deviation
             return GaussianPrior(mean, deviation[:, np.newaxis] * root)

@@ -2,16 +2,19 @@
 
 The processes differ in kernel (Matérn or squared exponential), correlation length and amplitude. A prior's
 evidence is the marginal likelihood of the data under it.
-The range of x is max − min of the solution by Adaptive RTR.
+Here x is one field, whose regions are independent but share these hyperparameters. The range of x is
+max − min of the solution by Adaptive RTR.
 """
 
 import math
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.methods.bayes.gaussian import GaussianPrior, log_evidences_by_amplitude
+from rtr.methods.bayes.nodal_field import NodalField
 from rtr.methods.bayes.nodal_problem import LinearizedMisfit, NodalProblem
 from rtr.methods.bayes.priors.covariances import (
     CORRELATIONS,
@@ -19,7 +22,6 @@ from rtr.methods.bayes.priors.covariances import (
     SQUARED_EXPONENTIAL,
     GridIndex,
     best_first_search,
-    covariance_root,
 )
 from rtr.methods.bayes.priors.family import ScoredPriors
 from rtr.methods.bayes.priors.trend import OffsetFreeModel, centred, linear_trends, prior_with_offset
@@ -36,9 +38,9 @@ _TREND_PROBABILITY = 0.1
 _PROCESS_PROBABILITY = 1 - 2 * _TREND_PROBABILITY
 #: The prior odds that the prior mean has the shape of the caller's starting guess, against a constant mean.
 _ODDS_OF_START = 0.5
-#: The penalty in log evidence on each kernel, from Matérn 1/2 to the squared exponential, if x is an image.
-#: No prior for images models edges or kinks, and there the smoother kernels give too narrow a credible band.
-_IMAGE_PENALTIES = np.array([0.0, 0.0, 4.0, 12.0])
+#: The penalty in log evidence on each kernel, from Matérn 1/2 to the squared exponential, unless x is one
+#: full curve. No other family then models edges or kinks, where smooth kernels give too narrow a band.
+_SOLE_FAMILY_PENALTIES = np.array([0.0, 0.0, 4.0, 12.0])
 #: The points (kernel, index of the correlation length) at which the first search for the best process starts.
 _SEARCH_STARTS = ((MATERN_32, 2), (SQUARED_EXPONENTIAL, 1))
 #: The search over kernels and lengths continues around every process within this log evidence of the best.
@@ -59,24 +61,30 @@ class _Hyperparameters(NamedTuple):
 class SmoothFamily:
     """The priors c = mean + offset + aΦξ with ξ ~ N(0, I): a Gaussian process or trend of amplitude a."""
 
-    def __init__(self, problem: NodalProblem) -> None:
-        self._problem = problem
-        constant = np.full(problem.pilot.size, problem.pilot.mean())
+    def __init__(self, problem: NodalProblem, field: NodalField) -> None:
+        self._problem, self._field = problem, field
+        self._root = cache(partial(_root, field))
+        constant = field.region_means(field.pilot)
         self._means, odds = [constant], np.ones(1)
-        if np.ptp(problem.start) > 0:
-            self._means.append(constant + centred(problem.start))
+        if any(np.ptp(field.start[region]) > 0 for region in field.slices):
+            self._means.append(constant + (field.start - field.region_means(field.start)))
             odds = np.array([1, _ODDS_OF_START])
         self._log_mean_probabilities = np.log(odds / odds.sum())
         self._kernel_count, self._penalties = len(CORRELATIONS), np.zeros(len(CORRELATIONS))
-        if len(problem.axes) > 1:
-            self._penalties = _IMAGE_PENALTIES
-            if _pilot_touches_bound(problem):  # x has a kink there, which the smoother kernels cannot follow
+        if not problem.is_curve:
+            self._penalties = _SOLE_FAMILY_PENALTIES
+            if problem.touches_bound(field):  # x has a kink there, which the smoother kernels cannot follow
                 self._kernel_count = MATERN_32 + 1
         self._starts: list[GridIndex] = [start for start in _SEARCH_STARTS if start[0] < self._kernel_count]
 
+    def typical_prior(self) -> GaussianPrior:
+        """Return a prior to assume before any is scored: the first process, with the range as amplitude."""
+        root = self._field.x_range * self._root(_SEARCH_STARTS[0])
+        return prior_with_offset(self._field, self._means[0], root)
+
     def score(self, linear: LinearizedMisfit) -> ScoredPriors:
         """Search over kernels and correlation lengths, and score every amplitude and mean of each."""
-        problem, model = self._problem, OffsetFreeModel(self._problem, linear)
+        field, model = self._field, OffsetFreeModel(self._field, linear)
         innovations = model.data[:, np.newaxis] - model.matrix @ np.transpose(self._means)
         visited: list[_Hyperparameters] = []
         log_evidences: list[float] = []
@@ -84,9 +92,9 @@ class SmoothFamily:
 
         def visit(process: GridIndex | None, amplitudes: Array, probability: float) -> float:
             """Record the priors of one process or trend, each with `probability`. Return the best score."""
-            problem.check_time()
+            self._problem.check_time()
             response = model.matrix @ self._root(process)
-            table = log_evidences_by_amplitude(response, amplitudes * problem.x_range, innovations)
+            table = log_evidences_by_amplitude(response, amplitudes * field.x_range, innovations)
             for row, mean in np.ndindex(table.shape):
                 visited.append(_Hyperparameters(process, float(amplitudes[row]), mean))
             log_evidences.extend(table.ravel() + model.shared_log_evidence)
@@ -96,8 +104,8 @@ class SmoothFamily:
 
         def prior(index: int) -> GaussianPrior:
             process, amplitude, mean = visited[index]
-            root = amplitude * problem.x_range * self._root(process)
-            return prior_with_offset(problem, self._means[mean], root)
+            root = amplitude * field.x_range * self._root(process)
+            return prior_with_offset(field, self._means[mean], root)
 
         visit(None, np.array([0, _TREND_AMPLITUDE]), _TREND_PROBABILITY)
         shape = (self._kernel_count, _LENGTHS.size)
@@ -111,23 +119,21 @@ class SmoothFamily:
         self._starts = [max(found, key=found.__getitem__)]
         scores = np.add(log_evidences, log_probabilities)
         best = int(np.argmax(scores))
-        return ScoredPriors(scores, prior, best, log_evidences[best], _describe(visited, scores))
-
-    def _root(self, process: GridIndex | None) -> Array:
-        """Return the covariance root Φ of a Gaussian process of amplitude 1, or of a trend for None."""
-        if process is None:
-            return linear_trends(self._problem)
-        kernel, length = process
-        return centred(covariance_root(self._problem.axes, kernel, _LENGTHS[length]))
+        return ScoredPriors(scores, prior, best, log_evidences[best], _describe(field, visited, scores))
 
 
-def _pilot_touches_bound(problem: NodalProblem) -> bool:
-    """Whether the solution by Adaptive RTR lies on a bound at some node."""
-    box, values = problem.box, problem.pilot
-    return box is not None and bool(((values == box.lower) | (values == box.upper)).any())
+def _root(field: NodalField, process: GridIndex | None) -> Array:
+    """Return the covariance root Φ of a Gaussian process of amplitude 1, or of a trend for None.
+
+    It has mean 0 in each region, and so is 0 for a plain number.
+    """
+    if process is None:
+        return linear_trends(field)
+    kernel, length = process
+    return field.independent(lambda region: centred(region.covariance_root(kernel, _LENGTHS[length])))
 
 
-def _describe(visited: list[_Hyperparameters], scores: Array) -> str:
+def _describe(field: NodalField, visited: list[_Hyperparameters], scores: Array) -> str:
     """Return words for the user on the favoured x: smooth with its correlation length, constant or linear.
 
     x is called smooth if the Gaussian processes are more probable given the data than they were a priori.
@@ -141,4 +147,8 @@ def _describe(visited: list[_Hyperparameters], scores: Array) -> str:
         return f"smooth, with a correlation length of about {one_digit:.0%} of the domain"
     best = visited[np.argmax(weights * ~is_process)]
     trend = "a constant slope" if best.amplitude else "a constant"
+    if field.is_log and (best.amplitude or best.mean):
+        trend += " on a logarithmic scale"
+    elif len(field.regions) > 1:
+        trend += " in each region"
     return f"the start plus {trend}" if best.mean else trend
