@@ -1,4 +1,4 @@
-"""Unknowns in two dimensions: what the smooth norm gains, and the memory that a large image takes."""
+"""Unknowns in two dimensions: what the smooth norm gains, and what large or detailed images cost."""
 
 import multiprocessing
 import resource
@@ -23,6 +23,8 @@ SEEDS = 5
 CELLS = 64
 #: The pixels along each axis of the blurred image.
 PIXELS = 128
+#: The standard deviation of the mild blur, in pixels.
+MILD_BLUR = 1.5
 
 
 def _error(x: Array, truth: Array) -> float:
@@ -86,6 +88,32 @@ def large_image() -> None:
             print(row, flush=True)
 
 
+def mild_blur() -> None:
+    """Print what an image with fine detail costs under a mild blur, by default and in the fixed norm H²."""
+    north, east = np.ix_(*[np.linspace(0, 1, PIXELS)] * 2)
+    texture = gaussian_filter(np.random.default_rng(1).random((PIXELS, PIXELS)), 1)
+    truth = texture + (np.hypot(north - 0.4, east - 0.4) < 0.25) + 0.5 * (north + east > 1.4)
+    products = 0
+
+    def blurred(values: Array) -> Array:
+        nonlocal products
+        products += 1
+        return gaussian_filter(values.reshape(truth.shape), MILD_BLUR, mode="constant").ravel()
+
+    blur = LinearOperator((truth.size, truth.size), blurred, blurred, dtype=float)
+    delta = NOISE * float(np.linalg.norm(blurred(truth)))
+    y = rtr.add_noise(blurred(truth), delta)
+    print(f"\nA textured image of {PIXELS} × {PIXELS} pixels, blurred over {MILD_BLUR} pixels.\n")
+    print("| Method | Norm | Status | Error | Products with J and Jᵀ | CPU seconds |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    for method, norm in (("artr", None), ("artr", "h2"), ("rtr", None), ("newton-cg", None)):
+        products, began = 0, time.process_time()
+        result = rtr.solve(blur, y, 0 * truth, delta=delta, method=method, norm=norm)
+        outcome = f"{result.status.value} | {_error(result.x, truth):.4f} | {products}"
+        print(f"| {method} | {norm or 'default'} | {outcome} | {time.process_time() - began:.1f} |")
+
+
 def main() -> None:
     large_image()  # first, since a new process inherits its parent's peak
     aquifer()
+    mild_blur()

@@ -138,9 +138,11 @@ def solve(
     q = None if q is None else checks.number("q", q, 0, 1)
     radius_rule = checks.choice("radius_rule", radius_rule, RADIUS_RULES)
     seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0, or_equal=True)
+    metric = unknown.metric(METHODS[method].default_norm if norm is None else norm, length_scale)
     controls = Controls(
         deadline=time.monotonic() + seconds,
-        metric=unknown.metric(METHODS[method].default_norm if norm is None else norm, length_scale),
+        metric=metric,
+        default_metric=metric if norm is None and length_scale is None else None,
         subproblem=checks.choice("subproblem", subproblem, SUBPROBLEMS),
         max_iter=checks.count("max_iter", max_iter, 0),
         keep_iterates=keep_iterates,

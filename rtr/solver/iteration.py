@@ -23,6 +23,7 @@ from rtr.stopping.take_back import RecentIterates
 from rtr.stopping.target import Stop
 from rtr.subproblem.memory import OutOfTimeError, SubproblemState
 from rtr.subproblem.model import LinearModel
+from rtr.subproblem.relaxation import relaxed
 from rtr.subproblem.step import Step
 
 #: The most trial steps from one iterate. Each rejection shortens the step, so this many leave nothing of it.
@@ -42,6 +43,8 @@ class Controls:
     """The arguments of `solve` that concern the loop. `deadline` is a reading of `time.monotonic`."""
 
     metric: Metric
+    #: The method's default norm, unless the caller chose another. It is the only one that a run may relax.
+    default_metric: Metric | None
     subproblem: str
     max_iter: int
     deadline: float
@@ -72,6 +75,7 @@ class Iteration:
         #: For each iterate's number, how many steps from it were undone because the Jacobian broke down.
         self._undone = Counter[int]()
         self._model: LinearModel | None = None
+        self._metric = controls.metric
         self._is_asked_to_stop = False
         self._unknown = method.parameters.unknown
         #: Reasons to distrust the result even if the run converges, as sentences for the caller.
@@ -117,7 +121,8 @@ class Iteration:
         if self._objective.njev == 1 and self._method.regularizes:
             self._check_structure(model)
         next_q = self._method.next_q(self._point.norm)
-        if stop := target.revise_and_stop(model, history.previous_norm, next_q):
+        model, for_noise = self._relax_norm(model, next_q)
+        if stop := target.revise_and_stop(for_noise, history.previous_norm, next_q):
             return stop
         is_stagnating = target.assumptions.is_adaptive and self._recent.is_stagnating(history.norms)
         if not (limit or is_stagnating) and model.has_descent_direction and self._try_steps(model):
@@ -132,13 +137,29 @@ class Iteration:
         self._model = None  # so that two Jacobians are never in memory at once
         jacobian = objective.jacobian(self._point)
         self._model = LinearModel(
-            self._point, jacobian, controls.metric, objective.box, controls.subproblem, self._memory
+            self._point, jacobian, self._metric, objective.box, controls.subproblem, self._memory
         )
         return self._model
 
     def _check_structure(self, model: LinearModel) -> None:
         if warning := structure_warning(model.jacobian, self._unknown, model.metric):
             self.warnings.append(warning)
+
+    def _relax_norm(self, model: LinearModel, next_q: float) -> tuple[LinearModel, LinearModel]:
+        """Return the models for the next step and for estimating the noise, in a relaxed norm if that pays.
+
+        A first estimate of δ looks ahead to the finest detail. Its norm would not suit the first steps.
+        """
+        target = self._target
+        if self._controls.metric is not self._controls.default_metric or not target.assumptions.is_adaptive:
+            return model, model
+        if not target.level:
+            start = model.from_start
+            for_noise = relaxed(start, 0.0)
+            return model, model if for_noise is start else model.in_norm(for_noise.metric)
+        model = self._model = relaxed(model, max(next_q * model.point.norm, target.tau * target.level))
+        self._metric = model.metric
+        return model, model
 
     def _try_steps(self, model: LinearModel) -> bool:
         """Try ever shorter steps until the method accepts one, and move there. False if it accepts none."""

@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import cholesky_banded
 from scipy.linalg.blas import dtbmv
 from scipy.linalg.lapack import dtbtrs
@@ -122,6 +123,10 @@ class SparseMetric(Metric):
 
     def restricted(self, free: Mask) -> Metric:
         return self if free.all() else SparseMetric(self._matrix[free][:, free], self._ranks[free])
+
+    def with_diagonal(self, diagonal: Array, scale: float) -> "SparseMetric":
+        """Return the norm with the matrix `scale`·(M + diag(`diagonal`))."""
+        return SparseMetric(scale * (self._matrix + sparse.diags_array(diagonal)), self._ranks)
 
 
 class BlockMetric(Metric):

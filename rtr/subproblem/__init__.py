@@ -12,5 +12,6 @@ trust radius or a target residual. ‖p‖ is the chosen norm of x, and x + p ma
 - `krylov`: the solver for a large or matrix-free J, by Golub-Kahan bidiagonalization.
 - `sketch`: the solver for inexact steps with a stored J, by a randomized range finder.
 - `bounded/`: the solvers for steps that would otherwise violate the bounds.
+- `relaxation`: a norm in which an image with fine detail needs a far shorter Krylov basis.
 - `memory`: what one iteration's subproblem passes on to the next.
 """

@@ -125,6 +125,10 @@ class LinearModel:
         point = Point(self.point.x, residual, norm2(residual))
         return LinearModel(point, self.jacobian, self.metric, self._box, self._subproblem, self._memory)
 
+    def in_norm(self, metric: Metric) -> "LinearModel":
+        """Return the same model with its steps measured in another norm."""
+        return LinearModel(self.point, self.jacobian, metric, self._box, self._subproblem, self._memory)
+
     def step(self, vector: Array, damping: float, radius: float = math.inf) -> Step:
         """Return `vector` as a Step, with its length and the residual that the model predicts for it."""
         problem = self._problem
@@ -233,6 +237,11 @@ class LinearModel:
         return self.point.residual + self.jacobian @ form.to_step(z)
 
     # The solvers
+
+    @property
+    def uses_krylov(self) -> bool:
+        """Whether the steps come from a Krylov basis, and not from factoring or sketching J."""
+        return not (self._problem.dense or self._problem.sketched)
 
     @cached_property
     def _problem(self) -> LinearProblem:
