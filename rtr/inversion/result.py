@@ -102,6 +102,14 @@ class Inversion:
         return sorted({int(lines[index % len(lines)]) for index in self.judgement.outliers})
 
     @property
+    def fitting_t_range(self) -> tuple[float | None, float | None] | None:
+        """If the model fits all but one end of the data, the range that it fits, as `t_range` takes it.
+
+        An end that needs no limit is None.
+        """
+        return self.judgement.t_range
+
+    @property
     def left_out(self) -> tuple[LeftOut, ...]:
         """The data points that were excluded from the fit, grouped by the reason."""
         return self.case.data.left_out

@@ -86,3 +86,5 @@ class Verdict:
     outliers: tuple[int, ...] = ()
     #: Whether σ was estimated, and the estimate measures misfit or outliers rather than noise.
     doubtful: bool = False
+    #: If the model fits all but one end of the data, the `t_range` that it fits. An open end is None.
+    t_range: tuple[float | None, float | None] | None = None
