@@ -97,9 +97,7 @@ class Case:
     def variables(self) -> Variables:
         """The variables in which the solver works: with logarithms, and a scale for each field of a dict."""
         unscaled = unscaled_variables(self.unknown, self.unknown.box(self.bounds))
-        return (
-            balanced(unscaled, self.unknown, self.objective(unscaled)) if self.unknown.is_dict else unscaled
-        )
+        return balanced(self.unknown, self.objective(unscaled))
 
     @cached_property
     def true_sizes(self) -> Array:

@@ -1,7 +1,8 @@
-"""Type names for arrays and for the caller's functions, the machine epsilon and the Euclidean norm."""
+"""Type names for arrays and for the caller's functions, and a few small tools for vectors."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -24,3 +25,8 @@ EPSILON = float(np.finfo(float).eps)
 def norm2(vector: Array) -> float:
     """Return the Euclidean norm of a real vector, with less call overhead than `numpy.linalg.norm`."""
     return math.sqrt(vector.dot(vector))
+
+
+def consecutive_slices(sizes: Iterable[int]) -> list[slice]:
+    """Return the slices that cut a vector into parts of these sizes."""
+    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]

@@ -17,12 +17,15 @@ from rtr.space.variables import Variables
 _POWER_STEPS = 5
 
 
-def balanced(variables: Variables, unknown: Unknown, objective: Objective) -> Variables:
-    """Return the variables rescaled field by field. `objective` is the residual in the given variables.
+def balanced(unknown: Unknown, objective: Objective) -> Variables:
+    """Return the objective's variables rescaled field by field, or as they are if x is no dict.
 
     A field may have no effect at the start, as a gain has on a zero signal. It is then measured after a
     gradient step in the other fields. One that still has none is scaled by the size of its start.
     """
+    variables = objective.variables
+    if not unknown.is_dict:
+        return variables
     sizes = [field.size for field in unknown.fields]
     point = start = objective.start(variables.to_u(unknown.start))
     movable = np.ones(unknown.size, bool) if objective.box is None else ~objective.box.pinned

@@ -43,7 +43,7 @@ class Objective:
     ) -> None:
         self._functions = functions
         self._data = data
-        self._variables = variables
+        self.variables = variables
         self.box = variables.box
         #: ‖y / σ‖, the norm of the whitened data.
         self.data_norm = data.norm
@@ -112,14 +112,14 @@ class Objective:
 
     def matrix(self, x: Array) -> Matrix:
         """Return the residual's Jacobian at x from the caller's function, without counting it in `njev`."""
-        values = self._variables.to_x(x)
+        values = self.variables.to_x(x)
         matrix = self._data.rows(self._functions.jacobian(values))
-        return matrix if self._variables.is_identity else _scaled(matrix, self._variables.derivative(values))
+        return matrix if self.variables.is_identity else _scaled(matrix, self.variables.derivative(values))
 
     def residual(self, x: Array) -> Array:
         """Return r(x) without counting it in `nfev`. It is infinite if F raises a numerical error."""
-        values = self._variables.to_x(x)
-        if not self._variables.is_representable(values):
+        values = self.variables.to_x(x)
+        if not self.variables.is_representable(values):
             return np.full(self._data.size, math.inf)
         try:
             value = self._functions.value(values)

@@ -22,8 +22,8 @@ def run_for_caller(
 
     The fields of a dict are first scaled to be comparable, unless a norm matrix states how they compare.
     """
-    if task.unknown.is_dict and not task.controls.metric.is_callers_matrix:
-        task = replace(task, variables=balanced(task.variables, task.unknown, task.objective()))
+    if not task.controls.metric.is_callers_matrix:
+        task = replace(task, variables=balanced(task.unknown, task.objective()))
 
     def for_caller(u: Array) -> Any:
         return task.unknown.unpack(task.variables.to_x(u))

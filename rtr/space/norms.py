@@ -6,7 +6,6 @@ variable z = Rp the norm is Euclidean.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from scipy.linalg import cholesky_banded
 from scipy.linalg.blas import dtbmv
 from scipy.linalg.lapack import dtbtrs
 
-from rtr.core.arrays import Array, Indices, Mask
+from rtr.core.arrays import Array, Indices, Mask, consecutive_slices
 from rtr.core.bands import block_qr, upper_bands
 
 
@@ -150,9 +149,8 @@ class BlockMetric(Metric):
 
     def restricted(self, free: Mask) -> Metric:
         kept = [(block, free[part]) for block, part in self._parts if free[part].any()]
-        ends = accumulate((int(mask.sum()) for _, mask in kept), initial=0)
         blocks = [block if mask.all() else block.restricted(mask) for block, mask in kept]
-        return block_metric(blocks, [slice(*pair) for pair in pairwise(ends)])
+        return block_metric(blocks, consecutive_slices(int(mask.sum()) for _, mask in kept))
 
     def _by_block(self, operation: Callable[[Metric], Callable[[Array], Array]], rows: Array) -> Array:
         return np.concatenate([operation(block)(rows[part]) for block, part in self._parts])

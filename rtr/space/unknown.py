@@ -7,13 +7,12 @@ x holds the unmasked values of each field in C order, one field after the other.
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
 from rtr.core import checks
-from rtr.core.arrays import Array, Mask
+from rtr.core.arrays import Array, Mask, consecutive_slices
 from rtr.space.box import Box, checked_box
 from rtr.space.domain import Lengths
 from rtr.space.field import Field, checked_field
@@ -33,10 +32,9 @@ class Unknown:
         return self.fields[0].name is not None
 
     @cached_property
-    def slices(self) -> tuple[slice, ...]:
+    def slices(self) -> list[slice]:
         """The place of each field in the flat x."""
-        ends = accumulate((field.size for field in self.fields), initial=0)
-        return tuple(slice(*pair) for pair in pairwise(ends))
+        return consecutive_slices(field.size for field in self.fields)
 
     @property
     def size(self) -> int:

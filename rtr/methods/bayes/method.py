@@ -83,7 +83,7 @@ class Bayes(AdaptiveTrustRegion):
             raise NotApplicableError("the problem is too large")
         _check_norm(metric, unknown, result.x - self.parameters.x0)
         pilot = objective.at(result.x)
-        fields = self._nodal_fields(pilot.x, objective._variables.magnitudes(pilot.x))
+        fields = self._nodal_fields(pilot.x, objective.variables.magnitudes(pilot.x))
         problem = NodalProblem(objective, fields, pilot, delta / math.sqrt(pilot.residual.size), deadline)
         if pilot.residual.size * problem.pilot.size > _MAX_ENTRIES:
             raise NotApplicableError("the problem is too large")

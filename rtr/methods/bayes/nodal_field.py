@@ -4,14 +4,13 @@ The pilot estimate is the solution by Adaptive RTR. All values are in the solver
 """
 
 import math
-from collections.abc import Callable, Iterable
-from itertools import accumulate, pairwise
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
 
-from rtr.core.arrays import Array, norm2
+from rtr.core.arrays import Array, consecutive_slices, norm2
 from rtr.methods.bayes.regions import Region, dimension_of
 from rtr.space.field import Field
 
@@ -73,8 +72,3 @@ class NodalField:
         """Return the covariance root under which the regions are independent, and each has its `root`."""
         roots = [*map(root, self.regions)]
         return roots[0] if len(roots) == 1 else block_diag(*roots)
-
-
-def consecutive_slices(sizes: Iterable[int]) -> list[slice]:
-    """Return the slices that cut a vector into parts of these sizes."""
-    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]

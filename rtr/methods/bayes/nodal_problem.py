@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import qr, qr_multiply
 
-from rtr.core.arrays import Array
-from rtr.methods.bayes.nodal_field import NodalField, consecutive_slices
+from rtr.core.arrays import Array, consecutive_slices
+from rtr.methods.bayes.nodal_field import NodalField
 from rtr.objective.residual import Objective, Point
 from rtr.space.box import Box
 from rtr.subproblem.memory import OutOfTimeError
