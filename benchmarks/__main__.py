@@ -13,6 +13,7 @@ BENCHMARKS = {
     "peers": "time and error against SciPy and RegPy; also draws docs/time-error.png",
     "scaling": "time and memory as n grows, and a matrix-free problem",
     "images": "the smooth norms in 2-D: error, memory and time",
+    "edges": "the method edges on blocky images, beside artr, rtr and total variation",
     "meshes": "the smooth norms on scattered points and meshes: error, memory and time",
     "bayes": "the method bayes against adaptive RTR: error, coverage and time",
     "bayes_peer": "the method bayes beside DeerLab, on linear cases",
