@@ -1,6 +1,7 @@
 """The examples, run as their readers would: a script as a program, and a notebook in a kernel."""
 
 import os
+import runpy
 import signal
 import subprocess
 import sys
@@ -76,6 +77,14 @@ def test_the_script_prints_a_table_and_serves_under_a_prefix_until_ctrl_c(monkey
 def test_the_scripts_method_solves_its_problem(capsys):
     assert main(["solve", str(EXAMPLES / "rod.py"), "--method", "halving"]) == 0
     assert float(capsys.readouterr().out.split()[-1]) < 0.1
+
+
+def test_the_script_with_a_mesh_recovers_both_fields():
+    disc = runpy.run_path(str(EXAMPLES / "two_fields.py"))["disc"]
+    options = {"delta": disc.delta, "grid": disc.grid, "bounds": disc.bounds, "method": "artr"}
+    found = rtr.solve(disc.forward, rtr.add_noise(disc.y, disc.delta), disc.starts[0], **options).x
+    for name, truth in disc.solutions[0].items():
+        assert abs(found[name] - truth).max() < abs(disc.starts[0][name] - truth).max() / 3
 
 
 def test_the_notebook_draws_and_shows_the_dashboard_without_blocking():

@@ -1,0 +1,56 @@
+"""A mesh and two fields: the temperature and emissivity of a brake disc, from a blurred infrared camera.
+
+python examples/two_fields.py        a table, and then the dashboard
+rtr serve examples/two_fields.py     the dashboard
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+import rtr
+
+#: The camera's two wavelengths, in µm.
+WAVELENGTHS = np.array([[2.0], [10.0]])
+#: The second radiation constant, in µm·K.
+C2 = 14388.0
+
+
+def ring(radii, count):
+    """Return the coordinates of `count` points on each of the circles with these radii."""
+    angles = 2 * np.pi * np.arange(count) / count
+    return np.column_stack([np.outer(radii, np.sin(angles)).ravel(), np.outer(radii, np.cos(angles)).ravel()])
+
+
+def bump(centre, width):
+    return np.exp(-np.sum((nodes - centre) ** 2, axis=1) / width**2)
+
+
+nodes, pixels = ring(np.linspace(8, 16, 5), 40), ring([9, 12, 15], 20)  # in cm
+blur = np.exp(-cdist(nodes, pixels, "sqeuclidean") / 2.5**2)
+blur /= blur.sum(axis=0)
+
+
+def log_radiance(x):
+    """Return the log of what each pixel sees at each wavelength, from Planck's law."""
+    return np.log(x["emissivity"] / np.expm1(C2 / (WAVELENGTHS * x["temperature"])) @ blur)
+
+
+disc = rtr.make_problem(
+    log_radiance,
+    {"temperature": np.full(len(nodes), 600.0), "emissivity": np.full(len(nodes), 0.7)},
+    solution={"temperature": 600 + 150 * bump((8, 9), 7), "emissivity": 0.7 - 0.3 * bump((-4, -11), 8)},
+    sigma=0.005,
+    bounds={"temperature": (300, None), "emissivity": (0.05, 1)},
+    grid=nodes,
+    points=pixels,
+    name="Brake disc",
+    labels={
+        "x": {"temperature": "Temperature (K)", "emissivity": "Emissivity"},
+        "y": "Log radiance",
+        "axes": ("Up (cm)", "Across (cm)"),
+    },
+)
+
+if __name__ == "__main__":
+    print(rtr.compare(disc, methods=["rtr", "artr"]))
+    rtr.explore(disc, methods=["rtr", "artr"])
