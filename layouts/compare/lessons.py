@@ -45,4 +45,11 @@ LESSONS = {
         "smooth priors against priors with jumps, and the data choose a step. Drag δ up: the band widens "
         "as the data say less about where the jump is.",
     ),
+    "edges": Lesson(
+        "Keeping edges sharp",
+        "problem=deblurring&methods=rtr,artr,edges",
+        "All three fit the blurred data, but RTR and adaptive RTR round the shapes off and add ripples. "
+        "Edges solves again and again, each time in a norm that lets x jump where the last result was "
+        "steep. Press play to watch them sharpen. On a smooth x, it would invent steps.",
+    ),
 }

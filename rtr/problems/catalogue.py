@@ -7,7 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from rtr.problems.gallery import autoconvolution, deconvolution, gravity, groundwater, reaction
+from rtr.problems.gallery import (
+    autoconvolution,
+    deblurring,
+    deconvolution,
+    gravity,
+    groundwater,
+    impedance_tomography,
+    reaction,
+)
 from rtr.problems.paper.problems import PAPER_N, PAPER_PROBLEMS, paper_problem
 from rtr.problems.problem import Problem
 
@@ -47,4 +55,8 @@ CATALOGUE = {
     "deconvolution": CatalogueEntry("Deconvolution (linear)", GALLERY, deconvolution.problem),
     "groundwater": CatalogueEntry("Groundwater (2-D)", GALLERY, groundwater.problem, n=32, largest_n=64),
     "gravity": CatalogueEntry("Basin depth (2-D)", GALLERY, gravity.problem, n=32, largest_n=64),
+    "deblurring": CatalogueEntry("Deblurring (2-D, edges)", GALLERY, deblurring.problem, n=32, largest_n=64),
+    "impedance_tomography": CatalogueEntry(
+        "Impedance tomography (mesh)", GALLERY, impedance_tomography.problem, n=28, largest_n=64
+    ),
 }
