@@ -106,7 +106,7 @@ def _quantity_card(quantity: Quantity) -> html.Div:
 
 def _peaks_card(inversion: Inversion) -> html.Div:
     lines = []
-    for position, share in inversion.peaks:
+    for position, share, _ in inversion.peaks:
         place = html.Strong(f"{_format_number(position.value)} {position.unit}")
         detail = f" ({_format_interval(position)}), {share.value:.0f}% of the total"
         lines.append(html.Dd([place, detail], className="aside"))

@@ -76,6 +76,13 @@ class Inversion:
         return self.sensitivity < self.weak_below
 
     @property
+    def measured_range(self) -> tuple[float, float]:
+        """The range of s that the data cover, within the grid. Beyond it, x is extrapolated."""
+        first, last = self.grid[0], self.grid[-1]
+        low, high = (float(min(max(end, first), last)) for end in self.model.measured_range(self.case.data.t))
+        return low, high
+
+    @property
     def summary(self) -> Mapping[str, Quantity]:
         """The model's derived quantities, such as a mean or a total, by name and with 90% intervals."""
         return self.estimates().summary

@@ -82,6 +82,9 @@ class Impedance(Distribution):
         omega_tau = self.angular * t * s
         return np.concatenate([1 / (1 + omega_tau**2), omega_tau / (1 + omega_tau**2)])
 
+    def measured_range(self, t: Array) -> Interval:
+        return 1 / (self.angular * float(t[-1])), 1 / (self.angular * float(t[0]))
+
     def adapt(self, points: Points) -> tuple[Model, Points]:
         model, points = super().adapt(points)
         assert isinstance(model, Impedance)

@@ -115,6 +115,10 @@ class Scattering(Distribution):
     def kernel(self, t: Array, s: Array) -> Array:
         return np.exp(-self._radius_per_lag * t / s)
 
+    def measured_range(self, t: Array) -> Interval:
+        first, last = super().measured_range(t)
+        return self._radius_per_lag * first, self._radius_per_lag * last
+
     def window_limits(self) -> Interval:
         """Return the widest range of radii that a fit may use: from the lower end of `window` upward.
 

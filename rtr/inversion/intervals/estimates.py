@@ -21,10 +21,11 @@ _COVERAGE = 0.9
 
 
 class Peak(NamedTuple):
-    """A peak of a distribution: its `position` (the geometric mean), and its `share` of the total in %."""
+    """A peak of a distribution: its `position` (the geometric mean), `share` in % and `amount` (its area)."""
 
     position: Quantity
     share: Quantity
+    amount: Quantity
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadl
     return Estimates(
         summary={one.name: one for one in summary if math.isfinite(one.value)},
         parameters={one.name: one for one in parameters if math.isfinite(one.value)},
-        peaks=tuple(map(Peak, peaks[::2], peaks[1::2])),
+        peaks=tuple(map(Peak, peaks[::3], peaks[1::3], peaks[2::3])),
     )
 
 

@@ -6,4 +6,5 @@
 - `response`: an outer function of the integral, with scalar parameters fitted by variable projection.
 - `start`, `best_constant`: the starting guess for x, and its checks.
 - `report`: the derived quantities, such as means and totals, that are reported for a solution.
+- `rounding`: their text, with only the digits that their intervals support.
 """

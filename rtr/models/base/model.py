@@ -128,6 +128,10 @@ class Model(ABC):
         """Return a mask of the grid points that lie inside the model's `support`."""
         return (grid >= self.support[0]) & (grid <= self.support[1])
 
+    def measured_range(self, t: Array) -> Interval:
+        """Return the range of s that data at the positions `t` cover. Beyond it, x is extrapolated."""
+        return -math.inf, math.inf
+
     def default_n(self, points: Points) -> int:
         """Return the number of grid points to use if the user gives none."""
         return DEFAULT_N

@@ -5,6 +5,7 @@ interval. A model's "response" maps its integral I to the data, as b + I² does,
 parameters ("scalars") such as b.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,12 +13,14 @@ from typing import NamedTuple
 from rtr.core.arrays import Array
 from rtr.models.base.operators import Operator
 from rtr.models.base.response import Response, VarProOperator
+from rtr.models.base.rounding import rounded, rounded_limit, rounded_together
 
 
 class Quantity(NamedTuple):
     """A reported number, with its unit and, if known, the ends of its 90% interval.
 
-    `name` is its key in Python and JSON, and `label` is what the user reads.
+    `name` is its key in Python and JSON, and `label` is what the user reads. An end is infinite where the
+    data set no limit.
     """
 
     name: str
@@ -29,9 +32,23 @@ class Quantity(NamedTuple):
 
     @property
     def text(self) -> str:
-        """The value, unit and interval for display, as in "40.1 ms (39.2 to 41.3)"."""
-        interval = "no interval" if self.lower is None else f"{self.lower:.4g} to {self.upper:.4g}"
-        return f"{self.value:.4g} {self.unit}".strip() + f" ({interval})"
+        """The quantity for display, as in "40 ms (38 to 42)" or "at least 0.03 ohm".
+
+        It has only the digits that its interval supports, and no value if the interval is open.
+        """
+        if self.lower is None or self.upper is None:
+            return f"{self._with_unit(rounded(self.value))} (no interval)"
+        if math.isinf(self.lower) and math.isinf(self.upper):
+            return "not determined by the data"
+        if math.isinf(self.upper):
+            return f"at least {self._with_unit(rounded_limit(self.lower, math.floor))}"
+        if math.isinf(self.lower):
+            return f"at most {self._with_unit(rounded_limit(self.upper, math.ceil))}"
+        value, lower, upper = rounded_together(self.value, self.lower, self.upper)
+        return f"{self._with_unit(value)} ({lower} to {upper})"
+
+    def _with_unit(self, number: str) -> str:
+        return f"{number} {self.unit}".strip()
 
 
 class Solution(NamedTuple):
@@ -83,7 +100,7 @@ class Reporter:
         return [Quantity(one.name, one.label, solution.scalars[one.name], one.unit) for one in scalars]
 
     def peaks(self, solution: Solution) -> list[Quantity]:
-        """Return two quantities for each peak of x, in one flat list: its position, then its share of ∫ x."""
+        """Return three quantities for each peak of x, in one flat list: its position, share and amount."""
         return []
 
     def notes(self, solution: Solution) -> list[str]:

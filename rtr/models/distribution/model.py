@@ -91,6 +91,9 @@ class Distribution(Model):
         """Return the range of s beyond which the `window` must not be extended, even for a better fit."""
         return 0.0, math.inf
 
+    def measured_range(self, t: Array) -> Interval:
+        return time_window(t, 1.0)
+
     def noise_shape(self, points: Points) -> Array:
         """Return σ at each point up to a common factor, for data whose noise is not given."""
         return np.ones_like(points.y)

@@ -104,5 +104,6 @@ class PeakReporter(Reporter):
             quantities += [
                 Quantity("position", f"Peak {number}", log_mean(solution, span), self.model.s_unit),
                 Quantity("share", f"Share of peak {number}", 100 * total(solution, span) / whole, "%"),
+                Quantity("amount", f"Amount of peak {number}", total(solution, span), self.model.y_unit),
             ]
         return quantities
