@@ -17,6 +17,7 @@ from rtr.models.base.model import DEFAULT_N, Interval, Model, interval, row_bloc
 from rtr.models.base.operators import AffineOperator
 from rtr.models.base.points import Points
 from rtr.models.base.response import Scalar, make_response
+from rtr.models.base.words import ABEL
 from rtr.reading.units import labelled, unit_of
 
 EQUATION = "y(t) = background + 2 ∫ x(r) r/√(r² − t²) dr, over r > |t|"
@@ -61,6 +62,8 @@ def abel_model(domain: Interval | None = None, *, centre: float | None = None) -
 @dataclass(frozen=True, kw_only=True)
 class Abel(Model):
     """The model y(t) = background + 2 ∫ x(r) r/√(r² − d²) dr over r > d, where d = |t − centre|."""
+
+    words = ABEL
 
     #: The position t of the axis of symmetry. If None, it is found from the data.
     centre: float | None

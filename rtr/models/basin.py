@@ -16,6 +16,7 @@ from rtr.models.base.model import Interval, Model, cell_edges, interval, row_blo
 from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
+from rtr.models.base.words import BASIN
 
 EQUATION = "g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds"
 #: Newton's constant G, in m³/(kg s²).
@@ -66,6 +67,8 @@ def basin_model(
 @dataclass(frozen=True, kw_only=True)
 class BasinModel(Model):
     """The model g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds, for the depth x ≥ 0 of a basin."""
+
+    words = BASIN
 
     #: The density of the fill minus that of the bedrock, in kg/m³.
     contrast: float

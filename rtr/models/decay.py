@@ -16,6 +16,7 @@ from rtr.models.base.model import Interval, Model
 from rtr.models.base.points import Points
 from rtr.models.base.report import Reporter
 from rtr.models.base.response import Scalar, make_response
+from rtr.models.base.words import RELAXATION
 from rtr.models.distribution.model import Distribution, time_window
 from rtr.models.distribution.nnls import SIGNIFICANT, WEAKLY_SIGNIFICANT
 from rtr.models.distribution.peaks import PeakReporter
@@ -59,6 +60,8 @@ def decay_model(domain: Interval | None = None, *, baseline: bool | None = None)
 @dataclass(frozen=True, kw_only=True)
 class Decay(Distribution):
     """The model y(t) = ∫ x(T) exp(−t/T) d log₁₀T, with or without a baseline."""
+
+    words = RELAXATION
 
     #: Whether to fit a constant baseline. If None, the data decide.
     baseline: bool | None = None

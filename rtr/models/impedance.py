@@ -18,6 +18,7 @@ from rtr.models.base.model import Interval, Model
 from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
+from rtr.models.base.words import IMPEDANCE
 from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.nnls import SIGNIFICANT, NnlsFit
 from rtr.models.distribution.open_arc import ArcIntercept, arc_intercept
@@ -67,6 +68,8 @@ def impedance_model(domain: Interval | None = None) -> Model:
 @dataclass(frozen=True, kw_only=True)
 class Impedance(Distribution):
     """The model Z = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with a series capacitance if the data need one."""
+
+    words = IMPEDANCE
 
     #: The angular frequency ω, in rad/s, of one unit of t.
     angular: float = 2 * math.pi

@@ -18,6 +18,7 @@ from rtr.models.base.model import Interval, Model
 from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
+from rtr.models.base.words import SCATTERING
 from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.peaks import PeakReporter, log_mean
 from rtr.models.sampled.first_points import spoilt_first_points
@@ -101,6 +102,8 @@ def light_scattering_model(
 @dataclass(frozen=True, kw_only=True)
 class Scattering(Distribution):
     """The model g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with R in nm."""
+
+    words = SCATTERING
 
     #: The decay rate q²D of a sphere with a radius of 1 nm, in 1/s.
     rate: float

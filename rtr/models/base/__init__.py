@@ -7,4 +7,5 @@
 - `start`, `best_constant`: the starting guess for x, and its checks.
 - `report`: the derived quantities, such as means and totals, that are reported for a solution.
 - `rounding`: their text, with only the digits that their intervals support.
+- `words`: the names of each model's quantities in sentences for the user.
 """

@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
 from rtr.models.base.report import Reporter
 from rtr.models.base.response import Response, VarProOperator
+from rtr.models.base.words import Words
 
 #: The lower and the upper end of a range.
 Interval = tuple[float, float]
@@ -78,6 +79,8 @@ class Model(ABC):
     y_label: str = "y"
     s_label: str = "s"
     x_label: str = "x(s)"
+    #: The names of t, s and x in sentences for the user.
+    words: ClassVar[Words] = Words()
     #: The number of arithmetic operations for one value of the kernel, used to refuse too large a problem.
     cost: int = 10
     #: Warnings about the model, which are shown with every result.
