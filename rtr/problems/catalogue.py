@@ -57,6 +57,6 @@ CATALOGUE = {
     "gravity": CatalogueEntry("Basin depth (2-D)", GALLERY, gravity.problem, n=32, largest_n=64),
     "deblurring": CatalogueEntry("Deblurring (2-D, edges)", GALLERY, deblurring.problem, n=32, largest_n=64),
     "impedance_tomography": CatalogueEntry(
-        "Impedance tomography (mesh)", GALLERY, impedance_tomography.problem, n=28, largest_n=64
+        "Impedance tomography (mesh)", GALLERY, impedance_tomography.problem, n=24, largest_n=64
     ),
 }
