@@ -18,7 +18,7 @@ C2 = 14388.0
 def ring(radii, count):
     """Return the coordinates of `count` points on each of the circles with these radii."""
     angles = 2 * np.pi * np.arange(count) / count
-    return np.column_stack([np.outer(radii, np.sin(angles)).ravel(), np.outer(radii, np.cos(angles)).ravel()])
+    return np.column_stack([np.outer(radii, np.cos(angles)).ravel(), np.outer(radii, np.sin(angles)).ravel()])
 
 
 def bump(centre, width):

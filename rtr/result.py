@@ -168,9 +168,9 @@ class Result:
         """Whether the run succeeded. For noisy data, that means that it met the discrepancy principle."""
         return self.status.converged
 
-    def figure(self) -> Any:
-        """Return a plotly figure of the solution, and of the residual norm at each iterate."""
-        return import_module("rtr.figures.notebook").result_figure(self)
+    def figure(self, field: str = "") -> Any:
+        """Return a plotly figure of x, or of one `field` of a dict, and of each iterate's residual norm."""
+        return import_module("rtr.figures.notebook").result_figure(self, field)
 
     def _repr_html_(self) -> str:
         """Return a short HTML table of the outcome, which a notebook shows for this object."""

@@ -79,13 +79,16 @@ def _next_metric(task: Task, x: Array) -> Metric:
 
 
 def _extended(result: Result, rerun: Result, metric: Metric) -> Result:
-    """Return the result with the further run as one more trial step, which is accepted if it converged."""
+    """Return the result with the further run as one more trial step, which is accepted if it converged.
+
+    A whole run has no single λ, q or ρ, so these are NaN.
+    """
     trial = Trial(
         iteration=result.iterations,
         residual_norm=rerun.residual_norm,
         radius=math.inf,
-        damping=next((trial.damping for trial in reversed(rerun.trials) if trial.accepted), math.nan),
-        q=rerun.residual_norm / (result.residual_norm or math.nan),
+        damping=math.nan,
+        q=math.nan,
         rho=math.nan,
         step_norm=norm2(metric.forward(rerun.x - result.x)),
         factorizations=sum(trial.factorizations for trial in rerun.trials),

@@ -124,7 +124,8 @@ class SparseMetric(Metric):
         return self if free.all() else SparseMetric(self._matrix[free][:, free], self._ranks[free])
 
     def with_diagonal(self, diagonal: Array, scale: float) -> "SparseMetric":
-        """Return the norm with the matrix `scale`·(M + diag(`diagonal`))."""
+        """Return the norm with the matrix `scale`·(M + diag(`diagonal`)). It is to replace this one."""
+        vars(self).pop("_factor", None)  # two factors may not fit in memory
         return SparseMetric(scale * (self._matrix + sparse.diags_array(diagonal)), self._ranks)
 
 

@@ -36,7 +36,7 @@ class Tank:
     def __init__(self, n: int) -> None:
         rings = [k * np.exp(2j * np.pi * np.arange(6 * k) / (6 * k)) for k in range(1, n // 2 + 1)]
         z = np.concatenate([[0], *rings]) / len(rings)
-        self.nodes = np.column_stack([z.imag, z.real])
+        self.nodes = np.column_stack([z.real, z.imag])
         triangles = Delaunay(self.nodes).simplices
         opposite_sides = z[np.roll(triangles, 1, axis=1)] - z[np.roll(triangles, -1, axis=1)]
         areas = (opposite_sides[:, :1].conj() * opposite_sides[:, 1:2]).imag / 2
@@ -79,7 +79,7 @@ class Tank:
 
 def _true_solution(nodes: Array) -> Array:
     """Return the true conductivity at the nodes: 1, with a conducting disc and an insulating bar."""
-    north, east = nodes.T
+    east, north = nodes.T
     disc = np.hypot(north - 0.3, east + 0.38) < 0.31
     bar = (abs(north + 0.42) < 0.2) & (abs(east - 0.2) < 0.42)
     return 1 + 1.0 * disc - 0.6 * bar
@@ -103,7 +103,7 @@ def problem(n: int) -> Problem:
         delta=5e-3,
         grid=tank.nodes,
         log=True,
-        points=np.column_stack([np.sin(_ELECTRODES), np.cos(_ELECTRODES)]),
+        points=np.column_stack([np.cos(_ELECTRODES), np.sin(_ELECTRODES)]),
         name="Impedance tomography",
         description="∇·(x ∇u) = 0. Two objects in a tank, from the voltages at 16 electrodes on its rim",
         labels={"x": "Conductivity", "t": "Measurement", "y": "Change in voltage", "axes": ("North", "East")},

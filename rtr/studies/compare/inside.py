@@ -33,7 +33,8 @@ class IterateSnapshot:
     coefficients: Array
     #: The damping λ of the step from xₖ, or of the last step if xₖ is the last iterate. None without a step.
     damping: float | None
-    #: The step's filter factors σᵢ² / (σᵢ² + λ), or σᵢ² / λ for Landweber's method. None without a step.
+    #: The step's filter factors σᵢ² / (σᵢ² + λ), or σᵢ² / λ for Landweber's method. None if there is no
+    #: step, or it has other factors: that of conjugate gradients, or a whole further run of "edges".
     filter_factors: Array | None
 
 
@@ -63,7 +64,7 @@ def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
         above_rounding = sigma > EPSILON * max(matrix.shape) * sigma[0]
         u, sigma = u[:, above_rounding], sigma[above_rounding]
         damping = run.steps[min(k, len(run.steps) - 1)].damping if run.steps else None
-        if damping is None:
+        if damping is None or np.isnan(damping) or run.method == "newton-cg":
             factors = None
         elif run.method == "landweber":
             factors = sigma**2 / damping
