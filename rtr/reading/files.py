@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from rtr.limits import MAX_FILE_BYTES
+from rtr.reading.cells.binary import BinaryFileError, explain_binary
 from rtr.reading.cells.decoding import decode
 from rtr.reading.cells.delimited import split_text
 from rtr.reading.cells.numerals import has_digit, is_meant_as_number, is_number
@@ -43,7 +44,8 @@ def read_tables(
         return _tables_in(_sheets_in(source, encoding), name, decimal)
     except ValueError as error:
         subject = quote(name, _MAX_NAME_LENGTH) if name else "the data"
-        raise ValueError(f"Cannot read {subject}: {error}") from None
+        advice = explain_binary(source, name) if isinstance(error, BinaryFileError) else ""
+        raise ValueError(f"Cannot read {subject}: {advice or error}") from None
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -1,6 +1,9 @@
-"""Decodes the bytes of a text file, detecting its encoding, and refuses binary formats by name."""
+"""Decodes the bytes of a text file, detecting its encoding, and refuses a binary file."""
 
 import codecs
+import re
+
+from rtr.reading.cells.binary import UNKNOWN_BINARY, BinaryFileError, has_binary_signature
 
 #: The encoding that each byte-order mark announces. UTF-32 comes first because its little-endian mark
 #: begins with that of UTF-16.
@@ -10,26 +13,21 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "UTF-16",
     codecs.BOM_UTF16_BE: "UTF-16",
 }
-#: The first bytes of file formats that cannot be read, each with its description for the error message.
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
-    b"\x1f\x8b": "compressed with gzip",
-    b"%PDF-": "a PDF",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
-}
 #: The number of bytes at the start of a file that are examined to detect UTF-16 without a byte-order mark.
 _SAMPLE_BYTES = 4096
 #: Text is taken for UTF-16 if its counts of zero bytes at even and at odd offsets differ by more than this
 #: fraction of all bytes. ASCII characters in UTF-16 give one half.
 _MIN_ZERO_IMBALANCE = 0.25
+#: Matches a control character that text does not use: any but blanks, line ends and DOS's end of file.
+_CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
+#: A file is binary if more than this fraction of its first characters are such. Random bytes give a tenth.
+_MAX_CONTROL_FRACTION = 0.05
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     """Return a file's text and the name of its encoding, which is detected unless `encoding` is given."""
-    for signature, kind in _OTHER_FORMATS.items():
-        if data.startswith(signature):
-            raise ValueError(f"it is {kind}. Save the table as CSV or .xlsx.")
+    if has_binary_signature(data):
+        raise BinaryFileError(UNKNOWN_BINARY)
     if encoding := encoding or _wide_encoding(data):
         text = _decode_as(data, encoding)
     else:
@@ -41,9 +39,15 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
             text, encoding = data.decode("cp1252", errors="replace"), "Windows-1252 (assumed)"
     # Files joined end to end keep their byte-order marks, and old instruments pad the end.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    if "\0" in text:
-        raise ValueError("it is a binary file, not text. Save the table as CSV or .xlsx.")
+    if _is_binary(text):
+        raise BinaryFileError(UNKNOWN_BINARY)
     return text, encoding
+
+
+def _is_binary(text: str) -> bool:
+    """Whether decoded bytes hold a zero, or more control characters than text would."""
+    sample = text[:_SAMPLE_BYTES]
+    return "\0" in text or len(_CONTROL_CHARACTER.findall(sample)) > _MAX_CONTROL_FRACTION * len(sample)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -67,4 +71,7 @@ def _decode_as(data: bytes, encoding: str) -> str:
     except LookupError:
         raise ValueError(f"{encoding!r:.40} is not a known text encoding.") from None
     except UnicodeDecodeError as error:
+        # Binary integers have zeros in every other byte too, and so pass for UTF-16.
+        if _is_binary(data.decode(encoding, errors="replace").rstrip("\0")):
+            raise BinaryFileError(UNKNOWN_BINARY) from None
         raise ValueError(f"it is not valid {encoding} at byte {error.start + 1}; is it cut short?") from None

@@ -20,8 +20,9 @@ TOO_MANY_CELLS = f"it has more than the limit of {MAX_CELLS:,} cells."
 
 #: Matches the start of a comment: #, %, ! or //. Spreadsheet errors such as "#N/A" and "#DIV/0!" are not one.
 _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)(?:#|%|!|//)")
-#: Matches a horizontal line drawn with characters, such as "=====" or Markdown's "|---|---|".
-_HORIZONTAL_RULE = re.compile(r"[-=_*~+|:` ]{3,}")
+#: Matches a horizontal line drawn with characters, such as "=====" or Markdown's "|---|---|". A dash in
+#: each column, which stands for "no unit" under a header, is one too.
+_HORIZONTAL_RULE = re.compile(r"[-–—−=_*~+|:` ]{3,}")
 #: The most ranges of line numbers that a message lists. Further lines are only counted.
 _MAX_RANGES_LISTED = 6
 #: To shorten a text to n characters, `tidy` reads only its first `_LOOKAHEAD_FACTOR` · n. It needs more than
@@ -92,7 +93,7 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
             numeric = ()
         else:
             numeric = tuple([index for index, cell in enumerate(cells) if is_number(cell)])
-        if numeric or not _HORIZONTAL_RULE.fullmatch("".join(cells)):
+        if numeric or not _HORIZONTAL_RULE.fullmatch(" ".join(filter(None, cells))):
             rows.append(Row(line, tuple(cells), numeric, after_gap, is_comment))
             after_gap = False
     return rows

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rtr.limits import MAX_UNPACKED_BYTES
+from rtr.reading.cells.binary import BinaryFileError
 from rtr.reading.cells.numerals import is_ambiguous
 from rtr.reading.cells.rows import MAX_LINES, TOO_MANY_ROWS, Sheet, SizeLimitError, make_rows, quote
 
@@ -44,7 +45,7 @@ def read_sheets(data: bytes) -> list[Sheet]:
         raise
     # A damaged archive can fail anywhere in zipfile, zlib, the XML parser or openpyxl, each in its own way.
     except Exception:
-        raise ValueError(
+        raise BinaryFileError(
             "it is damaged, or a ZIP archive other than .xlsx. Save it as CSV or .xlsx."
         ) from None
 

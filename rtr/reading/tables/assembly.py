@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import takewhile, zip_longest
+from itertools import dropwhile, takewhile, zip_longest
 
 import numpy as np
 
@@ -51,8 +51,9 @@ def make_table(
         raise SizeLimitError(TOO_MANY_CELLS)
     numeric = numeric_columns(rows)
     width = Counter(len(row.cells) for row in rows if row.numeric == numeric).most_common(1)[0][0]
-    layout = TableLayout(numeric, width, sheet.delimiter)
     columns = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
+    filled = tuple(index for index in range(width) if any(columns[index]))
+    layout = TableLayout(numeric, width, filled, sheet.delimiter)
 
     title, names, header_lines = find_heading(above, layout)
     if names and len(names) == width - 1 and _are_row_labels(columns[0]) and any(columns[width - 1]):
@@ -64,12 +65,13 @@ def make_table(
     names = names + [""] * (len(columns) - len(names))
     kept = [index for index, column in enumerate(columns) if names[index] or any(column)]
     cells = tuple(columns[index] for index in kept)
-    values, decimal_notes = _convert_columns(cells, sheet.delimiter, decimal)
+    values, decimal_notes, guesses = _convert_columns(cells, sheet.delimiter, decimal)
     values[list(faults)] = np.nan
 
     header = f"names from {name_lines(header_lines)}" if header_lines else "no header"
     unused_above = [row for row in above if row.line not in header_lines]
     remarks = [row for row in body if _is_remark(row)]
+    dropped = list(_notes_on_dropped_rows(remarks, below))
     return Table(
         title=tidy(sheet.name or title or file_name),
         names=tuple(names[index] or f"Column {number}" for number, index in enumerate(kept, start=1)),
@@ -78,8 +80,12 @@ def make_table(
         notes=(
             f"Read as {sheet.origin}; {header}.",
             *decimal_notes,
-            *_notes_on_unused_rows(unused_above, remarks, below),
+            *guesses,
+            *_note_on_rows("above", unused_above),
+            *dropped,
+            *_note_on_rows("below", list(dropwhile(lambda row: row.is_summary, below))),
         ),
+        doubts=(*guesses, *dropped),
         cells=cells,
         faults=faults,
         caption=title if sheet.name else "",
@@ -138,15 +144,15 @@ def _expected_width(rows: list[Row], layout: TableLayout, name_count: int) -> in
 
 def _convert_columns(
     columns: Sequence[Sequence[str]], delimiter: str, decimal: str | None
-) -> tuple[Array, list[str]]:
-    """Return the values of a table's columns of text, and notes on the decimal marks that were used.
+) -> tuple[Array, list[str], list[str]]:
+    """Return the values of a table's columns, notes on the decimal marks, and notes on ambiguous numbers.
 
     A column's decimal mark is the user's `decimal`; else the one that its own numbers show; else the one
     that the other columns show; else a guess.
     """
     marks_by_column = [evident_decimal_marks(column) for column in columns]
     marks_in_table = set().union(*marks_by_column)
-    notes = []
+    notes, guesses = [], []
     if marks_in_table == {","}:
         notes.append("A comma is the decimal mark.")
     elif len(marks_in_table) > 1:
@@ -161,8 +167,8 @@ def _convert_columns(
         values[:, index] = to_floats(column, mark)
         row = _first_doubtful_number(column, mark, is_evident=bool(own_marks)) if mark else None
         if row is not None:
-            notes.append(f"In column {index + 1}, {column[row]} is read as {values[row, index]:g}.")
-    return values, notes
+            guesses.append(f"In column {index + 1}, {column[row]} is read as {values[row, index]:g}.")
+    return values, notes, guesses
 
 
 def _first_doubtful_number(column: Sequence[str], decimal: str, *, is_evident: bool) -> int | None:
@@ -179,19 +185,17 @@ def _first_doubtful_number(column: Sequence[str], decimal: str, *, is_evident: b
     return next((row for row, cell in enumerate(column) if ambiguous_mark(cell) in doubtful), None)
 
 
-def _notes_on_unused_rows(above: list[Row], inside: list[Row], below: list[Row]) -> Iterator[str]:
-    """Yield notes that name the rows above, inside and below a table that are not part of its data."""
+def _note_on_rows(place: str, rows: list[Row]) -> Iterator[str]:
+    """Yield a note that names any `rows` "above", "inside" or "below" a table as not part of its data."""
+    if rows:
+        sample = quote(rows[0].text) + (" …" if len(rows) > 1 else "")
+        yield f"Not part of the data, {place} the table: {name_lines([row.line for row in rows])} ({sample})."
+
+
+def _notes_on_dropped_rows(inside: list[Row], below: list[Row]) -> Iterator[str]:
+    """Yield notes that name the remarks inside a table, and the summaries inside it or right below it."""
+    yield from _note_on_rows("inside", [row for row in inside if not row.is_summary])
     summaries_below = list(takewhile(lambda row: row.is_summary, below))
-    rows_by_place = {
-        "above": above,
-        "inside": [row for row in inside if not row.is_summary],
-        "below": below[len(summaries_below) :],
-    }
-    for place, rows in rows_by_place.items():
-        if rows:
-            lines = name_lines([row.line for row in rows])
-            sample = quote(rows[0].text) + (" …" if len(rows) > 1 else "")
-            yield f"Not part of the data, {place} the table: {lines} ({sample})."
     if summaries := [row for row in inside if row.is_summary] + summaries_below:
         lines = name_lines([row.line for row in summaries])
         labels = list(dict.fromkeys(quote(next(filter(is_word, row.cells))) for row in summaries))

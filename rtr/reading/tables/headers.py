@@ -1,6 +1,6 @@
 """Reads the column names, their units and the title from the rows above a table of numbers.
 
-A *marker* is a line that only announces the data, such as "End Comments" or "[Data]".
+A *marker* is a line that only announces the data, such as "End Comments", "[Data]" or the number of rows.
 """
 
 import re
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rtr.reading.cells.numerals import is_number
 from rtr.reading.cells.rows import Row, is_setting_label, tidy
-from rtr.reading.columns.names import role
+from rtr.reading.columns.names import FREQUENCY, TIME, role
 from rtr.reading.units import is_unit
 
 #: Matches one column name with any unit after it, in a header split at blanks: "Time (s)", "f / Hz", "G".
@@ -26,10 +26,11 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 _COMMENT_MARKS = "#%!/ "
 #: Matches a line that opens a section of a file, such as "[Sample]" or "<Segment1>".
 _SECTION = re.compile(r"\[[^\[\]]+\]|<[^<>/]+>")
-#: Matches a line that only announces the data, such as "End Comments", "BEGIN_DATA" or "[Data]".
+#: Matches a line that only announces the data, such as "End Comments", "BEGIN_DATA", "[Data]" or "31".
 _MARKER = re.compile(
     r"(?i)\W*(?:(?:begin|end|start)[ _]?(?:of[ _])?(?:comment|header|data|table|value)s?"
     r"|begin|end|data(?:[ _](?:start|begin|follow)s?)?)\W*"
+    r"|(?:(?:n|(?:number of |data ?)?(?:points|rows)) ?[:=] ?)?\d+"
 )
 #: Captures a table's title as Gamry instruments write it: the "ZCURVE" of "ZCURVE TABLE 12".
 _GAMRY_TITLE = re.compile(r"(\S+) TABLE(?: \d+)?")
@@ -48,10 +49,14 @@ class TableHeading(NamedTuple):
 
 
 class TableLayout(NamedTuple):
-    """The form of a table's typical row: `width` cells, with numbers at the indices `numeric`."""
+    """The form of a table's typical row: `width` cells, with numbers at the indices `numeric`.
+
+    `filled` has the indices of those cells that are not empty in every row.
+    """
 
     numeric: tuple[int, ...]
     width: int
+    filled: tuple[int, ...]
     delimiter: str
 
 
@@ -113,7 +118,7 @@ def _column_names(row: Row, layout: TableLayout) -> list[str]:
         return []
     # Any sentence splits into cells here, so their count must fit. R writes no name over its row labels.
     if row.is_comment:
-        return cells if len(cells) == layout.width else []
+        return cells if layout.filled[-1] < len(cells) <= layout.width else []
     if layout.delimiter == " ":
         return cells if len(cells) in (layout.width, layout.width - 1) else []
     return cells
@@ -138,15 +143,29 @@ def _header_cells(row: Row, layout: TableLayout) -> list[str]:
     if layout.delimiter == " " and len(cells) != width:
         cells = _NAME_WITH_UNIT.findall(" ".join(cells))
     elif cells and not any(cells[1:]):
-        parts = _WIDE_SPACE.split(cells[0])
-        if len(parts) != width:
-            parts = _NAME_WITH_UNIT.findall(cells[0])
-        is_header = len(parts) == width and role(parts[0]) in ("index", "time", "frequency", "position")
-        if row.is_comment or is_header:
-            cells = parts
+        cells = _split_at_blanks(cells[0], layout, is_comment=row.is_comment)
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def _split_at_blanks(text: str, layout: TableLayout, *, is_comment: bool) -> list[str]:
+    """Return the cells of a header that has blanks where its table has another delimiter, or else `[text]`.
+
+    There must be a name for each column that is not empty. Since a title may have as many words, the first
+    must name an index or an axis, unless the line is a comment.
+    """
+    spaced = _WIDE_SPACE.split(text)
+    for parts in (spaced, _NAME_WITH_UNIT.findall(text)):
+        if len(parts) not in (len(layout.filled), layout.width):
+            continue
+        names_axis = role(parts[0]) in ("index", "time", "frequency", "position")
+        is_abbreviated_axis = FREQUENCY.matches(parts[0]) or (parts is spaced and TIME.matches(parts[0]))
+        if is_comment or names_axis or is_abbreviated_axis:
+            columns = layout.filled if len(parts) < layout.width else range(layout.width)
+            names = dict(zip(columns, parts, strict=True))
+            return [names.get(column, "") for column in range(layout.width)]
+    return [text]
 
 
 def _column_units(row: Row, names: list[str], layout: TableLayout) -> list[str]:

@@ -112,6 +112,8 @@ def _adjust_ends(rows: list[Row], span: range, min_start: int, max_stop: int) ->
         stop += 1
     while start > min_start and belongs(rows[start - 1], rows[start].after_gap):
         start -= 1
+    if _is_row_count(rows[start], rows[start + 1 : stop]):
+        start += 1
     has_header = (
         start > min_start
         and not rows[start - 1].numeric
@@ -121,6 +123,12 @@ def _adjust_ends(rows: list[Row], span: range, min_start: int, max_stop: int) ->
     while not has_header and _is_preamble(rows[start], columns):
         start += 1
     return range(start, stop)
+
+
+def _is_row_count(row: Row, below: list[Row]) -> bool:
+    """Whether a row holds nothing but the number of rows of data `below` it."""
+    count = row.text
+    return count.isdecimal() and count.lstrip("0") == str(sum(1 for each in below if each.numeric))
 
 
 def _is_preamble(row: Row, columns: tuple[int, ...]) -> bool:

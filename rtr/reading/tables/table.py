@@ -31,7 +31,8 @@ class Table:
     `values` has a row for each of the file's `lines`, with NaN wherever no number could be read.
     `notes` say how the file was read and what was left out. `cells` is the text of each column, and
     `faults` has the reason for each row that could not be matched to the columns. In a workbook the
-    `title` is the sheet's, and `caption` is the one that stands above the table.
+    `title` is the sheet's, and `caption` is the one that stands above the table. `doubts` are those of the
+    notes that the user should check: an ambiguous number, or a row that was dropped from among the data.
     """
 
     title: str
@@ -42,6 +43,7 @@ class Table:
     cells: tuple[tuple[str, ...], ...] = field(repr=False)
     faults: Mapping[int, str] = field(repr=False)
     caption: str = ""
+    doubts: tuple[str, ...] = ()
 
     @property
     def summary(self) -> str:
