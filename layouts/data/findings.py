@@ -10,6 +10,8 @@ from layouts import ids
 from layouts.shared.parts import messages, method_name, scrolling, status
 from rtr.inversion import EXAMPLES, KINDS, Inversion, Loaded
 from rtr.models.base.report import Quantity
+from rtr.reading.columns.candidates import candidates_of, is_constant
+from rtr.reading.columns.choice import describe_choice
 
 #: The number of rows in the preview of a table, counting the table's last row, which is always shown.
 _PREVIEW_ROWS = 4
@@ -27,12 +29,39 @@ def source_line(name: str, detail: str) -> html.P:
 
 
 def what_was_read(file_name: str, loaded: Loaded) -> list[html.P]:
-    """Return a summary of the table that was read from a file, and notes on how it was interpreted."""
-    summary = loaded.table.summary.removeprefix(f"{file_name}: ")
-    return [source_line(file_name, summary), html.P(" ".join(loaded.notes), className="aside")]
+    """Return a summary of the table that was read from a file, and whatever is doubtful about its reading."""
+    summary = source_line(file_name, loaded.table.summary.removeprefix(f"{file_name}: "))
+    doubts = [*_open_choices(loaded), *loaded.table.doubts]
+    return [summary, html.P(" ".join(doubts), className="aside")] if doubts else [summary]
 
 
-def preview(loaded: Loaded) -> html.Div:
+def _open_choices(loaded: Loaded) -> list[str]:
+    """Return a note on the table in use if there are several, and on the columns if others could be meant.
+
+    A column that varies could be meant in place of one whose name tells nothing, or tells the same role.
+    """
+    table, notes = loaded.table, []
+    if len(loaded.tables) > 1:
+        notes.append(f"This is table {loaded.tables.index(table) + 1} of {len(loaded.tables)}.")
+    in_use = {_COLUMN_SYMBOLS[setting]: number - 1 for setting, number in loaded.columns.items()}
+    columns = candidates_of(table)
+    spare = [
+        each
+        for each in columns
+        if each.index not in in_use.values() and each.values.size and not is_constant(each.values)
+    ]
+    roles = {columns[index].role for index in in_use.values()}
+    if spare and in_use and ("" in roles or any(each.role in roles for each in spare)):
+        notes.append(describe_choice(table, in_use))
+    return notes
+
+
+def preview(loaded: Loaded) -> list[Any]:
+    """Return all notes on how a file was read, and a table of its first rows and its last."""
+    return [html.P(" ".join(loaded.notes), className="aside"), _first_and_last_rows(loaded)]
+
+
+def _first_and_last_rows(loaded: Loaded) -> html.Div:
     """Return an HTML table of the first rows and the last row read, with the columns in use highlighted."""
     table = loaded.table
     symbols = {number - 1: _COLUMN_SYMBOLS[setting] for setting, number in loaded.columns.items()}
