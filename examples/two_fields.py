@@ -30,23 +30,38 @@ blur = np.exp(-cdist(nodes, pixels, "sqeuclidean") / 2.5**2)
 blur /= blur.sum(axis=0)
 
 
-def log_radiance(x):
-    """Return the log of what each pixel sees at each wavelength, from Planck's law."""
-    return np.log(x["emissivity"] / np.expm1(C2 / (WAVELENGTHS * x["temperature"])) @ blur)
+def radiance(x):
+    """Return the radiance of each node, with a row for each wavelength, from Planck's law."""
+    return x["emissivity"] / np.expm1(C2 / (WAVELENGTHS * x["temperature"]))
+
+
+def log_brightness(x):
+    """Return the log of what each pixel sees at each wavelength."""
+    return np.log(radiance(x) @ blur)
+
+
+def jacobian(x):
+    """Return a row for each datum, with the columns of the temperature and then those of the emissivity."""
+    shares = radiance(x)[:, np.newaxis] * blur.T / (radiance(x) @ blur)[..., np.newaxis]
+    exponent = C2 / (WAVELENGTHS * x["temperature"])
+    by_temperature = (exponent / x["temperature"] / -np.expm1(-exponent))[:, np.newaxis]
+    return np.dstack([shares * by_temperature, shares / x["emissivity"]]).reshape(-1, 2 * len(nodes))
 
 
 disc = rtr.make_problem(
-    log_radiance,
+    log_brightness,
     {"temperature": np.full(len(nodes), 600.0), "emissivity": np.full(len(nodes), 0.7)},
     solution={"temperature": 600 + 150 * bump((8, 9), 7), "emissivity": 0.7 - 0.3 * bump((-4, -11), 8)},
-    sigma=0.005,
+    jacobian=jacobian,
+    delta=0.05,
     bounds={"temperature": (300, None), "emissivity": (0.05, 1)},
     grid=nodes,
     points=pixels,
     name="Brake disc",
+    description="Temperature and emissivity, from blurred infrared images at two wavelengths",
     labels={
         "x": {"temperature": "Temperature (K)", "emissivity": "Emissivity"},
-        "y": "Log radiance",
+        "y": "Log brightness",
         "axes": ("Up (cm)", "Across (cm)"),
     },
 )

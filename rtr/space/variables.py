@@ -47,8 +47,8 @@ class Variables:
         """Return the flat x for u. It is within the bounds, and exactly on one if u is, despite rounding."""
         if self.is_identity:
             return u
-        scaled = self.scales * u
-        x = np.where(self.is_log, self.references * np.exp(np.where(self.is_log, scaled, 0.0)), scaled)
+        x = self.scales * u
+        x = self.references * np.exp(x, out=x, where=self.is_log)
         if self.x_box is None or self.box is None:
             return x
         x = np.where(u <= self.box.lower, self.x_box.lower, self.x_box.clip(x))

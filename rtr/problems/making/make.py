@@ -136,7 +136,7 @@ def make_problem(
     if delta is None and y is None and not counts:
         delta = _default_delta(data, layout.data_vector(at_start))
     is_constant = not unknown.is_dict and np.ptp(unknown.start) == 0
-    title = f"constant {unknown.start[0]:.3g}" if is_constant else "the given start"
+    title = f"constant {unknown.start[0]:.3g}" if is_constant else "as given"
     return Problem(
         name=name,
         equation=description,
