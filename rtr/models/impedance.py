@@ -16,28 +16,17 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.models.base.model import Interval, Model
 from rtr.models.base.points import Points
-from rtr.models.base.report import Quantity, Reporter, Solution
+from rtr.models.base.report import Reporter
 from rtr.models.base.response import Scalar, make_response
 from rtr.models.base.words import IMPEDANCE
 from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.nnls import SIGNIFICANT, NnlsFit
-from rtr.models.distribution.open_arc import ArcIntercept, arc_intercept
-from rtr.models.distribution.peaks import PeakReporter, total
+from rtr.models.distribution.resistances import ResistanceReporter
 from rtr.reading.units import unit_of
 
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
 #: The angular frequency in rad/s of one unit of t, keyed by a pattern to find in the name of t's column.
 _ANGULAR = {r"rad|omega|ω": 1.0, "[kK][hH][zZ]": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
-#: The user is told that the spectrum does not close (return to the real axis) if −Z″/Z′ exceeds this at the
-#: highest frequency.
-_OPEN_AT_HIGH_FREQUENCY = 0.1
-#: The user is told that the spectrum does not close (return to the real axis) if this share of ∫ x lies at τ
-#: > 1/ω of the lowest frequency.
-_OPEN_AT_LOW_FREQUENCY = 0.1
-#: The fastest arc's extrapolated intercept replaces R only if it is lower by this many standard deviations.
-_MIN_INTERCEPT_DISTANCE = 1.5
-#: The fastest arc's extrapolated intercept replaces R only if it is lower by this share of R.
-_MIN_INTERCEPT_SHARE = 0.02
 #: The exponents p among which the noise model σ ∝ |Z|ᵖ is chosen.
 _NOISE_POWERS = (0, 0.5, 1)
 #: The NNLS fits that choose the noise model allow τ down to the shortest measured one divided by this.
@@ -76,10 +65,6 @@ class Impedance(Distribution):
     #: The support of x reaches at most this factor in τ beyond the outermost components that the data need.
     #: It is large because a depressed arc has tails that fall off only as a power of τ.
     flank: float = 300.0
-    #: The relaxation time 1/ω, in s, of the lowest frequency measured.
-    slowest_measured: float = math.inf
-    #: Where the fastest arc, extrapolated to infinite frequency, meets the real axis, if one arc fits there.
-    intercept: ArcIntercept | None = None
 
     def kernel(self, t: Array, s: Array) -> Array:
         omega_tau = self.angular * t * s
@@ -87,11 +72,6 @@ class Impedance(Distribution):
 
     def measured_range(self, t: Array) -> Interval:
         return 1 / (self.angular * float(t[-1])), 1 / (self.angular * float(t[0]))
-
-    def adapt(self, points: Points) -> tuple[Model, Points]:
-        model, points = super().adapt(points)
-        assert isinstance(model, Impedance)
-        return replace(model, intercept=arc_intercept(points)), points
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
         if len(points.y) != 2:
@@ -102,7 +82,6 @@ class Impedance(Distribution):
         named = replace(
             self,
             angular=angular,
-            slowest_measured=1 / (angular * points.t[0]),
             y_unit="ohm" if unit.casefold() in ("ohm", "ohms", "ω") else unit,
             t_label=points.t_label or "Frequency (Hz)",
             y_label=f"Impedance ({unit})",
@@ -118,11 +97,6 @@ class Impedance(Distribution):
             points = conjugate.noting("The second data column is taken as Z″.")
         else:
             points = points.noting("The second data column is taken as −Z″.")
-        real, imaginary = points.y[:, -1]
-        if imaginary > _OPEN_AT_HIGH_FREQUENCY * real:
-            points = points.noting(
-                "The spectrum does not close at high frequencies, so the series resistance may be lower."
-            )
         return with_capacitor if _calls_for_capacitor(
             plain, with_capacitor, _weighted(points)
         ) else plain, points
@@ -139,12 +113,15 @@ class Impedance(Distribution):
         return min((_modulus(points) ** power for power in _NOISE_POWERS), key=negative_log_likelihood)
 
     def report(self, grid: Array, x: Array) -> Reporter:
-        return _ResistanceReporter.of(self, grid, x)
+        return ResistanceReporter.of(self, grid, x)
 
     def _with_series_elements(self, *, capacitor: bool) -> Self:
-        """Return the model with R and L, and optionally 1/C, as scalars that are fitted along with x."""
+        """Return the model with R ≥ 0 and L ≥ 0, and optionally 1/C, as scalars fitted along with x."""
         inductance_unit = "H" if self.y_unit == "ohm" else f"{self.y_unit}·s"
-        scalars = [Scalar("R", "Series resistance"), Scalar("inductance", "Inductance", inductance_unit)]
+        scalars = [
+            Scalar("R", "Series resistance", lower=0.0),
+            Scalar("inductance", "Inductance", inductance_unit, lower=0.0),
+        ]
         imaginary, equation = "I - w*t*inductance", EQUATION
         if capacitor:
             scalars.append(Scalar("elastance", "Inverse of the series capacitance", f"{self.y_unit}/s"))
@@ -189,58 +166,3 @@ def _calls_for_capacitor(plain: Impedance, with_capacitor: Impedance, points: Po
     capacitor_fit, plain_fit = with_capacitor.nnls_fit(points, window), plain.nnls_fit(points, window)
     elastance = capacitor_fit.solution.scalars["elastance"]
     return elastance > 0 and capacitor_fit.gain_over(plain_fit) > SIGNIFICANT
-
-
-class _ResistanceReporter(PeakReporter):
-    """Reports the series resistance R and the polarization resistance ∫ x d log₁₀τ."""
-
-    model: Impedance
-
-    def completed(self, solution: Solution) -> Solution:
-        """Return the solution with the fastest arc extrapolated beyond the highest frequency.
-
-        The resistance found there is moved from R to the polarization resistance ∫ x d log₁₀τ.
-        """
-        unmeasured = self._unmeasured_resistance(solution)
-        scalars = {**solution.scalars, "R": solution.scalars["R"] - unmeasured, "unmeasured": unmeasured}
-        return solution._replace(scalars=scalars)
-
-    def total(self, solution: Solution) -> float:
-        return total(solution) + solution.scalars.get("unmeasured", 0.0)
-
-    def summary(self, solution: Solution) -> list[Quantity]:
-        polarization = Quantity(
-            "polarization_resistance", "Polarization resistance", self.total(solution), self.model.y_unit
-        )
-        return [self._series(solution), polarization]
-
-    def parameters(self, solution: Solution) -> list[Quantity]:
-        return [self._series(solution), *super().parameters(solution)[1:]]
-
-    def notes(self, solution: Solution) -> list[str]:
-        slowest = self.model.slowest_measured
-        share = total(solution, (slowest, math.inf)) / (total(solution) or math.inf)
-        notes = []
-        if unmeasured := self._unmeasured_resistance(solution):
-            notes.append(
-                f"The fastest arc is continued beyond the highest frequency, which moves {unmeasured:.3g} "
-                f"{self.model.y_unit} from the series to the polarization resistance."
-            )
-        if share >= _OPEN_AT_LOW_FREQUENCY:
-            notes.append(
-                f"The spectrum does not close at low frequencies: {share:.0%} of the polarization resistance "
-                f"lies beyond τ = {slowest:.3g} s, and is extrapolated."
-            )
-        return notes
-
-    def _unmeasured_resistance(self, solution: Solution) -> float:
-        """Return how much of the fitted R belongs to the fastest arc, beyond the highest frequency."""
-        arc, fitted = self.model.intercept, solution.scalars["R"]
-        if arc is None:
-            return 0.0
-        excess = fitted - arc.resistance
-        least = max(_MIN_INTERCEPT_DISTANCE * arc.deviation, _MIN_INTERCEPT_SHARE * fitted)
-        return 0.0 if excess < least else excess
-
-    def _series(self, solution: Solution) -> Quantity:
-        return Quantity("series_resistance", "Series resistance", solution.scalars["R"], self.model.y_unit)

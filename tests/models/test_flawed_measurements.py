@@ -73,12 +73,12 @@ def test_what_a_correlator_adds_is_left_out(y, radius):
 
 
 @pytest.mark.parametrize(("time", "exponent"), [(1e-5, 0.8), (1e-4, 0.6)])
-def test_an_open_arc_is_continued_to_the_axis(time, exponent):
+def test_intervals_allow_for_an_arc_that_is_open_at_high_frequencies(time, exponent):
     z = 100 + 1000 / (1 + (OMEGA * time) ** exponent)
     found = rtr.invert(F, noisy(z.real, 1) + 1j * noisy(z.imag, 1, seed=1), models.impedance_model())
     series, polarization = found.summary.values()
-    assert series.lower < 100 < series.upper
-    assert [series.value, polarization.value] == pytest.approx([100, 1000], abs=10)
+    assert series.lower < 100 < series.upper < z.real.min()
+    assert polarization.lower < 1000 < polarization.upper < 1200
 
 
 @pytest.mark.parametrize("axis", [0, 0.02, -0.1])

@@ -1,4 +1,7 @@
-"""The numbers that an inversion reports, each with a 90% interval from random solutions that also fit."""
+"""The numbers that an inversion reports, each with a 90% interval from random solutions that also fit.
+
+Where x goes on beyond the measured range, an interval is widened to allow for that, and may be one-sided.
+"""
 
 import math
 import time
@@ -18,6 +21,8 @@ from rtr.result import Result
 _MIN_SAMPLES = 20
 #: The fraction of the random solutions that an interval contains.
 _COVERAGE = 0.9
+#: A quantity has no limit on one side if it changes by this factor between the two probes of an open end.
+_UNLIMITED_FACTOR = 2.0
 
 
 class Peak(NamedTuple):
@@ -52,10 +57,20 @@ def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadl
         while time.monotonic() < deadline and (sample := next(draws, None)):
             samples.append(sample)
 
+    tails, open_ends = (reporter.tails(), reporter.open_ends()) if samples else ([], [])
+
     def with_intervals(quantities: Callable[[Solution], list[Quantity]]) -> list[Quantity]:
-        values = np.array([[one.value for one in quantities(sample)] for sample in samples])
-        best = quantities(reporter.completed(solution))
-        return [_with_interval(one, values[:, k] if samples else ()) for k, one in enumerate(best)]
+        def values(solutions: Sequence[Solution]) -> Array:
+            """Return a table with a row for each quantity and a column for each of the `solutions`."""
+            table = [[one.value for one in quantities(each)] for each in solutions]
+            return np.reshape(table, (len(solutions), len(found))).T
+
+        found = quantities(solution)
+        found = list(map(_with_interval, found, values(samples)))
+        found = list(map(_widened, found, values(tails)))
+        for end in open_ends:
+            found = list(map(_opened, found, values(end)))
+        return found
 
     summary, parameters, peaks = (
         with_intervals(reporter.summary),
@@ -69,13 +84,13 @@ def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadl
     )
 
 
-def _with_interval(quantity: Quantity, samples: Sequence[float] | Array) -> Quantity:
+def _with_interval(quantity: Quantity, samples: Array) -> Quantity:
     """Return `quantity` with the smallest interval centred on its value that contains 90% of `samples`.
 
     The interval is symmetric in the logarithm if all values are positive. The samples' own quantiles would
     miss the truth too often, because a bound on x biases the value and the samples to the same side.
     """
-    value, finite = float(quantity.value), np.array(samples)[np.isfinite(samples)]
+    value, finite = float(quantity.value), samples[np.isfinite(samples)]
     if len(finite) < _MIN_SAMPLES:
         return quantity._replace(value=value)
     if value > 0 and finite.min() > 0:
@@ -87,3 +102,28 @@ def _with_interval(quantity: Quantity, samples: Sequence[float] | Array) -> Quan
     lower = max(lower, 0.0) if value >= 0 and finite.min() >= 0 else lower
     upper = min(upper, 100) if quantity.unit == "%" else upper
     return quantity._replace(value=value, lower=lower, upper=upper)
+
+
+def _widened(quantity: Quantity, values: Sequence[float] | Array) -> Quantity:
+    """Return `quantity` with its interval, if it has one, widened to hold the `values` that are not NaN."""
+    if quantity.lower is None or quantity.upper is None:
+        return quantity
+    held = [quantity.lower, quantity.upper, *values]
+    return quantity._replace(lower=float(np.nanmin(held)), upper=float(np.nanmax(held)))
+
+
+def _opened(quantity: Quantity, probes: Array) -> Quantity:
+    """Return `quantity` with an interval that allows for an open end, given its values in that `OpenEnd`.
+
+    If more x further out keeps moving it, or takes it to 0, the data do not limit it on that side. Its value
+    is then the one that the measured range alone gives, since any other would be an extrapolation.
+    """
+    confined, far, farther = probes
+    if abs(farther) > _UNLIMITED_FACTOR * max(abs(far), abs(quantity.value)):
+        limit = math.copysign(math.inf, farther)
+    elif 0 <= _UNLIMITED_FACTOR * farther <= far:
+        limit = 0.0
+    else:
+        return _widened(quantity, [far])
+    value = float(confined) if math.isfinite(confined) else quantity.value
+    return _widened(quantity._replace(value=value), [value, limit])

@@ -78,10 +78,7 @@ def _bootstrap_distribution(
     """
     points = case.data
     nnls = model.nnls_fit(points)
-    assert nnls.points.sigma is not None
-    stated = float(nnls.points.sigma.min())
-    observed = math.sqrt(nnls.misfit / nnls.freedom)
-    noise = np.full(_BOOTSTRAP_SAMPLES, max(stated, observed) * math.sqrt(variance_inflation(nnls.residual)))
+    noise = np.full(_BOOTSTRAP_SAMPLES, nnls.noise)
     if points.estimated:
         # An estimated σ is uncertain itself: its square has a scaled inverse χ² distribution.
         noise *= np.sqrt(nnls.freedom / random.chisquare(nnls.freedom, _BOOTSTRAP_SAMPLES))

@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from rtr.core.arrays import Array
 from rtr.models.base.operators import Operator
 from rtr.models.base.response import Response, VarProOperator
@@ -34,7 +36,8 @@ class Quantity(NamedTuple):
     def text(self) -> str:
         """The quantity for display, as in "40 ms (38 to 42)" or "at least 0.03 ohm".
 
-        It has only the digits that its interval supports, and no value if the interval is open.
+        It has only the digits that its interval supports, and no value if the data limit it on one side
+        only. A lower end of exactly 0 is no limit by the data, but the bound of a non-negative quantity.
         """
         if self.lower is None or self.upper is None:
             return f"{self._with_unit(rounded(self.value))} (no interval)"
@@ -42,7 +45,7 @@ class Quantity(NamedTuple):
             return "not determined by the data"
         if math.isinf(self.upper):
             return f"at least {self._with_unit(rounded_limit(self.lower, math.floor))}"
-        if math.isinf(self.lower):
+        if math.isinf(self.lower) or self.lower == 0 < self.upper:
             return f"at most {self._with_unit(rounded_limit(self.upper, math.ceil))}"
         value, lower, upper = rounded_together(self.value, self.lower, self.upper)
         return f"{self._with_unit(value)} ({lower} to {upper})"
@@ -59,6 +62,17 @@ class Solution(NamedTuple):
     scalars: Mapping[str, float]
 
 
+class OpenEnd(NamedTuple):
+    """Solutions that probe an end of the measured range beyond which the data need an unknown part of x."""
+
+    #: The best fit with no x beyond that end. It does not fit the data to their noise.
+    confined: Solution
+    #: A solution that fits the data with as much x as they allow, far beyond that end.
+    far: Solution
+    #: The same, with still more x still further out.
+    farther: Solution
+
+
 def solution_of(operator: Operator, grid: Array, x: Array, noise: Array | None = None) -> Solution:
     """Return x together with the response's scalar parameters that fit the data best for it.
 
@@ -69,7 +83,7 @@ def solution_of(operator: Operator, grid: Array, x: Array, noise: Array | None =
         return Solution(grid, x, {})
     values, error_map = operator.scalars(x)
     if noise is not None:
-        values = values + error_map @ noise[: error_map.shape[1]]
+        values = np.maximum(values + error_map @ noise[: error_map.shape[1]], operator.lower)
     return Solution(grid, x, dict(zip(operator.response.names, values.tolist(), strict=True)))
 
 
@@ -83,13 +97,6 @@ class Reporter:
 
     response: Response | None
 
-    def completed(self, solution: Solution) -> Solution:
-        """Return the solution with any correction that the model extrapolates beyond the measured range.
-
-        The random solutions are not corrected, so an interval also covers the uncorrected values.
-        """
-        return solution
-
     def summary(self, solution: Solution) -> list[Quantity]:
         """Return the model's headline quantities, such as the total and the mean of a distribution."""
         return []
@@ -101,6 +108,14 @@ class Reporter:
 
     def peaks(self, solution: Solution) -> list[Quantity]:
         """Return three quantities for each peak of x, in one flat list: its position, share and amount."""
+        return []
+
+    def tails(self) -> list[Solution]:
+        """Return the solutions with the largest tails beyond the measured range that the data allow."""
+        return []
+
+    def open_ends(self) -> list[OpenEnd]:
+        """Return the probes of each end of the measured range beyond which x need not fade out."""
         return []
 
     def notes(self, solution: Solution) -> list[str]:

@@ -2,9 +2,10 @@
 
 A response may contain unknown scalar parameters ("scalars"), such as the baseline b. For each x they take
 their least-squares values, which is variable projection (Golub and Pereyra, 1973). So the solver's only
-unknown is x, and the scalars are never regularized.
+unknown is x, and the scalars are never regularized. A scalar may have a lower bound.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Mask
 from rtr.models.base.operators import Operator
 from rtr.models.typed.formula import Formula, differentiate, parse
 from rtr.models.typed.formula.operations import FUNCTIONS, NAMED_NUMBERS, SYNONYMS
@@ -39,12 +40,14 @@ class Scalar(NamedTuple):
     """A scalar parameter of a response, with its `name` in the formula and its `label` for display.
 
     `guess` is where its fit begins, which matters only if the response is not linear in the scalars.
+    The fit keeps the scalar at or above `lower`.
     """
 
     name: str
     label: str
     unit: str = ""
     guess: float = 1.0
+    lower: float = -math.inf
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,8 @@ class VarProOperator:
         self.integral, self.response = integral, response
         self._t, self._y, self._weights = t, y.ravel(), weights.ravel()
         self._is_linear = response.is_linear_in_scalars
+        #: The lower bound of each scalar.
+        self.lower = np.array([one.lower for one in response.scalars])
 
     def forward(self, x: Array) -> Array:
         return self.respond(self.integral.forward(x))
@@ -130,16 +135,25 @@ class VarProOperator:
         """Return the Jacobian of variable projection, in the approximation of Kaufman (1975).
 
         That is the Jacobian at fixed scalars, less its projection onto the changes that the scalars can make.
+        A scalar that lies at its bound makes none.
         """
-        integral, matrix = self.integral.forward(x), self.integral.jacobian(x)
+        integral = self.integral.forward(x)
         values = self._fit_scalars(integral)
-        with np.errstate(all="ignore"):
-            matrix *= self._evaluate(self.response.derivatives["I"], integral, values)[:, None]
-            basis, _ = self._factor_scalar_jacobian(integral, values)
-            coefficients = (basis.T * self._weights) @ matrix
-            for direction, row in zip(basis.T / self._weights, coefficients, strict=True):
-                matrix -= np.outer(direction, row)
-        return matrix
+        return self._projected(
+            self._jacobian_in_x(x, integral, values), integral, values, values > self.lower
+        )
+
+    def jacobian_with_bounded(self, x: Array) -> tuple[Array, Array]:
+        """Return the Jacobian in the unknowns u = (x, the bounded scalars less their bounds), and u itself.
+
+        Only the scalars without a bound are eliminated. So a solver that keeps u ≥ 0 observes all bounds.
+        """
+        integral, is_bounded = self.integral.forward(x), np.isfinite(self.lower)
+        values = self._fit_scalars(integral)
+        in_scalars = self._scalar_jacobian(integral, values)[:, is_bounded]
+        matrix = np.hstack([self._jacobian_in_x(x, integral, values), in_scalars])
+        unknowns = np.append(x, (values - self.lower)[is_bounded])
+        return self._projected(matrix, integral, values, ~is_bounded), unknowns
 
     def hides_scale(self, x: Array) -> bool:
         """Whether the scalars make up for any factor on the integral, as a does in a·I.
@@ -161,26 +175,27 @@ class VarProOperator:
         """
         integral = self.integral.forward(x)
         values = self._fit_scalars(integral)
-        return values, self._factor_scalar_jacobian(integral, values)[1]
+        columns = self._weights[:, None] * self._scalar_jacobian(integral, values)
+        return values, _factor(columns)[1]
 
     def _fit_scalars(self, integral: Array) -> Array:
         """Return the least-squares scalars for these values of the integral, by damped Gauss-Newton steps.
 
         One step is exact if the response is linear in the scalars.
         """
-        values = np.array([0.0 if self._is_linear else one.guess for one in self.response.scalars])
+        guesses = [0.0 if self._is_linear else one.guess for one in self.response.scalars]
+        values = np.maximum(guesses, self.lower)
         with np.errstate(all="ignore"):
             residual = self._residual(integral, values)
             for _ in range(_MAX_STEPS):
-                basis, inverse = self._factor_scalar_jacobian(integral, values)
-                projected = basis.T @ residual
-                step = inverse @ projected
+                columns = self._weights[:, None] * self._scalar_jacobian(integral, values)
+                step = _bounded_least_squares(columns, residual, self.lower - values)
                 if self._is_linear:
-                    return step
-                if not projected @ projected > _TOLERANCE * (residual @ residual):
+                    return values + step
+                if not np.sum((columns @ step) ** 2) > _TOLERANCE * (residual @ residual):
                     break
                 for halvings in range(_MAX_HALVINGS):
-                    trial = values + step / 2**halvings
+                    trial = np.maximum(values + step / 2**halvings, self.lower)
                     trial_residual = self._residual(integral, trial)
                     if np.linalg.norm(trial_residual) < np.linalg.norm(residual):
                         values, residual = trial, trial_residual
@@ -192,22 +207,28 @@ class VarProOperator:
     def _residual(self, integral: Array, values: Array) -> Array:
         return self._weights * (self._y - self._evaluate(self.response.formulas, integral, values))
 
-    def _factor_scalar_jacobian(self, integral: Array, values: Array) -> tuple[Array, Array]:
-        """Return Q and M for the weighted Jacobian B of the response with respect to the scalars.
+    @np.errstate(all="ignore")
+    def _jacobian_in_x(self, x: Array, integral: Array, values: Array) -> Array:
+        """Return the Jacobian of the response with respect to x, at fixed scalars."""
+        matrix = self.integral.jacobian(x)
+        matrix *= self._evaluate(self.response.derivatives["I"], integral, values)[:, None]
+        return matrix
 
-        Q is an orthonormal basis of the range of B, and BM = Q. So MQᵀr solves min ‖Bp − r‖ for p.
-        """
+    def _scalar_jacobian(self, integral: Array, values: Array) -> Array:
+        """Return the Jacobian of the response with respect to the scalars."""
         derivatives = [
             self._evaluate(self.response.derivatives[name], integral, values) for name in self.response.names
         ]
-        columns = (np.reshape(derivatives, (-1, len(self._y))) * self._weights).T
-        lengths = np.linalg.norm(columns, axis=0)
-        if not (lengths.any() and np.isfinite(lengths).all()):
-            return columns[:, :0], np.zeros((len(values), 0))
-        lengths[lengths == 0] = 1.0
-        left, singular, right = np.linalg.svd(columns / lengths, full_matrices=False)
-        kept = singular > _RANK_TOLERANCE
-        return left[:, kept], right[kept].T / singular[kept] / lengths[:, None]
+        return np.reshape(derivatives, (-1, len(self._y))).T
+
+    @np.errstate(all="ignore")
+    def _projected(self, matrix: Array, integral: Array, values: Array, free: Mask) -> Array:
+        """Return `matrix`, overwritten with the part of each column that the `free` scalars cannot fit."""
+        basis, _ = _factor(self._weights[:, None] * self._scalar_jacobian(integral, values)[:, free])
+        coefficients = (basis.T * self._weights) @ matrix
+        for direction, row in zip(basis.T / self._weights, coefficients, strict=True):
+            matrix -= np.outer(direction, row)
+        return matrix
 
     def _evaluate(self, formulas: Sequence[Formula], integral: Array, values: Array) -> Array:
         """Return the `formulas` of all parts of the data at the scalars' `values`, concatenated."""
@@ -216,3 +237,30 @@ class VarProOperator:
         for row, formula, part in zip(result, formulas, integral.reshape(result.shape), strict=True):
             row[:] = formula(I=part, t=self._t, **scalars)
         return result.ravel()
+
+
+def _factor(columns: Array) -> tuple[Array, Array]:
+    """Return an orthonormal basis Q of the range of B = `columns`, and M with BM = Q.
+
+    So MQᵀr solves min ‖Bp − r‖ for p.
+    """
+    lengths = np.linalg.norm(columns, axis=0)
+    if not (lengths.any() and np.isfinite(lengths).all()):
+        return columns[:, :0], np.zeros((len(lengths), 0))
+    lengths[lengths == 0] = 1.0
+    left, singular, right = np.linalg.svd(columns / lengths, full_matrices=False)
+    kept = singular > _RANK_TOLERANCE
+    return left[:, kept], right[kept].T / singular[kept] / lengths[:, None]
+
+
+def _bounded_least_squares(columns: Array, target: Array, lower: Array) -> Array:
+    """Return the p ≥ `lower` that minimizes ‖columns·p − target‖."""
+    basis, inverse = _factor(columns)
+    best = inverse @ (basis.T @ target)
+    # The problem is convex, so if the best p violates bounds, one of those is active at the solution.
+    candidates = []
+    for active in np.flatnonzero(best < lower):
+        others, rest = np.arange(len(best)) != active, target - lower[active] * columns[:, active]
+        free = _bounded_least_squares(columns[:, others], rest, lower[others])
+        candidates.append(np.insert(free, active, lower[active]))
+    return min(candidates, key=lambda p: float(np.linalg.norm(columns @ p - target)), default=best)

@@ -8,8 +8,9 @@ from decimal import Decimal
 _DEFAULT_DIGITS = 4
 #: The significant digits of a one-sided limit.
 _LIMIT_DIGITS = 2
-#: The last digit shown is the largest power of ten that fits this many times into an interval's width.
-_STEPS_PER_WIDTH = 4
+#: The last digit shown is the largest power of ten that fits this many times between a value and the
+#: farther end of its interval, or the value itself if that is less.
+_MIN_STEPS = 2
 #: The most significant digits shown, however narrow the interval.
 _MAX_DIGITS = 10
 #: Numbers are written without an exponent if the largest of them lies in this range.
@@ -35,8 +36,9 @@ def rounded_together(value: float, lower: float, upper: float) -> list[str]:
     numbers, size = (value, lower, upper), max(abs(lower), abs(upper))
     if not (upper > lower and math.isfinite(value)):
         return [rounded(number) for number in numbers]
-    place = max(_leading_place((upper - lower) / _STEPS_PER_WIDTH), _leading_place(size) - _MAX_DIGITS + 1)
     excludes_zero = lower > 0 or upper < 0
+    error = min(max(upper - value, value - lower), abs(value) if excludes_zero else math.inf)
+    place = max(_leading_place(error / _MIN_STEPS), _leading_place(size) - _MAX_DIGITS + 1)
     places = [min(place, _leading_place(number)) if excludes_zero else place for number in numbers]
     return [
         _written(Decimal(round(Decimal(number).scaleb(-last))).scaleb(last), size)

@@ -9,8 +9,8 @@ is the range outside which x is fixed at zero, and the "domain" is the range tha
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,8 @@ from rtr.limits import MAX_JACOBIAN_ENTRIES, MAX_N
 from rtr.models.base.model import DEFAULT_N, MIN_N, Interval, Model, cell_edges, interval
 from rtr.models.base.operators import AffineOperator
 from rtr.models.base.points import Points
+from rtr.models.distribution.alternatives import Alternatives
+from rtr.models.distribution.ends import End
 from rtr.models.distribution.extent import MARGIN, extent
 from rtr.models.distribution.nnls import NnlsFit, fit_nnls
 
@@ -42,8 +44,9 @@ _START_SHARE = 1e-4
 _MIN_POSITIONS = 6
 #: The default grid has at most this many intervals within the support of x.
 _MAX_INTERVALS = 320
-#: The largest ratio allowed between the last position t and the first positive one.
-_MAX_POSITION_RATIO = 1e20
+#: The largest ratio allowed between the last position t and the first positive one. A master curve from
+#: time-temperature superposition can span 30 decades.
+_MAX_POSITION_RATIO = 1e40
 #: The least estimate of σ, as a share of the data's range, so that noise-free data can be fitted too.
 _MIN_RELATIVE_NOISE = 1e-4
 
@@ -68,6 +71,8 @@ class Distribution(Model):
     per_decade: float = _PER_DECADE
     #: The support of x reaches at most this factor in s beyond the outermost components that the data need.
     flank: float = 10.0
+    #: The data to which the model is adapted, if it is.
+    data: Points | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.domain is not None and interval(self.domain, "The domain")[0] <= 0:
@@ -117,7 +122,22 @@ class Distribution(Model):
         model = replace(model, window=window, support=support)
         if is_noise_unknown:
             points = model._with_noise_level(points)
-        return model._with_domain(points)
+        return replace(model, data=points)._with_domain(points)
+
+    @cached_property
+    def alternatives(self) -> Alternatives:
+        """The fits of the data that show what they require of x. The model must be adapted."""
+        assert self.data is not None
+        span = min(self.window[0], self.support[0]), max(self.window[1], self.support[1])
+        return Alternatives(
+            self, self.nnls_fit(self.data, span), self.measured_range(self.data.t), self.window
+        )
+
+    @cached_property
+    def ends(self) -> tuple[End, ...]:
+        """The ends of the measured range that x reaches, the upper one first."""
+        both = End(self.alternatives, is_upper=True), End(self.alternatives, is_upper=False)
+        return tuple(end for end in both if end.is_reached)
 
     def nnls_fit(self, points: Points, window: Interval | None = None) -> NnlsFit:
         """Return the NNLS fit to `points`, with x confined to a `window` of s, by default the model's own."""

@@ -17,6 +17,7 @@ from rtr.models.base.model import Model
 from rtr.models.base.operators import Operator
 from rtr.models.base.points import Points
 from rtr.models.base.report import Solution, solution_of
+from rtr.models.base.response import VarProOperator
 
 #: The drop in χ² between two fits that counts as significant. It is a 3σ test: an unneeded extra parameter
 #: lowers χ² this much with probability 0.27%.
@@ -72,6 +73,17 @@ class NnlsFit:
         return max(self.residual.size - self.unknowns, 1)
 
     @property
+    def noise(self) -> float:
+        """The standard deviation of the weighted noise: as stated, or as the residual shows if that is more.
+
+        It is raised to allow for correlation between neighbouring residuals.
+        """
+        stated = 0.0 if self.points.sigma is None else float(self.points.sigma.min())
+        return max(stated, math.sqrt(self.misfit / self.freedom)) * math.sqrt(
+            variance_inflation(self.residual)
+        )
+
+    @property
     def solution(self) -> Solution:
         return solution_of(self.operator, self.grid, self.x)
 
@@ -97,13 +109,13 @@ class NnlsFit:
         deviation after weighting is `noise[i]`. There are len(`noise`) samples.
         """
         weights = self.points.weights.ravel()
-        jacobian = self.operator.jacobian(self.x) * weights[:, None]
+        jacobian, unknowns = linearized(self.operator, self.x, weights)
         basis, triangle = np.linalg.qr(jacobian)
         fit = self.operator.forward(self.x)
-        targets = [basis.T @ (weights * (y - fit)) + triangle @ self.x for y in centres]
+        targets = [basis.T @ (weights * (y - fit)) + triangle @ unknowns for y in centres]
         for index, level in enumerate(noise):
             target = targets[index % len(targets)]
-            yield _solve_nnls(triangle, target + level * random.standard_normal(len(target)))
+            yield solve_nnls(triangle, target + level * random.standard_normal(len(target)))[: len(self.x)]
 
 
 def fit_nnls(model: Model, points: Points, window: tuple[float, float], n: int) -> NnlsFit:
@@ -121,15 +133,32 @@ def fit_nnls(model: Model, points: Points, window: tuple[float, float], n: int) 
     residual = weights * (y - operator.forward(x))
     for _ in range(1 if is_linear else _MAX_STEPS):
         previous_misfit = residual @ residual
-        jacobian = operator.jacobian(x) * weights[:, None]
-        # The R factor of [J, target] holds the same least-squares problem in at most n + 1 rows.
-        triangle = np.asarray(np.linalg.qr(np.column_stack([jacobian, residual + jacobian @ x]), mode="r"))
-        x = _solve_nnls(triangle[:, :-1], triangle[:, -1])
+        jacobian, unknowns = linearized(operator, x, weights)
+        x = solve_nnls(*compressed(jacobian, residual + jacobian @ unknowns))[: len(x)]
         residual = weights * (y - operator.forward(x))
         if abs(previous_misfit - residual @ residual) < _TOLERANCE * previous_misfit:
             break
     scalars = len(model.response.scalars) if model.response else 0
     return NnlsFit(points, operator, grid, x, residual, int(np.count_nonzero(x)) + scalars)
+
+
+def linearized(operator: Operator, x: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the weighted Jacobian at x in all non-negative unknowns, and their values.
+
+    These are x and, after it, each bounded scalar less its bound.
+    """
+    jacobian, unknowns = (
+        operator.jacobian_with_bounded(x)
+        if isinstance(operator, VarProOperator)
+        else (operator.jacobian(x), x)
+    )
+    return jacobian * weights[:, None], unknowns
+
+
+def compressed(matrix: Array, target: Array) -> tuple[Array, Array]:
+    """Return the same least-squares problem in at most n + 1 rows: the R factor of [matrix, target]."""
+    triangle = np.asarray(np.linalg.qr(np.column_stack([matrix, target]), mode="r"))
+    return triangle[:, :-1], triangle[:, -1]
 
 
 def variance_inflation(residual: Array) -> float:
@@ -159,7 +188,7 @@ def averaged(points: Points) -> Points:
     return replace(points, t=t, y=y, sigma=least_sigma / np.sqrt(totals), lines=points.lines[first_in_bin])
 
 
-def _solve_nnls(matrix: Array, target: Array) -> Array:
+def solve_nnls(matrix: Array, target: Array) -> Array:
     """Return the x ≥ 0 that minimizes ‖matrix·x − target‖, by SciPy's solver on a rescaled problem."""
     from scipy.optimize import nnls  # Imported on first use, to keep `import rtr` quick.
 

@@ -2,20 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.models.base.model import Interval, cell_edges
-from rtr.models.base.report import Quantity, Reporter, Solution
+from rtr.models.base.report import OpenEnd, Quantity, Reporter, Solution
+from rtr.models.distribution.ends import End
 from rtr.models.distribution.model import Distribution
+from rtr.models.distribution.nnls import SIGNIFICANT
 
 #: A maximum is a peak if x dips by this share of the maximum's height on the way to any higher one.
 _MIN_PROMINENCE = 0.2
-#: A peak that holds less than this share of the total is not reported.
-_MIN_SHARE = 0.02
 #: The range of s over which a peak is integrated covers at least the points where x reaches this share of the
 #: peak's height.
 _BODY_LEVEL = 0.02
@@ -44,8 +45,19 @@ def _cell_integrals(solution: Solution, span: Interval) -> Array:
         return solution.x * np.diff(edges)
 
 
-def peak_spans(solution: Solution) -> tuple[Interval, ...]:
-    """Return the range of s that each peak of x covers, in increasing order."""
+class Hump(NamedTuple):
+    """A maximum of x, with the ranges of s around it."""
+
+    #: The s at which x is highest.
+    top: float
+    #: The range in which x is above half its height there.
+    core: Interval
+    #: The range over which the hump is integrated.
+    span: Interval
+
+
+def humps(solution: Solution) -> list[Hump]:
+    """Return the maxima of x that a clear dip separates from any higher one, in increasing order of s."""
     from scipy.signal import find_peaks  # Imported on first use, to keep `import rtr` quick.
 
     grid, x = solution.grid, solution.x
@@ -53,14 +65,70 @@ def peak_spans(solution: Solution) -> tuple[Interval, ...]:
     padded = np.pad(x, 1)
     maxima = find_peaks(padded, prominence=_MIN_PROMINENCE * padded)[0] - 1
     minima = [left + _middle_argmin(x[left:right]) for left, right in pairwise(maxima)]
-    spans = []
+    found = []
     for top, (first, last) in zip(maxima, pairwise([0, *minima, len(x) - 1]), strict=False):
         between_minima = slice(first, last + 1)
-        body = grid[between_minima][x[between_minima] >= _BODY_LEVEL * x[top]]
+        core, body = (
+            grid[between_minima][x[between_minima] >= level * x[top]] for level in (0.5, _BODY_LEVEL)
+        )
         span = max(grid[first], body[0] / _TAIL_FACTOR), min(grid[last], body[-1] * _TAIL_FACTOR)
-        if total(solution, span) >= _MIN_SHARE * total(solution):
-            spans.append(span)
-    return tuple(spans)
+        found.append(Hump(grid[top], (core[0], core[-1]), span))
+    return found
+
+
+def peak_spans(solution: Solution, model: Distribution) -> tuple[Interval, ...]:
+    """Return the range of s of each peak: each hump of x within the measured range that the data need.
+
+    They need it if χ² rises significantly when x must be convex between the humps beside it, as their flanks
+    alone would make it. The least needed hump goes first, and becomes part of a flank that it touches.
+    """
+    fits, left = model.alternatives, humps(solution)
+    # The edges of the open tails, if there are any, stand in for humps on the outside.
+    outside = [0.0, math.inf]
+    for end in (end for end in model.ends if end.is_open):
+        left, outside[end.is_upper] = _short_of_tail(left, end)
+    loss = cache(lambda stretch: fits.loss(fits.convex(stretch)))
+    while left:
+        edges = [outside[0], *(edge for hump in left for edge in hump.core), outside[1]]
+        least, k = min((loss((edges[2 * k], edges[2 * k + 3])), k) for k in range(len(left)))
+        if least > SIGNIFICANT:
+            break
+        left = _without(left, k, solution)
+    return tuple(hump.span for hump in left if fits.measured[0] <= hump.top <= fits.measured[1])
+
+
+def _short_of_tail(all_humps: list[Hump], end: End) -> tuple[list[Hump], float]:
+    """Return the humps that are no part of the tail at an open `end`, and the s at which that tail is high.
+
+    The tail takes in the humps beyond the end, and those through which x may as well keep growing toward it.
+    """
+    outward = 1 if end.is_upper else -1
+    left, tail = all_humps[::outward], end.position
+    while left:
+        inner = left[-2].core[end.is_upper] if len(left) > 1 else (math.inf, 0.0)[end.is_upper]
+        growing = end.fits.monotonic(
+            (min(inner, end.position), max(inner, end.position)), rising=end.is_upper
+        )
+        if outward * (left[-1].top - end.position) < 0 and end.fits.loss(growing) > SIGNIFICANT:
+            break
+        hump = left.pop()
+        tail = (max, min)[end.is_upper](tail, hump.core[not end.is_upper])
+    return left[::outward], tail
+
+
+def _without(all_humps: list[Hump], k: int, solution: Solution) -> list[Hump]:
+    """Return the humps but number `k`, whose span goes to the neighbour that it touches at the higher x."""
+    gone, left = all_humps[k], all_humps[:k] + all_humps[k + 1 :]
+    touching = [
+        (np.interp(edge, solution.grid, solution.x), j)
+        for j, hump in enumerate(left)
+        for edge in set(hump.span) & set(gone.span)
+    ]
+    if touching:
+        _, j = max(touching)
+        edges = (*left[j].span, *gone.span)
+        left[j] = left[j]._replace(span=(min(edges), max(edges)))
+    return left
 
 
 def _middle_argmin(values: Array) -> int:
@@ -73,19 +141,23 @@ class PeakReporter(Reporter):
     """Reports a distribution's geometric mean and total, and the position and share of each of its peaks."""
 
     model: Distribution
-    #: The range of s of each peak of the regularized solution. The random solutions that give the intervals
-    #: are split at the same places, so that their peaks correspond.
-    spans: tuple[Interval, ...]
-    #: The range of s of the peak with the largest share of the total.
-    main: Interval
+    #: The regularized solution.
+    found: Solution
 
     @classmethod
     def of(cls, model: Distribution, grid: Array, x: Array) -> Self:
         """Return a reporter whose peaks are those of the solution x."""
-        solution = Solution(grid, x, {})
-        spans = peak_spans(solution)
-        main = max(spans, key=lambda span: total(solution, span), default=_EVERYWHERE)
-        return cls(model.response, model, spans, main)
+        return cls(model.response, model, Solution(grid, x, {}))
+
+    @cached_property
+    def spans(self) -> tuple[Interval, ...]:
+        """The range of s of each peak. All solutions are split there, so that their peaks correspond."""
+        return peak_spans(self.found, self.model)
+
+    @cached_property
+    def main(self) -> Interval:
+        """The range of s of the largest peak."""
+        return max(self.spans, key=lambda span: total(self.found, span), default=_EVERYWHERE)
 
     def summary(self, solution: Solution) -> list[Quantity]:
         return [
@@ -98,7 +170,9 @@ class PeakReporter(Reporter):
         return total(solution)
 
     def peaks(self, solution: Solution) -> list[Quantity]:
-        whole = total(solution) or math.nan
+        """Return the position, share and amount of each peak. Shares leave out what is extrapolated."""
+        covered = np.ravel([self.model.alternatives.measured, *self.spans])
+        whole = total(solution, (covered.min(), covered.max())) or math.nan
         quantities = []
         for number, span in enumerate(self.spans, start=1):
             quantities += [
@@ -107,3 +181,25 @@ class PeakReporter(Reporter):
                 Quantity("amount", f"Amount of peak {number}", total(solution, span), self.model.y_unit),
             ]
         return quantities
+
+    def tails(self) -> list[Solution]:
+        return [end.longest_tail() for end in self.model.ends if not end.is_open]
+
+    def open_ends(self) -> list[OpenEnd]:
+        return [end.probed() for end in self.model.ends if end.is_open]
+
+    def notes(self, solution: Solution) -> list[str]:
+        return [self.open_end_note(end) for end in self.model.ends if end.is_open]
+
+    def open_end_note(self, end: End) -> str:
+        """Return the sentences that tell the user of an open end."""
+        place = f"{end.position:.3g} {self.model.s_unit}".strip()
+        if end.is_upper:
+            return (
+                f"The signal has not levelled off by its last point: a part of it lies above {place}, beyond "
+                "the measured range, and is not listed as a peak. Record for longer to measure it."
+            )
+        return (
+            f"The signal changes fast at its first points: a part of it lies below {place}, beyond the "
+            "measured range, and is not listed as a peak. Record from an earlier time to measure it."
+        )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtr.models.base.report import Solution
-from rtr.models.distribution.peaks import peak_spans
+from rtr.models.distribution.peaks import humps
 
 
 @pytest.mark.parametrize(
@@ -13,10 +13,10 @@ from rtr.models.distribution.peaks import peak_spans
         ([0, 10, 6, 8, 0], 2),
         ([0, 10, 7, 8, 0], 1),
         ([10, 5, 0, 5, 8], 2),
-        ([0, 10, 0, 0.1, 0], 1),
+        ([0, 10, 0, 0.1, 0], 2),
         ([0, 0, 0, 0, 0], 0),
     ],
     ids=["deep dip", "shallow dip", "at the ends", "tiny share", "nothing"],
 )
-def test_a_peak_needs_a_clear_dip_and_a_share_of_the_total(x, count):
-    assert len(peak_spans(Solution(np.geomspace(1, 16, 5), np.array(x, dtype=float), {}))) == count
+def test_a_hump_needs_a_clear_dip(x, count):
+    assert len(humps(Solution(np.geomspace(1, 16, 5), np.array(x, dtype=float), {}))) == count

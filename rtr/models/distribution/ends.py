@@ -1,0 +1,83 @@
+"""What a distribution x(s) may hold beyond either end of the measured range of s.
+
+An end is one of three kinds, by comparing non-negative least-squares fits:
+
+- closed: the data need no x near it or beyond it, and none is assumed;
+- fading: x reaches it, and a tail that falls off as a power of s explains the data, as for a depressed arc;
+- open: the data need more beyond it than such a tail holds, and then cannot tell how much.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rtr.core.arrays import Array
+from rtr.models.base.report import OpenEnd, Solution
+from rtr.models.distribution.alternatives import Alternatives
+from rtr.models.distribution.nnls import SIGNIFICANT, WEAKLY_SIGNIFICANT
+
+#: x reaches an end if the data need some of it within this many decades of the end, or beyond. A tail begins
+#: that far inside the measured range, so that the data limit its height.
+_END_ZONE = 0.5
+#: The tail beyond a fading end falls off as s to this power. It is slower than a diffusion element's 0.5, and
+#: than a depressed arc's 0.5 to 1.
+_TAIL_EXPONENT = 0.4
+#: An open end is probed by a spike this many decades beyond it, and by one twice as far.
+_PROBE_DISTANCE = 6.0
+#: The first of those spikes holds up to this many times the total of x, and the second up to its square.
+_PROBE_SIZE = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    """The upper or the lower end of the measured range of s."""
+
+    fits: Alternatives
+    is_upper: bool
+
+    @property
+    def position(self) -> float:
+        return self.fits.measured[self.is_upper]
+
+    @cached_property
+    def is_reached(self) -> bool:
+        """Whether the end is fading or open."""
+        return self.fits.loss(self.fits.spikes(self._decades_beyond < -_END_ZONE)) > WEAKLY_SIGNIFICANT
+
+    @cached_property
+    def is_open(self) -> bool:
+        if not self.is_reached:
+            return False
+        fading = np.column_stack([self.fits.spikes(self._decades_beyond <= 0), self._tail])
+        return self.fits.loss(fading) > SIGNIFICANT
+
+    def longest_tail(self) -> Solution:
+        """Return the solution with the largest tail beyond a fading end that the data allow."""
+        return self.fits.with_most(self._tail, _PROBE_SIZE * self.fits.total, self._within)
+
+    def probed(self) -> OpenEnd:
+        """Return solutions with nothing beyond an open end, and with ever more ever further out."""
+        anywhere = self.fits.spikes(self.fits.in_window)
+        probes = []
+        for step in (1, 2):
+            spike = np.zeros(len(self.fits.grid))
+            spike[np.argmin(np.abs(self._decades_beyond - step * _PROBE_DISTANCE))] = 1.0
+            probes.append(self.fits.with_most(spike, _PROBE_SIZE**step * self.fits.total, anywhere))
+        return OpenEnd(self.fits.best(self._within), *probes)
+
+    @property
+    def _decades_beyond(self) -> Array:
+        """How far each grid point lies beyond this end, in decades: negative on the measured side."""
+        decades = np.log10(self.fits.grid) - math.log10(self.position)
+        return decades if self.is_upper else -decades
+
+    @property
+    def _within(self) -> Array:
+        """The shapes that make up any x in the window, but none beyond this end."""
+        return self.fits.spikes(self.fits.in_window & (self._decades_beyond <= 0))
+
+    @property
+    def _tail(self) -> Array:
+        return self.fits.power_law(self._decades_beyond + _END_ZONE, _TAIL_EXPONENT)
