@@ -3,7 +3,9 @@
 import io
 import json
 import pickle
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -225,6 +227,7 @@ def test_a_sweep_of_a_pickled_problem_gives_each_fields_error():
     assert summarize(runs)["relative_error[tilt]"].item() == expected["relative_error[tilt]"].item() < 0.1
 
 
+@pytest.mark.usefixtures("registries_as_they_were")
 def test_the_command_prints_fields_as_json_with_null_in_masked_cells(tmp_path, capsys):
     path = tmp_path / "fields.py"
     path.write_text(
@@ -262,3 +265,10 @@ def test_labels_give_each_field_a_title():
 def test_a_mistake_names_its_field(changes, message):
     with pytest.raises(ValueError, match=message):
         problem_of("dict", **changes)
+
+
+def test_the_example_with_a_mesh_and_two_fields_is_solved():
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "two_fields.py"))
+    disc = example["disc"]
+    assert rtr.check_jacobian(example["log_brightness"], example["jacobian"], disc.solutions[0])
+    assert rtr.compare(disc, methods=["artr"]).table.relative_error.item() < 0.03
