@@ -206,5 +206,10 @@ def save_paper_figure(number: Any) -> dict[str, Any]:
     return {"paper_figure": number}
 
 
+def answer(setting: Any) -> dict[str, Any]:
+    """The id of the control that answers a question about a unit, by giving `setting` a value."""
+    return {"answer": setting}
+
+
 def example(name: Any) -> dict[str, Any]:
     return {"example": name}

@@ -5,15 +5,16 @@ inputs.py      which file or example is open, and how the settings change when a
 storage.py     the user's file and settings, saved in the browser over a reload
 reading.py     the callback that reads a file into data points
 results.py     the callback that solves for those points and shows the result
+question.py    the answer to a question about a unit
 selection.py   leaving out points, by a button or by dragging in a plot
 export.py      "Export all", "Save setup", and opening a typed kernel in Compare
 """
 
 from dash import Dash
 
-from callbacks.data import export, reading, results, selection, storage
+from callbacks.data import export, question, reading, results, selection, storage
 
 
 def register(app: Dash) -> None:
-    for module in (storage, reading, results, selection, export):
+    for module in (storage, reading, results, question, selection, export):
         module.register(app)

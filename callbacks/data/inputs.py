@@ -10,9 +10,9 @@ from rtr import limits
 from rtr.inversion import EXAMPLES, ReadingChoice, Setup, is_setup
 from rtr.reading.cells.rows import tidy
 
-#: The settings that are reset when another file is opened. They refer to the columns, lines or range of one
-#: file, and would silently misread or cut another.
-_FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *SELECTION_SETTINGS)
+#: The settings that are reset when another file is opened. They refer to the columns, units, lines or range
+#: of one file, and would silently misread or cut another.
+_FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *SELECTION_SETTINGS, "column_units")
 #: The number of characters to which a file's name is shortened.
 _MAX_NAME_LENGTH = 100
 

@@ -29,6 +29,7 @@ from callbacks.transport.gate import (
 from layouts import ids
 from layouts.data.findings import findings, welcome
 from layouts.data.page import SETTINGS
+from layouts.data.question import question_control
 from layouts.frame.defaults import MEASURED
 from layouts.ids import DATA
 from layouts.shared.figure_area import FigureArea, tiles
@@ -36,7 +37,7 @@ from layouts.shared.parts import messages
 from rtr import limits
 from rtr.figures.data import Inversions, inversion_panels, raw_panels
 from rtr.figures.shared.panel import Figure
-from rtr.inversion import KINDS, Setup, run_setup
+from rtr.inversion import KINDS, Setup, UnitQuestion, run_setup
 from rtr.methods import PAPER_METHODS
 from rtr.reading.cells.rows import name_lines
 from rtr.studies.formatting import format_list
@@ -101,6 +102,8 @@ def _solve_or_explain(data: dict[str, Any], values: SettingTexts) -> tuple[dict[
     try:
         setup = Setup.of(data, values, values)
         inversions = run_setup(setup, limits.REQUEST_SECONDS)
+    except UnitQuestion as question:
+        return raw_panels(data), {"messages": [question_control(question)], "receipt": {"state": "read"}}
     except ValueError as error:
         return raw_panels(data), {"messages": messages([error_message(error)]), "receipt": {"state": "read"}}
     return inversion_panels(inversions, setup.data.credit), _result_outputs(setup, inversions)
@@ -113,7 +116,7 @@ def _prompt_for_missing(data: Mapping[str, Any], values: SettingTexts) -> str:
     """
     if values["kind"] not in KINDS:
         return "Now choose what was measured."
-    in_header = data.get("header") or ()
+    in_header = [*(data.get("header") or ()), *(data.get("header_doubts") or ())]
     missing = [name for name in KINDS[values["kind"]].needs if not values[name] and name not in in_header]
     subjects = [SETTINGS[name].description.subject for name in missing]
     return (

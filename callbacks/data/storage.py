@@ -19,7 +19,7 @@ from typing import Any
 
 from dash import Dash, Input, Output
 
-from callbacks.data.controls import controls, setting_texts
+from callbacks.data.controls import SettingTexts, controls, setting_texts
 from callbacks.data.inputs import DataInputs
 from callbacks.transport.gate import clientside
 from layouts import ids
@@ -69,12 +69,18 @@ def restore(records: Mapping[str, Any]) -> tuple[DataInputs, dict[str, str]]:
             set_aside = _from_version_1(users_records.get("values"))
     is_example = isinstance(example, str) and example in EXAMPLES
     inputs = DataInputs(
-        values=setting_texts(values),
+        values=_with_unit_as_meant(values),
         file=file if "content" in file else None,
         example=str(example) if is_example else NO_EXAMPLE,
-        set_aside=setting_texts(set_aside) if is_example else None,
+        set_aside=_with_unit_as_meant(set_aside) if is_example else None,
     )
     return inputs, {name: as_text(values.get(name)) for name in EXTRA_FIELDS}
+
+
+def _with_unit_as_meant(values: Any) -> SettingTexts:
+    """Return stored settings as text. Releases without "column_units" stored "m" if no unit was chosen."""
+    texts = setting_texts(values)
+    return texts | {"unit": ""} if texts["unit"] == "m" and "column_units" not in _as_dict(values) else texts
 
 
 def _from_version_1(values: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The "Your data" page, which inverts a user's measurement.
 
 page.py       the page before any file is open, and the settings that it has controls for
+question.py   the control that asks for a unit
 findings.py   what was read from a file, and the result in numbers and words
 """

@@ -37,6 +37,8 @@ COLUMN_SETTINGS = ("t_column", "y_column", "y2_column", "sigma_column")
 NO_EXAMPLE = "own"
 #: The method with which the page solves until the user selects another.
 DEFAULT_METHOD = "bayes"
+#: The settings that choose a unit from a list, to which the page adds the choice of leaving it to the file.
+_UNIT_SETTINGS = ("unit", "lag_unit")
 #: Pairs of settings whose controls stand side by side in the sidebar, as {left setting: right setting}.
 _PAIRS = {"a": "b", "lower": "upper", "t_from": "t_to", "n": "max_iter", "wavelength": "angle"}
 
@@ -177,6 +179,9 @@ def _rows(form: Form, names: Iterable[str]) -> dict[str, html.Div]:
     for name in names:
         if name in _PAIRS:
             rows[name] = side_by_side(form.control(name), form.control(_PAIRS[name]))
+        elif name in _UNIT_SETTINGS:
+            automatic = {"": SETTINGS[name].description.hint.capitalize()}
+            rows[name] = form.control(name, options={**automatic, **(SETTINGS[name].options or {})}, value="")
         elif name not in _PAIRS.values():
             rows[name] = form.control(name)
     return rows

@@ -27,6 +27,7 @@ from rtr.inversion.setups.loading import Loaded, is_setup, load_data
 from rtr.inversion.setups.settings import ModelChoice, ReadingChoice, Settings
 from rtr.inversion.setups.setup import Setup
 from rtr.models.registry import KINDS
+from rtr.reading.units import UnitQuestion
 
 __all__ = [
     "EXAMPLES",
@@ -38,6 +39,7 @@ __all__ = [
     "ReadingChoice",
     "Settings",
     "Setup",
+    "UnitQuestion",
     "band_from",
     "invert",
     "is_setup",

@@ -8,6 +8,7 @@ every cell of the grid is a prism with a flat bottom, integrated in closed form.
 import math
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Self
 
 import numpy as np
 
@@ -17,14 +18,16 @@ from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response
 from rtr.models.base.words import BASIN
+from rtr.reading.units import UnitQuestion
+from rtr.reading.units.quantities import GRAVITY, LENGTH, Unit
 
 EQUATION = "g(t) = Gρ ∫ log(1 + x(s)²/(t − s)²) ds"
 #: Newton's constant G, in m³/(kg s²).
 GRAVITATIONAL_CONSTANT = 6.6743e-11
-#: One milligal, the unit of the gravity anomaly, in m/s².
-MGAL = 1e-5
-#: The units of distance that the model accepts, with their lengths in metres.
-METRES_PER_UNIT = {"m": 1.0, "km": 1000.0}
+#: The unit in which the model takes the gravity anomaly.
+_MGAL = GRAVITY["mGal"]
+#: The units of distance that may be given as `unit`.
+_DISTANCE_UNITS = ("m", "km", "ft")
 #: The largest density contrast accepted, in kg/m³. No material is denser.
 _MAX_DENSITY = 25_000
 #: Data are refused if their mean exceeds the anomaly of an infinite slab this many basin widths thick. To
@@ -35,15 +38,16 @@ _NEGLIGIBLE_OFFSET = 1e-150
 
 
 def basin_model(
-    density: float, domain: Interval | None = None, *, unit: str = "m", regional: bool = False
+    density: float, domain: Interval | None = None, *, unit: str | None = None, regional: bool = False
 ) -> Model:
     """Return the model of the gravity anomaly, in mGal, of a basin with a `density` contrast in kg/m³.
 
-    Distances, the `domain` and the depth are all in `unit`, "m" or "km". Without a domain, the basin
-    reaches from the first station to the last. `regional` also fits a linear regional field.
+    Distances, the `domain` and the depth are all in `unit`: "m", "km" or "ft". By default that is the unit in
+    their column's name, or else m. Without a domain, the basin reaches from the first station to the last.
+    `regional` also fits a linear regional field.
     """
-    if not isinstance(unit, str) or unit not in METRES_PER_UNIT:
-        raise ValueError(f"The unit of distance must be m or km, not {unit!r:.40}.")
+    if unit is not None and unit not in _DISTANCE_UNITS:
+        raise ValueError(f"The unit of distance must be m, km or ft, not {unit!r:.40}.")
     if not isinstance(density, Real) or not 0 < abs(density) <= _MAX_DENSITY:
         raise ValueError(
             f"The density contrast must be a number between −{_MAX_DENSITY} and {_MAX_DENSITY} kg/m³ "
@@ -54,14 +58,10 @@ def basin_model(
         domain=None if domain is None else interval(domain, "The domain"),
         bounds=(0.0, math.inf),
         downward=True,
-        t_label=f"Distance ({unit})",
         y_label="Gravity anomaly (mGal)",
-        s_label=f"Distance ({unit})",
-        x_label=f"Depth ({unit})",
         contrast=float(density),
-        unit=unit,
         regional=regional,
-    )
+    ).in_unit(LENGTH[unit] if unit else None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,36 +72,48 @@ class BasinModel(Model):
 
     #: The density of the fill minus that of the bedrock, in kg/m³.
     contrast: float
-    #: The unit of distances and depths, "m" or "km".
-    unit: str
+    #: The unit of distances and depths.
+    unit: Unit = LENGTH["m"]
+    #: Whether that unit is only assumed.
+    unit_is_assumed: bool = True
     #: Whether a regional field, linear in t, is fitted along with the basin.
     regional: bool
 
     @property
     def strength(self) -> float:
         """The factor Gρ before the integral, in mGal per unit of length."""
-        return GRAVITATIONAL_CONSTANT * self.contrast * METRES_PER_UNIT[self.unit] / MGAL
+        return GRAVITATIONAL_CONSTANT * self.contrast * self.unit.size / _MGAL.size
+
+    def in_unit(self, unit: Unit | None) -> Self:
+        """Return the model with its distances and depths in `unit`. None keeps the present one."""
+        model = replace(self, unit=unit, unit_is_assumed=False) if unit else self
+        distance, depth = f"Distance ({model.unit.symbol})", f"Depth ({model.unit.symbol})"
+        return replace(model, t_label=distance, s_label=distance, x_label=depth)
 
     def discretize(self, t: Array, grid: Array) -> "BasinOperator":
         return BasinOperator(self.strength, t, cell_edges(grid))
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
-        t = points.t
+        t, model = points.t, self.in_unit(points.t_unit)
         # With a regional field, the level of the anomaly says nothing about the basin.
-        self._check_plausible(t, 0.0 if self.regional else float(points.y.mean()))
+        model._check_plausible(points, 0.0 if self.regional else float(points.y.mean()))
         if not self.regional:
-            return self, points
+            return model, points
         offset = Scalar("offset", "Regional field at the middle of the survey", "mGal")
-        slope = Scalar("slope", "Regional slope", f"mGal/{self.unit}")
+        slope = Scalar("slope", "Regional slope", f"mGal/{model.unit.symbol}")
         constants = {"middle": float(t[0] + t[-1]) / 2}
         response = make_response(["I + offset + slope*(t - middle)"], constants, [offset, slope])
-        return replace(self, response=response), points
+        return replace(model, response=response), points
 
     def report(self, grid: Array, x: Array) -> Reporter:
-        return _BasinReporter(self.response, self.unit)
+        return _BasinReporter(self.response, self.unit.symbol)
 
-    def _check_plausible(self, t: Array, mean: float) -> None:
-        """Raise a ValueError if no basin in the domain could cause the `mean` anomaly at the stations t."""
+    def _check_plausible(self, points: Points, mean: float) -> None:
+        """Raise a ValueError if no basin in the domain could cause the `mean` anomaly at the stations.
+
+        If a unit was only assumed, and another would explain the anomaly, the error asks for it.
+        """
+        t, unit = points.t, self.unit.symbol
         if mean * self.contrast < 0:
             found, given = ("negative", "positive") if mean < 0 else ("positive", "negative")
             raise ValueError(
@@ -112,13 +124,22 @@ class BasinModel(Model):
         if b < t.min() - (b - a) or a > t.max() + (b - a):
             raise ValueError(
                 f"The domain [{a:g}, {b:g}] lies far from the stations, which span "
-                f"[{t.min():g}, {t.max():g}]. Give both in {self.unit}."
+                f"[{t.min():g}, {t.max():g}]. Give both in {unit}."
             )
-        if abs(mean) > _MAX_SLAB_WIDTHS * (b - a) * 2 * math.pi * abs(self.strength):
-            raise ValueError(
-                f"A basin {b - a:g} {self.unit} wide with a contrast of {self.contrast:g} kg/m³ cannot cause "
-                f"{mean:.3g} mGal. Check the unit of distance, and that the density is not in g/cm³."
-            )
+        excess = abs(mean) / (_MAX_SLAB_WIDTHS * (b - a) * 2 * math.pi * abs(self.strength))
+        if excess <= 1:
+            return
+        text = (
+            f"A basin {b - a:g} {unit} wide with a contrast of {self.contrast:g} kg/m³ cannot cause "
+            f"{mean:.3g} mGal. Check the unit of distance, and that the density is not in g/cm³."
+        )
+        # Both km for m and µGal for mGal make up a factor of 1000.
+        choices = {"km": "distances in km"} if self.unit_is_assumed else {}
+        if points.from_file and not points.y_unit:
+            choices["uGal"] = "anomalies in µGal"
+        if choices and excess <= LENGTH["km"].size:
+            raise UnitQuestion(text, "column_units" if "uGal" in choices else "unit", choices)
+        raise ValueError(text)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from rtr.models.distribution.nnls import SIGNIFICANT, WEAKLY_SIGNIFICANT
 from rtr.models.distribution.peaks import PeakReporter
 from rtr.models.sampled.first_points import spoilt_first_points, without_rise
 from rtr.models.sampled.signals import oriented, real_signal
-from rtr.reading.units import labelled, time_unit, unit_of
+from rtr.reading.units import labelled, unit_of
 
 EQUATION = "y(t) = ∫ x(T) exp(−t/T) d log₁₀T"
 #: The longest decay time first looked for, as a multiple of the last t, in a model without a baseline.
@@ -96,7 +96,7 @@ class Decay(Distribution):
 
     def with_labels(self, points: Points) -> Self:
         """Return the model with units and axis labels taken from the names of the data's columns."""
-        unit = time_unit(points.t_label)
+        unit = points.t_unit.symbol if points.t_unit else ""
         return replace(
             self,
             s_unit=unit,

@@ -7,7 +7,6 @@ comparing non-negative least-squares (NNLS) fits.
 """
 
 import math
-import re
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -22,11 +21,8 @@ from rtr.models.base.words import IMPEDANCE
 from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.nnls import SIGNIFICANT, NnlsFit
 from rtr.models.distribution.resistances import ResistanceReporter
-from rtr.reading.units import unit_of
 
 EQUATION = "Z(f) = R + iωL + ∫ x(τ)/(1 + iωτ) d log₁₀τ, with ω = 2πf"
-#: The angular frequency in rad/s of one unit of t, keyed by a pattern to find in the name of t's column.
-_ANGULAR = {r"rad|omega|ω": 1.0, "[kK][hH][zZ]": 2e3 * math.pi, "MHz": 2e6 * math.pi, "mHz": 2e-3 * math.pi}
 #: The exponents p among which the noise model σ ∝ |Z|ᵖ is chosen.
 _NOISE_POWERS = (0, 0.5, 1)
 #: The NNLS fits that choose the noise model allow τ down to the shortest measured one divided by this.
@@ -77,12 +73,12 @@ class Impedance(Distribution):
         if len(points.y) != 2:
             raise ValueError("An impedance takes two data columns: its real and its imaginary part.")
         points = points.without(points.t == 0, "as the frequency is 0")
-        angular = next((w for name, w in _ANGULAR.items() if re.search(name, points.t_label)), self.angular)
-        unit = unit_of(points.y_label) or "ohm"
+        angular = math.tau * points.t_unit.size if points.t_unit else self.angular
+        unit = points.y_unit.symbol if points.y_unit else "ohm"
         named = replace(
             self,
             angular=angular,
-            y_unit="ohm" if unit.casefold() in ("ohm", "ohms", "ω") else unit,
+            y_unit=unit,
             t_label=points.t_label or "Frequency (Hz)",
             y_label=f"Impedance ({unit})",
             x_label=f"Resistance per decade ({unit})",

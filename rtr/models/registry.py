@@ -15,12 +15,15 @@ from rtr.models.base.model import Interval, Model
 from rtr.models.base.points import Points
 from rtr.models.typed.kernel import kernel_model
 from rtr.reading.columns import names
-from rtr.reading.columns.hints import ColumnHints
+from rtr.reading.columns.hints import ColumnHints, ExpectedUnit
+from rtr.reading.units.quantities import FREQUENCY, GRAVITY, LENGTH, RESISTANCE, TIME
 
 #: The names of the two settings that give the interval [a, b] on which the unknown x(s) is defined.
 _DOMAIN = ("a", "b")
 #: The names of the settings for the initial guess and the bounds of x. They go to the solver, not the model.
 _START_AND_BOUNDS = ("start", "lower", "upper")
+#: The names of the settings that every model shares whose columns have units.
+_WITH_UNITS = ("column_units", *_DOMAIN, *_START_AND_BOUNDS)
 #: The names of the experimental conditions that the light-scattering model needs.
 OPTICS = ("angle", "wavelength", "viscosity", "temperature", "refractive_index")
 
@@ -48,8 +51,8 @@ class ModelKind:
 
     @property
     def own_settings(self) -> list[str]:
-        """The names of the model's own settings: all but the domain, the initial guess and the bounds."""
-        return [name for name in self.main + self.further if name not in _DOMAIN + _START_AND_BOUNDS]
+        """The names of the settings that `make` takes: all but the domain, the start, bounds and units."""
+        return [name for name in self.main + self.further if name not in _WITH_UNITS]
 
 
 def _make_kernel_model(
@@ -79,7 +82,10 @@ def _impedance_residual(frequency: Array, parts: Array) -> Array:
 #: What the decay and recovery models expect of a file: a time, and an NMR signal that may be complex, or
 #: else an elastic modulus or a stress.
 _RELAXATION_HINTS = ColumnHints(
-    axis=names.TIME, signals=(names.ELASTIC_MODULUS, names.STRESS), may_be_complex=True
+    axis=names.TIME,
+    t_unit=ExpectedUnit(TIME, "times", may_be_arbitrary=True),
+    signals=(names.ELASTIC_MODULUS, names.STRESS),
+    may_be_complex=True,
 )
 
 #: Every kind of model, under the name by which `--model` and a setup file choose it.
@@ -88,7 +94,7 @@ KINDS: dict[str, ModelKind] = {
         "Decay (NMR T2, stress relaxation)",
         decay.EQUATION,
         _make_decay_model,
-        further=("baseline", *_DOMAIN, *_START_AND_BOUNDS),
+        further=("baseline", *_WITH_UNITS),
         hints=_RELAXATION_HINTS,
         second_column="Imaginary part",
     ),
@@ -96,6 +102,7 @@ KINDS: dict[str, ModelKind] = {
         "Recovery (NMR T1)",
         recovery.EQUATION,
         recovery.recovery_model,
+        further=_WITH_UNITS,
         hints=_RELAXATION_HINTS,
         second_column="Imaginary part",
     ),
@@ -104,10 +111,11 @@ KINDS: dict[str, ModelKind] = {
         scattering.EQUATION,
         scattering.light_scattering_model,
         main=OPTICS,
-        further=("lag_unit", *_DOMAIN, *_START_AND_BOUNDS),
+        further=("lag_unit", *_WITH_UNITS),
         needs=OPTICS,
         hints=ColumnHints(
             axis=names.TIME,
+            t_unit=ExpectedUnit(TIME, "lags", setting="lag_unit"),
             signals=(names.CORRELATION,),
             logarithmic_axis=True,
             title_word="corr",
@@ -118,7 +126,13 @@ KINDS: dict[str, ModelKind] = {
         "Impedance",
         impedance.EQUATION,
         impedance.impedance_model,
-        hints=ColumnHints(axis=names.FREQUENCY, spectrum_residual=_impedance_residual),
+        further=_WITH_UNITS,
+        hints=ColumnHints(
+            axis=names.FREQUENCY,
+            t_unit=ExpectedUnit(FREQUENCY, "frequencies", "Hz"),
+            y_unit=ExpectedUnit(RESISTANCE, "impedances", "ohm", may_be_arbitrary=True),
+            spectrum_residual=_impedance_residual,
+        ),
         second_column="Z″ or −Z″",
     ),
     "abel": ModelKind(
@@ -129,8 +143,12 @@ KINDS: dict[str, ModelKind] = {
         basin.EQUATION,
         basin.basin_model,
         main=("density", "unit", *_DOMAIN),
-        further=("regional", *_START_AND_BOUNDS),
+        further=("regional", "column_units", *_START_AND_BOUNDS),
         needs=("density",),
+        hints=ColumnHints(
+            t_unit=ExpectedUnit(LENGTH, "distances", "m", setting="unit"),
+            y_unit=ExpectedUnit(GRAVITY, "anomalies", "mGal"),
+        ),
     ),
     "kernel": ModelKind(
         "Typed kernel",

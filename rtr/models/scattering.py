@@ -23,7 +23,8 @@ from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.peaks import PeakReporter, log_mean
 from rtr.models.sampled.first_points import spoilt_first_points
 from rtr.models.sampled.padding import find_padding
-from rtr.reading.units import SECONDS_PER_UNIT, time_unit
+from rtr.reading.units import UnitQuestion
+from rtr.reading.units.quantities import TIME, Unit
 
 EQUATION = "g₂(t) − 1 = baseline + (∫ x(R) exp(−q²Dt) d log₁₀R)², with D = kT/(6πηR)"
 #: Boltzmann's constant, in J/K.
@@ -32,6 +33,12 @@ BOLTZMANN = 1.380649e-23
 _SMALLEST_RADIUS = 0.5
 #: Data are refused if their half-decay time implies a radius below this, in nm: a unit must be wrong.
 _IMPOSSIBLE_RADIUS = 0.05
+#: The units that `lag_unit` may be.
+_LAG_UNITS = ("s", "ms", "us", "ns")
+#: The radii, in nm, that light scattering can measure. Larger particles settle faster than they diffuse.
+_PLAUSIBLE_RADII = (0.3, 10_000.0)
+#: The range, in s, in which the first lag of a correlator lies.
+_PLAUSIBLE_FIRST_LAG = (1e-9, 5e-5)
 #: Decay times are first looked for within this factor of the lag at which the signal has halved.
 _WINDOW_FACTOR = 100.0
 #: A correlator writes one constant into the channels that it never filled. Repeats of the last value of g₂
@@ -76,7 +83,7 @@ def light_scattering_model(
 
     The `angle` is in degrees, the `wavelength` in vacuum in nm, the `viscosity` in mPa·s and the
     `temperature` in K. Lags are in `lag_unit`: "s", "ms", "us" or "ns". By default that is the unit in
-    their column's name, or else ms.
+    their column's name, or else ms. If ms gives an implausible result, a ValueError asks for the unit.
     """
     half_angle = math.radians(checks.number("The angle in degrees", angle, 0, 180.001)) / 2
     wavelength_in_m = 1e-9 * checks.number("The wavelength in nm", wavelength, 10, 1e5)
@@ -95,7 +102,7 @@ def light_scattering_model(
         s_label="Hydrodynamic radius R (nm)",
         x_label="Intensity per decade",
         rate=q**2 * thermal_energy / friction,
-        lag_unit=lag_unit and checks.choice("The unit of the lags", lag_unit, SECONDS_PER_UNIT),
+        lag_unit=TIME[checks.choice("The unit of the lags", lag_unit, _LAG_UNITS)] if lag_unit else None,
     )
 
 
@@ -107,13 +114,13 @@ class Scattering(Distribution):
 
     #: The decay rate q²D of a sphere with a radius of 1 nm, in 1/s.
     rate: float
-    #: The unit of the lags t. If None, it is taken from the name of their column, or is ms.
-    lag_unit: str | None
+    #: The unit of the lags t. If None, it is that of the points, or else ms.
+    lag_unit: Unit | None
 
     @property
     def _radius_per_lag(self) -> float:
         """The radius in nm of a sphere whose decay time 1/(q²D) is one unit of the lags."""
-        return self.rate * SECONDS_PER_UNIT[self.lag_unit or "ms"]
+        return self.rate * (self.lag_unit or TIME["ms"]).size
 
     def kernel(self, t: Array, s: Array) -> Array:
         return np.exp(-self._radius_per_lag * t / s)
@@ -130,21 +137,22 @@ class Scattering(Distribution):
         return self.window[0], math.inf
 
     def prepare(self, points: Points) -> tuple[Self, Points]:
-        named = time_unit(points.t_label).replace("µ", "u")
-        unit = self.lag_unit or (named if named in SECONDS_PER_UNIT else "ms")
-        model = replace(self, lag_unit=unit, t_label=f"Lag time ({unit.replace('u', 'µ')})")
+        named = points.t_unit or self.lag_unit
+        unit = named or TIME["ms"]
+        model = replace(self, lag_unit=unit, t_label=f"Lag time ({unit.symbol})")
         points = points.without(points.t == 0, "as the lag 0 holds shot noise")
         # A correlator gives its last channels one value, such as g₂ = 0, until the run is long enough.
         unfilled = find_padding(points.y[0], points.y[0, -1], _MIN_PADDING_JUMP)
         points = points.without(unfilled, "as channels that were never filled")
-        if not self.lag_unit and named not in SECONDS_PER_UNIT:
-            points = points.noting("The lags are taken to be in ms.")
         fastest = _SMALLEST_RADIUS / model._radius_per_lag
         half_time = _half_time(_past_afterpulsing(points, fastest))
+        if not named:
+            _require_plausible_in_ms(self.rate, float(points.t[0]), half_time)
+            points = points.noting("The lags are taken to be in ms, as no unit is named.")
         if model._radius_per_lag * half_time < _IMPOSSIBLE_RADIUS:
             raise ValueError(
-                f"The correlation halves within {half_time:.3g} {unit}, faster than any molecule diffuses. "
-                "Check the unit of the lags, and the optics."
+                f"The correlation halves within {half_time:.3g} {unit.symbol}, faster than any molecule "
+                "diffuses. Check the unit of the lags, and the optics."
             )
         lags = np.clip([half_time / _WINDOW_FACTOR, half_time * _WINDOW_FACTOR], points.t[0], points.t[-1])
         low, high = model._radius_per_lag * lags
@@ -167,6 +175,31 @@ class Scattering(Distribution):
 
     def report(self, grid: Array, x: Array) -> Reporter:
         return _RadiusReporter.of(self, grid, x)
+
+
+def _require_plausible_in_ms(rate: float, first_lag: float, half_time: float) -> None:
+    """Ask for the unit of the lags if ms gives an implausible radius, or another unit suits them better.
+
+    g₂ − 1 = exp(−2·rate·t/R) halves at t = R ln 2/(2·rate), which gives the radius R for each unit.
+    """
+    radii = {name: 2 * rate * half_time * TIME[name].size / math.log(2) for name in _LAG_UNITS}
+    possible = [name for name, radius in radii.items() if _PLAUSIBLE_RADII[0] < radius < _PLAUSIBLE_RADII[1]]
+    shortest, longest = _PLAUSIBLE_FIRST_LAG
+    likely = [name for name in possible if shortest < first_lag * TIME[name].size < longest] or possible
+    if "ms" in likely:
+        return
+    about = {name: f"{float(f'{radius:.2g}'):,g} nm" for name, radius in radii.items()}
+    raise UnitQuestion(
+        f"The lags have no unit, and ms is implausible: the first lag would be {first_lag:.3g} ms, "
+        f"and the radius about {about['ms']}. Which unit are the lags in?",
+        "lag_unit",
+        {
+            name: f"{TIME[name].symbol}, for a radius of about {about[name]}"
+            for name in dict.fromkeys([*likely, *possible, "ms"])
+            if radii[name] * math.log(2) / 2 >= _IMPOSSIBLE_RADIUS
+        }
+        or {"s": "s"},
+    )
 
 
 def _past_afterpulsing(points: Points, fastest: float) -> Points:

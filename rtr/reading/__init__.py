@@ -6,9 +6,9 @@ A file passes through three stages, each a subpackage:
 - `tables`: from rows to `Table`s, with column names and numeric values.
 - `columns`: from a table to the positions t, the data y and their standard deviations σ.
 
-`files` runs the first two stages. `units` recognizes units in column names, and `optics` reads the
-conditions of a light-scattering measurement from a file's header. Every line that is not used as data is
-named in a note or an error message.
+`files` runs the first two stages. `units` recognizes physical units. `header` finds the text that describes a
+table, and `optics` reads the conditions of a light-scattering measurement from it. Every line that is not
+used as data is named in a note or an error message.
 """
 
 from rtr.reading.columns.choice import Columns, choose_columns

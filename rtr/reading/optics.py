@@ -1,68 +1,196 @@
 """Reads the conditions of a light-scattering measurement from the header lines of a text file."""
 
+import math
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from rtr.reading.cells.decoding import decode
-from rtr.reading.cells.workbook import is_workbook
+from rtr.reading.cells.rows import name_lines, quote
+from rtr.reading.header import Line
+from rtr.reading.units.naming import Naming, is_remark, leading_unit
+from rtr.reading.units.quantities import ANGLE, LENGTH, TEMPERATURE, VISCOSITY, Dimension, Unit
 
-#: For each condition, the pattern of its label in lower case, such as "scattering angle" or "temp.".
-_LABELS = {
-    "angle": r"(?:scattering |detector )?angle",
-    "wavelength": r"(?:laser )?wave ?length",
-    "viscosity": r"(?:solvent )?viscosity",
-    "temperature": r"temperature|temp\.?",
-    "refractive_index": r"(?:solvent )?refractive[ _]index|index of refraction",
+#: Stands for the quantity of a pure number.
+_NUMBER = Dimension("number", (Unit("", 1.0),), "")
+
+
+class _Condition(NamedTuple):
+    #: Pattern of its label in a header.
+    label: str
+    dimension: Dimension
+    #: The model's unit, and then any that a bare number is taken in if it is not ordinary in the model's.
+    units: tuple[str, ...]
+    #: The range of ordinary values, in the model's unit.
+    ordinary: tuple[float, float]
+    #: Further units that a question offers, besides the common ones of the quantity.
+    offered: tuple[str, ...] = ()
+
+
+#: The conditions, under the names of their settings.
+_CONDITIONS = {
+    "angle": _Condition("angle", ANGLE, ("°",), (math.pi, 180)),
+    "wavelength": _Condition("wave ?length|lambda|λ", LENGTH, ("nm", "m"), (150, 2000), ("µm", "Å")),
+    "viscosity": _Condition("viscosity", VISCOSITY, ("mPa·s",), (0.05, 1e5)),
+    "temperature": _Condition(r"temperature|temp\.?", TEMPERATURE, ("K", "°C"), (150, 1000)),
+    "refractive_index": _Condition(
+        r"ref(?:ractive|r?\.)[ _]?index|index of refraction|RI", _NUMBER, ("",), (1, 5)
+    ),
 }
-#: Pattern of what may precede a label on its line: comment marks, quotes and blanks, as in "# angle".
-_BEFORE_LABEL = r"^[#%!\"\t ]*"
-#: Pattern of the rest of a line after its label, such as " [nm] : 632,8" or " = 20 °c".
-_AFTER_LABEL = (
-    r"\s*(?P<bracketed_unit>[(\[][^)\]\n]{0,12}[)\]])?"
-    r"[\s:=;,\"]{1,40}"
-    r"(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
-    r"(?P<rest>.*)"
+#: Pattern of a statement such as "Solvent viscosity [cP]: 0,89" or "Temp = 20 °C".
+#: It begins a line or a cell. `{label}` stands for the condition's name.
+_STATEMENT = (
+    r"(?i)(?:^|(?<=[\t;,|])|(?<=  ))[#%!\" ]*"
+    r"(?:(?:scattering|detector|detection|laser|solvent|dispersant|medium|liquid|dynamic|target)[ _])*"
+    r"(?:{label})(?![^\W\d_])(?P<before>[^\d\n:=(\[]{0,20}?(?:[(\[][^\n:=]{0,24}?[)\]] ?){0,2})"
+    r"[\s:=;,\"]{1,40}(?P<number>[-−+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,2})?)(?!\d)"
+    r"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?(?=(?P<after>.*))"
 )
-#: Matches the "pa" of a viscosity in "pa·s", but not that of "mpa·s".
-_PASCAL = re.compile(r"(?<!m)pa")
-#: The number of lines at the top of a file that are searched for the conditions.
-_LINES_SEARCHED = 300
-#: The number of characters at the start of each line that are searched for the conditions.
-_CHARACTERS_SEARCHED = 200
-#: 0 °C in kelvin, which is added to a temperature stated in °C to convert it.
-_ZERO_CELSIUS = 273.15
-#: A temperature without a unit is taken to be in °C if it is below this number, and else in kelvin.
-_MAX_CELSIUS = 150
-#: A wavelength is taken to be in metres if it is below this number, and else in nanometres.
-_MAX_METRES = 1e-3
-#: A stated value of this size or more is ignored, as no measurement has it and it may overflow.
-_MAX_VALUE = 1e100
+#: Matches a word in brackets that says whose property is meant, if it is the solvent's.
+_OF_SOLVENT = re.compile(r"(?i)[(\[]?\b(?:of (?:the )?)?(?:solvent|dispersant|medium|liquid|water)\b[)\]]?")
+#: Matches a word that says that a property is the particles', which the model does not need.
+_OF_PARTICLES = re.compile(r"(?i)\b(?:particles?|material|solute|imag\w*)\b")
+#: Matches a line that only opens a section on the particles or on the solvent, such as "[Material]".
+_SECTION = re.compile(
+    r"(?i)\W*(?:(?P<particles>particles?|material)|solvent|dispersant|medium)(?: name)?\s*(?:\W*$|[:=\t])"
+)
+#: Matches a word that follows a number in the same cell and ends it, where a unit would stand: " cSt".
+_LONE_WORD = re.compile(r" ?([^\s\d(\[,;\"][^\s,;\"]{0,8})\s*(?:$|[\t,;\"])")
+#: Values that differ by less than this share agree, as 632.8 nm and 633 nm do.
+_ROUNDING = 0.005
+#: Matches the bracket that opens a unit, and none within it, as in "[kg/(m s)]".
+_OPENING = re.compile(r"\[|(?<!/)\(")
+#: The characters that may enclose a unit, or separate it from a label or number.
+_PUNCTUATION = ' \t"/_,;'
 
 
-def stated_optics(content: bytes, encoding: str | None = None) -> dict[str, float] | None:
-    """Return the conditions that a text file states, by name, or None for a workbook, which is not searched.
+@dataclass(frozen=True)
+class HeaderDoubt:
+    """A sentence on what is uncertain about a condition in a header.
 
-    The names are "angle" (degrees), "wavelength" (nm), "viscosity" (mPa·s), "temperature" (K) and
-    "refractive_index". Those that the file does not state are missing.
+    If the user must decide, `choices` maps each possible value, as text, to its description.
     """
-    if is_workbook(content):
+
+    text: str
+    choices: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class StatedOptics:
+    """The conditions in a header, by name, in degrees, nm, mPa·s and K. One with choices has no value."""
+
+    values: dict[str, float] = field(default_factory=dict)
+    doubts: dict[str, HeaderDoubt] = field(default_factory=dict)
+
+
+class _Statement(NamedTuple):
+    line: int
+    number: float
+    naming: Naming
+
+
+def stated_optics(blocks: Sequence[Sequence[Line]]) -> StatedOptics:
+    """Return each condition from the first of the `blocks` of header lines that states it."""
+    stated = StatedOptics()
+    for name, condition in _CONDITIONS.items():
+        statements = next(filter(None, (list(_statements(block, name)) for block in blocks)), [])
+        if not statements:
+            continue
+        readings = [_readings(statement, condition) for statement in statements]
+        values = {value: text for reading in readings for value, text in reading.items()}
+        noun, lines = name.replace("_", " "), name_lines(sorted({one.line for one in statements}))
+        unclear = [one for one in statements if not _unit_of(one, condition)]
+        if unclear or not agree(min(values), max(values)):
+            text = f"The header gives different values for the {noun}, on {lines}. Which is right?"
+            if unclear:
+                line, number, naming = unclear[0]
+                given = quote(f"{number:g} {naming.text}")
+                text = f"Line {line} gives the {noun} as {given}, in a unit that cannot be told. What is it?"
+            stated.doubts[name] = HeaderDoubt(text, {f"{v:.6g}": words for v, words in values.items()})
+            continue
+        stated.values[name] = next(iter(values))
+        if condition.dimension is not _NUMBER and not any(one.naming.text for one in statements):
+            text = (
+                f"The header gives the {noun} without a unit. It is taken as {next(iter(values.values()))}."
+            )
+            stated.doubts[name] = HeaderDoubt(text)
+    return stated
+
+
+def agree(first: float, second: float) -> bool:
+    """Whether two values of a condition are the same but for rounding."""
+    return math.isclose(first, second, rel_tol=_ROUNDING)
+
+
+def with_unit(name: str, value: float) -> str:
+    """Return the value of the condition `name` as text, with the model's unit: "632.8 nm"."""
+    return _written(value, _CONDITIONS[name].units[0])
+
+
+def _written(value: float, symbol: str) -> str:
+    return f"{value:g}{symbol}" if symbol in ("", "°") else f"{value:g} {symbol}"
+
+
+def _statements(block: Sequence[Line], name: str) -> Iterator[_Statement]:
+    """Yield each statement of the condition `name`, except those of the particles' refractive index."""
+    condition, about_particles = _CONDITIONS[name], False
+    pattern = re.compile(_STATEMENT.replace("{label}", condition.label))
+    for number, line in block:
+        if section := _SECTION.match(line):
+            about_particles = name == "refractive_index" and bool(section["particles"])
+        for match in pattern.finditer(line):
+            if _OF_PARTICLES.search(match["before"]) or (
+                about_particles and not _OF_SOLVENT.search(match[0])
+            ):
+                continue
+            naming = _naming(_OF_SOLVENT.sub("", match["before"]), match["after"], condition.dimension)
+            if naming is not None:
+                yield _Statement(number, float(match["number"].replace(",", ".").replace("−", "-")), naming)
+
+
+def _naming(before: str, after: str, dimension: Dimension) -> Naming | None:
+    """Return the unit in the text `before` and `after` a number.
+
+    Return None if further words make the label that of something else, such as "Temperature stability".
+    """
+    words, *brackets = (part.strip(_PUNCTUATION + ")]") for part in _OPENING.split(before))
+    if words and not leading_unit(words, dimension).units:
         return None
-    text, _ = decode(content, encoding)
-    header = "\n".join(line[:_CHARACTERS_SEARCHED] for line in text.splitlines()[:_LINES_SEARCHED]).casefold()
-    found = {}
-    for name, label in _LABELS.items():
-        if match := re.search(f"{_BEFORE_LABEL}(?:{label}){_AFTER_LABEL}", header, re.MULTILINE):
-            number = float(match["number"].replace(",", "."))
-            unit_text = (match["bracketed_unit"] or "") + match["rest"]
-            found[name] = _in_model_units(name, number, unit_text)
-    return {name: value for name, value in found.items() if value < _MAX_VALUE}
+    if dimension is _NUMBER:
+        return Naming()
+    behind = after.lstrip(_PUNCTUATION)
+    behind = (
+        behind[1:].rstrip(_PUNCTUATION + ")]") if behind.startswith(("(", "[")) else behind.split("\t")[0]
+    )
+    found = [leading_unit(text.strip(_PUNCTUATION), dimension) for text in (words, *brackets, behind)]
+    if known := [naming for naming in found if naming.units]:
+        units = {(unit.size, unit.offset): unit for naming in known for unit in naming.units}
+        return Naming(" or ".join(naming.text for naming in known), tuple(units.values()))
+    lone_word = _LONE_WORD.match(after)
+    return Naming(next((text for text in brackets if not is_remark(text)), lone_word[1] if lone_word else ""))
 
 
-def _in_model_units(name: str, value: float, unit_text: str) -> float:
-    """Convert °C to K, Pa·s to mPa·s and m to nm. `unit_text` is the lower-case text around the number."""
-    if name == "temperature" and "k" not in unit_text and ("c" in unit_text or value < _MAX_CELSIUS):
-        return value + _ZERO_CELSIUS
-    if name == "viscosity" and _PASCAL.search(unit_text):
-        return value * 1e3
-    if name == "wavelength" and value < _MAX_METRES:
-        return value * 1e9
-    return value
+def _unit_of(statement: _Statement, condition: _Condition) -> Unit | None:
+    """Return a statement's unit: the named one, or else the first usual one that gives an ordinary value."""
+    if condition.dimension is _NUMBER:
+        return _NUMBER[""]
+    if statement.naming.text:
+        return statement.naming.unit
+    return next(iter(_ordinary_units(statement.number, condition, condition.units)), None)
+
+
+def _ordinary_units(number: float, condition: _Condition, symbols: Sequence[str]) -> list[Unit]:
+    (low, high), ours = condition.ordinary, condition.dimension[condition.units[0]]
+    units = [condition.dimension[symbol] for symbol in dict.fromkeys(symbols)]
+    return [unit for unit in units if low < unit.convert(number, ours) <= high]
+
+
+def _readings(statement: _Statement, condition: _Condition) -> dict[float, str]:
+    """Return each value that a statement may mean, in the model's unit, with the way to write it in full."""
+    number, dimension = statement.number, condition.dimension
+    ours, unit = dimension[condition.units[0]], _unit_of(statement, condition)
+    offered = [*condition.units, *condition.offered, *dimension.common.split()]
+    units = (
+        [unit] if unit else statement.naming.units or _ordinary_units(number, condition, offered) or [ours]
+    )
+    return {one.convert(number, ours): _written(number, one.symbol) for one in units}

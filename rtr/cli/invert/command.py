@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 
 from rtr.cli.exit_codes import NOT_CONVERGED, SUCCESS
-from rtr.cli.invert.flags import add_setting_flags
+from rtr.cli.invert.flags import add_setting_flags, flag_for
 from rtr.cli.invert.loading import load_setup
 from rtr.cli.invert.report import json_record, summary_lines, text_report
 from rtr.cli.progress import progress_bar
 from rtr.inversion import Band, Inversion, run_setup
 from rtr.inversion.intervals.band import MAX_SAMPLES, MIN_SAMPLES
+from rtr.reading.units import UnitQuestion
 from rtr.studies.export import csv_text
 
 #: How many times --drop-outliers may remove outliers and solve again. One round is not enough, since a gross
@@ -44,6 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    try:
+        return _invert(args)
+    except UnitQuestion as question:
+        raise ValueError(question.asking_for(f"{flag_for(question.setting)} ")) from None
+
+
+def _invert(args: argparse.Namespace) -> int:
     if args.band is not None and not MIN_SAMPLES <= args.band <= MAX_SAMPLES:
         raise ValueError(f"--band must be from {MIN_SAMPLES} to the limit of {MAX_SAMPLES}, not {args.band}")
     setup, reading_notes = load_setup(args)

@@ -83,6 +83,8 @@ def _model_settings(saved: dict[str, Any], args: argparse.Namespace) -> dict[str
     fits_two_columns = args.kernel2 if kind == "kernel" else KINDS[kind].second_column
     if args.y2_column not in (None, "0") and not fits_two_columns:
         raise ValueError("--y2-column needs --kernel2, or a model of complex data")
+    if given.keys() & {"unit", "lag_unit"}:  # the saved list of units would take precedence
+        given.setdefault("column_units", "")
     return saved | given | {"kind": kind}
 
 
@@ -94,10 +96,15 @@ def _implied_model(args: argparse.Namespace) -> str | None:
 
 
 def _check_required_settings(model: dict[str, Any], data: dict[str, Any]) -> None:
-    """Raise a ValueError that names the flag to add, if the model needs a setting that nothing has given."""
-    for name in KINDS[model["kind"]].needs:
-        if model.get(name) is None and name not in data.get("header", ()):
-            meaning = ModelChoice.declared()[name].description.help
-            raise ValueError(f"the {model['kind']} model needs {flag_for(name)}, {meaning}")
+    """Raise a ValueError that names every flag to add, if the model needs settings that nothing has given."""
+    in_header = [*data.get("header", ()), *data.get("header_doubts", ())]
+    missing = {
+        flag_for(name): ModelChoice.declared()[name].description.help
+        for name in KINDS[model["kind"]].needs
+        if model.get(name) is None and name not in in_header and name != "b"
+    }
+    if missing:
+        flags = "; ".join(f"{flag}, {meaning}" for flag, meaning in missing.items())
+        raise ValueError(f"the {model['kind']} model needs {flags}")
     if model["kind"] == "kernel" and model.get("kernel2") and not data.get("y2"):
         raise ValueError("--kernel2 needs --y2-column, the data that it explains")

@@ -2,10 +2,11 @@
 
 import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, NoReturn, Self
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
 from rtr.cases.fields import Declared, is_blank, setting
 from rtr.core.arrays import Array, Indices
@@ -13,9 +14,14 @@ from rtr.limits import MAX_FORMULA_LENGTH, MAX_ROWS
 from rtr.models.base.model import MAX_MAGNITUDE
 from rtr.models.registry import OPTICS
 from rtr.reading.cells.rows import tidy
+from rtr.reading.optics import HeaderDoubt
 
 #: The keys of the lists of numbers in the section, each with the name that error messages give it.
 _LISTS = {"t": "positions", "y": "measurements", "y2": "second measurements", "sigma": "σ", "lines": "lines"}
+#: The keys that are written only where they say something.
+_RARE_KEYS = ("header_doubts", "polar")
+#: Validates the doubts about a header, by the name of each condition.
+_HEADER_DOUBTS = TypeAdapter(dict[str, HeaderDoubt])
 #: The largest line number of a source file that a setup may cite.
 _MAX_LINE = 1e9
 #: The most characters of an invalid value that an error message quotes.
@@ -39,7 +45,9 @@ class SetupData:
     """The measurements of a setup: `y` and an optional second column `y2` at the positions `t`.
 
     If they came from a file, `lines` has each point's line number there, and `header` the light-scattering
-    parameters (angle, wavelength, …) that the file stated. `credit` names the source of the data.
+    parameters (angle, wavelength, …) that the file stated. `header_doubts` says which of these are not
+    certain. If `polar`, `y` and `y2` are a modulus and a phase whose unit the user has yet to give. `credit`
+    names the source of the data.
     """
 
     name: str
@@ -53,6 +61,8 @@ class SetupData:
     y2_label: str
     credit: str
     header: Mapping[str, float]
+    header_doubts: Mapping[str, HeaderDoubt] = field(default_factory=dict)
+    polar: bool = False
 
     @classmethod
     def read(cls, section: Mapping[str, Any]) -> Self:
@@ -74,11 +84,15 @@ class SetupData:
             sigma=sigma,
             lines=None if lines is None else lines.astype(int),
             header=_header(section.get("header") or {}),
+            header_doubts=_header_doubts(section.get("header_doubts") or {}),
+            polar=section.get("polar") is True,
             **{key: tidy(text, MAX_FORMULA_LENGTH) for key, text in captions},
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in vars(self).items()}
+        section = {key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in vars(self).items()}
+        section["header_doubts"] = {name: asdict(doubt) for name, doubt in self.header_doubts.items()}
+        return {key: value for key, value in section.items() if value or key not in _RARE_KEYS}
 
 
 def _numbers(section: Mapping[str, Any], key: str, size: int | None = None) -> Array:
@@ -101,6 +115,15 @@ def _header(values: Any) -> dict[str, float]:
     if not isinstance(values, dict) or not all(key in OPTICS and _is_number(v) for key, v in values.items()):
         raise ValueError(f"The header (data.header) must hold numbers under the names {', '.join(OPTICS)}.")
     return dict(values)
+
+
+def _header_doubts(values: Any) -> dict[str, HeaderDoubt]:
+    try:
+        return _HEADER_DOUBTS.validate_python(values)
+    except ValidationError:
+        raise ValueError(
+            "The header's doubts (data.header_doubts) must each have a text and choices."
+        ) from None
 
 
 def _is_number(value: Any) -> bool:

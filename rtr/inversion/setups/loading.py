@@ -6,7 +6,7 @@ and help to find the right table and columns.
 """
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,15 @@ import numpy as np
 from rtr.inversion.setups.settings import ReadingChoice
 from rtr.models.registry import KINDS
 from rtr.reading import Columns, Table, choose_table, read_tables
+from rtr.reading.cells.rows import quote
 from rtr.reading.columns.candidates import ColumnIndices
 from rtr.reading.columns.choice import choose_columns_at, column_index, describe_choice
-from rtr.reading.columns.complex_data import from_polar
+from rtr.reading.columns.complex_data import from_polar, inferred_phase_unit
 from rtr.reading.columns.hints import ColumnHints, suggest_columns, suggest_table
-from rtr.reading.optics import stated_optics
+from rtr.reading.header import Line, header_blocks, with_stated_unit
+from rtr.reading.optics import StatedOptics, stated_optics
+from rtr.reading.units.naming import naming_of, undo_logarithm
+from rtr.reading.units.quantities import ANGLE
 
 #: Matches the start of a JSON object, `{"` or `{}`, in UTF-8 or UTF-16, with or without a byte-order mark.
 _JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe\0\s]*\{[\0\s]*["}]')
@@ -68,8 +72,9 @@ def load_data(content: bytes, name: str, choice: ReadingChoice, kind: str | None
             loaded = _with_data(loaded, name, choice, hints)
         except ValueError as error:
             return replace(loaded, error=str(error))
-    optics = stated_optics(content, encoding) if hints.reads_optics else None
-    return loaded if optics is None else _with_optics(loaded, optics)
+    blocks = header_blocks(content, encoding, tables, table) if hints.t_unit else []
+    loaded = _with_units(loaded, hints, blocks)
+    return _with_optics(loaded, stated_optics(blocks)) if hints.reads_optics else loaded
 
 
 def _with_data(loaded: Loaded, name: str, choice: ReadingChoice, hints: ColumnHints) -> Loaded:
@@ -84,11 +89,9 @@ def _with_data(loaded: Loaded, name: str, choice: ReadingChoice, hints: ColumnHi
         if y2 in (t, y, sigma):
             raise ValueError("Choose a second data column that is none of t, y and σ.")
         second = choose_columns_at(table, t, y2, sigma, skip_unusable=choice.skip_unusable)
-        data |= _common_rows(first, second, indices.polar)
+        data |= _common_rows(first, second) | ({"polar": True} if indices.polar else {})
         skipped = tuple(dict.fromkeys(first.skipped + second.skipped))
         notes = (describe_choice(table, {"t": t, "y": y, "y₂": y2, "σ": sigma}),)
-        if indices.polar:
-            notes += ("They hold a modulus and a phase, which are turned into a real and an imaginary part.",)
     in_use = {"t_column": t, "y_column": y, "sigma_column": sigma, "y2_column": y2}
     numbers = {setting: index + 1 for setting, index in in_use.items() if index is not None}
     return replace(loaded, data=data, columns=numbers, notes=loaded.notes + notes, skipped=skipped)
@@ -112,27 +115,61 @@ def _column_indices(
     return ColumnIndices(t, y, y2, found.polar), sigma
 
 
-def _common_rows(first: Columns, second: Columns, polar: bool) -> dict[str, Any]:
-    """Return the entries of a setup's data for two data columns, keeping the rows that are usable in both.
-
-    If `polar`, the columns are a modulus and a phase, and are converted to real and imaginary parts.
-    """
+def _common_rows(first: Columns, second: Columns) -> dict[str, Any]:
+    """Return the entries of a setup's data for two data columns, keeping the rows that are usable in both."""
     lines, in_first, in_second = np.intersect1d(first.lines, second.lines, return_indices=True)
-    t, y, y2 = first.t[in_first], first.y[in_first], second.y[in_second]
-    if polar:
-        y, y2 = from_polar(t, y, y2, second.y_label)
     return {
-        "t": t.tolist(),
-        "y": y.tolist(),
+        "t": first.t[in_first].tolist(),
+        "y": first.y[in_first].tolist(),
         "sigma": None if first.sigma is None else first.sigma[in_first].tolist(),
         "lines": lines.tolist(),
-        "y2": y2.tolist(),
+        "y2": second.y[in_second].tolist(),
         "y2_label": second.y_label,
     }
 
 
-def _with_optics(loaded: Loaded, optics: dict[str, float]) -> Loaded:
-    """Return `loaded` with the light-scattering conditions from the file's header in its data and notes."""
-    stated = ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in optics.items())
-    notes = (*loaded.notes, f"The header states: {stated}.") if optics else loaded.notes
-    return replace(loaded, data={**(loaded.data or {}), "header": optics}, notes=notes)
+def _with_units(loaded: Loaded, hints: ColumnHints, blocks: list[list[Line]]) -> Loaded:
+    """Return `loaded` with the header's units in the columns' names, and σ and a phase converted."""
+    data, notes = dict(loaded.data or {}), list(loaded.notes)
+    dimensions = {"t_label": hints.t_unit, "y_label": hints.y_unit, "y2_label": hints.y_unit}
+    for key, expected in dimensions.items():
+        if expected and key in data:
+            dimension = ANGLE if key == "y2_label" and data.get("polar") else expected.dimension
+            if (label := with_stated_unit(data[key], dimension, blocks)) != data[key]:
+                notes.append(f"The header states a unit, so a column is read as {quote(label)}.")
+                data[key] = label
+    if hints.y_unit and data["sigma"]:
+        labels = data["y_label"], loaded.table.label(loaded.columns["sigma_column"] - 1)
+        of_y, of_sigma = (naming_of(label, hints.y_unit.dimension).unit for label in labels)
+        of_y = of_y or hints.y_unit.dimension[hints.y_unit.assumed]
+        if of_sigma and of_sigma != of_y:
+            data["sigma"] = [of_sigma.convert(value, of_y) for value in data["sigma"]]
+            notes.append(f"The standard deviations are converted from {of_sigma.symbol} to {of_y.symbol}.")
+    if data.get("polar"):
+        notes.append(_make_cartesian(data))
+    return replace(loaded, data=data, notes=tuple(notes))
+
+
+def _make_cartesian(data: dict[str, Any]) -> str:
+    """Turn the modulus and phase in `data` into a real and an imaginary part, and return a note on that.
+
+    If the phase's unit is unclear, the data stay "polar" until the user has been asked.
+    """
+    frequency, _ = undo_logarithm(np.array(data["t"]), data["t_label"])
+    modulus, data["y_label"] = undo_logarithm(np.array(data["y"]), data["y_label"])
+    phase, naming = np.array(data["y2"]), naming_of(data["y2_label"], ANGLE)
+    if naming.text and not naming.unit:
+        data["y"] = modulus.tolist()
+        return "They hold a modulus and a phase."
+    unit = naming.unit or inferred_phase_unit(frequency, modulus, phase)
+    data["y"], data["y2"] = from_polar(modulus, phase, unit).tolist()
+    del data["polar"]
+    inferred = "" if naming.unit else f" The phase is taken to be in {unit.typed}, which suits the modulus."
+    return f"They hold a modulus and a phase, which are turned into a real and an imaginary part.{inferred}"
+
+
+def _with_optics(loaded: Loaded, optics: StatedOptics) -> Loaded:
+    """Return `loaded` with the light-scattering conditions from the file's header in its data."""
+    doubts = {name: asdict(doubt) for name, doubt in optics.doubts.items()}
+    data = {**(loaded.data or {}), "header": optics.values} | ({"header_doubts": doubts} if doubts else {})
+    return replace(loaded, data=data)

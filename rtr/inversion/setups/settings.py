@@ -76,8 +76,12 @@ class ModelChoice(Declared):
                                    help="the position of the axis of symmetry")
     density: float | None = setting(None, "Density contrast (kg/m³)", "The density contrast",
                                     help="the density contrast in kg/m³")
-    unit: str = setting("m", "Unit of distance", "The unit of distance", options={"m": "m", "km": "km"},
-                        help="the unit of distance and depth")
+    unit: str | None = setting(None, "Unit of distance", "The unit of distance",
+                               options={"m": "m", "km": "km", "ft": "ft"},
+                               hint="the column's, or m", help="the unit of distance and depth")
+    column_units: str = setting("", "Units of the columns", "The list of units", hint="as the file says",
+                                help="units that the file leaves open, such as MHz or km,uGal; "
+                                     "with a ! after it, a unit overrules the file")
     regional: bool = setting(False, "Fit a regional field", "The regional field",
                              help="also fit a regional offset and slope")
     kernel: str = setting("", "Kernel k(t, s, x)", "The kernel", help="k(t, s, x), such as 'exp(x - t/10^s)'")
@@ -119,9 +123,10 @@ class ModelChoice(Declared):
         return kind.make(domain=domain, **{name: values[name] for name in kind.own_settings})
 
     def _require(self, values: Mapping[str, Any], *names: str) -> None:
-        for name in names:
-            if values[name] in (None, ""):
-                raise ValueError(f"{self.declared()[name].description.subject} (model.{name}) is missing.")
+        """Raise a ValueError that lists all of the named settings that have no value."""
+        subjects = {name: self.declared()[name].description.subject for name in names}
+        if missing := [name for name in names if values[name] in (None, "")]:
+            raise ValueError(" ".join(f"{subjects[name]} (model.{name}) is missing." for name in missing))
 
 
 # fmt: off

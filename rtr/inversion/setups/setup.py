@@ -15,6 +15,7 @@ from rtr.inversion.case.measured import MeasuredCase, make_case
 from rtr.inversion.case.points import make_points, select_points
 from rtr.inversion.setups.data import SetupData
 from rtr.inversion.setups.settings import ModelChoice, Settings
+from rtr.inversion.setups.units import as_stored_earlier, in_known_units, require_answers
 from rtr.limits import MAX_FILE_BYTES
 from rtr.models.registry import KINDS
 
@@ -50,6 +51,7 @@ class Setup:
         """
         measured, chosen = SetupData.read(data), ModelChoice(**model)
         given = dict(settings)
+        require_answers(measured, chosen)
         default_method = chosen.build(measured.header).method
         if given.get("methods") in (None, "", [], ()):
             given["methods"] = [default_method]
@@ -76,7 +78,10 @@ class Setup:
         for name, section in sections.items():
             if not isinstance(section, dict):
                 raise ValueError(f"The setup's section '{name}' is missing, or is not an object.")
-        return cls.of(**(_from_version_1(sections) if version == 1 else sections))
+        setup = cls.of(**(_from_version_1(sections) if version == 1 else sections))
+        if "column_units" in sections["model"]:
+            return setup
+        return replace(setup, model=as_stored_earlier(setup.data, setup.model))
 
     @classmethod
     def from_json(cls, content: str | bytes) -> Self:
@@ -114,7 +119,8 @@ class Setup:
     @cached_property
     def case(self) -> MeasuredCase:
         """The inverse problem to solve, built once. Raises ValueError if the model does not suit the data."""
-        data, choice, settings = self.data, self.model, self.settings
+        choice, settings = self.model, self.settings
+        data, units = in_known_units(self.data, choice)
         model = choice.build(data.header)
         takes_two_columns = (
             choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second_column
@@ -127,6 +133,7 @@ class Setup:
             from_file=data.lines is not None,
             t_label=data.t_label,
             y_label=data.y_label,
+            **units,
         )
         t_range = settings.t_from, settings.t_to
         points = select_points(

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rtr.core.arrays import Array, Indices, Mask
+from rtr.reading.units.quantities import Unit
 
 
 class LeftOut(NamedTuple):
@@ -36,6 +37,10 @@ class Points:
     estimated: bool = False
     t_label: str = ""
     y_label: str = ""
+    #: The unit of t, if the file or the user names it and the model interprets it.
+    t_unit: Unit | None = None
+    #: The unit of y, likewise.
+    y_unit: Unit | None = None
     #: Sentences that tell the user how the data were interpreted or changed.
     notes: tuple[str, ...] = ()
     left_out: tuple[LeftOut, ...] = field(default=(), repr=False)

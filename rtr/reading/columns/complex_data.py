@@ -5,7 +5,6 @@ t stands for the positions (times or frequencies), and y and y₂ for the two da
 """
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from itertools import permutations
 
@@ -22,6 +21,8 @@ from rtr.reading.columns.candidates import (
     named,
 )
 from rtr.reading.tables.table import Table
+from rtr.reading.units.naming import undo_logarithm
+from rtr.reading.units.quantities import ANGLE, Unit
 
 #: A function that fits a model to m increasing frequencies and the 2 × m real and imaginary parts of an
 #: impedance, and returns the 2 × m residual.
@@ -52,8 +53,6 @@ _MIN_FREQUENCY_RATIO = 30
 _MAX_PHASE = 100
 #: Factor on the misfit of two unnamed columns read as modulus and phase, which is the rarer format.
 _POLAR_PENALTY = 2
-#: Matches the unit in the lower-case name of a phase: "phase (rad)", "phase/deg", "φ [°]", German "grad".
-_ANGLE_UNIT = re.compile("grad|rad|deg|°")
 
 
 def receiver_channels(table: Table, columns: list[CandidateColumn], given: ColumnIndices) -> ColumnIndices:
@@ -113,15 +112,15 @@ def spectrum_by_fit(
     return min(trials, key=lambda trial: _relative_misfit(table, trial, residual))
 
 
-def from_polar(frequency: Array, modulus: Array, phase: Array, phase_label: str = "") -> Array:
-    """Return the real and imaginary parts of an impedance, as two rows, from its modulus and phase.
-
-    The phase is in the unit that `phase_label` names. Without one, the unit is inferred from the data.
-    """
-    unit = _ANGLE_UNIT.search(phase_label.casefold())
-    in_radians = unit[0] == "rad" if unit else _is_in_radians(frequency, modulus, phase)
-    angle = phase if in_radians else np.radians(phase)
+def from_polar(modulus: Array, phase: Array, unit: Unit) -> Array:
+    """Return the real and imaginary parts of an impedance, as two rows, from its modulus and phase."""
+    angle = phase * unit.size
     return modulus * np.array([np.cos(angle), np.sin(angle)])
+
+
+def inferred_phase_unit(frequency: Array, modulus: Array, phase: Array) -> Unit:
+    """Return radians or degrees, whichever the phase of an impedance agrees with."""
+    return ANGLE["rad" if _is_in_radians(frequency, modulus, phase) else "°"]
 
 
 def _is_in_radians(frequency: Array, modulus: Array, phase: Array) -> bool:
@@ -196,12 +195,13 @@ def _relative_misfit(table: Table, trial: ColumnIndices, residual: SpectrumResid
     for modulus and phase. It is infinite if there are too few points or a part is constant.
     """
     frequency, parts = _complete_rows(table, trial)
+    frequency, _ = undo_logarithm(frequency, "" if trial.t is None else table.label(trial.t))
     frequency, parts = frequency[frequency > 0], parts[:, frequency > 0]
     if len(frequency) < MIN_CURVE_POINTS or not parts.var(axis=1).all():
         return math.inf
     kept = np.unique(np.linspace(0, len(frequency) - 1, _MAX_POINTS_FITTED).astype(int))
     frequency, parts = frequency[kept], parts[:, kept]
     if trial.polar:
-        parts = from_polar(frequency, parts[0], parts[1])
+        parts = from_polar(parts[0], parts[1], inferred_phase_unit(frequency, parts[0], parts[1]))
     unexplained = residual(frequency, parts).var(axis=1) / parts.var(axis=1)
     return float(unexplained.sum()) * (_POLAR_PENALTY if trial.polar else 1)

@@ -101,7 +101,7 @@ def _objections_as_y(column: CandidateColumn, t: CandidateColumn) -> tuple[bool,
         not is_real_impedance(column.name),
         column.role != "signal",
         is_map_coordinate,
-        column.role in ("frequency", "quadrature"),
+        column.role in ("frequency", "quadrature", "temperature"),
         column.index < t.index,
     )
 

@@ -31,6 +31,8 @@ from rtr.reading.columns.complex_data import (
 from rtr.reading.columns.names import ColumnTerm
 from rtr.reading.tables.spans import is_monotonic
 from rtr.reading.tables.table import Table, choose_table
+from rtr.reading.units.naming import naming_of
+from rtr.reading.units.quantities import TIME, Dimension
 
 #: Of a file's tables, at most this many from the top are compared for how well they suit a model.
 _MAX_TABLES_COMPARED = 20
@@ -44,12 +46,32 @@ _LOGARITHMIC_RATIO = 10
 _MIN_SPACING_RATIO = 0.9
 
 
+@dataclass(frozen=True)
+class ExpectedUnit:
+    """The physical quantity that a model expects in a column."""
+
+    dimension: Dimension
+    #: What messages call the column's values, such as "frequencies".
+    plural: str
+    #: The symbol of the unit that the model assumes if none is named. Empty if the model says so itself, or
+    #: needs none.
+    assumed: str = ""
+    #: The model's own setting for this unit, if it has one.
+    setting: str = ""
+    #: Whether the unit may stay unknown, since it is only carried into the result.
+    may_be_arbitrary: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
 class ColumnHints:
     """What a model expects of a file. With no field set, the reader's defaults decide everything."""
 
     #: The quantity that the positions t are, such as a time or a frequency.
     axis: ColumnTerm | None = None
+    #: The physical quantity of t, if the model interprets its unit.
+    t_unit: ExpectedUnit | None = None
+    #: The physical quantity of y, if the model interprets its unit.
+    y_unit: ExpectedUnit | None = None
     #: The quantities that the data y may be, in order of preference.
     signals: tuple[ColumnTerm, ...] = ()
     #: Whether the data may be complex, with the imaginary part in a second column.
@@ -128,13 +150,19 @@ def _axis_candidates(
 def _time_candidates(columns: list[CandidateColumn], given: ColumnIndices) -> list[CandidateColumn]:
     """Return the columns that may hold the times of a decay, the likeliest first.
 
-    Of the columns named as times, only the sorted ones are kept, if there are any. Of those, a time that the
-    experiment sets, such as "Step time", displaces a plain "Time". In a table without names, the candidates
-    are the monotonic, non-negative columns whose spacing is even or grows with the values.
+    Columns named as times come first, and else those in a unit of time. Of these, only the sorted ones are
+    kept, if there are any, and a time that the experiment sets, such as "Step time", displaces a plain
+    "Time". A temperature is never taken, and the clock time only if nothing else can be the time. In a table
+    without names, the candidates are the monotonic, non-negative columns whose spacing is even or grows.
     """
     free = [column for column in varying(columns) if column.index not in (given.y, given.y2)]
     if any(column.name for column in free):
-        times = named(free, names.TIME)
+        clocks = named(free, names.CLOCK_TIME)
+        others = [column for column in free if column not in clocks and column.role != "temperature"]
+        times = named(others, names.TIME) or [one for one in others if naming_of(one.name, TIME).unit]
+        if not times and len(others) < len(free):
+            unknown = [one for one in others[:-1] if one.role in ("", "position", "time")]
+            return [one for one in unknown if _is_spaced_like_times(one) and not _falls(one)] or clocks
         times = [column for column in times if is_monotonic(column.values)] or times
         return named(times, names.CONTROLLED_TIME) or times
     # What falls is more likely the signal. Times may run backward only in the first column, or in the

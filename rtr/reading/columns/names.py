@@ -7,6 +7,9 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from rtr.reading.units import quantities
+from rtr.reading.units.naming import leading_unit
+
 #: What a column is for, as far as its name tells. "quadrature" is an imaginary part or a phase, "sigma" a
 #: standard deviation, "index" a row number, and "" means that the name tells nothing.
 Role = Literal["sigma", "frequency", "time", "position", "signal", "quadrature", "index", "temperature", ""]
@@ -40,10 +43,14 @@ FREQUENCY = ColumnTerm(
 )
 #: Names of a time, such as "t", "Lagtime", or NMR's "vdlist" (variable delays), "TE" and "TI".
 TIME = ColumnTerm(
-    "time", "t time tau τ lag delay zeit temps", r"time|^t\d?(\b|_)|tau|^τ|delay|lag|zeit|^vd|^t[ie]\b"
+    "time",
+    "t time tau τ lag delay elapsed zeit temps",
+    r"time|^t\d?(\b|_)|tau|^τ|delay|lag|zeit|^vd|^t[ie]\b",
 )
 #: Names of the clock time at which a reading was taken, such as "Date" or "Timestamp".
-CLOCK_TIME = ColumnTerm("time", "clock timestamp elapsed date epoch uhrzeit")
+CLOCK_TIME = ColumnTerm(
+    "time", "clock timestamp date epoch uhrzeit", r"stamp|stempel|^date|clock|epoch|unix|\butc\b|of day"
+)
 #: Names of a position in space, such as "x" or "Distance".
 POSITION = ColumnTerm("position", "x distance dist position pos offset abstand entfernung")
 #: Names of a real part, such as "Real", "Re(Z)", "Zre", "Z'" or "Z1".
@@ -112,12 +119,10 @@ _TERMS_BY_PRECEDENCE = (
 )
 #: Matches the start of a name that can only mean the real part of an impedance: "Z'", "Zreal", "Re(Z)".
 _REAL_IMPEDANCE = re.compile(r"(?i)z[ _]?(?:re(?:al)?\b|['′](?!['′]))|re(?:al)?[ _(]*z\b")
-#: Matches a name that is just a unit of time, such as "ms", "usec" or "minutes".
-_TIME_UNIT = re.compile(r"[mµμun]?s|(?i:[mµμun]?secs?|(?:milli|micro)?seconds|minutes|hours)")
 #: Matches a name that is just a unit of frequency, perhaps after an f: "Hz", "f (kHz)".
 _FREQUENCY_UNIT = re.compile(r"(?i)(?:f\W*)?[(\[]?[km]?hz[)\]]?")
-#: Matches a capital T with a unit of temperature, such as "T (K)" or "T/°C", which is not a time.
-_T_WITH_DEGREES = re.compile(r"T\W*(?:K|°?C)\W*")
+#: Captures what may be the unit after a T, which may have a subscript: the "K" of "T (K)" and "T_sample/K".
+_T_WITH_UNIT = re.compile(r"[Tt](?:\w*\s*[(\[/]|[\s_,]+|(?=°))([^()\[\]_]+)")
 #: Matches everything from a name's first bracket or slash on: the "(s) raw" of "Time (s) raw".
 _FROM_UNIT_ON = re.compile(r"[(\[/].*")
 #: Matches a run of letters, or a number sign: "point" and "#" in "point #".
@@ -134,16 +139,27 @@ def is_real_impedance(name: str) -> bool:
     return bool(_REAL_IMPEDANCE.match(name))
 
 
+def _is_unit_of_time(name: str) -> bool:
+    """Whether a name is just a unit of time. Two capitals, such as "PS", are rather an abbreviation."""
+    return quantities.TIME.is_exact(name) or (len(name) > 2 and bool(quantities.TIME.spelled(name)))
+
+
+def _is_temperature(name: str) -> bool:
+    """Whether a name is a T with a unit of temperature, such as "T (K)", "T/°C" or "T_K", and so no time."""
+    match = _T_WITH_UNIT.match(name)
+    return bool(match and leading_unit(match[1], quantities.TEMPERATURE).units)
+
+
 def _term_of(name: str) -> ColumnTerm | None:
     """Return the quantity that a name identifies by a whole word or by a unit, or None if there is none."""
     if is_real_impedance(name):
         return REAL_PART
-    # A bare "s" may just as well be a position or a signal.
-    if _TIME_UNIT.fullmatch(name.strip("()[]")) and name != "s":
+    # A bare "s" may just as well be a position or a signal, and "min" a minimum.
+    if len(name) > 1 and name.casefold() != "min" and _is_unit_of_time(name.strip("()[]")):
         return TIME
     if _FREQUENCY_UNIT.fullmatch(name):
         return FREQUENCY
-    if _T_WITH_DEGREES.fullmatch(name):
+    if _is_temperature(name):
         return TEMPERATURE
     stem = _FROM_UNIT_ON.sub("", name).casefold()
     # A single letter is a symbol only at the front: not so in "mass_g", nor in the admittance "|Y|".
