@@ -38,6 +38,8 @@ _COMPARED_DISTANCES = 200
 _MAX_DIP = 0.1
 #: The user is warned if no datum lies closer to the axis than this share of the farthest one's distance.
 _MAX_GAP_AT_AXIS = 0.1
+#: The radius a, as a share of the largest, within which the profile is taken to be smooth in r², not in r.
+_AXIS_ROUNDING = 0.05
 #: The largest default number of grid points.
 _MAX_DEFAULT_N = 200
 
@@ -47,7 +49,8 @@ def abel_model(domain: Interval | None = None, *, centre: float | None = None) -
 
     The projection is measured at the positions t, on one side of the axis or on both.
     The axis is at t = `centre`: by default the point about which the data are symmetric, or else 0.
-    By default the `domain` of r reaches as far as the data. A background is fitted.
+    By default the `domain` of r reaches as far as the data. A background is fitted, and the profile is taken
+    to have no cusp on the axis.
     """
     if domain is not None and interval(domain, "The domain")[0] < 0:
         raise ValueError("The domain is a range of radii, so it cannot begin below 0.")
@@ -90,17 +93,28 @@ class Abel(Model):
         radii = round((len(points.t) - 1) * np.ptp(self.domain) / np.ptp(points.t)) + 1
         return min(max(radii, DEFAULT_N), _MAX_DEFAULT_N, MAX_JACOBIAN_ENTRIES // len(points.t))
 
+    def smoothing_coordinate(self, grid: Array) -> Array:
+        """Return √(r² + a²), so that a smooth profile is level on the axis, as its symmetry demands.
+
+        The data say least about x near the axis. Smoothing in r would continue its slope there to a cusp.
+        """
+        return np.hypot(grid, _AXIS_ROUNDING * grid[-1])
+
     def adapt(self, points: Points) -> tuple[Model, Points]:
+        def position(t: float) -> str:
+            return f"{t:.6g} {unit_of(points.t_label)}".strip()
+
         centre = _find_axis(points.t, points.y[0]) if self.centre is None else self.centre
         if centre and self.centre is None:
             points = points.noting(
-                f"The axis is taken at t = {centre:.6g}, about which the data are symmetric."
+                f"The axis is taken at {position(centre)}, about which the data are symmetric."
             )
         distance = np.abs(points.t - centre)
         if distance.min() > _MAX_GAP_AT_AXIS * distance.max():
             points = points.noting(
-                f"The axis is at t = {centre:.6g}, and the data say nothing within {distance.min():.3g} of "
-                "it. If it lies elsewhere, give the centre."
+                f"The axis is taken at {position(centre)}, and the nearest point lies at "
+                f"{position(points.t[distance.argmin()])}. The data say nothing closer to the axis. "
+                "If it lies elsewhere, give the centre."
             )
         background = Scalar("background", "Background", unit_of(points.y_label))
         model = replace(

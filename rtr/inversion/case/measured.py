@@ -101,6 +101,7 @@ def make_case(
             "Give sigma (σ), the standard deviation of the measurements."
         )
     is_bounded = np.isfinite(box.lower).any() or np.isfinite(box.upper).any()
+    options["grid"] = model.smoothing_coordinate(grid)
     given_options = {key: value for key, value in options.items() if value is not None}
     return MeasuredCase(
         name=name or "Your data",

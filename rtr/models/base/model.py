@@ -143,6 +143,10 @@ class Model(ABC):
         """Return the default length scale of the smoothing norm, as a share of the domain."""
         return LENGTH_SCALE
 
+    def smoothing_coordinate(self, grid: Array) -> Array | None:
+        """Return the coordinate of each grid point in which x is smooth, or None for even spacing."""
+        return None
+
     def start_from(self, constant: float) -> float:
         """Return the value of the default constant start, given the constant x that fits the data best."""
         return constant
