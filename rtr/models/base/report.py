@@ -39,16 +39,29 @@ class Quantity(NamedTuple):
         It has only the digits that its interval supports, and no value if the data limit it on one side
         only. A lower end of exactly 0 is no limit by the data, but the bound of a non-negative quantity.
         """
+        return f"{self.brief} ({self.interval_text})" if self.interval_text else self.brief
+
+    @property
+    def brief(self) -> str:
+        """The `text` without its interval: "40 ms" or "at least 0.03 ohm"."""
         if self.lower is None or self.upper is None:
-            return f"{self._with_unit(rounded(self.value))} (no interval)"
+            return self._with_unit(rounded(self.value))
         if math.isinf(self.lower) and math.isinf(self.upper):
             return "not determined by the data"
         if math.isinf(self.upper):
             return f"at least {self._with_unit(rounded_limit(self.lower, math.floor))}"
         if math.isinf(self.lower) or self.lower == 0 < self.upper:
             return f"at most {self._with_unit(rounded_limit(self.upper, math.ceil))}"
-        value, lower, upper = rounded_together(self.value, self.lower, self.upper)
-        return f"{self._with_unit(value)} ({lower} to {upper})"
+        return self._with_unit(rounded_together(self.value, self.lower, self.upper)[0])
+
+    @property
+    def interval_text(self) -> str:
+        """The rest of the `text`: "38 to 42" or "no interval", and "" if the interval is open."""
+        if self.lower is None or self.upper is None:
+            return "no interval"
+        if math.isinf(self.lower) or math.isinf(self.upper):
+            return ""
+        return " to ".join(rounded_together(self.value, self.lower, self.upper)[1:])
 
     def _with_unit(self, number: str) -> str:
         return f"{number} {self.unit}".strip()
