@@ -65,9 +65,10 @@ def register(app: Dash) -> None:
 def export_record(setup: Setup, inversions: Inversions) -> dict[str, Any]:
     """Return the results in the form that the browser stores, so that an export need not solve again.
 
-    The record holds the CSV tables, each method's x and σ, the titles, and the outliers' line numbers. The
-    table of fitted values has a row for each data point and may be large, so it is made only on export.
+    The record holds the CSV tables, each method's x and σ, the titles, the outliers' line numbers and the
+    range of t that fits. The table of fitted values may be large, so it is made only on export.
     """
+    first = next(iter(inversions.values()))
     description = describe_inversions(inversions, setup.data.credit)
     return {
         "files": {
@@ -80,7 +81,8 @@ def export_record(setup: Setup, inversions: Inversions) -> dict[str, Any]:
         },
         "title": description.subject,
         "subtitle": description.parameters,
-        "outliers": next(iter(inversions.values())).outliers,
+        "outliers": first.outliers,
+        "fitting_t_range": first.fitting_t_range,
     }
 
 

@@ -27,7 +27,7 @@ from callbacks.transport.gate import (
     request_on_change,
 )
 from layouts import ids
-from layouts.data.findings import findings, welcome
+from layouts.data.findings import findings, offer_of_range, welcome
 from layouts.data.page import SETTINGS
 from layouts.data.question import question_control
 from layouts.frame.defaults import MEASURED
@@ -55,6 +55,8 @@ def register(app: Dash) -> None:
         "compare class": Output(ids.COMPARE_METHODS, "className"),
         "outliers label": Output(ids.LEAVE_OUT, "children"),
         "outliers hidden": Output(ids.LEAVE_OUT, "hidden"),
+        "range label": Output(ids.USE_FITTING_RANGE, "children"),
+        "range hidden": Output(ids.USE_FITTING_RANGE, "hidden"),
         "use all hidden": Output(ids.USE_ALL, "hidden"),
     }
     state = setup_state() | {"checksums": State(DATA.checksums, "data"), "screen": State(ids.SCREEN, "data")}
@@ -79,6 +81,7 @@ def register(app: Dash) -> None:
             "solved": None,
             "compare class": "button hidden",
             "outliers hidden": True,
+            "range hidden": True,
             "use all hidden": not any(values[name] for name in SELECTION_SETTINGS),
         }
         area = _figure_area(panels, values, bool(screen["touch"]))
@@ -153,4 +156,6 @@ def _result_outputs(setup: Setup, inversions: Inversions) -> Updates:
         "compare class": "button",
         "outliers label": f"Leave out {name_lines(first.outliers)}" if first.outliers else "",
         "outliers hidden": not first.outliers,
+        "range label": offer_of_range(first),
+        "range hidden": first.fitting_t_range is None,
     }

@@ -10,6 +10,7 @@ from callbacks.data.controls import SELECTION_SETTINGS, controls
 from callbacks.transport.gate import Updates, leave_others_unchanged
 from layouts import ids
 from layouts.ids import DATA
+from rtr.cases.fields import as_text
 from rtr.inversion import Settings
 
 #: The ends of a range of t that the user drags out in a plot are rounded to this many significant digits,
@@ -22,7 +23,9 @@ def register(app: Dash) -> None:
         output=controls(Output, SELECTION_SETTINGS, allow_duplicate=True),
         inputs={
             "selections": Input(ids.graph(DATA.name, ALL), "selectedData"),
-            "_clicks": (Input(ids.LEAVE_OUT, "n_clicks"), Input(ids.USE_ALL, "n_clicks")),
+            "_clicks": [
+                Input(name, "n_clicks") for name in (ids.LEAVE_OUT, ids.USE_FITTING_RANGE, ids.USE_ALL)
+            ],
         },
         state={
             "solved": State(ids.SOLVED, "data"),
@@ -33,14 +36,17 @@ def register(app: Dash) -> None:
     def select_points(selections: list[Any], _clicks: Any, solved: Any, left_out: str) -> Updates:
         """Update the fields for the range of t and the lines left out, after a button press or a drag.
 
-        "Use all points" clears the fields, "Leave out…" adds the outliers' line numbers, and a drag across a
-        plot sets the range.
+        "Use all points" clears the fields, "Leave out…" adds the outliers' line numbers, and "Use only…" or a
+        drag across a plot sets the range.
         """
         if ctx.triggered_id == ids.USE_ALL:
             return dict.fromkeys(SELECTION_SETTINGS, "")
         if ctx.triggered_id == ids.LEAVE_OUT and solved:
             settings = Settings(leave_out=left_out).leaving_out(solved["outliers"])
             return leave_others_unchanged({"leave_out": settings.leave_out})
+        if ctx.triggered_id == ids.USE_FITTING_RANGE and solved:
+            ends = zip(("t_from", "t_to"), solved["fitting_t_range"], strict=True)
+            return leave_others_unchanged({name: as_text(end) for name, end in ends if end is not None})
         ranges = [selection["range"]["x"] for selection in selections if selection and "range" in selection]
         if not ranges:
             raise PreventUpdate

@@ -1,6 +1,7 @@
 """On "Your data": components that show what was read from a file, and the result in numbers and words."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +9,12 @@ from dash import html
 
 from layouts import ids
 from layouts.shared.parts import messages, method_name, scrolling, status
+from rtr.cases.fields import as_text
 from rtr.inversion import EXAMPLES, KINDS, Inversion, Loaded
 from rtr.models.base.report import Quantity
 from rtr.reading.columns.candidates import candidates_of, is_constant
 from rtr.reading.columns.choice import describe_choice
+from rtr.reading.units import unit_of
 
 #: The number of rows in the preview of a table, counting the table's last row, which is always shown.
 _PREVIEW_ROWS = 4
@@ -118,36 +121,50 @@ def _method_findings(method: str, inversion: Inversion) -> list[Any]:
     heading = html.H2([method_name(method), status(inversion.judgement.label, inversion.converged)])
     verdict = html.Div([heading, html.P(text)], className="verdict")
     cards = [_quantity_card(each) for each in {**inversion.summary, **inversion.parameters}.values()]
-    if inversion.peaks:
-        cards.append(_peaks_card(inversion))
     if not cards:
         return [verdict]
+    tables = [_peaks_card(inversion)] if inversion.peaks else []
     if inversion.converged:
-        return [html.Dl(cards, className="numbers"), verdict]
-    return [verdict, html.Dl(cards, className="numbers doubtful")]
+        return [html.Div([html.Dl(cards), *tables], className="numbers"), verdict]
+    return [verdict, html.Div([html.Dl(cards), *tables], className="numbers doubtful")]
+
+
+def offer_of_range(inversion: Inversion) -> str:
+    """Return the label of the button that keeps only the range of t that fits, or "" if there is none."""
+    if inversion.fitting_t_range is None:
+        return ""
+    unit = unit_of(inversion.case.labels.t)
+    ends = zip(("from", "up to"), inversion.fitting_t_range, strict=True)
+    limits = " ".join(f"{word} {as_text(end)}" for word, end in ends if end is not None)
+    return _with_minus_signs(f"Use only {inversion.model.words.t} {limits} {unit}".strip())
 
 
 def _quantity_card(quantity: Quantity) -> html.Div:
-    value: list[Any] = [_format_number(quantity.value), html.Small(f" {quantity.unit}")]
-    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_format_interval(quantity), className="aside")]
+    """Return a card with a quantity's label, its value or its one limit in large type, and its interval."""
+    number = quantity.brief.removesuffix(quantity.unit)
+    value: list[Any] = [_with_minus_signs(number), html.Small(quantity.brief.removeprefix(number))]
+    if not quantity.interval_text:
+        interval = (
+            "no upper limit in the data" if quantity.upper == math.inf else "no lower limit in the data"
+        )
+    else:
+        interval = quantity.interval_text if quantity.lower is None else f"90%: {quantity.interval_text}"
+    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_with_minus_signs(interval), className="aside")]
     return html.Div(parts, className="card")
 
 
 def _peaks_card(inversion: Inversion) -> html.Div:
-    lines = []
-    for position, share, _ in inversion.peaks:
-        place = html.Strong(f"{_format_number(position.value)} {position.unit}")
-        detail = f" ({_format_interval(position)}), {share.value:.0f}% of the total"
-        lines.append(html.Dd([place, detail], className="aside"))
-    return html.Div([html.Dt("Peaks" if len(lines) > 1 else "Peak"), *lines], className="card")
+    """Return a card with a table of the peaks: the position, amount and share of each, with intervals."""
+
+    def cell(quantity: Quantity) -> html.Td:
+        interval = quantity.text.removeprefix(quantity.brief)
+        return html.Td([html.Strong(_with_minus_signs(quantity.brief)), _with_minus_signs(interval)])
+
+    head = html.Thead(html.Tr([html.Th(name) for name in ("Peak at (90% interval)", "Amount", "Share")]))
+    rows = [html.Tr([*map(cell, (peak.position, peak.amount, peak.share))]) for peak in inversion.peaks]
+    return html.Div(html.Table([head, html.Tbody(rows)]), className="card peaks")
 
 
-def _format_interval(quantity: Quantity) -> str:
-    if quantity.lower is None or quantity.upper is None:
-        return "no interval"
-    return f"90%: {_format_number(quantity.lower)} to {_format_number(quantity.upper)}"
-
-
-def _format_number(value: float) -> str:
-    """Return `value` to four significant digits, with a short exponent and true minus signs: −1.5e−7."""
-    return f"{value:.4g}".replace("e-0", "e-").replace("e+0", "e").replace("-", "−")
+def _with_minus_signs(text: str) -> str:
+    """Return `text` with a true minus sign for each hyphen before a digit: −1.5e−7."""
+    return re.sub(r"-(?=\d)", "−", text)

@@ -65,6 +65,7 @@ def data_page(_values: Mapping[str, str], errors: list[str]) -> html.Div:
     actions = [
         dcc.Link("Compare methods", href="./", id=ids.COMPARE_METHODS, className="button hidden"),
         button("", ids.LEAVE_OUT, "primary", hidden=True),
+        button("", ids.USE_FITTING_RANGE, "primary", hidden=True),
         button("Use all points", ids.USE_ALL, hidden=True),
         progress(ids.DATA, "Solve"),
     ]

@@ -6,7 +6,7 @@ A panel is a figure with a single pair of axes.
 compare/     the Compare page: several methods on one problem
 paper.py     the Paper page: the paper's Figures 1 to 6, recomputed
 sweep.py     the Sweep page: error and cost against a varied setting
-data.py      the page "Your data": measured data and their inversion
+data/        the page "Your data": measured data and their inversion
 notebook.py  the `.figure()` methods of the Python interface
 shared/      colours, traces, axes, titles, and the arrangement of panels
 """

@@ -4,6 +4,7 @@ An `Inversion` is one method's solution with its diagnostics. A `Band` is the po
 solutions for resampled noise, which --band asks for.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ def json_record(
         "summary": {name: _json_quantity(quantity) for name, quantity in inversion.summary.items()},
         "parameters": {name: _json_quantity(quantity) for name, quantity in inversion.parameters.items()},
         "peaks": [{quantity.name: _json_quantity(quantity) for quantity in peak} for peak in inversion.peaks],
+        "measured_range": inversion.measured_range,
+        "fitting_t_range": inversion.fitting_t_range,
         "iterations": result.iterations,
         "nfev": result.nfev,
         "residual_norm": result.residual_norm,
@@ -51,16 +54,21 @@ def json_record(
 
 
 def _json_quantity(quantity: Quantity) -> dict[str, Any]:
-    return {key: getattr(quantity, key) for key in ("value", "lower", "upper", "unit")}
+    """Return a quantity with all its digits. A limit that the data do not set is None."""
+    numbers = {"value": quantity.value, "lower": quantity.lower, "upper": quantity.upper}
+    finite = {key: None if one is None or not math.isfinite(one) else one for key, one in numbers.items()}
+    return {**finite, "unit": quantity.unit}
 
 
 def summary_lines(inversion: Inversion) -> list[str]:
     """Return lines of text: the verdict on the fit, any notes, and derived quantities with 90% intervals."""
     lines = [inversion.verdict, *inversion.notes]
-    if inversion.quantities:
-        lines.append("Values, with 90% intervals:")
-        lines += [f"  {quantity.label}: {quantity.text}" for quantity in inversion.quantities]
-    return lines
+    values = [f"{one.label}: {one.text}" for one in {**inversion.summary, **inversion.parameters}.values()]
+    values += [
+        f"{peak.position.label}: at {peak.position.text}, amount {peak.amount.text}, share {peak.share.text}"
+        for peak in inversion.peaks
+    ]
+    return [*lines, "Values, with 90% intervals:", *(f"  {value}" for value in values)] if values else lines
 
 
 def text_report(inversion: Inversion, band: Band | None) -> str:
@@ -73,11 +81,19 @@ def text_report(inversion: Inversion, band: Band | None) -> str:
     if band:
         columns |= {"band from": band.lower, "to": band.upper}
         lines.append(band.label)
-    if inversion.uninformed.any():
-        lines.append("? marks where the data say little about x.")
+    low, high = inversion.measured_range
+    marks = np.where(
+        (inversion.grid < low) | (inversion.grid > high), "*", np.where(inversion.uninformed, "?", "")
+    )
+    if "*" in marks:
+        lines.append(
+            f"* marks {model.words.s} that were not measured, where {model.words.x} is extrapolated."
+        )
+    if "?" in marks:
+        lines.append(f"? marks where the data say little about {model.words.x}.")
     width = max(_MIN_COLUMN_WIDTH, *(len(name) + 2 for name in columns))
     lines += ["", "".join(name.rjust(width) for name in columns)]
-    for *values, is_uninformed in zip(*columns.values(), inversion.uninformed, strict=True):
+    for *values, mark in zip(*columns.values(), marks, strict=True):
         row = "".join(f"{value:{width}.6g}" for value in values)
-        lines.append(f"{row}  ?" if is_uninformed else row)
+        lines.append(f"{row}  {mark}".rstrip())
     return "\n".join(lines)

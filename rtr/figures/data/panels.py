@@ -1,33 +1,25 @@
-"""The panels (single plots) of the page "Your data": measured data y(t), and the solution x(s) from them.
+"""All panels of an inversion. Those of the data, the fit, the residuals and the sensitivity are made here."""
 
-`inversions` holds one inversion of the same data for each chosen method, by the method's name. All their
-curves are drawn. Error bars, outliers and shaded regions are those of the first.
-"""
-
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.figures.compare.panels import s_axis
+from rtr.figures.data.methods import Inversions, first_of, with_styles
+from rtr.figures.data.solution import solution_panels
 from rtr.figures.shared import fits, theme
 from rtr.figures.shared.axes import axis, linear_axis, log_axis
 from rtr.figures.shared.captions import parameter_texts
 from rtr.figures.shared.panel import Axis, Figure, FigureDescription, Trace, escape_markup, make_panel
-from rtr.figures.shared.traces import band, horizontal_line, json_numbers, legend_entry, line, markers
+from rtr.figures.shared.traces import horizontal_line, json_numbers, line, markers
 from rtr.inversion import Inversion
 from rtr.methods import METHODS
 from rtr.studies.formatting import format_list, mid_sentence
 
-#: Inversions of one data set, by the name of their method.
-Inversions = Mapping[str, Inversion]
-#: Fill colour of the stripes over the intervals of s where the data are insensitive to x.
-_INSENSITIVE_FILL = theme.translucent(theme.FAINT, opacity=0.18)
 #: Data with at most this many points are drawn with error bars.
 _MAX_ERROR_BARS = 100
-#: x is clipped to this value before exp(x) is drawn, to avoid overflow.
-_MAX_EXPONENT = 600
 #: A point that was left out of the fit and lies outside the y range is drawn just inside the plot's edge,
 #: at this distance from it, as a fraction of the y range.
 _EDGE_INSET = 0.02
@@ -42,7 +34,7 @@ def describe_inversions(inversions: Inversions, credit: str = "") -> FigureDescr
     The subtitle gives the model, the settings, each method's outcome, the first method's summary values,
     and `credit`, which names the source of the data.
     """
-    first = _first(inversions)
+    first = first_of(inversions)
     case, labels = first.case, [METHODS[name].label for name in inversions]
     constants = [f"{name} = {value:g}" for name, value in first.model.constants.items()]
     parameters = ", ".join([case.equation, *constants, *parameter_texts(case, inversions).values()])
@@ -79,81 +71,14 @@ def inversion_panels(inversions: Inversions, credit: str = "") -> dict[str, Figu
 
     An impedance also gets a Nyquist plot. `credit` names the source of the data in exported figures.
     """
-    description, first = describe_inversions(inversions, credit), _first(inversions)
-    panels = {}
-    # With a kernel exp(x − …), x is the logarithm of a positive distribution, which is shown first.
-    if "∫ exp(x" in first.model.equation:
-        panels["exp"] = _solution(
-            description, inversions, "Solution as exp(x)", "distribution", "exp(x(s))", _clipped_exp
-        )
-    caption = "Distribution" if first.model.log_s else "Solution"
-    panels["solution"] = _solution(description, inversions, caption, "solution", first.case.labels.x)
+    description, first = describe_inversions(inversions, credit), first_of(inversions)
+    panels = solution_panels(description, inversions)
     panels["fit"] = _fit(description, inversions)
     if first.nyquist is not None:
         panels["nyquist"] = _nyquist(description, inversions)
     panels["residuals"] = _residuals(description, inversions)
     panels["sensitivity"] = _sensitivity(description, inversions)
     return panels
-
-
-def _first(inversions: Inversions) -> Inversion:
-    return next(iter(inversions.values()))
-
-
-def _clipped_exp(x: Array) -> Array:
-    return np.exp(x.clip(max=_MAX_EXPONENT))
-
-
-def _with_styles(inversions: Inversions) -> list[tuple[str, str, Inversion]]:
-    """Return the triple (name in the legend, colour, inversion) for each method."""
-    return [
-        (escape_markup(METHODS[method].label), theme.colour(method), inversion)
-        for method, inversion in inversions.items()
-    ]
-
-
-def _solution(
-    description: FigureDescription,
-    inversions: Inversions,
-    caption: str,
-    file_suffix: str,
-    axis_title: str,
-    transform: Callable[[Array], Array] = np.asarray,
-) -> Figure:
-    """Return the panel of transform(x) against s, with any 90% bands, shaded where x is poorly determined."""
-    first = _first(inversions)
-    bands, curves = [], []
-    for name, colour, inversion in _with_styles(inversions):
-        curves.append(line(inversion.grid, transform(inversion.x), name, colour, width=2.2))
-        lower, upper = inversion.result.lower, inversion.result.upper
-        if lower is not None and upper is not None:
-            bands.append(band(inversion.grid, transform(lower), transform(upper), "90% band", colour))
-    # A band may be very wide where the data say little. So that it does not flatten the solutions,
-    # the axis follows it by at most their range on either side.
-    solutions = np.concatenate([transform(inversion.x) for inversion in inversions.values()])
-    extent = np.ptp(solutions) or abs(solutions[0])
-    low, high = solutions.min() - extent, solutions.max() + extent
-    band_edges = [np.array(trace["y"], dtype=float).clip(low, high) for trace in bands]
-    x_axis, y_axis = (
-        s_axis(first.case.labels, first.case.grid),
-        linear_axis(escape_markup(axis_title), solutions, *band_edges),
-    )
-    if first.model.downward:
-        y_axis["range"].reverse()
-    traces, stripes = bands + curves, _insensitive_stripes(first)
-    if stripes:
-        traces.append(legend_entry("data say little", _INSENSITIVE_FILL, symbol="square"))
-    return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, shapes=stripes)
-
-
-def _insensitive_stripes(inversion: Inversion) -> list[dict[str, Any]]:
-    """Return a grey plotly rectangle over each interval of s where the data are insensitive to x."""
-    s = inversion.grid
-    cell_edges = np.concatenate([s[:1], (s[1:] + s[:-1]) / 2, s[-1:]])
-    changes = np.flatnonzero(np.diff(inversion.uninformed, prepend=False, append=False))
-    full_height = {"type": "rect", "yref": "y domain", "y0": 0, "y1": 1}
-    style = {"fillcolor": _INSENSITIVE_FILL, "layer": "below", "line": {"width": 0}}
-    return [full_height | style | {"x0": x0, "x1": x1} for x0, x1 in cell_edges[changes].reshape(-1, 2)]
 
 
 def _t_axis(inversion: Inversion) -> Axis:
@@ -164,9 +89,9 @@ def _t_axis(inversion: Inversion) -> Axis:
 
 def _fit(description: FigureDescription, inversions: Inversions) -> Figure:
     """Return the panel of the data and each method's fit, with outliers and excluded points marked."""
-    first = _first(inversions)
+    first = first_of(inversions)
     case = first.case
-    curves = [(name, colour, inversion.fit) for name, colour, inversion in _with_styles(inversions)]
+    curves = [(name, colour, inversion.fit) for name, colour, inversion in with_styles(inversions)]
     traces = fits.data_and_fits(case, curves)
     if case.data.t.size <= _MAX_ERROR_BARS:
         # The first traces are the markers of the data, one for each component.
@@ -208,11 +133,11 @@ def _outlier_markers(inversion: Inversion, values: Array) -> list[Trace]:
 
 def _nyquist(description: FigureDescription, inversions: Inversions) -> Figure:
     """Return the Nyquist plot of an impedance Z and its fits: −Im Z against Re Z, on equal scales."""
-    first = _first(inversions)
+    first = first_of(inversions)
     real, minus_imaginary = fits.components(first.case, first.y)
     traces = [fits.data_markers(real, minus_imaginary, "data")]
     drawn = fits.subsample(real.size)
-    for name, colour, inversion in _with_styles(inversions):
+    for name, colour, inversion in with_styles(inversions):
         real, minus_imaginary = fits.components(inversion.case, inversion.fit)
         traces.append(line(real[drawn], minus_imaginary[drawn], name, colour, width=fits.FIT_WIDTH))
     labels = first.case.labels
@@ -223,9 +148,9 @@ def _nyquist(description: FigureDescription, inversions: Inversions) -> Figure:
 
 def _residuals(description: FigureDescription, inversions: Inversions) -> Figure:
     """Return the panel of the weighted residuals (y − fit) / σ against t, with lines at ±2."""
-    first = _first(inversions)
+    first = first_of(inversions)
     t, traces = first.case.data.t, []
-    for name, colour, inversion in _with_styles(inversions):
+    for name, colour, inversion in with_styles(inversions):
         names = [f"{name}, {escape_markup(part)}" for part in inversion.model.parts] or [name]
         for k, residuals in enumerate(fits.components(inversion.case, inversion.residuals)):
             traces.append(fits.data_markers(t, residuals, "", k, colour) | {"name": names[k]})
@@ -236,11 +161,11 @@ def _residuals(description: FigureDescription, inversions: Inversions) -> Figure
 
 def _sensitivity(description: FigureDescription, inversions: Inversions) -> Figure:
     """Return the panel of how strongly the data respond to x at each s, relative to the largest response."""
-    first = _first(inversions)
+    first = first_of(inversions)
     threshold = first.weak_below
     traces = [
         line(inversion.grid, inversion.sensitivity, name, colour)
-        for name, colour, inversion in _with_styles(inversions)
+        for name, colour, inversion in with_styles(inversions)
     ]
     traces.append(horizontal_line(first.grid[[0, -1]], threshold, "below this, the data say little"))
     in_view = first.sensitivity.clip(min=threshold / _SENSITIVITY_RANGE)
@@ -248,4 +173,11 @@ def _sensitivity(description: FigureDescription, inversions: Inversions) -> Figu
         s_axis(first.case.labels, first.case.grid),
         log_axis("share of the greatest", in_view, [threshold]),
     )
-    return make_panel(description, "Sensitivity of the data to x", "sensitivity", traces, x_axis, y_axis)
+    return make_panel(
+        description,
+        f"Sensitivity of the data to {first.model.words.x}",
+        "sensitivity",
+        traces,
+        x_axis,
+        y_axis,
+    )
