@@ -134,7 +134,7 @@ def _figure_area(panels: dict[str, Figure], values: SettingTexts, is_touch: bool
     area = tiles(DATA.name, panels, is_touch)
     if "fit" in panels and not is_touch:
         area.figures["fit"]["layout"] |= {"dragmode": "select", "selectdirection": "h"}
-        area.texts["fit-0"].append("Drag to choose the range of t")
+        area.texts["fit-0"].append("Drag to choose the points to fit")
     # A new range of t rebuilds the graphs, which clears plotly's selection box.
     area.structure = [area.structure, values["t_from"], values["t_to"]]
     return area
