@@ -141,12 +141,10 @@ def offer_of_range(inversion: Inversion) -> str:
 
 def _quantity_card(quantity: Quantity) -> html.Div:
     """Return a card with a quantity's label, its value or its one limit in large type, and its interval."""
-    number = quantity.brief.removesuffix(quantity.unit)
+    number = quantity.brief.removesuffix(f" {quantity.unit}")
     value: list[Any] = [_with_minus_signs(number), html.Small(quantity.brief.removeprefix(number))]
     if not quantity.interval_text:
-        interval = (
-            "no upper limit in the data" if quantity.upper == math.inf else "no lower limit in the data"
-        )
+        interval = "no upper limit" if quantity.upper == math.inf else "no lower limit"
     else:
         interval = quantity.interval_text if quantity.lower is None else f"90%: {quantity.interval_text}"
     parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_with_minus_signs(interval), className="aside")]

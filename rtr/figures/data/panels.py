@@ -175,7 +175,7 @@ def _sensitivity(description: FigureDescription, inversions: Inversions) -> Figu
     )
     return make_panel(
         description,
-        f"Sensitivity of the data to {first.model.words.x}",
+        "Sensitivity of the data",
         "sensitivity",
         traces,
         x_axis,

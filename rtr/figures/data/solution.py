@@ -15,6 +15,8 @@ from rtr.figures.shared.panel import Axis, Figure, FigureDescription, Trace, esc
 from rtr.figures.shared.traces import band, json_numbers, legend_entry, line
 from rtr.inversion import Inversion
 from rtr.models.base.model import cell_edges
+from rtr.models.distribution.ends import End
+from rtr.models.distribution.model import Distribution
 
 #: Fill colour of the stripes over the measured intervals of s where the data are insensitive to x.
 _INSENSITIVE_FILL = theme.translucent(theme.FAINT, opacity=0.14)
@@ -88,8 +90,10 @@ def _panel(
             lines.append(line(s, beyond, "extrapolated", colour, width=1.5, dash="2px,3px", showlegend=False))
         if edges:
             bands.append(band(s, np.where(is_measured, edges[0], np.nan), edges[1], "90% band", colour))
+    for trace in bands + lines:  # plotly would drop nearly collinear points, which brings corners back
+        trace["line"]["simplify"] = False
     y_axis = _y_axis(axis_title, first, curves)
-    labels = _peak_labels(first, curves[0], y_axis)
+    labels = _peak_labels(first, curves[0], y_axis) + _open_end_labels(first)
     if first.model.downward:
         y_axis["range"].reverse()
     stripes, entries = _shading(first)
@@ -113,22 +117,27 @@ def _y_axis(title: str, first: Inversion, curves: list[_Curve]) -> Axis:
     extent = np.ptp(main) or abs(main[0])
     low, high = main.min() - extent, main.max() + extent
     rest = [values[in_view].clip(low, high) for curve in curves for values in (curve.x, *curve.band_edges)]
-    room_for_labels = [main.max() + 2 * _LABEL_HEIGHT * extent] if first.peaks else []
-    return linear_axis(escape_markup(title), main, room_for_labels, *rest)
+    shown = np.concatenate([main, *rest])
+    room = _LABEL_HEIGHT * np.ptp(shown)
+    above = [shown.max() + room / 2] if first.peaks else []
+    below = [-room / 2] if _open_ends(first) else []
+    return linear_axis(escape_markup(title), shown, above, below)
 
 
 def _peak_labels(inversion: Inversion, curve: _Curve, y_axis: Axis) -> list[Trace]:
-    """Return a trace that writes above each peak its amount, or its share if the amount has no unit.
+    """Return a trace that writes above each peak its amount, or its position if the amount has no unit.
 
     A label that would overlap the one before is raised.
     """
     if not inversion.peaks:
         return []
     log_s, line_height = np.log(curve.s), _LABEL_HEIGHT * np.ptp(y_axis["range"])
+    outline = np.max([curve.x, *curve.band_edges], axis=0)
     places: list[tuple[float, float]] = []
     for peak in inversion.peaks:
         place = np.log(peak.position.value)
-        height = curve.x[np.abs(log_s - place) <= np.log(_PEAK_REACH)].max(initial=0.0)
+        top = outline[np.abs(log_s - place) <= np.log(_PEAK_REACH)].max(initial=0.0)
+        height = min(top, y_axis["range"][1] - line_height)
         for other_place, other_height in sorted(places, key=lambda other: other[1]):
             if (
                 place - other_place < _LABEL_WIDTH * np.ptp(log_s)
@@ -136,11 +145,37 @@ def _peak_labels(inversion: Inversion, curve: _Curve, y_axis: Axis) -> list[Trac
             ):
                 height = other_height + line_height
         places.append((place, height))
-    sizes = [peak.amount if peak.amount.unit else peak.share for peak in inversion.peaks]
+    sizes = [peak.amount if peak.amount.unit else peak.position for peak in inversion.peaks]
     log_positions, heights = np.transpose(places)
-    points = {"x": json_numbers(np.exp(log_positions)), "y": json_numbers(heights)}
-    style = {"mode": "text", "textposition": "top center", "hoverinfo": "skip", "showlegend": False}
-    return [points | style | {"name": "peaks", "text": [escape_markup(size.brief) for size in sizes]}]
+    return [_labels("peaks", np.exp(log_positions), heights, [size.brief for size in sizes], "top center")]
+
+
+def _open_ends(inversion: Inversion) -> list[End]:
+    model = inversion.model
+    return [end for end in model.ends if end.is_open] if isinstance(model, Distribution) else []
+
+
+def _open_end_labels(inversion: Inversion) -> list[Trace]:
+    """Return a trace that points out each end of the measured range beyond which a distribution goes on."""
+    ends = _open_ends(inversion)
+    if not ends:
+        return []
+    s = [inversion.measured_range[end.is_upper] for end in ends]
+    texts = ["open tail → " if end.is_upper else " ← open tail" for end in ends]
+    sides = ["bottom left" if end.is_upper else "bottom right" for end in ends]
+    return [_labels("open ends", s, np.zeros(len(ends)), texts, sides)]
+
+
+def _labels(name: str, s: Any, heights: Array, texts: list[str], sides: str | list[str]) -> Trace:
+    """Return a trace of `texts`, each on the given side of its point. It has no entry in the legend."""
+    points = {"x": json_numbers(s), "y": json_numbers(heights), "text": [*map(escape_markup, texts)]}
+    return points | {
+        "name": name,
+        "mode": "text",
+        "textposition": sides,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _shading(inversion: Inversion) -> tuple[list[dict[str, Any]], list[Trace]]:

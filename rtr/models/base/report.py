@@ -56,10 +56,10 @@ class Quantity(NamedTuple):
 
     @property
     def interval_text(self) -> str:
-        """The rest of the `text`: "38 to 42" or "no interval", and "" if the interval is open."""
+        """The rest of the `text`: "38 to 42" or "no interval", and "" if the text is only a limit."""
         if self.lower is None or self.upper is None:
             return "no interval"
-        if math.isinf(self.lower) or math.isinf(self.upper):
+        if math.isinf(self.lower) or math.isinf(self.upper) or self.lower == 0 < self.upper:
             return ""
         return " to ".join(rounded_together(self.value, self.lower, self.upper)[1:])
 
