@@ -12,7 +12,7 @@ from rtr.reading.cells.rows import tidy
 
 #: The settings that are reset when another file is opened. They refer to the columns, units, lines or range
 #: of one file, and would silently misread or cut another.
-_FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *SELECTION_SETTINGS, "column_units")
+_FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *SELECTION_SETTINGS, "column_units", "lag_unit")
 #: The number of characters to which a file's name is shortened.
 _MAX_NAME_LENGTH = 100
 

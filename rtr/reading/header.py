@@ -1,7 +1,7 @@
 """The lines of text around a table, and the units that they state for its columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from rtr.reading.cells.decoding import decode
@@ -23,12 +23,22 @@ _CHARACTERS_SEARCHED = 200
 _MIN_MEASUREMENT_SHARE = 0.5
 #: Matches a line break of any operating system.
 _LINE_BREAK = re.compile(r"\r\n?|\n")
-#: Pattern of a line that states a unit, such as "Time unit: ms", "# lags in µs" or "Units = ms". `{nouns}`
-#: stands for the names of the quantity.
-_UNIT_LINE = (
-    r"(?i)\W*(?:(?P<noun>(?:{nouns})(?:[ _]axis)?[ _]?units?|units? (?:of|for) (?:the )?(?:{nouns}))\b"
-    r"|(?:x(?:[ _-]axis)?[ _]?)?units?\b|(?:{nouns}) (?:is |are )?in\b)\W*?[\s:=,;\"(\[]+(?P<unit>[^\")\]]+)"
+#: Matches a run of blanks, which separates cells as a tab does.
+_WIDE_SPACE = re.compile(r"\s{2,}")
+#: Pattern of a statement of one quantity's unit, in which `{nouns}` stands for its names: "Time unit: ms",
+#: "lags in µs", or "Column 1: time (ms)".
+_UNIT_OF_QUANTITY = (
+    r"(?i)(?:^\W{0,9}|[,;] ?| and )(?:"
+    r"(?P<explicit>(?:{nouns})(?:[ _]axis)?[ _]?units?|units? (?:of|for) (?:the )?(?:{nouns}))"
+    r"|(?:{nouns}) (?:is |are )?in|(?:col(?:umn)? ?\d|[xy](?:[ _-]?(?:axis|label))?)\W{1,4}(?:{nouns})"
+    r")[\s:=,;/\"(\[]{1,9}(?P<unit>[^,;\"\t)\]]+)"
 )
+#: Matches a line that lists units without their quantities: "Units: kHz, ohm", "##XUNITS= SECONDS".
+_LIST_OF_UNITS = re.compile(r"(?i)\W{0,9}(?:x(?:[ _-]axis)?[ _]?)?units?\s?[:=,;\t](?P<units>.*)")
+#: Matches what separates the units in such a list.
+_LIST_SEPARATOR = re.compile(r'[\s,;"()\[\]]+')
+#: Matches a number after a unit, which makes a line a setting and not a column's unit: "Delay in ms = 5".
+_VALUE = re.compile(r'[^,;\t]*?[\s:=,;"]\d')
 
 
 def header_blocks(
@@ -54,7 +64,10 @@ def header_blocks(
     ]
     above = [gap for gap in gaps if gap.start <= table.lines[0]]
     return [
-        [(number, repaired(lines[number - 1][:_CHARACTERS_SEARCHED])) for number in gap]
+        [
+            (number, _WIDE_SPACE.sub("\t", repaired(lines[number - 1][:_CHARACTERS_SEARCHED])))
+            for number in gap
+        ]
         for gap in [*reversed(above), *gaps[len(above) :]]
     ]
 
@@ -64,14 +77,8 @@ def with_stated_unit(label: str, dimension: Dimension, blocks: Sequence[Sequence
 
     If the name and the header lines disagree, all their units are listed, so that the user is asked.
     """
-    pattern = re.compile(_UNIT_LINE.replace("{nouns}", dimension.nouns))
     for block in blocks:
-        matches = [match for _, line in block if (match := pattern.match(line))]
-        texts = [
-            leading_unit(match["unit"], dimension).text or (match["unit"].strip() if match["noun"] else "")
-            for match in matches
-        ]
-        if stated := [text for text in texts if text]:
+        if stated := [text for _, line in block for text in _stated_units(line, dimension)]:
             own = naming_of(label, dimension).text
             distinct = {dimension.spelled(text) or text: text for text in [own, *stated] if text}
             if own and len(distinct) == 1:
@@ -79,3 +86,16 @@ def with_stated_unit(label: str, dimension: Dimension, blocks: Sequence[Sequence
             name = without_unit(label) if own else label or dimension.name.capitalize()
             return reduce(labelled, distinct.values(), name)
     return label
+
+
+def _stated_units(line: str, dimension: Dimension) -> Iterator[str]:
+    """Yield the text of each unit that a line states for the columns of a quantity."""
+    for match in re.finditer(_UNIT_OF_QUANTITY.replace("{nouns}", dimension.nouns), line):
+        known = leading_unit(match["unit"], dimension).text
+        if match["explicit"] or (known and not _VALUE.match(line, match.start("unit"))):
+            yield known or match["unit"].strip()
+    if listed := _LIST_OF_UNITS.match(line):
+        for word in _LIST_SEPARATOR.split(listed["units"]):
+            # A capital or two, as in "Unit: S", are more likely a name.
+            if dimension.spelled(word) and (len(word) > 2 or not (word.isupper() and word.isascii())):
+                yield word

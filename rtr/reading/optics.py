@@ -40,14 +40,18 @@ _CONDITIONS = {
 #: Pattern of a statement such as "Solvent viscosity [cP]: 0,89" or "Temp = 20 °C".
 #: It begins a line or a cell. `{label}` stands for the condition's name.
 _STATEMENT = (
-    r"(?i)(?:^|(?<=[\t;,|])|(?<=  ))[#%!\" ]*"
-    r"(?:(?:scattering|detector|detection|laser|solvent|dispersant|medium|liquid|dynamic|target)[ _])*"
-    r"(?:{label})(?![^\W\d_])(?P<before>[^\d\n:=(\[]{0,20}?(?:[(\[][^\n:=]{0,24}?[)\]] ?){0,2})"
+    r"(?i)(?:^|(?<=[\t;,|]))[#%!\" ]{0,6}"
+    r"(?:(?:scattering|detector|detection|laser|solvent|dispersant|medium|liquid|dynamic|target|measurement"
+    r"|sample(?![ _]r))[ _]){0,2}(?:{label})(?![^\W\d_])"
+    r"(?: (?:at |@ ?)?[\d.]{1,6} ?(?:nm|°?C|K)(?=\s?[:=]))?"  # Where it holds, as in "at 25 °C:".
+    r"(?P<before>[^\d\n:=(\[]{0,20}?(?:[(\[][^\n:=]{0,24}?[)\]] ?){0,2})"
     r"[\s:=;,\"]{1,40}(?P<number>[-−+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,2})?)(?!\d)"
     r"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?(?=(?P<after>.*))"
 )
 #: Matches a word in brackets that says whose property is meant, if it is the solvent's.
-_OF_SOLVENT = re.compile(r"(?i)[(\[]?\b(?:of (?:the )?)?(?:solvent|dispersant|medium|liquid|water)\b[)\]]?")
+_OF_SOLVENT = re.compile(
+    r"(?i)[(\[]?\b(?:of (?:the )?)?(?:solvent|dispersant|medium|liquid|fluid|water)\b[)\]]?"
+)
 #: Matches a word that says that a property is the particles', which the model does not need.
 _OF_PARTICLES = re.compile(r"(?i)\b(?:particles?|material|solute|imag\w*)\b")
 #: Matches a line that only opens a section on the particles or on the solvent, such as "[Material]".

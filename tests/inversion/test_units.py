@@ -34,7 +34,7 @@ VISCOSITIES = {"cP": 1e-3, "mPa·s": 1e-3, "Pa s": 1, "P": 0.1, "µPa.s": 1e-6}
 WAVELENGTHS = {"nm": 1e-9, "µm": 1e-6, "Å": 1e-10, "m": 1}
 #: The size of each unit that a result may be in.
 RESULTS = SECONDS | METRES | {"nm": 1e-9, "µohm": 1e-6, "mohm": 1e-3, "ohm": 1, "kohm": 1e3, "Mohm": 1e6}
-FORMS = ["{} ({})", "{} [{}]", "{}/{}", "{}_{}", "{} in {}", "{} ({}) - 5 h in H2O", "{}_{} PS latex"]
+FORMS = ["{} ({})", "{} [{}]", "{}/{}", "{}_{}", "{} in {}", "{} ({}) - 5 h in H2O", "{}_{} PS gel phase"]
 
 TIMES = np.linspace(1e-3, 0.25, 40)
 DECAY = 100 * np.exp(-TIMES / 0.04) + 0.2 * NOISE[0]

@@ -61,12 +61,35 @@ def read(content, kind="light-scattering", **choice):
         ("Material\nRefractive Index: 1.59\nDispersant\nRefractive Index: 1.33", {"refractive_index": 1.33}),
         ("Refractive index (particle): 1.59\nRefractive index (solvent): 1.33", {"refractive_index": 1.33}),
         ("Angle = 90 deg, Wavelength = 6328 Å", {"angle": 90, "wavelength": 632.8}),
+        (
+            "Viscosity at 25 °C: 0.89 cP\nSample temperature;25,0;°C",
+            {"viscosity": 0.89, "temperature": 298.15},
+        ),
+        ("Ref. Index Fluid,1.33\nRef. Index Real,1.59", {"refractive_index": 1.33}),
         ("wavelength_um,0.532", {"wavelength": 532}),
     ],
 )
 def test_a_condition_in_a_header_is_converted(head, stated):
     data = read(f"{head}\n\n" + text("Lag (ms)|g2", T, Y)).data
     assert (data["header"], data.get("header_doubts")) == (pytest.approx(stated), None)
+
+
+@pytest.mark.parametrize(
+    ("head", "name", "symbols"),
+    [
+        ("# Units: ms, mV", "t", ["ms"]),
+        ("##XUNITS= SECONDS", "t", ["s"]),
+        ("# Signal in mV, time in µs", "t", ["µs"]),
+        ("# Column 1: time (min)", "t", ["min"]),
+        ("Delay in ms = 5\nTime: 14:31\nUnit: S", "t", []),
+        ("Time unit: msec", "t (ms)", ["ms"]),
+        ("Time unit: s", "t (ms) - clay", ["ms", "s"]),
+        ("Time unit: ms\nUnits: s", "t", ["ms", "s"]),
+    ],
+)
+def test_a_header_line_adds_its_unit_to_a_columns_name(head, name, symbols):
+    label = read(f"{head}\n\n" + text(f"{name}|Signal", T, Y), "decay").data["t_label"]
+    assert [unit.symbol for unit in naming_of(label, TIME).units] == symbols
 
 
 def test_each_measurement_in_a_file_has_the_conditions_above_it():

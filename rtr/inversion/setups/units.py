@@ -104,7 +104,9 @@ def _in_one_unit(
         y, y2 = from_polar(data.y, data.y2, angle or ANGLE["°"])
         data = replace(data, y=y, y2=y2, polar=False)
     # The name of a phase remains on the imaginary part that was computed from it.
-    is_phase = names.PHASE.matches(data.y2_label) or naming_of(data.y2_label, ANGLE).units
+    is_phase = not naming_of(data.y2_label, RESISTANCE).units and (
+        names.PHASE.matches(data.y2_label) or naming_of(data.y2_label, ANGLE).units
+    )
     if data.y2 is None or is_phase or expected.dimension is not RESISTANCE:
         return data, units.settle(expected, [data.y_label], data.y)[0]
     first, second = units.settle(expected, [data.y_label, data.y2_label], data.y)

@@ -21,8 +21,8 @@ from rtr.reading.columns.candidates import (
     named,
 )
 from rtr.reading.tables.table import Table
-from rtr.reading.units.naming import undo_logarithm
-from rtr.reading.units.quantities import ANGLE, Unit
+from rtr.reading.units.naming import naming_of, undo_logarithm
+from rtr.reading.units.quantities import ANGLE, RESISTANCE, Unit
 
 #: A function that fits a model to m increasing frequencies and the 2 × m real and imaginary parts of an
 #: impedance, and returns the 2 × m residual.
@@ -93,8 +93,11 @@ def spectrum_by_name(columns: list[CandidateColumn], given: ColumnIndices) -> Co
     columns = [column for column in columns if not names.NOT_IMPEDANCE.matches(column.name)]
     real, imaginary = _cartesian_parts(columns)
     y, y2 = chosen_or_first(given.y, real), chosen_or_first(given.y2, imaginary)
-    phases = named(columns, names.PHASE)
-    moduli = named(columns, names.IMPEDANCE_MODULUS, [names.PHASE, names.REAL_PART, names.IMAGINARY_PART])
+    # The word "phase" may also be part of a sample's name.
+    phases = named(columns, names.PHASE, unless=[names.REAL_PART, names.IMAGINARY_PART])
+    phases = [column for column in phases if not naming_of(column.name, RESISTANCE).units]
+    moduli = named(columns, names.IMPEDANCE_MODULUS, unless=[names.REAL_PART, names.IMAGINARY_PART])
+    moduli = [column for column in moduli if column not in phases]
     chose_polar = any(one.index == y for one in moduli) or any(one.index == y2 for one in phases)
     if phases and (y2 is None or chose_polar):
         y, y2 = chosen_or_first(given.y, moduli), chosen_or_first(given.y2, phases)
@@ -180,7 +183,7 @@ def _possible_spectra(columns: list[CandidateColumn], known: ColumnIndices) -> I
         if any(wanted not in (None, index) for wanted, index in zip(fixed, trial, strict=True)):
             continue
         t, y, y2 = trial
-        frequency = columns[t].values
+        frequency, _ = undo_logarithm(columns[t].values, columns[t].name)
         if t != known.t and not 0 < _MIN_FREQUENCY_RATIO * frequency.min() < frequency.max():
             continue
         yield ColumnIndices(t, y, y2)
