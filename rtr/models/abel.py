@@ -39,7 +39,7 @@ _MAX_DIP = 0.1
 #: The user is warned if no datum lies closer to the axis than this share of the farthest one's distance.
 _MAX_GAP_AT_AXIS = 0.1
 #: The radius a, as a share of the largest, within which the profile is taken to be smooth in r², not in r.
-_AXIS_ROUNDING = 0.05
+_AXIS_ROUNDING = 0.08
 #: The largest default number of grid points.
 _MAX_DEFAULT_N = 200
 
@@ -94,11 +94,12 @@ class Abel(Model):
         return min(max(radii, DEFAULT_N), _MAX_DEFAULT_N, MAX_JACOBIAN_ENTRIES // len(points.t))
 
     def smoothing_coordinate(self, grid: Array) -> Array:
-        """Return √(r² + a²), so that a smooth profile is level on the axis, as its symmetry demands.
+        """Return r·tanh(r/a), so that a smooth profile is level on the axis, as its symmetry demands.
 
         The data say least about x near the axis. Smoothing in r would continue its slope there to a cusp.
+        This coordinate is r²/a near the axis, and r further out.
         """
-        return np.hypot(grid, _AXIS_ROUNDING * grid[-1])
+        return grid * np.tanh(grid / (_AXIS_ROUNDING * grid[-1]))
 
     def adapt(self, points: Points) -> tuple[Model, Points]:
         def position(t: float) -> str:
