@@ -150,7 +150,7 @@ FAULTS: dict[str, tuple[Planter, tuple[str, ...], str]] = {
     "Four of them": (lambda data, random: _outliers(data, random, 4), _ANY, "outlier"),
     "One at an end": (lambda data, random: _outliers(data, random, 1, ends=True), _ANY, "outlier"),
     "A run of sentinels": (_sentinels, _ANY, "outlier"),
-    "Noise of 2% of y": (_percent, (*_DECAYS, "blur", "decay model"), "grows with y"),
+    "Noise of 2% of y": (_percent, (*_DECAYS, "blur", "decay model"), "grows with the signal"),
     "Correlated noise": (_correlated, _ANY, "correlated"),
     "Wrong sign": (lambda data, _: replace(data, y=-data.y), _DECAYS, "only positive"),
     "Constant data": (

@@ -13,6 +13,7 @@ from rtr.inversion.case.measured import MeasuredCase
 from rtr.inversion.intervals.estimates import estimate
 from rtr.inversion.result import Inversion
 from rtr.inversion.verdict import Evidence, judge
+from rtr.inversion.verdict.remarks import favoured_shape
 from rtr.models.base.model import cell_edges
 from rtr.models.base.report import solution_of
 from rtr.models.base.response import VarProOperator
@@ -38,7 +39,9 @@ def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> 
     data, fit = case.data, case.forward(result.x)
     sigma = _noise_level(case, result)
     sensitivity, weak_below = _sensitivity(case, result.x, sigma)
-    judgement = judge(_evidence(case, result, fit, sigma, deadline))
+    evidence = _evidence(case, result, fit, sigma, deadline)
+    judgement = judge(evidence)
+    shape = favoured_shape(evidence) if judgement.converged else []
     estimates = cache(partial(estimate, case, result, fit, sigma, deadline))
     if deadline < math.inf:
         # Under a time limit, the intervals cannot wait until they are asked for.
@@ -59,7 +62,7 @@ def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> 
         weak_below=weak_below,
         estimates=estimates,
         judgement=judgement,
-        notes=data.notes + case.model.notes + judgement.warnings + tuple(remarks),
+        notes=data.notes + case.model.notes + judgement.warnings + (*shape, *remarks),
         result=result,
         case=case,
     )
@@ -90,6 +93,10 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
     def reference_solve() -> Result:
         return case.solve_by(_REFERENCE_METHOD, deadline)
 
+    def solve_other(other: MeasuredCase, method: str) -> Evidence:
+        found = other.solve_by(method, deadline)
+        return _evidence(other, found, other.forward(found.x), _noise_level(other, found), deadline)
+
     return Evidence(
         case=case,
         estimated=data.estimated,
@@ -100,6 +107,7 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
         density=density,
         refined_fit=refined_fit,
         reference_solve=None if result.method in _ROBUST_METHODS else reference_solve,
+        solve_other=solve_other,
         deadline=deadline,
     )
 

@@ -8,6 +8,7 @@
 - `iteration`: the loop.
 - `history`: the record of iterates and trial points, and the undoing of steps.
 - `finish`: the `Result` of a run, however it ends.
+- `cautions`: the kinds of its warnings.
 - `failures`: whether an exception is the caller's or ours.
 - `structure_check`: whether each field is the one curve or image that its norm assumes.
 - `jacobian_check`: comparing a Jacobian with differences of F.

@@ -16,6 +16,7 @@ from rtr.core.arrays import EPSILON
 from rtr.methods.base import Method, achieved_reduction, reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Progress, Status, Trial
+from rtr.solver.cautions import UnstableFit
 from rtr.solver.history import History
 from rtr.solver.structure_check import structure_warning
 from rtr.space.norms import Metric
@@ -258,7 +259,7 @@ class Iteration:
         if not (self._method.regularizes and (earlier := self._recent.before_unstable_fit(self._unknown))):
             return None
         if self._method.fixed_q:
-            self.warnings.append(_UNSTABLE_WARNING.format(earlier.number))
+            self.warnings.append(UnstableFit(_UNSTABLE_WARNING.format(earlier.number)))
             return None
         self.history.go_back_to(earlier, "taken back")
         return Stop(Status.UNSTABLE)

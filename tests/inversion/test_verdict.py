@@ -104,7 +104,7 @@ def test_noise_that_grows_is_named_with_its_percentage_until_that_is_stated():
     y = DECAY * (1 + 0.02 * NOISE)
     found = verdict(y)
     words = " ".join([found.sentence, *found.warnings])
-    assert "grows with y" in words
+    assert "grows with the signal" in words
     assert 1.5 < float(words.partition("about ")[2].partition("%")[0]) < 2.5
     assert verdict(y, percent=2).warnings == ()
 
@@ -131,7 +131,7 @@ def test_correlated_noise_is_a_warning():
         ),
         (100 * np.exp(-((T / 150) ** 2)) + 0.2 * NOISE, {}, "does not explain"),
         (DECAY * (1 + 0.3 * np.cos(T / 12)) + 0.1 * NOISE, {}, "does not explain"),
-        (Y, {"sigma": 0.05}, "σ is too low"),
+        (Y, {"sigma": 0.05}, "stated noise is too low"),
     ],
 )
 def test_a_failure_is_given_its_cause(y, options, words):
@@ -214,4 +214,4 @@ def test_the_model_is_not_blamed_where_another_method_fits():
 def test_a_domain_that_cuts_off_a_fast_decay_is_named_before_the_stop():
     t = np.arange(1, 2001) * 0.4
     y = 3 * np.exp(-t / 8) + 7 * np.exp(-t / 120) + np.random.default_rng(0).normal(0, 0.03, len(t))
-    assert "cuts off the solution at its lower end" in verdict(y, decay_model((20, 1000)), t).sentence
+    assert "cuts off the distribution at its lower end" in verdict(y, decay_model((20, 1000)), t).sentence

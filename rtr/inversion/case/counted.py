@@ -7,11 +7,13 @@ domain and to fit scalars such as a baseline. So a first case is solved, and its
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from rtr.core.arrays import Array, Indices
 from rtr.inversion.case.measured import MeasuredCase
+from rtr.models.base.model import Model
 from rtr.models.base.points import Points
 from rtr.result import Status
 from rtr.solver.counts.variance import first_variance, fitted_variance
@@ -44,7 +46,12 @@ def counted_case(points: Points, make_case: Callable[[Points], MeasuredCase], se
     kept = _positions(points, first.data)
     if len(fit) == len(points.y) and result.status is not Status.MAX_TIME:
         variance[:, kept] = fitted_variance(points.y, fit if first.counts else np.abs(fit))
-    return case_with(variance)
+    case = case_with(variance)
+
+    def remake(others: Points, **changes: Model) -> MeasuredCase:
+        return counted_case(others, partial(case.remake, **changes), seconds)
+
+    return replace(case, given=points, remake=remake)
 
 
 def _positions(points: Points, subset: Points) -> Indices:

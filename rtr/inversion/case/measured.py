@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,6 +41,11 @@ class MeasuredCase(Case):
     data: Points
     operator: Operator = field(repr=False)
     box: Box = field(repr=False)
+    #: The points and the model as the user chose them, before the model was adapted to the points.
+    given: Points = field(repr=False)
+    given_model: Model = field(repr=False)
+    #: Builds the case with the same settings for other points and, with the keyword `model`, another model.
+    remake: Callable[..., "MeasuredCase"] = field(repr=False)
 
     def solve(self, method: str, **overrides: Any) -> Result:
         """Solve as `Case.solve` does, but only at the grid points where the model lets x vary."""
@@ -79,6 +86,8 @@ def make_case(
 
     `options` are further keywords of `rtr.solve`. None stands for the default, as in `n` and `start`.
     """
+    given, given_model = points, model
+    remake = partial(make_case, model=model, n=n, bounds=bounds, start=start, name=name, **options)
     with np.errstate(all="ignore"):
         model, points = model.adapt(points)
     if len(points.y) != max(len(model.parts), 1):
@@ -122,6 +131,9 @@ def make_case(
         data=points,
         operator=operator,
         box=box,
+        given=given,
+        given_model=given_model,
+        remake=remake,
     )
 
 

@@ -129,7 +129,7 @@ def _without_excluded(points: Points, t_range: Any, leave_out: Any) -> Points:
         raise ValueError(f"There is no point {what} {unwanted[0]:.0f} to leave out.")
     points = points.without(np.isin(points.lines, unwanted), "on request")
     outside: Mask = (points.t < first) | (points.t > last)
-    return _require_enough(points.without(outside, "as outside the range of t"))
+    return _require_enough(points.without(outside, "as outside the chosen range"))
 
 
 def _with_percent(points: Points, percent: float, *, of_modulus: bool) -> Points:

@@ -5,10 +5,13 @@ evidence.py   the input of the checks (`Evidence`), and their output (`Finding`,
 residuals.py  statistics of the residuals that several checks share
 outliers.py   check for single wrong readings
 data.py       checks for data that are constant, or of a sign that the model cannot give
-noise.py      checks that the noise is white, of even size, and not fitted
+noise.py      checks that the noise is white, of even size, not fitted, and not overwhelming
 misfit.py     check for systematic residuals
 grid.py       checks for a domain that is too short and a grid that is too coarse
+ends.py       check for one end of the data that does not fit, by refitting without it
 stops.py      checks of why the solver stopped, and the sentences for a success
+remarks.py    the solver's own warnings, and the shape that "bayes" favours, in the user's words
+wording.py    numbers with the units of the user's data
 """
 
 from rtr.inversion.verdict.checks import judge

@@ -18,17 +18,26 @@ full test.
     correlated_noise       lag-1 autocorrelation of the residuals       0.3        never
     systematic_misfit      r / rms of AR(1) noise fitted to residuals   1.3 τ      2.5, r > 2.5% of variation
     missed_noise_level     the solver stopped above the noise level                always
+    overwhelming_noise     r / range of the fit, if σ is estimated      0.4        always
+    spoilt_end             a refit without one end has no misfit                   misses 2.5% of variation
     stalled_method         r / r of a reference method                  1.5        always
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from rtr.inversion.verdict import data, grid, misfit, noise, stops
+from rtr.inversion.verdict.ends import Fit, spoilt_end
 from rtr.inversion.verdict.evidence import Evidence, Finding, Verdict
 from rtr.inversion.verdict.outliers import describe_outliers, find_outliers
-from rtr.inversion.verdict.residuals import MISFIT_FACTOR, Residuals, analyse_residuals
+from rtr.inversion.verdict.remarks import solver_warnings
+from rtr.inversion.verdict.residuals import FATAL_MISFIT, MISFIT_FACTOR, Residuals, analyse_residuals
+from rtr.models.base.model import Model
+from rtr.models.base.points import Points
+from rtr.models.sampled.spikes import Outliers
 
 #: A test of a finished inversion, which returns what it found, or None if the inversion passes.
 Check = Callable[[Evidence, Residuals], Finding | None]
@@ -43,23 +52,20 @@ _FIT_CHECKS = (
     noise.correlated_noise,
     misfit.systematic_misfit,
     stops.missed_noise_level,
+    noise.overwhelming_noise,
 )
 #: The checks of a finished fit to data without noise.
 _NOISE_FREE_CHECKS = (grid.truncated_domain, grid.coarse_grid)
+#: The method with which remedies are tried out.
+_QUICK_METHOD = "artr"
 
 
 # Extreme data and fits can overflow. Every check is written to report nothing if its statistic is NaN.
 @np.errstate(all="ignore")
 def judge(evidence: Evidence) -> Verdict:
     """Run the checks on a finished inversion. It counts as converged if no finding is fatal."""
-    outliers = find_outliers(evidence)
-    residuals = analyse_residuals(evidence, ~outliers.found)
-    outlier_finding = describe_outliers(evidence, outliers)
-    findings = [outlier_finding] if outlier_finding else []
-    findings += _run(_PRELIMINARY_CHECKS, evidence, residuals)
-    if _first_fatal(findings) is None:
-        findings += _check_fit(evidence, residuals)
-
+    outliers, residuals, findings = _examine(evidence)
+    findings = _with_spoilt_end(evidence, outliers, residuals, findings)
     cause = _first_fatal(findings)
     if cause:
         label, sentence = cause.label, f"{cause.fact} The answer cannot be trusted. {cause.advice}"
@@ -67,14 +73,72 @@ def judge(evidence: Evidence) -> Verdict:
         label, sentence = stops.describe_success(evidence, residuals)
     has_misfit = residuals.is_systematic_above(MISFIT_FACTOR * residuals.ar1_rms)
     is_sigma_inflated = has_misfit or bool(outliers.found.any())
+    warnings = [f"{finding.fact} {finding.advice}" for finding in findings if finding is not cause]
     return Verdict(
         converged=cause is None,
         label=label,
         sentence=sentence,
-        warnings=tuple(f"{finding.fact} {finding.advice}" for finding in findings if finding is not cause),
+        warnings=(*warnings, *solver_warnings(evidence)),
         outliers=tuple(np.flatnonzero(outliers.found).tolist()),
         doubtful=cause is not None and is_sigma_inflated and not evidence.is_sigma_given,
+        t_range=next((finding.t_range for finding in findings if finding.t_range), None),
     )
+
+
+def _examine(evidence: Evidence) -> tuple[Outliers, Residuals, list[Finding]]:
+    """Return the outliers, the statistics of the other residuals, and the findings of the listed checks."""
+    outliers = find_outliers(evidence)
+    residuals = analyse_residuals(evidence, ~outliers.found)
+    outlier_finding = describe_outliers(evidence, outliers)
+    findings = [outlier_finding] if outlier_finding else []
+    findings += _run(_PRELIMINARY_CHECKS, evidence, residuals)
+    if _first_fatal(findings) is None:
+        findings += _check_fit(evidence, residuals)
+    return outliers, residuals, findings
+
+
+def _with_spoilt_end(
+    evidence: Evidence, outliers: Outliers, residuals: Residuals, findings: list[Finding]
+) -> list[Finding]:
+    """Return the findings, or in their place that one end of the data is spoilt, if that explains a misfit.
+
+    Two milder remedies are tried first: leaving out the outliers, and widening a domain that is too short.
+    The finding is fatal if one that it replaces was, or if a residual is over 2.5% of the data's variation.
+    """
+    if not _has_misfit(evidence, residuals, findings) or stops.is_unfinished(evidence.result):
+        return findings
+    case, refit = evidence.case, partial(_refit, evidence)
+    wrong_lines = np.resize(case.data.lines, len(case.y))[outliers.found]
+    if wrong_lines.size and refit(case.given.take(~np.isin(case.given.lines, wrong_lines))) is not Fit.BAD:
+        return findings
+    if (wider := grid.wider_model(evidence, residuals)) and refit(case.given, model=wider) is Fit.GOOD:
+        return findings
+    end = spoilt_end(evidence, refit)
+    if end is None:
+        return findings
+    is_large = np.abs(residuals.scaled).max() > FATAL_MISFIT * residuals.data_variation
+    return [replace(end, fatal=bool(is_large or _first_fatal(findings)))]
+
+
+def _refit(evidence: Evidence, points: Points, method: str = _QUICK_METHOD, **changes: Model) -> Fit:
+    """Invert other points, or with another `model`, as the user would, and grade the fit."""
+    if evidence.solve_other is None or evidence.is_past_deadline:
+        return Fit.BAD
+    try:
+        other = evidence.solve_other(evidence.case.remake(points, **changes), method)
+    except ValueError:  # The model refuses these points.
+        return Fit.BAD
+    outliers, residuals, findings = _examine(replace(other, reference_solve=None))
+    if not (_first_fatal(findings) or _has_misfit(other, residuals, findings)):
+        return Fit.GOOD
+    is_plain = outliers.found.any() or residuals.size > MISFIT_FACTOR * residuals.ar1_rms
+    return Fit.BAD if is_plain else Fit.MARGINAL
+
+
+def _has_misfit(evidence: Evidence, residuals: Residuals, findings: list[Finding]) -> bool:
+    if any(finding.is_misfit for finding in findings):
+        return True
+    return misfit.is_absorbed_by_sigma(evidence) and not stops.is_noise_free(evidence, residuals)
 
 
 def _check_fit(evidence: Evidence, residuals: Residuals) -> list[Finding]:

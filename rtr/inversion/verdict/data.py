@@ -7,6 +7,7 @@ import numpy as np
 from rtr.core.series import lag1_correlation, rms, robust_std
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import FATAL_MISFIT, STANDARD_ERRORS, Residuals
+from rtr.inversion.verdict.wording import in_y, number
 
 #: With a given σ, data count as constant if their χ² about the mean exceeds its expected value by fewer than
 #: this many standard deviations.
@@ -41,7 +42,8 @@ def constant_data(evidence: Evidence, residuals: Residuals) -> Finding | None:
     y, m = residuals.y, len(residuals.y)
     advice = "Check the choice of table and columns."
     if np.ptp(y) == 0:
-        return Finding("Constant data", f"The data are constant: y is {y[0]:.6g}.", advice, fatal=True)
+        fact = f"The data are constant: every reading is {in_y(evidence, y[0], 6)}."
+        return Finding("Constant data", fact, advice, fatal=True)
     if evidence.is_sigma_given:
         noise = 1.0
         allowed = _CHI_SQUARED_DEVIATIONS * math.sqrt(2 * m)
@@ -52,7 +54,7 @@ def constant_data(evidence: Evidence, residuals: Residuals) -> Finding | None:
     significant = min(STANDARD_ERRORS / math.sqrt(m), _MAX_CONSTANT_CORRELATION)
     if not chi_squared - m < allowed or lag1_correlation(y - y.mean()) > significant:
         return None
-    fact = f"The data are constant but for their noise: y is {y.mean():.3g} ± {y.std():.2g}."
+    fact = f"The data are constant but for their noise: {number(y.mean(), 3)} ± {in_y(evidence, y.std())}."
     return Finding("Constant data", fact, advice, fatal=True)
 
 
@@ -75,12 +77,14 @@ def wrong_sign(evidence: Evidence, residuals: Residuals) -> Finding | None:
             continue
         if rms(this_side) > _DOMINANCE * rms(other_side):
             subject = "The data"
-            advice = "Change the sign of the data or of the kernel."
+            advice = "Change the sign of the data, or of the model."
         else:
             subject = f"{count:,} of the data"
-            advice = "Fit a baseline, or choose a model that changes sign."
+            advice = "Subtract or fit a baseline, or choose a model that changes sign."
         fact = f"{subject} are {found}, and this model gives only {possible} values."
-        return Finding("Wrong sign", fact, advice, fatal=residuals.relative_size > FATAL_MISFIT)
+        return Finding(
+            "Wrong sign", fact, advice, fatal=residuals.relative_size > FATAL_MISFIT, is_misfit=True
+        )
     return None
 
 

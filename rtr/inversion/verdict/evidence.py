@@ -7,9 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtr.cases.case import Case
 from rtr.core.arrays import Array
+from rtr.inversion.case.measured import MeasuredCase
+from rtr.models.base.words import Words
 from rtr.result import Result
+
+#: The first and the last position t to use. None leaves that end open.
+TRange = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,7 +23,7 @@ class Evidence:
     The data are `case.y` at the positions `case.points`, sorted by position within each data column.
     """
 
-    case: Case
+    case: MeasuredCase
     result: Result
     #: The data F(x) that the solution predicts.
     fit: Array
@@ -35,12 +39,18 @@ class Evidence:
     refined_fit: Callable[[], Array] | None = None
     #: Solves the case again with a method that seldom stalls. None if such a method gave `result`.
     reference_solve: Callable[[], Result] | None = None
+    #: Solves another case by the named method, and returns its evidence. If None, no remedy is tried out.
+    solve_other: Callable[[MeasuredCase, str], "Evidence"] | None = None
     #: The value of `time.monotonic()` after which the checks must not evaluate the model any more.
     deadline: float = math.inf
 
     @property
     def is_sigma_given(self) -> bool:
         return self.case.sigma is not None and not self.estimated
+
+    @property
+    def words(self) -> Words:
+        return self.case.model.words
 
     @property
     def is_past_deadline(self) -> bool:
@@ -68,6 +78,10 @@ class Finding:
     advice: str
     #: Whether this finding makes the solution untrustworthy. Otherwise it is reported as a warning.
     fatal: bool = False
+    #: Whether the finding means that the fit misses a part of the data.
+    is_misfit: bool = False
+    #: The range of t that the advice says to use, if it names one.
+    t_range: TRange | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,4 +101,4 @@ class Verdict:
     #: Whether σ was estimated, and the estimate measures misfit or outliers rather than noise.
     doubtful: bool = False
     #: If the model fits all but one end of the data, the `t_range` that it fits. An open end is None.
-    t_range: tuple[float | None, float | None] | None = None
+    t_range: TRange | None = None

@@ -5,6 +5,7 @@ in a peak at that end of the domain.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import Residuals
 from rtr.inversion.verdict.stops import has_failed
-from rtr.reading.units import unit_of
+from rtr.inversion.verdict.wording import in_s, number
+from rtr.models.base.model import Model
 
 #: The fraction of the grid, at each end, in which the maximum of an edge peak is sought.
 _EDGE_FRACTION = 0.15
@@ -72,20 +74,9 @@ def truncated_domain(evidence: Evidence, residuals: Residuals) -> Finding | None
     The finding is fatal if the fit is poor too, or if most of the total lies at the edge. On a linear axis
     it is also fatal if the peak is separate from the rest of the distribution.
     """
-    density, case = evidence.density, evidence.case
-    if density is None or isinstance(case.grid, tuple) or not 0 < density.sum() < math.inf:
-        return None
-    indices, shares = np.arange(len(density)), density / density.sum()
-    peaks = [_edge_peak(evidence, residuals, shares, inward) for inward in (indices, indices[::-1])]
-    peak = max(filter(None, peaks), default=None)
+    case, peak = evidence.case, _cut_off_peak(evidence, residuals)
     if peak is None:
         return None
-    position = case.grid[peak.edge]
-    # A radial profile with a flat top at s = 0 is centred on its axis, and is not cut off.
-    is_flat = shares[1] > _SAME_HEIGHT * shares[0]
-    if position == 0 and peak.edge == 0 and is_flat and not peak.is_separate:
-        return None
-
     if case.labels.log_s:
         # A logarithmic domain spans all that the data resolve, so some mass beyond it is normal. An impedance
         # (two data columns) whose arc does not close can even have most of its total there.
@@ -94,15 +85,52 @@ def truncated_domain(evidence: Evidence, residuals: Residuals) -> Finding | None
         is_fatal = peak.is_dominant or peak.is_separate
     misfit = systematic_misfit(evidence, residuals)
     explains_failure = misfit is not None and (misfit.fatal or has_failed(evidence, residuals))
-    end = "upper" if peak.edge else "lower"
-    place = f"{position:.3g} {unit_of(case.labels.s)}".strip()
-    return Finding(
-        "Domain too short",
-        f"The domain cuts off the solution at its {end} end, {place}, "
-        f"where {peak.share:.0%} of the total lies.",
-        "That part belongs further out: widen the domain, or fit a baseline if the data level off.",
-        fatal=is_fatal or explains_failure,
+    words, end = evidence.words, "upper" if peak.edge else "lower"
+    where = (
+        f"at its {end} end, {in_s(evidence, case.grid[peak.edge])}, where {peak.share:.0%} of the total lies"
     )
+    if _is_users_limit(evidence, peak):
+        fact = f"The chosen range of {words.s} cuts off the {words.x} {where}."
+        advice = "That part belongs further out: widen the range (--domain)"
+        advice += ", or fit a baseline if the data level off." if peak.edge and not case.labels.parts else "."
+    elif is_fatal:
+        fact = f"The measurement cuts off the {words.x} {where}."
+        advice = f"That part lies beyond what the data resolve: measure over a wider range of {words.t}."
+    else:  # The model's own notes say what lies beyond the measured range.
+        return None
+    return Finding(
+        "Range too short", fact, advice, is_fatal or explains_failure, is_misfit=misfit is not None
+    )
+
+
+def _is_users_limit(evidence: Evidence, peak: _EdgePeak) -> bool:
+    """Whether the domain is the user's, and the model would let x reach beyond it at the peak's end."""
+    model, edge = evidence.case.model, evidence.case.grid[peak.edge]
+    return evidence.case.given_model.domain is not None and model.support[0] < edge < model.support[1]
+
+
+def wider_model(evidence: Evidence, residuals: Residuals) -> Model | None:
+    """Return the model with its domain twice as wide, if the user's domain cuts off a peak."""
+    model, peak = evidence.case.given_model, _cut_off_peak(evidence, residuals)
+    if peak is None or model.domain is None or not _is_users_limit(evidence, peak):
+        return None
+    a, b = model.domain
+    if model.log_s:
+        return replace(model, domain=(a, b * b / a) if peak.edge else (a * a / b, b))
+    return replace(model, domain=(a, 2 * b - a) if peak.edge else (2 * a - b, b))
+
+
+def _cut_off_peak(evidence: Evidence, residuals: Residuals) -> _EdgePeak | None:
+    """Return the larger of the peaks that the two ends of the domain cut off, if there is any."""
+    density = evidence.density
+    if density is None or not 0 < density.sum() < math.inf:
+        return None
+    indices, shares = np.arange(len(density)), density / density.sum()
+    peaks = [_edge_peak(evidence, residuals, shares, inward) for inward in (indices, indices[::-1])]
+    peak = max(filter(None, peaks), default=None)
+    # A radial profile with a flat top at s = 0 is centred on its axis, and is not cut off.
+    is_flat_at_axis = evidence.case.grid[0] == 0 and shares[1] > _SAME_HEIGHT * shares[0]
+    return None if peak and peak.edge == 0 and is_flat_at_axis and not peak.is_separate else peak
 
 
 def _edge_peak(evidence: Evidence, residuals: Residuals, shares: Array, inward: Indices) -> _EdgePeak | None:
@@ -143,8 +171,8 @@ def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
     if evidence.refined_fit is None:
         return None
     if evidence.is_past_deadline:
-        fact = "There was no time left to check that the grid resolves the kernel."
-        return Finding("Not checked", fact, "A smaller n is faster.")
+        fact = "There was no time left to check that there are enough grid points for the kernel."
+        return Finding("Not checked", fact, "Fewer grid points (--n) are faster.")
     response = _alternating_response(evidence)
     is_distribution = evidence.density is not None
     # The finer quadrature is costly, so it is skipped if neither the kernel nor x can cause an error.
@@ -155,22 +183,28 @@ def coarse_grid(evidence: Evidence, residuals: Residuals) -> Finding | None:
         return None
     relative_error = error / (rms(residuals.y / residuals.sigma) or 1.0)
     change = (
-        f"moves the fit by {100 * relative_error:.2g}%" if relative_error < 1 else "gives quite another fit"
+        f"moves the fit by {number(100 * relative_error)}%"
+        if relative_error < 1
+        else "gives quite another fit"
     )
 
     is_kernel_resolved = response < max(_RESOLVED_RESPONSE, relative_error / _MAX_ERROR_PER_RESPONSE)
     if is_kernel_resolved:
         if is_distribution or relative_error < _OSCILLATION_ERROR:
             return None
-        fact = f"x swings too wildly for its grid: a finer quadrature {change}."
-        advice = "It follows noise, or something that the model lacks. State a larger σ, or bound x."
-        return Finding("x swings wildly", fact, advice, fatal=True)
+        fact = f"The solution swings wildly from point to point: integrating it more finely {change}."
+        advice = (
+            "It follows noise, or something that the model lacks. State a larger noise level (--sigma), "
+            "or limit its values (--lower, --upper)."
+        )
+        return Finding("Wild solution", fact, advice, fatal=True)
     if relative_error < _WARNING_ERROR:
         return None
     return Finding(
         "Grid too coarse",
-        f"The grid does not resolve the kernel: a finer quadrature {change}.",
-        "Raise n. If the kernel is singular, have it integrated over cells.",
+        f"The grid does not resolve the kernel: integrating more finely {change}.",
+        f"Use more than {len(evidence.result.x)} grid points (--n). If the kernel is singular, have it "
+        "integrated over cells (--singular).",
         fatal=not relative_error < _FATAL_ERROR,
     )
 

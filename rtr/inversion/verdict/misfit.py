@@ -3,9 +3,12 @@
 The data's "variation" is their rms about their mean.
 """
 
-from rtr.core.series import rms
+import numpy as np
+
+from rtr.core.series import local_scatter, rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.residuals import FATAL_MISFIT, MISFIT_FACTOR, Residuals
+from rtr.inversion.verdict.residuals import FATAL_MISFIT, MIN_POINTS_FOR_NOISE, MISFIT_FACTOR, Residuals
+from rtr.inversion.verdict.wording import in_y, number
 
 #: Systematic residuals get a warning if their rms exceeds τ times that of their noise by this factor.
 #: (The discrepancy principle itself leaves residuals of τ times the noise.)
@@ -14,7 +17,7 @@ _WARNING_FACTOR = 1.3
 _MAX_NOISE_SMOOTHNESS = 8.0
 #: Systematic residuals above this fraction of the data's variation are fatal, even if they could be
 #: correlated noise.
-_LARGE_MISFIT = 0.12
+LARGE_MISFIT = 0.12
 
 
 def systematic_misfit(evidence: Evidence, residuals: Residuals) -> Finding | None:
@@ -30,26 +33,34 @@ def systematic_misfit(evidence: Evidence, residuals: Residuals) -> Finding | Non
     above_stop = exceeds(_WARNING_FACTOR * evidence.result.tau * noise)
     above_scatter = exceeds(MISFIT_FACTOR * scatter)
     cannot_be_noise = exceeds(min(MISFIT_FACTOR * noise, _MAX_NOISE_SMOOTHNESS * scatter))
-    is_large = (above_stop or above_scatter) and residuals.relative_size > _LARGE_MISFIT
+    is_large = (above_stop or above_scatter) and residuals.relative_size > LARGE_MISFIT
     is_serious = is_large or (cannot_be_noise and residuals.relative_size > FATAL_MISFIT)
 
-    level = f"{rms(residuals.y - residuals.fit):.2g} (rms)"
+    level = f"{in_y(evidence, rms(residuals.y - residuals.fit))} (rms)"
     if is_serious and not (evidence.is_sigma_given and evidence.result.converged):
-        fact = f"The model does not explain the data: the residuals run in waves of {level}"
-        if evidence.is_sigma_given:
-            fact = f"Does not fit to the noise. {fact}."
-        else:
-            fact += ", so the estimated σ measures misfit rather than noise."
-        advice = "Check the model, the domain and the units of t, or try a baseline or another method."
-        return Finding("Poor fit", fact, advice, fatal=True)
+        fact = f"The model does not explain the data: they depart from the fit in waves of {level}"
+        fact += ", beyond the stated noise." if evidence.is_sigma_given else ", too smooth to be noise."
+        advice = "Check that this is the right model for the measurement, and the choice of columns."
+        if evidence.case.given_model.domain is not None:
+            advice += f" Check the range of the {evidence.words.x} (--domain) and its unit too."
+        return Finding("Poor fit", fact, advice, fatal=True, is_misfit=True)
     if not (is_serious or above_stop):
         return None
     if evidence.is_sigma_given:
-        advice = (
-            "Unless the noise is correlated, σ is too high: lower it, or leave it out to have it estimated."
-        )
+        advice = "Unless the noise is correlated, the stated noise is too high: lower it, or leave it out."
     else:
         advice = "The model misses something small, or the noise is correlated."
-    percent = 100 * residuals.relative_size
-    fact = f"The residuals run in waves of {level}, {percent:.2g}% of the data's variation."
-    return Finding("Systematic residuals", fact, advice)
+    percent = number(100 * residuals.relative_size)
+    fact = f"The data depart from the fit in waves of {level}, {percent}% of their variation."
+    return Finding("Systematic residuals", fact, advice, is_misfit=True)
+
+
+def is_absorbed_by_sigma(evidence: Evidence) -> bool:
+    """Whether a σ that was estimated for each point may hide a misfit, by being large where the fit is poor.
+
+    That is so if the residuals, each divided by their scatter nearby, have an rms of over 2.5.
+    """
+    residuals = (evidence.case.y - evidence.fit).reshape(len(evidence.parts), -1)
+    if evidence.is_sigma_given or not np.ptp(evidence.sigma) or residuals.shape[1] < MIN_POINTS_FOR_NOISE:
+        return False
+    return rms(np.array([row / local_scatter(row) for row in residuals])) > MISFIT_FACTOR

@@ -1,4 +1,4 @@
-"""Checks of the noise: whether it grows with y, whether it is correlated, and whether it was fitted.
+"""Checks of the noise: whether it grows with y, is correlated, was fitted, or swamps the signal.
 
 The "scatter" of a series is the error of predicting each value from its neighbours. It measures the noise,
 and is hardly affected by a smooth signal or a smooth misfit.
@@ -11,15 +11,16 @@ import numpy as np
 from scipy.special import fdtrc
 
 from rtr.core.arrays import Indices
-from rtr.core.series import is_noisier, rms, robust_std, running_median
+from rtr.core.series import is_noisier, noise_from_differences, rms, robust_std, running_median
 from rtr.inversion.verdict.evidence import Evidence, Finding
-from rtr.inversion.verdict.misfit import systematic_misfit
+from rtr.inversion.verdict.misfit import LARGE_MISFIT, systematic_misfit
 from rtr.inversion.verdict.residuals import (
     MIN_CORRELATION,
     MIN_POINTS_FOR_NOISE,
     NEGLIGIBLE_SCATTER,
     Residuals,
 )
+from rtr.inversion.verdict.wording import in_y, number
 
 #: Noise counts as growing with y if its scatter at large |y| exceeds that at small |y| by this factor.
 _GROWTH_FACTOR = 2.0
@@ -53,6 +54,10 @@ _MIN_SIGNAL_TO_NOISE = 5
 _CORRELATION_STANDARD_ERRORS = 4.5
 #: The noise has been fitted if the scatter of the data exceeds the rms of the residuals by this factor.
 _OVERFIT_FACTOR = 4
+#: The noise swamps the signal if its rms exceeds this fraction of the range of the fit.
+_MAX_NOISE_TO_RANGE = 0.4
+#: Readings disagree if they scatter this many times more in order of position than in the order given.
+_DISAGREEMENT_FACTOR = 4
 
 
 class _Growth(NamedTuple):
@@ -90,16 +95,16 @@ def growing_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
         return None
     if high_noise / low_noise > (high_y / max(low_y, low_noise)) ** _PERCENT_EXPONENT:
         percent = 100 * rms(scatter[top_third] / np.maximum(magnitude[top_third], high_noise))
-        advice = f"State the noise as a percentage of y (about {percent:.2g}%)"
+        advice = f"State the noise as about {number(percent)}% of the signal (--percent {number(percent)})"
     else:
-        advice = "State the noise as that of counts or as a percentage of y"
+        advice = "State the noise as that of counts (--counts) or as a percentage of the signal (--percent)"
 
     low_misfit = np.median(np.abs(residuals.y - residuals.fit)[low])
     misses_small_values = low_y > _MIN_SIGNAL_TO_NOISE * low_noise and low_misfit > low_y / 2
     is_fatal = bool(misses_small_values and growth.ratio > _FATAL_GROWTH_FACTOR)
-    fact = f"The noise grows with y, from {low_noise:.2g} to {high_noise:.2g}"
-    fact += ", so one σ for all misses the small values." if is_fatal else "."
-    return Finding("Uneven noise", fact, f"{advice}, or give a σ for each point.", fatal=is_fatal)
+    fact = f"The noise grows with the signal, from {number(low_noise)} to {in_y(evidence, high_noise)}"
+    fact += ", so one noise level for all misses the small values." if is_fatal else "."
+    return Finding("Uneven noise", fact, f"{advice}, or give each point's uncertainty.", fatal=is_fatal)
 
 
 def _test_growth(
@@ -138,9 +143,11 @@ def correlated_noise(evidence: Evidence, residuals: Residuals) -> Finding | None
         return None
     return Finding(
         "Correlated noise",
-        f"Neighbouring residuals are alike (correlation {correlation:.2f}): the noise is correlated, "
-        "or the fit misses fine detail.",
-        "Error bars are then too narrow, and features of x may be noise. A larger σ gives a safer x.",
+        f"Neighbouring points depart from the fit alike (correlation {correlation:.2f}): the noise is "
+        "correlated, or the fit misses fine detail.",
+        f"Small features of the {evidence.words.x} may then be noise. Trust those that a repeated "
+        "measurement shows too.",
+        is_misfit=True,
     )
 
 
@@ -155,7 +162,41 @@ def residuals_below_noise(evidence: Evidence, residuals: Residuals) -> Finding |
         return None
     return Finding(
         "Fits the noise",
-        f"The fit follows the noise: the data scatter by about {scatter:.2g}, the residuals by far less.",
-        "State a σ of that size.",
+        f"The fit follows the noise: the data scatter by about {in_y(evidence, scatter)}, and it runs "
+        "through nearly every point.",
+        f"State that noise level (--sigma {number(scatter)}).",
+        fatal=True,
+    )
+
+
+def overwhelming_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report an estimated noise level so large that the fit explains little, or that it cannot be noise.
+
+    The fit explains little if the residuals' rms is over 40% of its range. Residuals of over 12% of the
+    data's variation are no noise if the readings are four times smoother as given than by position.
+    """
+    if evidence.is_sigma_given or not residuals.relative_size > LARGE_MISFIT:
+        return None
+    data, level = evidence.case.data, in_y(evidence, rms(residuals.y - residuals.fit))
+    as_given, by_position = (
+        rms(np.array([noise_from_differences(row, 2) for row in y]))
+        for y in (data.y[:, np.argsort(data.lines, kind="stable")], data.y)
+    )
+    if by_position > _DISAGREEMENT_FACTOR * as_given > 0:
+        return Finding(
+            "Readings disagree",
+            f"Readings at neighbouring {evidence.words.t} disagree by {level}, although from row to row "
+            f"they scatter by only {in_y(evidence, as_given)}.",
+            f"Check the column of {evidence.words.t}, and whether the rows hold several measurements.",
+            fatal=True,
+        )
+    fit_range = np.ptp(evidence.fit.reshape(data.y.shape), axis=1).max()
+    if not rms(residuals.y - residuals.fit) > _MAX_NOISE_TO_RANGE * fit_range:
+        return None
+    return Finding(
+        "Mostly noise",
+        f"The fit explains little: it spans {in_y(evidence, fit_range)}, and the data scatter about it by "
+        f"{level}.",
+        "Check the choice of columns. If the noise is real, average repeated measurements.",
         fatal=True,
     )

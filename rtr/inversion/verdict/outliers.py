@@ -6,6 +6,7 @@ from rtr.core.arrays import Indices
 from rtr.core.series import rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.stops import is_unfinished, reached_noise_level
+from rtr.inversion.verdict.wording import in_y, t_unit
 from rtr.models.sampled.outliers import find_bad_readings
 from rtr.models.sampled.padding import is_missing_code
 from rtr.models.sampled.spikes import Outliers
@@ -47,14 +48,15 @@ def describe_outliers(evidence: Evidence, outliers: Outliers) -> Finding | None:
     if is_missing_code(y[worst]):
         value = f"{y[worst]:.8g}, which looks like a code for a missing reading"
     else:
-        value = f"{y[worst]:.6g}, where its neighbours suggest {y[worst] - outliers.gap[worst]:.3g}"
+        expected = in_y(evidence, y[worst] - outliers.gap[worst], 3)
+        value = f"{in_y(evidence, y[worst], 6)}, where its neighbours suggest {expected}"
     if count == 1:
         fact = f"There is an outlier {place}: {value}."
-        advice = "Correct it, or leave it out."
+        advice = "Correct it, or leave it out (--drop-outliers)."
     else:
         fact = f"There are outliers {place}; the worst is {value}."
-        advice = "Correct them, or leave them out."
-    return Finding("Outliers", fact, advice, fatal=_invalidates_solution(evidence, outliers))
+        advice = "Correct them, or leave them out (--drop-outliers)."
+    return Finding("Outliers", fact, advice, fatal=_invalidates_solution(evidence, outliers), is_misfit=True)
 
 
 def _invalidates_solution(evidence: Evidence, outliers: Outliers) -> bool:
@@ -81,4 +83,4 @@ def _locate(evidence: Evidence, found: Indices) -> tuple[int, str]:
     listed = [f"{t:.6g}" for t in positions[:_MAX_LISTED]]
     if len(positions) > _MAX_LISTED:
         listed.append("…")
-    return len(positions), f"at t = {', '.join(listed)}"
+    return len(positions), f"at t = {', '.join(listed)}{t_unit(evidence)}"

@@ -6,14 +6,13 @@ is still above the level that σ implies, but already looks like noise.
 
 import math
 
-import numpy as np
-
 from rtr.cases.diagnostics import has_diverged
 from rtr.core.arrays import Array
 from rtr.core.series import rms, sign_change_rate
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import MISFIT_FACTOR, NEGLIGIBLE_SCATTER, STANDARD_ERRORS, Residuals
+from rtr.inversion.verdict.wording import in_y, number
 from rtr.methods import METHODS
 from rtr.result import Result, Status
 from rtr.solver.counts.record import comparable_norms
@@ -40,8 +39,8 @@ _BETTER_FIT_FACTOR = 1.5
 
 #: The statuses that mean that a limit or the user ended the solve, each with its explanation and advice.
 _CUT_SHORT = {
-    Status.MAX_ITER: ("The iteration limit was reached", "Raise the limit, or choose a faster method."),
-    Status.MAX_TIME: ("Time ran out", "Allow more time, or choose a smaller n or fewer methods."),
+    Status.MAX_ITER: ("The iteration limit was reached", "Raise it (--max-iter), or choose a faster method."),
+    Status.MAX_TIME: ("Time ran out", "Allow more time, or choose fewer grid points (--n) or fewer methods."),
     Status.CALLBACK: ("The run was stopped on request", "Let it run on."),
     Status.INTERRUPTED: ("The run was interrupted", "Run it again."),
 }
@@ -71,7 +70,7 @@ def stalled_method(evidence: Evidence) -> Finding | None:
     if not (reference.converged and _BETTER_FIT_FACTOR * misfit < _misfit(evidence, evidence.fit)):
         return None
     fact = f"The method stopped short after {_steps_and_misfit(evidence)}."
-    advice = f"Choose {METHODS[reference.method].label}, which gets them down to {misfit:.3g} σ."
+    advice = f"Choose {METHODS[reference.method].label}, which gets that down to {number(misfit, 3)} times."
     return Finding("Stopped short", fact, advice, fatal=True)
 
 
@@ -126,7 +125,7 @@ def describe_success(evidence: Evidence, residuals: Residuals) -> tuple[str, str
     result = evidence.result
     if is_noise_free(evidence, residuals):
         error = rms(residuals.y - residuals.fit) / rms(residuals.y)
-        closely = "exactly" if error < _EXACT_FIT else f"to {100 * error:.1g}% of their size"
+        closely = "exactly" if error < _EXACT_FIT else f"to {number(100 * error, 1)}% of their size"
         return "Fits closely", f"Fits the data {closely} after {_steps(result)}: they show next to no noise."
     if result.status is Status.START_FITS:
         reason = "At this noise level the data ask for no more detail."
@@ -143,23 +142,25 @@ def _describe_failure(evidence: Evidence) -> Finding:
     elif status in _CUT_SHORT:
         fact, advice = _CUT_SHORT[status]
         if not is_unfinished(result):
-            advice = "The fit had stopped improving, so check σ, the model and the bounds too."
+            advice = "The fit had stopped improving, so check the noise level and the model too."
     elif status is Status.NOISE_FLOOR:
-        label, fact = "σ is too low", "The given σ is too low. What is left looks like noise"
-        advice = "Raise σ, or leave it out to have it estimated."
+        label = "Stated noise too low"
+        fact = "The stated noise is too low. What is left looks like noise"
+        advice = "Raise it (--sigma, --percent), or leave it out to have it estimated."
         if evidence.case.counts:
             fact = "The data scatter more than counts do. What is left looks like noise"
-            advice = "Give the raw counts, without a gain or a subtracted background, or add a σ."
+            advice = "Give the raw counts, with no gain or background taken off, or add noise (--sigma)."
     elif status is Status.UNSTABLE:
-        fact = "Only a wildly oscillating x would fit to the noise, so the solve ends"
+        label = "Wild solution"
+        fact = f"Only a wildly oscillating {evidence.words.x} would fit to the noise, so the fit ends"
         advice = "Look for a hum or a drift in the data, and check the model."
     elif status is Status.BAD_JACOBIAN:
         fact = "Does not fit to the noise"
-        advice = "The kernel has no finite derivative at this x. Bounds can keep x away from it."
+        advice = "The kernel has no finite derivative at this solution. Limit its values (--lower, --upper)."
     else:
         fact = "Does not fit to the noise"
-        advice = "No step improves the fit. Check the model, the domain, the bounds and σ."
-    return Finding(label, f"{fact} after {_steps_and_misfit(evidence)}.", advice, fatal=True)
+        advice = "No step improves the fit. Check the model, the noise level, --lower and --upper."
+    return Finding(label, f"{fact} after {_steps_and_misfit(evidence)}.", advice, fatal=True, is_misfit=True)
 
 
 def _misfit(evidence: Evidence, fit: Array) -> float:
@@ -176,10 +177,11 @@ def _steps_and_misfit(evidence: Evidence) -> str:
 
 
 def _misfit_text(evidence: Evidence) -> str:
-    """Return a clause such as "the residuals are 1.02 σ (rms), with the given σ = 0.2"."""
-    sigma, misfit = evidence.sigma, _misfit(evidence, evidence.fit)
+    """Return a clause such as "the misfit is 1.02 times the stated noise of 0.2 mGal"."""
+    sigma = evidence.sigma
+    times = f"the misfit is {number(_misfit(evidence, evidence.fit), 3)} times"
     if evidence.case.counts:
-        return f"the residuals are {misfit:.3g} σ (rms), with the σ of counting"
-    source, equals = ("given", "=") if evidence.is_sigma_given else ("estimated", "≈")
-    value = f" {equals} {sigma[0]:.3g}" if np.ptp(sigma) == 0 else " of each point"
-    return f"the residuals are {misfit:.3g} σ (rms), with the {source} σ{value}"
+        return f"{times} the noise of counting"
+    low, high = number(sigma.min()), number(sigma.max())
+    size = in_y(evidence, sigma.max()) if low == high else f"{low} to {in_y(evidence, sigma.max())}"
+    return f"{times} the {'stated' if evidence.is_sigma_given else 'estimated'} noise of {size}"

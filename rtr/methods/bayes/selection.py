@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from rtr.methods.bayes.family_fit import FamilyFit, fit_family, fit_jump_family, log_evidence_of
 from rtr.methods.bayes.nodal_problem import NodalProblem, NotFiniteError
+from rtr.methods.bayes.priors.family import extended
 from rtr.methods.bayes.priors.features import FeatureFamily
 from rtr.methods.bayes.priors.from_norm import NormFamily
 from rtr.methods.bayes.priors.nonnegative import NonNegativeFamily, find_baseline
@@ -105,7 +106,7 @@ def _hedged_selection(
     if not fallback or not others or first - others[-1] >= _DECISIVE_LEAD:
         return FamilySelection(fits, favoured)
     if described is jumps or described is peaks:
-        favoured += ", though a smooth curve fits too"
+        favoured = extended(favoured, ", though a smooth curve fits too")
     least = first + math.log(_LEAST_NONPARAMETRIC_ODDS)
     raised = fallback._replace(log_evidence=max(fallback.log_evidence, least))
     return FamilySelection([raised if fit is fallback else fit for fit in fits], favoured)

@@ -10,8 +10,8 @@ class Words(NamedTuple):
     t: str = "values of t"
     #: The positions of the unknown, in the plural.
     s: str = "values of s"
-    #: The unknown, in the singular.
-    x: str = "the solution"
+    #: The unknown, in the singular and without an article.
+    x: str = "solution"
     #: What commonly spoils the data at the lowest t, and at the highest. Empty if nothing is known.
     end_faults: tuple[str, str] = ("", "")
 
@@ -19,10 +19,10 @@ class Words(NamedTuple):
 IMPEDANCE = Words(
     "frequencies",
     "relaxation times",
-    "the distribution",
+    "distribution",
     ("drift or an inductive loop", "the leads or the instrument's bandwidth"),
 )
-RELAXATION = Words("times", "relaxation times", "the distribution", ("ringing or dead time", "drift"))
-SCATTERING = Words("lags", "radii", "the size distribution", ("afterpulsing or dead time", "dust or drift"))
-ABEL = Words("positions", "radii", "the radial profile")
-BASIN = Words("distances", "distances", "the depth profile")
+RELAXATION = Words("times", "relaxation times", "distribution", ("ringing or dead time", "drift"))
+SCATTERING = Words("lags", "radii", "size distribution", ("afterpulsing or dead time", "dust or drift"))
+ABEL = Words("positions", "radii", "radial profile")
+BASIN = Words("distances", "distances", "depth profile")

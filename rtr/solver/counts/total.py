@@ -16,6 +16,7 @@ from rtr.core.arrays import Array, norm2
 from rtr.methods.base import reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status, Trial
+from rtr.solver.cautions import WrongTotal
 from rtr.solver.counts.record import ended_by, joined
 from rtr.solver.task import Task
 from rtr.subproblem.model import LinearModel
@@ -38,7 +39,8 @@ def warning_on_total(task: Task, point: Point) -> str:
     """Return a sentence for the result's warnings if the total is significantly off, and else ""."""
     counted, excess = float(task.data.values.sum()), _excess(task, point)
     if has_wrong_total(task, point) and abs(excess) > _SIGNIFICANT_DEVIATIONS * math.sqrt(counted):
-        return f"The fit has {1 + excess / counted:.0%} of the counted total: check F and the bounds."
+        share = 1 + excess / counted
+        return WrongTotal(f"The fit has {share:.0%} of the counted total: check F and the bounds.")
     return ""
 
 

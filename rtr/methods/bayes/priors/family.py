@@ -4,7 +4,7 @@ A prior's evidence is the marginal likelihood of the data under that prior.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -14,6 +14,25 @@ from rtr.methods.bayes.nodal_problem import LinearizedMisfit
 
 #: The number of priors that are sampled, with repetition, to represent their posterior.
 SAMPLED_PRIORS = 50
+
+
+class Description(str):
+    """The kind of x that some priors describe, in the solver's words."""
+
+    #: The same in plain words, in which "{x}" stands for the name of the unknown: "a smooth {x}".
+    plain: str
+
+    def __new__(cls, text: str, plain: str = "") -> Self:
+        description = super().__new__(cls, text)
+        description.plain = plain
+        return description
+
+
+def extended(description: str, clause: str) -> str:
+    """Return the description with `clause` appended, to its plain words too if it has any."""
+    if isinstance(description, Description):
+        return Description(description + clause, description.plain + clause)
+    return description + clause
 
 
 class ScoredPriors(NamedTuple):

@@ -15,7 +15,7 @@ from rtr.methods.bayes.gaussian import GaussianPosterior, GaussianPrior
 from rtr.methods.bayes.nodal_problem import LinearizedMisfit, NodalProblem
 from rtr.methods.bayes.priors.beam_search import FeatureBeamSearch
 from rtr.methods.bayes.priors.covariances import MATERN_52, covariance_root
-from rtr.methods.bayes.priors.family import ScoredPriors
+from rtr.methods.bayes.priors.family import Description, ScoredPriors
 from rtr.methods.bayes.priors.shapes import FeatureShapes
 from rtr.methods.bayes.priors.trend import OffsetFreeModel, centred, linear_trends, prior_with_offset
 
@@ -170,9 +170,9 @@ class FeatureFamily:
         separate = np.diff(places) > widths[1:] + widths[:-1]
         groups = np.split(np.arange(features.size), np.flatnonzero(separate) + 1)
         *others, last = (f"{np.average(places[group], weights=heights[group]):.2f}" for group in groups)
-        if not others:
-            return f"one {self._shapes.noun}, near {last}"
-        return f"{_NUMBER_WORDS[len(others)]} {self._shapes.noun}s, near {', '.join(others)} and {last}"
+        count, noun = _NUMBER_WORDS[len(others)], self._shapes.noun + ("s" if others else "")
+        listed = f"{', '.join(others)} and {last}" if others else last
+        return Description(f"{count} {noun}, near {listed}", f"a {{x}} with {count} distinct {noun}")
 
 
 def _total_scores(sizes: list[_SetsOfOneSize]) -> Array:

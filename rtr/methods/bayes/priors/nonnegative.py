@@ -25,7 +25,7 @@ from rtr.methods.bayes.priors.covariances import (
     best_first_search,
     covariance_root,
 )
-from rtr.methods.bayes.priors.family import ScoredPriors
+from rtr.methods.bayes.priors.family import Description, ScoredPriors
 
 #: A bound can be the baseline if the smallest distance of the solution by Adaptive RTR from that bound is
 #: below this fraction of the largest.
@@ -226,7 +226,7 @@ class NonNegativeFamily:
             prior=lambda index: prior(visited[index]),
             best_index=best,
             best_log_evidence=log_evidences[best],
-            description=f"one or more smooth {features}",
+            description=Description(f"one or more smooth {features}", "a smooth {x}"),
             noise_inflation=_NOISE_INFLATION,
         )
 

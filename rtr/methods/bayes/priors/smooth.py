@@ -23,7 +23,7 @@ from rtr.methods.bayes.priors.covariances import (
     GridIndex,
     best_first_search,
 )
-from rtr.methods.bayes.priors.family import ScoredPriors
+from rtr.methods.bayes.priors.family import Description, ScoredPriors
 from rtr.methods.bayes.priors.trend import OffsetFreeModel, centred, linear_trends, prior_with_offset
 
 #: The correlation lengths of the Gaussian processes, as fractions of the domain.
@@ -144,7 +144,8 @@ def _describe(field: NodalField, visited: list[_Hyperparameters], scores: Array)
         lengths = [_LENGTHS[one.process[1]] for one in visited if one.process is not None]
         length = math.exp(np.average(np.log(lengths), weights=weights[is_process]))
         one_digit = float(f"{length:.1g}")
-        return f"smooth, with a correlation length of about {one_digit:.0%} of the domain"
+        text = f"smooth, with a correlation length of about {one_digit:.0%} of the domain"
+        return Description(text, "a smooth {x}")
     best = visited[np.argmax(weights * ~is_process)]
     trend = "a constant slope" if best.amplitude else "a constant"
     if field.is_log and (best.amplitude or best.mean):

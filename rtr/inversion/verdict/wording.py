@@ -1,0 +1,59 @@
+"""Numbers in the verdict's sentences, with the units of the user's data."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+
+import numpy as np
+
+from rtr.inversion.verdict.evidence import Evidence
+from rtr.reading.units import time_unit, unit_of
+
+#: Numbers are written without an exponent if their size lies in this range.
+_PLAIN_RANGE = (1e-4, 1e7)
+#: The significant digits that tell any two floats apart.
+_ALL_DIGITS = 17
+
+
+def number(value: float, digits: int = 2) -> str:
+    """Return `value` to so many significant digits, as "280" rather than "2.8e+02"."""
+    if value and not _PLAIN_RANGE[0] <= abs(value) < _PLAIN_RANGE[1]:
+        return f"{value:.{digits}g}"
+    return np.format_float_positional(float(f"{value:.{digits}g}"), trim="-")
+
+
+def in_y(evidence: Evidence, value: float, digits: int = 2) -> str:
+    """Return a size of the data with their unit, such as "0.0027 ohm"."""
+    case = evidence.case
+    unit = getattr(case.model, "y_unit", "") or unit_of(case.labels.y)
+    return f"{number(value, digits)} {unit}".strip()
+
+
+def in_s(evidence: Evidence, value: float) -> str:
+    """Return a position of the unknown with its unit, such as "250 ms"."""
+    return f"{number(value, 3)} {unit_of(evidence.case.labels.s)}".strip()
+
+
+def t_unit(evidence: Evidence) -> str:
+    """Return the unit of the positions as the user gave them, after a space, or "" if it is unknown."""
+    labels = evidence.case.given.t_label, evidence.case.labels.t
+    units = (find(label) for label in labels for find in (unit_of, time_unit))
+    return next((f" {unit}" for unit in units if unit), "")
+
+
+def round_number_from(value: float, limit: float) -> float:
+    """Return the number with the fewest digits from `value`, inclusive, to `limit`, exclusive."""
+    outward: Callable[[Decimal], int] = math.floor if limit < value else math.ceil
+    exact = Decimal(str(value))
+    for place in range(exact.adjusted(), exact.adjusted() - _ALL_DIGITS, -1):
+        candidate = float(Decimal(outward(exact.scaleb(-place))).scaleb(place))
+        if abs(candidate - value) < abs(limit - value) and candidate != limit:
+            return candidate
+    return value
+
+
+def exactly(value: float) -> str:
+    """Return all digits of `value`. A negative one has no exponent, with which it would pass for a flag."""
+    if value > 0 and not _PLAIN_RANGE[0] <= value < _PLAIN_RANGE[1]:
+        return np.format_float_scientific(value, trim="-")
+    return np.format_float_positional(value, trim="-")
