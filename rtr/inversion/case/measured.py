@@ -91,8 +91,8 @@ def make_case(
     with np.errstate(all="ignore"):
         model, points = model.adapt(points)
     if len(points.y) != max(len(model.parts), 1):
-        given, wanted = ("one", "two") if model.parts else ("two", "one")
-        raise ValueError(f"The model explains {wanted} of the data's columns, but was given {given}.")
+        found, wanted = ("one", "two") if model.parts else ("two", "one")
+        raise ValueError(f"The model explains {wanted} of the data's columns, but was given {found}.")
     t, y = points.t, points.y.ravel()
     grid = model.grid(t, model.default_n(points) if n is None else n)
     box = _box(bounds, model, grid)
