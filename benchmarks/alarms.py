@@ -1,8 +1,12 @@
 """The verdict's false-alarm rate on clean simulated data, and its detection rate for planted faults."""
 
+import argparse
+import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -19,6 +23,8 @@ SIZES = (12, 20, 32, 64, 150, 400, 1500, 10_000)
 CLEAN_SEEDS = range(1000, 1004)
 #: The random seeds of the data with a planted fault.
 FAULTY_SEEDS = range(1000, 1030)
+#: The noise of the very noisy clean data, as shares of the range of y.
+LARGE_NOISE = (0.1, 0.2)
 #: The size of the grid that simulates the data: finer than any inversion's, to avoid an inverse crime.
 _FINE_N = 601
 
@@ -136,6 +142,30 @@ def _narrow_kernel(data: SimulatedData, random: np.random.Generator) -> Simulate
     return replace(data, model=rtr.kernel_model(kernel, (0, 1)))
 
 
+def _spoilt_end(data: SimulatedData, random: np.random.Generator, *, is_first: bool) -> SimulatedData:
+    """Add ringing to the first 5% to 15% of the points, or a step to the last, of 10% of the largest y."""
+    count, y = round(random.uniform(0.05, 0.15) * len(data.y)), data.y.copy()
+    size = 0.1 * np.abs(data.exact).max()
+    if is_first:
+        y[:count] += size * np.cos(np.linspace(0, 3 * np.pi, count))
+    else:
+        y[-count:] += random.choice([-1, 1]) * size
+    return replace(data, y=y)
+
+
+def _wrong_positions(data: SimulatedData, random: np.random.Generator) -> SimulatedData:
+    """Shuffle a random half of the positions among their rows."""
+    t, rows = data.t.copy(), random.choice(len(data.t), len(data.t) // 2, replace=False)
+    t[rows] = random.permutation(t[rows])
+    return _with(replace(data, t=t), sigma=None)
+
+
+def _noisier(data: SimulatedData, share: float) -> SimulatedData:
+    """Raise the noise to this `share` of the range of y, and have it estimated."""
+    noise = share * float(np.ptp(data.exact))
+    return _with(replace(data, y=data.exact + (data.y - data.exact) * noise / data.noise), sigma=None)
+
+
 #: The problems in which most kinds of fault are planted.
 _ANY = ("decay", "echoes", "blur", "gravity", "basin", "decay model")
 #: The problems with a formula kernel in exp(x), which can give only positive data.
@@ -160,6 +190,10 @@ FAULTS: dict[str, tuple[Planter, tuple[str, ...], str]] = {
     ),
     "Domain too short": (_short_domain, _DECAYS, "cuts off"),
     "Kernel not resolved": (_narrow_kernel, ("blur",), "does not resolve"),
+    "Ringing at the start": (partial(_spoilt_end, is_first=True), _ANY, "fits all but"),
+    "A step near the end": (partial(_spoilt_end, is_first=False), _ANY, "fits all but"),
+    "Half the positions mixed up": (_wrong_positions, _ANY, "disagree"),
+    "Noise of 60% of the range": (lambda data, _: _noisier(data, 0.6), _ANY, "explains little"),
     "No noise": (lambda data, _: _with(replace(data, y=data.exact), sigma=None), _ANY, "no noise"),
 }
 
@@ -189,25 +223,35 @@ def is_named(fault: str, seed: int) -> bool:
     return words in " ".join([found.verdict, *found.judgement.warnings])
 
 
-def main() -> None:
+def _clean_cases() -> Iterator[tuple[SimulatedData, tuple[str, ...]]]:
+    """Yield each clean data set, with the rows of the table that it counts in."""
+    for kernel, m, seed in product(KERNELS, SIZES, CLEAN_SEEDS):
+        method = "bayes" if seed % 2 else None
+        for is_given in (True, False) if m >= 16 else (True,):
+            noise = "σ given" if is_given else "σ estimated"
+            groups = "All", kernel, f"{m:,} points", noise, method or "Default method"
+            yield _with(simulate(kernel, m, seed, is_given), method=method), groups
+    for kernel, m, share in product(KERNELS, SIZES[2:7], LARGE_NOISE):
+        yield _noisier(simulate(kernel, m, CLEAN_SEEDS[0], False), share), ("All", "Very noisy")
+
+
+def main(arguments: Sequence[str] = ()) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--every", type=int, default=1, metavar="K", help="run only every K-th case")
+    every = parser.parse_args(arguments).every
     alarms = defaultdict(list)
-    for kernel in KERNELS:
-        for m in SIZES:
-            for seed in CLEAN_SEEDS:
-                method = "bayes" if seed % 2 else None
-                for is_given in (True, False) if m >= 16 else (True,):
-                    verdict = _with(simulate(kernel, m, seed, is_given), method=method).invert().judgement
-                    outcome = bool(verdict.warnings) or not verdict.converged, not verdict.converged
-                    noise = "σ given" if is_given else "σ estimated"
-                    for group in ("All", kernel, f"{m:,} points", noise, method or "Default method"):
-                        alarms[group].append(outcome)
-    groups = ["All", "Default method", "bayes", "σ given", "σ estimated", *KERNELS]
-    groups += [f"{m:,} points" for m in SIZES]
-    rows = [(one, len(alarms[one]), *(f"{x:.1%}" for x in np.mean(alarms[one], axis=0))) for one in groups]
+    for data, groups in islice(_clean_cases(), 0, None, every):
+        verdict = data.invert().judgement
+        for group in groups:
+            alarms[group].append((bool(verdict.warnings) or not verdict.converged, not verdict.converged))
+    names = ["All", "Default method", "bayes", "σ given", "σ estimated", "Very noisy", *KERNELS]
+    names = [one for one in (*names, *(f"{m:,} points" for m in SIZES)) if alarms[one]]
+    rows = [(one, len(alarms[one]), *(f"{x:.1%}" for x in np.mean(alarms[one], axis=0))) for one in names]
     print_table("Clean data", ("Cases", "Number", "Any alarm", "Not converged"), rows)
-    named = [(one, sum(is_named(one, seed) for seed in FAULTY_SEEDS)) for one in FAULTS]
-    print_table("Planted faults, in 64 to 1,500 points", ("Fault", f"Named, of {len(FAULTY_SEEDS)}"), named)
+    seeds = FAULTY_SEEDS[::every]
+    named = [(one, sum(is_named(one, seed) for seed in seeds)) for one in FAULTS]
+    print_table("Planted faults, in 64 to 1,500 points", ("Fault", f"Named, of {len(seeds)}"), named)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -13,6 +13,7 @@ from rtr.cli import main
 from rtr.inversion.verdict import Evidence, judge
 from rtr.models import decay_model, impedance_model
 from rtr.result import Status
+from rtr.solver.cautions import UnstableFit
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -215,3 +216,32 @@ def test_a_domain_that_cuts_off_a_fast_decay_is_named_before_the_stop():
     t = np.arange(1, 2001) * 0.4
     y = 3 * np.exp(-t / 8) + 7 * np.exp(-t / 120) + np.random.default_rng(0).normal(0, 0.03, len(t))
     assert "cuts off the distribution at its lower end" in verdict(y, decay_model((20, 1000)), t).sentence
+
+
+def test_rows_whose_positions_are_mixed_up_are_not_taken_for_noise():
+    t = np.where(NOISE > 0, T, T[::-1])
+    assert verdict(Y, TYPED, t).label == "Readings disagree"
+
+
+def test_a_fit_that_explains_little_is_no_success_unless_that_noise_was_stated():
+    y = 100 * np.exp(-T / 300) + 50 * NOISE
+    assert verdict(y).label == "Mostly noise"
+    assert verdict(y, sigma=50).converged
+
+
+def test_sentences_have_the_models_words_and_units():
+    t, model = np.linspace(100, 2900, 20), rtr.basin_model(-1700, (0, 3000))
+    s = np.linspace(0, 3000, 201)
+    y = model.discretize(t, s).forward(500 * np.sin(np.pi * s / 3000) ** 2) + 0.2 * NOISE[:20]
+    found = rtr.invert(t, y, model, sigma=0.2, method="bayes")
+    assert "the stated noise of 0.2 mGal" in found.verdict
+    assert "depth profile" in found.notes[-1]
+
+
+def test_only_the_solvers_warnings_that_apply_to_a_model_are_passed_on():
+    clean = evidence()
+    warned = replace(
+        clean.result, warnings=("x is no curve along its index.", UnstableFit("After iterate 3…"))
+    )
+    (note,) = judge(replace(clean, result=warned)).warnings
+    assert "changed the solution out of all proportion" in note

@@ -12,6 +12,7 @@ full test.
     constant_data          χ² of the data about their mean              no excess  always
     unfinished_solve       divergence, or a limit reached while r fell             always
     residuals_below_noise  scatter of the data / r                      4          always
+    disagreeing_readings   scatter by position / in the order given     4          always
     growing_noise          scatter at large y / scatter at small y      2          30, if small y are missed
     truncated_domain       share of x at an end of the domain           2%         50%, or with a misfit
     coarse_grid            change of F(x) under a finer quadrature      0.5%       2%
@@ -34,7 +35,7 @@ from rtr.inversion.verdict.ends import Fit, spoilt_end
 from rtr.inversion.verdict.evidence import Evidence, Finding, Verdict
 from rtr.inversion.verdict.outliers import describe_outliers, find_outliers
 from rtr.inversion.verdict.remarks import solver_warnings
-from rtr.inversion.verdict.residuals import FATAL_MISFIT, MISFIT_FACTOR, Residuals, analyse_residuals
+from rtr.inversion.verdict.residuals import MISFIT_FACTOR, Residuals, analyse_residuals
 from rtr.models.base.model import Model
 from rtr.models.base.points import Points
 from rtr.models.sampled.spikes import Outliers
@@ -103,9 +104,12 @@ def _with_spoilt_end(
     """Return the findings, or in their place that one end of the data is spoilt, if that explains a misfit.
 
     Two milder remedies are tried first: leaving out the outliers, and widening a domain that is too short.
-    The finding is fatal if one that it replaces was, or if a residual is over 2.5% of the data's variation.
+    The finding is fatal if one that it replaces was, or if the fit misses some data by far.
     """
     if not _has_misfit(evidence, residuals, findings) or stops.is_unfinished(evidence.result):
+        return findings
+    is_fatal = _first_fatal(findings) is not None or misfit.has_large_excursion(evidence, residuals)
+    if not (is_fatal or residuals.is_systematic_above(MISFIT_FACTOR * residuals.ar1_rms)):
         return findings
     case, refit = evidence.case, partial(_refit, evidence)
     wrong_lines = np.resize(case.data.lines, len(case.y))[outliers.found]
@@ -114,10 +118,7 @@ def _with_spoilt_end(
     if (wider := grid.wider_model(evidence, residuals)) and refit(case.given, model=wider) is Fit.GOOD:
         return findings
     end = spoilt_end(evidence, refit)
-    if end is None:
-        return findings
-    is_large = np.abs(residuals.scaled).max() > FATAL_MISFIT * residuals.data_variation
-    return [replace(end, fatal=bool(is_large or _first_fatal(findings)))]
+    return [replace(end, fatal=is_fatal)] if end else findings
 
 
 def _refit(evidence: Evidence, points: Points, method: str = _QUICK_METHOD, **changes: Model) -> Fit:
@@ -144,11 +145,11 @@ def _has_misfit(evidence: Evidence, residuals: Residuals, findings: list[Finding
 def _check_fit(evidence: Evidence, residuals: Residuals) -> list[Finding]:
     """Return the findings about a finished fit to usable data.
 
-    If the noise was fitted, or another method fits much better, that finding is returned alone: the other
-    checks would blame the model or the data for it.
+    If the noise was fitted, the readings disagree, or another method fits much better, that finding is
+    returned alone: the other checks would blame the model or the noise for it.
     """
-    if overfit := noise.residuals_below_noise(evidence, residuals):
-        return [overfit]
+    if sole := _run((noise.residuals_below_noise, noise.disagreeing_readings), evidence, residuals):
+        return sole[:1]
     if stops.is_noise_free(evidence, residuals):
         return _run(_NOISE_FREE_CHECKS, evidence, residuals)
     findings = _run(_FIT_CHECKS, evidence, residuals)

@@ -18,6 +18,8 @@ _MAX_NOISE_SMOOTHNESS = 8.0
 #: Systematic residuals above this fraction of the data's variation are fatal, even if they could be
 #: correlated noise.
 LARGE_MISFIT = 0.12
+#: No noise, correlated or not, gives a residual of this many times its rms.
+_MAX_NOISE_EXCURSION = 5.0
 
 
 def systematic_misfit(evidence: Evidence, residuals: Residuals) -> Finding | None:
@@ -53,6 +55,13 @@ def systematic_misfit(evidence: Evidence, residuals: Residuals) -> Finding | Non
     percent = number(100 * residuals.relative_size)
     fact = f"The data depart from the fit in waves of {level}, {percent}% of their variation."
     return Finding("Systematic residuals", fact, advice, is_misfit=True)
+
+
+def has_large_excursion(evidence: Evidence, residuals: Residuals) -> bool:
+    """Whether some residual is over 2.5% of the data's variation, and too large to be noise."""
+    largest = float(np.abs(residuals.scaled).max())
+    is_beyond_noise = largest > _MAX_NOISE_EXCURSION * residuals.ar1_rms or is_absorbed_by_sigma(evidence)
+    return is_beyond_noise and largest > FATAL_MISFIT * residuals.data_variation
 
 
 def is_absorbed_by_sigma(evidence: Evidence) -> bool:

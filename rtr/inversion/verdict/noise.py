@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from rtr.core.arrays import Indices
-from rtr.core.series import is_noisier, noise_from_differences, rms, robust_std, running_median
+from rtr.core.series import is_noisier, local_scatter, rms, robust_std, running_median
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import LARGE_MISFIT, systematic_misfit
 from rtr.inversion.verdict.residuals import (
@@ -169,34 +169,46 @@ def residuals_below_noise(evidence: Evidence, residuals: Residuals) -> Finding |
     )
 
 
-def overwhelming_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
-    """Report an estimated noise level so large that the fit explains little, or that it cannot be noise.
+def disagreeing_readings(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report a large estimated σ that is no noise, since the readings are smooth in the order given.
 
-    The fit explains little if the residuals' rms is over 40% of its range. Residuals of over 12% of the
-    data's variation are no noise if the readings are four times smoother as given than by position.
+    The residuals must be over 12% of the data's variation, and the scatter four times larger when the
+    readings are sorted by position. That happens if positions are wrong, or several measurements are pooled.
     """
-    if evidence.is_sigma_given or not residuals.relative_size > LARGE_MISFIT:
+    data, words = evidence.case.data, evidence.words
+    is_large = residuals.relative_size > LARGE_MISFIT and len(data.t) >= MIN_POINTS_FOR_NOISE
+    if evidence.is_sigma_given or not is_large:
         return None
-    data, level = evidence.case.data, in_y(evidence, rms(residuals.y - residuals.fit))
     as_given, by_position = (
-        rms(np.array([noise_from_differences(row, 2) for row in y]))
+        rms(np.array([local_scatter(row) for row in y]))
         for y in (data.y[:, np.argsort(data.lines, kind="stable")], data.y)
     )
-    if by_position > _DISAGREEMENT_FACTOR * as_given > 0:
-        return Finding(
-            "Readings disagree",
-            f"Readings at neighbouring {evidence.words.t} disagree by {level}, although from row to row "
-            f"they scatter by only {in_y(evidence, as_given)}.",
-            f"Check the column of {evidence.words.t}, and whether the rows hold several measurements.",
-            fatal=True,
-        )
-    fit_range = np.ptp(evidence.fit.reshape(data.y.shape), axis=1).max()
-    if not rms(residuals.y - residuals.fit) > _MAX_NOISE_TO_RANGE * fit_range:
+    if not by_position > _DISAGREEMENT_FACTOR * as_given:
+        return None
+    return Finding(
+        "Readings disagree",
+        f"Readings at neighbouring {words.t} disagree by {in_y(evidence, by_position)}, although from row to "
+        f"row they scatter by only {in_y(evidence, as_given)}.",
+        f"Check the column of {words.t}, and whether the rows hold several measurements.",
+        fatal=True,
+    )
+
+
+def overwhelming_noise(evidence: Evidence, residuals: Residuals) -> Finding | None:
+    """Report an estimated σ so large that the fit explains little: the residuals are 40% of its range.
+
+    Both are taken in units of σ, so that a few large and noisy values do not decide.
+    """
+    fit = evidence.fit.reshape(len(evidence.parts), -1)
+    sigma = evidence.sigma.reshape(fit.shape)
+    centred = fit - np.average(fit, axis=1, weights=(sigma.min() / sigma) ** 2, keepdims=True)
+    fit_range = np.ptp(centred / sigma, axis=1).max()
+    if evidence.is_sigma_given or not residuals.size > _MAX_NOISE_TO_RANGE * fit_range:
         return None
     return Finding(
         "Mostly noise",
-        f"The fit explains little: it spans {in_y(evidence, fit_range)}, and the data scatter about it by "
-        f"{level}.",
+        f"The fit explains little: it spans {in_y(evidence, np.ptp(fit, axis=1).max())}, and the data "
+        f"scatter about it by {in_y(evidence, rms(residuals.y - residuals.fit))}.",
         "Check the choice of columns. If the noise is real, average repeated measurements.",
         fatal=True,
     )

@@ -70,7 +70,7 @@ def stalled_method(evidence: Evidence) -> Finding | None:
     if not (reference.converged and _BETTER_FIT_FACTOR * misfit < _misfit(evidence, evidence.fit)):
         return None
     fact = f"The method stopped short after {_steps_and_misfit(evidence)}."
-    advice = f"Choose {METHODS[reference.method].label}, which gets that down to {number(misfit, 3)} times."
+    advice = f"Choose {METHODS[reference.method].label}, which gets that down to {misfit:.2f} times."
     return Finding("Stopped short", fact, advice, fatal=True)
 
 
@@ -179,7 +179,7 @@ def _steps_and_misfit(evidence: Evidence) -> str:
 def _misfit_text(evidence: Evidence) -> str:
     """Return a clause such as "the misfit is 1.02 times the stated noise of 0.2 mGal"."""
     sigma = evidence.sigma
-    times = f"the misfit is {number(_misfit(evidence, evidence.fit), 3)} times"
+    times = f"the misfit is {_misfit(evidence, evidence.fit):.2f} times"
     if evidence.case.counts:
         return f"{times} the noise of counting"
     low, high = number(sigma.min()), number(sigma.max())

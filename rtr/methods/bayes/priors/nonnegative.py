@@ -35,6 +35,8 @@ _NEAR_BOUND = 0.25
 _KERNELS = (MATERN_32, MATERN_52, SQUARED_EXPONENTIAL)
 #: The correlation lengths that the Gaussian process g may have.
 _LENGTHS = 0.025 * 2.0 ** np.arange(6)
+#: Features are described as narrow if their correlation length is below this fraction of the domain.
+_NARROW_LENGTH = 0.05
 #: The possible amplitudes a: the prior standard deviation of x as a multiple of the envelope.
 _AMPLITUDES = 2.0 ** np.arange(-3, 3)
 #: The indices of the kernel, correlation length and amplitude at which the search for the best prior starts.
@@ -221,12 +223,14 @@ class NonNegativeFamily:
         on_baseline = np.mean(self._height < _ON_BASELINE * self._height.max())
         penalty = _MAX_PENALTY * max(1 - on_baseline / _ENOUGH_ON_BASELINE, 0)
         features = "peaks above the lower bound" if baseline.sign > 0 else "dips below the upper bound"
+        is_narrow = _LENGTHS[visited[best][1]] < _NARROW_LENGTH
+        plain = "a {x} with narrow features" if is_narrow else "a smooth {x}"
         return ScoredPriors(
             scores=log_evidences - math.log(math.prod(shape)) - penalty,
             prior=lambda index: prior(visited[index]),
             best_index=best,
             best_log_evidence=log_evidences[best],
-            description=Description(f"one or more smooth {features}", "a smooth {x}"),
+            description=Description(f"one or more smooth {features}", plain),
             noise_inflation=_NOISE_INFLATION,
         )
 
