@@ -22,9 +22,9 @@ TYPED = rtr.kernel_model("exp(x - t/10^s)", (0, 4))
 
 
 def test_the_flag_in_the_advice_gives_the_true_resistances_of_a_cell_with_lossy_leads(tmp_path, capsys):
-    khz = np.geomspace(1e-3, 1e3, 31)
+    khz = np.geomspace(1e-3, 1e3, 25)
     z = 2 + 5 / (1 + 30j * khz) + 0.01j * khz + 3e-6 * khz**2
-    z += 0.003 * abs(z) * (NOISE[:31] + 1j * NOISE[31:62])
+    z += 0.003 * abs(z) * (NOISE[:25] + 1j * NOISE[25:50])
     path = tmp_path / "cell.csv"
     np.savetxt(
         path, np.c_[khz, z.real, z.imag], delimiter=",", header="f (kHz),Z' (ohm),Z'' (ohm)", comments=""
@@ -52,14 +52,15 @@ def test_a_step_in_the_tail_of_a_typed_decay_is_cut_off_within_the_users_own_ran
     assert 10 ** np.average(again.grid, weights=np.exp(again.x)) == pytest.approx(60, rel=0.05)
 
 
-def test_if_either_end_would_do_the_one_with_less_signal_is_cut():
-    t = np.linspace(0, 3, 60)
-    y = math.sqrt(math.pi) * np.exp(-(t**2)) + 0.4 * np.maximum(t - 2.4, 0) + 0.005 * NOISE[:60]
+def test_a_rising_background_is_cut_off_an_abel_projection_and_its_axis_is_kept():
+    t = np.linspace(0, 3, 100)
+    y = math.sqrt(math.pi) * np.exp(-(t**2)) + 0.25 * np.maximum(t - 2.4, 0) + 0.005 * NOISE[:100]
     t_range = rtr.invert(t, y, abel_model()).fitting_t_range
     assert t_range[0] is None
     again = rtr.invert(t, y, abel_model(), t_range=t_range)
     assert again.converged
-    assert again.x == pytest.approx(np.exp(-(again.grid**2)), abs=0.06)
+    radii = np.array([0.3, 0.6, 1.0, 1.5])
+    assert np.interp(radii, again.grid, again.x) == pytest.approx(np.exp(-(radii**2)), abs=0.04)
 
 
 def test_a_wrong_model_is_not_excused_by_cutting_off_the_signal():

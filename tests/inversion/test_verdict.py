@@ -224,9 +224,9 @@ def test_rows_whose_positions_are_mixed_up_are_not_taken_for_noise():
 
 
 def test_a_fit_that_explains_little_is_no_success_unless_that_noise_was_stated():
-    y = 100 * np.exp(-T / 300) + 50 * NOISE
-    assert verdict(y).label == "Mostly noise"
-    assert verdict(y, sigma=50).converged
+    y = 100 * np.exp(-T / 100) + 50 * NOISE
+    assert verdict(y, decay_model()).label == "Mostly noise"
+    assert verdict(y, decay_model(), sigma=50).converged
 
 
 def test_sentences_have_the_models_words_and_units():

@@ -9,10 +9,10 @@ full test.
     Check                  Statistic                                    Reported   Fatal
     outliers               distance from the neighbours' prediction     5 σ        if they pull the fit
     wrong_sign             data of a sign that F cannot give / r        0.5        r > 2.5% of variation
+    disagreeing_readings   scatter by position / in the order given     4          always
     constant_data          χ² of the data about their mean              no excess  always
     unfinished_solve       divergence, or a limit reached while r fell             always
     residuals_below_noise  scatter of the data / r                      4          always
-    disagreeing_readings   scatter by position / in the order given     4          always
     growing_noise          scatter at large y / scatter at small y      2          30, if small y are missed
     truncated_domain       share of x at an end of the domain           2%         50%, or with a misfit
     coarse_grid            change of F(x) under a finer quadrature      0.5%       2%
@@ -44,7 +44,12 @@ from rtr.models.sampled.spikes import Outliers
 Check = Callable[[Evidence, Residuals], Finding | None]
 
 #: The checks that run first. After a fatal finding here, the residuals mean nothing and no more checks run.
-_PRELIMINARY_CHECKS = (data.wrong_sign, data.constant_data, stops.unfinished_solve)
+_PRELIMINARY_CHECKS = (
+    data.wrong_sign,
+    noise.disagreeing_readings,
+    data.constant_data,
+    stops.unfinished_solve,
+)
 #: The checks of a finished fit to noisy data, with causes before their effects.
 _FIT_CHECKS = (
     noise.growing_noise,
@@ -108,8 +113,10 @@ def _with_spoilt_end(
     """
     if not _has_misfit(evidence, residuals, findings) or stops.is_unfinished(evidence.result):
         return findings
-    is_fatal = _first_fatal(findings) is not None or misfit.has_large_excursion(evidence, residuals)
-    if not (is_fatal or residuals.is_systematic_above(MISFIT_FACTOR * residuals.ar1_rms)):
+    is_large = misfit.has_large_excursion(evidence, residuals)
+    # A misfit that no check found has been absorbed by a large σ, and so has little weight in the fit.
+    is_fatal = any(finding.fatal or (finding.is_misfit and is_large) for finding in findings)
+    if not (is_fatal or is_large or residuals.is_systematic_above(MISFIT_FACTOR * residuals.ar1_rms)):
         return findings
     case, refit = evidence.case, partial(_refit, evidence)
     wrong_lines = np.resize(case.data.lines, len(case.y))[outliers.found]
@@ -145,11 +152,11 @@ def _has_misfit(evidence: Evidence, residuals: Residuals, findings: list[Finding
 def _check_fit(evidence: Evidence, residuals: Residuals) -> list[Finding]:
     """Return the findings about a finished fit to usable data.
 
-    If the noise was fitted, the readings disagree, or another method fits much better, that finding is
-    returned alone: the other checks would blame the model or the noise for it.
+    If the noise was fitted, or another method fits much better, that finding is returned alone: the other
+    checks would blame the model or the data for it.
     """
-    if sole := _run((noise.residuals_below_noise, noise.disagreeing_readings), evidence, residuals):
-        return sole[:1]
+    if overfit := noise.residuals_below_noise(evidence, residuals):
+        return [overfit]
     if stops.is_noise_free(evidence, residuals):
         return _run(_NOISE_FREE_CHECKS, evidence, residuals)
     findings = _run(_FIT_CHECKS, evidence, residuals)

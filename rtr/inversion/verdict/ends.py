@@ -1,21 +1,21 @@
 """The check for one end of the data that the model cannot fit, although it fits all the rest.
 
 Leads, an inductive loop, drift or ringing spoil one end of a record, but their misfit spreads over the whole
-fit and inflates an estimated σ. So the residuals of that fit do not show where the fault is. Instead the
-inversion is repeated from the beginning, noise estimate included, without the points at one end. A "cut" is
+fit and inflates an estimated σ. So the residuals of that fit do not show where the fault stops. Instead the
+inversion is repeated from the beginning, noise estimate included, without the points at that end. A "cut" is
 the number of distinct positions left out, and the least cut that fits is found by bisection.
 """
 
 import math
 from collections.abc import Callable
 from enum import Enum
-from functools import partial
 
 import numpy as np
 
 from rtr.core.arrays import Array
 from rtr.core.series import local_scatter, running_median
 from rtr.inversion.verdict.evidence import Evidence, Finding, TRange
+from rtr.inversion.verdict.misfit import is_absorbed_by_sigma, relative_to_scatter
 from rtr.inversion.verdict.wording import exactly, round_number_from, t_unit
 from rtr.models.base.points import Points
 
@@ -49,47 +49,60 @@ def spoilt_end(evidence: Evidence, refit: Refit) -> Finding | None:
     The range is reported only if the user's own method, run on it, gives a good fit.
     """
     given = evidence.case.given
-    positions, signal = np.unique(given.t), _signal_measure(given)
+    inward = _from_worse_end(evidence)
 
-    def grade(inward: Array, cut: int, **options: str) -> Fit:
+    def grade(cut: int, **options: str) -> Fit:
         return refit(given.take(np.isin(given.t, inward[cut:])), **options)
 
-    candidates = []
-    for inward in (positions, positions[::-1]):
-        largest = int(_MAX_CUT_SHARE * len(positions))
-        while largest and signal(inward[largest:]) < _MIN_SIGNAL_SHARE * signal(positions):
-            largest = int(largest / _PRECISION)
-        cut, is_gradual = _least_cut(partial(grade, inward), largest)
-        if cut:
-            margin = min(cut, math.ceil(_MAX_MARGIN * len(positions)))
-            first = cut + margin if is_gradual else cut
-            candidates += [(inward, one) for one in {min(first, largest), min(first + margin, largest)}]
-    # If either end would do, the cut that keeps more of the signal is preferred.
-    for inward, cut in sorted(candidates, key=lambda one: -signal(one[0][one[1] :])):
-        if grade(inward, cut, method=evidence.result.method) is Fit.GOOD:
+    largest = _largest_cut(given, inward)
+    least, is_gradual = _least_cut(grade, largest)
+    if not least:
+        return None
+    margin = min(least, math.ceil(_MAX_MARGIN * len(inward)))
+    first = least + margin if is_gradual else least
+    for cut in sorted({min(first, largest), min(first + margin, largest)}):
+        if grade(cut, method=evidence.result.method) is Fit.GOOD:
             return _describe(evidence, inward, cut)
     return None
 
 
-def _signal_measure(points: Points) -> Callable[[Array], float]:
-    """Return a function that gives the smoothed data's χ² about their mean, at the positions passed to it."""
+def _from_worse_end(evidence: Evidence) -> Array:
+    """Return the distinct positions as given, beginning at the end that is nearer to the largest residual."""
+    case = evidence.case
+    positions = np.unique(case.given.t)
+    if is_absorbed_by_sigma(evidence):
+        residuals = relative_to_scatter(evidence)
+    else:
+        residuals = ((case.y - evidence.fit) / evidence.sigma).reshape(case.data.y.shape)
+    worst = np.argmax(np.abs(residuals).max(axis=0))
+    return positions if worst < len(case.data.t) / 2 else positions[::-1]
+
+
+def _largest_cut(points: Points, inward: Array) -> int:
+    """Return the largest cut that leaves half the positions, and enough of the smoothed data's variation."""
     smooth = np.array([running_median(row, half_width=2) for row in points.y])
     noise = np.array([local_scatter(row) for row in points.y])
     weights = (noise.min() / noise) ** 2 if noise.min() > 0 else np.ones_like(noise)
 
-    def signal(positions: Array) -> float:
-        kept = np.isin(points.t, positions)
+    def signal(cut: int) -> float:
+        kept = np.isin(points.t, inward[cut:])
         y, w = smooth[:, kept], weights[:, kept]
         return float(np.sum(w * (y - np.average(y, axis=1, weights=w, keepdims=True)) ** 2))
 
-    return signal
+    cut, least = int(_MAX_CUT_SHARE * len(inward)), _MIN_SIGNAL_SHARE * signal(0)
+    while cut and signal(cut) < least:
+        cut = int(cut / _PRECISION)
+    return cut
 
 
 def _least_cut(grade: Callable[[int], Fit], largest: int) -> tuple[int, bool]:
     """Return the least cut that fits, or 0 if none does, and whether the misfit fades gradually up to it."""
-    if not largest or grade(largest) is not Fit.GOOD:
-        return 0, False
     failing, fitting, is_gradual = 0, largest, False
+    fit = grade(fitting) if fitting else Fit.BAD
+    if fit is Fit.MARGINAL and (fitting := largest // 2):  # A slight misfit may be chance.
+        fit = grade(fitting)
+    if fit is not Fit.GOOD:
+        return 0, False
     while fitting > max(failing + 1, _PRECISION * failing):
         middle = (failing + fitting) // 2
         if (fit := grade(middle)) is Fit.GOOD:

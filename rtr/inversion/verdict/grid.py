@@ -90,8 +90,8 @@ def truncated_domain(evidence: Evidence, residuals: Residuals) -> Finding | None
         f"at its {end} end, {in_s(evidence, case.grid[peak.edge])}, where {peak.share:.0%} of the total lies"
     )
     if _is_users_limit(evidence, peak):
-        fact = f"The chosen range of {words.s} cuts off the {words.x} {where}."
-        advice = "That part belongs further out: widen the range (--domain)"
+        fact = f"The chosen range cuts off the {words.x} {where}."
+        advice = f"That part belongs further out: widen the range of {words.s} (--domain)"
         advice += ", or fit a baseline if the data level off." if peak.edge and not case.labels.parts else "."
     elif is_fatal:
         fact = f"The measurement cuts off the {words.x} {where}."

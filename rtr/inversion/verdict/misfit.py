@@ -5,6 +5,7 @@ The data's "variation" is their rms about their mean.
 
 import numpy as np
 
+from rtr.core.arrays import Array
 from rtr.core.series import local_scatter, rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import FATAL_MISFIT, MIN_POINTS_FOR_NOISE, MISFIT_FACTOR, Residuals
@@ -41,7 +42,10 @@ def systematic_misfit(evidence: Evidence, residuals: Residuals) -> Finding | Non
     level = f"{in_y(evidence, rms(residuals.y - residuals.fit))} (rms)"
     if is_serious and not (evidence.is_sigma_given and evidence.result.converged):
         fact = f"The model does not explain the data: they depart from the fit in waves of {level}"
-        fact += ", beyond the stated noise." if evidence.is_sigma_given else ", too smooth to be noise."
+        if evidence.is_sigma_given:
+            fact = f"Does not fit to the stated noise. {fact}."
+        else:
+            fact += ", too smooth to be noise."
         advice = "Check that this is the right model for the measurement, and the choice of columns."
         if evidence.case.given_model.domain is not None:
             advice += f" Check the range of the {evidence.words.x} (--domain) and its unit too."
@@ -69,7 +73,13 @@ def is_absorbed_by_sigma(evidence: Evidence) -> bool:
 
     That is so if the residuals, each divided by their scatter nearby, have an rms of over 2.5.
     """
-    residuals = (evidence.case.y - evidence.fit).reshape(len(evidence.parts), -1)
-    if evidence.is_sigma_given or not np.ptp(evidence.sigma) or residuals.shape[1] < MIN_POINTS_FOR_NOISE:
+    is_pointwise_estimate = not evidence.is_sigma_given and np.ptp(evidence.sigma) > 0
+    if not is_pointwise_estimate or len(evidence.case.data.t) < MIN_POINTS_FOR_NOISE:
         return False
-    return rms(np.array([row / local_scatter(row) for row in residuals])) > MISFIT_FACTOR
+    return rms(relative_to_scatter(evidence)) > MISFIT_FACTOR
+
+
+def relative_to_scatter(evidence: Evidence) -> Array:
+    """Return the residuals in units of their own scatter nearby, with a row for each data column."""
+    residuals = (evidence.case.y - evidence.fit).reshape(len(evidence.parts), -1)
+    return np.array([row / local_scatter(row) for row in residuals])

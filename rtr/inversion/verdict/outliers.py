@@ -56,7 +56,8 @@ def describe_outliers(evidence: Evidence, outliers: Outliers) -> Finding | None:
     else:
         fact = f"There are outliers {place}; the worst is {value}."
         advice = "Correct them, or leave them out (--drop-outliers)."
-    return Finding("Outliers", fact, advice, fatal=_invalidates_solution(evidence, outliers), is_misfit=True)
+    is_fatal = _invalidates_solution(evidence, outliers)
+    return Finding("Outliers", fact, advice, fatal=is_fatal, is_misfit=is_fatal)
 
 
 def _invalidates_solution(evidence: Evidence, outliers: Outliers) -> bool:

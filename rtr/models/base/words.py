@@ -8,8 +8,8 @@ class Words(NamedTuple):
 
     #: The positions of the data, in the plural.
     t: str = "values of t"
-    #: The positions of the unknown, in the plural.
-    s: str = "values of s"
+    #: The positions of the unknown, as in "the range of radii".
+    s: str = "s"
     #: The unknown, in the singular and without an article.
     x: str = "solution"
     #: What commonly spoils the data at the lowest t, and at the highest. Empty if nothing is known.
