@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from rtr.inversion.verdict.evidence import Evidence
-from rtr.reading.units import time_unit, unit_of
+from rtr.reading.units import unit_of
 
 #: Numbers are written without an exponent if their size lies in this range.
 _PLAIN_RANGE = (1e-4, 1e7)
@@ -36,9 +36,8 @@ def in_s(evidence: Evidence, value: float) -> str:
 
 def t_unit(evidence: Evidence) -> str:
     """Return the unit of the positions as the user gave them, after a space, or "" if it is unknown."""
-    labels = evidence.case.given.t_label, evidence.case.labels.t
-    units = (find(label) for label in labels for find in (unit_of, time_unit))
-    return next((f" {unit}" for unit in units if unit), "")
+    named = evidence.case.given.t_unit
+    return f" {named.symbol if named else unit_of(evidence.case.labels.t)}".rstrip()
 
 
 def round_number_from(value: float, limit: float) -> float:
