@@ -90,7 +90,7 @@ def spectrum_by_name(columns: list[CandidateColumn], given: ColumnIndices) -> Co
     Real and imaginary parts are preferred. Modulus and phase are taken if there is no imaginary part, or if
     the user chose one of them.
     """
-    columns = [column for column in columns if not names.NOT_IMPEDANCE.matches(column.name)]
+    columns = [one for one in columns if one.index != given.t and not names.NOT_IMPEDANCE.matches(one.name)]
     real, imaginary = _cartesian_parts(columns)
     y, y2 = chosen_or_first(given.y, real), chosen_or_first(given.y2, imaginary)
     # The word "phase" may also be part of a sample's name.
