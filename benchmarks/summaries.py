@@ -6,7 +6,7 @@ The data come from closed forms or from a much finer grid, with shapes, sampling
 import sys
 from collections import defaultdict
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,8 @@ WATER = {"angle": 90, "wavelength": 633, "viscosity": 0.89, "temperature": 298.1
 _MS_PER_NM = 0.011693
 #: The seed of the first trial. The models' thresholds were tuned on other seeds.
 _FIRST_SEED = 1000
+#: One trial in this many is repeated on a wider domain.
+_WIDEN_EVERY = 4
 
 
 class SimulatedMeasurement(NamedTuple):
@@ -35,6 +37,8 @@ class SimulatedMeasurement(NamedTuple):
     y: Array
     make: Callable[..., Model]
     truth: dict[str, float]
+    #: The number of peaks, or arcs, that the data were made from.
+    peaks: int = 0
 
 
 def _log_uniform(random: Random, low: float, high: float) -> float:
@@ -66,18 +70,20 @@ def decay(random: Random) -> SimulatedMeasurement:
     """Simulate a decay with one or two peaks of decay times, sometimes on a baseline."""
     m = int(_log_uniform(random, 100, 3000))
     t = np.linspace(1000 / m, 1000, m) if random.random() < 0.7 else np.geomspace(0.3, 1000, m)
-    times, shares = _mixture(random, 8 * t[0], 150, int(random.integers(1, 3)))
+    peaks = int(random.integers(1, 3))
+    times, shares = _mixture(random, 8 * t[0], 150, peaks)
     baseline = random.choice([0, 0, random.uniform(-5, 10)])
     y = 100 * np.exp(-np.outer(t, 1 / times)) @ shares + baseline + _noise(random, m, 0.05, 1)
     return SimulatedMeasurement(
-        t, y, models.decay_model, {"log_mean": _log_mean(times, shares), "total": 100}
+        t, y, models.decay_model, {"log_mean": _log_mean(times, shares), "total": 100}, peaks
     )
 
 
 def recovery(random: Random) -> SimulatedMeasurement:
     """Simulate an imperfect inversion recovery with one or two peaks of recovery times."""
     t = np.geomspace(1, 8000, random.integers(16, 50))
-    times, shares = _mixture(random, 20, 800, int(random.integers(1, 3)))
+    peaks = int(random.integers(1, 3))
+    times, shares = _mixture(random, 20, 800, peaks)
     efficiency = random.uniform(0.6, 1)
     y = (
         100
@@ -85,7 +91,7 @@ def recovery(random: Random) -> SimulatedMeasurement:
         + _noise(random, len(t), 0.1, 1)
     )
     truth = {"log_mean": _log_mean(times, shares), "total": 100, "efficiency": efficiency}
-    return SimulatedMeasurement(t, y, models.recovery_model, truth)
+    return SimulatedMeasurement(t, y, models.recovery_model, truth, peaks)
 
 
 def light_scattering(random: Random) -> SimulatedMeasurement:
@@ -100,7 +106,7 @@ def light_scattering(random: Random) -> SimulatedMeasurement:
         + uneven * _noise(random, len(t), 2e-4, 3e-3)
     )
     truth = {"radius": _log_mean(radii, shares)}
-    return SimulatedMeasurement(t, y, lambda domain: models.light_scattering_model(domain, **WATER), truth)  # type: ignore[arg-type]
+    return SimulatedMeasurement(t, y, lambda domain: models.light_scattering_model(domain, **WATER), truth, 1)  # type: ignore[arg-type]
 
 
 def impedance(random: Random) -> SimulatedMeasurement:
@@ -111,10 +117,41 @@ def impedance(random: Random) -> SimulatedMeasurement:
     for resistance in arcs:
         exponent = min(random.uniform(0.75, 1.1), 1)
         z = z + resistance / (1 + (omega * _log_uniform(random, 3e-4, 0.3)) ** exponent)
+    return _spectrum(random, f, z, series, arcs.sum(), 2)
+
+
+def open_arc(random: Random) -> SimulatedMeasurement:
+    """Simulate two arcs, of which one has its top between a decade inside either end and half one beyond."""
+    f = np.geomspace(0.1, 1e5, random.integers(40, 80))
+    omega, series, arcs = 2j * np.pi * f, _log_uniform(random, 2, 60), random.uniform(10, 60, 2)
+    inset = _log_uniform(random, 0.3, 10)
+    tops = _log_uniform(random, 30, 300), random.choice([f[0] * inset, f[-1] / inset])
+    z = series + omega * random.choice([0, 1e-6])
+    for resistance, top in zip(arcs, tops, strict=True):
+        z = z + resistance / (1 + (1j * f / top) ** min(random.uniform(0.6, 1.1), 1))
+    return _spectrum(random, f, z, series, arcs.sum(), 2)
+
+
+def diffusion_tail(random: Random) -> SimulatedMeasurement:
+    """Simulate an arc and a Warburg element: semi-infinite, or of a length that the data do not reach."""
+    f = np.geomspace(1e-2, 1e5, random.integers(40, 80))
+    omega, series, arc = 2j * np.pi * f, _log_uniform(random, 2, 60), random.uniform(10, 60)
+    z = series + arc / (1 + (omega * _log_uniform(random, 1e-4, 1e-2)) ** min(random.uniform(0.75, 1.1), 1))
+    # The element is R·tanh(√(iωτ))/√(iωτ). Its modulus at the lowest frequency is about `size`.
+    size, time = arc * _log_uniform(random, 0.2, 5), random.choice([_log_uniform(random, 30, 1e3), 1e12])
+    root = np.sqrt(omega * time)
+    resistance = size * abs(root[0])
+    return _spectrum(random, f, z + resistance * np.tanh(root) / root, series, arc + resistance, 1)
+
+
+def _spectrum(
+    random: Random, f: Array, z: Any, series: float, polarization: float, arcs: int
+) -> SimulatedMeasurement:
+    """Return the impedances z at the frequencies f, with noise that is constant or proportional to |z|."""
     size = np.abs(z) if random.random() < 0.5 else np.abs(z).mean()
     y = np.array([z.real, z.imag]) + size * _noise(random, 2 * len(f), 1e-3, 1e-2).reshape(2, -1)
-    truth = {"series_resistance": series, "polarization_resistance": arcs.sum()}
-    return SimulatedMeasurement(f, y.T, models.impedance_model, truth)
+    truth = {"series_resistance": series, "polarization_resistance": polarization}
+    return SimulatedMeasurement(f, y.T, models.impedance_model, truth, arcs)
 
 
 def abel(random: Random) -> SimulatedMeasurement:
@@ -139,6 +176,8 @@ def basin(random: Random) -> SimulatedMeasurement:
 
 #: For each ready-made model, the function that simulates a random measurement.
 TRIALS = [decay, recovery, light_scattering, impedance, abel, basin]
+#: Simulations of spectra that do not close within the measured frequencies.
+OPEN_TRIALS = [open_arc, diffusion_tail]
 
 
 def measure(
@@ -147,15 +186,15 @@ def measure(
     """Invert one simulated measurement for each seed, and return a table for each quantity, a row a seed.
 
     The columns are: whether the solve converged, whether the interval covers the truth, the relative error,
-    the interval's relative width, and the relative change when the domain is two decades wider. The last is
-    NaN unless `widen` is set and the model's grid is logarithmic.
+    the interval's relative width, the relative change when the domain is two decades wider, and whether more
+    peaks are listed than there are. The change is NaN for a trial that is not repeated on a wider domain.
     """
     rows = defaultdict(list)
     for seed in seeds:
         trial = draw(np.random.default_rng(seed))
         found = rtr.invert(trial.t, trial.y, trial.make(None))
         wider = None
-        if widen and found.model.log_s:
+        if widen and found.model.log_s and seed % _WIDEN_EVERY == 0:
             # Two decades in all: at the short end, at the long end, or one at each.
             below = 10.0 ** (seed % 3)
             wider = rtr.invert(
@@ -167,23 +206,41 @@ def measure(
             moved = {**wider.summary, **wider.parameters}[name].value if wider else np.nan
             scale = np.ptp(trial.y) if name == "background" else truth
             sizes = np.abs([one.value - truth, upper - lower, moved - one.value]) / scale
-            rows[name].append([found.converged, lower <= truth <= upper, *sizes])
+            rows[name].append(
+                [found.converged, lower <= truth <= upper, *sizes, len(found.peaks) > trial.peaks]
+            )
     return {name: np.array(values) for name, values in rows.items()}
 
 
-def main(count: int = 40) -> None:
-    """Print the table of coverage and errors, from `count` trials for each model."""
+def main(count: int = 20) -> None:
+    """Print the table of coverage and errors, from `count` trials of each kind.
+
+    Errors, widths and changes are those of the values whose interval is finite.
+    """
     rows = []
-    for draw in TRIALS:
-        for name, values in measure(draw, range(_FIRST_SEED, _FIRST_SEED + count)).items():
-            converged, covered, error, width, moved = values.T
-            shares = [f"{converged.mean():.0%}", f"{covered.mean():.0%}"]
-            sizes = [np.median(error), error.max(), np.nanmedian(width), moved.max()]
+    for draw in TRIALS + OPEN_TRIALS:
+        seeds = range(_FIRST_SEED, _FIRST_SEED + count)
+        for name, values in measure(draw, seeds, widen=draw in TRIALS).items():
+            converged, covered, error, width, moved, has_extra_peak = values.T
+            is_open = np.isinf(width)
+            shares = [f"{each.mean():.0%}" for each in (converged, covered, is_open, has_extra_peak)]
+            error, width, moved = (
+                np.full(1, np.nan) if is_open.all() else each[~is_open] for each in (error, width, moved)
+            )
+            sizes = [np.median(error), error.max(), np.median(width), np.fmax.reduce(moved)]
             model = draw.__name__.replace("_", " ")
             rows.append([model, name, *shares, *("" if np.isnan(size) else f"{size:.1%}" for size in sizes)])
-    title = f"Summaries in {count} seeded trials for each model, with nothing given but the model"
-    heads = ["Converged", "Truth in interval", "Median error", "Largest error", "Median width"]
-    print_table(title, ["Model", "Quantity", *heads, "Largest change, domain two decades wider"], rows)
+    title = f"Summaries in {count} seeded trials of each kind, with nothing given but the model"
+    heads = [
+        "Converged",
+        "Truth in interval",
+        "No upper limit",
+        "Spurious peak",
+        "Median error",
+        "Largest error",
+        "Median width",
+    ]
+    print_table(title, ["Trial", "Quantity", *heads, "Largest change, domain two decades wider"], rows)
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ def test_a_stretched_exponential_has_its_known_log_mean():
 
 def test_intervals_hold_the_truth_and_are_narrow():
     measured = [summaries.measure(draw, range(100, 103), widen=False) for draw in summaries.TRIALS]
-    converged, covered, _, width, _ = np.vstack([rows for model in measured for rows in model.values()]).T
+    converged, covered, _, width, *_ = np.vstack([rows for model in measured for rows in model.values()]).T
     assert converged.all()
     assert covered.mean() >= 0.8
     assert np.median(width) < 0.1

@@ -124,7 +124,7 @@ class Reporter:
         return []
 
     def tails(self) -> list[Solution]:
-        """Return the solutions with the largest tails beyond the measured range that the data allow."""
+        """Return the solutions with the least and the most x that may fade out beyond the measured range."""
         return []
 
     def open_ends(self) -> list[OpenEnd]:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array, Mask
+from rtr.models.base.least_squares import LeastSquares
 from rtr.models.base.operators import Operator
 from rtr.models.typed.formula import Formula, differentiate, parse
 from rtr.models.typed.formula.operations import FUNCTIONS, NAMED_NUMBERS, SYNONYMS
@@ -28,9 +29,6 @@ _MAX_STEPS = 40
 _MAX_HALVINGS = 20
 #: The fit of the scalars ends once a step would reduce the squared misfit by less than this share.
 _TOLERANCE = 1e-13
-#: The rank cutoff in the least-squares fit of the scalars. Their Jacobian's columns are scaled to length 1,
-#: and singular values below this count as zero.
-_RANK_TOLERANCE = 1e-10
 #: The scale of x counts as undetermined if halving I, and refitting the scalars, changes the predicted data
 #: by less than this share of their range.
 _SCALE_TOLERANCE = 1e-7
@@ -123,6 +121,9 @@ class VarProOperator:
         self._is_linear = response.is_linear_in_scalars
         #: The lower bound of each scalar.
         self.lower = np.array([one.lower for one in response.scalars])
+        in_scalars = [one for name in response.names for one in response.derivatives[name]]
+        self._is_additive = self._is_linear and not any("I" in one.variables for one in in_scalars)
+        self._last_problem: LeastSquares | None = None
 
     def forward(self, x: Array) -> Array:
         return self.respond(self.integral.forward(x))
@@ -150,7 +151,7 @@ class VarProOperator:
         """
         integral, is_bounded = self.integral.forward(x), np.isfinite(self.lower)
         values = self._fit_scalars(integral)
-        in_scalars = self._scalar_jacobian(integral, values)[:, is_bounded]
+        in_scalars = self._scalar_problem(integral, values).matrix[:, is_bounded] / self._weights[:, None]
         matrix = np.hstack([self._jacobian_in_x(x, integral, values), in_scalars])
         unknowns = np.append(x, (values - self.lower)[is_bounded])
         return self._projected(matrix, integral, values, ~is_bounded), unknowns
@@ -175,8 +176,7 @@ class VarProOperator:
         """
         integral = self.integral.forward(x)
         values = self._fit_scalars(integral)
-        columns = self._weights[:, None] * self._scalar_jacobian(integral, values)
-        return values, _factor(columns)[1]
+        return values, self._scalar_problem(integral, values).factors(np.full(len(values), True))[1]
 
     def _fit_scalars(self, integral: Array) -> Array:
         """Return the least-squares scalars for these values of the integral, by damped Gauss-Newton steps.
@@ -188,11 +188,11 @@ class VarProOperator:
         with np.errstate(all="ignore"):
             residual = self._residual(integral, values)
             for _ in range(_MAX_STEPS):
-                columns = self._weights[:, None] * self._scalar_jacobian(integral, values)
-                step = _bounded_least_squares(columns, residual, self.lower - values)
+                problem = self._scalar_problem(integral, values)
+                step = problem.solve(residual, self.lower - values)
                 if self._is_linear:
                     return values + step
-                if not np.sum((columns @ step) ** 2) > _TOLERANCE * (residual @ residual):
+                if not np.sum((problem.matrix @ step) ** 2) > _TOLERANCE * (residual @ residual):
                     break
                 for halvings in range(_MAX_HALVINGS):
                     trial = np.maximum(values + step / 2**halvings, self.lower)
@@ -214,17 +214,25 @@ class VarProOperator:
         matrix *= self._evaluate(self.response.derivatives["I"], integral, values)[:, None]
         return matrix
 
-    def _scalar_jacobian(self, integral: Array, values: Array) -> Array:
-        """Return the Jacobian of the response with respect to the scalars."""
+    def _scalar_problem(self, integral: Array, values: Array) -> LeastSquares:
+        """Return the linearized fit of the scalars, whose matrix is the weighted Jacobian in them.
+
+        It is computed only once if the scalars' terms are just added to the rest, as a baseline is.
+        """
+        if self._is_additive and self._last_problem:
+            return self._last_problem
         derivatives = [
             self._evaluate(self.response.derivatives[name], integral, values) for name in self.response.names
         ]
-        return np.reshape(derivatives, (-1, len(self._y))).T
+        self._last_problem = problem = LeastSquares(
+            (np.reshape(derivatives, (-1, len(self._y))) * self._weights).T
+        )
+        return problem
 
     @np.errstate(all="ignore")
     def _projected(self, matrix: Array, integral: Array, values: Array, free: Mask) -> Array:
         """Return `matrix`, overwritten with the part of each column that the `free` scalars cannot fit."""
-        basis, _ = _factor(self._weights[:, None] * self._scalar_jacobian(integral, values)[:, free])
+        basis, _ = self._scalar_problem(integral, values).factors(free)
         coefficients = (basis.T * self._weights) @ matrix
         for direction, row in zip(basis.T / self._weights, coefficients, strict=True):
             matrix -= np.outer(direction, row)
@@ -237,30 +245,3 @@ class VarProOperator:
         for row, formula, part in zip(result, formulas, integral.reshape(result.shape), strict=True):
             row[:] = formula(I=part, t=self._t, **scalars)
         return result.ravel()
-
-
-def _factor(columns: Array) -> tuple[Array, Array]:
-    """Return an orthonormal basis Q of the range of B = `columns`, and M with BM = Q.
-
-    So MQᵀr solves min ‖Bp − r‖ for p.
-    """
-    lengths = np.linalg.norm(columns, axis=0)
-    if not (lengths.any() and np.isfinite(lengths).all()):
-        return columns[:, :0], np.zeros((len(lengths), 0))
-    lengths[lengths == 0] = 1.0
-    left, singular, right = np.linalg.svd(columns / lengths, full_matrices=False)
-    kept = singular > _RANK_TOLERANCE
-    return left[:, kept], right[kept].T / singular[kept] / lengths[:, None]
-
-
-def _bounded_least_squares(columns: Array, target: Array, lower: Array) -> Array:
-    """Return the p ≥ `lower` that minimizes ‖columns·p − target‖."""
-    basis, inverse = _factor(columns)
-    best = inverse @ (basis.T @ target)
-    # The problem is convex, so if the best p violates bounds, one of those is active at the solution.
-    candidates = []
-    for active in np.flatnonzero(best < lower):
-        others, rest = np.arange(len(best)) != active, target - lower[active] * columns[:, active]
-        free = _bounded_least_squares(columns[:, others], rest, lower[others])
-        candidates.append(np.insert(free, active, lower[active]))
-    return min(candidates, key=lambda p: float(np.linalg.norm(columns @ p - target)), default=best)

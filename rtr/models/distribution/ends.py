@@ -24,6 +24,8 @@ _END_ZONE = 0.5
 #: The tail beyond a fading end falls off as s to this power. It is slower than a diffusion element's 0.5, and
 #: than a depressed arc's 0.5 to 1.
 _TAIL_EXPONENT = 0.4
+#: The number of evenly spaced places in that zone at which x is tried to end.
+_CUTOFFS = 6
 #: An open end is probed by a spike this many decades beyond it, and by one twice as far.
 _PROBE_DISTANCE = 6.0
 #: The first of those spikes holds up to this many times the total of x, and the second up to its square.
@@ -48,14 +50,17 @@ class End:
 
     @cached_property
     def is_open(self) -> bool:
-        if not self.is_reached:
-            return False
-        fading = np.column_stack([self.fits.spikes(self._decades_beyond <= 0), self._tail])
-        return self.fits.loss(fading) > SIGNIFICANT
+        return self.is_reached and self._loss_with(self._tail(_END_ZONE)) > SIGNIFICANT
 
-    def longest_tail(self) -> Solution:
-        """Return the solution with the largest tail beyond a fading end that the data allow."""
-        return self.fits.with_most(self._tail, _PROBE_SIZE * self.fits.total, self._within)
+    def extreme_tails(self) -> list[Solution]:
+        """Return the fits with the shortest and the largest tail at a fading end that the data allow.
+
+        The shortest reaches the end at most. The largest begins only at the end, as a peak's top may lie there.
+        """
+        cutoffs = [self._decades_beyond <= -inset for inset in np.linspace(_END_ZONE, 0, _CUTOFFS)]
+        fitting = (kept for kept in cutoffs if self.fits.loss(self.fits.spikes(kept)) < WEAKLY_SIGNIFICANT)
+        shortest = self.fits.best(self.fits.spikes(self.fits.in_window & next(fitting, cutoffs[-1])))
+        return [shortest, self.fits.with_most(self._tail(0.0), _PROBE_SIZE * self.fits.total, self._within)]
 
     def probed(self) -> OpenEnd:
         """Return solutions with nothing beyond an open end, and with ever more ever further out."""
@@ -78,6 +83,10 @@ class End:
         """The shapes that make up any x in the window, but none beyond this end."""
         return self.fits.spikes(self.fits.in_window & (self._decades_beyond <= 0))
 
-    @property
-    def _tail(self) -> Array:
-        return self.fits.power_law(self._decades_beyond + _END_ZONE, _TAIL_EXPONENT)
+    def _tail(self, inset: float) -> Array:
+        """Return the shape of a tail that begins `inset` decades inside the measured range."""
+        return self.fits.power_law(self._decades_beyond + inset, _TAIL_EXPONENT)
+
+    def _loss_with(self, *tail: Array) -> float:
+        """Return how much χ² rises if there may be no x beyond this end, but for a `tail` of the given shape."""
+        return self.fits.loss(np.column_stack([self.fits.spikes(self._decades_beyond <= 0), *tail]))

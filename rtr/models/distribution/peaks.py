@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -117,12 +117,17 @@ def _short_of_tail(all_humps: list[Hump], end: End) -> tuple[list[Hump], float]:
 
 
 def _without(all_humps: list[Hump], k: int, solution: Solution) -> list[Hump]:
-    """Return the humps but number `k`, whose span goes to the neighbour that it touches at the higher x."""
+    """Return the humps but number `k`, whose span goes to the neighbour that it touches at the higher x.
+
+    A hump that is negligible beside that neighbour is just dropped.
+    """
+    height = partial(np.interp, xp=solution.grid, fp=solution.x)
     gone, left = all_humps[k], all_humps[:k] + all_humps[k + 1 :]
     touching = [
-        (np.interp(edge, solution.grid, solution.x), j)
+        (height(edge), j)
         for j, hump in enumerate(left)
         for edge in set(hump.span) & set(gone.span)
+        if height(gone.top) >= _BODY_LEVEL * height(hump.top)
     ]
     if touching:
         _, j = max(touching)
@@ -173,17 +178,21 @@ class PeakReporter(Reporter):
         """Return the position, share and amount of each peak. Shares leave out what is extrapolated."""
         covered = np.ravel([self.model.alternatives.measured, *self.spans])
         whole = total(solution, (covered.min(), covered.max())) or math.nan
+        # The amounts of all peaks add up to the reported total, even if that is not ∫ x.
+        scale = self.total(solution) / (total(solution) or math.inf)
         quantities = []
         for number, span in enumerate(self.spans, start=1):
             quantities += [
                 Quantity("position", f"Peak {number}", log_mean(solution, span), self.model.s_unit),
                 Quantity("share", f"Share of peak {number}", 100 * total(solution, span) / whole, "%"),
-                Quantity("amount", f"Amount of peak {number}", total(solution, span), self.model.y_unit),
+                Quantity(
+                    "amount", f"Amount of peak {number}", scale * total(solution, span), self.model.y_unit
+                ),
             ]
         return quantities
 
     def tails(self) -> list[Solution]:
-        return [end.longest_tail() for end in self.model.ends if not end.is_open]
+        return [tail for end in self.model.ends if not end.is_open for tail in end.extreme_tails()]
 
     def open_ends(self) -> list[OpenEnd]:
         return [end.probed() for end in self.model.ends if end.is_open]
