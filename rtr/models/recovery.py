@@ -79,7 +79,7 @@ class _RecoveryReporter(PeakReporter):
 
     def notes(self, solution: Solution) -> list[str]:
         if total(solution) < _MAX_DEPTH * self.total(solution):
-            return []
+            return super().notes(solution)
         return ["No inversion is this deep: the signal has an offset or is a decay, so only its times hold."]
 
     def parameters(self, solution: Solution) -> list[Quantity]:

@@ -109,7 +109,7 @@ def _widened(quantity: Quantity, values: Sequence[float] | Array) -> Quantity:
     if quantity.lower is None or quantity.upper is None:
         return quantity
     held = [quantity.lower, quantity.upper, *values]
-    return quantity._replace(lower=float(np.nanmin(held)), upper=float(np.nanmax(held)))
+    return quantity._replace(lower=float(np.fmin.reduce(held)), upper=float(np.fmax.reduce(held)))
 
 
 def _opened(quantity: Quantity, probes: Array) -> Quantity:

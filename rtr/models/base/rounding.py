@@ -8,9 +8,11 @@ from decimal import Decimal
 _DEFAULT_DIGITS = 4
 #: The significant digits of a one-sided limit.
 _LIMIT_DIGITS = 2
-#: The last digit shown is the largest power of ten that fits this many times between a value and the
-#: farther end of its interval, or the value itself if that is less.
+#: The last digit shown is the largest power of ten that fits this many times between a value and the nearer
+#: end of its interval.
 _MIN_STEPS = 2
+#: In a lopsided interval, the nearer end counts as at least this share of the width away.
+_MIN_SHARE_OF_WIDTH = 0.1
 #: The most significant digits shown, however narrow the interval.
 _MAX_DIGITS = 10
 #: Numbers are written without an exponent if the largest of them lies in this range.
@@ -37,7 +39,7 @@ def rounded_together(value: float, lower: float, upper: float) -> list[str]:
     if not (upper > lower and math.isfinite(value)):
         return [rounded(number) for number in numbers]
     excludes_zero = lower > 0 or upper < 0
-    error = min(max(upper - value, value - lower), abs(value) if excludes_zero else math.inf)
+    error = max(min(upper - value, value - lower), _MIN_SHARE_OF_WIDTH * (upper - lower))
     place = max(_leading_place(error / _MIN_STEPS), _leading_place(size) - _MAX_DIGITS + 1)
     places = [min(place, _leading_place(number)) if excludes_zero else place for number in numbers]
     return [

@@ -55,7 +55,7 @@ class End:
     def extreme_tails(self) -> list[Solution]:
         """Return the fits with the shortest and the largest tail at a fading end that the data allow.
 
-        The shortest reaches the end at most. The largest begins only at the end, as a peak's top may lie there.
+        The shortest stops at the end or before it. The largest begins at the end, where a peak may lie.
         """
         cutoffs = [self._decades_beyond <= -inset for inset in np.linspace(_END_ZONE, 0, _CUTOFFS)]
         fitting = (kept for kept in cutoffs if self.fits.loss(self.fits.spikes(kept)) < WEAKLY_SIGNIFICANT)
@@ -88,5 +88,5 @@ class End:
         return self.fits.power_law(self._decades_beyond + inset, _TAIL_EXPONENT)
 
     def _loss_with(self, *tail: Array) -> float:
-        """Return how much χ² rises if there may be no x beyond this end, but for a `tail` of the given shape."""
+        """Return how much χ² rises if there may be no x beyond this end, but for a `tail` of that shape."""
         return self.fits.loss(np.column_stack([self.fits.spikes(self._decades_beyond <= 0), *tail]))
