@@ -55,9 +55,9 @@ def test_a_step_in_the_tail_of_a_typed_decay_is_cut_off_within_the_users_own_ran
 def test_a_rising_background_is_cut_off_an_abel_projection_and_its_axis_is_kept():
     t = np.linspace(0, 3, 100)
     y = math.sqrt(math.pi) * np.exp(-(t**2)) + 0.25 * np.maximum(t - 2.4, 0) + 0.005 * NOISE[:100]
-    t_range = rtr.invert(t, y, abel_model()).fitting_t_range
+    t_range = rtr.invert(t, y, abel_model(), method="artr", n=40).fitting_t_range
     assert t_range[0] is None
-    again = rtr.invert(t, y, abel_model(), t_range=t_range)
+    again = rtr.invert(t, y, abel_model(), method="artr", n=40, t_range=t_range)
     assert again.converged
     radii = np.array([0.3, 0.6, 1.0, 1.5])
     assert np.interp(radii, again.grid, again.x) == pytest.approx(np.exp(-(radii**2)), abs=0.04)

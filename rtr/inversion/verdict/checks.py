@@ -137,7 +137,9 @@ def _refit(evidence: Evidence, points: Points, method: str = _QUICK_METHOD, **ch
     except ValueError:  # The model refuses these points.
         return Fit.BAD
     outliers, residuals, findings = _examine(replace(other, reference_solve=None))
-    if not (_first_fatal(findings) or _has_misfit(other, residuals, findings)):
+    # If the model itself leaves out the first point after a cut, the fault reaches beyond the cut.
+    is_cut_short = points.t[0] > evidence.case.given.t[0] and points.lines[0] not in other.case.data.lines
+    if not (is_cut_short or _first_fatal(findings) or _has_misfit(other, residuals, findings)):
         return Fit.GOOD
     is_plain = outliers.found.any() or residuals.size > MISFIT_FACTOR * residuals.ar1_rms
     return Fit.BAD if is_plain else Fit.MARGINAL
