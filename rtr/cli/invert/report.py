@@ -87,10 +87,10 @@ def text_report(inversion: Inversion, band: Band | None) -> str:
     )
     if "*" in marks:
         lines.append(
-            f"* marks {model.words.s} that were not measured, where {model.words.x} is extrapolated."
+            f"* marks {model.words.s} that were not measured, where the {model.words.x} is extrapolated."
         )
     if "?" in marks:
-        lines.append(f"? marks where the data say little about {model.words.x}.")
+        lines.append(f"? marks where the data say little about the {model.words.x}.")
     width = max(_MIN_COLUMN_WIDTH, *(len(name) + 2 for name in columns))
     lines += ["", "".join(name.rjust(width) for name in columns)]
     for *values, mark in zip(*columns.values(), marks, strict=True):

@@ -114,8 +114,9 @@ def _with_spoilt_end(
     if not _has_misfit(evidence, residuals, findings) or stops.is_unfinished(evidence.result):
         return findings
     is_large = misfit.has_large_excursion(evidence, residuals)
-    # A misfit that no check found has been absorbed by a large σ, and so has little weight in the fit.
-    is_fatal = any(finding.fatal or (finding.is_misfit and is_large) for finding in findings)
+    # If no check found the misfit and σ varies, σ is large there, so those points have little weight.
+    has_weight = bool(findings) or not np.ptp(evidence.sigma)
+    is_fatal = _first_fatal(findings) is not None or (is_large and has_weight)
     if not (is_fatal or is_large or residuals.is_systematic_above(MISFIT_FACTOR * residuals.ar1_rms)):
         return findings
     case, refit = evidence.case, partial(_refit, evidence)
@@ -146,8 +147,8 @@ def _refit(evidence: Evidence, points: Points, method: str = _QUICK_METHOD, **ch
 
 
 def _has_misfit(evidence: Evidence, residuals: Residuals, findings: list[Finding]) -> bool:
-    if any(finding.is_misfit for finding in findings):
-        return True
+    if findings:
+        return any(finding.is_misfit for finding in findings)
     return misfit.is_absorbed_by_sigma(evidence) and not stops.is_noise_free(evidence, residuals)
 
 

@@ -69,12 +69,11 @@ def has_large_excursion(evidence: Evidence, residuals: Residuals) -> bool:
 
 
 def is_absorbed_by_sigma(evidence: Evidence) -> bool:
-    """Whether a σ that was estimated for each point may hide a misfit, by being large where the fit is poor.
+    """Whether the σ that the model estimated may hide a misfit, by exceeding the noise where the fit is poor.
 
     That is so if the residuals, each divided by their scatter nearby, have an rms of over 2.5.
     """
-    is_pointwise_estimate = not evidence.is_sigma_given and np.ptp(evidence.sigma) > 0
-    if not is_pointwise_estimate or len(evidence.case.data.t) < MIN_POINTS_FOR_NOISE:
+    if not evidence.estimated or len(evidence.case.data.t) < MIN_POINTS_FOR_NOISE:
         return False
     return rms(relative_to_scatter(evidence)) > MISFIT_FACTOR
 
