@@ -36,7 +36,7 @@ def rounded_together(value: float, lower: float, upper: float) -> list[str]:
     If the interval excludes zero, each number keeps at least its first digit.
     """
     numbers, size = (value, lower, upper), max(abs(lower), abs(upper))
-    if not (upper > lower and math.isfinite(value)):
+    if math.isclose(lower, upper) or not math.isfinite(value):
         return [rounded(number) for number in numbers]
     excludes_zero = lower > 0 or upper < 0
     error = max(min(upper - value, value - lower), _MIN_SHARE_OF_WIDTH * (upper - lower))
