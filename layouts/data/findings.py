@@ -115,11 +115,8 @@ def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
 
 def _method_findings(method: str, inversion: Inversion) -> list[Any]:
     """Return one method's key numbers and its verdict. The verdict comes first if it did not converge."""
-    text = inversion.verdict
-    if inversion.result.favoured:
-        text += f" What the data favour: {inversion.result.favoured}."
     heading = html.H2([method_name(method), status(inversion.judgement.label, inversion.converged)])
-    verdict = html.Div([heading, html.P(text)], className="verdict")
+    verdict = html.Div([heading, html.P(inversion.verdict)], className="verdict")
     cards = [_quantity_card(each) for each in {**inversion.summary, **inversion.parameters}.values()]
     if not cards:
         return [verdict]

@@ -145,9 +145,11 @@ def _peak_labels(inversion: Inversion, curve: _Curve, y_axis: Axis) -> list[Trac
             ):
                 height = other_height + line_height
         places.append((place, height))
-    sizes = [peak.amount if peak.amount.unit else peak.position for peak in inversion.peaks]
+    texts = [
+        peak.amount.brief if peak.amount.unit else f"at {peak.position.brief}" for peak in inversion.peaks
+    ]
     log_positions, heights = np.transpose(places)
-    return [_labels("peaks", np.exp(log_positions), heights, [size.brief for size in sizes], "top center")]
+    return [_labels("peaks", np.exp(log_positions), heights, texts, "top center")]
 
 
 def _open_ends(inversion: Inversion) -> list[End]:
