@@ -92,5 +92,8 @@ def test_measured_data_get_no_error_curve():
 @pytest.mark.parametrize("name", ["impedance", "glacier"])
 def test_an_inversion_has_a_figure_of_its_solution(name):
     inversion = next(iter(run_setup(EXAMPLES[name]).values()))
-    curve = next(trace for trace in inversion.figure().data if not trace.fill)
-    assert curve.y == pytest.approx(inversion.x, abs=1e-6 * inversion.x.max())
+    # The curve is solid where it is measured and dotted beyond, and may have points between the grid's.
+    parts = [trace for trace in inversion.figure().data if trace.xaxis == "x" and trace.mode == "lines"]
+    curve = np.fmax.reduce([np.array(trace.y, dtype=float) for trace in parts if not trace.fill])
+    on_grid = curve[:: (curve.size - 1) // (inversion.x.size - 1)]
+    assert on_grid == pytest.approx(inversion.x, abs=1e-6 * inversion.x.max())
