@@ -7,7 +7,8 @@ import numpy as np
 from rtr.core.series import lag1_correlation, rms, robust_std
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import FATAL_MISFIT, STANDARD_ERRORS, Residuals
-from rtr.inversion.verdict.wording import in_y, number
+from rtr.inversion.verdict.wording import in_y
+from rtr.models.base.rounding import number
 
 #: With a given σ, data count as constant if their χ² about the mean exceeds its expected value by fewer than
 #: this many standard deviations.

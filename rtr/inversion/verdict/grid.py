@@ -16,8 +16,9 @@ from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import Residuals
 from rtr.inversion.verdict.stops import has_failed
-from rtr.inversion.verdict.wording import in_s, number
+from rtr.inversion.verdict.wording import in_s
 from rtr.models.base.model import Model
+from rtr.models.base.rounding import number
 
 #: The fraction of the grid, at each end, in which the maximum of an edge peak is sought.
 _EDGE_FRACTION = 0.15

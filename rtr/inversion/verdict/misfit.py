@@ -9,7 +9,8 @@ from rtr.core.arrays import Array
 from rtr.core.series import local_scatter, rms
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.residuals import FATAL_MISFIT, MIN_POINTS_FOR_NOISE, MISFIT_FACTOR, Residuals
-from rtr.inversion.verdict.wording import in_y, number
+from rtr.inversion.verdict.wording import in_y
+from rtr.models.base.rounding import number
 
 #: Systematic residuals get a warning if their rms exceeds τ times that of their noise by this factor.
 #: (The discrepancy principle itself leaves residuals of τ times the noise.)

@@ -20,7 +20,8 @@ from rtr.inversion.verdict.residuals import (
     NEGLIGIBLE_SCATTER,
     Residuals,
 )
-from rtr.inversion.verdict.wording import in_y, number
+from rtr.inversion.verdict.wording import in_y
+from rtr.models.base.rounding import number
 
 #: Noise counts as growing with y if its scatter at large |y| exceeds that at small |y| by this factor.
 _GROWTH_FACTOR = 2.0

@@ -12,8 +12,9 @@ from rtr.core.series import rms, sign_change_rate
 from rtr.inversion.verdict.evidence import Evidence, Finding
 from rtr.inversion.verdict.misfit import systematic_misfit
 from rtr.inversion.verdict.residuals import MISFIT_FACTOR, NEGLIGIBLE_SCATTER, STANDARD_ERRORS, Residuals
-from rtr.inversion.verdict.wording import in_y, number
+from rtr.inversion.verdict.wording import in_y
 from rtr.methods import METHODS
+from rtr.models.base.rounding import number
 from rtr.result import Result, Status
 from rtr.solver.counts.record import comparable_norms
 

@@ -7,19 +7,13 @@ from decimal import Decimal
 import numpy as np
 
 from rtr.inversion.verdict.evidence import Evidence
+from rtr.models.base.rounding import number
 from rtr.reading.units import unit_of
 
 #: Numbers are written without an exponent if their size lies in this range.
 _PLAIN_RANGE = (1e-4, 1e7)
 #: The significant digits that tell any two floats apart.
 _ALL_DIGITS = 17
-
-
-def number(value: float, digits: int = 2) -> str:
-    """Return `value` to so many significant digits, as "280" rather than "2.8e+02"."""
-    if value and not _PLAIN_RANGE[0] <= abs(value) < _PLAIN_RANGE[1]:
-        return f"{value:.{digits}g}"
-    return np.format_float_positional(float(f"{value:.{digits}g}"), trim="-")
 
 
 def in_y(evidence: Evidence, value: float, digits: int = 2) -> str:

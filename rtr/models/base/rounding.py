@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from decimal import Decimal
 
+import numpy as np
+
 #: The significant digits of a number whose uncertainty is unknown or zero.
 _DEFAULT_DIGITS = 4
 #: The significant digits of a one-sided limit.
@@ -22,6 +24,13 @@ _PLAIN_RANGE = (1e-4, 1e6)
 def rounded(value: float) -> str:
     """Return a number whose uncertainty is unknown."""
     return f"{value:.{_DEFAULT_DIGITS}g}"
+
+
+def number(value: float, digits: int = 2) -> str:
+    """Return `value` to so many significant digits, as "280" rather than "2.8e+02"."""
+    if value and not _PLAIN_RANGE[0] <= abs(value) < _PLAIN_RANGE[1]:
+        return f"{value:.{digits}g}"
+    return np.format_float_positional(float(f"{value:.{digits}g}"), trim="-")
 
 
 def rounded_limit(limit: float, outward: Callable[[Decimal], int]) -> str:

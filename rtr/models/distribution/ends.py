@@ -20,7 +20,7 @@ from rtr.models.distribution.nnls import SIGNIFICANT, WEAKLY_SIGNIFICANT
 
 #: x reaches an end if the data need some of it within this many decades of the end, or beyond. A tail begins
 #: that far inside the measured range, so that the data limit its height.
-_END_ZONE = 0.5
+END_ZONE = 0.5
 #: The tail beyond a fading end falls off as s to this power. It is slower than a diffusion element's 0.5, and
 #: than a depressed arc's 0.5 to 1.
 _TAIL_EXPONENT = 0.4
@@ -46,18 +46,18 @@ class End:
     @cached_property
     def is_reached(self) -> bool:
         """Whether the end is fading or open."""
-        return self.fits.loss(self.fits.spikes(self._decades_beyond < -_END_ZONE)) > WEAKLY_SIGNIFICANT
+        return self.fits.loss(self.fits.spikes(self._decades_beyond < -END_ZONE)) > WEAKLY_SIGNIFICANT
 
     @cached_property
     def is_open(self) -> bool:
-        return self.is_reached and self._loss_with(self._tail(_END_ZONE)) > SIGNIFICANT
+        return self.is_reached and self._loss_with(self._tail(END_ZONE)) > SIGNIFICANT
 
     def extreme_tails(self) -> list[Solution]:
         """Return the fits with the shortest and the largest tail at a fading end that the data allow.
 
         The shortest stops at the end or before it. The largest begins at the end, where a peak may lie.
         """
-        cutoffs = [self._decades_beyond <= -inset for inset in np.linspace(_END_ZONE, 0, _CUTOFFS)]
+        cutoffs = [self._decades_beyond <= -inset for inset in np.linspace(END_ZONE, 0, _CUTOFFS)]
         fitting = (kept for kept in cutoffs if self.fits.loss(self.fits.spikes(kept)) < WEAKLY_SIGNIFICANT)
         shortest = self.fits.best(self.fits.spikes(self.fits.in_window & next(fitting, cutoffs[-1])))
         return [shortest, self.fits.with_most(self._tail(0.0), _PROBE_SIZE * self.fits.total, self._within)]

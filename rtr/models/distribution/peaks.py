@@ -11,6 +11,7 @@ import numpy as np
 from rtr.core.arrays import Array
 from rtr.models.base.model import Interval, cell_edges
 from rtr.models.base.report import OpenEnd, Quantity, Reporter, Solution
+from rtr.models.base.rounding import number
 from rtr.models.distribution.ends import End
 from rtr.models.distribution.model import Distribution
 from rtr.models.distribution.nnls import SIGNIFICANT
@@ -181,13 +182,11 @@ class PeakReporter(Reporter):
         # The amounts of all peaks add up to the reported total, even if that is not ∫ x.
         scale = self.total(solution) / (total(solution) or math.inf)
         quantities = []
-        for number, span in enumerate(self.spans, start=1):
+        for k, span in enumerate(self.spans, start=1):
             quantities += [
-                Quantity("position", f"Peak {number}", log_mean(solution, span), self.model.s_unit),
-                Quantity("share", f"Share of peak {number}", 100 * total(solution, span) / whole, "%"),
-                Quantity(
-                    "amount", f"Amount of peak {number}", scale * total(solution, span), self.model.y_unit
-                ),
+                Quantity("position", f"Peak {k}", log_mean(solution, span), self.model.s_unit),
+                Quantity("share", f"Share of peak {k}", 100 * total(solution, span) / whole, "%"),
+                Quantity("amount", f"Amount of peak {k}", scale * total(solution, span), self.model.y_unit),
             ]
         return quantities
 
@@ -202,7 +201,7 @@ class PeakReporter(Reporter):
 
     def open_end_note(self, end: End) -> str:
         """Return the sentences that tell the user of an open end."""
-        place = f"{end.position:.3g} {self.model.s_unit}".strip()
+        place = f"{number(end.position)} {self.model.s_unit}".strip()
         if end.is_upper:
             return (
                 f"The signal has not levelled off by its last point: a part of it lies above {place}, beyond "

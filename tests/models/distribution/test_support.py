@@ -36,6 +36,13 @@ def test_a_phase_lag_does_not_make_the_series_resistance_negative():
     assert series.lower == 0
 
 
+def test_the_limit_on_the_series_resistance_holds_if_the_open_fast_arc_is_a_lag_of_the_leads():
+    lagging = (300 + arc(900, 0.05)) / (1 + 4e-7 * I_OMEGA)
+    series = invert_spectrum(lagging).summary["series_resistance"]
+    assert series.lower == 0
+    assert series.upper == pytest.approx(300, rel=0.02)
+
+
 def test_a_closed_spectrum_has_tight_intervals_and_the_resistance_of_each_arc():
     found = invert_spectrum(10 + arc(20, 1e-4) + arc(50, 1e-2, 0.9))
     polarization = found.summary["polarization_resistance"]
