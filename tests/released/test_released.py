@@ -142,6 +142,13 @@ def test_a_setup_of_version_1_opens_whole_and_solves():
     assert 900 < run_setup(opened_whole("setup-1.json"))["artr"].x.max() < 1100
 
 
+def test_a_setup_keeps_the_answer_to_a_question_about_a_unit():
+    (found,) = run_setup(opened_whole("setups-2/column-units.json")).values()
+    (peak,) = found.peaks
+    assert (peak.position.value, peak.amount.value) == pytest.approx((2e-3, 0.04), rel=0.02)
+    assert (peak.position.unit, peak.amount.unit) == ("s", "kohm")
+
+
 #: What each stored setup's data were simulated from, as its `credit` says.
 TRUTHS = {
     "decay": {"log_mean": 53.3, "total": 100},
