@@ -37,7 +37,9 @@ def describe_inversions(inversions: Inversions, credit: str = "") -> FigureDescr
     first = first_of(inversions)
     case, labels = first.case, [METHODS[name].label for name in inversions]
     constants = [f"{name} = {value:g}" for name, value in first.model.constants.items()]
-    parameters = ", ".join([case.equation, *constants, *parameter_texts(case, inversions).values()])
+    # The solver's τ is left out: it cannot be set here, and would be taken for a relaxation time.
+    settings = [text for name, text in parameter_texts(case, inversions).items() if name != "tau"]
+    parameters = ", ".join([case.equation, *constants, *settings])
     outcomes = [
         f"{label}: {mid_sentence(inversion.judgement.label)}."
         for label, inversion in zip(labels, inversions.values(), strict=True)
