@@ -237,7 +237,8 @@ def test_the_command_prints_fields_as_json_with_null_in_masked_cells(tmp_path, c
     )
     assert main(["solve", str(path), "--json", "--delta", "1e-6"]) == 0
     record = json.loads(capsys.readouterr().out)
-    assert record["x"] == {"a": pytest.approx([1, None, 2], rel=1e-4), "b": pytest.approx(3, rel=1e-4)}
+    one, two, three = (pytest.approx(value, rel=1e-4) for value in (1, 2, 3))
+    assert record["x"] == {"a": [one, None, two], "b": three}
     assert record["grid"] == {"a": [0, 0.5, 1]}
     assert main(["solve", str(path), "--length-scale", "0.15"]) != 0
 

@@ -29,8 +29,28 @@ _CONNECT_SECONDS = 10
 
 
 @contextmanager
+def cancelling(submit: Submit) -> Iterator[Submit]:
+    """Yield `submit` for an executor that is not ours to stop. An exception cancels its waiting runs."""
+    futures: list[Future] = []
+
+    def recorded(task: CompareSettings) -> Future:
+        futures.append(submit(task))
+        return futures[-1]
+
+    try:
+        yield recorded
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+
+
+@contextmanager
 def process_pool(jobs: int, file: UsersFile | None) -> Iterator[Submit]:
-    """Yield a function that submits runs to `jobs` new processes. Leaving the block kills them at once."""
+    """Yield a function that submits runs to `jobs` new processes. Leaving the block kills them at once.
+
+    Its futures must not be cancelled: Python 3.11 prints a traceback if a pool breaks with a cancelled one.
+    """
     earlier_children = set(multiprocessing.active_children())
     with _signal_handler([signal.SIGTERM], _raise_system_exit):
         pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _initialize_worker)
@@ -65,7 +85,10 @@ def dask_cluster(address: str, file: UsersFile | None) -> Iterator[Submit]:
     with _signal_handler([signal.SIGTERM], _raise_system_exit), client:
         # As the result of a task, the payload stays on the cluster and is not sent again with each run.
         payload = None if file is None else client.submit(copy, payload_for_cluster(file), pure=False)
-        yield partial(client.get_executor(pure=False).submit, measure_on_worker, payload)
+        with cancelling(
+            partial(client.get_executor(pure=False).submit, measure_on_worker, payload)
+        ) as submit:
+            yield submit
 
 
 def _initialize_worker() -> None:

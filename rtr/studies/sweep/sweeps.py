@@ -33,6 +33,7 @@ from rtr.studies.compare.case import (
     settings_from_keywords,
 )
 from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
+from rtr.studies.sweep.executors import cancelling
 from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
 #: The number of noise seeds for each value of a sweep, unless another is given.
@@ -178,14 +179,9 @@ def run_plan(
             report_progress()
         return plan.frame(rows)
     futures = [submit(task) for task in tasks]
-    try:
-        for future in as_completed(futures):
-            future.result()  # raises at once if the run has raised
-            report_progress()
-    except BaseException:
-        for future in futures:
-            future.cancel()
-        raise
+    for future in as_completed(futures):
+        future.result()  # raises at once if the run has raised
+        report_progress()
     return plan.frame([future.result() for future in futures])
 
 
@@ -225,7 +221,8 @@ def sweep(
     chosen = {name: METHODS[name] for name in plan.settings.methods}
     # A class defined inside a function cannot be pickled, though threads and forked processes know it.
     picklable = {name: method for name, method in chosen.items() if "<locals>" not in method.__qualname__}
-    return run_plan(plan, lambda task: executor.submit(measure_with, picklable, task), progress)
+    with cancelling(lambda task: executor.submit(measure_with, picklable, task)) as submit:
+        return run_plan(plan, submit, progress)
 
 
 def summarize(runs: pd.DataFrame) -> pd.DataFrame:
