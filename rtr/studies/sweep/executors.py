@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from copy import copy
 from functools import partial
@@ -19,30 +19,11 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from rtr.problems.own.loading import UsersFile
-from rtr.studies.compare.settings import CompareSettings
+from rtr.studies.sweep.futures import Submit, cancelling
 from rtr.studies.sweep.worker import measure_on_worker, payload_for_cluster, payload_for_local_workers
 
-#: A function that sends the settings of one run to a worker, and returns a future for that run's results.
-Submit = Callable[[CompareSettings], Future]
 #: How long to wait for a connection to the Dask scheduler, in seconds.
 _CONNECT_SECONDS = 10
-
-
-@contextmanager
-def cancelling(submit: Submit) -> Iterator[Submit]:
-    """Yield `submit` for an executor that is not ours to stop. An exception cancels its waiting runs."""
-    futures: list[Future] = []
-
-    def recorded(task: CompareSettings) -> Future:
-        futures.append(submit(task))
-        return futures[-1]
-
-    try:
-        yield recorded
-    except BaseException:
-        for future in futures:
-            future.cancel()
-        raise
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -33,7 +33,7 @@ from rtr.studies.compare.case import (
     settings_from_keywords,
 )
 from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
-from rtr.studies.sweep.executors import cancelling
+from rtr.studies.sweep.futures import Submit, cancelling
 from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
 #: The number of noise seeds for each value of a sweep, unless another is given.
@@ -162,9 +162,7 @@ def measure_with(methods: Mapping[str, type[Method]], task: CompareSettings) -> 
     return measure(task)
 
 
-def run_plan(
-    plan: SweepPlan, submit: Callable[[CompareSettings], Future] | None, progress: Callable[[], object] | None
-) -> pd.DataFrame:
+def run_plan(plan: SweepPlan, submit: Submit | None, progress: Callable[[], object] | None) -> pd.DataFrame:
     """Solve every run of the plan and return a table with a row for each.
 
     `submit` hands a task to an executor and returns the future of its row. If it is None, the runs take
