@@ -27,6 +27,7 @@ LAYERS = [
     "objective",
     "space",
     "core",
+    "parallel",
 ]
 DASHBOARD = ["app", "callbacks", "layouts", "dash", "flask", "benchmarks"]
 STARTING = ["rtr.cli", "rtr.serving"]

@@ -1,26 +1,20 @@
 """`rtr sweep`: compare the methods' errors over several values of a setting and several noise seeds."""
 
 import argparse
-import os
 import sys
-from contextlib import nullcontext, redirect_stdout
-from typing import Any
+from contextlib import redirect_stdout
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from rtr.cases.fields import whole_number
 from rtr.cli.exit_codes import SUCCESS
 from rtr.cli.options import add_problem_arguments, resolve_problem, settings_from
 from rtr.cli.progress import progress_bar
+from rtr.cli.workers import add_worker_flags, requested_jobs, started_workers
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.studies.compare.case import problem_of
 from rtr.studies.export import csv_text
 from rtr.studies.sweep import sweeps
-from rtr.studies.sweep.executors import dask_cluster, process_pool
-
-#: The most processes that --jobs may ask for, unless the machine has more cores than this.
-_MAX_JOBS = 32
+from rtr.studies.sweep.worker import submitter
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--q-values", nargs="+", help="the values of q, for delta,q")
     parser.add_argument("--seeds", help=f"how many noise seeds (default {sweeps.DEFAULT_SEEDS})")
     parser.add_argument("--csv", action="store_true", help="print every run as CSV, not the summary")
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--jobs", default=1, metavar="N", help="use N local processes")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
+    add_worker_flags(parser)
     add_problem_arguments(parser, ",".join(PAPER_METHODS))
 
 
@@ -39,23 +31,16 @@ def run(args: argparse.Namespace) -> int:
     first_varied = args.vary.split(",")[0]
     given = ((first_varied, args.values), ("q", args.q_values))
     values = {name: " ".join(words) for name, words in given if words}
-    jobs = whole_number("--jobs", args.jobs, 1, max(os.cpu_count() or 1, _MAX_JOBS))
+    jobs = requested_jobs(args)
     problem, file = resolve_problem(args.problem)
     plan = sweeps.plan_sweep(settings_from(args, problem), args.vary, values, args.seeds)
     plan.check_size()
-    if args.scheduler:
-        workers: Any = dask_cluster(args.scheduler, file)
-    elif jobs > 1:
-        workers = process_pool(min(jobs, len(plan)), file)
-    else:
-        workers = nullcontext()
     with (
         redirect_stdout(sys.stderr),  # a user's function may print
-        workers as submit,
+        started_workers(args.scheduler, min(jobs, len(plan))) as workers,
         progress_bar(len(plan), "run") as progress,
-        threadpool_limits(1),
     ):
-        runs = sweeps.run_plan(plan, submit, progress)
+        runs = sweeps.run_plan(plan, workers and submitter(workers, file), progress)
     if args.csv:
         print(csv_text(runs), end="")
     else:

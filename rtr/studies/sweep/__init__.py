@@ -2,7 +2,5 @@
 
 sweeps.py     planning and running a sweep, and summarizing its results
 values.py     the values that a varied setting takes
-futures.py    submitting runs to any executor, and cancelling them
-executors.py  the worker processes or the Dask cluster on which the command `rtr sweep` runs
-worker.py     one run in such a worker, and the transfer of a user's Python file to it
+worker.py     one run in a worker process, and the transfer of a user's Python file to it
 """

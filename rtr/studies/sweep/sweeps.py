@@ -25,6 +25,7 @@ from rtr.cases.fields import Declared, setting
 from rtr.cases.run import FIELD_ERROR_PREFIX, Run
 from rtr.methods import METHODS
 from rtr.methods.base import Method
+from rtr.parallel.futures import Submit, cancelling
 from rtr.problems.problem import Problem
 from rtr.studies.compare.case import (
     make_case,
@@ -33,7 +34,6 @@ from rtr.studies.compare.case import (
     settings_from_keywords,
 )
 from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
-from rtr.studies.sweep.futures import Submit, cancelling
 from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
 #: The number of noise seeds for each value of a sweep, unless another is given.

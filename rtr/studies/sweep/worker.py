@@ -10,6 +10,7 @@ import tempfile
 import threading
 import uuid
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +18,8 @@ from typing import Any
 import numpy as np
 
 from rtr.cases.errors import field_norms
+from rtr.parallel.executors import Workers
+from rtr.parallel.futures import Submit
 from rtr.problems.own.errors import WorkerInputError, message_for_user
 from rtr.problems.own.loading import UsersFile, load_file
 from rtr.problems.own.user_files import USERS_FILES, is_users_file
@@ -50,6 +53,12 @@ class FilePayload:
     sources: dict[Path, bytes] = field(default_factory=dict)
     #: A unique id, by which a worker recognizes a payload that it has already loaded.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def submitter(workers: Workers, file: UsersFile | None) -> Submit:
+    """Return a function that sends one run to the `workers`, together with the user's `file`, if any."""
+    make_payload = payload_for_local_workers if workers.are_local else payload_for_cluster
+    return partial(workers.submit, measure_on_worker, file and workers.share(make_payload(file)))
 
 
 def payload_for_local_workers(file: UsersFile) -> FilePayload:

@@ -1,8 +1,4 @@
-"""Parallel execution for `rtr sweep`: a pool of local processes, or a Dask cluster.
-
-Each is a context manager that yields a function to submit one run. If the problem or a method comes from a
-user's Python file, that file is passed on to the workers.
-"""
+"""A pool of local processes, or a Dask cluster. Each is a context manager that yields its `Workers`."""
 
 import multiprocessing
 import os
@@ -13,22 +9,29 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from copy import copy
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from rtr.problems.own.loading import UsersFile
-from rtr.studies.sweep.futures import Submit, cancelling
-from rtr.studies.sweep.worker import measure_on_worker, payload_for_cluster, payload_for_local_workers
+from rtr.parallel.futures import Submit, cancelling
 
 #: How long to wait for a connection to the Dask scheduler, in seconds.
 _CONNECT_SECONDS = 10
 
 
+class Workers(NamedTuple):
+    """Processes that take tasks."""
+
+    submit: Submit
+    #: Returns what to pass to `submit` in place of a large value that every task needs.
+    share: Callable[[Any], Any]
+    #: Whether the workers run on this machine, and so see its files.
+    are_local: bool
+
+
 @contextmanager
-def process_pool(jobs: int, file: UsersFile | None) -> Iterator[Submit]:
-    """Yield a function that submits runs to `jobs` new processes. Leaving the block kills them at once.
+def process_pool(jobs: int) -> Iterator[Workers]:
+    """Yield `jobs` new processes. Leaving the block kills them at once.
 
     Its futures must not be cancelled: Python 3.11 prints a traceback if a pool breaks with a cancelled one.
     """
@@ -39,8 +42,7 @@ def process_pool(jobs: int, file: UsersFile | None) -> Iterator[Submit]:
             with _signals_deferred():
                 for _ in range(jobs):
                     pool.submit(int)  # a task that does nothing, but makes the pool start a process
-            payload = None if file is None else payload_for_local_workers(file)
-            yield lambda task: pool.submit(measure_on_worker, payload, task)
+            yield Workers(pool.submit, share=lambda value: value, are_local=True)
         except BrokenExecutor:
             raise OSError(
                 "a worker process died, by a crash in compiled code or for lack of memory"
@@ -53,8 +55,8 @@ def process_pool(jobs: int, file: UsersFile | None) -> Iterator[Submit]:
 
 
 @contextmanager
-def dask_cluster(address: str, file: UsersFile | None) -> Iterator[Submit]:
-    """Yield a function that submits runs to the Dask cluster whose scheduler is at `address`."""
+def dask_cluster(address: str) -> Iterator[Workers]:
+    """Yield the workers of the Dask cluster whose scheduler is at `address`."""
     try:
         from distributed import Client
     except ImportError:
@@ -63,13 +65,13 @@ def dask_cluster(address: str, file: UsersFile | None) -> Iterator[Submit]:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with _signal_handler([signal.SIGTERM], _raise_system_exit), client:
-        # As the result of a task, the payload stays on the cluster and is not sent again with each run.
-        payload = None if file is None else client.submit(copy, payload_for_cluster(file), pure=False)
-        with cancelling(
-            partial(client.get_executor(pure=False).submit, measure_on_worker, payload)
-        ) as submit:
-            yield submit
+    with (
+        _signal_handler([signal.SIGTERM], _raise_system_exit),
+        client,
+        cancelling(client.get_executor(pure=False).submit) as submit,
+    ):
+        # As the result of a task, a value stays on the cluster and is not sent again with each other task.
+        yield Workers(submit, share=lambda value: client.submit(copy, value, pure=False), are_local=False)
 
 
 def _initialize_worker() -> None:
