@@ -13,6 +13,7 @@ from rtr.solver.jacobian_check.check import check_jacobian
 
 if TYPE_CHECKING:
     from rtr.inversion import invert
+    from rtr.inversion.series.entry import invert_files
     from rtr.models.basin import basin_model
     from rtr.models.typed.kernel import kernel_model
     from rtr.problems.synthetic import kernel_problem
@@ -35,6 +36,7 @@ __all__ = [
     "explore",
     "fitted_rates",
     "invert",
+    "invert_files",
     "kernel_model",
     "kernel_problem",
     "make_problem",
@@ -54,6 +56,7 @@ _LAZY = {
     "explore": "serving.explore",
     "fitted_rates": "studies.sweep.sweeps",
     "invert": "inversion",
+    "invert_files": "inversion.series.entry",
     "kernel_model": "models.typed.kernel",
     "kernel_problem": "problems.synthetic",
     "paper_claims": "studies.paper.claims",

@@ -7,6 +7,7 @@
     result.py     `Inversion`, which is what the caller gets
     verdict/      the checks that decide whether the solution can be trusted
     intervals/    90% intervals for the reported numbers, and the noise band around x
+    series/       many measurements that are inverted alike, and `invert_files`
     tables.py     inversions as pandas tables
 
 The command and the dashboard take the same three steps:

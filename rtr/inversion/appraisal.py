@@ -64,7 +64,7 @@ def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> 
         judgement=judgement,
         notes=data.notes + case.model.notes + judgement.warnings + (*shape, *remarks),
         result=result,
-        case=case,
+        get_case=lambda: case,
     )
 
 

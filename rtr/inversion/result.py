@@ -50,7 +50,13 @@ class Inversion:
     judgement: Verdict
     notes: tuple[str, ...]
     result: Result = field(repr=False)
-    case: MeasuredCase = field(repr=False)
+    #: Returns the `case`. The results of a series do not keep theirs, and build it again on demand.
+    get_case: Callable[[], MeasuredCase] = field(repr=False)
+
+    @property
+    def case(self) -> MeasuredCase:
+        """The discretized problem that was solved."""
+        return self.get_case()
 
     @property
     def model(self) -> Model:

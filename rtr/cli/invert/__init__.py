@@ -2,7 +2,6 @@
 
 command.py    the command's steps: load, solve, print
 flags.py      the flags for reading, the model and the solver, made from the declared settings
-loading.py    from the file and those flags to a `Setup`
 report.py     the result as text and as JSON
 """
 

@@ -6,18 +6,15 @@ import sys
 from pathlib import Path
 
 from rtr.cli.exit_codes import NOT_CONVERGED, SUCCESS
-from rtr.cli.invert.flags import add_setting_flags, flag_for
-from rtr.cli.invert.loading import load_setup
+from rtr.cli.invert.flags import add_setting_flags, recipe_from
 from rtr.cli.invert.report import json_record, summary_lines, text_report
 from rtr.cli.progress import progress_bar
-from rtr.inversion import Band, Inversion, run_setup
+from rtr.inversion import Band, Inversion
 from rtr.inversion.intervals.band import MAX_SAMPLES, MIN_SAMPLES
-from rtr.reading.units import UnitQuestion
+from rtr.inversion.series.running import file_names, invert_measurement, measurements_of
+from rtr.limits import MAX_FILE_BYTES
+from rtr.reading.files import read_bytes
 from rtr.studies.export import csv_text
-
-#: How many times --drop-outliers may remove outliers and solve again. One round is not enough, since a gross
-#: outlier masks smaller ones.
-_MAX_OUTLIER_ROUNDS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,21 +42,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    try:
-        return _invert(args)
-    except UnitQuestion as question:
-        raise ValueError(question.asking_for(f"{flag_for(question.setting)} ")) from None
-
-
-def _invert(args: argparse.Namespace) -> int:
     if args.band is not None and not MIN_SAMPLES <= args.band <= MAX_SAMPLES:
         raise ValueError(f"--band must be from {MIN_SAMPLES} to the limit of {MAX_SAMPLES}, not {args.band}")
-    setup, reading_notes = load_setup(args)
-    inversions = run_setup(setup)
-    for _ in range(_MAX_OUTLIER_ROUNDS if args.drop_outliers else 0):
-        if outliers := inversions[setup.settings.methods[0]].outliers:
-            setup = setup.leaving_out(outliers)
-            inversions = run_setup(setup)
+    recipe = recipe_from(args)
+    name = "standard input" if args.file == "-" else file_names([args.file])[0]
+    measurement = next(
+        measurements_of(
+            args.file,
+            name,
+            recipe,
+            lambda file: sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if file == "-" else read_bytes(file),
+        )
+    )
+    setup, inversions = invert_measurement(measurement, recipe)
+    reading_notes = list(measurement.notes)
     if args.save_setup:
         Path(args.save_setup).write_text(setup.to_json(), encoding="utf-8")
     bands = _noise_bands(inversions, args.band) if args.band else {}

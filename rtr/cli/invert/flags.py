@@ -9,6 +9,8 @@ from typing import Any
 
 from rtr.cases.fields import Declared, Setting
 from rtr.inversion import KINDS, ModelChoice, ReadingChoice, Settings
+from rtr.inversion.setups.recipe import Recipe
+from rtr.inversion.setups.settings import INTERVAL_ENDS, SHORT_NAMES
 
 #: The sections of --help: each title, and the settings class whose flags it lists.
 _HELP_SECTIONS: dict[str, type[Declared]] = {
@@ -16,18 +18,6 @@ _HELP_SECTIONS: dict[str, type[Declared]] = {
     "the model": ModelChoice,
     "noise, points and solving": Settings,
 }
-#: The flags of the settings that are not simply spelled --setting-name, keyed by the setting's name.
-_SPELLINGS = {
-    "kind": ["--model"],
-    "methods": ["--method", "--methods"],
-    "t_column": ["--t-column", "--t"],
-    "y_column": ["--y-column", "--y"],
-    "y2_column": ["--y2-column", "--y2"],
-    "a": ["--domain"],
-    "t_from": ["--t-range"],
-}
-#: The pairs of settings that share a two-value flag, such as --domain A B: lower end's name → upper end's.
-_INTERVAL_ENDS = {"a": "b", "t_from": "t_to"}
 #: The placeholder for a flag's value in --help, where the last word of the setting's name would not do.
 _METAVARS = {"leave_out": "LINES", "max_iter": "N", "decimal": "MARK"}
 
@@ -37,19 +27,20 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     for title, settings_class in _HELP_SECTIONS.items():
         group = parser.add_argument_group(title)
         for name, setting in settings_class.declared().items():
-            if name not in _INTERVAL_ENDS.values():
+            if name not in INTERVAL_ENDS.values():
                 text = _help_text(setting).replace("%", "%%")
                 group.add_argument(*_spellings(name), dest=name, help=text, **_value_options(setting))
 
 
-def given_settings(args: argparse.Namespace, settings_class: type[Declared]) -> dict[str, Any]:
-    """Return the values, by name, of the settings of `settings_class` that the command line gives."""
-    values = {name: getattr(args, name, None) for name in settings_class.declared()}
+def recipe_from(args: argparse.Namespace) -> Recipe:
+    """Return the settings that the command line gives."""
+    names = [name for settings_class in _HELP_SECTIONS.values() for name in settings_class.declared()]
+    values = {name: getattr(args, name, None) for name in names}
     given: dict[str, Any] = {name: value for name, value in values.items() if value is not None}
-    for lower, upper in _INTERVAL_ENDS.items():
+    for lower, upper in INTERVAL_ENDS.items():
         if lower in given:
             given[lower], given[upper] = given[lower]
-    return given
+    return Recipe(given, flag_for, args.drop_outliers)
 
 
 def flag_for(name: str) -> str:
@@ -58,7 +49,13 @@ def flag_for(name: str) -> str:
 
 
 def _spellings(name: str) -> list[str]:
-    return _SPELLINGS.get(name, ["--" + name.replace("_", "-")])
+    """Return the flags of a setting, the usual one first. Columns and methods have two."""
+    names = [SHORT_NAMES.get(name, name)]
+    if name.endswith("_column"):
+        names.insert(0, name)
+    elif name == "methods":
+        names.append(name)
+    return ["--" + each.replace("_", "-") for each in dict.fromkeys(names)]
 
 
 def _value_options(setting: Setting) -> dict[str, Any]:
@@ -66,7 +63,7 @@ def _value_options(setting: Setting) -> dict[str, Any]:
 
     The flag of an interval takes two values, that of a boolean none, and any other flag one.
     """
-    if setting.name in _INTERVAL_ENDS:
+    if setting.name in INTERVAL_ENDS:
         return {"nargs": 2, "metavar": ("A", "B")}
     if setting.kind is bool:
         return {"action": "store_const", "const": True}
@@ -80,6 +77,6 @@ def _help_text(setting: Setting) -> str:
     if setting.options:
         text += f": {' '.join(setting.options)}"
     default = setting.description.hint or setting.default
-    if default and setting.name not in _INTERVAL_ENDS:
+    if default and setting.name not in INTERVAL_ENDS:
         text += f" (default: {default})"
     return text

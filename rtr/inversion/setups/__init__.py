@@ -3,6 +3,7 @@
 setup.py     `Setup`, and its versioned JSON format
 data.py      `SetupData`: the measurements in a setup
 settings.py  the declared choices: `ReadingChoice`, `ModelChoice` and `Settings`
+recipe.py    `Recipe`: those choices as flags or keywords give them, for any file
 loading.py   from a data file to the measurements of a setup
 units.py     the units of those measurements: named, given, assumed or asked for
 examples.py  built-in example setups

@@ -20,6 +20,18 @@ _FROM_FILE = "from the file"
 _MAX_QUOTED_LENGTH = 40
 #: Matches one line number, or a range of them such as "12-15".
 _LINES = re.compile(r"(\d{1,9})(?:[-–](\d{1,9}))?")
+#: The shorter or more usual name of some settings, which flags and keywords use, by the declared name.
+SHORT_NAMES = {
+    "kind": "model",
+    "methods": "method",
+    "t_column": "t",
+    "y_column": "y",
+    "y2_column": "y2",
+    "a": "domain",
+    "t_from": "t_range",
+}
+#: The pairs of settings that a flag or keyword gives together: the lower end's name → the upper end's.
+INTERVAL_ENDS = {"a": "b", "t_from": "t_to"}
 
 # fmt: off
 
@@ -27,11 +39,12 @@ _LINES = re.compile(r"(\d{1,9})(?:[-–](\d{1,9}))?")
 class ReadingChoice(Declared):
     """How to read a file. Tables and columns are chosen by name, or by number from 1."""
 
-    table: str = setting("", "Table", "The table", hint="automatic", help="which table, by number or title")
+    table: str = setting("", "Table", "The table", hint="automatic",
+                         help="which table or sweep, by number or title; all for a series of those alike")
     t_column: str = setting("", "Positions t", "The column of t", hint="automatic",
                             help="the positions, by number from 1 or by name")
     y_column: str = setting("", "Measurements y", "The column of y", hint="automatic",
-                            help="the measurements")
+                            help="the measurements; all, or a list such as 2,3,5, for a series")
     y2_column: str = setting("", "Second column", "The second data column", hint="automatic",
                              help="an imaginary part, or the data of the second kernel; 0 for none")
     sigma_column: str = setting("", "Noise σ", "The column of σ", hint="none",

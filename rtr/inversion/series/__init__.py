@@ -1,0 +1,9 @@
+"""A series: many measurements that are inverted alike, each on its own, and one table of their results.
+
+finding.py     the measurements in one file: its tables, its sweeps and its signal columns
+conditions.py  the number that sets the measurements apart, such as a temperature or a cycle
+running.py     from files to measurements, and from each measurement to its inversions
+rows.py        `SeriesRow`: the little that the table and the figures need of one inversion
+result.py      `Series`, which is what the caller gets, and its table
+entry.py       `invert_files`, the entry point for Python
+"""

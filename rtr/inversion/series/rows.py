@@ -1,0 +1,89 @@
+"""`SeriesRow`: the little that the table and the figures of a series need of one inversion.
+
+A row holds only text and numbers, so it can be sent from a worker, or kept in a browser.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rtr.inversion.result import Inversion
+from rtr.inversion.series.finding import Measurement
+from rtr.models.base.report import Quantity
+
+#: Why a measurement has no result: "input" for its file or the settings, and "internal" for a bug in rtr.
+Fault = Literal["input", "internal"]
+
+
+@dataclass(frozen=True)
+class SolutionCurve:
+    """A solution `x` on its `grid`, with what is needed to draw it."""
+
+    grid: tuple[float, ...] = field(repr=False)
+    x: tuple[float, ...] = field(repr=False)
+    #: The range of the grid that the data cover. Beyond it, x is extrapolated.
+    measured_range: tuple[float, float]
+    #: The titles of the axes, with their units.
+    s_label: str
+    x_label: str
+    #: Whether the grid is drawn on a logarithmic axis.
+    log_s: bool
+    #: Whether x is a depth, to be drawn growing downward.
+    downward: bool
+    #: Whether x is a distribution, and so never negative.
+    is_distribution: bool
+
+
+@dataclass(frozen=True)
+class SeriesRow:
+    """The result of one method for one measurement, or the reason why there is none."""
+
+    #: The `name`, `conditions` and `others` of the `Measurement`.
+    name: str
+    conditions: Mapping[str, float]
+    others: int
+    #: The verdict in a few words.
+    outcome: str
+    #: The verdict as a sentence, or the cause of the `fault`.
+    verdict: str
+    converged: bool = False
+    method: str = ""
+    #: The model's summary values and fitted scalars, with their 90% intervals.
+    quantities: tuple[Quantity, ...] = ()
+    #: Warnings and remarks on the result.
+    notes: tuple[str, ...] = ()
+    curve: SolutionCurve | None = None
+    fault: Fault | None = None
+
+
+def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
+    model, labels, density = inversion.model, inversion.case.labels, inversion.model.density(inversion.x)
+    curve = SolutionCurve(
+        grid=tuple(inversion.grid.tolist()),
+        x=tuple(inversion.x.tolist()),
+        measured_range=inversion.measured_range,
+        s_label=labels.s,
+        x_label=labels.x,
+        log_s=model.log_s,
+        downward=model.downward,
+        is_distribution=density is not None and bool((density == inversion.x).all()),
+    )
+    return SeriesRow(
+        measurement.name,
+        measurement.conditions,
+        measurement.others,
+        outcome=inversion.judgement.label,
+        verdict=inversion.verdict,
+        converged=inversion.converged,
+        method=inversion.result.method,
+        quantities=tuple({**inversion.summary, **inversion.parameters}.values()),
+        notes=inversion.notes,
+        curve=curve,
+    )
+
+
+def failed_row(measurement: Measurement, cause: str, fault: Fault = "input") -> SeriesRow:
+    outcome = "Not read" if measurement.error else "Not fitted"
+    return SeriesRow(
+        measurement.name, measurement.conditions, measurement.others, outcome, cause, fault=fault
+    )
