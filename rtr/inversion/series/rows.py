@@ -10,6 +10,7 @@ from typing import Literal
 from rtr.inversion.result import Inversion
 from rtr.inversion.series.finding import Measurement
 from rtr.models.base.report import Quantity
+from rtr.reading.units import unit_of
 
 #: Why a measurement has no result: "input" for its file or the settings, and "internal" for a bug in rtr.
 Fault = Literal["input", "internal"]
@@ -32,6 +33,10 @@ class SolutionCurve:
     downward: bool
     #: Whether x is a distribution, and so never negative.
     is_distribution: bool
+    #: The positions of a distribution's peaks, in increasing order.
+    peaks: tuple[float, ...] = ()
+    #: The units of the data's t and y, on which those of s and x may depend. Empty where none is stated.
+    data_units: tuple[str, str] = ("", "")
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
         log_s=model.log_s,
         downward=model.downward,
         is_distribution=density is not None and bool((density == inversion.x).all()),
+        peaks=tuple(peak.position.value for peak in inversion.peaks),
+        data_units=(unit_of(labels.t), unit_of(labels.y)),
     )
     return SeriesRow(
         measurement.name,
