@@ -1,6 +1,6 @@
 """Results as plotly `Figure` objects: what the `.figure()` methods return in scripts and notebooks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,10 +11,12 @@ from rtr.figures.compare import images, panels
 from rtr.figures.compare.context import PanelContext
 from rtr.figures.compare.pictures import check_field_name
 from rtr.figures.data import describe_inversions, inversion_panels
+from rtr.figures.data.series import describe_series, series_panels
 from rtr.figures.shared import standalone
 from rtr.figures.shared.captions import describe_case
 from rtr.figures.shared.panel import Figure
 from rtr.inversion import Inversion
+from rtr.inversion.series.rows import SeriesRow
 from rtr.result import Result
 from rtr.studies.compare.settings import View
 
@@ -59,6 +61,15 @@ def inversion_figure(inversion: Inversion) -> go.Figure:
     description = describe_inversions(inversions)
     rows = standalone.in_rows(list(inversion_panels(inversions).values()), columns=2)
     return _grid_figure(description.subject, description.parameters, rows)
+
+
+def series_figure(rows: Sequence[SeriesRow], quantity: str | None = None) -> go.Figure:
+    """Return the figure of `rtr.invert_files`: all solutions, and the summary value `quantity` along them."""
+    panels = list(series_panels(rows, quantity).values())
+    if not panels:
+        raise ValueError("No measurement has a result to draw. The table's column verdict gives the causes.")
+    description = describe_series(rows)
+    return _grid_figure(description.subject, description.parameters, [panels])
 
 
 def _placeholder_case(result: Result) -> Case:

@@ -4,6 +4,10 @@
 - `solution`: the panel of the solution, with its peaks and the ranges that the data do not cover.
 - `smoothing`: a smooth curve through the values of a distribution.
 - `methods`: the inversions of one data set by several methods, and their names and colours.
+- `series`: the two panels of a series of measurements, and their title.
+- `lineup`: which rows of a series are drawn, where along it, under which names and in which unit.
+- `overlay`: the panel of a series' solutions over one another.
+- `trend`: the panel of one summary value along a series.
 """
 
 from rtr.figures.data.methods import Inversions

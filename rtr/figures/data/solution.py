@@ -1,6 +1,6 @@
 """The panel of the solution x(s), with its band, its peaks, and the ranges that the data do not cover."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,23 +101,33 @@ def _panel(
     return make_panel(description, caption, file_suffix, traces, x_axis, y_axis, shapes=stripes)
 
 
-def _y_axis(title: str, first: Inversion, curves: list[_Curve]) -> Axis:
-    """Return an axis whose scale is set by the peaks, or else by x within the measured range.
+def scale_values(s: Array, x: Array, peaks: Sequence[float]) -> Array:
+    """Return the values that set the scale of x(s): 0 and x around the positions `peaks`, or else all x."""
+    if not peaks:
+        return x
+    return np.append(0.0, x[(peaks[0] / _PEAK_REACH <= s) & (s <= peaks[-1] * _PEAK_REACH)])
 
-    A band or an open tail may be far higher than the peaks. So that it does not flatten them, the axis
-    follows it by at most their height. It does not follow what is extrapolated.
+
+def within_reach(main: Array, others: Sequence[Array]) -> Array:
+    """Return the values for an axis to cover: `main`, and `others` clipped to main's extent beyond it.
+
+    A band or an open tail may be far higher than the peaks, and would otherwise flatten them.
     """
+    extent = np.ptp(main) or abs(main[0])
+    return np.concatenate(
+        [main, *(values.clip(main.min() - extent, main.max() + extent) for values in others)]
+    )
+
+
+def _y_axis(title: str, first: Inversion, curves: list[_Curve]) -> Axis:
+    """Return an axis for the `curves` within the measured range, with room for the labels."""
     s, is_measured = curves[0].s, curves[0].is_measured
     in_view = is_measured if is_measured.any() else ~is_measured
-    main = np.concatenate([curve.x[in_view] for curve in curves])
-    if first.peaks:
-        start, end = first.peaks[0].position.value / _PEAK_REACH, first.peaks[-1].position.value * _PEAK_REACH
-        at_peaks = in_view & (start <= s) & (s <= end)
-        main = np.concatenate([[0.0], *(curve.x[at_peaks] for curve in curves)])
-    extent = np.ptp(main) or abs(main[0])
-    low, high = main.min() - extent, main.max() + extent
-    rest = [values[in_view].clip(low, high) for curve in curves for values in (curve.x, *curve.band_edges)]
-    shown = np.concatenate([main, *rest])
+    peaks = [peak.position.value for peak in first.peaks]
+    main = np.concatenate([scale_values(s[in_view], curve.x[in_view], peaks) for curve in curves])
+    shown = within_reach(
+        main, [values[in_view] for curve in curves for values in (curve.x, *curve.band_edges)]
+    )
     room = _LABEL_HEIGHT * np.ptp(shown)
     above = [shown.max() + room / 2] if first.peaks else []
     below = [-room / 2] if _open_ends(first) else []

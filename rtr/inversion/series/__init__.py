@@ -6,4 +6,5 @@ running.py     from files to measurements, and from each measurement to its inve
 rows.py        `SeriesRow`: the little that the table and the figures need of one inversion
 result.py      `Series`, which is what the caller gets, and its table
 entry.py       `invert_files`, the entry point for Python
+example.py     a synthetic series, to try without files of one's own
 """
