@@ -3,6 +3,7 @@
 serve.py, solve.py, tables.py, sweep.py, invert/    one for each subcommand
 options.py       the problem argument and the flags that several subcommands share
 exit_codes.py    the exit codes, and how an error is reported
+workers.py       the flags that say where many solves take place
 progress.py      the progress bar
 """
 

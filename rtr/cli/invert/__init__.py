@@ -1,8 +1,11 @@
-"""`rtr invert`: fit a model to a user's file of measurements.
+"""`rtr invert`: fit a model to a user's files of measurements.
 
-command.py    the command's steps: load, solve, print
-flags.py      the flags for reading, the model and the solver, made from the declared settings
-report.py     the result as text and as JSON
+command.py        the arguments, and the choice between one measurement and a series
+flags.py          the flags for reading, the model and the solver, made from the declared settings
+single.py         solving one measurement
+report.py         its result as text and as JSON
+series.py         solving a series of measurements
+series_report.py  their results as text and as JSON
 """
 
 from rtr.cli.invert.command import add_arguments, run

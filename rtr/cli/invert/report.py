@@ -5,11 +5,12 @@ solutions for resampled noise, which --band asks for.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from rtr.inversion import Band, Inversion, Setup
+from rtr.inversion import Band, Inversion
 from rtr.methods import METHODS
 from rtr.models.base.report import Quantity
 
@@ -20,19 +21,19 @@ _MIN_COLUMN_WIDTH = 15
 
 
 def json_record(
-    setup: Setup, reading_notes: list[str], inversion: Inversion, band: Band | None
+    name: str, reading_notes: Sequence[str], inversion: Inversion, band: Band | None
 ) -> dict[str, Any]:
     """Return the object that --json prints for one method."""
     result, sigma = inversion.result, inversion.sigma
     return {
-        "name": setup.data.name,
+        "name": name,
         "method": result.method,
         "converged": inversion.converged,
         "status": result.status,
         "message": inversion.verdict,
         "outcome": inversion.judgement.label,
-        "summary": {name: _json_quantity(quantity) for name, quantity in inversion.summary.items()},
-        "parameters": {name: _json_quantity(quantity) for name, quantity in inversion.parameters.items()},
+        "summary": {key: _json_quantity(quantity) for key, quantity in inversion.summary.items()},
+        "parameters": {key: _json_quantity(quantity) for key, quantity in inversion.parameters.items()},
         "peaks": [{quantity.name: _json_quantity(quantity) for quantity in peak} for peak in inversion.peaks],
         "measured_range": inversion.measured_range,
         "fitting_t_range": inversion.fitting_t_range,
@@ -43,7 +44,7 @@ def json_record(
         "sigma": sigma.tolist() if np.ptp(sigma) else float(sigma[0]),
         "sigma_estimated": inversion.sigma_estimated,
         "notes": [*reading_notes, *inversion.notes],
-        **{name: getattr(inversion, name).tolist() for name in _JSON_ARRAYS},
+        **{key: getattr(inversion, key).tolist() for key in _JSON_ARRAYS},
         "parts": inversion.model.parts,
         "lower": None if result.lower is None else result.lower.tolist(),
         "upper": None if result.upper is None else result.upper.tolist(),

@@ -53,7 +53,7 @@ def measurements_of(
     try:
         content = read(path)
     except OSError as error:
-        yield Measurement(name, error=f"cannot open {os.fspath(path)}: {error.strerror}")
+        yield Measurement(name, recipe.reading, error=f"cannot open {os.fspath(path)}: {error.strerror}")
         return
     try:
         if is_setup(content):
@@ -61,7 +61,7 @@ def measurements_of(
         else:
             yield from measurements_in(content, name, recipe.reading, recipe.kind())
     except ValueError as error:
-        yield Measurement(name, error=str(error))
+        yield Measurement(name, recipe.reading, error=str(error))
 
 
 def _saved_measurement(content: bytes, name: str, recipe: Recipe) -> Measurement:

@@ -59,7 +59,10 @@ class Recipe:
 
     def check(self) -> None:
         """Raise ValueError if a given value is invalid, whatever the data."""
+        ReadingChoice(**self.given_of(ReadingChoice))
         ModelChoice(**self.given_of(ModelChoice))
+        if "kind" in self.given:
+            self.kind()
         settings = self.given_of(Settings)
         Settings(**(settings | {"sigma": None} if settings.get("sigma") == "auto" else settings))
 
