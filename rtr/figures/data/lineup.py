@@ -22,8 +22,12 @@ _LOG_RATIO = 30
 #: Conditions are unevenly spaced if their median is below this fraction of the largest. For 1, 2, 3, … it
 #: is a half.
 _UNEVEN_MEDIAN = 0.25
-#: The most characters of a name in a legend or at a tick.
+#: The most characters of a name in a legend.
 _MAX_NAME_LENGTH = 18
+#: A name is not cut to fewer characters than this.
+_MIN_CUT_LENGTH = 8
+#: Up to this many measurements are named at ticks.
+_MAX_NAMED_TICKS = 12
 #: Matches a word or number, or else any one character.
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+|.", re.DOTALL)
 #: The legend's name for the style of the results that are not trusted.
@@ -106,7 +110,7 @@ def short_names(names: Sequence[str], length: int = _MAX_NAME_LENGTH) -> list[st
     head = _shared_length(words)
     tail = _shared_length([each[head:][::-1] for each in words])
     distinct = ["".join(each[head : len(each) - tail]).strip(" _-,:") for each in words]
-    return [shortened(part or name) for part, name in zip(distinct, names, strict=True)]
+    return [shortened(part or name, length) for part, name in zip(distinct, names, strict=True)]
 
 
 def _shared_length(lists: Sequence[Sequence[str]]) -> int:
@@ -115,10 +119,22 @@ def _shared_length(lists: Sequence[Sequence[str]]) -> int:
     return [*differs, True].index(True)
 
 
-def shortened(text: str) -> str:
-    """Return the text, with an ellipsis for its middle if it is too long for a legend."""
-    half = _MAX_NAME_LENGTH // 2
-    return text if len(text) <= _MAX_NAME_LENGTH else f"{text[: half - 1]}…{text[-half:]}"
+def tick_names(lineup: Lineup, entries: Sequence[Entry], length: int) -> list[str] | None:
+    """Return the entries' names, cut to `length`, as markup for the ticks at their places.
+
+    Returns None if the places are conditions, or the names are too many or can no longer be told apart.
+    """
+    if lineup.condition or len(entries) > _MAX_NAMED_TICKS:
+        return None
+    names = short_names([entry.row.name for entry in entries], length)
+    is_legible = length >= _MIN_CUT_LENGTH or not any("…" in name for name in names)
+    return [*map(escape_markup, names)] if is_legible and len(set(names)) == len(names) else None
+
+
+def shortened(text: str, length: int = _MAX_NAME_LENGTH) -> str:
+    """Return the text, with an ellipsis for its middle if it is longer than `length`."""
+    half = length // 2
+    return text if len(text) <= length else f"{text[: half - 1]}…{text[-half:]}"
 
 
 @lru_cache(maxsize=256)

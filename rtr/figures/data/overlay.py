@@ -1,7 +1,7 @@
 """The panel of a series' solutions over one another, coloured by their place along the series."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from plotly.colors import hex_to_rgb, sequential
@@ -19,15 +19,18 @@ from rtr.figures.shared.panel import Figure, FigureDescription, Trace, escape_ma
 from rtr.figures.shared.traces import legend_entry, line
 from rtr.inversion.series.rows import SolutionCurve
 
-#: The colours, from first to last: the perceptually uniform scale "plasma" without its ends, which would
-#: vanish on a dark and on a white background.
-_SCALE = sequential.Plasma[2:-2]
+#: The red, green and blue of evenly spaced colours of the perceptually uniform scale "plasma".
+_PLASMA = np.transpose([hex_to_rgb(colour) for colour in sequential.Plasma])
+#: The part of that scale that is used. Its ends would vanish on a dark and on a white background.
+_PLASMA_PART = (0.3, 0.82)
+#: The number of characters that fit beside a colour bar.
+_BAR_CHARACTERS = 8
 #: Up to this many curves are named in a legend. More get a colour bar.
 _MAX_IN_LEGEND = 6
 #: Up to this many curves are drawn in full. More are drawn thinner, and with half of the points.
 _MAX_FULL_CURVES = 20
 #: The most curves that are drawn. They are evenly spread over a longer series.
-_MAX_CURVES = 100
+_MAX_CURVES = 50
 
 
 class _Axes(NamedTuple):
@@ -128,31 +131,35 @@ def _traces(lineup: Lineup, curves: list[_DrawnCurve]) -> list[Trace]:
         )
     if not all(entry.row.converged for entry in entries):
         traces.append(legend_entry(lining.UNTRUSTED, dash=theme.DASHED))
-    return traces if has_legend else [*traces, _colour_bar(lineup, levels, curves[0])]
+    return traces if has_legend else [*traces, _colour_bar(lineup, levels, curves)]
 
 
 def _colours(levels: Array) -> list[str]:
-    """Return a colour "#rrggbb" for each level, from the first of `_SCALE` for the lowest to its last."""
-    fractions = (levels - levels.min()) / (np.ptp(levels) or 1)
-    stops = np.linspace(0, 1, len(_SCALE))
-    channels = [np.interp(fractions, stops, values) for values in np.transpose([*map(hex_to_rgb, _SCALE)])]
+    """Return a colour "#rrggbb" for each level, from purple for the lowest to orange for the highest."""
+    along = np.interp((levels - levels.min()) / (np.ptp(levels) or 1), (0, 1), _PLASMA_PART)
+    channels = [np.interp(along, np.linspace(0, 1, len(values)), values) for values in _PLASMA]
     return [f"#{bytes(colour.tolist()).hex()}" for colour in np.transpose(channels).round().astype(int)]
 
 
-def _colour_bar(lineup: Lineup, levels: Array, curve: _DrawnCurve) -> Trace:
-    """Return an invisible heat map of one cell on the `curve`, which carries the colour bar of the levels."""
+def _colour_bar(lineup: Lineup, levels: Array, curves: list[_DrawnCurve]) -> Trace:
+    """Return an invisible heat map of one cell, which carries the colour bar of the curves' levels."""
     low, high = float(levels.min()), float(levels.max())
-    bar = {"title": {"text": lineup.title, "side": "right"}, "thickness": 10, "outlinewidth": 0, "ypad": 0}
+    labels: dict[str, Any] = {"title": {"text": lineup.title, "side": "right"}}
+    if lineup.is_log:
+        labels |= log_colour_ticks(low, high)
+    elif names := lining.tick_names(lineup, [curve.entry for curve in curves], _BAR_CHARACTERS):
+        labels = {"tickvals": levels.tolist(), "ticktext": names}
+    stops = np.linspace(0, 1, _PLASMA.shape[1])
     return {
         "type": "heatmap",
-        "x": curve.s[:1].tolist(),
-        "y": curve.x[:1].tolist(),
+        "x": curves[0].s[:1].tolist(),
+        "y": curves[0].x[:1].tolist(),
         "z": [[low]],
         "zmin": low,
         "zmax": high,
         "opacity": 0,
-        "colorscale": [[k / (len(_SCALE) - 1), colour] for k, colour in enumerate(_SCALE)],
-        "colorbar": bar | (log_colour_ticks(low, high) if lineup.is_log else {}),
+        "colorscale": [[stop, colour] for stop, colour in zip(stops.tolist(), _colours(stops), strict=True)],
+        "colorbar": labels | {"thickness": 10, "outlinewidth": 0, "ypad": 0},
         "hoverinfo": "skip",
         "showlegend": False,
     }

@@ -34,10 +34,10 @@ _MEANINGS = {
 _EDGE_INSET = 0.02
 #: Up to this many points get large markers, and caps on their error bars.
 _FEW_POINTS = 50
-#: Up to this many measurements each have a tick.
-_MAX_TICKS = 12
 #: The number of characters that fit side by side below the plot.
 _TICK_CHARACTERS = 54
+#: Free space before the first place and after the last, as a fraction of the least step between places.
+_END_MARGIN = 0.3
 
 
 class _TrendPoint(NamedTuple):
@@ -128,17 +128,19 @@ def _in_view(point: _TrendPoint, y_axis: Axis) -> _TrendPoint:
 
 
 def _x_axis(lineup: Lineup) -> Axis:
-    """Return the axis of the places. Without a condition, the ticks are the names, if there is room."""
-    places = lineup.places
-    if lineup.condition:
-        return (log_axis if lineup.is_log else linear_axis)(lineup.title, places)
-    x_axis = linear_axis(lineup.title, [places[0] - 0.3, places[-1] + 0.3])
-    if len(places) > _MAX_TICKS:
+    """Return the axis of the places. If they are evenly spaced and there is room, each has a tick."""
+    if lineup.is_log:
+        return log_axis(lineup.title, lineup.places)
+    places = np.unique(lineup.places)
+    steps = np.diff(places)
+    margin = _END_MARGIN * steps.min() if steps.size else 0.0
+    x_axis = linear_axis(lineup.title, places - margin, places + margin)
+    room = _TICK_CHARACTERS // places.size - 1
+    texts = lining.tick_names(lineup, lineup.entries, room)
+    numbers = [f"{place:.10g}".replace("-", "−") for place in places]
+    if not texts and (max(map(len, numbers)) > room or not np.allclose(steps, steps[:1], atol=0)):
         return x_axis
-    room = _TICK_CHARACTERS // len(places) - 1
-    names = lining.short_names([entry.row.name for entry in lineup.entries], room)
-    texts = names if max(map(len, names)) <= room else map(str, places)
-    return x_axis | {"tickvals": places, "ticktext": [*map(escape_markup, texts)], "tickangle": 0}
+    return x_axis | {"tickvals": places.tolist(), "ticktext": texts or numbers, "tickangle": 0}
 
 
 def _traces(lineup: Lineup, points: Sequence[_TrendPoint]) -> list[Trace]:

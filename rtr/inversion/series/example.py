@@ -26,9 +26,9 @@ _BOLTZMANN = 8.617333e-5
 #: The resistance in series with the arcs, in ohm, at every temperature.
 _SERIES_RESISTANCE = 10
 #: The arcs of the cell, the faster one first.
-_ARCS = (_Arc(20, 3e-4, 0.9, 0.2), _Arc(45, 0.05, 0.85, 0.3))
+_ARCS = (_Arc(20, 5e-4, 0.9, 0.2), _Arc(45, 0.03, 0.9, 0.3))
 #: The standard deviation of the noise in each part of Z, as a fraction of |Z|.
-_NOISE = 0.002
+_NOISE = 0.005
 
 #: The name under which the example is offered.
 EXAMPLE_SERIES_NAME = "Synthetic impedance at six temperatures"
@@ -46,7 +46,7 @@ EXAMPLE_SERIES_CREDIT = (
 
 def example_series() -> bytes:
     """Return the example as a CSV file, with one sweep after the other and a column for the temperature."""
-    f, generator = np.geomspace(1e5, 1e-2, 57), np.random.default_rng(0)
+    f, generator = np.geomspace(1e4, 0.1, 31), np.random.default_rng(0)
     lines = ["Temperature (°C),Frequency (Hz),Z' (ohm),-Z'' (ohm)"]
     for celsius in _CELSIUS:
         coldness = 1 / (celsius + _ZERO_CELSIUS) - 1 / (_REFERENCE_CELSIUS + _ZERO_CELSIUS)
