@@ -165,7 +165,7 @@ def test_the_first_method_is_drawn_and_named_and_points_keep_their_rows_index():
 
 
 def test_long_names_keep_what_tells_them_apart_and_stay_text():
-    rows = [row(f"sandstone from the quarry, {part} side, dried.csv") for part in ("<b>", "%{x}")]
+    rows = [row(f"sandstone from the quarry, {part} side, dried overnight.csv") for part in ("<b>", "%{x}")]
     assert [trace["name"] for trace in curves_of(rows)] == ["&lt;b&gt;", "&#37;{x}"]
     drawn = series_figure(rows).to_plotly_json()
     assert "<b>" not in json.dumps([drawn["data"], drawn["layout"]["annotations"], drawn["layout"]["xaxis2"]])

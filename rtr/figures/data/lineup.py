@@ -22,8 +22,8 @@ _LOG_RATIO = 30
 #: Conditions are unevenly spaced if their median is below this fraction of the largest. For 1, 2, 3, … it
 #: is a half.
 _UNEVEN_MEDIAN = 0.25
-#: The most characters of a name in a legend.
-_MAX_NAME_LENGTH = 18
+#: The most characters of a condition's name in a legend.
+_MAX_CONDITION_LENGTH = 18
 #: A name is not cut to fewer characters than this.
 _MIN_CUT_LENGTH = 8
 #: Up to this many measurements are named at ticks.
@@ -71,7 +71,7 @@ class Lineup(NamedTuple):
         unit = unit_of(self.condition)
         if is_unit(unit):
             return f"{entry.place:.10g} {unit}"
-        return f"{shortened(without_unit(self.condition))} {entry.place:.10g}"
+        return f"{shortened(without_unit(self.condition), _MAX_CONDITION_LENGTH)} {entry.place:.10g}"
 
     def hover_text(self, entry: Entry, *details: str) -> str:
         """Return the entry's name and condition, the `details`, and any reason to distrust it, as markup."""
@@ -102,14 +102,14 @@ def spans_decades(values: Sequence[float]) -> bool:
     return bool(values) and 0 < _LOG_RATIO * min(values) <= max(values)
 
 
-def short_names(names: Sequence[str], length: int = _MAX_NAME_LENGTH) -> list[str]:
+def short_names(names: Sequence[str], length: int) -> list[str]:
     """Return the names as they are if all fit into `length`, or else without the words that all share."""
     if max(map(len, names)) <= length:
         return list(names)
     words = [_TOKEN.findall(name) for name in names]
     head = _shared_length(words)
     tail = _shared_length([each[head:][::-1] for each in words])
-    distinct = ["".join(each[head : len(each) - tail]).strip(" _-,:") for each in words]
+    distinct = ["".join(each[head : len(each) - tail]).strip(" _,:") for each in words]
     return [shortened(part or name, length) for part, name in zip(distinct, names, strict=True)]
 
 
@@ -131,7 +131,7 @@ def tick_names(lineup: Lineup, entries: Sequence[Entry], length: int) -> list[st
     return [*map(escape_markup, names)] if is_legible and len(set(names)) == len(names) else None
 
 
-def shortened(text: str, length: int = _MAX_NAME_LENGTH) -> str:
+def shortened(text: str, length: int) -> str:
     """Return the text, with an ellipsis for its middle if it is longer than `length`."""
     half = length // 2
     return text if len(text) <= length else f"{text[: half - 1]}…{text[-half:]}"

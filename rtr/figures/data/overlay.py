@@ -23,6 +23,8 @@ from rtr.inversion.series.rows import SolutionCurve
 _PLASMA = np.transpose([hex_to_rgb(colour) for colour in sequential.Plasma])
 #: The part of that scale that is used. Its ends would vanish on a dark and on a white background.
 _PLASMA_PART = (0.3, 0.82)
+#: The number of characters that the names in a legend may have together.
+_LEGEND_CHARACTERS = 100
 #: The number of characters that fit beside a colour bar.
 _BAR_CHARACTERS = 8
 #: Up to this many curves are named in a legend. More get a colour bar.
@@ -119,7 +121,9 @@ def _traces(lineup: Lineup, curves: list[_DrawnCurve]) -> list[Trace]:
     if lineup.condition and np.unique(places).size == places.size:
         names = [lineup.place_text(entry) for entry in entries]
     else:
-        names = lining.short_names([entry.row.name for entry in entries])
+        names = lining.short_names(
+            [entry.row.name for entry in entries], _LEGEND_CHARACTERS // min(len(entries), _MAX_IN_LEGEND)
+        )
     width = 2.0 if len(curves) <= _MAX_FULL_CURVES else 1.0
     traces = []
     for (entry, s, x, _), name, colour in zip(curves, names, _colours(levels), strict=True):

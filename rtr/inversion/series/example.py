@@ -46,7 +46,7 @@ EXAMPLE_SERIES_CREDIT = (
 
 def example_series() -> bytes:
     """Return the example as a CSV file, with one sweep after the other and a column for the temperature."""
-    f, generator = np.geomspace(1e4, 0.1, 31), np.random.default_rng(0)
+    f, generator = np.geomspace(5e4, 0.05, 31), np.random.default_rng(0)
     lines = ["Temperature (°C),Frequency (Hz),Z' (ohm),-Z'' (ohm)"]
     for celsius in _CELSIUS:
         coldness = 1 / (celsius + _ZERO_CELSIUS) - 1 / (_REFERENCE_CELSIUS + _ZERO_CELSIUS)
