@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from rtr.limits import MAX_FILE_BYTES
 from rtr.reading.cells.binary import BinaryFileError, explain_binary
 from rtr.reading.cells.decoding import decode
@@ -10,6 +12,8 @@ from rtr.reading.cells.delimited import split_text
 from rtr.reading.cells.numerals import has_digit, is_meant_as_number, is_number
 from rtr.reading.cells.rows import Row, Sheet, quote
 from rtr.reading.cells.workbook import is_workbook, read_sheets
+from rtr.reading.measurements.parts import numbered, sweeps_of
+from rtr.reading.measurements.records import records_of, with_record_spans
 from rtr.reading.tables.assembly import make_table
 from rtr.reading.tables.spans import find_spans
 from rtr.reading.tables.summaries import mark_summaries
@@ -32,6 +36,9 @@ def read_tables(
 
     The format is told from the content. `name` is used in titles and messages. `decimal` ("." or ",")
     settles numbers like 1,234 where the file does not, and `encoding` names a code page.
+
+    A table with several sweeps that differ, or with one measurement in each row, gives a table for each. The
+    first of them stands in its place, and the others follow at the end of the list.
 
     >>> read_tables(b"t;y\\n1;0,5\\n2;0,25\\n")[0].values.tolist()
     [[1.0, 0.5], [2.0, 0.25]]
@@ -64,7 +71,7 @@ def _sheets_in(content: bytes, encoding: str | None) -> list[Sheet]:
 def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None) -> list[Table]:
     """Find and build the tables of all sheets. Raises ValueError if there are none, or too many."""
     sheets = [sheet._replace(rows=mark_summaries(sheet.rows)) for sheet in sheets]
-    spans_by_sheet = [find_spans(sheet.rows) for sheet in sheets]
+    spans_by_sheet = [with_record_spans(sheet.rows, find_spans(sheet.rows)) for sheet in sheets]
     count = sum(map(len, spans_by_sheet))
     if count == 0:
         raise ValueError(_why_no_table(sheets))
@@ -79,7 +86,12 @@ def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None) -> list
             body = sheet.rows[span.start : span.stop]
             below = sheet.rows[span.stop : next_start]
             tables.append(make_table(sheet, above, body, below, file_name, decimal))
-    return tables
+    # Columns are judged by statistics of their values, which may overflow.
+    with np.errstate(all="ignore"):
+        parts = [records_of(table) or sweeps_of(table, MAX_TABLES) for table in tables]
+    if (count := sum(map(len, parts))) > MAX_TABLES:
+        raise ValueError(f"it holds {count:,} measurements; the limit is {MAX_TABLES:,}. Divide the file.")
+    return numbered(parts)
 
 
 def _why_no_table(sheets: list[Sheet]) -> str:

@@ -1,8 +1,11 @@
 """The lines of text around a table, and the units that they state for its columns."""
 
 import re
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
+from itertools import compress
+from typing import NamedTuple
 
 from rtr.reading.cells.decoding import decode
 from rtr.reading.cells.workbook import is_workbook
@@ -13,6 +16,8 @@ from rtr.reading.units.quantities import Dimension, repaired
 
 #: A numbered line of a file.
 Line = tuple[int, str]
+#: Tells whether some lines state a certain thing.
+Topic = Callable[[Sequence[Line]], bool]
 
 #: The number of lines that are searched in each stretch of text between tables.
 _LINES_SEARCHED = 300
@@ -41,35 +46,70 @@ _LIST_SEPARATOR = re.compile(r'[\s,;"()\[\]]+')
 _VALUE = re.compile(r'[^,;\t]*?[\s:=,;"]\d')
 
 
-def header_blocks(
-    content: bytes, encoding: str | None, tables: Sequence[Table], table: Table
-) -> list[list[Line]]:
-    """Return the stretches of text between a file's measurements, the one that best describes `table` first.
+class _Whole(NamedTuple):
+    """The `first` and `last` line of a table with all its sweeps, and its number of `rows`."""
 
-    Those above the table come first, from the nearest to the farthest. A workbook has none.
+    first: int
+    last: int
+    rows: int
+
+
+class Headers:
+    """The *blocks* of a file: the stretches of text between its measurements. A workbook has none.
+
+    Each of the `topics` tells whether a block states one thing, such as the unit of time. Every block is
+    searched once, however many tables are asked about.
     """
-    if is_workbook(content):
-        return []
-    lines = _LINE_BREAK.split(decode(content, encoding)[0])
-    spans = sorted(
-        (one.lines[0], one.lines[-1])
-        for one in tables
-        if len(one.lines) >= _MIN_MEASUREMENT_SHARE * len(table.lines)
-    )
-    starts = [1, *(last + 1 for _, last in spans)]
-    ends = [*(first for first, _ in spans), len(lines) + 1]
-    gaps = [
-        range(start, min(end, len(lines) + 1))[:_LINES_SEARCHED]
-        for start, end in zip(starts, ends, strict=True)
-    ]
-    above = [gap for gap in gaps if gap.start <= table.lines[0]]
-    return [
-        [
-            (number, _WIDE_SPACE.sub("\t", repaired(lines[number - 1][:_CHARACTERS_SEARCHED])))
-            for number in gap
-        ]
-        for gap in [*reversed(above), *gaps[len(above) :]]
-    ]
+
+    def __init__(
+        self, content: bytes, encoding: str | None, tables: Sequence[Table], topics: Sequence[Topic]
+    ) -> None:
+        self._lines = [] if is_workbook(content) else _LINE_BREAK.split(decode(content, encoding)[0])
+        self._wholes: dict[int, _Whole] = {}
+        for table in tables:
+            first, last, rows = self._wholes.get(table.place[0], (*table.extent, 0))
+            whole = _Whole(min(first, table.extent[0]), max(last, table.extent[1]), rows + len(table.lines))
+            self._wholes[table.place[0]] = whole
+        self._sizes = sorted(whole.rows for whole in self._wholes.values())
+        self._layouts: dict[int, tuple[list[range], list[list[int]]]] = {}
+        self._topics_of = cache(lambda gap: [topic(self._block(gap)) for topic in topics])
+
+    def nearest(self, table: Table) -> list[Line]:
+        """Return the block right above a table."""
+        gaps, _, above = self._around(table)
+        return self._block(gaps[above - 1])
+
+    def blocks(self, table: Table) -> list[list[Line]]:
+        """Return for each topic the nearest block above `table` that states it, or else the nearest below.
+
+        Those above come first, from the nearest to the farthest.
+        """
+        gaps, by_topic, above = self._around(table)
+        found = {stating[max(bisect_left(stating, above) - 1, 0)] for stating in by_topic if stating}
+        return [self._block(gaps[k]) for k in sorted(found, key=lambda k: -k if k < above else k)]
+
+    def _around(self, table: Table) -> tuple[list[range], list[list[int]], int]:
+        """Return each block's lines, the blocks that state each topic, and how many are above `table`."""
+        whole = self._wholes[table.place[0]]
+        least = self._sizes[bisect_left(self._sizes, _MIN_MEASUREMENT_SHARE * whole.rows)]
+        if least not in self._layouts:
+            spans, end = (
+                sorted(one for one in self._wholes.values() if one.rows >= least),
+                len(self._lines) + 1,
+            )
+            starts, ends = [1, *(one.last + 1 for one in spans)], [*(one.first for one in spans), end]
+            gaps = [range(a, min(b, end))[:_LINES_SEARCHED] for a, b in zip(starts, ends, strict=True)]
+            stated = zip(*map(self._topics_of, gaps), strict=True)
+            self._layouts[least] = gaps, [list(compress(range(len(gaps)), flags)) for flags in stated]
+        gaps, by_topic = self._layouts[least]
+        return gaps, by_topic, bisect_right(gaps, whole.first, key=lambda gap: gap.start)
+
+    def _block(self, gap: range) -> list[Line]:
+        return [(k, _WIDE_SPACE.sub("\t", repaired(self._lines[k - 1][:_CHARACTERS_SEARCHED]))) for k in gap]
+
+
+def states_unit(dimension: Dimension, block: Sequence[Line]) -> bool:
+    return any(any(True for _ in _stated_units(line, dimension)) for _, line in block)
 
 
 def with_stated_unit(label: str, dimension: Dimension, blocks: Sequence[Sequence[Line]]) -> str:

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from rtr.reading.cells.rows import name_lines, quote
-from rtr.reading.header import Line
+from rtr.reading.header import Line, Topic
+from rtr.reading.units import labelled
 from rtr.reading.units.naming import Naming, is_remark, leading_unit
 from rtr.reading.units.quantities import ANGLE, LENGTH, TEMPERATURE, VISCOSITY, Dimension, Unit
 
@@ -60,6 +62,8 @@ _SECTION = re.compile(
 )
 #: Matches a word that follows a number in the same cell and ends it, where a unit would stand: " cSt".
 _LONE_WORD = re.compile(r" ?([^\s\d(\[,;\"][^\s,;\"]{0,8})\s*(?:$|[\t,;\"])")
+#: Matches the symbol of a temperature before its unit, as in "T (°C)".
+_TEMPERATURE_SYMBOL = re.compile(r"^T(?= ?[(\[/] ?°?[CKF]\b)")
 #: Values that differ by less than this share agree, as 632.8 nm and 633 nm do.
 _ROUNDING = 0.005
 #: Matches the bracket that opens a unit, and none within it, as in "[kg/(m s)]".
@@ -119,6 +123,29 @@ def stated_optics(blocks: Sequence[Sequence[Line]]) -> StatedOptics:
             )
             stated.doubts[name] = HeaderDoubt(text)
     return stated
+
+
+def optics_topics() -> list[Topic]:
+    """Return, for each condition, a test of whether some lines state it."""
+    return [partial(_is_stated, name) for name in _CONDITIONS]
+
+
+def _is_stated(name: str, block: Sequence[Line]) -> bool:
+    return any(_statements(block, name))
+
+
+def stated_temperature(block: Sequence[Line]) -> dict[str, float]:
+    """Return the temperature that the lines state, by a label with its unit, unless they state several."""
+    stated = {(one.number, one.naming.unit) for one in _statements(block, "temperature")}
+    if len(stated) != 1:
+        return {}
+    number, unit = stated.pop()
+    return {labelled("Temperature", unit.symbol if unit else ""): number}
+
+
+def as_block(numbers: Mapping[str, float], line: int) -> list[Line]:
+    """Return the `numbers` of a table's columns as the header lines that would state them."""
+    return [(line, f"{_TEMPERATURE_SYMBOL.sub('Temperature', name)}: {v!r}") for name, v in numbers.items()]
 
 
 def agree(first: float, second: float) -> bool:

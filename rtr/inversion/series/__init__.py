@@ -1,7 +1,9 @@
 """A series: many measurements that are inverted alike, each on its own, and one table of their results.
 
 finding.py     the measurements in one file: its tables, its sweeps and its signal columns
+signals.py     the columns of each measurement, when several of one table are asked for
 conditions.py  the number that sets the measurements apart, such as a temperature or a cycle
+numbers.py     the numbers in the names of measurements, for `conditions`
 running.py     from files to measurements, and from each measurement to its inversions
 rows.py        `SeriesRow`: the little that the table and the figures need of one inversion
 result.py      `Series`, which is what the caller gets, and its table

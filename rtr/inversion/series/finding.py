@@ -1,14 +1,21 @@
 """Finds the measurements in one file: one by default, or several tables and several signal columns."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from rtr.inversion.setups.loading import load_data
+from rtr.inversion.series.signals import ALL, signal_choices
+from rtr.inversion.setups.loading import DataFile, Loaded
 from rtr.inversion.setups.settings import ReadingChoice
+from rtr.reading import Table
+from rtr.reading.columns.names import role
+from rtr.reading.measurements.constants import stated_numbers
+from rtr.reading.optics import stated_temperature
+from rtr.reading.tables.table import has_title
 
-#: The choice of a table that stands for all with the same columns, or of a column for all signal columns.
-ALL = "all"
+__all__ = ["ALL", "Measurement", "measurements_in"]
+
 #: The most tables that are listed for the user to choose from, when a file holds several.
 _MAX_TABLES_LISTED = 10
 
@@ -42,10 +49,57 @@ def measurements_in(
     one measurement, whose `choice` is the one given. The file is parsed once. Raises ValueError if it holds
     no table, or not the one that was chosen.
     """
-    loaded = load_data(content, name, choice, kind)
+    file = DataFile(content, name, choice, kind)
+    all_tables = choice.table.strip().casefold() == ALL and not has_title(file.tables, choice.table)
+    default = file.table("" if all_tables else choice.table)
+    tables = file.alike(default)
+    for table, title in zip(tables, _table_names(tables), strict=True) if all_tables else [(default, "")]:
+        of_table = choice.replace(table=table.key) if all_tables else choice
+        for signal in signal_choices(file, table, of_table):
+            full_name = ", ".join(filter(None, [name, title, signal.name]))
+            if signal.error:
+                yield Measurement(full_name, signal.choice, error=signal.error)
+                continue
+            loaded = file.load(table, signal.choice)
+            yield Measurement(
+                full_name,
+                signal.choice,
+                {"data": loaded.data},
+                _notes(loaded, lists_tables=not all_tables),
+                _conditions(file, loaded),
+                others=0 if all_tables else len(tables) - 1,
+                error=loaded.error,
+            )
+
+
+def _table_names(tables: Sequence[Table]) -> list[str]:
+    """Return a distinct name for each table, from whichever of its title, caption and part tell it apart."""
+    if len(tables) == 1:
+        return [""]
+    wholes = {table.place[0]: table for table in tables}
+    varied = [key for key in ("title", "caption") if len({getattr(one, key) for one in wholes.values()}) > 1]
+    titles = {k: ", ".join(filter(None, (getattr(one, key) for key in varied))) for k, one in wholes.items()}
+    counts = Counter(titles.values())
+    for k, title in titles.items():
+        if len(wholes) > 1 and (counts[title] > 1 or not title):
+            titles[k] = ", ".join(filter(None, [title, f"table {k + 1}"]))
+    return [", ".join(filter(None, [titles[table.place[0]], table.part])) for table in tables]
+
+
+def _notes(loaded: Loaded, *, lists_tables: bool) -> tuple[str, ...]:
     tables, table = loaded.tables, loaded.table
     notes = [f"Read {table.summary}", *loaded.notes, *loaded.skipped]
-    if len(tables) > 1:
-        notes.append(f"This is table {tables.index(table) + 1} of {len(tables)}; --table chooses another:")
-        notes += [f"  {k}. {other.summary}" for k, other in enumerate(tables[:_MAX_TABLES_LISTED], start=1)]
-    yield Measurement(name, choice, {"data": loaded.data}, tuple(notes), error=loaded.error)
+    if lists_tables and len(tables) > 1:
+        notes.append(f"This is table {table.key} of {len(tables)}; --table chooses another:")
+        notes += [f"  {other.key}. {other.summary}" for other in tables[:_MAX_TABLES_LISTED]]
+    return tuple(notes)
+
+
+def _conditions(file: DataFile, loaded: Loaded) -> dict[str, float]:
+    """Return the numbers of a table's constant columns, or a record's, and the temperature in its header."""
+    table = loaded.table
+    in_use = {table.label(number - 1) for number in loaded.columns.values()}
+    numbers = {label: value for label, value in stated_numbers(table).items() if label not in in_use}
+    if any(role(label) == "temperature" for label in numbers):
+        return numbers
+    return numbers | stated_temperature([*file.headers.nearest(table), (0, table.caption)])

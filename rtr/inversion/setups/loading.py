@@ -6,7 +6,9 @@ and help to find the right table and columns.
 """
 
 import re
+from collections import Counter
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,15 +21,17 @@ from rtr.reading.columns.candidates import ColumnIndices
 from rtr.reading.columns.choice import choose_columns_at, column_index, describe_choice
 from rtr.reading.columns.complex_data import from_polar, inferred_phase_unit
 from rtr.reading.columns.hints import ColumnHints, suggest_columns, suggest_table
-from rtr.reading.header import Line, header_blocks, with_stated_unit
-from rtr.reading.optics import StatedOptics, stated_optics
+from rtr.reading.header import Headers, Line, Topic, states_unit, with_stated_unit
+from rtr.reading.measurements.constants import stated_numbers
+from rtr.reading.measurements.repeats import MIN_SWEEP_POINTS
+from rtr.reading.optics import StatedOptics, as_block, optics_topics, stated_optics
 from rtr.reading.units.naming import naming_of, undo_logarithm
 from rtr.reading.units.quantities import ANGLE
 
 #: Matches the start of a JSON object, `{"` or `{}`, in UTF-8 or UTF-16, with or without a byte-order mark.
 _JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe\0\s]*\{[\0\s]*["}]')
 #: The column number by which a user asks for no second data column, or for no column of σ.
-_NO_COLUMN = "0"
+NO_COLUMN = "0"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,8 @@ class Loaded:
     columns: dict[str, int] = field(default_factory=dict)
     skipped: tuple[str, ...] = ()
     error: str = ""
+    #: The tables with the same columns as the chosen one, itself included, in the file's order.
+    alike: list[Table] = field(default_factory=list, repr=False)
 
 
 def is_setup(content: bytes) -> bool:
@@ -60,21 +66,67 @@ def load_data(content: bytes, name: str, choice: ReadingChoice, kind: str | None
     What `choice` leaves open is decided by the hints of the model `kind`, a key of `KINDS`, and then by the
     reader's defaults. Raises ValueError if the file holds no table, or not the one that was chosen.
     """
-    decimal = None if choice.decimal == "auto" else choice.decimal
-    encoding = choice.encoding or None
-    tables = read_tables(content, name, decimal=decimal, encoding=encoding)
-    hints = KINDS[kind].hints if kind else ColumnHints()
-    # Columns are judged by statistics of their values, which may overflow.
-    with np.errstate(all="ignore"):
-        table = choose_table(tables, choice.table) if choice.table else suggest_table(tables, hints)
-        loaded = Loaded(tables, table, table.notes)
-        try:
-            loaded = _with_data(loaded, name, choice, hints)
-        except ValueError as error:
-            return replace(loaded, error=str(error))
-    blocks = header_blocks(content, encoding, tables, table) if hints.t_unit else []
-    loaded = _with_units(loaded, hints, blocks)
-    return _with_optics(loaded, stated_optics(blocks)) if hints.reads_optics else loaded
+    file = DataFile(content, name, choice, kind)
+    return file.load(file.table(choice.table), choice)
+
+
+class DataFile:
+    """A file that is parsed once, with the decimal mark and encoding of `choice`, for the model `kind`."""
+
+    def __init__(self, content: bytes, name: str, choice: ReadingChoice, kind: str | None) -> None:
+        decimal, encoding = None if choice.decimal == "auto" else choice.decimal, choice.encoding or None
+        self.name = name
+        self.tables = read_tables(content, name, decimal=decimal, encoding=encoding)
+        self.hints = hints = KINDS[kind].hints if kind else ColumnHints()
+        topics: list[Topic] = [
+            partial(states_unit, one.dimension) for one in (hints.t_unit, hints.y_unit) if one
+        ]
+        topics += [partial(states_unit, ANGLE), *(optics_topics() if hints.reads_optics else [])]
+        self.headers = Headers(content, encoding, self.tables, topics if hints.t_unit else [])
+        self._by_names: dict[tuple[str, ...], list[Table]] = {}
+        for table in sorted(self.tables, key=lambda table: table.place):
+            self._by_names.setdefault(self._kind_of(table), []).append(table)
+        self._part_counts = Counter(table.place[0] for table in self.tables)
+
+    def table(self, choice: str) -> Table:
+        """Return the table with a number or title, or for "" the one that suits the model best."""
+        with np.errstate(all="ignore"):
+            return choose_table(self.tables, choice) if choice else suggest_table(self.tables, self.hints)
+
+    def alike(self, table: Table) -> list[Table]:
+        """Return the tables with the same columns as `table`, itself included, in the file's order."""
+        return self._by_names[self._kind_of(table)]
+
+    @staticmethod
+    def _kind_of(table: Table) -> tuple[str, ...]:
+        """Return what alike tables share. Without names, a list of settings is told by being short."""
+        is_short = not table.part and len(table.lines) < MIN_SWEEP_POINTS
+        return (*table.names, "short") if is_short and not table.label(0) else table.names
+
+    def load(self, table: Table, choice: ReadingChoice) -> Loaded:
+        """Take the columns that `choice` names from one of the file's tables."""
+        loaded = Loaded(self.tables, table, table.notes, alike=self.alike(table))
+        if not choice.table and (others := self._part_counts[table.place[0]] - 1):
+            loaded = replace(loaded, notes=(*table.notes, _note_on_others(table, others)))
+        # Columns are judged by statistics of their values, which may overflow.
+        with np.errstate(all="ignore"):
+            try:
+                loaded = _with_data(loaded, self.name, choice, self.hints)
+            except ValueError as error:
+                return replace(loaded, error=str(error))
+        blocks = self.headers.blocks(table)
+        loaded = _with_units(loaded, self.hints, blocks)
+        if not self.hints.reads_optics:
+            return loaded
+        own = as_block(stated_numbers(table) if table.part else {}, table.extent[0])
+        return _with_optics(loaded, stated_optics([own, *blocks]))
+
+
+def _note_on_others(table: Table, count: int) -> str:
+    noun = ("record" if table.record_line else "sweep") + "s" * (count > 1)
+    return (
+        f"Only {quote(table.part)} is read. The table holds {count:,} other {noun}; --table all solves each."
+    )
 
 
 def _with_data(loaded: Loaded, name: str, choice: ReadingChoice, hints: ColumnHints) -> Loaded:
@@ -104,14 +156,14 @@ def _column_indices(
     given = ColumnIndices(
         t=column_index(table, choice.t_column),
         y=column_index(table, choice.y_column),
-        y2=None if choice.y2_column == _NO_COLUMN else column_index(table, choice.y2_column),
+        y2=None if choice.y2_column == NO_COLUMN else column_index(table, choice.y2_column),
     )
-    sigma = None if choice.sigma_column == _NO_COLUMN else column_index(table, choice.sigma_column)
+    sigma = None if choice.sigma_column == NO_COLUMN else column_index(table, choice.sigma_column)
     found = suggest_columns(table, given, hints)
     # A suggestion gives way if the user chose that column as σ.
     t = given.t if found.t == sigma else found.t
     y = given.y if found.y == sigma else found.y
-    y2 = given.y2 if found.y2 == sigma or choice.y2_column == _NO_COLUMN else found.y2
+    y2 = given.y2 if found.y2 == sigma or choice.y2_column == NO_COLUMN else found.y2
     return ColumnIndices(t, y, y2, found.polar), sigma
 
 

@@ -8,5 +8,6 @@ the defaults. Hints and defaults judge a column by its name and, where that says
 - `hints`: what a model declares about its data, and the table and columns that follow from that.
 - `complex_data`: the two columns of a complex signal or an impedance, for `hints`.
 - `defaults`: t and y where neither the user nor a model decides.
+- `signals`: all the signal columns of a table, each with its second part and its σ.
 - `choice`: `choose_columns`, which extracts the chosen columns and reports the unusable rows.
 """

@@ -12,6 +12,7 @@ from rtr.reading.cells.rows import name_lines, quote
 from rtr.reading.columns.candidates import holds_numbers, is_constant
 from rtr.reading.columns.defaults import default_columns
 from rtr.reading.columns.names import role
+from rtr.reading.columns.signals import signal_columns
 from rtr.reading.tables.table import Choice, Table, index_of
 
 #: This many skipped rows each get a message with the reason. Further ones are only listed by line.
@@ -95,6 +96,8 @@ def choose_columns_at(
     unusable = np.flatnonzero(~usable)
     # A row with all chosen cells empty is no fault: beside a longer table in one sheet, columns simply end.
     empty = [row for row in unusable if not any(table.cells[column][row] for column in chosen)]
+    if unusable.size:
+        empty = sorted({*empty, *_rows_below_signal(table, t, y)})
     faulty = np.setdiff1d(unusable, empty).astype(int).tolist()
     skipped = _report_faulty_rows(table, chosen, valid, faulty, skip_unusable)
     if np.count_nonzero(usable) < 2:
@@ -120,6 +123,16 @@ def describe_choice(table: Table, indices: Mapping[str, int | None]) -> str:
     """Return a note such as "Columns: t is column 1 ('Time'), y is column 2.", given each symbol's index."""
     parts = [f"{symbol} is {_name_column(table, k)}" for symbol, k in indices.items() if k is not None]
     return f"Columns: {', '.join(parts)}."
+
+
+def _rows_below_signal(table: Table, t: int, y: int) -> range:
+    """Return the rows below the end of the column `y`, if it is the shorter of several signals."""
+    cells = table.cells[y]
+    end = next((row + 1 for row in reversed(range(len(cells))) if cells[row]), len(cells))
+    # A file that was cut short lacks the end of its last row only.
+    others = signal_columns(table, t) if end < len(cells) else []
+    ends_early = any(table.cells[one.index][-1] and (one.index > y or end < len(cells) - 1) for one in others)
+    return range(end, len(cells) if ends_early else end)
 
 
 def _report_faulty_rows(

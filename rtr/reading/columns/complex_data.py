@@ -92,7 +92,10 @@ def spectrum_by_name(columns: list[CandidateColumn], given: ColumnIndices) -> Co
     """
     columns = [one for one in columns if one.index != given.t and not names.NOT_IMPEDANCE.matches(one.name)]
     real, imaginary = _cartesian_parts(columns)
-    y, y2 = chosen_or_first(given.y, real), chosen_or_first(given.y2, imaginary)
+    y = chosen_or_first(given.y, real)
+    # Of several spectra side by side, the k-th real part goes with the k-th imaginary part.
+    partners = [second for first, second in zip(real, imaginary, strict=False) if first.index == y]
+    y2 = chosen_or_first(given.y2, partners or imaginary)
     # The word "phase" may also be part of a sample's name.
     phases = named(columns, names.PHASE, unless=[names.REAL_PART, names.IMAGINARY_PART])
     phases = [column for column in phases if not naming_of(column.name, RESISTANCE).units]

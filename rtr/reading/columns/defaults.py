@@ -4,6 +4,8 @@ They are the first two columns of numbers, except that row numbers, standard dev
 clock times are passed over, and that a recognized name, such as "Amplitude", counts for more than the order.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rtr.core.arrays import Array
@@ -23,9 +25,9 @@ from rtr.reading.tables.table import Table
 from rtr.reading.units import is_unit, without_unit
 
 #: A column whose name denotes one of these kinds of quantity is a candidate for the positions t.
-_AXIS_ROLES = ("frequency", "time", "position")
+AXIS_ROLES = ("frequency", "time", "position")
 #: A temperature whose range is at most this fraction of its largest absolute value counts as constant.
-_THERMOSTAT_TOLERANCE = 0.05
+THERMOSTAT_TOLERANCE = 0.05
 #: An unnamed column needs at least this many values to be taken for the clock time of each reading.
 _MIN_CLOCK_ROWS = 8
 #: In a column of clock times, the 90th percentile of the increments is at most this multiple of the 10th.
@@ -36,11 +38,15 @@ _GRID_TOLERANCE = 0.01
 _MAX_COLUMNS_LISTED = 6
 
 
-def default_columns(table: Table, t: int | None, y: int | None, sigma: int | None) -> tuple[int, int]:
+def default_columns(
+    table: Table, t: int | None, y: int | None, sigma: int | None, ignored: Sequence[int] = ()
+) -> tuple[int, int]:
     """Return the indices of the columns of t and y, choosing whichever of the two is given as None."""
     needed = (t is None) + (y is None)
     columns = candidates_of(table)
-    free = [one for one in columns if one.index not in (t, y, sigma) and holds_numbers(table, one.index)]
+    free = [
+        one for one in columns if one.index not in (t, y, sigma, *ignored) and holds_numbers(table, one.index)
+    ]
     if len(free) < needed:
         raise ValueError("The table has too few columns of numbers: it takes one for t, one for y.")
     for is_unlikely in (_is_sigma, _is_index):
@@ -61,7 +67,7 @@ def _likeliest_t(free: list[CandidateColumn], needed: int) -> CandidateColumn:
     frequency that spans a decade; else the first column, if it is sorted and not named as data; else the
     first that is named as a frequency, time or position; else the first.
     """
-    while len(free) > needed and free[0].role not in _AXIS_ROLES and resembles_row_numbers(free[0].values):
+    while len(free) > needed and free[0].role not in AXIS_ROLES and resembles_row_numbers(free[0].values):
         if len(free) > 2 and _look_like_y_and_sigma(free[1].values, free[2].values):
             break
         free = free[1:]
@@ -70,7 +76,7 @@ def _likeliest_t(free: list[CandidateColumn], needed: int) -> CandidateColumn:
         return swept[0]
     if is_monotonic(free[0].values) and free[0].role not in ("signal", "quadrature"):
         return free[0]
-    return next((one for one in free if one.role in _AXIS_ROLES), free[0])
+    return next((one for one in free if one.role in AXIS_ROLES), free[0])
 
 
 def _likeliest_y(free: list[CandidateColumn], t: CandidateColumn) -> CandidateColumn:
@@ -123,8 +129,8 @@ def _hardly_changes(column: CandidateColumn) -> bool:
     values = column.values
     if column.role == "temperature" and len(values):
         # Halved, so that the difference of the largest floats does not overflow.
-        return bool(np.ptp(values / 2) <= _THERMOSTAT_TOLERANCE * np.abs(values / 2).max())
-    is_named_as_t_or_y = column.role in (*_AXIS_ROLES, "signal")
+        return bool(np.ptp(values / 2) <= THERMOSTAT_TOLERANCE * np.abs(values / 2).max())
+    is_named_as_t_or_y = column.role in (*AXIS_ROLES, "signal")
     return is_constant(values) or (not is_named_as_t_or_y and is_instrument_setting(values))
 
 
@@ -137,7 +143,7 @@ def _is_clock(column: CandidateColumn, others: list[CandidateColumn]) -> bool:
     if column.name:
         return column.role == "time"
     to_the_right = [one.values for one in others if one.index == column.index + 1]
-    return _rises_evenly(column.values) and not any(
+    return rises_evenly(column.values) and not any(
         could_be_sigma(values, column.values) for values in to_the_right
     )
 
@@ -160,7 +166,7 @@ def _spans_a_decade(values: Array) -> bool:
     return bool(0 <= values.min() <= values.max() / 10)
 
 
-def _rises_evenly(values: Array) -> bool:
+def rises_evenly(values: Array) -> bool:
     """Whether the values increase strictly and by nearly equal increments, as a clock's readings do."""
     # Halved, so that differences of the largest floats do not overflow.
     steps = np.diff(values / 2)

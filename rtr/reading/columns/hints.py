@@ -91,7 +91,7 @@ class ColumnHints:
 def suggest_table(tables: Sequence[Table], hints: ColumnHints) -> Table:
     """Return the table that suits the hints best. A tie goes to the default table, then to the earliest."""
     default = choose_table(tables)
-    others = [table for table in tables[:_MAX_TABLES_COMPARED] if table is not default]
+    others = [table for table in tables[:_MAX_TABLES_COMPARED] if table is not default and not table.place[1]]
     return max([default, *others], key=lambda table: _suitability(table, hints)) if others else default
 
 

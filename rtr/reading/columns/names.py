@@ -86,6 +86,13 @@ TEMPERATURE = ColumnTerm("temperature", "temp temperature temperatur")
 
 #: Parts of a time's name which show that the experiment sets it, as in "Step time" or "Echo delay".
 CONTROLLED_TIME = ColumnTerm(pattern=r"tau|τ|delay|lag|echo|step|relax|recov|invers")
+#: Names of a column that counts the sweeps of an experiment, such as "cycle number".
+CYCLE = ColumnTerm(pattern=r"^(?:(?:cycle|sweep|zyklus)[ _.]?(?:number|no|nr|num|index|id|#)?\.?|z cycle)$")
+#: Names of a column that says which measurement a row belongs to, such as "Run no." or "Sample name".
+LABEL = ColumnTerm(
+    pattern=r"^(?:z cycle|(?:cycle|sweep|zyklus|run|scan|repeat|replicate|rep|record|measurement|experiment"
+    r"|spectrum|sample|specimen|cell|well|label|name)[ _.]?(?:number|no|nr|num|index|id|name|#)?\.?)$"
+)
 #: Names of either output of a quadrature receiver, such as "I" and "Q", "Mx" and "My", or "Channel A".
 RECEIVER_CHANNEL = ColumnTerm(pattern=r"^[iqxy]\b|^m_?[xy]\b|^ch(an|\b|_|\d)|quad|in.?phase")
 #: Names of the mechanical response in a stress-relaxation test, such as "G(t)", "Stress" or "Torque".

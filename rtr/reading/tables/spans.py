@@ -49,6 +49,10 @@ def is_monotonic(values: Array) -> bool:
     return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
 
 
+def is_strictly_monotonic(values: Array) -> bool:
+    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+
+
 def _runs(rows: list[Row]) -> Iterator[range]:
     """Yield the index ranges of adjacent rows that hold two or more numbers, starting in the same column.
 

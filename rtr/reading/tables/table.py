@@ -1,5 +1,6 @@
 """`Table`, a table of numbers as read from a file, and the look-up of a chosen table or column."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -44,12 +45,28 @@ class Table:
     faults: Mapping[int, str] = field(repr=False)
     caption: str = ""
     doubts: tuple[str, ...] = ()
+    #: If this is one sweep or record of a larger table, its name there, such as "cycle number 2".
+    part: str = ""
+    #: The index of that table in the file, and of this part in it. Sorting by it gives the file's order.
+    place: tuple[int, int] = (0, 0)
+    #: The text by which `choose_table` finds this table: its number, after a 0 if that is another's title.
+    key: str = "1"
+    #: For a record, its line in the file. Its `lines` then count its points from 1.
+    record_line: int | None = None
+    #: For a record, the other numbers in its row, by the names of their columns.
+    stated: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The first and the last line of the file that hold the data."""
+        return self.record_line or self.lines[0], self.record_line or self.lines[-1]
 
     @property
     def summary(self) -> str:
         """A one-line description, such as "Run 5: 12 rows × 3 columns, lines 4–15"."""
-        size = f"{len(self.lines):,} rows × {len(self.names)} columns, lines {self.lines[0]}–{self.lines[-1]}"
-        title = ", ".join(filter(None, [self.title, self.caption]))
+        lines = f"line {self.record_line}" if self.record_line else f"lines {self.lines[0]}–{self.lines[-1]}"
+        size = f"{len(self.lines):,} rows × {len(self.names)} columns, {lines}"
+        title = ", ".join(filter(None, [self.title, self.caption, self.part]))
         return f"{title}: {size}" if title else size
 
     def label(self, column: int) -> str:
@@ -74,16 +91,31 @@ def choose_table(tables: Sequence[Table], table: Choice = None) -> Table:
     """Return the table with a given title, or number counted from 1.
 
     By default this is the first table that has at least 5 rows and a tenth of the rows of the longest.
-    If all have fewer than 5, it is the longest.
+    If all have fewer than 5, it is the longest. Of its sweeps, one is chosen by the same rule. A title
+    stands for the first sweep of its table, and a name such as "cycle number 2" for that sweep.
     """
+    firsts = [each for each in tables if each.place[1] == 0] or list(tables)
     if table is None or table == "":
-        longest = max(len(each.lines) for each in tables)
-        enough = max(_MIN_LENGTH_FRACTION * longest, min(_MIN_DEFAULT_ROWS, longest))
-        return next(each for each in tables if len(each.lines) >= enough)
-    titles = [each.title for each in tables]
-    captions = [each.caption or each.title for each in tables]
-    names = captions if _matches(str(table), captions) else titles
-    return tables[index_of(table, names, "table")]
+        sizes: Counter[int] = Counter()
+        for each in tables:
+            sizes[each.place[0]] += len(each.lines)
+        whole = firsts[_first_long([sizes[each.place[0]] for each in firsts])]
+        parts = [each for each in tables if each.place[0] == whole.place[0]]
+        return parts[_first_long([len(each.lines) for each in parts])]
+    for names in ([each.caption or each.title for each in firsts], [each.title for each in firsts]):
+        if _matches(str(table), names):
+            return firsts[index_of(table, names, "table")]
+    return tables[index_of(table, [each.part or each.title for each in tables], "table")]
+
+
+def has_title(tables: Sequence[Table], text: str) -> bool:
+    """Whether `text` is the title or the caption of one of the `tables`."""
+    return bool(_matches(text, [title for each in tables for title in (each.title, each.caption)]))
+
+
+def _first_long(lengths: Sequence[int]) -> int:
+    enough = max(_MIN_LENGTH_FRACTION * max(lengths), min(_MIN_DEFAULT_ROWS, max(lengths)))
+    return next(index for index, length in enumerate(lengths) if length >= enough)
 
 
 def index_of(choice: object, names: Sequence[str], what: str) -> int:

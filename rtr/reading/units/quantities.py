@@ -239,5 +239,9 @@ ANGLE = Dimension(
     "° rad mrad",
     r"phases?",
 )
-#: Every quantity that has a table.
+#: Sizes are in moles per litre.
+CONCENTRATION = Dimension("concentration", tuple(_prefixed("M", ("n", "µ", "m", ""))), "µM mM M")
+#: Sizes are in volts.
+VOLTAGE = Dimension("voltage", tuple(_prefixed("V", ("m", "", "k"))), "mV V")
+#: Every quantity that a model reads from a file.
 DIMENSIONS = (TIME, FREQUENCY, RESISTANCE, LENGTH, GRAVITY, VISCOSITY, TEMPERATURE, ANGLE)

@@ -1,0 +1,95 @@
+"""Finds all the signals beside a table's positions t, and the columns that go with each."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from rtr.reading.cells.numerals import has_digit
+from rtr.reading.columns import names
+from rtr.reading.columns.candidates import (
+    CandidateColumn,
+    candidates_of,
+    holds_numbers,
+    is_constant,
+    is_instrument_setting,
+    named,
+    resembles_row_numbers,
+)
+from rtr.reading.columns.defaults import THERMOSTAT_TOLERANCE, rises_evenly
+from rtr.reading.tables.table import Table
+from rtr.reading.units import without_unit
+
+#: Matches what numbers the copies of a column's name: the ".1" of "Time.1", or the "2" of "t2".
+_COPY_NUMBER = re.compile(r"[\W_]*\d+$")
+#: Matches the name of a column that was computed from a signal.
+_COMPUTED = re.compile(r"(?i)(?<![a-z])(?:fit(?:ted)?|resid\w*)(?![a-z])")
+
+
+def signal_columns(table: Table, t: int) -> list[CandidateColumn]:
+    """Return the columns that may be measured at the positions `t`, with both parts of a complex signal.
+
+    Standard deviations, counters, constants, settings, clocks, temperatures and fitted curves are not.
+    """
+    columns = [one for one in candidates_of(table) if one.index != t and holds_numbers(table, one.index)]
+    return [one for one in columns if not (_is_copy(one.name, table.label(t)) or _is_auxiliary(one))]
+
+
+def own_positions(table: Table, t: int, y: int) -> int:
+    """Return the column of positions for `y`: the nearest to its left that is named like `t`, or else `t`."""
+    return next((k for k in range(y - 1, t, -1) if _is_copy(table.label(k), table.label(t))), t)
+
+
+def own_sigma(table: Table, y: int, signals: Sequence[int]) -> int | None:
+    """Return the column of standard deviations that belongs to the signal `y`, or None.
+
+    If there are as many as `signals`, they belong together in order. Else it must follow its signal at once.
+    """
+    sigmas = [k for k, name in enumerate(table.names) if names.role(name) == "sigma"]
+    if len(sigmas) == len(signals) and y in signals:
+        return sigmas[signals.index(y)]
+    return y + 1 if y + 1 in sigmas else None
+
+
+def complex_pairs(columns: Sequence[CandidateColumn], y: int, y2: int) -> dict[int, int]:
+    """Return the second column of each complex signal by its first, given one such pair `y` and `y2`.
+
+    Columns that are named like these two are paired in order. If names do not tell, neighbours are.
+    """
+    real = named(columns, names.REAL_PART, unless=[names.IMAGINARY_PART])
+    phases = named(columns, names.PHASE, unless=[names.REAL_PART, names.IMAGINARY_PART])
+    moduli = [one for one in named(columns, names.IMPEDANCE_MODULUS) if one not in phases]
+    for firsts, seconds in (
+        (real, named(columns, names.IMAGINARY_PART)),
+        (moduli, phases),
+        (columns[::2], columns[1::2] if len(columns) % 2 == 0 else []),
+    ):
+        pairs = {first.index: second.index for first, second in zip(firsts, seconds, strict=False)}
+        if len(firsts) == len(seconds) and pairs.get(y) == y2:
+            return pairs
+        if y in pairs:
+            neighbours = {one.index + y2 - y for one in firsts} & {one.index for one in seconds}
+            return {second - y2 + y: second for second in sorted(neighbours)} | {y: y2}
+    return {y: y2}
+
+
+def _is_copy(name: str, other: str) -> bool:
+    """Whether two names are the same but for their units and a count, as "t1 (s)" and "t2 (s)" are."""
+    stem, other_stem = (_COPY_NUMBER.sub("", without_unit(each)) for each in (name, other))
+    return bool(stem) and stem == other_stem and names.role(name) != ""
+
+
+def _is_auxiliary(column: CandidateColumn) -> bool:
+    """Whether a column is no signal. A name with a number, such as "T = 25 °C", may well be a signal's."""
+    values, role = column.values, column.role
+    if role == "sigma" or _COMPUTED.search(column.name) or is_constant(values):
+        return True
+    if len(values) > 1 and is_instrument_setting(values) and role != "signal":
+        return True
+    if role in ("time", "temperature", "frequency") and not has_digit(column.name):
+        return True
+    if role == "temperature" and len(values):
+        return bool(np.ptp(values) < THERMOSTAT_TOLERANCE * np.abs(values).max())
+    is_rising = bool((np.diff(values) > 0).all())
+    is_counter = resembles_row_numbers(values) and (is_rising or len(np.unique(values)) == len(values))
+    return is_counter or (not column.name and rises_evenly(values))

@@ -1,0 +1,85 @@
+"""Tests whether sweeps are repeats of one measurement: whether they differ by noise alone.
+
+The difference d of two repeats is noise with mean zero. Its local standard deviation s is estimated from its
+second differences, which a smooth d hardly affects. The test statistic is the largest |Σ d/s|/√w over all
+windows of w neighbouring points, for w = m, m/2, m/4, …: a scan for any stretch on which d is biased.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from rtr.core.arrays import Array, Indices
+from rtr.core.series import linear_or_log_axis, running_mean
+
+#: The fewest points of a sweep that can be compared with another.
+MIN_SWEEP_POINTS = 5
+#: The noise of a difference is averaged over this many points on either side of each point.
+_NOISE_HALF_WIDTH = 8
+#: The limit of the statistic for one pair of curves. For n pairs, 2 ln n is added to its square.
+_MAX_BIAS = 4.5
+#: With fewer points than this, a difference in shape cannot be told from noise by its smoothness.
+_MIN_POINTS_FOR_NOISE = 12
+#: Such short sweeps are repeats only if they differ by at most this fraction of the signal's range.
+_MAX_SHORT_DIFFERENCE = 0.1
+
+
+def are_repeats(t: Array, signals: Sequence[Array], sweeps: Sequence[Indices]) -> bool:
+    """Whether each of the `signals` agrees within its noise between the longest sweep and every other.
+
+    `sweeps` has the rows of each. One that was aborted too early to be compared is passed over.
+    """
+    longest = max(sweeps, key=len)
+    others = [rows for rows in reversed(sweeps) if rows is not longest and len(rows) >= MIN_SWEEP_POINTS]
+    limit = math.sqrt(_MAX_BIAS**2 + 2 * math.log(max(len(others) * len(signals), 1)))
+    return all(
+        _agree(_curve(t[longest], y[longest]), _curve(t[rows], y[rows]), limit)
+        for rows in others
+        for y in signals
+    )
+
+
+def _curve(t: Array, y: Array) -> tuple[Array, Array]:
+    """Return the distinct positions in increasing order, and the mean of the finite readings at each."""
+    finite = np.isfinite(t) & np.isfinite(y)
+    positions, index = np.unique(t[finite], return_inverse=True)
+    return positions, np.bincount(index, y[finite]) / np.bincount(index)
+
+
+def _agree(first: tuple[Array, Array], second: tuple[Array, Array], limit: float) -> bool:
+    """Whether the second curve agrees with the first, which is interpolated at its positions."""
+    (grid, reference), (t, y) = first, second
+    if len(grid) < MIN_SWEEP_POINTS:
+        return len(t) < MIN_SWEEP_POINTS
+    inside = (grid[0] <= t) & (t <= grid[-1])
+    t, y, axis = t[inside], y[inside], linear_or_log_axis(grid)
+    if len(t) < MIN_SWEEP_POINTS - 2:
+        return False
+    at, scale = t if axis is grid else np.log(t), np.abs(reference).max() or 1.0
+    try:
+        cubic = scale * CubicSpline(axis, reference / scale)(at)
+    except ValueError:  # the positions or values are at the limits of floating point
+        return False
+    # Linear interpolation is the less accurate, so the gap between the two bounds the spline's error.
+    error = np.abs(cubic - np.interp(at, axis, reference)) / scale + np.finfo(np.float32).eps
+    difference = (y - cubic) / scale
+    excess = np.sign(difference) * np.maximum(np.abs(difference) - error, 0)
+    is_large = np.abs(excess).max() > _MAX_SHORT_DIFFERENCE * np.ptp(reference / scale)
+    if len(grid) < _MIN_POINTS_FOR_NOISE and is_large:
+        return False
+    return _largest_bias(excess / _local_noise(difference)) <= limit
+
+
+def _local_noise(values: Array) -> Array:
+    """Return the standard deviation of white noise at each of the smooth `values`. It is never zero."""
+    variances = np.pad(np.diff(values, 2) ** 2 / 6, 1, mode="edge")
+    return np.sqrt(running_mean(variances, min(_NOISE_HALF_WIDTH, len(values) - 1))) + np.finfo(float).eps
+
+
+def _largest_bias(z: Array) -> float:
+    """Return the largest |Σz|/√w over windows of w neighbours, for w = m, m/2, m/4, … down to 2."""
+    sums = np.concatenate([[0], np.cumsum(z)])
+    widths = [len(z) >> k for k in range(len(z).bit_length() - 1)]
+    return max(float(np.abs(sums[w:] - sums[:-w]).max()) / math.sqrt(w) for w in widths)
