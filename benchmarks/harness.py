@@ -15,6 +15,8 @@ from typing import Any
 
 #: The root of the repository.
 ROOT = Path(__file__).resolve().parents[1]
+#: The command that serves the dashboard in production.
+PRODUCTION_COMMAND = (ROOT / "Procfile").read_text().removeprefix("web:").strip()
 #: Flags that keep Chromium from contacting any host by itself.
 _QUIET_BROWSER = [
     "--disable-background-networking",
@@ -51,7 +53,7 @@ def serving(
 
     `command`, by default the Procfile's, runs in `root` with PORT and the environment `variables` set.
     """
-    command = command or (ROOT / "Procfile").read_text().removeprefix("web:")
+    command = command or PRODUCTION_COMMAND
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {
         "PORT": str(port),

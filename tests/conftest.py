@@ -1,5 +1,6 @@
 """Fixtures that the tests of several packages share."""
 
+import os
 import sys
 import textwrap
 
@@ -35,6 +36,12 @@ class Halving(Method):
     def accepted(self, *trial):
         pass
 '''
+
+
+def pytest_configure():
+    """Lifts the time limit of a request, here and in every server, since a slow machine would hit it."""
+    limits.REQUEST_SECONDS = 600.0
+    os.environ["RTR_TIME_LIMIT"] = "600"
 
 
 def pytest_make_parametrize_id(val, argname):

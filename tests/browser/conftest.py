@@ -2,12 +2,40 @@ import io
 import os
 import time
 import zipfile
+from pathlib import Path
 
 import pytest
 from PIL import Image
 
 from benchmarks import harness
 
+#: The seconds after which a wait fails. It is there to end a hang, and far above what a slow machine needs.
+PATIENCE = 120
+#: Keeps the page's running timers of up to 0.5 s in `shortTimers`. They delay the effect of typing, of a drag
+#: and of a resize, and the rewriting of the address. Longer ones only poll, or take a notice away.
+TRACK_TIMERS = """(() => {
+  const { setTimeout: start, clearTimeout: clear } = window, running = (window.shortTimers = new Set());
+  window.setTimeout = (callback, ms, ...rest) => {
+    const id = start(() => (running.delete(id), callback(...rest)), ms);
+    if (!(ms > 500)) running.add(id);
+    return id;
+  };
+  window.clearTimeout = (id) => (running.delete(id), clear(id));
+})()"""
+#: Whether Dash has no callback pending and no short timer runs, before and after each of two frames. While a
+#: slider is held, a timer keeps checking for its release, so timers do not count then.
+IS_IDLE = """async () => {
+  const isIdle = () => {
+    const { stored, completed, ...pending } = dash_stores[0].getState().callbacks;
+    const hasTimers = shortTimers.size > 0 && !document.querySelector(".slider:active");
+    return !hasTimers && Object.values(pending).flat().length === 0;
+  };
+  for (let frame = 0; frame < 2 && isIdle(); frame++) {
+    await new Promise(requestAnimationFrame);
+    await new Promise((resolve) => requestIdleCallback(resolve, { timeout: 1000 }));
+  }
+  return isIdle();
+}"""
 #: The traces of each panel. A row of Compare has one for each method, named like "solution-rtr".
 PANELS = """() => Object.fromEntries([...document.querySelectorAll("[data-figure] .js-plotly-plot")]
   .filter((plot) => plot.data && plot.checkVisibility()).flatMap((plot) => {
@@ -34,7 +62,8 @@ def browser():
 @pytest.fixture(scope="package")
 def port(browser):
     free = harness.free_port()
-    with harness.serving(free):
+    settings = Path(__file__).with_name("never_slow.py").relative_to(harness.ROOT)
+    with harness.serving(free, f"{harness.PRODUCTION_COMMAND} --config {settings}"):
         yield free
 
 
@@ -47,14 +76,42 @@ class Dashboard:
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request))
+        self._loading = set()
+        page.on("request", lambda request: request.resource_type == "script" and self._loading.add(request))
+        for end in ("requestfinished", "requestfailed"):
+            page.on(end, lambda request: self._loading.discard(request))
+        page.add_init_script(TRACK_TIMERS)
 
     def open(self, address="/", name="compare", state="ready"):
+        self._loading.clear()
         self.page.goto(self.origin + address)
         self.wait(name, state)
         self.until(lambda: state != "ready" or self.plots())
 
     def wait(self, name="compare", state="ready"):
+        """Waits for a page to be in this state and, if its work ends there, for all to be drawn."""
+        self.reaches(name, state)
+        if state in ("ready", "stale", "empty", "read"):
+            self.settle()
+            self.reaches(name, state)
+
+    def reaches(self, name, state):
+        """Waits only for the state, so other work may go on."""
         self.page.wait_for_selector(f"#page-{name}[data-state={state}]", state="attached")
+
+    def settle(self):
+        """Waits until all that was done has had its effect: no callback, timer or script is outstanding."""
+        self.until(lambda: not self._loading and self.page.evaluate(IS_IDLE) and not self._loading)
+
+    def notices(self, action, text):
+        """Runs `action`, and waits until a notice has held `text`, however briefly."""
+        seen = self.page.locator("#notice").evaluate_handle(
+            """(notice) => { const seen = [], record = () => seen.push(notice.textContent);
+                 new MutationObserver(record).observe(notice, { childList: true });
+                 return seen; }"""
+        )
+        action()
+        self.until(lambda: any(text in notice for notice in seen.json_value()))
 
     def plots(self):
         return self.page.evaluate(PANELS)
@@ -65,6 +122,7 @@ class Dashboard:
 
     def shows(self, method, x, tolerance=1e-5):
         self.until(lambda: self.solution(method) == pytest.approx(x, abs=tolerance))
+        self.settle()
 
     def ranges(self, key, letter="x"):
         """Of each subplot, as drawn."""
@@ -92,7 +150,7 @@ class Dashboard:
         self.wait(name)
 
     def until(self, condition):
-        end = time.monotonic() + 40
+        end = time.monotonic() + PATIENCE
         while time.monotonic() < end:
             if condition():
                 return
@@ -118,7 +176,7 @@ class Dashboard:
         return self.page.inner_text(selector)
 
     def download(self, action):
-        with self.page.expect_download(timeout=120_000) as caught:
+        with self.page.expect_download(timeout=4000 * PATIENCE) as caught:
             action()
         return caught.value.suggested_filename, caught.value.path().read_bytes()
 
@@ -145,7 +203,7 @@ class Dashboard:
 def app(browser, port):
     """Every test also checks that nothing went wrong in the console, and that no other host was asked."""
     context = browser.new_context(viewport={"width": 1440, "height": 900})
-    context.set_default_timeout(30_000)
+    context.set_default_timeout(1000 * PATIENCE)
     dashboard = Dashboard(context.new_page(), f"http://127.0.0.1:{port}")
     yield dashboard
     context.close()

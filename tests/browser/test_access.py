@@ -26,9 +26,11 @@ def test_axe_finds_nothing_in_either_theme_and_nothing_spills_at_any_width(app, 
     if name == "compare":
         app.until(lambda: "picard-rtr" in app.plots())
     app.page.evaluate("document.querySelectorAll('aside details').forEach((fold) => (fold.open = true))")
-    if name != "paper":
-        app.page.wait_for_timeout(700)
     for _ in ("light", "dark"):
+        app.settle()
+        app.page.wait_for_function(
+            "document.getAnimations().every(({ playState }) => playState !== 'running')"
+        )
         found = Axe().run(app.page, context={"exclude": [".plot svg"]})
         assert found.violations_count == 0, found.generate_report()
         app.press("Theme")

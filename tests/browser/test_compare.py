@@ -59,7 +59,6 @@ def test_every_control_changes_the_figures_and_the_link_brings_them_back(app):
     for switch in ("exact", "overlay"):
         app.changes(lambda switch=switch: app.switch(switch))
     app.until(lambda: "overlay=1" in app.page.url)
-    app.page.wait_for_timeout(300)
     before = app.plots()
     assert set(before) == {"solution-all", "ratio-all", "history-all"}
     app.page.reload()
@@ -78,10 +77,11 @@ def test_figures_follow_a_drag_and_end_on_its_last_value(app):
     app.page.mouse.down()
     app.changes(lambda: app.page.mouse.move(track["x"] + 0.6 * track["width"], track["y"] + 13, steps=3))
     assert app.solution("rtr") != first, "it redraws before the release"
-    app.page.wait_for_timeout(1000)
+    app.page.wait_for_timeout(1000)  # time for a wrong rescaling
     assert app.ranges("history-rtr") == axes, "the axes hold still"
     app.page.mouse.up()
     app.until(lambda: app.ranges("history-rtr") != axes)
+    app.settle()
     drag(app.page, "delta-slider", 0, 0.5)
     app.shows("rtr", solved(delta=1e-6).x, 1e-6)
     app.until(lambda: "delta=1e-6" in app.page.url)
@@ -100,7 +100,7 @@ def test_the_keyboard_reaches_the_controls_in_order_and_works_them(app):
     assert app.page.input_value("#q") == "0.74"
     app.page.press("#problem", "Enter")
     app.page.wait_for_selector("input[value=P2]:focus", state="attached")
-    app.page.wait_for_timeout(500)  # Dash moves the focus there once more as the list settles
+    app.settle()  # Dash moves the focus there once more as the list settles
     app.page.keyboard.press("ArrowDown")
     app.page.wait_for_selector("input[value=P3]:focus", state="attached")
     app.changes(lambda: app.page.keyboard.press("Enter"))
@@ -108,7 +108,7 @@ def test_the_keyboard_reaches_the_controls_in_order_and_works_them(app):
 
 
 def test_a_low_q_runs_with_a_note(app):
-    app.open("/?q=0.6")
+    app.open("/?methods=rtr&q=0.6")
     assert "does not cover q = 0.6" in app.text("#settings-messages")
     assert app.solution("rtr") == pytest.approx(solved(q=0.6).x, abs=1e-5)
 
@@ -120,16 +120,17 @@ def test_bad_values_get_messages_beside_figures(app):
         part in messages for part in ("<img src=x>", "δ must be", "n must be", "methods must be", "start")
     )
     assert len(app.plots()) == 9
-    app.open()
+    app.open("/?methods=rtr")
     app.type("q", "abc")
     app.until(lambda: "q must be a number" in app.text("#compare-messages"))
+    app.settle()
     assert app.page.get_attribute("#settings", "data-invalid") == "q"
     app.changes(lambda: app.type("q", "0.8"))
     assert app.text("#compare-messages") == ""
 
 
 def test_a_typed_kernel_is_a_problem_and_a_bad_edit_keeps_the_figures(app):
-    app.open()
+    app.open("/?methods=rtr")
     app.changes(lambda: app.choose("problem", "Typed kernel…"))
     app.changes(lambda: app.type("truth", "1 + s"))
     before = app.plots()
@@ -157,7 +158,7 @@ def test_the_inside_follows_the_scrubber(app):
     app.changes(lambda: app.page.click("#inside summary"))
     app.key("scrubber", "Home")
     app.until(lambda: "k = 0" in app.caption("picard-rtr"))
-    app.page.wait_for_timeout(500)
+    app.settle()
     p = rtr.paper_problem("P2")
     values = np.linalg.svd(p.jacobian(p.starts[0]), compute_uv=False)[:10]
     plots, damping = app.plots(), solved().history.damping[0]
@@ -218,9 +219,8 @@ def test_a_late_update_of_the_address_does_not_undo_a_click_on_a_tab(app):
 
 def test_the_link_is_copied(app):
     app.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    app.open("/?q=0.8")
-    app.press("Copy link")
-    app.until(lambda: app.text("#notice") == "Link copied")
+    app.open("/?methods=rtr&q=0.8")
+    app.notices(lambda: app.press("Copy link"), "Link copied")
     assert "q=0.8" in app.page.evaluate("navigator.clipboard.readText()")
 
 
@@ -228,7 +228,7 @@ def test_the_page_says_when_the_server_is_gone_and_goes_on_when_it_is_back(app):
     port = harness.free_port()
     app.origin = f"http://127.0.0.1:{port}"
     with harness.serving(port):
-        app.open()
+        app.open("/?methods=rtr")
     app.type("delta", "1e-3")
     app.until(lambda: app.page.is_visible("#connection"))
     with harness.serving(port):
@@ -241,17 +241,20 @@ def test_a_zoom_covers_its_row_and_outlasts_new_noise(app):
     def spans():
         return [high - low for low, high in app.ranges("solution-rtr")]
 
-    app.open()
+    app.open("/?methods=rtr,rlm")
     box = app.page.locator("[data-figure=solution-rtr] .nsewdrag").first.bounding_box()
     app.page.mouse.move(box["x"] + 40, box["y"] + 30)
     app.page.mouse.down()
     app.page.mouse.move(box["x"] + 140, box["y"] + 100, steps=4)
     app.page.mouse.up()
     app.until(lambda: max(spans()) < 0.5)
+    app.settle()
     app.changes(lambda: app.press("New noise"))
     assert max(spans()) < 0.5
     app.changes(lambda: app.key("delta-slider", "ArrowLeft"))
     assert max(spans()) < 0.5
+    # plotly times a double click by when it gets round to each press, so its clock is stopped.
+    app.page.evaluate("() => { const now = Date.now(); Date = class extends Date { getTime = () => now; }; }")
     app.page.mouse.dblclick(box["x"] + 80, box["y"] + 60)
     app.until(lambda: min(spans()) == 1)
 
@@ -301,10 +304,9 @@ def test_a_gateway_time_out_is_reported_and_not_retried(app):
     app.open("/?methods=rtr")
     app.page.route("**/_dash-update-component*", lambda route: route.fulfill(status=504, body="late"))
     calls = app.calls()
-    app.type("delta", "1e-3")
+    app.notices(lambda: app.type("delta", "1e-3"), "gateway timed out")
     app.wait(state="failed")
-    assert "gateway timed out" in app.text("#notice")
-    app.page.wait_for_timeout(2000)
+    app.page.wait_for_timeout(2000)  # time for a wrong retry
     assert app.calls() == calls + 1
     app.page.unroute("**/_dash-update-component*")
     app.changes(lambda: app.press("Solve"))

@@ -54,6 +54,7 @@ def test_a_continental_file_is_solved_exported_and_survives_reloads_and_bad_edit
         app.type(f"data-{field}", text)
     expected = depth("bayes")
     app.until(lambda: curve(app) == expected)
+    app.settle()
     assert curve(app, "90% band")
 
     files = app.export_all()
@@ -66,6 +67,7 @@ def test_a_continental_file_is_solved_exported_and_survives_reloads_and_bad_edit
     app.until(lambda: "sign" in app.text("#data-messages"))
     upload(app, "notes.txt", b"no numbers here")
     app.until(lambda: "holds no numbers" in app.text("#read-messages"))
+    app.settle()
     app.page.click("#tab-compare")
     app.open("/data", "data", "read")
     assert app.page.input_value("#data-density") == "1700"
@@ -84,6 +86,7 @@ def test_an_example_has_its_band_and_comes_back_from_its_saved_setup(app):
     assert json.loads(setup)["version"] == 2
     app.choose("data-example", "Synthetic NMR decay")
     app.until(lambda: "exp" in app.plots())
+    app.settle()
     upload(app, "saved.json", setup)
     app.until(lambda: curve(app) == before)
 
@@ -96,6 +99,7 @@ def test_a_decay_needs_only_its_model_and_loses_an_outlier_and_a_range_by_pointi
     upload(app, "echo.txt", "\n".join(f"{a:g} {b:.4f}" for a, b in zip(t, y, strict=True)).encode())
     app.wait("data", "read")
     app.choose("data-kind", "Decay (NMR T2, stress relaxation)")
+    app.settle()
     app.changes(lambda: app.press("Leave out line 151"), "data")
     app.until(lambda: curve(app, "left out", "fit", "x") == [151])
     assert float(app.text(".numbers dd").split()[0]) == pytest.approx(40, rel=0.1)
@@ -108,6 +112,7 @@ def test_a_decay_needs_only_its_model_and_loses_an_outlier_and_a_range_by_pointi
     app.page.mouse.move(box["x"] + 0.8 * box["width"], box["y"] + 55, steps=4)
     app.page.mouse.up()
     app.until(lambda: len(curve(app, "left out", "fit") or []) > 50)
+    app.settle()
     saved = json.loads(app.download(lambda: app.press("Save setup"))[1])["settings"]
     assert (saved["leave_out"], 20 < saved["t_from"] < 70, 230 < saved["t_to"] < 280) == ("151", True, True)
     app.changes(lambda: app.press("Use all points"), "data")
@@ -161,19 +166,20 @@ def test_a_file_can_be_dropped_anywhere(app):
 
 def test_a_file_past_the_limit_is_refused_before_it_is_sent(app):
     open_page(app)
-    upload(app, "huge.csv", b"1,2\n" * 5_100_000)
-    app.until(lambda: "the limit is 20 MB" in app.text("#notice"))
-    app.page.wait_for_timeout(500)
+    app.notices(lambda: upload(app, "huge.csv", b"1,2\n" * 5_100_000), "the limit is 20 MB")
+    app.page.wait_for_timeout(500)  # time for the file to be read, wrongly
+    app.settle()
     assert max(len(request.post_data or "") for request in app.requests) < 100_000
 
 
 def test_a_kernel_with_a_true_solution_opens_in_compare(app):
     open_page(app)
     app.choose("data-kind", "Typed kernel")
+    app.settle()
     app.page.click("text=No data? Try the kernel")
     for field, text in {"kernel": "exp(x - t*s)", "a": "0", "b": "2", "truth": "s/2"}.items():
         app.page.fill(f"#data-{field}", text)
-    app.page.wait_for_timeout(800)
+    app.settle()
     app.press("Open in Compare")
     app.until(lambda: curve(app, "true", "solution-rtr") == pytest.approx(np.linspace(0, 1, 64), abs=1e-6))
 
@@ -185,10 +191,12 @@ def test_an_example_does_not_cost_the_user_what_they_brought(app):
     app.choose("data-kind", "Typed kernel")
     app.type("data-kernel", "x * t")
     app.until(lambda: "Now give the domain" in app.text("#data-messages"))
+    app.settle()
     app.changes(lambda: app.choose("data-example", "Gravity across a glacier"), "data")
     app.open("/data", "data")
     app.choose("data-example", "My own: mine.csv")
     app.until(lambda: "mine.csv" in app.text("#data-read"))
+    app.settle()
     assert app.page.input_value("#data-kernel") == "x * t"
 
 
@@ -204,11 +212,10 @@ def test_a_full_storage_warns_and_does_not_bring_back_the_upload_before(app):
             return request;
           }; }"""
     )
-    upload(app, "second.csv", b"1,7\n2,8\n4,9")
-    app.until(lambda: "cannot keep your data" in app.text("#notice"))
+    app.notices(lambda: upload(app, "second.csv", b"1,7\n2,8\n4,9"), "cannot keep your data")
     app.until(lambda: "second.csv" in app.text("#data-read"))
+    app.settle()
     open_page(app)
-    app.page.wait_for_timeout(1000)
     assert "first.csv" not in app.page.text_content("#data-source-card")
 
 
@@ -222,6 +229,7 @@ def test_an_upload_kept_by_a_released_page_opens_whole(app, record):
         app.choose("data-example", "My own: survey.csv")
     expected = depth("artr")
     app.until(lambda: curve(app, "Adaptive RTR") == expected)
+    app.settle()
     assert "y is column 3 ('Anomaly')" in app.text("#data-read")
     assert app.page.input_value("#data-pasted") == "1 2"
 
@@ -238,6 +246,7 @@ def test_what_version_2_kept_in_the_browser_opens_whole(app, record):
         app.choose("data-example", "My own: survey.csv")
     expected = depth("bayes")
     app.until(lambda: curve(app) == expected)
+    app.settle()
     assert app.page.input_value("#data-density") == "-1700"
 
 

@@ -16,8 +16,10 @@ def test_each_question_is_one_control_and_its_answer_solves_this_file_only(app):
     assert app.page.locator(".question").count() == 0
     app.choose("data-kind", "Impedance")
     for answer in ("MHz", "kohm"):
+        app.settle()
         app.page.locator(".question").get_by_text(answer, exact=True).click()
     app.until(lambda: "kohm" in app.text("#data-outcome"))
+    app.settle()
     assert app.page.locator(".question").count() == 0
     assert app.page.input_value("#data-column_units") == "MHz,kohm"
     upload(app, "next.csv", content)

@@ -5,11 +5,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from benchmarks import harness
-from benchmarks.page import drag
 
 PREFIX = "/user/ada/proxy/8050/"
 MINE = """
-import time
+import pathlib, time
 
 import numpy as np
 
@@ -21,7 +20,7 @@ blur = np.exp(-30 * np.subtract.outer(s, s) ** 2) / 4
 
 
 def slowly(x):
-    time.sleep(0.15)
+    if x.any() and (x != s).any(): wait_while_held("F")
     return blur @ x
 
 
@@ -45,6 +44,19 @@ class Halving(Method):
 
     def accepted(self, model, step, rho):
         pass
+
+
+class Late(Halving):
+    label = "Late"
+
+    def propose(self, model):
+        wait_while_held("Late")
+        return super().propose(model)
+
+
+def wait_while_held(name):
+    while pathlib.Path(__file__).with_name(name).exists():
+        time.sleep(0.05)
 """
 
 
@@ -108,10 +120,16 @@ def test_it_works_behind_a_proxy_that_strips_its_prefix_as_jupyterhub_does(app):
 
 
 @pytest.fixture(scope="module")
-def mine(browser, tmp_path_factory):
-    file, port = tmp_path_factory.mktemp("own") / "mine.py", harness.free_port()
+def folder(tmp_path_factory):
+    """Of the user's file. A file "F" in it holds up the slow problem, and a file "Late" that method."""
+    return tmp_path_factory.mktemp("own")
+
+
+@pytest.fixture(scope="module")
+def mine(browser, folder):
+    file, port = folder / "mine.py", harness.free_port()
     file.write_text(MINE, encoding="utf-8")
-    with harness.serving(port, f"python -m rtr serve {file} --no-browser --time-limit 100"):
+    with harness.serving(port, f"python -m rtr serve {file} --no-browser --time-limit 600"):
         yield f"http://127.0.0.1:{port}"
 
 
@@ -134,21 +152,37 @@ def test_a_users_file_brings_its_problems_its_method_and_the_line_of_its_error(a
     app.until(lambda: "for Halving" in app.text("#sweep-outcome"))
 
 
-def test_a_slow_problem_shows_progress_and_its_columns_in_turn_and_is_not_solved_while_dragged(app, mine):
+def test_a_slow_problem_shows_progress_and_its_columns_in_turn_and_is_not_solved_while_dragged(
+    app, mine, folder
+):
     app.origin = mine
-    app.open("/?problem=slow&methods=rtr,rlm", state="waiting")
-    assert "evaluations of F" in app.text("#compare-progress")
+    for name in ("F", "Late"):
+        (folder / name).touch()
+    app.open("/?problem=slow&methods=rtr,late", state="waiting")
+    app.until(lambda: "evaluations of F" in app.text("#compare-progress"))
+    (folder / "F").unlink()
     app.until(lambda: set(app.plots()) == {"solution-rtr", "ratio-rtr", "history-rtr"})
-    app.until(lambda: "solution-rlm" in app.plots())
+    (folder / "Late").unlink()
+    app.until(lambda: "solution-late" in app.plots())
     app.wait()
-    calls = app.calls()
-    drag(app.page, "delta-slider", 0.2, 1.5)
+
+    (folder / "F").touch()
+    calls, delta = app.calls(), app.page.input_value("#delta")
+    track = app.page.locator("#delta-slider").bounding_box()
+    app.page.hover("#delta-slider [role=slider]")
+    app.page.mouse.down()
+    app.page.mouse.move(track["x"] + 0.2 * track["width"], track["y"] + 13, steps=5)
+    app.until(lambda: app.page.input_value("#delta") != delta)
+    app.page.wait_for_timeout(1000)  # time for a wrong request
     assert app.calls() == calls
+    app.page.mouse.up()
     app.wait(state="waiting")
     app.press("Cancel")
-    app.page.wait_for_timeout(1500)
+    app.wait(state="cancelled")
+    app.settle()
     calls = app.calls()
-    app.page.wait_for_timeout(1500)
+    app.page.wait_for_timeout(1500)  # time for a wrong retry
     assert (app.calls(), app.text("#compare-progress").split()[0]) == (calls, "Cancelled")
     app.press("Solve")
     app.until(lambda: app.calls() > calls + 1)
+    (folder / "F").unlink()

@@ -53,6 +53,7 @@ def test_a_sweep_matches_the_library_exports_and_opens_its_median_run(app):
     runs = sum('"id":"sweep-request"' in (request.post_data or "") for request in app.requests)
     app.page.click("#tab-sweep")
     app.until(lambda: "failed" in app.plots())
+    app.settle()
     assert sum('"id":"sweep-request"' in (request.post_data or "") for request in app.requests) == runs > 0
 
 
@@ -68,22 +69,46 @@ def test_each_setting_can_be_swept_and_a_cell_opens_its_run(app):
 
 
 def test_a_long_sweep_shows_partial_results_leaves_compare_working_and_can_be_cancelled(app):
+    def hold_later_batches(route):
+        request = route.request.post_data
+        if is_holding and '"id":"sweep-request"' in request and '"rows"' in request:
+            held.append(route)
+        else:
+            route.continue_()
+
+    def release_batch():
+        app.until(lambda: held)
+        held.pop().continue_()
+
+    # Each batch outdates the drawing of the one before, so one is held back whenever a drawing is awaited.
+    held, is_holding = [], True
+    app.page.route("**/_dash-update-component*", hold_later_batches)
     app.open("/sweep?seeds=250", "sweep", "partial")
     app.until(lambda: "so far" in app.text("#sweep-outcome"))
     assert "of 4500" in app.text("#sweep-progress")
+    app.until(lambda: held)
+    is_holding = False
+    release_batch()
     app.page.click("#tab-compare")
-    app.wait()
-    app.changes(lambda: app.switch("overlay"))
+    app.reaches("compare", "ready")
+    app.switch("overlay")
+    app.until(lambda: "solution-all" in app.plots())
+    is_holding = True
     app.page.click("#tab-sweep")
+    app.until(lambda: held and "so far" in app.text("#sweep-outcome"))
     app.press("Cancel")
-    app.page.wait_for_timeout(700)
+    app.reaches("sweep", "cancelled")
+    release_batch()
+    app.settle()
     calls, outcome = app.calls(), app.text("#sweep-outcome")
-    app.page.wait_for_timeout(2000)
-    assert app.calls() <= calls + 1
+    app.page.wait_for_timeout(2000)  # time for a wrong retry
+    assert (app.calls(), held) == (calls, [])
     assert (app.text("#sweep-outcome"), app.text("#sweep-progress").split()[0]) == (outcome, "Cancelled")
     app.press("Run")
+    release_batch()
     app.until(lambda: app.text("#sweep-outcome") != outcome)
     assert int(app.text("#sweep-outcome").split()[0]) > int(outcome.split()[0])
+    app.page.close()  # with a batch still held
 
 
 def test_a_sweep_past_the_limit_is_refused(app):

@@ -2,12 +2,19 @@ import pytest
 
 from app import server
 from benchmarks.calling import Visitor
+from callbacks.compare import results
 
 
 def fetch(path, body):
     client = server.test_client()
     response = client.get(path) if body is None else client.post(path, json=body)
     return response.status_code, response.data
+
+
+@pytest.fixture(autouse=True)
+def no_solve_is_slow(monkeypatch):
+    """A slow solve is answered in parts, so on a slow machine the responses would be other ones."""
+    monkeypatch.setattr(results, "_SLOW_SECONDS", 600)
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 from app import server
 from benchmarks.calling import CALLBACKS, SCREEN
-from callbacks.compare import results
 from rtr import limits
 from rtr.inversion import EXAMPLES
 from rtr.methods import METHODS
@@ -137,10 +136,7 @@ def test_figures_are_valid_plotly_with_labelled_axes_and_distinct_file_names(vis
     assert len(set(names)) == len(names) > 0
 
 
-def test_a_drag_holds_the_axes_and_sends_only_the_curves_that_changed(visit, monkeypatch):
-    monkeypatch.setattr(
-        results, "_SLOW_SECONDS", 60
-    )  # on a busy machine, one request would only get progress
+def test_a_drag_holds_the_axes_and_sends_only_the_curves_that_changed(visit):
     visitor = visit("")
     visitor.compare()
     request = {"values": visitor.values() | {"q": "0.9"}, "screen": SCREEN, "dragging": True}

@@ -91,7 +91,7 @@ def test_the_notebook_draws_and_shows_the_dashboard_without_blocking():
     notebook = nbformat.read(EXAMPLES / "plate.ipynb", as_version=4)
     cell = nbformat.v4.new_code_cell
     notebook.cells = [cell(TWO_THREADS), *notebook.cells, cell(FURTHER_CELLS)]
-    NotebookClient(notebook, timeout=120).execute()
+    NotebookClient(notebook, timeout=600, startup_timeout=600).execute()
     shown = [output.get("data", {}) for one in notebook.cells for output in one.get("outputs", [])]
     frames = [html for data in shown if "<iframe" in (html := data.get("text/html", ""))]
     assert any("application/vnd.plotly.v1+json" in data for data in shown)

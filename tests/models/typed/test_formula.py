@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from rtr.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
@@ -10,7 +10,13 @@ from rtr.models.typed.formula import differentiate, parse, parse_constants
 from rtr.models.typed.formula.operations import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
-quick = settings(derandomize=True, deadline=None, max_examples=300, database=None)
+quick = settings(
+    derandomize=True,
+    deadline=None,
+    max_examples=300,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 
 
 @pytest.mark.parametrize(
