@@ -55,18 +55,20 @@ def measurements_in(
     tables = file.alike(default)
     for table, title in zip(tables, _table_names(tables), strict=True) if all_tables else [(default, "")]:
         of_table = choice.replace(table=table.key) if all_tables else choice
+        conditions = _conditions(file, table)
         for signal in signal_choices(file, table, of_table):
             full_name = ", ".join(filter(None, [name, title, signal.name]))
             if signal.error:
                 yield Measurement(full_name, signal.choice, error=signal.error)
                 continue
             loaded = file.load(table, signal.choice)
+            in_use = {table.label(number - 1) for number in loaded.columns.values()}
             yield Measurement(
                 full_name,
                 signal.choice,
                 {"data": loaded.data},
                 _notes(loaded, lists_tables=not all_tables),
-                _conditions(file, loaded),
+                {label: value for label, value in conditions.items() if label not in in_use},
                 others=0 if all_tables else len(tables) - 1,
                 error=loaded.error,
             )
@@ -95,11 +97,9 @@ def _notes(loaded: Loaded, *, lists_tables: bool) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _conditions(file: DataFile, loaded: Loaded) -> dict[str, float]:
+def _conditions(file: DataFile, table: Table) -> dict[str, float]:
     """Return the numbers of a table's constant columns, or a record's, and the temperature in its header."""
-    table = loaded.table
-    in_use = {table.label(number - 1) for number in loaded.columns.values()}
-    numbers = {label: value for label, value in stated_numbers(table).items() if label not in in_use}
+    numbers = stated_numbers(table)
     if any(role(label) == "temperature" for label in numbers):
         return numbers
     return numbers | stated_temperature([*file.headers.nearest(table), (0, table.caption)])

@@ -5,7 +5,9 @@ The tests guess what a column is where its name does not say. σ is the standard
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -40,6 +42,10 @@ class CandidateColumn:
     role: Role
     values: Array
 
+    @cached_property
+    def distinct_count(self) -> int:
+        return np.unique(self.values).size
+
 
 class ColumnIndices(NamedTuple):
     """The columns of t, of y and of a second data column y₂, by index from 0. None means undecided.
@@ -53,11 +59,17 @@ class ColumnIndices(NamedTuple):
     polar: bool = False
 
 
+#: The candidates of each table that is still in use. A table with many signals is asked once for each.
+_candidates_by_table: WeakKeyDictionary[Table, list[CandidateColumn]] = WeakKeyDictionary()
+
+
 def candidates_of(table: Table) -> list[CandidateColumn]:
-    return [
-        CandidateColumn(index, table.label(index), role(table.label(index)), values[np.isfinite(values)])
-        for index, values in enumerate(table.values.T)
-    ]
+    if table not in _candidates_by_table:
+        _candidates_by_table[table] = [
+            CandidateColumn(index, table.label(index), role(table.label(index)), values[np.isfinite(values)])
+            for index, values in enumerate(table.values.T)
+        ]
+    return list(_candidates_by_table[table])
 
 
 def named(
@@ -75,7 +87,7 @@ def chosen_or_first(chosen: int | None, columns: Sequence[CandidateColumn]) -> i
 
 def varying(columns: Iterable[CandidateColumn]) -> list[CandidateColumn]:
     """Return the columns that have enough distinct values to be the positions or the data of a curve."""
-    return [column for column in columns if np.unique(column.values).size >= MIN_CURVE_POINTS]
+    return [column for column in columns if column.distinct_count >= MIN_CURVE_POINTS]
 
 
 def measured(columns: Iterable[CandidateColumn]) -> list[CandidateColumn]:

@@ -42,6 +42,8 @@ def default_columns(
     table: Table, t: int | None, y: int | None, sigma: int | None, ignored: Sequence[int] = ()
 ) -> tuple[int, int]:
     """Return the indices of the columns of t and y, choosing whichever of the two is given as None."""
+    if t is not None and y is not None:
+        return t, y
     needed = (t is None) + (y is None)
     columns = candidates_of(table)
     free = [

@@ -101,6 +101,8 @@ def suggest_columns(table: Table, given: ColumnIndices, hints: ColumnHints) -> C
     Raises ValueError if the model needs an impedance spectrum, and no three columns can be its frequency
     and its two parts.
     """
+    if given.t is not None and given.y is not None and not hints.spectrum_residual:
+        return given
     columns = candidates_of(table)
     found = given._replace(t=chosen_or_first(given.t, _axis_candidates(columns, given, hints)))
     if hints.spectrum_residual:

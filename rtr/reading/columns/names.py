@@ -5,6 +5,7 @@ Each `ColumnTerm` lists the spellings of one quantity. To teach the reader a new
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from rtr.reading.units import quantities
@@ -132,6 +133,8 @@ _FREQUENCY_UNIT = re.compile(r"(?i)(?:f\W*)?[(\[]?[km]?hz[)\]]?")
 _T_WITH_UNIT = re.compile(r"[Tt](?:\w*\s*[(\[/]|[\s_,]+|(?=°))([^()\[\]_]+)")
 #: Matches everything from a name's first bracket or slash on: the "(s) raw" of "Time (s) raw".
 _FROM_UNIT_ON = re.compile(r"[(\[/].*")
+#: How many names keep their quantity in a cache. Each table of a file asks about the same names many times.
+_NAMES_REMEMBERED = 2048
 #: Matches a run of letters, or a number sign: "point" and "#" in "point #".
 _WORD = re.compile(r"[^\W\d_]+|#")
 
@@ -157,6 +160,7 @@ def _is_temperature(name: str) -> bool:
     return bool(match and leading_unit(match[1], quantities.TEMPERATURE).units)
 
 
+@lru_cache(maxsize=_NAMES_REMEMBERED)
 def _term_of(name: str) -> ColumnTerm | None:
     """Return the quantity that a name identifies by a whole word or by a unit, or None if there is none."""
     if is_real_impedance(name):

@@ -100,7 +100,7 @@ def _has_positions(groups: dict[str, list[int]], rows: Sequence[Sequence[str]]) 
     for name, columns in groups.items():
         first, *others = ([row[k] for k in columns if k < len(row) and row[k]] for row in rows)
         is_axis = role(name) in AXIS_ROLES or TIME.matches(name) or FREQUENCY.matches(name)
-        if len(first) < MIN_SWEEP_POINTS or not (is_axis or others == [first]):
+        if len(first) < MIN_SWEEP_POINTS or not (is_axis or (others == [first] and not role(name))):
             continue
         for decimal in ".,":
             values = to_floats(first, decimal)

@@ -16,10 +16,10 @@ from rtr.core.series import linear_or_log_axis, running_mean
 
 #: The fewest points of a sweep that can be compared with another.
 MIN_SWEEP_POINTS = 5
-#: The noise of a difference is averaged over this many points on either side of each point.
-_NOISE_HALF_WIDTH = 8
-#: The limit of the statistic for one pair of curves. For n pairs, 2 ln n is added to its square.
-_MAX_BIAS = 4.5
+#: The noise of a difference is averaged over this many times √m points on either side of each of m points.
+_NOISE_HALF_WIDTH = 2
+#: The limit of the statistic for one window. For n points in all comparisons, 2 ln n is added to its square.
+_MAX_BIAS = 4.0
 #: With fewer points than this, a difference in shape cannot be told from noise by its smoothness.
 _MIN_POINTS_FOR_NOISE = 12
 #: Such short sweeps are repeats only if they differ by at most this fraction of the signal's range.
@@ -33,7 +33,7 @@ def are_repeats(t: Array, signals: Sequence[Array], sweeps: Sequence[Indices]) -
     """
     longest = max(sweeps, key=len)
     others = [rows for rows in reversed(sweeps) if rows is not longest and len(rows) >= MIN_SWEEP_POINTS]
-    limit = math.sqrt(_MAX_BIAS**2 + 2 * math.log(max(len(others) * len(signals), 1)))
+    limit = math.sqrt(_MAX_BIAS**2 + 2 * math.log(max(sum(map(len, others)) * len(signals), 1)))
     return all(
         _agree(_curve(t[longest], y[longest]), _curve(t[rows], y[rows]), limit)
         for rows in others
@@ -75,7 +75,8 @@ def _agree(first: tuple[Array, Array], second: tuple[Array, Array], limit: float
 def _local_noise(values: Array) -> Array:
     """Return the standard deviation of white noise at each of the smooth `values`. It is never zero."""
     variances = np.pad(np.diff(values, 2) ** 2 / 6, 1, mode="edge")
-    return np.sqrt(running_mean(variances, min(_NOISE_HALF_WIDTH, len(values) - 1))) + np.finfo(float).eps
+    half_width = min(round(_NOISE_HALF_WIDTH * math.sqrt(len(values))), len(values) - 1)
+    return np.sqrt(running_mean(variances, half_width)) + np.finfo(float).eps
 
 
 def _largest_bias(z: Array) -> float:

@@ -15,7 +15,7 @@ from rtr.reading.columns import names
 from rtr.reading.columns.candidates import CandidateColumn, candidates_of, resembles_row_numbers
 from rtr.reading.columns.defaults import AXIS_ROLES, default_columns
 from rtr.reading.measurements.repeats import MIN_SWEEP_POINTS
-from rtr.reading.tables.spans import is_strictly_monotonic
+from rtr.reading.tables.spans import is_monotonic, is_strictly_monotonic
 from rtr.reading.tables.table import Table
 
 #: "Most" of a sweep's points, or of a table's rows, are more than this fraction of them.
@@ -60,6 +60,29 @@ def _is_label(table: Table, column: CandidateColumn) -> bool:
     return len(set(table.cells[column.index])) <= len(table.lines) / _MIN_OVERLAP
 
 
+def _coarse_columns(columns: list[CandidateColumn], labels: Sequence[int]) -> Iterator[int]:
+    """Yield the columns that step from sweep to sweep, and so are not the positions.
+
+    Of two columns that span a grid, the positions are the one that is named so, and else the finer one.
+    """
+    counts = {one: one.distinct_count for one in columns if one.index not in labels}
+    repeated = {one: count for one, count in counts.items() if count <= _MOST * len(one.values)}
+
+    def rank(one: CandidateColumn) -> tuple[bool, bool, int]:
+        is_stepwise = np.count_nonzero(np.diff(one.values)) < len(one.values) / MIN_SWEEP_POINTS
+        is_label = one.role == "temperature" or resembles_row_numbers(np.unique(one.values))
+        return one.role in AXIS_ROLES, not (is_stepwise and is_label), repeated[one]
+
+    finest = max(repeated, key=rank, default=None)
+    for one, count in repeated.items():
+        has_few_values = count**2 < len(one.values) or count < MIN_SWEEP_POINTS
+        is_outranked = (
+            one is not finest and finest is not None and count * repeated[finest] <= 2 * len(one.values)
+        )
+        if is_outranked or (one.role not in AXIS_ROLES and has_few_values and is_monotonic(one.values)):
+            yield one.index
+
+
 def _default_t(table: Table, labels: Sequence[int]) -> int | None:
     try:
         return default_columns(table, None, None, None, ignored=labels)[0]
@@ -76,7 +99,7 @@ def _position_candidates(
     The default t comes first. Unless its name settles the matter, it may be a running time or a label, and
     others are tried. Exact repeats are asked of a column that might as well be a signal that rises and falls.
     """
-    if (index := _default_t(table, labels)) is None:
+    if (index := _default_t(table, [*labels, *_coarse_columns(columns, labels)])) is None:
         return
     default = columns[index]
     yield default, default.role not in AXIS_ROLES
