@@ -69,6 +69,11 @@ def test_a_label_in_words_names_the_sweeps():
     assert choose_table(tables, "wet").lines == tuple(range(3, 82, 2))
 
 
+def test_whole_positions_without_names_may_start_over():
+    t, y, _ = decays([np.arange(1.0, 41)] * 2)
+    assert lengths(text("", t, y, noisy(0 * t, 0.2, seed=1))) == [40, 40]
+
+
 def test_cycles_are_divided_although_the_time_runs_on():
     t, y, sweep = decays([T] * 3)
     assert lengths(text("time/s|Ewe/V|cycle number", t + 200 * sweep, y, sweep)) == [40] * 3

@@ -108,12 +108,12 @@ def _position_candidates(
     for one in columns:
         if one is default or one.index in labels:
             continue
+        # A count may start over while the positions run on.
+        is_count = is_monotonic(default.values) and resembles_row_numbers(np.unique(one.values))
         if one.role in AXIS_ROLES or names.TIME.matches(one.name) or names.FREQUENCY.matches(one.name):
             is_set = one.role == "frequency" or names.CONTROLLED_TIME.matches(one.name)
             yield one, not is_set and default.role == "time"
-        elif one.index < _MAX_UNNAMED_TRIED and not (
-            one.role or resembles_row_numbers(np.unique(one.values))
-        ):
+        elif one.index < _MAX_UNNAMED_TRIED and not (one.role or is_count):
             yield one, True
     is_sorted = (len(one.values) == len(table.lines) and is_strictly_monotonic(one.values) for one in columns)
     if default.role not in AXIS_ROLES and not any(is_sorted):
