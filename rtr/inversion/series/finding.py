@@ -32,6 +32,8 @@ class Measurement:
     stored: Mapping[str, Any] = field(default_factory=dict, repr=False)
     #: Lines that tell the user what was read.
     notes: tuple[str, ...] = ()
+    #: Those of the notes that a series repeats beside its table: how the file was read, and what was skipped.
+    remarks: tuple[str, ...] = ()
     #: The numbers that the file states for this measurement as a whole, such as a temperature, by label.
     conditions: Mapping[str, float] = field(default_factory=dict)
     #: How many measurements of the same kind the file holds that the series leaves out.
@@ -68,6 +70,7 @@ def measurements_in(
                 signal.choice,
                 {"data": loaded.data},
                 _notes(loaded, lists_tables=not all_tables),
+                loaded.notes + loaded.skipped,
                 {label: value for label, value in conditions.items() if label not in in_use},
                 others=0 if all_tables else len(tables) - 1,
                 error=loaded.error,

@@ -55,7 +55,7 @@ class SeriesRow:
     method: str = ""
     #: The model's summary values and fitted scalars, with their 90% intervals.
     quantities: tuple[Quantity, ...] = ()
-    #: Warnings and remarks on the result.
+    #: Remarks on how the file was read, and warnings about the result.
     notes: tuple[str, ...] = ()
     curve: SolutionCurve | None = None
     fault: Fault | None = None
@@ -84,7 +84,7 @@ def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
         converged=inversion.converged,
         method=inversion.result.method,
         quantities=tuple({**inversion.summary, **inversion.parameters}.values()),
-        notes=inversion.notes,
+        notes=measurement.remarks + inversion.notes,
         curve=curve,
     )
 
