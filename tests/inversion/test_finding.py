@@ -67,6 +67,11 @@ def test_records_are_named_by_sample_and_set_apart_by_temperature():
     assert found(records(3), "light-scattering")[0].others == 2
 
 
+def test_the_columns_of_records_may_have_full_width_brackets():
+    content = records(2).replace("(µs)", "\uff08µs\uff09")
+    assert data(found(content, "light-scattering"), "t_label") == ["Correlation Delay Times (µs)"]
+
+
 def test_numbered_signals_and_errors_are_no_records():
     head = "|".join(["time", *(f"{name}[{k}]" for name in ("y", "err") for k in range(1, 7))])
     content = text(head, T, *(k * A for k in range(1, 7)), *(0.1 * k + 0 * T for k in range(1, 7)))

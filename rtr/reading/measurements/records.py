@@ -21,6 +21,8 @@ from rtr.reading.tables.table import Table
 
 #: Captures the name, the index and any unit of a numbered column: "Lag[12] (µs)", "Lag (µs) [12]", "Lag_12".
 _NUMBERED = re.compile(r"(.*?[^\d\s_])[ _]?[\[(]?(\d{1,4})[\])]?( ?[(\[/].*)?")
+#: Table for `str.translate` that makes the full-width brackets of East Asian keyboards ordinary ones.
+_NARROW_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
 def with_record_spans(rows: list[Row], spans: list[range]) -> list[range]:
@@ -85,7 +87,9 @@ def _groups(names: Sequence[str]) -> dict[str, list[int]]:
     """Return the columns of each group, by its name and unit. There are either none, or two or more."""
     members: dict[str, list[tuple[int, int]]] = {}
     for column, name in enumerate(names):
-        if name != f"Column {column + 1}" and (match := _NUMBERED.fullmatch(name)):
+        if name != f"Column {column + 1}" and (
+            match := _NUMBERED.fullmatch(name.translate(_NARROW_BRACKETS))
+        ):
             members.setdefault(match[1] + (match[3] or ""), []).append((int(match[2]), column))
     groups = {
         name: [column for _, column in sorted(found)]
