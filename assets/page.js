@@ -29,13 +29,26 @@
     resizeTimer = setTimeout(() => dash_clientside.set_props("screen", { data: screen() }), RESIZE_DELAY_MS);
   });
 
-  // Dash does not report that a <details> was opened, nor that dcc.Upload has refused a file.
+  // Dash does not report that a <details> was opened.
   addEventListener("toggle", ({ target: { id, open } }) => id && dash_clientside.set_props(id, { open }), true);
+
+  /** Returns why the files of a change or a drop exceed an upload's `limit` in bytes or its `count`, if they do. */
+  function refusal({ files: [...files], items = [] }, { limit, count }) {
+    if ([...items].some((item) => item.webkitGetAsEntry()?.isDirectory)) return "Drop the files, not their folder.";
+    if (files.length > count) return `${files.length} files are too many: the limit is ${count}.`;
+    const subject = files.length > 1 ? `${files.length} files are too large together` : `${files[0]?.name} is too large`;
+    return files.reduce((sum, { size }) => sum + size, 0) > limit && `${subject}: the limit is ${limit / 1e6} MB.`;
+  }
+  // dcc.Upload has no limit on all files together, so it is kept from seeing what the server would refuse.
   for (const type of ["change", "drop"]) {
-    addEventListener(type, ({ target, dataTransfer }) => {
-      const file = (dataTransfer ?? target).files?.[0];
-      const limit = target.closest("[data-limit]")?.dataset.limit;
-      if (file?.size > limit) notice(`${file.name} is too large: the limit is ${limit / 1e6} MB.`, 12);
+    addEventListener(type, (event) => {
+      const limits = event.target.closest("[data-limit]")?.dataset;
+      const reason = limits && refusal(event.dataTransfer ?? event.target, limits);
+      if (!reason) return;
+      notice(reason, 12);
+      event.preventDefault();
+      event.stopPropagation();
+      if (type === "change") event.target.value = "";
     }, true);
   }
 

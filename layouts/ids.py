@@ -78,6 +78,7 @@ PAPER = Channel("paper")
 SWEEP = Channel("sweep")
 READ = Channel("read")  # reads a file on "Your data"
 DATA = Channel("data")  # solves on "Your data"
+SERIES = Channel("series")  # not gated: only the figures, table and messages of a series, which `DATA` solves
 
 # The header, and what stays mounted on every page
 LOCATION = "location"
@@ -148,7 +149,7 @@ TRUTH = "data-truth"
 
 DATA_LOAD_ID = "data-load-id"
 RESTORED = "data-restored"  # store: the content of the browser's storage, until the page has used it
-USER_FILE = "data-user-file"  # store: the name and content of the user's file
+USER_FILE = "data-user-file"  # store: the name and content of the user's file or files
 POINTS = "data-points"  # store: the data points, and the settings with which they were read
 SOLVED = "data-solved"  # store: the results, as an export needs them
 SOLVED_SETUP = "data-solved-setup"  # store: the setup that gave those results
@@ -169,6 +170,16 @@ COMPARE_METHODS = "data-compare"
 SAVE_SETUP = "data-save"
 SETUP_DOWNLOAD = "data-setup-download"
 TRY_KERNEL = "data-try"
+
+# A series on "Your data"
+MEASUREMENTS = "data-measurements"  # store: the data points of every measurement
+BATCH = "data-batch"  # store: those that the present request is to solve
+ROWS = "data-rows"  # store: the results so far
+OPENED = "data-to-open"  # store: the label of the measurement to show, or "" for the table
+SERIES_VIEW = "data-series"  # holds the following, while there is a series
+LISTING = "series-listing"  # store: the names of the measurements, and where each is found
+SERIES_OUTCOME = "series-outcome"
+QUANTITY = "series-quantity"
 
 
 def slider(name: str) -> str:
@@ -210,6 +221,11 @@ def save_paper_figure(number: Any) -> dict[str, Any]:
 def answer(setting: Any) -> dict[str, Any]:
     """The id of the control that answers a question about a unit, by giving `setting` a value."""
     return {"answer": setting}
+
+
+def open_measurement(label: Any, method: Any) -> dict[str, Any]:
+    """The id of a button that opens a measurement of a series, in the row of its result by `method`."""
+    return {"opens": label, "method": method}
 
 
 def example(name: Any) -> dict[str, Any]:

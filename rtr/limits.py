@@ -11,6 +11,9 @@ MAX_ITERATIONS = 2000
 MAX_SWEEP_RUNS = 5000
 #: The size of the largest data file or saved setup, in bytes.
 MAX_FILE_BYTES = 20_000_000
+#: The most files that the dashboard opens at once, and the most measurements of a series there. Together the
+#: files may be as large as one file may.
+MAX_SERIES_LENGTH = 200
 #: The most bytes that an .xlsx workbook, which is a zip archive, may unpack to.
 MAX_UNPACKED_BYTES = 100_000_000
 #: The most rows of data in a table of measurements.

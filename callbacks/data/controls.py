@@ -1,6 +1,6 @@
 """The controls of "Your data" as a callback's inputs, state or outputs, and their values as text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import State
@@ -8,7 +8,8 @@ from dash import State
 from layouts import ids
 from layouts.data.page import SETTINGS, control_value, default_values
 from rtr.cases.fields import as_text
-from rtr.inversion import ReadingChoice
+from rtr.inversion import KINDS, ReadingChoice
+from rtr.studies.formatting import format_list
 
 #: The value of every setting on the page as text, by the setting's name.
 SettingTexts = dict[str, str]
@@ -17,6 +18,8 @@ SettingTexts = dict[str, str]
 READING_SETTINGS = (*ReadingChoice.declared(), "kind")
 #: The settings that leave data points out: the two ends of the range of t, and a list of line numbers.
 SELECTION_SETTINGS = ("t_from", "t_to", "leave_out")
+#: The settings that refer to the lines, range or units of one measurement, and could cut or misread another.
+MEASUREMENT_SETTINGS = (*SELECTION_SETTINGS, "column_units", "lag_unit")
 
 
 def controls(dependency: Any, names: Iterable[str] = SETTINGS, **options: Any) -> dict[str, Any]:
@@ -38,3 +41,20 @@ def setting_texts(values: Any) -> SettingTexts:
 def reading_key(values: Any) -> list[str]:
     """Return the normalized text of each setting that affects reading. A change means reading again."""
     return [as_text(control_value(name, as_text(values.get(name)))) for name in READING_SETTINGS]
+
+
+def prompt_for_missing(data: Mapping[str, Any], values: SettingTexts) -> str:
+    """Return a sentence that asks for the model or its required settings, or "" if nothing is missing.
+
+    A setting that the file's header states is not missing.
+    """
+    if values["kind"] not in KINDS:
+        return "Now choose what was measured."
+    in_header = [*(data.get("header") or ()), *(data.get("header_doubts") or ())]
+    missing = [name for name in KINDS[values["kind"]].needs if not values[name] and name not in in_header]
+    subjects = [SETTINGS[name].description.subject for name in missing]
+    return (
+        f"Now give {format_list(subject[0].lower() + subject[1:] for subject in subjects)}."
+        if missing
+        else ""
+    )

@@ -11,6 +11,7 @@ from dash import Dash, Input, Output, State, dcc
 from dash.exceptions import PreventUpdate
 
 from callbacks.data.controls import setting_texts, setup_state
+from callbacks.data.series.export import series_bundle
 from callbacks.frame import links
 from callbacks.transport.downloads import ExportBundle, PanelsByGraph, register_export_all
 from callbacks.transport.errors import required_dict, show_errors_in
@@ -25,7 +26,16 @@ from rtr.studies.export import csv_text, file_stem
 
 
 def register(app: Dash) -> None:
-    register_export_all(app, DATA, _bundle, State(ids.SOLVED, "data"), State(ids.SOLVED_SETUP, "data"))
+    register_export_all(
+        app,
+        DATA,
+        _bundle,
+        State(ids.SOLVED, "data"),
+        State(ids.SOLVED_SETUP, "data"),
+        State(ids.LISTING, "data", allow_optional=True),
+        State(ids.ROWS, "data"),
+        State(ids.QUANTITY, "value", allow_optional=True),
+    )
 
     @app.callback(
         output=Output(ids.SETUP_DOWNLOAD, "data"),
@@ -38,6 +48,8 @@ def register(app: Dash) -> None:
         """On "Save setup", download the data points, the model and the settings as one JSON file."""
         if not points:
             raise ValueError("There are no data yet: choose a file, paste a table, or try an example")
+        if "series" in points:
+            raise ValueError("A setup holds one measurement: open it from the table, and then save")
         texts = setting_texts(values)
         setup = Setup.of(required_dict(points, "data"), texts, texts)
         return dcc.send_string(setup.to_json(), f"{file_stem(setup.data.name, 'setup')}.json")
@@ -56,7 +68,7 @@ def register(app: Dash) -> None:
         if not (values["kernel"] and truth):
             raise ValueError("Type a kernel and a true solution first")
         settings = {name: values[name] for name in ("kernel", "constants", "a", "b", "lower", "upper")}
-        if points:
+        if points and "data" in points:
             t = points["data"]["t"]
             settings |= {"t_from": as_text(min(t)), "t_to": as_text(max(t))}
         return links.address("compare", settings | {"problem": TYPED, "truth": truth, "x0": values["start"]})
@@ -92,11 +104,14 @@ def _compact_sigma(inversion: Inversion) -> list[float]:
     return (sigma if np.ptp(sigma) else sigma[:1]).tolist()
 
 
-def _bundle(shown: PanelsByGraph, solved: Any, stored_setup: Any) -> ExportBundle:
+def _bundle(shown: PanelsByGraph, solved: Any, stored_setup: Any, *series: Any) -> ExportBundle:
     """Return what "Export all" adds to the single plots: CSV tables, the setup, and all plots as one figure.
 
-    `solved` is the browser's copy of the results, as `export_record` made it.
+    `solved` is the browser's copy of the results, as `export_record` made it. `series` are the arguments of
+    `series_bundle`, which takes over while a series is in view.
     """
+    if any(key.startswith(ids.SERIES.name) for key in shown):
+        return series_bundle(*series)
     if not isinstance(solved, dict):
         raise ValueError("There is nothing to export until the data have been solved")
     setup = Setup.from_dict(stored_setup)

@@ -2,50 +2,68 @@
 
 import base64
 import binascii
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
-from callbacks.data.controls import SELECTION_SETTINGS, SettingTexts
-from layouts.data.page import DEFAULT_METHOD, NO_EXAMPLE, default_values
+from callbacks.data.controls import MEASUREMENT_SETTINGS, SettingTexts
+from callbacks.data.series.place import SeriesPlace
+from layouts.data.page import DEFAULT_METHOD, NO_EXAMPLE, SERIES_EXAMPLE, default_values
 from rtr import limits
 from rtr.inversion import EXAMPLES, ReadingChoice, Setup, is_setup
+from rtr.inversion.series.example import EXAMPLE_SERIES_KIND, EXAMPLE_SERIES_NAME, example_series
+from rtr.inversion.series.finding import ALL
 from rtr.reading.cells.rows import tidy
 
 #: The settings that are reset when another file is opened. They refer to the columns, units, lines or range
 #: of one file, and would silently misread or cut another.
-_FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *SELECTION_SETTINGS, "column_units", "lag_unit")
+_FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *MEASUREMENT_SETTINGS)
 #: The number of characters to which a file's name is shortened.
 _MAX_NAME_LENGTH = 100
 
 
+class UserFile(NamedTuple):
+    name: str
+    content: bytes
+
+
 @dataclass(frozen=True)
 class DataInputs:
-    """Everything that the user has given the page: the settings, a file, and the choice of an example."""
+    """Everything that the user has given the page: the settings, files, and the choice of an example."""
 
     #: The text of every setting that the controls show.
     values: SettingTexts
-    #: The user's file, as its "name" and its "content" in base64. It is kept while an example is open.
-    file: dict[str, str] | None = None
+    #: The user's file, as its "name" and its "content" in base64, or a list of such under "files". It is kept
+    #: while an example is open.
+    file: dict[str, Any] | None = None
     #: The name of the open example, or `NO_EXAMPLE` if the page shows the user's file or nothing.
     example: str = NO_EXAMPLE
     #: While an example is open, the settings that the user had before, which return with the user's file.
     set_aside: SettingTexts | None = None
+    place: SeriesPlace = field(default_factory=SeriesPlace)
 
     @property
     def file_name(self) -> str:
-        return tidy(str((self.file or {}).get("name", "")), _MAX_NAME_LENGTH)
+        """The name of the user's file, or the number of files if there are several."""
+        records = self._records
+        return f"{len(records)} files" if len(records) > 1 else "".join(map(_name_of, records))
 
     @property
-    def file_content(self) -> bytes:
-        """The decoded bytes of the user's file. Raises ValueError if they are corrupt or too many."""
-        try:
-            content = base64.b64decode(str((self.file or {}).get("content")), validate=True)
-        except binascii.Error:
-            raise ValueError("The file did not arrive whole; choose it again") from None
-        if len(content) > limits.MAX_FILE_BYTES:
-            raise ValueError(
-                f"{self.file_name} is too large: the limit is {limits.MAX_FILE_BYTES / 1e6:g} MB"
-            )
-        return content
+    def files(self) -> list[UserFile]:
+        """The user's files, or that of the example of a series. Raises ValueError if they exceed a limit."""
+        if self.example == SERIES_EXAMPLE:
+            return [UserFile(EXAMPLE_SERIES_NAME, example_series())]
+        if len(self._records) > limits.MAX_SERIES_LENGTH:
+            raise ValueError(f"{self.file_name} are too many: the limit is {limits.MAX_SERIES_LENGTH}")
+        files = [UserFile(_name_of(record), _content_of(record)) for record in self._records]
+        if sum(len(file.content) for file in files) > limits.MAX_FILE_BYTES:
+            fault = "are too large together" if len(files) > 1 else "is too large"
+            raise ValueError(f"{self.file_name} {fault}: the limit is {limits.MAX_FILE_BYTES / 1e6:g} MB")
+        return files
+
+    @property
+    def _records(self) -> list[dict[str, Any]]:
+        return list(self.file.get("files", [self.file])) if self.file else []
 
     @property
     def user_values(self) -> SettingTexts:
@@ -54,27 +72,56 @@ class DataInputs:
             return self.values
         return self.set_aside or default_values()
 
-    def with_file(self, name: str, content: str) -> "DataInputs":
-        """Return the inputs after the user has opened a file, whose `content` is in base64.
+    def with_files(self, records: list[dict[str, str]]) -> "DataInputs":
+        """Return the inputs after the user has opened files, each a "name" and its "content" in base64.
 
         A saved setup brings all its settings. For any other file the user's model and solver settings stay,
-        since it is often the next measurement of a series.
+        since it is often the next measurement of a series. Several files are put in the order of their names,
+        as a browser hands them over in whichever order it has read them.
         """
         defaults = default_values()
-        values = self.user_values | {key: defaults[key] for key in _FILE_SPECIFIC_SETTINGS}
-        inputs = DataInputs(values, {"name": name, "content": content})
-        if is_setup(inputs.file_content):
-            return replace(inputs, values=_settings_of(Setup.from_json(inputs.file_content)))
+        fresh = {key: defaults[key] for key in _FILE_SPECIFIC_SETTINGS}
+        file = {"files": sorted(records, key=_natural_order)} if len(records) > 1 else records[0]
+        inputs = DataInputs(self.user_values | fresh, file)
+        first, *others = inputs.files
+        if is_setup(first.content) and not others:
+            return replace(inputs, values=_settings_of(Setup.from_json(first.content)))
         return inputs
 
     def with_example(self, example: str) -> "DataInputs":
         """Return the inputs after the user has opened an example, or their file again (`NO_EXAMPLE`)."""
+        closed = self.opening("")
         if example == NO_EXAMPLE:
-            return DataInputs(self.user_values, self.file)
-        if example not in EXAMPLES:
+            return DataInputs(closed.user_values, self.file, place=closed.place)
+        if example == SERIES_EXAMPLE:
+            values = default_values() | {"kind": EXAMPLE_SERIES_KIND, "table": ALL}
+        elif example in EXAMPLES:
+            values = _settings_of(EXAMPLES[example]) | {"methods": DEFAULT_METHOD}
+        else:
             raise ValueError(f"There is no example called {example[:40]!r}")
-        values = _settings_of(EXAMPLES[example]) | {"methods": DEFAULT_METHOD}
-        return DataInputs(values, self.file, example, set_aside=self.user_values)
+        return DataInputs(values, self.file, example, closed.user_values, closed.place)
+
+    def opening(self, label: str) -> "DataInputs":
+        """Return the inputs after the user has opened a measurement of a series, or with "" its table."""
+        place, values = self.place.opening(label, self.values)
+        return replace(self, place=place, values=values)
+
+
+def _name_of(record: dict[str, Any]) -> str:
+    return tidy(str(record.get("name", "")), _MAX_NAME_LENGTH)
+
+
+def _content_of(record: dict[str, Any]) -> bytes:
+    try:
+        return base64.b64decode(str(record.get("content")), validate=True)
+    except binascii.Error:
+        raise ValueError("The file did not arrive whole; choose it again") from None
+
+
+def _natural_order(record: dict[str, str]) -> list[Any]:
+    """Return a key that sorts files by name, and the numbers in names by value: run2 before run10."""
+    parts = re.split(r"(\d+)", _name_of(record).casefold())
+    return [int(part) if k % 2 else part for k, part in enumerate(parts)]
 
 
 def _settings_of(setup: Setup) -> SettingTexts:

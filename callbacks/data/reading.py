@@ -7,10 +7,11 @@ The callback is not told which control triggered it. It finds out by comparing t
     set_aside   while an example is open, the user's own settings
     pasted      the number of clicks on "Read this table"
     with        the text of each setting that affects reading
+    series      the `SeriesPlace`: the open measurement, and the settings of single measurements
 """
 
 import base64
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx
@@ -19,21 +20,20 @@ from dash.exceptions import PreventUpdate
 from callbacks.data import storage
 from callbacks.data.controls import READING_SETTINGS, SettingTexts, controls, reading_key, setting_texts
 from callbacks.data.inputs import DataInputs
+from callbacks.data.points import read_new, read_or_explain
+from callbacks.data.series.listing import Listing
+from callbacks.data.series.place import SeriesPlace
 from callbacks.transport.errors import error_message
 from callbacks.transport.gate import Request, Updates, gated_callback, request_on_change
 from layouts import ids
-from layouts.data import findings
-from layouts.data.page import COLUMN_SETTINGS, NO_EXAMPLE, SETTINGS, control_value, example_options
+from layouts.data.page import COLUMN_SETTINGS, SETTINGS, control_value, example_options
 from layouts.ids import READ
-from layouts.shared.controls import choices
 from layouts.shared.parts import messages
 from rtr.cases.fields import as_text
-from rtr.inversion import EXAMPLES, KINDS, Loaded, ReadingChoice, Setup, is_setup, load_data
+from rtr.inversion.series.finding import ALL as EVERY
 
 #: The ids of the page's two `dcc.Upload` components: the button, and the area on which a file is dropped.
 _UPLOADS = (ids.CHOOSE_FILE, ids.DROP_FILE)
-#: The largest number of a table's columns that a dropdown offers.
-_MAX_COLUMN_OPTIONS = 1000
 
 
 def register(app: Dash) -> None:
@@ -58,6 +58,7 @@ def _register_reading(app: Dash) -> None:
         ids.DATA_LOAD_ID,
         Input(ids.RESTORED, "data"),
         Input(ids.EXAMPLE, "value"),
+        Input(ids.OPENED, "data"),
         Input(ids.READ_PASTED, "n_clicks"),
         *(Input(upload, "contents") for upload in _UPLOADS),
         *controls(Input, READING_SETTINGS).values(),
@@ -74,6 +75,9 @@ def _register_reading(app: Dash) -> None:
         "user file": Output(ids.USER_FILE, "data"),
         "last read": Output(ids.LAST_READ, "data"),
         "points": Output(ids.POINTS, "data"),
+        "measurements": Output(ids.MEASUREMENTS, "data"),
+        "series view": Output(ids.SERIES_VIEW, "children"),
+        "opened": Output(ids.OPENED, "data", allow_duplicate=True),
         "summary": Output(ids.DATA_READ, "children"),
         "preview": Output(ids.DATA_PREVIEW, "children"),
         "table hidden": Output(ids.TABLE_SECTION, "hidden"),
@@ -88,6 +92,11 @@ def _register_reading(app: Dash) -> None:
         "example": State(ids.EXAMPLE, "value"),
         "paste_clicks": State(ids.READ_PASTED, "n_clicks"),
         "pasted": State(ids.PASTED, "value"),
+        "series": {
+            "opened": State(ids.OPENED, "data"),
+            "listing": State(ids.LISTING, "data", allow_optional=True),
+            "quantity": State(ids.QUANTITY, "value", allow_optional=True),
+        },
         "uploads": {upload: (State(upload, "filename"), State(upload, "contents")) for upload in _UPLOADS},
     }
 
@@ -102,6 +111,7 @@ def _register_reading(app: Dash) -> None:
         paste_clicks: Any,
         pasted: Any,
         uploads: Any,
+        series: Any,
     ) -> Updates:
         """Read the data when the page opens, the user gives a file or example, or a reading setting changes.
 
@@ -111,7 +121,11 @@ def _register_reading(app: Dash) -> None:
         updates: Updates = {}
         if isinstance(last_read, dict):
             set_aside = last_read.get("set_aside") and setting_texts(last_read["set_aside"])
-            before = DataInputs(setting_texts(values), user_file, str(last_read.get("example")), set_aside)
+            place = SeriesPlace.read(last_read.get("series"))
+            place = replace(place, quantity=series["quantity"] or place.quantity)
+            before = DataInputs(
+                setting_texts(values), user_file, str(last_read.get("example")), set_aside, place
+            )
         elif isinstance(restored, dict):
             before, extra_fields = storage.restore(restored)
             last_read, example = {"pasted": 0}, before.example
@@ -120,24 +134,25 @@ def _register_reading(app: Dash) -> None:
             return {}
 
         new_files = []
-        for upload, (name, data_url) in uploads.items():
-            if data_url:
-                new_files.append((str(name), str(data_url).partition("base64,")[2]))
+        for upload, (names, data_urls) in uploads.items():
+            for name, data_url in zip(names, data_urls, strict=True) if data_urls else ():
+                new_files.append({"name": str(name), "content": str(data_url).partition("base64,")[2]})
                 updates[upload] = None
         paste_clicks = paste_clicks or 0
         if paste_clicks != last_read.get("pasted"):
             content = base64.b64encode(str(pasted or "").encode(errors="replace")).decode()
-            new_files.append(("Pasted table", content))
+            new_files = [{"name": "Pasted table", "content": content}]
 
         previous_key = last_read.get("with")
         if new_files:
-            inputs, found = _open_file(before, *new_files[0], is_first_call=previous_key is None)
+            inputs, found = _open_files(before, new_files, is_first_call=previous_key is None)
         elif example != before.example:
-            inputs = before.with_example(str(example))
-            found = _read_or_explain(inputs)
+            inputs, found = read_or_explain(before.with_example(str(example)))
         elif previous_key != reading_key(before.values):
-            inputs = _reset_columns_of_other_table(before, previous_key)
-            found = _read_or_explain(inputs)
+            inputs, found = read_or_explain(_without_outdated_choices(before, previous_key))
+        elif series["listing"] and series["opened"] != before.place.opened:
+            moved = before.opening(str(series["opened"]))
+            inputs, found = read_or_explain(moved, Listing.read(series["listing"]))
         else:
             return {}
 
@@ -148,7 +163,10 @@ def _register_reading(app: Dash) -> None:
             "set_aside": inputs.set_aside,
             "pasted": paste_clicks,
             "with": reading_key(inputs.values),
+            "series": asdict(inputs.place),
         }
+        if inputs.place.opened != series["opened"]:
+            updates["opened"] = inputs.place.opened
         if inputs.example != example:
             updates["example"] = inputs.example
         if inputs.file is not before.file:
@@ -156,97 +174,34 @@ def _register_reading(app: Dash) -> None:
         return updates
 
 
-def _open_file(
-    before: DataInputs, name: str, content: str, is_first_call: bool
+def _open_files(
+    before: DataInputs, records: list[dict[str, str]], is_first_call: bool
 ) -> tuple[DataInputs, Updates]:
-    """Return the page's inputs after opening a new file, and the outputs that show what the file holds.
+    """Return the page's inputs after opening new files, and the outputs that show what they hold.
 
-    If the file cannot be read, the inputs stay as they were `before`, and the outputs show the error. If the
-    page has only just loaded (`is_first_call`), they also show the file or example that `before` has open.
+    If none can be read, the inputs stay as they were `before`, and the outputs show the error. If the page
+    has only just loaded (`is_first_call`), they also show the file or example that `before` has open.
     """
     try:
-        inputs = before.with_file(name, content)
-        return inputs, _read(inputs)
+        return read_new(before.with_files(records))
     except ValueError as error:
-        earlier = _read_or_explain(before) if is_first_call else {}
+        before, earlier = read_or_explain(before) if is_first_call else (before, {})
         return before, earlier | {"messages": messages([error_message(error)])}
 
 
-def _reset_columns_of_other_table(inputs: DataInputs, previous_key: list[str] | None) -> DataInputs:
-    """Return `inputs` with the columns chosen automatically, if the user has just selected another table.
+def _without_outdated_choices(inputs: DataInputs, previous_key: list[str] | None) -> DataInputs:
+    """Return `inputs` without what belongs to one table or column, if the user has just selected others.
 
+    Another table gets its columns chosen automatically. A series keeps those, but not the lines left out.
     `previous_key` lists the text of the reading settings at the previous read, or is None if there was none.
     """
-    if previous_key is None or previous_key[READING_SETTINGS.index("table")] == inputs.values["table"]:
-        return inputs
-    return replace(inputs, values=inputs.values | dict.fromkeys(COLUMN_SETTINGS, ""))
-
-
-def _read_or_explain(inputs: DataInputs) -> Updates:
-    """Return the outputs for the open file or example. If reading fails: the error, and no data points."""
-    try:
-        return _read(inputs)
-    except ValueError as error:
-        errors = messages([error_message(error)])
-        return {"messages": errors, "points": None, "table hidden": False, "table open": True}
-
-
-def _read(inputs: DataInputs) -> Updates:
-    """Read the open file or example, and return the outputs that hold its data points and describe it."""
-    empty: Updates = {"points": None, "summary": None, "table hidden": True, "messages": []}
-    if inputs.example != NO_EXAMPLE:
-        setup = EXAMPLES[inputs.example]
-    elif not inputs.file:
-        return empty
-    elif is_setup(inputs.file_content):
-        setup = Setup.from_json(inputs.file_content)
-    else:
-        return _read_table(inputs)
-    data = setup.data
-    return empty | {
-        "points": {"data": data.to_dict(), "reading_key": reading_key(inputs.values)},
-        "summary": findings.source_line(data.name or "Setup", f"{data.t.size:,} points. {data.credit}"),
-    }
-
-
-def _read_table(inputs: DataInputs) -> Updates:
-    """Read the user's file as a table, and return the outputs: its points, preview and choices of columns."""
-    values: dict[str, Any] = inputs.values
-    model = values["kind"] if values["kind"] in KINDS else None
-    loaded = load_data(inputs.file_content, inputs.file_name, ReadingChoice(**values), model)
-    has_manual_choice = any(values[name] for name in ("table", *COLUMN_SETTINGS))
-    return _dropdown_options(loaded, inputs.file_name) | {
-        "points": loaded.data and {"data": loaded.data, "reading_key": reading_key(values)},
-        "summary": findings.what_was_read(inputs.file_name, loaded),
-        "preview": findings.preview(loaded),
-        "table hidden": False,
-        "table open": bool(loaded.error or not model or has_manual_choice),
-        "messages": messages([loaded.error] if loaded.error else [], loaded.skipped),
-    }
-
-
-def _dropdown_options(loaded: Loaded, file_name: str) -> Updates:
-    """Return the options of the dropdowns that select a file's table and the table's columns.
-
-    There is one each for the positions t, the data y, further data y₂ such as an imaginary part, and the
-    standard deviations σ.
-    """
-    tables = {
-        str(k): f"{k}: {table.summary.removeprefix(f'{file_name}: ')}"
-        for k, table in enumerate(loaded.tables, 1)
-    }
-    columns = {
-        str(k): name if name == f"Column {k}" else f"{k}: {name}"
-        for k, name in enumerate(loaded.table.names[:_MAX_COLUMN_OPTIONS], 1)
-    }
-    automatic = {"": "Automatic"}
-    return {
-        "table options": choices(automatic | tables),
-        "t_column options": choices(automatic | columns),
-        "y_column options": choices(automatic | columns),
-        "y2_column options": choices(automatic | {"0": "None"} | columns),
-        "sigma_column options": choices({"": "None"} | columns),
-    }
+    previous, values = dict(zip(READING_SETTINGS, previous_key or (), strict=False)), inputs.values
+    changed = [name for name, text in previous.items() if text != values[name]]
+    if any(values[name] == EVERY for name in changed):
+        return replace(inputs, values=values | {"leave_out": ""})
+    return (
+        replace(inputs, values=values | dict.fromkeys(COLUMN_SETTINGS, "")) if "table" in changed else inputs
+    )
 
 
 def _changed_controls(wanted: SettingTexts, present: Any) -> Updates:

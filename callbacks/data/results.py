@@ -1,7 +1,6 @@
 """On "Your data": solves for the data points with the selected model, and shows the result."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,13 @@ from callbacks.data.controls import (
     SELECTION_SETTINGS,
     SettingTexts,
     controls,
+    prompt_for_missing,
     reading_key,
     setting_texts,
     setup_state,
 )
 from callbacks.data.export import export_record
+from callbacks.data.series.solving import solve_batch
 from callbacks.frame import links
 from callbacks.transport import patches
 from callbacks.transport.errors import error_message, required_dict
@@ -28,19 +29,17 @@ from callbacks.transport.gate import (
 )
 from layouts import ids
 from layouts.data.findings import findings, offer_of_range, welcome
-from layouts.data.page import SETTINGS
 from layouts.data.question import question_control
 from layouts.frame.defaults import MEASURED
 from layouts.ids import DATA
 from layouts.shared.figure_area import FigureArea, tiles
-from layouts.shared.parts import messages
+from layouts.shared.parts import messages, meter
 from rtr import limits
 from rtr.figures.data import Inversions, inversion_panels, raw_panels
 from rtr.figures.shared.panel import Figure
 from rtr.inversion import KINDS, Setup, UnitQuestion, run_setup
 from rtr.methods import PAPER_METHODS
 from rtr.reading.cells.rows import name_lines
-from rtr.studies.formatting import format_list
 
 
 def register(app: Dash) -> None:
@@ -58,27 +57,39 @@ def register(app: Dash) -> None:
         "range label": Output(ids.USE_FITTING_RANGE, "children"),
         "range hidden": Output(ids.USE_FITTING_RANGE, "hidden"),
         "use all hidden": Output(ids.USE_ALL, "hidden"),
+        "rows": Output(ids.ROWS, "data"),
+        "meter": Output(DATA.meter, "children"),
     }
-    state = setup_state() | {"checksums": State(DATA.checksums, "data"), "screen": State(ids.SCREEN, "data")}
+    state = setup_state() | {
+        "checksums": State(DATA.checksums, "data"),
+        "screen": State(ids.SCREEN, "data"),
+        # As an input, it makes Dash wait until the browser has filled it for this request.
+        "batch": Input(ids.BATCH, "data"),
+    }
 
     @gated_callback(app, DATA, outputs, state)
-    def solve(_request: Request, points: Any, values: Any, checksums: Any, screen: Any) -> Updates:
+    def solve(
+        _request: Request, points: Any, values: Any, checksums: Any, screen: Any, batch: Any
+    ) -> Updates:
         """When the data points or a setting change, solve, and update the figures, numbers and buttons.
 
-        If a setting is missing or invalid, show the data alone, with a message.
+        If a setting is missing or invalid, show the data alone, with a message. Of a series, solve the
+        next few measurements.
         """
         values = setting_texts(values)
+        panels: dict[str, Figure] = {}
         if not points:
-            panels: dict[str, Figure] = {}
             updates: Updates = {"outcome": welcome(), "messages": [], "receipt": {"state": "empty"}}
+        elif points.get("reading_key") != reading_key(values):  # the file is being read again
+            return {"receipt": {"state": "busy"}}
+        elif "series" in points:
+            updates = solve_batch(points["series"], batch, values)
         else:
-            data = required_dict(points, "data")
-            if points.get("reading_key") != reading_key(values):  # the file is being read again
-                return {"receipt": {"state": "busy"}}
-            panels, updates = _solve_or_explain(data, values)
+            panels, updates = _solve_or_explain(required_dict(points, "data"), values)
         without_result: Updates = {
             "outcome": [],
             "solved": None,
+            "meter": meter("Working…"),
             "compare class": "button hidden",
             "outliers hidden": True,
             "range hidden": True,
@@ -100,7 +111,7 @@ def register(app: Dash) -> None:
 
 def _solve_or_explain(data: dict[str, Any], values: SettingTexts) -> tuple[dict[str, Figure], Updates]:
     """Return the plots and the other outputs that show the solution, or else the raw data and a message."""
-    if prompt := _prompt_for_missing(data, values):
+    if prompt := prompt_for_missing(data, values):
         return raw_panels(data), {"messages": messages(notes=[prompt]), "receipt": {"state": "read"}}
     try:
         setup = Setup.of(data, values, values)
@@ -110,23 +121,6 @@ def _solve_or_explain(data: dict[str, Any], values: SettingTexts) -> tuple[dict[
     except ValueError as error:
         return raw_panels(data), {"messages": messages([error_message(error)]), "receipt": {"state": "read"}}
     return inversion_panels(inversions, setup.data.credit), _result_outputs(setup, inversions)
-
-
-def _prompt_for_missing(data: Mapping[str, Any], values: SettingTexts) -> str:
-    """Return a sentence that asks for the model or its required settings, or "" if nothing is missing.
-
-    A setting that the file's header states is not missing.
-    """
-    if values["kind"] not in KINDS:
-        return "Now choose what was measured."
-    in_header = [*(data.get("header") or ()), *(data.get("header_doubts") or ())]
-    missing = [name for name in KINDS[values["kind"]].needs if not values[name] and name not in in_header]
-    subjects = [SETTINGS[name].description.subject for name in missing]
-    return (
-        f"Now give {format_list(subject[0].lower() + subject[1:] for subject in subjects)}."
-        if missing
-        else ""
-    )
 
 
 def _figure_area(panels: dict[str, Figure], values: SettingTexts, is_touch: bool) -> FigureArea:

@@ -2,6 +2,12 @@
 
 The stored records are a released format, so every version of it must still open.
 
+Version 3, which only adds to version 2
+    source     the user's file as in version 2, or for several files a list of such under "files"
+    values     as in version 2, and "data-opened" has the entry "series", a `SeriesPlace`. "data-table" and
+               "data-y_column" may be "all". Only that, or several files, makes a series: a file of several
+               sweeps that an earlier release kept still opens as one measurement.
+
 Version 2
     source     the user's file: its "name", and its "content" in base64
     values     the text of each control by its id, and under "data-opened" the store `LAST_READ`
@@ -21,11 +27,11 @@ from dash import Dash, Input, Output
 
 from callbacks.data.controls import SettingTexts, controls, setting_texts
 from callbacks.data.inputs import DataInputs
+from callbacks.data.series.place import SeriesPlace
 from callbacks.transport.gate import clientside
 from layouts import ids
-from layouts.data.page import NO_EXAMPLE, SETTINGS
+from layouts.data.page import NO_EXAMPLE, SETTINGS, example_titles
 from rtr.cases.fields import as_text
-from rtr.inversion import EXAMPLES
 
 #: The names of the two text fields that are saved in addition to the settings: the pasted table, and the
 #: formula of a true solution, for testing an integral kernel that the user has typed.
@@ -56,23 +62,25 @@ def register(app: Dash) -> None:
 def restore(records: Mapping[str, Any]) -> tuple[DataInputs, dict[str, str]]:
     """Return the user's file and settings, and the text of the `EXTRA_FIELDS`, from the stored `records`."""
     stored, file = _as_dict(records.get("values")), _as_dict(records.get("source"))
-    if ids.LAST_READ in stored:  # version 2
+    if ids.LAST_READ in stored:  # versions 2 and 3
         values = {key.removeprefix(ids.DATA_PREFIX): text for key, text in stored.items()}
         last_read = _as_dict(stored[ids.LAST_READ])
         example, set_aside = last_read.get("example"), last_read.get("set_aside")
+        place = SeriesPlace.read(last_read.get("series"))
     else:
         values = _from_version_1(stored) | {"pasted": records.get("pasted")}
-        example, set_aside = file.get("example"), None
+        example, set_aside, place = file.get("example"), None, SeriesPlace()
         if example:
             users_records = _as_dict(records.get("own"))
             file = _as_dict(users_records.get("source"))
             set_aside = _from_version_1(users_records.get("values"))
-    is_example = isinstance(example, str) and example in EXAMPLES
+    is_example = isinstance(example, str) and example in example_titles()
     inputs = DataInputs(
         values=_with_unit_as_meant(values),
-        file=file if "content" in file else None,
+        file=file if "content" in file or "files" in file else None,
         example=str(example) if is_example else NO_EXAMPLE,
         set_aside=_with_unit_as_meant(set_aside) if is_example else None,
+        place=place,
     )
     return inputs, {name: as_text(values.get(name)) for name in EXTRA_FIELDS}
 

@@ -2,12 +2,15 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from dash import set_props
+from pydantic import TypeAdapter, ValidationError
 
 from layouts.shared.parts import messages
 from rtr.problems.own.errors import message_for_user
+
+Value = TypeVar("Value")
 
 
 def error_message(error: Exception) -> str:
@@ -31,3 +34,11 @@ def required_dict(data: Any, key: str) -> dict[str, Any]:
     if not isinstance(data, dict) or not isinstance(data.get(key), dict):
         raise ValueError(f"The request's {key} is missing, or is not an object")
     return dict(data[key])
+
+
+def validated(adapter: TypeAdapter[Value], data: Any, subject: str, is_json: bool = False) -> Value:
+    """Return `data` from the browser as the adapter's type, or raise a ValueError that names `subject`."""
+    try:
+        return adapter.validate_json(data) if is_json else adapter.validate_python(data)
+    except ValidationError:
+        raise ValueError(f"{subject} did not arrive whole. Reload the page") from None

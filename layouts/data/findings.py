@@ -8,10 +8,13 @@ from typing import Any
 from dash import html
 
 from layouts import ids
+from layouts.data.page import example_titles
 from layouts.shared.parts import messages, method_name, scrolling, status
 from rtr.cases.fields import as_text
 from rtr.inversion import EXAMPLES, KINDS, Inversion, Loaded
+from rtr.inversion.series.example import EXAMPLE_SERIES_KIND
 from rtr.models.base.report import Quantity
+from rtr.reading import Table
 from rtr.reading.columns.candidates import candidates_of, is_constant
 from rtr.reading.columns.choice import describe_choice
 from rtr.reading.units import unit_of
@@ -31,21 +34,39 @@ def source_line(name: str, detail: str) -> html.P:
     return html.P([html.Strong(name), f" · {detail}"])
 
 
+def table_summary(table: Table, file_name: str) -> str:
+    """Return a table's title and size, without the name of its file."""
+    return table.summary.removeprefix(f"{file_name}: ").removeprefix(f"{file_name}, ")
+
+
 def what_was_read(file_name: str, loaded: Loaded) -> list[html.P]:
     """Return a summary of the table that was read from a file, and whatever is doubtful about its reading."""
-    summary = source_line(file_name, loaded.table.summary.removeprefix(f"{file_name}: "))
-    doubts = [*_open_choices(loaded), *loaded.table.doubts]
+    summary = source_line(file_name, table_summary(loaded.table, file_name))
+    number, count = loaded.tables.index(loaded.table) + 1, len(loaded.tables)
+    which = [f"This is table {number} of {count}."] if count > 1 else []
+    return _with_doubts(summary, [*which, *_open_columns(loaded), *loaded.table.doubts])
+
+
+def series_read(
+    names: list[str], length: int, credit: str, first: Loaded | None, same_columns: bool
+) -> list[html.P]:
+    """Return a summary of the named files of a series, and what is doubtful in reading its `first` table."""
+    files = f"{len(names)} files" if len(names) > 1 else names[0]
+    span = f", from {names[0]} to {names[-1]}" if len(names) > 1 else ""
+    doubts = [*(_open_columns(first) if same_columns else ()), *first.table.doubts] if first else []
+    return _with_doubts(source_line(files, f"{length} measurements{span}. {credit}"), doubts)
+
+
+def _with_doubts(summary: html.P, doubts: list[str]) -> list[html.P]:
     return [summary, html.P(" ".join(doubts), className="aside")] if doubts else [summary]
 
 
-def _open_choices(loaded: Loaded) -> list[str]:
-    """Return a note on the table in use if there are several, and on the columns if others could be meant.
+def _open_columns(loaded: Loaded) -> list[str]:
+    """Return a note on the columns in use if others could be meant, or else an empty list.
 
     A column that varies could be meant in place of one whose name tells nothing, or tells the same role.
     """
     table, notes = loaded.table, []
-    if len(loaded.tables) > 1:
-        notes.append(f"This is table {loaded.tables.index(table) + 1} of {len(loaded.tables)}.")
     in_use = {_COLUMN_SYMBOLS[setting]: number - 1 for setting, number in loaded.columns.items()}
     columns = candidates_of(table)
     spare = [
@@ -90,9 +111,9 @@ def _first_and_last_rows(loaded: Loaded) -> html.Div:
 def welcome() -> list[Any]:
     """Return what the page shows while it has no data: an invitation, and a button for each example."""
     cards = []
-    for name, example in EXAMPLES.items():
-        model_title = KINDS[str(example.model.kind)].title
-        label = [html.Strong(example.data.name), html.Span(model_title, className="aside")]
+    for name, title in example_titles().items():
+        kind = EXAMPLES[name].model.kind if name in EXAMPLES else EXAMPLE_SERIES_KIND
+        label = [html.Strong(title), html.Span(KINDS[str(kind)].title, className="aside")]
         cards.append(html.Button(label, id=ids.example(name), className="card"))
     invitation = "Choose a file, say what was measured, and read the answer with its uncertainty."
     return [
@@ -133,33 +154,36 @@ def offer_of_range(inversion: Inversion) -> str:
     unit = unit_of(inversion.case.labels.t)
     ends = zip(("from", "up to"), inversion.fitting_t_range, strict=True)
     limits = " ".join(f"{word} {as_text(end)}" for word, end in ends if end is not None)
-    return _with_minus_signs(f"Use only {inversion.model.words.t} {limits} {unit}".strip())
+    return with_minus_signs(f"Use only {inversion.model.words.t} {limits} {unit}".strip())
 
 
 def _quantity_card(quantity: Quantity) -> html.Div:
     """Return a card with a quantity's label, its value or its one limit in large type, and its interval."""
     number = quantity.brief.removesuffix(f" {quantity.unit}")
-    value: list[Any] = [_with_minus_signs(number), html.Small(quantity.brief.removeprefix(number))]
+    value: list[Any] = [with_minus_signs(number), html.Small(quantity.brief.removeprefix(number))]
     if not quantity.interval_text:
         interval = "no upper limit" if quantity.upper == math.inf else "no lower limit"
     else:
         interval = quantity.interval_text if quantity.lower is None else f"90%: {quantity.interval_text}"
-    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(_with_minus_signs(interval), className="aside")]
+    parts = [html.Dt(quantity.label), html.Dd(value), html.Dd(with_minus_signs(interval), className="aside")]
     return html.Div(parts, className="card")
 
 
 def _peaks_card(inversion: Inversion) -> html.Div:
     """Return a card with a table of the peaks: the position, amount and share of each, with intervals."""
-
-    def cell(quantity: Quantity) -> html.Td:
-        interval = quantity.text.removeprefix(quantity.brief)
-        return html.Td([html.Strong(_with_minus_signs(quantity.brief)), _with_minus_signs(interval)])
-
     head = html.Thead(html.Tr([html.Th(name) for name in ("Peak at (90% interval)", "Amount", "Share")]))
-    rows = [html.Tr([*map(cell, (peak.position, peak.amount, peak.share))]) for peak in inversion.peaks]
+    rows = [
+        html.Tr([*map(quantity_cell, (peak.position, peak.amount, peak.share))]) for peak in inversion.peaks
+    ]
     return html.Div(html.Table([head, html.Tbody(rows)]), className="card peaks")
 
 
-def _with_minus_signs(text: str) -> str:
+def quantity_cell(quantity: Quantity, **properties: Any) -> html.Td:
+    """Return a table's cell with a quantity's value in bold, followed by its interval."""
+    interval = quantity.text.removeprefix(quantity.brief)
+    return html.Td([html.Strong(with_minus_signs(quantity.brief)), with_minus_signs(interval)], **properties)
+
+
+def with_minus_signs(text: str) -> str:
     """Return `text` with a true minus sign for each hyphen before a digit: −1.5e−7."""
     return re.sub(r"-(?=\d)", "−", text)

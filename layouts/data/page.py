@@ -27,6 +27,7 @@ from layouts.shared.parts import (
 from rtr import limits
 from rtr.cases.fields import Setting, as_text
 from rtr.inversion import EXAMPLES, KINDS, ModelChoice, ReadingChoice, Settings
+from rtr.inversion.series.example import EXAMPLE_SERIES_NAME
 
 #: The declaration of every setting on the page, by name: how to read the file, the model, and how to solve.
 SETTINGS: dict[str, Setting] = {**ReadingChoice.declared(), **ModelChoice.declared(), **Settings.declared()}
@@ -35,6 +36,8 @@ SETTINGS: dict[str, Setting] = {**ReadingChoice.declared(), **ModelChoice.declar
 COLUMN_SETTINGS = ("t_column", "y_column", "y2_column", "sigma_column")
 #: The value of the dropdown of examples that stands for the user's file instead of an example.
 NO_EXAMPLE = "own"
+#: The value of that dropdown for the example of a series, which is a file and not a setup.
+SERIES_EXAMPLE = "series"
 #: The method with which the page solves until the user selects another.
 DEFAULT_METHOD = "bayes"
 #: The settings that choose a unit from a list, to which the page adds the choice of leaving it to the file.
@@ -70,12 +73,14 @@ def data_page(_values: Mapping[str, str], errors: list[str]) -> html.Div:
         progress(ids.DATA, "Solve"),
     ]
     results = [
+        html.Div(id=ids.SERIES_VIEW, className="stack"),
         message_container(ids.DATA.messages, errors),
         html.Div(id=ids.DATA_OUTCOME, className="stack", role="status"),
         html.Div(actions, className="toolbar"),
         *figure_container(ids.DATA),
     ]
     stores = (ids.RESTORED, ids.USER_FILE, ids.LAST_READ, ids.POINTS, ids.SOLVED, ids.SOLVED_SETUP)
+    series_stores = (ids.MEASUREMENTS, ids.BATCH, ids.ROWS, ids.OPENED)
     return page(
         "data",
         _sidebar(form),
@@ -84,7 +89,7 @@ def data_page(_values: Mapping[str, str], errors: list[str]) -> html.Div:
         _upload(ids.DROP_FILE, "Drop the file to open it", disable_click=True),
         dcc.Store(id=ids.DATA_LOAD_ID, data=new_load_id()),
         dcc.Download(id=ids.SETUP_DOWNLOAD),
-        *(dcc.Store(id=name) for name in stores),
+        *(dcc.Store(id=name) for name in (*stores, *series_stores)),
         *channel_components(ids.READ),
         *channel_components(ids.DATA),
     )
@@ -93,22 +98,28 @@ def data_page(_values: Mapping[str, str], errors: list[str]) -> html.Div:
 def example_options(file_name: str | None) -> list[dict[str, Any]]:
     """Return the options of the dropdown of data sets: the user's file first, then each example."""
     users_file = {NO_EXAMPLE: f"My own: {file_name}" if file_name else "My own"}
-    return choices(users_file | {name: example.data.name for name, example in EXAMPLES.items()})
+    return choices(users_file | example_titles())
+
+
+def example_titles() -> dict[str, str]:
+    """Return the title of each example, by its name."""
+    return {name: setup.data.name for name, setup in EXAMPLES.items()} | {SERIES_EXAMPLE: EXAMPLE_SERIES_NAME}
 
 
 def _upload(identifier: str, content: Any, **properties: Any) -> html.Div:
-    """Return a `dcc.Upload` with the size limit, inside an element that tells assets/page.js that limit."""
-    limit = limits.MAX_FILE_BYTES
-    upload = dcc.Upload(content, id=identifier, max_size=limit, className="upload", **properties)
-    return html.Div(upload, **attributes(data_limit=limit))
+    """Return a `dcc.Upload` for one or more files, in an element that tells assets/page.js the limits."""
+    upload = dcc.Upload(content, id=identifier, multiple=True, className="upload", **properties)
+    return html.Div(
+        upload, **attributes(data_limit=limits.MAX_FILE_BYTES, data_count=limits.MAX_SERIES_LENGTH)
+    )
 
 
 def _source_card(form: Form) -> html.Div:
     """Return the card on which the user picks a file, an example or pasted text, and then its columns."""
     examples = dropdown(ids.EXAMPLE, example_options(None), NO_EXAMPLE)
     hint = (
-        f"Or drop it here: CSV, text, .xlsx or a saved setup, up to {limits.MAX_FILE_BYTES / 1e6:g} MB and "
-        f"{limits.MAX_ROWS:,} rows. The server keeps none of it."
+        f"Or drop up to {limits.MAX_SERIES_LENGTH} here: CSV, text, .xlsx or a saved setup, "
+        f"{limits.MAX_FILE_BYTES / 1e6:g} MB in all, {limits.MAX_ROWS:,} rows each. The server keeps nothing."
     )
     sources = [
         _upload(ids.CHOOSE_FILE, html.Span("Choose a file", className="button primary")),

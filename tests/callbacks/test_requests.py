@@ -56,8 +56,8 @@ def good(visit):
         if channel in ("read", "data"):
             visitor = visit("data")
             with_example(visitor, "glacier")
-            visitor.properties |= {"data-methods.value": ["artr"], "data-file.filename": "a.csv"}
-            visitor.properties["data-file.contents"] = FILE if channel == "read" else None
+            visitor.properties |= {"data-methods.value": ["artr"], "data-file.filename": ["a.csv"]}
+            visitor.properties["data-file.contents"] = [FILE] if channel == "read" else None
             return visitor, {}, [key for key in visitor.properties if re.fullmatch(r"data-\w+\.value", key)]
         if channel == "route":
             return visit(""), {"address": "?" + SMALL}, []
@@ -163,8 +163,8 @@ def test_screen_readers_get_plain_titles(visit):
     content = "data:;base64," + base64.b64encode(b"t,y\n1,2\n3,5\n4,9\n").decode()
     visitor.properties |= {
         "data-restored.data": {},
-        "data-file.contents": content,
-        "data-file.filename": "R&D 5%",
+        "data-file.contents": [content],
+        "data-file.filename": ["R&D 5%"],
     }
     visitor.ask("read", {})
     visitor.ask("data", {})
