@@ -34,9 +34,9 @@ def passes_for_bad_input(error: BaseException) -> bool:
 
 
 def _is_our_raise(entry: TracebackType) -> bool:
-    """Whether the traceback entry points at a `raise` statement of ours, not at a call into C code."""
+    """Whether the traceback entry points at a `raise` in rtr or its dashboard, not at a call into C code."""
     frame = entry.tb_frame
-    is_ours = frame.f_globals.get("__name__", "").startswith("rtr.")
+    is_ours = frame.f_globals.get("__name__", "").startswith(("rtr.", "callbacks.", "layouts."))
     return is_ours and dis.opname[frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
 
 
