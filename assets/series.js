@@ -7,11 +7,15 @@
     return { key: measurements.key, items, rows_key: rows?.key ?? null, checksums: rows?.checksums ?? [] };
   },
 
-  /** On a click on a row, a point of the trend or the way back, returns the label of the measurement to open. */
-  open() {
-    const { triggered, triggered_id: id } = dash_clientside.callback_context;
-    const click = triggered.length === 1 && triggered[0].value;
-    const label = click && (id.opens ?? click.points[0].customdata);
+  /** On a click on a point of the trend, returns the label of the measurement to open. */
+  openPoint() {
+    const label = dash_clientside.callback_context.triggered[0]?.value?.points[0].customdata;
     return typeof label === "string" ? label : dash_clientside.no_update;
   },
 };
+
+// One listener serves the buttons of all rows and the way back: as inputs of a callback, they would slow Dash.
+addEventListener("click", ({ target }) => {
+  const label = target.closest?.("[data-opens]")?.dataset.opens;
+  if (label !== undefined) dash_clientside.set_props("data-to-open", { data: label });
+});

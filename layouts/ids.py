@@ -223,10 +223,5 @@ def answer(setting: Any) -> dict[str, Any]:
     return {"answer": setting}
 
 
-def open_measurement(label: Any, method: Any) -> dict[str, Any]:
-    """The id of a button that opens a measurement of a series, in the row of its result by `method`."""
-    return {"opens": label, "method": method}
-
-
 def example(name: Any) -> dict[str, Any]:
     return {"example": name}

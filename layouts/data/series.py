@@ -8,7 +8,7 @@ from dash import dcc, html
 
 from layouts import ids
 from layouts.data.findings import quantity_cell, with_minus_signs
-from layouts.shared.controls import attributes, button, dropdown, field
+from layouts.shared.controls import attributes, dropdown, field
 from layouts.shared.figure_area import FigureArea
 from layouts.shared.parts import figure_container, message_container, scrolling, status
 from rtr.inversion.series.result import condition_of, quantity_labels
@@ -43,7 +43,9 @@ def way_back(listing: dict[str, Any], number: int, length: int) -> list[Any]:
         f"This is measurement {number} of {length}. The points and units that you choose here apply to it "
         "alone, and other settings to all."
     )
-    back = button("← Back to the series", ids.open_measurement("", ""), "primary", autoFocus=True)
+    back = html.Button(
+        "← Back to the series", className="button primary", autoFocus=True, **attributes(data_opens="")
+    )
     return [
         html.Div([back, html.P(scope, className="aside")], className="toolbar back"),
         dcc.Store(id=ids.LISTING, data=listing),
@@ -119,5 +121,5 @@ def _table_cells(lines: Sequence[TableLine], shows_causes: bool) -> list[list[An
 def _name_cell(line: TableLine, text: str) -> html.Th:
     """Return the measurement's name as a button, which the style sheet stretches over its row."""
     row = line.row
-    name = html.Button(text, id=ids.open_measurement(line.label, row.method), title=row.verdict or None)
+    name = html.Button(text, title=row.verdict or None, **attributes(data_opens=line.label))
     return html.Th([name, html.Small("own settings")] if line.has_own_settings else name, scope="row")

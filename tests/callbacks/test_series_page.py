@@ -133,6 +133,16 @@ def test_a_unit_is_asked_for_once_and_holds_up_only_the_files_that_leave_it_open
     assert all(row.curve for row in page.solve())
 
 
+def test_a_view_that_is_empty_gets_its_table_whatever_checksums_it_was_left(page, visit):
+    page.upload(THREE)
+    page.solve(requests=1)
+    other = SeriesVisitor(visit("data"))
+    other.upload(THREE)
+    other.set("series-checksums.data", page["series-checksums.data"])
+    other.solve(requests=1)
+    assert "run10.csv" in other.words("series-figures")
+
+
 def test_all_signal_columns_make_a_series_without_the_lines_left_out_of_the_first(page):
     columns = [np.loadtxt(io.StringIO(decay(time)), delimiter=",", skiprows=1)[:, 1] for time in (20, 60)]
     page.upload(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State
+from dash import ALL, Dash, Input, Output, State, ctx
 
 from callbacks.data.series.listing import Listing
 from callbacks.data.series.rows import MeasurementResult, all_rows, results_of
@@ -31,9 +31,8 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     app.clientside_callback(
-        clientside("series.open"),
+        clientside("series.openPoint"),
         Output(ids.OPENED, "data"),
-        Input(ids.open_measurement(ALL, ALL), "n_clicks"),
         Input(ids.graph(SERIES.name, ALL), "clickData"),
         prevent_initial_call=True,
     )
@@ -85,7 +84,9 @@ def register(app: Dash) -> None:
             words |= {"options": choices(labels), "default": labels.get(default_quantity(rows) or "", "")}
         area = tiles(SERIES.name, panels, bool(screen["touch"]))
         add_table(area, lines, shows_causes=not shared_cause)
-        return leave_others_unchanged(patches.update(area, checksums, words))
+        # An answer for the previous view may have left its checksums in a view that is still empty.
+        shown = checksums if ctx.outputs_grouping["texts"] else None
+        return leave_others_unchanged(patches.update(area, shown, words))
 
 
 def _question(results: list[MeasurementResult]) -> list[Any]:
