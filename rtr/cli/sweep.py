@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     plan.check_size()
     with (
         redirect_stdout(sys.stderr),  # a user's function may print
-        started_workers(args.scheduler, min(jobs, len(plan))) as workers,
+        started_workers(args.scheduler, jobs, len(plan)) as workers,
         progress_bar(len(plan), "run") as progress,
     ):
         runs = sweeps.run_plan(plan, workers and submitter(workers, file), progress)

@@ -1,6 +1,7 @@
 """The flags --jobs and --scheduler, which say where the solves of a sweep or a series take place."""
 
 import argparse
+import math
 import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -26,15 +27,16 @@ def requested_jobs(args: argparse.Namespace) -> int:
 
 
 @contextmanager
-def started_workers(scheduler: str | None, jobs: int) -> Iterator[Workers | None]:
+def started_workers(scheduler: str | None, jobs: int, tasks: float = math.inf) -> Iterator[Workers | None]:
     """Yield the cluster at `scheduler`, or a pool of `jobs` processes, or None to solve in this process.
 
+    No more processes start than there are `tasks`.
     Linear algebra is limited to one thread, as in the workers, so that the numbers do not depend on them.
     """
     workers: AbstractContextManager[Workers | None] = nullcontext()
     if scheduler:
         workers = dask_cluster(scheduler)
     elif jobs > 1:
-        workers = process_pool(jobs)
+        workers = process_pool(int(min(jobs, tasks)))
     with workers as started, threadpool_limits(1):
         yield started
