@@ -9,7 +9,7 @@ message all follow from one line:
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, cast, get_args, get_origin
 
 import numpy as np
 from pydantic import (
@@ -21,7 +21,6 @@ from pydantic import (
     ValidationInfo,
     field_validator,
 )
-from pydantic.fields import FieldInfo
 
 from rtr import limits
 from rtr.reading.cells.numerals import is_ambiguous, to_floats
@@ -44,6 +43,11 @@ class SettingDescription:
     help: str
     options: Options | None
     or_zero: bool
+    bounds: Mapping[str, float]
+
+    def __call__(self, schema: dict[str, Any]) -> None:
+        """Add the label and the help text to the field's JSON schema, as pydantic's `json_schema_extra`."""
+        schema.update(title=self.label, description=self.help)
 
 
 def setting(
@@ -63,32 +67,23 @@ def setting(
     placeholder of an empty input, and `help` the flag's help text. `options` are the allowed choices.
     `bounds` are pydantic's gt, ge, lt and le, and `or_zero` allows 0 besides that range.
     """
-    info = Field(default, **bounds)  # type: ignore[call-overload]
-    # pydantic keeps a field's constraints in the list `FieldInfo.metadata`, and ignores objects there that it
-    # does not know. So the description travels with the field, and `Setting` reads both back from that list.
-    info.metadata.append(SettingDescription(label, subject, hint, help, options, or_zero))
-    return info
+    description = SettingDescription(label, subject, hint, help, options, or_zero, bounds)
+    return Field(default, json_schema_extra=description)
 
 
 class Setting:
     """One declared setting: its type, default and description, and a parser for its values."""
 
-    def __init__(self, name: str, info: FieldInfo) -> None:
+    def __init__(self, name: str, annotation: Any, default: Any, description: SettingDescription) -> None:
         self.name = name
-        self.default = info.default
-        #: The setting's label, hint, help text and choices.
-        self.description = next(each for each in info.metadata if isinstance(each, SettingDescription))
-        members = get_args(info.annotation) or [info.annotation]
+        self.default = default
+        #: The setting's label, hint, help text, choices and bounds.
+        self.description = description
+        members = get_args(annotation) or [annotation]
         #: The value's type: bool, int, float, str, or tuple for a multiple choice. For `X | None` it is X.
-        self.kind = tuple if get_origin(info.annotation) is tuple else members[0]
-        # pydantic stores each bound in `metadata` as an object with one attribute, such as Gt(gt=1).
-        self._bounds = {
-            key: getattr(each, key)
-            for each in info.metadata
-            for key in ("gt", "ge", "lt", "le")
-            if hasattr(each, key)
-        }
-        bounded_type: Any = Annotated[info.annotation, Field(**self._bounds)]
+        self.kind = tuple if get_origin(annotation) is tuple else members[0]
+        self._bounds: dict[str, Any] = dict(description.bounds)
+        bounded_type: Any = Annotated[annotation, Field(**self._bounds)]
         self._validator: TypeAdapter[Any] = TypeAdapter(bounded_type)
 
     @property
@@ -177,7 +172,12 @@ class Declared(BaseModel):
     @field_validator("*", mode="plain")
     @classmethod
     def _read(cls, value: Any, info: ValidationInfo) -> Any:
-        return cls.declared()[str(info.field_name)].read(value, cls.section)
+        return cls._read_setting(str(info.field_name), value, info.data)
+
+    @classmethod
+    def _read_setting(cls, name: str, value: Any, earlier: Mapping[str, Any]) -> Any:
+        """Return the validated value of one setting. A subclass may let it depend on the `earlier` ones."""
+        return cls.declared()[name].read(value, cls.section)
 
     @classmethod
     def declared(cls) -> Mapping[str, Setting]:
@@ -207,7 +207,10 @@ class Declared(BaseModel):
 
 @cache
 def _declared(kind: type[Declared]) -> dict[str, Setting]:
-    return {name: Setting(name, info) for name, info in kind.model_fields.items()}
+    return {
+        name: Setting(name, info.annotation, info.default, cast(SettingDescription, info.json_schema_extra))
+        for name, info in kind.model_fields.items()
+    }
 
 
 def whole_number(subject: str, value: Any, least: int, most: int) -> int:
@@ -215,8 +218,8 @@ def whole_number(subject: str, value: Any, least: int, most: int) -> int:
 
     For numbers that are not declared settings, such as a port. `subject` begins the error message.
     """
-    info = FieldInfo.from_annotated_attribute(int, setting(None, subject, subject, ge=least, le=most))
-    parsed = Setting("", info).read(value)
+    description = setting(None, subject, subject, ge=least, le=most).json_schema_extra
+    parsed = Setting("", int, None, description).read(value)
     if parsed is None:
         raise ValueError(f"{subject} is missing")
     return int(parsed)

@@ -4,14 +4,20 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from rtr.limits import MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from rtr.reading import choose_columns, choose_table, read_tables
 
 pytestmark = pytest.mark.filterwarnings("error")
-quick = settings(derandomize=True, deadline=None, max_examples=300, database=None)
+quick = settings(
+    derandomize=True,
+    deadline=None,
+    max_examples=300,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 
 T, Y = [535, 749, 1177, 1391, 1605], [-15.0, -24.5, -36.25, -40.8, 1.125]
 

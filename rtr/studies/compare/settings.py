@@ -5,7 +5,7 @@ the page and its error message all follow from that declaration. δ is the noise
 discrepancy principle ‖r‖ ≤ τδ, and q the fraction of the residual that a step's linear model must leave.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -133,17 +133,18 @@ class CompareSettings(Declared):
     t_to: float | None = setting(None, "t to", "The last t", hint="as s")
 
     def __init__(self, problem: Any = None, **values: Any) -> None:
-        super().__init__(problem=problem, **values)
-        # Two things are settled after validation: the defaults of n and δ, which depend on the problem, and
-        # the order of the methods, which becomes that of the registry so that equal choices compare equal.
-        # The model is frozen and rejects assignment, so both are written to its `__dict__`. That is safe
-        # here, because nothing else has seen or hashed the instance yet.
-        if blank := [name for name in ("n", "delta") if is_blank(values.get(name))]:
-            defaults = problem_defaults(self.problem)
-            self.__dict__.update({name: defaults[name] for name in blank})
+        # pydantic validates only the values that are passed, and these two get their defaults there.
+        super().__init__(problem=problem, **{"n": None, "delta": None, **values})
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise ValueError(f"The lower bound {self.lower:g} lies above the upper bound {self.upper:g}")
-        self.__dict__["methods"] = tuple(name for name in METHODS if name in self.methods)
+
+    @classmethod
+    def _read_setting(cls, name: str, value: Any, earlier: Mapping[str, Any]) -> Any:
+        """Let n and δ default to the problem's, and order the methods so that equal choices compare equal."""
+        if name in ("n", "delta") and is_blank(value) and "problem" in earlier:
+            return problem_defaults(earlier["problem"])[name]
+        parsed = super()._read_setting(name, value, earlier)
+        return tuple(method for method in METHODS if method in parsed) if name == "methods" else parsed
 
     @property
     def noise_level(self) -> float | None:
