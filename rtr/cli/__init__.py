@@ -4,11 +4,11 @@ serve.py, solve.py, tables.py, sweep.py, invert/    one for each subcommand
 options.py       the problem argument and the flags that several subcommands share
 exit_codes.py    the exit codes, and how an error is reported
 workers.py       the flags that say where many solves take place
+streams.py       keeps standard output in UTF-8, and free of what users' code prints
 progress.py      the progress bar
 """
 
 import argparse
-import io
 import os
 import re
 import sys
@@ -18,6 +18,7 @@ from typing import Any, NoReturn
 
 from rtr import __version__
 from rtr.cli.exit_codes import INTERRUPTED, SUCCESS, report_error
+from rtr.cli.streams import stdout_reserved, write_pipes_in_utf8
 
 #: The subcommands, each with its line in --help. Each is a module of this package with the functions
 #: `add_arguments(parser)` and `run(args)`, which returns the exit code.
@@ -48,8 +49,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot encode δ
-        sys.stdout.reconfigure(errors="backslashreplace")
+    write_pipes_in_utf8()
+    with stdout_reserved(until_exit=argv is None):
+        return _run(words)
+
+
+def _run(words: list[str]) -> int:
     try:
         args = _build_parser(words[0]).parse_args(words)
         code = int(args.run(args))
