@@ -4,4 +4,5 @@
 - `checks`: validation of a caller's arguments.
 - `bands`: banded storage and the QR factorization of a sparse banded matrix.
 - `series`: statistics of a sequence of values, from each value's neighbours.
+- `module_names`: tells rtr's modules from users' files.
 """

@@ -8,7 +8,7 @@ the achieved over the predicted reduction of ‖r‖². "The paper" is by Bellav
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rtr.core.arrays import Array
 from rtr.objective.residual import Objective
@@ -71,9 +71,9 @@ class Method(ABC):
     or `retreat` and tries again.
     """
 
-    #: The method's name in figures and tables.
+    #: The method's name in figures and tables. By default that of its class.
     label: ClassVar[str]
-    #: One line on what the method does, for the dashboard.
+    #: One line on what the method does, for the dashboard. By default the first of its docstring.
     description: ClassVar[str]
     #: The norm in which steps are measured, unless the caller chooses one.
     default_norm: ClassVar[str] = "euclidean"
@@ -89,6 +89,14 @@ class Method(ABC):
     rough_steps: ClassVar[bool] = False
     #: How many times the problem is solved again from the start, each time in the norm `norm_for_rerun`.
     reruns: ClassVar[int] = 0
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Give a subclass its default label and description. Inherited ones would describe its base class."""
+        super().__init_subclass__(**options)
+        if "label" not in vars(cls):
+            cls.label = cls.__name__
+        if "description" not in vars(cls):
+            cls.description = (cls.__doc__ or "Your own method").strip().partition("\n")[0]
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters

@@ -10,8 +10,8 @@ from rtr import limits
 from rtr.core import checks
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.methods.base import Method
-from rtr.problems.own.loading import EXPLORE_ARGUMENTS
-from rtr.problems.own.registration import register_method, register_problems
+from rtr.problems.own.modules import EXPLORE_ARGUMENTS
+from rtr.problems.own.registration import register_methods, register_problems
 from rtr.problems.problem import Problem
 from rtr.serving import server
 from rtr.serving.notebook import is_in_notebook, notebook_server
@@ -72,7 +72,7 @@ def _register(problems: list[Problem | str], methods: list[Any]) -> str:
 
     Return the URL query that opens the dashboard on the first problem, with these methods selected.
     """
-    own_methods = [register_method(method) for method in methods if not isinstance(method, str)]
+    own_methods = register_methods(method for method in methods if not isinstance(method, str))
     named_methods = [
         checks.choice("a method's name", name, METHODS) for name in methods if isinstance(name, str)
     ]

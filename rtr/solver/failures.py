@@ -9,6 +9,7 @@ from contextlib import suppress
 from types import TracebackType
 from typing import Any
 
+from rtr.core.module_names import is_rtr_module
 from rtr.objective.functions import call
 from rtr.result import Result
 
@@ -36,7 +37,8 @@ def passes_for_bad_input(error: BaseException) -> bool:
 def _is_our_raise(entry: TracebackType) -> bool:
     """Whether the traceback entry points at a `raise` in rtr or its dashboard, not at a call into C code."""
     frame = entry.tb_frame
-    is_ours = frame.f_globals.get("__name__", "").startswith(("rtr.", "callbacks.", "layouts."))
+    module = frame.f_globals.get("__name__", "")
+    is_ours = is_rtr_module(module) or module.startswith(("callbacks.", "layouts."))
     return is_ours and dis.opname[frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rtr.core.module_names import is_rtr_module
 from rtr.methods.base import Method
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status
@@ -36,7 +37,7 @@ def run_to_result(
             result = replace(result, message=result.message + diagnose(result, objective))
     except (Exception, KeyboardInterrupt) as error:
         so_far = result_at(Stop(Status.INTERRUPTED))
-        if type(method).__module__.startswith("rtr.") and passes_for_bad_input(error):
+        if is_rtr_module(type(method).__module__) and passes_for_bad_input(error):
             fault = InternalError(f"a fault in rtr, not in the input: {type(error).__name__}: {error}")
             leave_result(fault, so_far)
             raise fault from error

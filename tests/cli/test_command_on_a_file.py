@@ -102,16 +102,16 @@ def test_dask_workers_need_neither_the_file_nor_its_neighbour(write, capsys, mon
     text = """ROD HALVING
 import neighbour
 rod = rtr.make_problem(lambda x: neighbour.cubed(x)[1].cumsum() / 16, 1, solution=1 + s)"""
-    path, get_executor = write(text), Client.get_executor
+    path, submit = write(text), Client.submit
     assert main(["sweep", path, *SWEEP]) == 0
     serial = table(capsys)
 
-    def once_the_files_are_gone(client, **options):
-        Path(path).unlink()
-        Path(neighbour).unlink()
-        return get_executor(client, **options)
+    def once_the_files_are_gone(client, *call, **options):
+        Path(path).unlink(missing_ok=True)
+        Path(neighbour).unlink(missing_ok=True)
+        return submit(client, *call, **options)
 
-    monkeypatch.setattr(Client, "get_executor", once_the_files_are_gone)
+    monkeypatch.setattr(Client, "submit", once_the_files_are_gone)
     assert main(["sweep", path, *SWEEP, "--scheduler", scheduler]) == 0
     pd.testing.assert_frame_equal(table(capsys), serial, rtol=1e-9)
 
@@ -148,3 +148,89 @@ rod = rtr.make_problem(endless, 1, solution=1.5 + s)
     # Each child holds the pipes, so they close only when none is left.
     assert sweep.communicate(timeout=60) == (b"", b"")
     assert sweep.returncode == 128 + number
+
+
+def command(*words, **environment):
+    """Runs the command in a process of its own, with pipes for its output."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+    return subprocess.run(
+        [sys.executable, "-m", "rtr", *words], capture_output=True, env=environment, timeout=600
+    )
+
+
+CHATTY = """ROD
+import atexit, ctypes, os, subprocess, sys
+
+libc = ctypes.CDLL(None)
+subprocess.run(["echo", "from a subprocess"])
+atexit.register(os.write, 1, b"at exit")
+
+def chatty(x):
+    libc.puts(b"from compiled code")
+    print("from Python", file=sys.__stdout__)
+    return forward(x)
+
+rod = rtr.make_problem(chatty, np.ones(16), solution=1 + s)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the C library and echo")
+@pytest.mark.parametrize(
+    ("words", "parse"),
+    [
+        ("solve --json", lambda out: json.loads(out)["method"]),
+        (
+            "sweep --csv --values 0.1 --seeds 1 --jobs 2 --methods rtr,rlm",
+            lambda out: pd.read_csv(io.BytesIO(out))["method"].iloc[-2],
+        ),
+    ],
+    ids=["json", "csv with jobs"],
+)
+def test_what_compiled_code_and_subprocesses_print_goes_to_standard_error(write, words, parse):
+    name, *flags = words.split()
+    done = command(name, write(CHATTY), *flags)
+    assert (done.returncode, parse(done.stdout)) == (0, "rtr")
+    for chatter in (b"from a subprocess", b"from compiled code", b"from Python", b"at exit"):
+        assert (chatter in done.stdout, chatter in done.stderr) == (False, True)
+
+
+def test_a_caller_of_main_gets_its_standard_output_back(write, capfd):
+    path = write("ROD\nimport os\nos.write(1, b'chatter')")
+    assert main(["solve", path, "--json"]) == 0
+    os.write(1, b"\n1")
+    printed = capfd.readouterr()
+    assert [type(json.loads(line)) for line in printed.out.split("\n\n")] == [dict, int]
+    assert "chatter" in printed.err
+
+
+def test_a_pipe_with_the_encoding_of_windows_gets_utf8():
+    assert "‖r‖" in command("solve", "P2", PYTHONIOENCODING="cp1252").stdout.decode()
+    assert "δ must" in command("solve", "--delta", "-1", PYTHONIOENCODING="cp1252").stderr.decode()
+
+
+@pytest.mark.parametrize(
+    ("name", "pool"),
+    [("signal.py", "spawn.Pool(1)"), ("my rod.v2.py", "concurrent.futures.ProcessPoolExecutor(1, spawn)")],
+)
+def test_a_file_can_use_processes_that_are_spawned(write, capsys, name, pool):
+    """`make_problem` evaluates F, so a worker that imports the file comes upon the pool again."""
+    text = f"""ROD
+import concurrent.futures, multiprocessing
+
+spawn, pools = multiprocessing.get_context("spawn"), []
+rtr.explore(rod)
+
+def pooled(x):
+    pools[:] = pools or [{pool}]
+    return next(iter(pools[0].map(forward, [x])))
+
+pooled_rod = rtr.make_problem(pooled, np.ones(16), solution=rod.solutions[0])
+"""
+    path = write(text, name)
+    try:
+        assert main(["solve", f"{path}:pooled_rod", "--json"]) == 0
+    finally:
+        for module in [one for one in list(sys.modules.values()) if vars(one).get("__file__") == path]:
+            with module.pools[0]:
+                pass
+    assert json.loads(capsys.readouterr().out)["x"] == pytest.approx(np.linspace(1, 2, 16), abs=0.25)

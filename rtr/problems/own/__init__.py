@@ -1,6 +1,7 @@
 """A user's own problems and methods, written in Python.
 
 loading.py         runs the user's file, and collects the problems and methods that it defines
+modules.py         gives the file a module that processes started by its code can import
 registration.py    adds them to the registries that the dashboard and the command read
 errors.py          one-line messages for errors in the user's input or code, with file and line
 user_files.py      tells the user's source files from those of rtr and of libraries

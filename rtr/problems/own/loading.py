@@ -2,10 +2,7 @@
 
 import inspect
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import redirect_stdout
-from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -14,14 +11,10 @@ from typing import Any
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.own.errors import locate_in_users_code
-from rtr.problems.own.name_clashes import importing_from
-from rtr.problems.own.registration import is_built_in, register_method, register_problems
+from rtr.problems.own.modules import run_as_module
+from rtr.problems.own.registration import is_built_in, register_methods, register_problems
 from rtr.problems.own.user_files import USERS_FILES
 from rtr.problems.problem import Problem
-
-#: While a user's file is being loaded, a list to which `rtr.explore` appends its problems and methods in
-#: place of starting a server. None at any other time.
-EXPLORE_ARGUMENTS: ContextVar[list[Any] | None] = ContextVar("explore_arguments", default=None)
 
 
 @dataclass(frozen=True)
@@ -52,10 +45,11 @@ def load_file(name: str | Path) -> UsersFile:
     USERS_FILES.add(str(path))
     methods_before = list(METHODS.values())
     try:
-        values = _execute(path, source)
+        module, explored = run_as_module(path, source)
     except (Exception, SystemExit) as error:
         raise ValueError(locate_in_users_code(error) or f"{path.name} cannot be run: {error}") from error
 
+    values = [*_public_values(module), *(("", value) for value in explored)]
     variable_names: dict[Problem, str] = {}  # the first name, if a problem has several
     for variable, value in values:
         if isinstance(value, Problem) and not variable_names.get(value):
@@ -67,32 +61,9 @@ def load_file(name: str | Path) -> UsersFile:
             f"{path.name} has no problem and no method. Write problem = rtr.make_problem(...) at its top "
             'level, outside `if __name__ == "__main__"`'
         )
-    methods = {register_method(method): method for method in classes}
+    methods = register_methods(classes)
     problems = register_problems((variable, problem) for problem, variable in variable_names.items())
     return UsersFile(path, problems, methods)
-
-
-def _execute(path: Path, source: bytes) -> list[tuple[str, Any]]:
-    """Run a file as `python FILE` would, but not as __main__, and return (name, value) for what it defines.
-
-    Whatever the file passes to `rtr.explore` comes last, with the name "".
-    """
-    # The prefix keeps a file called app.py or signal.py from taking another module's place.
-    module = ModuleType("rtr_file_" + path.stem.replace(".", "_"))
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
-    explored: list[Any] = []
-    token = EXPLORE_ARGUMENTS.set(explored)
-    original_argv = sys.argv
-    sys.argv = [str(path)]
-    try:
-        # What the file prints must not end up in the command's JSON or CSV.
-        with importing_from(path.parent), redirect_stdout(sys.stderr):
-            exec(compile(source, path, "exec"), vars(module))  # noqa: S102 - the user asked for this file
-    finally:
-        EXPLORE_ARGUMENTS.reset(token)
-        sys.argv = original_argv
-    return [*_public_values(module), *(("", value) for value in explored)]
 
 
 def _public_values(module: ModuleType) -> Iterator[tuple[str, Any]]:

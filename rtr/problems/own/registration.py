@@ -7,7 +7,9 @@ import inspect
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from typing import Any
 
+from rtr.core.module_names import is_rtr_module
 from rtr.methods import METHODS
 from rtr.methods.base import Method
 from rtr.problems.catalogue import CATALOGUE, OWN, TYPED, CatalogueEntry
@@ -43,32 +45,38 @@ def move_to_front(keys: Collection[str]) -> None:
         CATALOGUE[key] = CATALOGUE.pop(key)
 
 
-def register_method(method: type[Method]) -> str:
-    """Add a method's class to METHODS, and return its key: the one it has there, or its name in lower case.
+def register_methods(methods: Iterable[type[Method]]) -> dict[str, type[Method]]:
+    """Add the classes to METHODS, and return them by key: the one they have there, or their lower-case name.
 
-    A user's class without a label or description of its own gets them from its name and docstring.
+    A user's earlier class with the same key is replaced, but never a built-in one or another of `methods`.
     """
-    if inspect.isabstract(method):
-        missing = " and ".join(sorted(method.__abstractmethods__))
-        raise ValueError(f"the method {method.__name__} must define {missing}")
-    if not is_built_in(method):
-        # An inherited label or description would describe the base class.
-        if "label" not in vars(method):
-            method.label = method.__name__
-        if "description" not in vars(method):
-            method.description = (method.__doc__ or "Your own method").strip().partition("\n")[0]
+    classes = list(dict.fromkeys(methods))
+    taken = [key for key, other in METHODS.items() if is_built_in(other) or other in classes]
+    registered: dict[str, type[Method]] = {}
+    for method in classes:
+        if inspect.isabstract(method):
+            missing = " and ".join(sorted(method.__abstractmethods__))
+            raise ValueError(f"the method {method.__name__} must define {missing}")
         _record_source_files(*vars(method).values())
-    for key, other in METHODS.items():
-        if other is method:
-            return key
-    built_in = [key for key, other in METHODS.items() if is_built_in(other)]
-    key = _unused_key(method.__name__.lower(), built_in)
-    METHODS[key] = method
-    return key
+        known = next((key for key, other in METHODS.items() if other is method), None)
+        key = known or _unused_key(method.__name__.lower(), [*taken, *registered])
+        registered[key] = METHODS[key] = method
+    return registered
+
+
+def method_names(methods: Any) -> Any:
+    """Return a choice of methods with each class registered, and replaced by its key. Names stay."""
+    listed = [methods] if isinstance(methods, type) else methods
+    if isinstance(listed, str) or not isinstance(listed, Iterable):
+        return methods
+    listed = list(listed)
+    registered = register_methods(one for one in listed if isinstance(one, type) and issubclass(one, Method))
+    keys = {method: key for key, method in registered.items()}
+    return [keys.get(one, one) if isinstance(one, type) else one for one in listed]
 
 
 def is_built_in(method: type[Method]) -> bool:
-    return method.__module__.startswith("rtr.")
+    return is_rtr_module(method.__module__)
 
 
 def _fixed_size_entry(problem: Problem) -> CatalogueEntry:
@@ -88,5 +96,5 @@ def _unused_key(name: str, taken: Collection[str]) -> str:
 def _record_source_files(*functions: object) -> None:
     """Add the source files of a user's functions to USERS_FILES, so that errors can name file and line."""
     for function in functions:
-        if inspect.isfunction(function) and not (function.__module__ or "").startswith("rtr."):
+        if inspect.isfunction(function) and not is_rtr_module(function.__module__):
             USERS_FILES.add(function.__code__.co_filename)

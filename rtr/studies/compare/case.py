@@ -18,6 +18,7 @@ from rtr.cases.case import Case
 from rtr.cases.fields import is_blank
 from rtr.core.arrays import Array
 from rtr.problems.noise import add_noise
+from rtr.problems.own.registration import method_names
 from rtr.problems.problem import Problem
 from rtr.problems.synthetic import kernel_problem
 from rtr.space.field import Field
@@ -38,6 +39,7 @@ def settings_from_keywords(problem: str | Problem, keywords: Mapping[str, Any]) 
     The setting `length_scale` is one number, and at its default it yields to the problem's own. The keyword
     always holds, and may be for each axis or field. Where the setting cannot say that, the problem gets it.
     """
+    keywords = {**keywords, "methods": method_names(keywords.get("methods"))}
     lengths = keywords.get("length_scale")
     is_several = isinstance(lengths, tuple | list | np.ndarray | Mapping)
     settings = CompareSettings(problem, **{**keywords, "length_scale": None if is_several else lengths})

@@ -68,6 +68,7 @@ def compare(problem: str | Problem = "P2", **settings: Any) -> Comparison:
     problem : a name such as "P2", or a Problem
     **settings
         Any setting of a dashboard link: methods, delta, q, start, seed, norm, past, overlay, ...
+        `methods` may also hold subclasses of `Method`, which are named by their class in lower case.
         `length_scale` may also be one for each axis or field, as in `solve`.
 
     Examples

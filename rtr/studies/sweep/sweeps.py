@@ -210,6 +210,7 @@ def sweep(
         Called without arguments after each run.
     **settings
         What stays fixed, by its name in a dashboard link: methods, start, delta, q, tau, n, norm, ...
+        `methods` may also hold subclasses of `Method`, as in `compare`.
     """
     reject_unknown_settings(settings, list(DEFAULTS))
     plan = plan_sweep(settings_from_keywords(problem, settings), vary, values, seeds)
