@@ -4,6 +4,7 @@ An exception comes from the user's Python code, from invalid input, or from a bu
 with its file and line, and the second by its own message. A bug gets no message here.
 """
 
+import linecache
 import sys
 import traceback
 from pathlib import Path
@@ -86,8 +87,15 @@ def _display_name(filename: str) -> str:
     The folder is left out so that a browser does not learn the server's paths.
     """
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    cell = shell and shell.compile.format_code_name(filename)
-    return " ".join(cell) if cell else Path(filename).name
+    if shell and hasattr(shell.compile, "format_code_name"):
+        if cell := shell.compile.format_code_name(filename):
+            return " ".join(cell)
+    elif shell and (source := "".join(linecache.getlines(filename)).strip()):
+        # IPython 7 does not record which cell a file name stands for, so look for the cell by its text.
+        numbers = {text.strip(): n for n, text in enumerate(shell.history_manager.input_hist_parsed)}
+        if source in numbers:
+            return f"Cell In[{numbers[source]}]"
+    return Path(filename).name
 
 
 def _one_line(error: BaseException) -> str:
