@@ -30,11 +30,12 @@
   /** The element that Dash marks as loading while the channel's callback runs. Null if its page is not in view. */
   const pendingMarker = (name) => document.getElementById(`${name}-pending`);
 
-  new PerformanceObserver((list) => {
-    const fetches = list.getEntries().filter(({ initiatorType }) => initiatorType === "fetch");
-    const isRejected = ({ responseStatus: code }) => code >= 400 && code !== 502 && code !== 503;
-    lastRejection = fetches.findLast(isRejected) ?? lastRejection;
-  }).observe({ type: "resource" });
+  // Dash does not tell a failed request's status, and Safari's resource timing lacks it. So watch fetch itself.
+  window.fetch = ((browserFetch) => async (...request) => {
+    const [startTime, response] = [performance.now(), await browserFetch(...request)];
+    if (response.status >= 400 && ![502, 503].includes(response.status)) lastRejection = { startTime, response };
+    return response;
+  })(fetch);
 
   function setState(name, state) {
     channels[name].state = state;
@@ -123,7 +124,7 @@
     if (isSettled() || !pendingMarker(name)) return;
     channel.inFlight = null;
     if (inFlight.key === channel.key && (wasRejected || ++channel.attempts >= MAX_ATTEMPTS)) {
-      const reason = wasRejected && HTTP_ERRORS[lastRejection.responseStatus];
+      const reason = wasRejected && HTTP_ERRORS[lastRejection.response.status];
       dash_clientside.page.notice(reason || "The server failed on this.", 15);
       setState(name, "failed");
     } else if (channel.state !== "cancelled") channel.queued ??= channel.latest;

@@ -300,11 +300,13 @@ def test_an_image_is_compared_as_heat_maps_that_the_scrubber_plays(app):
     app.check_png(app.save("maps-0", "PNG", panel=1)[1])
 
 
-def test_a_gateway_time_out_is_reported_and_not_retried(app):
+@pytest.mark.parametrize(("status", "notice"), [(504, "gateway timed out"), (413, "too large")])
+def test_a_gateways_refusal_is_reported_and_not_retried(app, status, notice):
+    app.page.add_init_script("delete PerformanceResourceTiming.prototype.responseStatus")  # as in Safari
     app.open("/?methods=rtr")
-    app.page.route("**/_dash-update-component*", lambda route: route.fulfill(status=504, body="late"))
+    app.page.route("**/_dash-update-component*", lambda route: route.fulfill(status=status, body="late"))
     calls = app.calls()
-    app.notices(lambda: app.type("delta", "1e-3"), "gateway timed out")
+    app.notices(lambda: app.type("delta", "1e-3"), notice)
     app.wait(state="failed")
     app.page.wait_for_timeout(2000)  # time for a wrong retry
     assert app.calls() == calls + 1
