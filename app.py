@@ -11,12 +11,14 @@ from callbacks import compare, data, frame, paper, sweep
 from callbacks.transport import downloads, web
 from layouts.frame.shell import index_page, shell
 from rtr.problems.own import load_from_environment
+from rtr.serving import hosts
 
 
 def create_app(**options: Any) -> Dash:
     """Return the dashboard as a Dash app. `options` go to `Dash`, for example `requests_pathname_prefix`."""
     app = Dash(
-        __name__,
+        # Dash and Flask look this name up in sys.modules, where "app" may be a module of the user's.
+        "rtr",
         assets_folder=str(Path(__file__).resolve().parent / "assets"),
         title="rtr",
         update_title=None,
@@ -46,3 +48,5 @@ threadpool_limits(1)
 load_from_environment()
 app = create_app()
 server = app.server
+# gunicorn usually stands behind a proxy, so it answers to any host name unless the user has named some.
+server.wsgi_app = hosts.with_host_check(server.wsgi_app, hosts.named_hosts() or [hosts.ANY_HOST])

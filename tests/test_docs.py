@@ -56,3 +56,11 @@ def test_links_lead_somewhere(page):
 def test_the_docstrings_examples_hold(name):
     outcome = doctest.testmod(import_module(f"rtr.{name}"))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+def test_the_manuals_gunicorn_line_is_the_procfiles_with_its_defaults():
+    command = (ROOT / "Procfile").read_text(encoding="utf-8").removeprefix("web:").strip()
+    with_defaults = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", command)
+    assert (
+        f".venv/bin/{with_defaults}" in (ROOT / "docs/deploying.md").read_text(encoding="utf-8").splitlines()
+    )

@@ -17,6 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host", default=server.LOOPBACK, help=f"default: {server.LOOPBACK}, this machine only"
     )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="answer to this host name, such as a proxy's, besides localhost and $RTR_ALLOWED_HOSTS",
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument(
         "--time-limit",
@@ -31,7 +38,10 @@ def run(args: argparse.Namespace) -> int:
     if args.time_limit is not None:
         limits.REQUEST_SECONDS = checks.number("--time-limit", args.time_limit, 0)
     query = _load_users_file(args.file) if args.file else ""
-    server.serve_until_stopped(server.listen(args.host, port), browser=not args.no_browser, query=query)
+    listener = server.listen(args.host, port)
+    server.serve_until_stopped(
+        listener, browser=not args.no_browser, query=query, host=args.host, allow=args.allow_host
+    )
     return SUCCESS
 
 

@@ -6,18 +6,22 @@ import socket
 import sys
 import threading
 import webbrowser
+from collections.abc import Sequence
 from contextlib import closing, suppress
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 import waitress
 from threadpoolctl import threadpool_limits
 
 from rtr import limits
 from rtr.cases.fields import whole_number
-from rtr.problems.own.name_clashes import importing_from
+from rtr.problems.own.name_clashes import DASHBOARD_MODULES, private_imports
+from rtr.serving import hosts
 
 #: The address to serve on by default, which only this machine can reach.
 LOOPBACK = "127.0.0.1"
@@ -61,8 +65,19 @@ def dashboard_url(listener: socket.socket, app: Any) -> str:
 
 def new_app(**dash_options: Any) -> Any:
     """Return a new Dash app that lists the problems and methods registered so far."""
-    with threadpool_limits(None):  # undoes the limit on BLAS threads that importing the app sets
-        return _import_app_module().create_app(**dash_options)
+    return _app_module().create_app(**dash_options)
+
+
+def guarded(app: Any, listener: socket.socket, named: Sequence[str], host: str = LOOPBACK) -> WSGIApplication:
+    """Return a Dash app's WSGI application, restricted to loopback names, `host` and those `named`.
+
+    If the user has named no host, a server that is meant to be reached under an unknown name answers any:
+    one that listens on other addresses than loopback, or has a URL prefix and so stands behind a proxy.
+    """
+    is_local = hosts.is_loopback_address(listener.getsockname()[0])
+    if not named and (not is_local or app.config.requests_pathname_prefix != "/"):
+        return app.server
+    return hosts.with_host_check(app.server, [*named, host.lower() or LOOPBACK])
 
 
 def make_server(application: Any, listener: socket.socket) -> Any:
@@ -83,11 +98,22 @@ def make_server(application: Any, listener: socket.socket) -> Any:
     )
 
 
-def serve_until_stopped(listener: socket.socket, *, browser: bool, query: str = "") -> None:
-    """Serve the dashboard until Ctrl+C. Print its URL followed by `query`, and open that if `browser`."""
+def serve_until_stopped(
+    listener: socket.socket,
+    *,
+    browser: bool,
+    query: str = "",
+    host: str = LOOPBACK,
+    allow: Sequence[str] = (),
+) -> None:
+    """Serve the dashboard until Ctrl+C. Print its URL followed by `query`, and open that if `browser`.
+
+    `host` is the name under which `listener` was bound, and `allow` holds further host names to answer to.
+    """
     with listener:
+        named = hosts.named_hosts(allow)
         app = new_app()
-        server = make_server(app.server, listener)
+        server = make_server(guarded(app, listener, named, host), listener)
         url = dashboard_url(listener, app) + query
         # Requests run side by side, and BLAS threads on top of that would fight over the cores.
         with closing(server), threadpool_limits(1), suppress(KeyboardInterrupt):
@@ -97,10 +123,17 @@ def serve_until_stopped(listener: socket.socket, *, browser: bool, query: str = 
             server.run()
 
 
-def _import_app_module() -> ModuleType:
-    """Import the dashboard's app.py, even if the user has a module that is also called app."""
+@cache
+def _app_module() -> ModuleType:
+    """Import the dashboard's app.py, and leave the names app, callbacks and layouts to the user.
+
+    The dashboard's modules are then not in sys.modules. So they must import each other at their top level,
+    and their classes and functions cannot be pickled.
+    """
+    sys.path.insert(0, str(_DASHBOARD))
     try:
-        with importing_from(_DASHBOARD):
+        # `threadpool_limits` undoes the limit on BLAS threads that importing the app sets.
+        with private_imports(DASHBOARD_MODULES), threadpool_limits(None):
             return import_module("app")
     finally:
         sys.path.remove(str(_DASHBOARD))
