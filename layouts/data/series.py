@@ -11,7 +11,8 @@ from layouts.data.findings import quantity_cell, with_minus_signs
 from layouts.shared.controls import attributes, dropdown, field
 from layouts.shared.figure_area import FigureArea
 from layouts.shared.parts import figure_container, message_container, scrolling, status
-from rtr.inversion.series.result import condition_of, quantity_labels
+from rtr.inversion.series.remarks import remark_lines
+from rtr.inversion.series.result import condition_of, has_several_methods, quantity_labels
 from rtr.inversion.series.rows import SeriesRow
 from rtr.methods import METHODS
 
@@ -68,10 +69,12 @@ def series_outcome(lines: Sequence[TableLine]) -> str:
 
 
 def add_table(area: FigureArea, lines: Sequence[TableLine], shows_causes: bool) -> None:
-    """Put the table below the area's graphs. Each row is a text of the area, sent only if it changes."""
+    """Put the table and its remarks below the graphs. Each row is a text, sent only if it changes."""
     head, *body = _table_cells(lines, shows_causes)
     rows = {f"row-{k}": cells for k, cells in enumerate(body)}
     area.texts |= {"head": head, **rows}
+    solved = [line.row for line in lines if line.row.curve]
+    area.texts["remarks"] = [html.P(with_minus_signs(text)) for text in remark_lines(solved)]
     graphs = area.build if area.figures else list
 
     def build() -> list[Any]:
@@ -81,7 +84,8 @@ def add_table(area: FigureArea, lines: Sequence[TableLine], shows_causes: bool) 
         ]
         guide = html.P("Click a row to open that measurement. In brackets: 90% intervals.", className="aside")
         table = scrolling("The series", html.Table(parts, className="series"))
-        return [*graphs(), html.Div([guide, table], className="card")]
+        remarks = area.text("remarks", className="aside")
+        return [*graphs(), html.Div([guide, table, remarks], className="card stack")]
 
     area.build = build
 
@@ -93,7 +97,7 @@ def _table_cells(lines: Sequence[TableLine], shows_causes: bool) -> list[list[An
     """
     rows = [line.row for line in lines]
     labels, condition = quantity_labels(rows), condition_of(rows)
-    has_methods = len({row.method for row in rows if row.method}) > 1
+    has_methods = has_several_methods(rows)
     titles = ["Measurement", *([condition.label] if condition else []), *["Method"] * has_methods, "Verdict"]
     beginnings = {row.name.partition(", ")[0] for row in rows}
     shared = f"{beginnings.pop()}, " if len(beginnings) == 1 else ""  # one file's name, which stands above

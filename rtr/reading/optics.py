@@ -64,6 +64,8 @@ _SECTION = re.compile(
 _LONE_WORD = re.compile(r" ?([^\s\d(\[,;\"][^\s,;\"]{0,8})\s*(?:$|[\t,;\"])")
 #: Matches the symbol of a temperature before its unit, as in "T (°C)".
 _TEMPERATURE_SYMBOL = re.compile(r"^T(?= ?[(\[/] ?°?[CKF]\b)")
+#: Matches the symbol of a temperature before its value and unit, as in "T = 280 K".
+_TEMPERATURE_EQUATION = re.compile(r"\bT(?= ?[=:] ?[-−+\d.,]+ ?(?:°?C|K)\b)")
 #: Values that differ by less than this share agree, as 632.8 nm and 633 nm do.
 _ROUNDING = 0.005
 #: Matches the bracket that opens a unit, and none within it, as in "[kg/(m s)]".
@@ -136,7 +138,8 @@ def _is_stated(name: str, block: Sequence[Line]) -> bool:
 
 def stated_temperature(block: Sequence[Line]) -> dict[str, float]:
     """Return the temperature that the lines state, by a label with its unit, unless they state several."""
-    stated = {(one.number, one.naming.unit) for one in _statements(block, "temperature")}
+    spelled_out = [(line, _TEMPERATURE_EQUATION.sub("Temperature", text)) for line, text in block]
+    stated = {(one.number, one.naming.unit) for one in _statements(spelled_out, "temperature")}
     if len(stated) != 1:
         return {}
     number, unit = stated.pop()

@@ -7,34 +7,13 @@ import pytest
 
 from benchmarks import harness
 from tests.browser.test_data import KEEP, open_page, upload
+from tests.series_files import OPTICS, records_text, sweeps_text
 
 KEPT_3 = json.loads((harness.ROOT / "tests/released/storage-3.json").read_text(encoding="utf-8"))
-OPTICS = {"angle": 173, "wavelength": 633, "viscosity": 0.89, "temperature": 298.15, "refractive_index": 1.33}
-
-
-def as_text(names, rows):
-    return "\n".join(["\t".join(names), *("\t".join(f"{cell:.6g}" for cell in row) for row in rows)]).encode()
 
 
 def sweeps(resistances):
-    """Impedance spectra of one arc each, one after the other with no gap."""
-    rng, f, rows = np.random.default_rng(0), np.geomspace(1e5, 0.1, 31), []
-    for cycle, resistance in enumerate(resistances, start=1):
-        z = 10 + resistance / (1 + (2j * np.pi * f * 1e-3) ** 0.9)
-        real, imaginary = np.array([z.real, -z.imag]) + rng.normal(0, 0.05, (2, f.size))
-        rows += zip(f, real, imaginary, [cycle] * f.size, strict=True)
-    return as_text(["freq/Hz", "Re(Z)/Ohm", "-Im(Z)/Ohm", "cycle number"], rows)
-
-
-def records(radii):
-    """A correlation function in each row, for spheres with these radii in nm, by Stokes and Einstein."""
-    rng, lags = np.random.default_rng(0), np.geomspace(0.5, 1e5, 80)
-    q = 4 * np.pi * 1.33 / 633e-9 * np.sin(np.radians(173 / 2))
-    rates = q**2 * 1.380649e-23 * 298.15 / (6 * np.pi * 0.89e-3 * 1e-9 * np.array(radii))
-    g = 0.9 * np.exp(-2e-6 * np.outer(rates, lags)) + rng.normal(0, 0.001, (len(radii), lags.size))
-    names = [f"Correlation Delay Times[{k}] (µs)" for k in range(1, 81)]
-    names += [f"Correlation Data[{k}]" for k in range(1, 81)]
-    return as_text(["Record", *names], [[k, *lags, *row] for k, row in enumerate(g, start=1)])
+    return sweeps_text(resistances).encode()
 
 
 def upload_all(app, files):
@@ -90,7 +69,7 @@ def test_a_record_in_each_row_gives_its_radius(app):
     open_page(app)
     app.choose("data-kind", "Light scattering")
     app.settle()
-    upload(app, "sizes.txt", records([50, 60, 70]))
+    upload(app, "sizes.txt", records_text([50, 60, 70]).encode())
     app.until(lambda: "Now give the scattering angle" in app.text("#data-series"))
     for name, value in OPTICS.items():
         app.type(f"data-{name}", str(value))

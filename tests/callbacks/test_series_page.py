@@ -177,7 +177,7 @@ def test_an_open_interval_survives_the_browser_and_a_mangled_row_is_refused(page
     page.upload(THREE)
     listing = Listing.read(page["series-listing.data"])
     total = Quantity("total", "Total", 2.0, "", 1.0, math.inf)
-    text = MeasurementResult((SeriesRow("a", {}, 0, "", "", quantities=(total,)),)).as_text()
+    text = MeasurementResult((SeriesRow("a", {}, "", "", quantities=(total,)),)).as_text()
     stored = json.loads(json.dumps({"key": listing.key, "results": [text]}, allow_nan=False))
     assert results_of(listing, stored)[0].rows[0].quantities == (total,)
     with pytest.raises(ValueError, match="did not arrive whole"):

@@ -19,7 +19,7 @@ from rtr.inversion.series.rows import SeriesRow, SolutionCurve
 from rtr.models.base.report import Quantity
 
 GRID = np.geomspace(0.1, 1e4, 101)
-FAILED = SeriesRow("broken", {}, 0, "Not read", "It is empty.", fault="input")
+FAILED = SeriesRow("broken", {}, "Not read", "It is empty.", fault="input")
 
 
 def row(name="a", mean=30.0, *, height=1.0, unit="ms", per_ms=1.0, ends=None, signal="", **changes):
@@ -38,7 +38,7 @@ def row(name="a", mean=30.0, *, height=1.0, unit="ms", per_ms=1.0, ends=None, si
         data_units=(unit, signal),
     )
     quantity = Quantity("mean", "Mean", mean * per_ms, unit, *(ends or per_ms * mean * np.array([0.9, 1.2])))
-    whole = SeriesRow(name, {}, 0, "Fitted", "It fits.", True, "bayes", (quantity,), curve=curve)
+    whole = SeriesRow(name, {}, "Fitted", "It fits.", True, "bayes", (quantity,), curve=curve)
     return replace(whole, **changes)
 
 

@@ -64,7 +64,7 @@ def test_records_are_named_by_sample_and_set_apart_by_temperature():
     measurements = found(records(3), "light-scattering", table="all")
     assert names(measurements) == ["latex a", "latex b", "latex c"]
     assert condition(measurements) == ("T (°C)", [25, 30, 35])
-    assert found(records(3), "light-scattering")[0].others == 2
+    assert "2 other records" in " ".join(found(records(3), "light-scattering")[0].remarks)
 
 
 def test_the_columns_of_records_may_have_full_width_brackets():
@@ -156,6 +156,8 @@ def test_tables_and_columns_combine():
         ("2024-03-01_run-007.txt 2024-03-02_run-009.txt", ("run", [7, 9])),
         ("a_30min.txt a_2h.txt", ("Time (min)", [30, 120])),
         ("NaCl_10mM.txt NaCl_1M.txt", ("Concentration (mM)", [10, 1000])),
+        ("cycle_500.txt cycle_2000.txt", ("cycle", [500, 2000])),
+        ("gel_2023.txt gel_2024.txt", None),
         ("20240301_25C.txt 20240302_25C.txt", None),
         ("Fe2O3.txt Fe3O4.txt", None),
         ("cell1_run5.txt cell2_run3.txt", None),

@@ -58,6 +58,15 @@ def test_by_default_the_first_sweep_is_solved_and_the_others_are_counted(tmp_pat
     assert "3 other" in table["notes"][0]
 
 
+def test_tables_under_their_temperatures_are_counted_or_all_solved(tmp_path):
+    path = tmp_path / "gel.txt"
+    path.write_text("\n".join(f"T = {kelvin} K\n{decay_text(kelvin / 10)}" for kelvin in (280, 300, 320)))
+    assert "2 other tables" in rtr.invert_files(path, "decay", **QUICK).table["notes"][0]
+    table = rtr.invert_files(path, "decay", table="all", **QUICK).table
+    assert list(table["condition"]) == [280, 300, 320]
+    assert list(table["log_mean"]) == pytest.approx([28, 30, 32], rel=0.02)
+
+
 def test_records_in_rows_give_their_own_radii(tmp_path):
     (tmp_path / "sizes.txt").write_text(records_text([50, 60, 70]), encoding="utf-8")
     series = rtr.invert_files([tmp_path / "sizes.txt"], "light-scattering", table="all", **QUICK, **OPTICS)

@@ -24,7 +24,7 @@ class ListedMeasurement:
     label: str
     name: str
     conditions: dict[str, float]
-    others: int
+    remarks: tuple[str, ...]
     #: The index of its file among the user's files.
     file: int
     #: The text of the settings that read it alone, or None if its file holds no such table.
@@ -32,7 +32,7 @@ class ListedMeasurement:
     error: str
 
     def measurement(self) -> Measurement:
-        return Measurement(self.name, conditions=self.conditions, others=self.others, error=self.error)
+        return Measurement(self.name, conditions=self.conditions, remarks=self.remarks, error=self.error)
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _measurements(
     for number, (k, each) in enumerate(in_files, start=1):
         reading = each.choice.as_text() if each.stored else None
         label, conditions = f"{number}: {each.name}", dict(each.conditions)
-        entry = ListedMeasurement(label, each.name, conditions, each.others, k, reading, each.error)
+        entry = ListedMeasurement(label, each.name, conditions, each.remarks, k, reading, each.error)
         yield entry, each.stored.get("data")
 
 

@@ -10,11 +10,12 @@ from typing import Any
 
 from rtr.cli.exit_codes import BAD_INPUT, INTERNAL_ERROR, NOT_CONVERGED, SUCCESS
 from rtr.cli.invert.report import json_record
-from rtr.cli.invert.series_report import json_records, remark_lines, table_lines
+from rtr.cli.invert.series_report import json_records, table_lines
 from rtr.cli.progress import ProgressBar, progress_bar
 from rtr.cli.workers import started_workers
 from rtr.inversion import Band, Inversion, Setup
 from rtr.inversion.series.finding import Measurement
+from rtr.inversion.series.remarks import remark_lines
 from rtr.inversion.series.result import series_frame
 from rtr.inversion.series.rows import SeriesRow
 from rtr.inversion.series.running import rows_of

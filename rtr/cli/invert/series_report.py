@@ -1,15 +1,11 @@
 """The result of `rtr invert` for a series, as text and as JSON."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from rtr.inversion.series.result import condition_of, quantity_labels
+from rtr.inversion.series.result import condition_of, has_several_methods, quantity_labels
 from rtr.inversion.series.rows import SeriesRow
-
-#: The most measurements that are named in front of a remark that they share.
-_MAX_NAMES_LISTED = 5
 
 
 def table_lines(rows: Sequence[SeriesRow]) -> list[str]:
@@ -19,7 +15,7 @@ def table_lines(rows: Sequence[SeriesRow]) -> list[str]:
         columns.append(
             [condition.label, *("" if math.isnan(one) else f"{one:g}" for one in condition.values)]
         )
-    if _has_several_methods(rows):
+    if has_several_methods(rows):
         columns.append(["Method", *(row.method for row in rows)])
     columns.append(["Verdict", *(row.outcome for row in rows)])
     texts = [{quantity.name: quantity.text for quantity in row.quantities} for row in rows]
@@ -28,31 +24,6 @@ def table_lines(rows: Sequence[SeriesRow]) -> list[str]:
     widths = [max(map(len, column)) for column in columns]
     lines = ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in zip(*columns, strict=True)]
     return [*lines, "In brackets are 90% intervals."] if labels else lines
-
-
-def remark_lines(rows: Sequence[SeriesRow]) -> list[str]:
-    """Return why each untrusted row is so, and then the notes. A remark that rows share is given once."""
-    names: dict[str, list[str]] = defaultdict(list)
-    has_methods = _has_several_methods(rows)
-    named = [(f"{row.name} ({row.method})" if has_methods and row.method else row.name, row) for row in rows]
-    for name, row in named:
-        if not row.converged:
-            names[row.verdict].append(name)
-    for name, row in named:
-        for note in row.notes:
-            names[note].append(name)
-    return [f"{_listed(concerned, len(rows))}: {remark}" for remark, concerned in names.items()]
-
-
-def _listed(names: list[str], total: int) -> str:
-    if len(names) == total > 1:
-        return "All"
-    more = len(names) - _MAX_NAMES_LISTED
-    return "; ".join(names[:_MAX_NAMES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _has_several_methods(rows: Sequence[SeriesRow]) -> bool:
-    return len({row.method for row in rows if row.method}) > 1
 
 
 def json_records(rows: Sequence[SeriesRow], records: Sequence[dict[str, Any] | None]) -> list[dict[str, Any]]:

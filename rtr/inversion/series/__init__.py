@@ -7,6 +7,7 @@ numbers.py     the numbers in the names of measurements, for `conditions`
 running.py     from files to measurements, and from each measurement to its inversions
 rows.py        `SeriesRow`: the little that the table and the figures need of one inversion
 result.py      `Series`, which is what the caller gets, and its table
+remarks.py     the verdicts and notes that stand below that table
 entry.py       `invert_files`, the entry point for Python
 example.py     a synthetic series, to try without files of one's own
 """

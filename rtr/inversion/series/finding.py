@@ -36,8 +36,6 @@ class Measurement:
     remarks: tuple[str, ...] = ()
     #: The numbers that the file states for this measurement as a whole, such as a temperature, by label.
     conditions: Mapping[str, float] = field(default_factory=dict)
-    #: How many measurements of the same kind the file holds that the series leaves out.
-    others: int = 0
     #: Why it could not be read, or "".
     error: str = ""
 
@@ -70,9 +68,8 @@ def measurements_in(
                 signal.choice,
                 {"data": loaded.data},
                 _notes(loaded, lists_tables=not all_tables),
-                loaded.notes + loaded.skipped,
+                loaded.notes + loaded.skipped + _note_on_other_tables(loaded, choice),
                 {label: value for label, value in conditions.items() if label not in in_use},
-                others=0 if all_tables else len(tables) - 1,
                 error=loaded.error,
             )
 
@@ -89,6 +86,14 @@ def _table_names(tables: Sequence[Table]) -> list[str]:
         if len(wholes) > 1 and (counts[title] > 1 or not title):
             titles[k] = ", ".join(filter(None, [title, f"table {k + 1}"]))
     return [", ".join(filter(None, [titles[table.place[0]], table.part])) for table in tables]
+
+
+def _note_on_other_tables(loaded: Loaded, choice: ReadingChoice) -> tuple[str, ...]:
+    """Return a note that counts the file's other tables with the same columns, unless a table was chosen."""
+    count = len({table.place[0] for table in loaded.alike}) - 1
+    if choice.table or not count:
+        return ()
+    return (f"The file holds {count:,} other table{'s' * (count > 1)} like this; --table all solves each.",)
 
 
 def _notes(loaded: Loaded, *, lists_tables: bool) -> tuple[str, ...]:

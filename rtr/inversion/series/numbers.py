@@ -45,7 +45,7 @@ _C_RATES = (0.01, 10)
 _MAX_SPELLINGS = 10
 #: Up to this many letters right after a digit are its unit, or part of a formula such as "Fe2O3".
 _MAX_SYMBOL_LENGTH = 2
-#: A whole number in this range, without a unit, is taken for a year.
+#: A number without a unit is taken for a year if it is in this range in all names.
 _YEARS = (1990, 2099)
 
 
@@ -66,7 +66,8 @@ def numbers_in(names: Sequence[str]) -> list[tuple[str, list[float]]]:
             found.setdefault((number.label, seen[number.label]), {})[row] = number
     columns = []
     for (label, _), numbers in found.items():
-        if len(numbers) * _MAX_SPELLINGS >= len(names):
+        is_year = "(" not in label and all(_YEARS[0] <= one.value <= _YEARS[1] for one in numbers.values())
+        if not is_year and len(numbers) * _MAX_SPELLINGS >= len(names):
             values = _signed(numbers) if label.startswith(("Temperature", "Voltage")) else {}
             values = values or {row: number.value for row, number in numbers.items()}
             if label == "Temperature (C)":
@@ -101,8 +102,7 @@ def _numbers(name: str) -> Iterator[_Number]:
         else:
             separator = "-" if is_hyphen else "" if sign or before.isalpha() else "_"
         label = _label(word, match["after"], is_attached=not match["gap"], runs_on=bool(match["next"]))
-        is_year = "(" not in label and _YEARS[0] <= value <= _YEARS[1]
-        if label and not is_year and math.isfinite(value):
+        if label and math.isfinite(value):
             yield _Number(label, value + 0.0, separator)
 
 

@@ -51,6 +51,10 @@ def condition_of(rows: Sequence[SeriesRow]) -> Condition | None:
     return varying_condition([row.name for row in rows], [row.conditions for row in rows])
 
 
+def has_several_methods(rows: Sequence[SeriesRow]) -> bool:
+    return len({row.method for row in rows if row.method}) > 1
+
+
 def quantity_labels(rows: Sequence[SeriesRow]) -> dict[str, str]:
     """Return the label of each summary value that any of the rows has, by its name."""
     return {quantity.name: quantity.label for row in rows for quantity in row.quantities}

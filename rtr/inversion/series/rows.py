@@ -43,10 +43,9 @@ class SolutionCurve:
 class SeriesRow:
     """The result of one method for one measurement, or the reason why there is none."""
 
-    #: The `name`, `conditions` and `others` of the `Measurement`.
+    #: The `name` and `conditions` of the `Measurement`.
     name: str
     conditions: Mapping[str, float]
-    others: int
     #: The verdict in a few words.
     outcome: str
     #: The verdict as a sentence, or the cause of the `fault`.
@@ -78,7 +77,6 @@ def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
     return SeriesRow(
         measurement.name,
         measurement.conditions,
-        measurement.others,
         outcome=inversion.judgement.label,
         verdict=inversion.verdict,
         converged=inversion.converged,
@@ -91,6 +89,4 @@ def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
 
 def failed_row(measurement: Measurement, cause: str, fault: Fault = "input") -> SeriesRow:
     outcome = "Not read" if measurement.error else "Not fitted"
-    return SeriesRow(
-        measurement.name, measurement.conditions, measurement.others, outcome, cause, fault=fault
-    )
+    return SeriesRow(measurement.name, measurement.conditions, outcome, cause, fault=fault)

@@ -14,6 +14,7 @@ from rtr.reading.measurements.repeats import are_repeats
 from rtr.reading.measurements.sweeps import Sweeps, find_sweeps
 from rtr.reading.tables.spans import is_monotonic
 from rtr.reading.tables.table import Table
+from rtr.reading.units import unit_of, without_unit
 
 #: The most characters in the name of a sweep or a record.
 _MAX_NAME_LENGTH = 40
@@ -51,7 +52,7 @@ def part_names(entries: Sequence[Mapping[str, str]], noun: str) -> list[str]:
         is_text, role = not all(map(is_number, cells)), names.role(label)
         is_label = names.LABEL.matches(label) or role == "temperature"
         if is_label or (is_text and role != "time" and all(cell[:1].isalpha() for cell in cells)):
-            texts = cells if is_text else [f"{label} {_shortened(cell)}" for cell in cells]
+            texts = cells if is_text else [_with_value(label, cell) for cell in cells]
             texts = [tidy(text, _MAX_NAME_LENGTH) for text in texts]
             if all(cells) and len(set(texts)) == len(texts):
                 ranked.append(((not is_label, not is_text), texts))
@@ -104,6 +105,11 @@ def _single_entries(table: Table) -> dict[str, str]:
     """Return the text of each column whose filled cells are all the same, by the column's name."""
     distinct = ((table.label(k), set(column) - {""}) for k, column in enumerate(table.cells))
     return {label: cells.pop() for label, cells in distinct if len(cells) == 1}
+
+
+def _with_value(label: str, number: str) -> str:
+    """Return a column's name with one of its numbers, as in "cycle 2" or "Temperature 25 °C"."""
+    return f"{without_unit(label)} {_shortened(number)} {unit_of(label)}".rstrip()
 
 
 def _shortened(number: str) -> str:
