@@ -180,8 +180,8 @@ def _peaks_card(inversion: Inversion) -> html.Div:
 
 def quantity_cell(quantity: Quantity, **properties: Any) -> html.Td:
     """Return a table's cell with a quantity's value in bold, followed by its interval."""
-    interval = quantity.text.removeprefix(quantity.brief)
-    return html.Td([html.Strong(with_minus_signs(quantity.brief)), with_minus_signs(interval)], **properties)
+    interval = with_minus_signs(quantity.text.removeprefix(quantity.brief).strip())
+    return html.Td([html.Strong(with_minus_signs(quantity.brief)), " ", html.Span(interval)], **properties)
 
 
 def with_minus_signs(text: str) -> str:

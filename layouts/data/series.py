@@ -74,7 +74,7 @@ def add_table(area: FigureArea, lines: Sequence[TableLine], shows_causes: bool) 
     rows = {f"row-{k}": cells for k, cells in enumerate(body)}
     area.texts |= {"head": head, **rows}
     solved = [line.row for line in lines if line.row.curve]
-    area.texts["remarks"] = [html.P(with_minus_signs(text)) for text in remark_lines(solved)]
+    area.texts["remarks"] = [html.P(text) for text in remark_lines(solved)]
     graphs = area.build if area.figures else list
 
     def build() -> list[Any]:

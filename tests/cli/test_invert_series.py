@@ -81,14 +81,14 @@ def test_a_remark_that_all_rows_share_is_printed_once(invert, tmp_path):
         header, *lines = decay_text(20).splitlines()
         (tmp_path / name).write_text("\n".join([header, *lines[::-1][::2], *lines[::-1][1::2]]))
     out = invert("a.csv", "b.csv", *QUICK_FLAGS)[1]
-    assert out.count("sorted by position") == out.count("All: The points were sorted") == 1
+    assert [line[:4] for line in out.splitlines() if "sorted by position" in line] == ["All:"]
 
 
 def test_a_skipped_row_is_named_beside_its_file(invert, tmp_path):
     lines = decay_text(20).splitlines()
     (tmp_path / "gap.csv").write_text("\n".join([*lines[:10], "2.1,n/a", *lines[10:]]))
     out = invert(FILES[0], "gap.csv", *QUICK_FLAGS, "--skip-unusable")[1]
-    assert "gap.csv: Line 11" in out
+    assert [line.partition(":")[0] for line in out.splitlines() if "Line 11" in line] == ["gap.csv"]
 
 
 @pytest.mark.parametrize(("flag", "rows_each"), [("--csv", 30), ("--fit-csv", 50), ("--summary-csv", 1)])

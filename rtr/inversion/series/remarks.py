@@ -7,21 +7,29 @@ from rtr.inversion.series.result import has_several_methods
 from rtr.inversion.series.rows import SeriesRow
 
 #: The most measurements that are named in front of a remark that they share.
-_MAX_NAMES_LISTED = 5
+_MAX_NAMES_LISTED = 3
 
 
 def remark_lines(rows: Sequence[SeriesRow]) -> list[str]:
-    """Return why each untrusted row is so, and then the notes. A remark that rows share is given once."""
-    names: dict[str, list[str]] = defaultdict(list)
+    """Return why each untrusted row is so, and then the notes, each after the names of its rows.
+
+    A remark that rows share is given once, and notes on the same rows are joined.
+    """
     has_methods = has_several_methods(rows)
-    named = [(f"{row.name} ({row.method})" if has_methods and row.method else row.name, row) for row in rows]
-    for name, row in named:
+    verdicts: dict[str, list[str]] = defaultdict(list)
+    notes: dict[str, list[str]] = defaultdict(list)
+    for row in rows:
+        name = f"{row.name} ({row.method})" if has_methods and row.method else row.name
         if not row.converged:
-            names[row.verdict].append(name)
-    for name, row in named:
+            verdicts[row.verdict].append(name)
         for note in row.notes:
-            names[note].append(name)
-    return [f"{_listed(concerned, len(rows))}: {remark}" for remark, concerned in names.items()]
+            notes[note].append(name)
+    joined: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for note, names in notes.items():
+        joined[tuple(names)].append(note)
+    remarks = [(names, verdict) for verdict, names in verdicts.items()]
+    remarks += [(list(names), " ".join(texts)) for names, texts in joined.items()]
+    return [f"{_listed(names, len(rows))}: {text}" for names, text in remarks]
 
 
 def _listed(names: list[str], total: int) -> str:
