@@ -25,17 +25,16 @@
   let requestCount = 0;
   // The latest fetch that was rejected for good. A 502 or 503 means that the server is away, and is retried.
   let lastRejection = { startTime: 0 };
-
-  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-  /** The element that Dash marks as loading while the channel's callback runs. Null if its page is not in view. */
-  const pendingMarker = (name) => document.getElementById(`${name}-pending`);
-
   // Dash does not tell a failed request's status, and Safari's resource timing lacks it. So watch fetch itself.
   window.fetch = ((browserFetch) => async (...request) => {
     const [startTime, response] = [performance.now(), await browserFetch(...request)];
     if (response.status >= 400 && ![502, 503].includes(response.status)) lastRejection = { startTime, response };
     return response;
   })(fetch);
+
+  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  /** The element that Dash marks as loading while the channel's callback runs. Null if its page is not in view. */
+  const pendingMarker = (name) => document.getElementById(`${name}-pending`);
 
   function setState(name, state) {
     channels[name].state = state;
