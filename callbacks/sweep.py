@@ -15,11 +15,12 @@ from dash.exceptions import PreventUpdate
 from callbacks.frame import links, sidebar
 from callbacks.transport import patches
 from callbacks.transport.downloads import ExportBundle, PanelsByGraph, register_export_all, settings_file
-from callbacks.transport.errors import required_dict
+from callbacks.transport.errors import required_dict, show_errors_in
 from callbacks.transport.gate import (
     Request,
     Updates,
     gated_callback,
+    guarded,
     leave_others_unchanged,
     register_cancel_buttons,
 )
@@ -29,6 +30,7 @@ from layouts.shared.figure_area import tiles
 from layouts.shared.parts import messages, meter
 from layouts.sweep import sweep_outcome
 from rtr import limits
+from rtr.core.watching import seconds_left
 from rtr.figures.shared import standalone
 from rtr.figures.shared.panel import Figure
 from rtr.figures.sweep import describe_sweep, sweep_figures
@@ -72,7 +74,9 @@ def register(app: Dash) -> None:
         done. It draws nothing, so that the sweep can go on while another page is in view.
         """
         plan, rows, _ = _parse(request)
-        rows += sweeps.measure_for_a_while(plan, len(rows), _BATCH_SECONDS, limits.REQUEST_SECONDS)
+        seconds = seconds_left()
+        batch_seconds = min(_BATCH_SECONDS, limits.STARTING_SHARE * seconds)
+        rows += sweeps.measure_for_a_while(plan, len(rows), batch_seconds, seconds)
         encoded = {"rows": [_encode_row(row) for row in rows]}
         progress = {"follow_up": encoded} if len(rows) < len(plan) else encoded
         return {"receipt": {"values": request["values"], **progress}}
@@ -91,7 +95,9 @@ def register(app: Dash) -> None:
             "checksums": State(SWEEP.checksums, "data"),
             "screen": State(ids.SCREEN, "data"),
         },
+        on_error=show_errors_in(SWEEP.messages),
     )
+    @guarded()
     def show_results(_timestamp: int, receipt: Any, checksums: Any, screen: dict[str, Any]) -> Updates:
         """When more runs have finished, or the page opens, update the figures, summary and progress bar."""
         if not receipt:

@@ -27,6 +27,11 @@ MAX_FORMULA_DEPTH = 40
 #: The size of the largest HTTP request, in bytes. It holds two of the largest data files in base64, since a
 #: new upload travels together with the file that is open.
 MAX_REQUEST_BYTES = 56_000_000
+#: The most solves of Compare that one server process runs at once. Further ones wait for their turn.
+MAX_JOBS = 8
+#: The share of its time limit during which a request may begin another run of a sweep, or another measurement
+#: of a series. Each has the rest.
+STARTING_SHARE = 0.1
 #: The time limit of one request to the dashboard's server, in seconds, unless the user sets another.
 _DEFAULT_REQUEST_SECONDS = 20
 
@@ -43,6 +48,11 @@ def _request_seconds_from_environment() -> float:
     return seconds
 
 
-#: The seconds that all solves of one request to the dashboard's server may take together. `rtr serve
+#: The seconds that all the work of one request to the dashboard's server may take. `rtr serve
 #: --time-limit` and `rtr.explore` assign to this, so read it as `limits.REQUEST_SECONDS` when it is needed.
 REQUEST_SECONDS = _request_seconds_from_environment()
+
+
+def time_limit_note() -> str:
+    """Return the sentences that tell a user of the dashboard what the time limit is, and how to raise it."""
+    return f"The time limit is {REQUEST_SECONDS:g} s. rtr serve --time-limit raises it."

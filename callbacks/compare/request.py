@@ -6,6 +6,7 @@ present ones.
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
@@ -17,6 +18,7 @@ from layouts.frame.defaults import MEASURED
 from rtr import limits
 from rtr.cases.case import Case
 from rtr.cases.run import Run
+from rtr.core.watching import OutOfTimeError, seconds_left
 from rtr.figures.compare.context import PanelContext
 from rtr.inversion import Setup
 from rtr.studies.compare.case import apply_settings_to_measurement, make_case
@@ -68,14 +70,17 @@ class CompareRequest:
         return self._measured_case(self.settings) if self.is_measured else make_case(self.settings)
 
     def runs(self) -> Iterator[Run]:
-        """Solve and yield the present runs, then the pinned ones. All share the server's time limit."""
+        """Solve and yield the present runs, then the pinned ones. All share the request's time limit.
+
+        If the time runs out after the first run, the runs that could not be begun are left out.
+        """
         present_count, pinned_count = len(self.settings.methods), len(self.pinned_methods)
-        seconds_each = limits.REQUEST_SECONDS / (present_count + pinned_count)
-        yield from self._solve(self.settings, seconds_each * present_count)
-        if self.pinned and pinned_count:
-            yield from self._solve(
-                self.pinned.replace(methods=self.pinned_methods), seconds_each * pinned_count
-            )
+        present = self._solve(self.settings, present_count / (present_count + pinned_count))
+        yield next(present)
+        with suppress(OutOfTimeError):
+            yield from present
+            if self.pinned and pinned_count:
+                yield from self._solve(self.pinned.replace(methods=self.pinned_methods), 1.0)
 
     def present_runs(self) -> list[Run]:
         """Return the runs under the present settings, without the pinned ones. They are usually cached."""
@@ -91,8 +96,10 @@ class CompareRequest:
         """Return the settings in `values`, with defaults for invalid ones, and the error of each of those."""
         return CompareSettings.lenient({**values, "problem": None} if self.is_measured else values)
 
-    def _solve(self, settings: CompareSettings, seconds: float) -> Iterator[Run]:
+    def _solve(self, settings: CompareSettings, share: float) -> Iterator[Run]:
+        """Return the runs under `settings`, which may take this `share` of the time that is left."""
         case = self._measured_case(settings) if self.is_measured else None
+        seconds = share * min(seconds_left(), limits.REQUEST_SECONDS)
         return each_run(settings, case, past=self.view.past, seconds=seconds, load_id=self.load_id)
 
     @cached_property

@@ -25,6 +25,7 @@ from rtr.figures.compare import images, iterates, panels
 from rtr.methods import METHODS
 from rtr.result import Status
 from rtr.studies.compare import outcome, tables
+from rtr.studies.formatting import format_list
 
 #: Solves that take more than this many seconds count as slow: the page shows their progress, and during a
 #: drag it waits for the slider's release instead of solving at every move.
@@ -74,7 +75,7 @@ def register(app: Dash) -> None:
             return progress | _links(comparison, sidebar_info)
 
         is_dragging = request.get("dragging") is True
-        updates = _results(comparison, job.runs, request, checksums, is_dragging)
+        updates = _results(comparison, job.runs, request, checksums, is_dragging, is_finished=True)
         if not (shown_messages or comparison.errors):  # each output costs the browser an update
             del updates["messages"]
         receipt = updates["receipt"]
@@ -127,7 +128,7 @@ def _progress(
     runs_shown = request["runs_shown"] if isinstance(request.get("runs_shown"), int) else 0
     updates: Updates = {"receipt": {}}
     if len(runs) > runs_shown:
-        updates = _results(comparison, runs, request, checksums, is_dragging=False)
+        updates = _results(comparison, runs, request, checksums, is_dragging=False, is_finished=False)
         runs_shown = len(runs)
     updates["receipt"] |= {
         "follow_up": {"wait_seconds": wait_seconds, "runs_shown": runs_shown, "dragging": False},
@@ -139,11 +140,18 @@ def _progress(
     text = (
         f"{running.label}: {job.run_evaluations} evaluations of F, {time.monotonic() - job.started_at:.0f} s"
     )
+    if job.thread is None:
+        text = f"Waiting for a turn: the server runs {limits.MAX_JOBS} solves at once"
     return updates | {"meter": meter(text, len(runs), len(methods))}
 
 
 def _results(
-    comparison: CompareRequest, finished: list[Run], request: Request, checksums: Any, is_dragging: bool
+    comparison: CompareRequest,
+    finished: list[Run],
+    request: Request,
+    checksums: Any,
+    is_dragging: bool,
+    is_finished: bool,
 ) -> Updates:
     """Return the outputs that show the `finished` runs: their columns, the summary, and any notes.
 
@@ -158,12 +166,15 @@ def _results(
         panels.rows_for(context),
         required_dict(request, "screen"),
         overlay=view.overlay,
-        expected_runs=len(settings.methods),
+        expected_runs=len(runs if is_finished else settings.methods),
         maps=images.maps(context),
     )
     notes = outcome.notes(runs, settings, view.past)
-    if _any_timed_out(runs):
-        notes.append(f"The time limit is {limits.REQUEST_SECONDS:g} s. rtr serve --time-limit raises it.")
+    left_out = [METHODS[name].label for name in settings.methods[len(runs) :] if is_finished]
+    if left_out:
+        notes.append(f"No time was left for {format_list(left_out)}.")
+    if left_out or _any_timed_out(runs):
+        notes.append(limits.time_limit_note())
     texts = {
         "outcome": outcome.outcome(runs),
         "equation": outcome.equation(runs[0].case),

@@ -8,7 +8,7 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, no_update
 
 from callbacks.frame import links, sidebar
-from callbacks.transport.gate import clientside
+from callbacks.transport.gate import clientside, guarded
 from layouts import ids
 from layouts.compare.page import pin_label
 from layouts.frame.defaults import field_names
@@ -50,6 +50,7 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
         on_error=lambda _error: ([], ""),  # the sidebar reports a problem that cannot be made
     )
+    @guarded()
     def offer_fields(problem: str) -> tuple[list[str], str]:
         """When another problem is selected, offer its fields if it has several, and choose the first."""
         names = field_names(read_setting("problem", problem))

@@ -6,7 +6,7 @@ from typing import Any
 from callbacks.data.controls import reading_key
 from callbacks.data.inputs import DataInputs, UserFile
 from callbacks.data.series.listing import ListedMeasurement, Listing, find_series
-from callbacks.transport.errors import error_message
+from callbacks.transport.errors import REFUSALS, error_message
 from callbacks.transport.gate import Updates
 from layouts.data import findings
 from layouts.data.page import COLUMN_SETTINGS, SERIES_EXAMPLE
@@ -32,7 +32,7 @@ def read_or_explain(inputs: DataInputs, listing: Listing | None = None) -> tuple
     """Return what `read` does. If reading fails, the outputs hold the error, and no data points."""
     try:
         return read(inputs, listing)
-    except ValueError as error:
+    except REFUSALS as error:
         failure = {"messages": messages([error_message(error)]), "table hidden": False, "table open": True}
         return inputs.opening(""), _NO_SERIES | failure | {"points": None}
 

@@ -23,7 +23,7 @@ from callbacks.data.inputs import DataInputs
 from callbacks.data.points import read_new, read_or_explain
 from callbacks.data.series.listing import Listing
 from callbacks.data.series.place import SeriesPlace
-from callbacks.transport.errors import error_message
+from callbacks.transport.errors import REFUSALS, error_message
 from callbacks.transport.gate import Request, Updates, gated_callback, request_on_change
 from layouts import ids
 from layouts.data.page import COLUMN_SETTINGS, SETTINGS, control_value, example_options
@@ -184,7 +184,7 @@ def _open_files(
     """
     try:
         return read_new(before.with_files(records))
-    except ValueError as error:
+    except REFUSALS as error:
         before, earlier = read_or_explain(before) if is_first_call else (before, {})
         return before, earlier | {"messages": messages([error_message(error)])}
 

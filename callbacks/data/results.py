@@ -19,7 +19,7 @@ from callbacks.data.export import export_record
 from callbacks.data.series.solving import solve_batch
 from callbacks.frame import links
 from callbacks.transport import patches
-from callbacks.transport.errors import error_message, required_dict
+from callbacks.transport.errors import REFUSALS, error_message, required_dict
 from callbacks.transport.gate import (
     Request,
     Updates,
@@ -35,11 +35,13 @@ from layouts.ids import DATA
 from layouts.shared.figure_area import FigureArea, tiles
 from layouts.shared.parts import messages, meter
 from rtr import limits
+from rtr.core.watching import seconds_left
 from rtr.figures.data import Inversions, inversion_panels, raw_panels
 from rtr.figures.shared.panel import Figure
 from rtr.inversion import KINDS, Setup, UnitQuestion, run_setup
 from rtr.methods import PAPER_METHODS
 from rtr.reading.cells.rows import name_lines
+from rtr.result import Status
 
 
 def register(app: Dash) -> None:
@@ -115,10 +117,10 @@ def _solve_or_explain(data: dict[str, Any], values: SettingTexts) -> tuple[dict[
         return raw_panels(data), {"messages": messages(notes=[prompt]), "receipt": {"state": "read"}}
     try:
         setup = Setup.of(data, values, values)
-        inversions = run_setup(setup, limits.REQUEST_SECONDS)
+        inversions = run_setup(setup, seconds_left())
     except UnitQuestion as question:
         return raw_panels(data), {"messages": [question_control(question)], "receipt": {"state": "read"}}
-    except ValueError as error:
+    except REFUSALS as error:
         return raw_panels(data), {"messages": messages([error_message(error)]), "receipt": {"state": "read"}}
     return inversion_panels(inversions, setup.data.credit), _result_outputs(setup, inversions)
 
@@ -139,11 +141,14 @@ def _result_outputs(setup: Setup, inversions: Inversions) -> Updates:
     first = next(iter(inversions.values()))
     # "Compare methods" needs several, so a single method is joined by the paper's and the adaptive one.
     methods = inversions if len(inversions) > 1 else dict.fromkeys([PAPER_METHODS[0], "artr", *inversions])
+    is_cut_short = not seconds_left() or any(
+        one.result.status is Status.MAX_TIME for one in inversions.values()
+    )
     rms_sigma = math.sqrt(np.mean(first.sigma**2))
     compare_settings = {"problem": MEASURED, "methods": ",".join(methods), "delta": f"{rms_sigma:.3g}"}
     return {
         "outcome": findings(inversions),
-        "messages": [],
+        "messages": messages(notes=[limits.time_limit_note()]) if is_cut_short else [],
         "setup": setup.to_dict(),
         "solved": export_record(setup, inversions),
         "compare link": links.address("compare", compare_settings),

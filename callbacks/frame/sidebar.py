@@ -10,7 +10,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, no_update
 
 from callbacks.transport.errors import required_dict, show_errors_in
-from callbacks.transport.gate import Updates, clientside
+from callbacks.transport.gate import Updates, clientside, guarded
 from layouts import ids
 from layouts.frame.defaults import default_q, sidebar_defaults
 from layouts.frame.sidebar import (
@@ -116,6 +116,7 @@ def _register_problem_change(app: Dash) -> None:
         prevent_initial_call=True,
         on_error=show_errors_in(ids.NOTES),
     )
+    @guarded()
     def adapt_to_problem(problem: str, previous: dict[str, Any], sidebar_info: Any) -> Updates:
         """When another problem is selected, update the starting points, the noise control and the grid size.
 
@@ -150,6 +151,7 @@ def _register_section(app: Dash, section: str) -> None:
         State(ids.SIDEBAR_INFO, "data"),
         prevent_initial_call=True,
     )
+    @guarded()
     def fill_section(_is_open: bool, content: Any, sidebar_info: Any) -> Any:
         """When a collapsible section of the sidebar is opened for the first time, build its content."""
         return no_update if content else section_content(section, required_dict(sidebar_info, "link_values"))

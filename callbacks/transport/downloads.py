@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, set_props
 
 from callbacks.transport.errors import error_message
-from callbacks.transport.gate import clientside
+from callbacks.transport.gate import clientside, guarded
 from layouts import ids
 from layouts.ids import Channel
 from rtr import __version__
@@ -115,6 +115,7 @@ def register_export_all(
         prevent_initial_call=True,
         on_error=show_export_error,
     )
+    @guarded()
     def export_all(trigger: dict[str, Any], figures: list[Figure], *values: Any) -> dict[str, Any]:
         """When "Export all" is pressed, send the browser the figures to render and the text files to add."""
         shown = panels_by_graph(figures)

@@ -8,16 +8,34 @@ from dash import set_props
 from pydantic import TypeAdapter, ValidationError
 
 from layouts.shared.parts import messages
+from rtr import limits
+from rtr.core.watching import OutOfTimeError
 from rtr.problems.own.errors import message_for_user
 
 Value = TypeVar("Value")
 
 
-def error_message(error: Exception) -> str:
+#: The exceptions after which a page goes on with what it has: bad input, and a lack of time or memory.
+REFUSALS = (ValueError, OutOfTimeError, MemoryError)
+
+
+class ExitError(Exception):
+    """Stands for a SystemExit, or another exception that is no `Exception` and that Dash would not handle."""
+
+    def __init__(self, original: BaseException) -> None:
+        self.original = original
+
+
+def error_message(error: BaseException) -> str:
     """Return a sentence that tells the user what is wrong with their input or their code.
 
     If `error` is a fault in rtr itself, log its traceback and return a sentence that says so.
     """
+    if isinstance(error, ExitError):
+        error = error.original
+    if isinstance(error, OutOfTimeError):
+        advice = "Use fewer grid points or data points, or a shorter formula."
+        return f"Time ran out before there was a result. {advice} {limits.time_limit_note()}"
     if line := message_for_user(error):
         return line.rstrip(".") + "."
     logging.getLogger("rtr").error("A request failed", exc_info=error)

@@ -5,7 +5,9 @@ other outputs. A `Channel` holds the ids of the stores for both. The package's d
 """
 
 import socket
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
@@ -13,15 +15,19 @@ import flask
 from dash import ClientsideFunction, Dash, Input, Output, ctx, no_update
 from dash.exceptions import PreventUpdate
 
-from callbacks.transport.errors import error_message
+from callbacks.transport.errors import ExitError, error_message
 from layouts.ids import Channel
 from layouts.shared.parts import messages
-from rtr.cases.watching import Abandoned, watching
+from rtr import limits
+from rtr.core.watching import Abandoned, time_limit, watching
 
 #: The dict that the browser sends to trigger a gated callback. Its entries differ from page to page.
 Request = dict[str, Any]
 #: New values for some of a callback's outputs, by the names under which the outputs were declared.
 Updates = dict[str, Any]
+
+#: The least time in seconds between two looks at a request's connection, each of which is a system call.
+_LOOK_SECONDS = 0.05
 
 
 def clientside(name: str) -> ClientsideFunction:
@@ -42,8 +48,8 @@ def gated_callback(
         slow        whether solving takes too long to follow a drag
         transient   whether to keep this receipt out of the store `accepted`
 
-    If the function raises, the message goes to the output "messages" and to the receipt's "error". If the
-    user closes the tab, a solve in the function ends at its next evaluation of the forward model.
+    If the function raises, the message goes to the output "messages" and to the receipt's "error". The
+    function runs `guarded`.
     """
     gate_outputs = {"receipt": Output(channel.receipt, "data"), "pending": Output(channel.pending, "title")}
     app.clientside_callback(
@@ -65,10 +71,10 @@ def gated_callback(
             if not isinstance(request, dict):
                 raise PreventUpdate
             try:
-                with watching(_raise_if_client_is_gone):
+                with guarded():
                     updates = function(request, **values)
-            except Abandoned:
-                raise PreventUpdate from None
+            except PreventUpdate:
+                raise
             except Exception as error:
                 message = error_message(error)
                 updates = {"receipt": {"state": "stale", "error": message}, "messages": messages([message])}
@@ -122,6 +128,28 @@ def client_is_gone() -> bool:
         return True
 
 
-def _raise_if_client_is_gone() -> None:
-    if client_is_gone():
-        raise Abandoned
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Run a callback's work under the time limit, and end it at a checkpoint if the user closes the tab.
+
+    A user's `sys.exit()` becomes an ordinary exception, which the callback can report. Use this, also as a
+    decorator, for every callback that builds a problem or runs a user's code.
+    """
+    next_look = time.monotonic()
+
+    def raise_if_client_is_gone(_is_evaluation: bool) -> None:
+        nonlocal next_look
+        if (now := time.monotonic()) >= next_look:
+            next_look = now + _LOOK_SECONDS
+            if client_is_gone():
+                raise Abandoned
+
+    try:
+        with watching(raise_if_client_is_gone), time_limit(limits.REQUEST_SECONDS):
+            yield
+    except Abandoned:
+        raise PreventUpdate from None
+    except Exception:
+        raise
+    except BaseException as error:
+        raise ExitError(error) from error

@@ -5,5 +5,4 @@ case.py         `Case`: one inverse problem with its data, ready for any method
 run.py          `Run`: one method's result on a case, with its errors against the true solution
 errors.py       the distance of an x from a true solution, field by field
 diagnostics.py  tests of a finished solve: divergence, and an oscillating solution
-watching.py     a hook before each evaluation of F, to report progress or to cancel
 """

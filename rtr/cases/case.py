@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from rtr.cases.errors import field_norms, nearest_solution
-from rtr.cases.watching import watched
 from rtr.core.arrays import Array, Forward, Jacobian
+from rtr.core.watching import allow_overtime, watched
 from rtr.methods import METHODS
 from rtr.objective.balance import balanced
 from rtr.objective.data import NoisyData
@@ -131,6 +131,7 @@ class Case:
             "bounds": self.bounds,
             "q": self.q if method in METHODS and METHODS[method].fixed_q else None,
         }
+        allow_overtime()
         forward = watched(self.forward)
         if self.counts:
             arguments |= {"counts": True, "sigma": None}

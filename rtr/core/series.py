@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import convolve1d, median_filter
 
 from rtr.core.arrays import Array, Indices, Mask
+from rtr.core.watching import checkpoint
 
 #: The median of |z| for a standard normal z. It turns a median absolute value into a standard deviation.
 MEDIAN_ABS_NORMAL = 0.6745
@@ -60,6 +61,7 @@ def prediction_errors(
     `axis` holds the positions and `sigma` the standard deviations of the values. Only the points marked in
     `kept` serve as neighbours, but all points are predicted.
     """
+    checkpoint()
     neighbours = _nearest_kept(kept, stencil.neighbours)
     weights = _prediction_weights(axis[neighbours] - axis[:, None], stencil.degree)
     gap = np.sum(weights * (values[:, None] - values[neighbours]), axis=1)

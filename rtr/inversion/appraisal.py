@@ -4,15 +4,17 @@ The "verdict" is the outcome of the checks of whether the solution can be truste
 """
 
 import math
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
+from rtr.core.watching import OutOfTimeError, without_overtime
 from rtr.inversion.case.measured import MeasuredCase
-from rtr.inversion.intervals.estimates import estimate
+from rtr.inversion.intervals.estimates import Estimates, estimate
 from rtr.inversion.result import Inversion
-from rtr.inversion.verdict import Evidence, judge
+from rtr.inversion.verdict import Evidence, Verdict, judge
 from rtr.inversion.verdict.remarks import favoured_shape
 from rtr.models.base.model import cell_edges
 from rtr.models.base.report import solution_of
@@ -29,6 +31,15 @@ _PERTURBATION_SIZE = 0.1
 _ROBUST_METHODS = ("artr", "bayes")
 #: The method with which the verdict solves again, to tell a stalled method from a wrong model.
 _REFERENCE_METHOD = "artr"
+#: The verdict if a request's time limit ends the checks.
+_UNCHECKED = Verdict(
+    converged=False,
+    label="Out of time",
+    sentence="Time ran out before the answer could be checked, so it cannot be trusted. "
+    "Allow more time, or choose fewer grid points (--n), data points or methods.",
+)
+#: The note if a request's time limit ends the computation of the summary values.
+_NO_NUMBERS = "There was no time left to compute the summary values and peaks."
 
 
 def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> Inversion:
@@ -40,14 +51,21 @@ def appraise(case: MeasuredCase, result: Result, deadline: float = math.inf) -> 
     sigma = _noise_level(case, result)
     sensitivity, weak_below = _sensitivity(case, result.x, sigma)
     evidence = _evidence(case, result, fit, sigma, deadline)
-    judgement = judge(evidence)
-    shape = favoured_shape(evidence) if judgement.converged else []
-    estimates = cache(partial(estimate, case, result, fit, sigma, deadline))
-    if deadline < math.inf:
-        # Under a time limit, the intervals cannot wait until they are asked for.
-        estimates()
     solution = solution_of(case.operator, case.grid, result.x)
-    remarks = case.model.report(case.grid, result.x).notes(solution)
+    try:
+        with without_overtime():
+            judgement = judge(evidence)
+    except OutOfTimeError:
+        judgement = _UNCHECKED
+    shape = favoured_shape(evidence) if judgement.converged else []
+    estimates: Callable[[], Estimates] = cache(partial(estimate, case, result, fit, sigma, deadline))
+    try:
+        if deadline < math.inf:
+            # Under a time limit, the intervals cannot wait until they are asked for.
+            estimates()
+        remarks = tuple(case.model.report(case.grid, result.x).notes(solution))
+    except OutOfTimeError:
+        estimates, remarks = partial(Estimates, {}, {}, ()), (_NO_NUMBERS,)
     return Inversion(
         grid=case.grid,
         x=result.x,

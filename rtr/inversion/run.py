@@ -7,12 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from rtr.core import checks
+from rtr.core.watching import OutOfTimeError
 from rtr.inversion.appraisal import appraise
 from rtr.inversion.case.counted import counted_case
 from rtr.inversion.case.measured import MeasuredCase, make_case
 from rtr.inversion.case.points import checked_sigma, make_points, select_points
 from rtr.inversion.result import Inversion
 from rtr.inversion.setups.setup import Setup
+from rtr.methods import METHODS
 from rtr.models.base.model import Model
 from rtr.models.base.points import Points
 from rtr.models.base.start import Start, check_finite
@@ -101,6 +103,7 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
     """Return an `Inversion` for each of the setup's methods, by name, all within `max_time` seconds.
 
     The methods share the time evenly. A method for which no time is left reports the start as its solution.
+    If a request's time limit does not allow even that, the method is left out, and a note says so.
     """
     began, deadline = time.monotonic(), _deadline(max_time)
     case, methods = setup.case, setup.settings.methods
@@ -113,12 +116,19 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
     for method in methods:
         now = time.monotonic()
         seconds = _time_limit(deadline - now, len(methods) - len(inversions), _RESERVE_FACTOR * overrun)
-        if seconds > 0:
-            inversions[method] = _invert_within(case, method, seconds)
-            overrun = max(overrun, time.monotonic() - now - seconds)
-        else:
-            at_start = at_start or _invert_within(case, method, 0.0)
-            inversions[method] = replace(at_start, result=replace(at_start.result, method=method))
+        try:
+            if seconds > 0:
+                inversions[method] = _invert_within(case, method, seconds)
+                overrun = max(overrun, time.monotonic() - now - seconds)
+            else:
+                at_start = at_start or _invert_within(case, method, 0.0)
+                inversions[method] = replace(at_start, result=replace(at_start.result, method=method))
+        except OutOfTimeError:
+            if not inversions:
+                raise
+            first = inversions[methods[0]]
+            note = f"No time was left for {METHODS[method].label}."
+            inversions[methods[0]] = replace(first, notes=(*first.notes, note))
     return inversions
 
 

@@ -13,8 +13,8 @@ from rtr.core import checks
 from rtr.core.arrays import Array
 from rtr.core.series import running_median
 from rtr.limits import MAX_JACOBIAN_ENTRIES
-from rtr.models.base.model import DEFAULT_N, Interval, Model, interval, row_blocks
-from rtr.models.base.operators import AffineOperator
+from rtr.models.base.model import DEFAULT_N, Interval, Model, interval
+from rtr.models.base.operators import AffineOperator, row_blocks
 from rtr.models.base.points import Points
 from rtr.models.base.response import Scalar, make_response
 from rtr.models.base.words import ABEL

@@ -13,7 +13,8 @@ from typing import Self
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.models.base.model import Interval, Model, cell_edges, interval, row_blocks
+from rtr.models.base.model import Interval, Model, cell_edges, interval
+from rtr.models.base.operators import row_blocks
 from rtr.models.base.points import Points
 from rtr.models.base.report import Quantity, Reporter, Solution
 from rtr.models.base.response import Scalar, make_response

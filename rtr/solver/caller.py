@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from rtr.core.arrays import Array
+from rtr.core.watching import OutOfTimeError
 from rtr.objective.balance import balanced
 from rtr.objective.functions import call
-from rtr.result import Progress, Result
+from rtr.result import Progress, Result, Status
+from rtr.solver.counts.record import ended_by
 from rtr.solver.failures import attach, take_result
 from rtr.solver.task import Task
 
@@ -40,5 +42,7 @@ def run_for_caller(
         return converted(run(replace(task, controls=replace(task.controls, callback=callback and report))))
     except (Exception, KeyboardInterrupt) as error:
         if so_far := take_result(error):
+            if isinstance(error, OutOfTimeError):  # between two runs of the loop
+                return converted(ended_by(so_far, Status.MAX_TIME))
             attach(error, converted(so_far))
         raise

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtr.core.module_names import is_rtr_module
+from rtr.core.watching import without_overtime
 from rtr.methods.base import Method
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status
@@ -31,7 +32,8 @@ def run_to_result(
         return _result(name, method, objective, iteration.history, stop, controls.keep_iterates)
 
     try:
-        result = method.conclude(result_at(iteration.run()), objective, controls.deadline)
+        with without_overtime():
+            result = method.conclude(result_at(iteration.run()), objective, controls.deadline)
         result = with_warnings(result, iteration.warnings)
         if not result.converged and time.monotonic() < controls.deadline:
             result = replace(result, message=result.message + diagnose(result, objective))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import EPSILON
+from rtr.core.watching import OutOfTimeError
 from rtr.methods.base import Method, achieved_reduction, reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Progress, Status, Trial
@@ -22,7 +23,7 @@ from rtr.solver.structure_check import structure_warning
 from rtr.space.norms import Metric
 from rtr.stopping.take_back import RecentIterates
 from rtr.stopping.target import Stop
-from rtr.subproblem.memory import OutOfTimeError, SubproblemState
+from rtr.subproblem.memory import SubproblemState
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.relaxation import relaxed
 from rtr.subproblem.step import Step

@@ -5,10 +5,7 @@ import time
 from dataclasses import dataclass
 
 from rtr.core.arrays import Array
-
-
-class OutOfTimeError(Exception):
-    """The deadline passed in the middle of a subproblem."""
+from rtr.core.watching import OutOfTimeError, checkpoint
 
 
 @dataclass
@@ -31,6 +28,7 @@ class SubproblemState:
     left_vectors: Array | None = None
 
     def check_time(self) -> None:
-        """Raise OutOfTimeError if the deadline has passed."""
+        """Raise OutOfTimeError if the deadline has passed. This is also a `checkpoint`."""
+        checkpoint()
         if time.monotonic() > self.deadline:
             raise OutOfTimeError

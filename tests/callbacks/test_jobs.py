@@ -7,7 +7,7 @@ import pytest
 from app import server
 from benchmarks.calling import CALLBACKS, SCREEN
 from callbacks.transport import jobs
-from rtr.cases.watching import Abandoned, watched
+from rtr.core.watching import Abandoned, watched
 
 
 def endless(stopped):

@@ -19,11 +19,10 @@ from callbacks.transport.gate import Updates
 from callbacks.transport.patches import checksum
 from layouts.shared.parts import messages, meter
 from rtr import limits
+from rtr.core.watching import seconds_left, time_limit
 from rtr.inversion import KINDS, Setup, UnitQuestion, run_setup
 from rtr.inversion.series.rows import failed_row, solved_row
 
-#: The share of a request's time limit during which it may begin another measurement. Each has the rest.
-_STARTING_SHARE = 0.1
 #: What the user is told while a range of t, or lines to leave out, are set for the whole series.
 _CUT_ALIKE = (
     "Every measurement is cut as set under “Noise and points”. To cut only one, open it and set that there."
@@ -88,7 +87,7 @@ def solve_batch(series: Any, stored_batch: Any, values: SettingTexts) -> Updates
         prompt = messages(notes=[prompt_for_missing({}, values)])
         return {"rows": rows, "messages": prompt, "receipt": {"state": "read"}}
 
-    end, solved = time.monotonic() + _STARTING_SHARE * limits.REQUEST_SECONDS, 0
+    end, solved = time.monotonic() + limits.STARTING_SHARE * limits.REQUEST_SECONDS, 0
     for k in [k for k in missing if k in batch.items and batch.key == plan.key]:
         result = replace(_solve(batch.items[k], settings[k]), has_own_settings=k in plan.own)
         rows["checksums"][k], rows["results"][k] = checksums[k], result.as_text()
@@ -110,8 +109,9 @@ def _solve(item: _Item, values: SettingTexts) -> MeasurementResult:
     try:
         if cause := measurement.error or prompt_for_missing(data, values):
             return MeasurementResult((failed_row(measurement, cause),))
-        setup = Setup.of(data, values, values)
-        inversions = run_setup(setup, (1 - _STARTING_SHARE) * limits.REQUEST_SECONDS)
+        with time_limit((1 - limits.STARTING_SHARE) * limits.REQUEST_SECONDS):
+            setup = Setup.of(data, values, values)
+            inversions = run_setup(setup, seconds_left())
         return MeasurementResult(tuple(solved_row(measurement, each) for each in inversions.values()))
     except UnitQuestion as asked:
         question = asked.question, asked.setting, asked.choices

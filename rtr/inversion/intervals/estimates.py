@@ -6,12 +6,14 @@ Where x goes on beyond the measured range, an interval is widened to allow for t
 import math
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.core.watching import OutOfTimeError, without_overtime
 from rtr.inversion.case.measured import MeasuredCase
 from rtr.inversion.intervals.sampling import sample_solutions
 from rtr.models.base.report import Quantity, Solution, solution_of
@@ -54,8 +56,9 @@ def estimate(case: MeasuredCase, result: Result, fit: Array, sigma: Array, deadl
     samples: list[Solution] = []
     if reporter.summary(solution) or reporter.parameters(solution):
         draws = sample_solutions(case, result, fit, sigma, deadline)
-        while time.monotonic() < deadline and (sample := next(draws, None)):
-            samples.append(sample)
+        with suppress(OutOfTimeError), without_overtime():
+            while time.monotonic() < deadline and (sample := next(draws, None)):
+                samples.append(sample)
 
     tails, open_ends = (reporter.tails(), reporter.open_ends()) if samples else ([], [])
 

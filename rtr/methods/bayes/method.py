@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtr.core.arrays import Array, norm2
+from rtr.core.watching import OutOfTimeError
 from rtr.methods.artr import AdaptiveTrustRegion
 from rtr.methods.bayes.averaging import DRAWS
 from rtr.methods.bayes.estimate import summarize_posterior
@@ -25,7 +26,6 @@ from rtr.result import Result, Status
 from rtr.space.field import Field
 from rtr.space.norms import Metric
 from rtr.space.unknown import Unknown
-from rtr.subproblem.memory import OutOfTimeError
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
 

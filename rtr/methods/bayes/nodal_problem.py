@@ -13,10 +13,10 @@ from scipy import sparse
 from scipy.linalg import qr, qr_multiply
 
 from rtr.core.arrays import Array, consecutive_slices
+from rtr.core.watching import OutOfTimeError, checkpoint
 from rtr.methods.bayes.nodal_field import NodalField
 from rtr.objective.residual import Objective, Point
 from rtr.space.box import Box
-from rtr.subproblem.memory import OutOfTimeError
 
 #: The nodes count as too coarse for the data if interpolating the pilot estimate from them raises its
 #: residual norm by more than this factor.
@@ -105,6 +105,7 @@ class NodalProblem:
         return box is not None and bool(((self.pilot == box.lower) | (self.pilot == box.upper))[part].any())
 
     def check_time(self) -> None:
+        checkpoint()
         if time.monotonic() > self._deadline:
             raise OutOfTimeError
 

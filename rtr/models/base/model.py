@@ -9,7 +9,7 @@ parameters (here b) are fitted along with x.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, ClassVar
@@ -36,11 +36,9 @@ MIN_N = 4
 LENGTH_SCALE = 0.1
 #: The largest absolute value allowed in data, domains and starts, so that sums of squares cannot overflow.
 MAX_MAGNITUDE = 1e100
-#: The most arithmetic operations allowed in one evaluation of F. A time limit is checked only between
-#: evaluations, so none may take many seconds.
+#: The most arithmetic operations allowed in one evaluation of F. A solve takes many evaluations, so none
+#: may take many seconds.
 _MAX_OPERATIONS = 300_000_000
-#: Matrices are computed in blocks of rows with about this many entries, so that temporaries stay in cache.
-_BLOCK_ENTRIES = 2**15
 #: An interval must be wider than this share of |its lower end|, or rounding would merge grid points.
 _MIN_RELATIVE_WIDTH = 1e-10
 
@@ -183,9 +181,3 @@ def cell_edges(grid: Array) -> Array:
     The widths of these cells are the weights of the trapezoid rule.
     """
     return np.concatenate([grid[:1], (grid[:-1] + grid[1:]) / 2, grid[-1:]])
-
-
-def row_blocks(m: int, n: int) -> Iterator[slice]:
-    """Return slices that split the rows of an m × n matrix into blocks small enough for the cache."""
-    height = max(1, _BLOCK_ENTRIES // n)
-    return (slice(first, min(first + height, m)) for first in range(0, m, height))

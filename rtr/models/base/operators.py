@@ -1,11 +1,16 @@
 """Discretized models: the forward map F from x on a fixed grid to the data at fixed positions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.core.watching import checkpoint
+
+#: Matrices are computed in blocks of rows with about this many entries, so that temporaries stay in cache.
+_BLOCK_ENTRIES = 2**15
 
 
 class Operator(Protocol):
@@ -49,3 +54,11 @@ class StackedOperator:
 
     def jacobian(self, x: Array) -> Array:
         return np.concatenate([part.jacobian(x) for part in self.parts])
+
+
+def row_blocks(m: int, n: int, entries: int = _BLOCK_ENTRIES) -> Iterator[slice]:
+    """Yield slices that split the rows of an m × n matrix into blocks, with a `checkpoint` before each."""
+    height = max(1, entries // n)
+    for first in range(0, m, height):
+        checkpoint()
+        yield slice(first, min(first + height, m))

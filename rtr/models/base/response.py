@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rtr.core.arrays import Array, Mask
+from rtr.core.watching import checkpoint
 from rtr.models.base.least_squares import LeastSquares
-from rtr.models.base.operators import Operator
+from rtr.models.base.operators import Operator, row_blocks
 from rtr.models.typed.formula import Formula, differentiate, parse
 from rtr.models.typed.formula.operations import FUNCTIONS, NAMED_NUMBERS, SYNONYMS
 from rtr.models.typed.formula.parser import check_text
@@ -234,12 +235,15 @@ class VarProOperator:
         """Return `matrix`, overwritten with the part of each column that the `free` scalars cannot fit."""
         basis, _ = self._scalar_problem(integral, values).factors(free)
         coefficients = (basis.T * self._weights) @ matrix
-        for direction, row in zip(basis.T / self._weights, coefficients, strict=True):
-            matrix -= np.outer(direction, row)
+        directions = basis.T / self._weights
+        for rows in row_blocks(*matrix.shape):
+            for direction, row in zip(directions, coefficients, strict=True):
+                matrix[rows] -= np.outer(direction[rows], row)
         return matrix
 
     def _evaluate(self, formulas: Sequence[Formula], integral: Array, values: Array) -> Array:
         """Return the `formulas` of all parts of the data at the scalars' `values`, concatenated."""
+        checkpoint()
         scalars = dict(zip(self.response.names, values, strict=True))
         result = np.empty((len(formulas), len(self._t)))
         for row, formula, part in zip(result, formulas, integral.reshape(result.shape), strict=True):

@@ -19,7 +19,7 @@ from rtr.core.arrays import Array
 from rtr.core.series import local_scatter
 from rtr.limits import MAX_JACOBIAN_ENTRIES, MAX_N
 from rtr.models.base.model import DEFAULT_N, MIN_N, Interval, Model, cell_edges, interval
-from rtr.models.base.operators import AffineOperator
+from rtr.models.base.operators import AffineOperator, row_blocks
 from rtr.models.base.points import Points
 from rtr.models.distribution.alternatives import Alternatives
 from rtr.models.distribution.ends import End
@@ -104,7 +104,10 @@ class Distribution(Model):
         return np.ones_like(points.y)
 
     def discretize(self, t: Array, grid: Array) -> AffineOperator:
-        matrix = self.kernel(t[:, None], grid)
+        by_part = np.empty((len(self.kernel(t[:1, None], grid)), len(t), len(grid)))
+        for rows in row_blocks(len(t), len(grid)):
+            by_part[:, rows] = self.kernel(t[rows, None], grid).reshape(len(by_part), -1, len(grid))
+        matrix = by_part.reshape(-1, len(grid))
         matrix *= np.diff(cell_edges(np.log10(grid)))
         return AffineOperator(matrix)
 

@@ -13,8 +13,9 @@ import numpy as np
 
 from rtr.core.arrays import EPSILON, Array
 from rtr.core.series import lag1_correlation
+from rtr.core.watching import checkpoint
 from rtr.models.base.model import Model
-from rtr.models.base.operators import Operator
+from rtr.models.base.operators import Operator, row_blocks
 from rtr.models.base.points import Points
 from rtr.models.base.report import Solution, solution_of
 from rtr.models.base.response import VarProOperator
@@ -90,7 +91,15 @@ class NnlsFit:
     def residuals_of(self, model: Model, points: Points) -> Array:
         """Return (y − F(x))/σ for this fit's x at each of `points`, without averaging them in bins."""
         assert points.sigma is not None
-        fit = model.operator(points.t, self.grid, points.y, points.weights).forward(self.x)
+        integral = np.empty(points.y.shape)
+        for rows in row_blocks(len(points.t), len(self.grid), _MAX_UNBINNED * _MAX_GRID_POINTS):
+            block = model.discretize(points.t[rows], self.grid)
+            integral[:, rows] = block.forward(self.x).reshape(len(integral), -1)
+        fit = integral.ravel()
+        if model.response:
+            fit = VarProOperator(self.operator, model.response, points.t, points.y, points.weights).respond(
+                fit
+            )
         return (points.y.ravel() - fit) / points.sigma.ravel()
 
     def gain_over(self, other: "NnlsFit") -> float:
@@ -192,6 +201,7 @@ def solve_nnls(matrix: Array, target: Array) -> Array:
     """Return the x ≥ 0 that minimizes ‖matrix·x − target‖, by SciPy's solver on a rescaled problem."""
     from scipy.optimize import nnls  # Imported on first use, to keep `import rtr` quick.
 
+    checkpoint()
     n = matrix.shape[1]
     column_sizes, target_size = np.abs(matrix).max(axis=0), np.abs(target).max() or 1.0
     column_sizes[column_sizes < _NEGLIGIBLE_COLUMN] = math.inf

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rtr.core.arrays import Array, Indices
-from rtr.models.base.model import row_blocks
+from rtr.models.base.operators import row_blocks
 from rtr.models.typed.formula import Formula, differentiate
 
 #: The exponent p of the graded rule, which substitutes s ∝ uᵖ near each end. With p = 4, a singularity as

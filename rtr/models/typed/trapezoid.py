@@ -3,7 +3,8 @@
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.models.base.model import cell_edges, row_blocks
+from rtr.models.base.model import cell_edges
+from rtr.models.base.operators import row_blocks
 from rtr.models.typed.formula import Formula, differentiate
 
 #: The most numbers (64 MB) that are cached for the subexpressions of one formula that do not depend on x.

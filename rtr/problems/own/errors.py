@@ -6,6 +6,7 @@ with its file and line, and the second by its own message. A bug gets no message
 
 import linecache
 import sys
+import threading
 import traceback
 from pathlib import Path
 from types import FrameType
@@ -28,6 +29,10 @@ def message_for_user(error: BaseException) -> str | None:
         return str(error)
     if located := locate_in_users_code(error):
         return located
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Use fewer data points or fewer grid points"
+    if not isinstance(error, Exception):  # such as a sys.exit() in a library whose function serves as F
+        return _located(error, *list(traceback.walk_tb(error.__traceback__))[-1])
     if isinstance(error, OSError) or _is_validation_error(error):
         return _one_line(error)
     return None
@@ -47,11 +52,23 @@ def locate_in_users_code(error: BaseException) -> str | None:
         return f"{_display_name(error.filename)}, line {error.lineno}: {error_type}: {error.msg}"
     if not users_frames:
         return None if error.__cause__ is None else locate_in_users_code(error.__cause__)
-    frame, line = users_frames[-1]
+    return _located(error, *users_frames[-1])
+
+
+def place_of_thread(thread: threading.Thread | None) -> str | None:
+    """Return "FILE, line N, in FUNCTION" for the user's code that a thread is running now, if any."""
+    innermost = sys._current_frames().get(thread.ident or 0) if thread and _is_users_code_loaded() else None
+    frames = traceback.walk_stack(innermost) if innermost else ()
+    return next((_place(frame, line) for frame, line in frames if _is_users_frame(frame)), None)
+
+
+def _located(error: BaseException, frame: FrameType, line: int) -> str:
+    return f"{_place(frame, line)}: {type(error).__name__}: {_one_line(error)}".removesuffix(": ")
+
+
+def _place(frame: FrameType, line: int) -> str:
     place = f"{_display_name(frame.f_code.co_filename)}, line {line}"
-    if frame.f_code.co_name != "<module>":
-        place += f", in {frame.f_code.co_name}"
-    return f"{place}: {error_type}: {_one_line(error)}".removesuffix(": ")
+    return place if frame.f_code.co_name == "<module>" else f"{place}, in {frame.f_code.co_name}"
 
 
 def _is_users_code_loaded() -> bool:

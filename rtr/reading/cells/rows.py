@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from rtr.core.watching import checkpoint
 from rtr.limits import MAX_ROWS
 from rtr.reading.cells.numerals import is_number
 
@@ -76,6 +77,7 @@ def make_rows(lines: Iterable[tuple[int, Sequence[str]]]) -> list[Row]:
     rows: list[Row] = []
     after_gap, cell_count = False, 0
     for line, cells in lines:
+        checkpoint()
         cell_count += len(cells)
         if cell_count > MAX_CELLS:
             raise SizeLimitError(TOO_MANY_CELLS)

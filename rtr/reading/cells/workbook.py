@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from rtr.core.watching import OutOfTimeError
 from rtr.limits import MAX_UNPACKED_BYTES
 from rtr.reading.cells.binary import BinaryFileError
 from rtr.reading.cells.numerals import is_ambiguous
@@ -41,7 +42,7 @@ def read_sheets(data: bytes) -> list[Sheet]:
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             worksheets = sorted(book.worksheets, key=lambda worksheet: worksheet.sheet_state != "visible")
             return [_read_sheet(worksheet) for worksheet in worksheets]
-    except SizeLimitError:
+    except (SizeLimitError, OutOfTimeError, MemoryError):
         raise
     # A damaged archive can fail anywhere in zipfile, zlib, the XML parser or openpyxl, each in its own way.
     except Exception:

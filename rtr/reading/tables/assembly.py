@@ -7,6 +7,7 @@ from itertools import dropwhile, takewhile, zip_longest
 import numpy as np
 
 from rtr.core.arrays import Array
+from rtr.core.watching import checkpoint
 from rtr.limits import MAX_ROWS
 from rtr.reading.cells.numerals import (
     ambiguous_mark,
@@ -44,6 +45,7 @@ def make_table(
     `above` and `below` are the rows between it and the neighbouring tables; the header is sought in `above`.
     `file_name` is the title if the file gives none, and `decimal` is the user's choice of decimal mark.
     """
+    checkpoint()
     rows = [row for row in body if not _is_remark(row)]
     if len(rows) > MAX_ROWS:
         raise SizeLimitError(TOO_MANY_ROWS)

@@ -1,6 +1,8 @@
 """A cache of recent solver results, so that changing how a comparison is shown does not solve it again."""
 
+import math
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
@@ -22,19 +24,27 @@ class ResultCache:
         self._results: OrderedDict[Hashable, Result] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable, solve: Callable[[], Result], load_id: Hashable = None) -> Result:
+    def get(
+        self,
+        key: Hashable,
+        solve: Callable[[], Result],
+        load_id: Hashable = None,
+        seconds: float | None = None,
+    ) -> Result:
         """Return the result cached under `key`, or else call `solve`, cache its result and return that.
 
-        A result that hit its time limit depends on the machine's load. It is therefore reused only for the
-        same `load_id`, which identifies one loading of the page, and is not cached if `load_id` is None.
+        A result that used up its `seconds` depends on the machine's load, even if it converged: it may lack
+        its band. It is therefore reused only for the same `load_id`, which identifies one loading of the
+        page, and is not cached if `load_id` is None.
         """
         with self._lock:
             for candidate in (key, (key, load_id)):
                 if candidate in self._results:
                     self._results.move_to_end(candidate)
                     return self._results[candidate]
+        deadline = math.inf if seconds is None else time.monotonic() + seconds
         result = solve()
-        if result.status is Status.MAX_TIME:
+        if result.status is Status.MAX_TIME or time.monotonic() >= deadline:
             if load_id is None:
                 return result
             key = (key, load_id)

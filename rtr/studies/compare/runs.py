@@ -58,23 +58,22 @@ def each_run(
     use_cache = case is None and isinstance(settings.problem, str)
     case = case or make_case(settings)
 
-    def time_limit(methods_left: int) -> float | None:
-        return None if seconds is None else max(began + seconds - time.monotonic(), 0.0) / methods_left
-
-    def cached(key: Hashable, solve: Callable[[], Result]) -> Result:
+    def cached(key: Hashable, solve: Callable[..., Result], methods_left: int) -> Result:
+        share = None if seconds is None else max(began + seconds - time.monotonic(), 0.0) / methods_left
+        solve = partial(solve, max_time=share)
         # The catalogue's entry is part of the key, since a notebook can put a new problem under an old name.
         entry = CATALOGUE.get(settings.problem_name)
-        return _CACHE.get((entry, key), solve, load_id) if use_cache else solve()
+        return _CACHE.get((entry, key), solve, load_id, share) if use_cache else solve()
 
     for done, method in enumerate(settings.methods):
         remaining, key = len(settings.methods) - done, settings.cache_key(method)
-        path = result = cached(key, partial(case.solve, method, max_time=time_limit(remaining)))
+        path = result = cached(key, partial(case.solve, method), remaining)
         if past and result.converged and result.delta:
-            path = cached((key, "past"), partial(_continue_past_stop, case, result, time_limit(remaining)))
+            path = cached((key, "past"), partial(_continue_past_stop, case, result), remaining)
         yield Run(case, result, path)
 
 
-def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Result:
+def _continue_past_stop(case: Case, result: Result, max_time: float | None) -> Result:
     """Return a result whose iterates are those of `result`, followed by more beyond its stopping index.
 
     It has up to as many further iterations as `result` took, or `_MIN_EXTRA_ITERATIONS` if that is more.
@@ -85,7 +84,7 @@ def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Re
         # These steps do not depend on δ, so solving again with a tiny δ repeats them and goes on.
         # δ must not be 0, with which standard TR becomes a least-squares solver and takes other steps.
         longer = _whitened(case).solve(
-            result.method, delta=_UNREACHABLE_DELTA, max_iter=stop + extra, max_time=seconds
+            result.method, delta=_UNREACHABLE_DELTA, max_iter=stop + extra, max_time=max_time
         )
         return longer if longer.iterations > stop else result
     # The steps of an adaptive method, and the weights of counts, depend on δ. So restart at the stop.
@@ -94,7 +93,7 @@ def _continue_past_stop(case: Case, result: Result, seconds: float | None) -> Re
     case = case.with_fixed_noise(result.x)
     case, delta = (case, 0.0) if is_adaptive else (_whitened(case), _UNREACHABLE_DELTA)
     continuation = case.solve(
-        result.method, x0=unknown.unpack(iterates[-1]), delta=delta, max_iter=extra, max_time=seconds
+        result.method, x0=unknown.unpack(iterates[-1]), delta=delta, max_iter=extra, max_time=max_time
     )
     later_trials = tuple(trial._replace(iteration=trial.iteration + stop) for trial in continuation.trials)
     return replace(

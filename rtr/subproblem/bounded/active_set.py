@@ -12,9 +12,9 @@ import time
 import numpy as np
 
 from rtr.core.arrays import Array, Mask
+from rtr.core.watching import OutOfTimeError
 from rtr.space.box import Box
 from rtr.subproblem.linear import LinearProblem
-from rtr.subproblem.memory import OutOfTimeError
 from rtr.subproblem.secular import Damping
 from rtr.subproblem.standard_form import StandardForm
 
