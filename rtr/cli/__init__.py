@@ -19,6 +19,8 @@ from typing import Any, NoReturn
 from rtr import __version__
 from rtr.cli.exit_codes import INTERRUPTED, SUCCESS, report_error
 from rtr.cli.streams import stdout_reserved, write_pipes_in_utf8
+from rtr.parallel.executors import SignalExit
+from rtr.problems.own.errors import is_raised_by_user
 
 #: The subcommands, each with its line in --help. Each is a module of this package with the functions
 #: `add_arguments(parser)` and `run(args)`, which returns the exit code.
@@ -55,6 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    args = None
     try:
         args = _build_parser(words[0]).parse_args(words)
         code = int(args.run(args))
@@ -62,10 +65,14 @@ def _run(words: list[str]) -> int:
     except BrokenPipeError:  # the reader closed the pipe, as `head` does; silence the flush at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return SUCCESS
-    except Exception as error:
+    except KeyboardInterrupt as error:
+        return report_error(error) if is_raised_by_user(error) else INTERRUPTED
+    except SystemExit as error:
+        if args is None or isinstance(error, SignalExit):  # without `args`, it is --help or --version
+            raise
         return report_error(error)
-    except KeyboardInterrupt:
-        return INTERRUPTED
+    except BaseException as error:
+        return report_error(error)
     return code
 
 

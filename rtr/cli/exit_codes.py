@@ -18,7 +18,7 @@ INTERNAL_ERROR = 3
 INTERRUPTED = 128 + signal.SIGINT
 
 
-def report_error(error: Exception) -> int:
+def report_error(error: BaseException) -> int:
     """Print a user's error as one line, or a bug with its traceback, and return the matching exit code."""
     if (message := message_for_user(error)) is not None:
         print("rtr:", message, file=sys.stderr)

@@ -19,6 +19,10 @@ from rtr.parallel.futures import Submit, cancelling
 _CONNECT_SECONDS = 10
 
 
+class SignalExit(SystemExit):
+    """The exit that a signal such as SIGTERM asks for, as opposed to a `sys.exit()` in a user's code."""
+
+
 class Workers(NamedTuple):
     """Processes that take tasks."""
 
@@ -91,7 +95,7 @@ def _exit_with_parent() -> None:
 
 def _raise_system_exit(number: int, frame: Any) -> None:
     """Handle a signal by raising SystemExit, so that clean-up code runs. The exit code is 128 + `number`."""
-    raise SystemExit(128 + number)
+    raise SignalExit(128 + number)
 
 
 @contextmanager

@@ -39,7 +39,12 @@ def _is_our_raise(entry: TracebackType) -> bool:
     frame = entry.tb_frame
     module = frame.f_globals.get("__name__", "")
     is_ours = is_rtr_module(module) or module.startswith(("callbacks.", "layouts."))
-    return is_ours and dis.opname[frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
+    return is_ours and is_at_raise(entry)
+
+
+def is_at_raise(entry: TracebackType) -> bool:
+    """Whether the traceback entry points at a `raise` statement."""
+    return dis.opname[entry.tb_frame.f_code.co_code[entry.tb_lasti]] == "RAISE_VARARGS"
 
 
 def leave_result(error: BaseException, result: Result) -> None:

@@ -9,11 +9,11 @@ import sys
 import threading
 import traceback
 from pathlib import Path
-from types import FrameType
+from types import FrameType, TracebackType
 
 from rtr.problems.catalogue import CATALOGUE, OWN
 from rtr.problems.own.user_files import USERS_FILES, is_users_file
-from rtr.solver.failures import passes_for_bad_input
+from rtr.solver.failures import is_at_raise, passes_for_bad_input
 
 
 class WorkerInputError(ValueError):
@@ -55,6 +55,12 @@ def locate_in_users_code(error: BaseException) -> str | None:
     return _located(error, *users_frames[-1])
 
 
+def is_raised_by_user(error: BaseException) -> bool:
+    """Whether a `raise` statement in the user's code is the error's origin, which Ctrl+C never is."""
+    innermost = _innermost_entry(error)
+    return innermost is not None and _is_users_frame(innermost.tb_frame) and is_at_raise(innermost)
+
+
 def place_of_thread(thread: threading.Thread | None) -> str | None:
     """Return "FILE, line N, in FUNCTION" for the user's code that a thread is running now, if any."""
     innermost = sys._current_frames().get(thread.ident or 0) if thread and _is_users_code_loaded() else None
@@ -91,11 +97,15 @@ def _is_validation_error(error: BaseException) -> bool:
     """
     if not isinstance(error, ValueError):
         return False
-    innermost = error.__traceback__
-    while innermost is not None and innermost.tb_next is not None:
-        innermost = innermost.tb_next
     # The outer frames are cut off, since the solver takes any F for the caller's code, even a built-in one.
-    return not passes_for_bad_input(ValueError().with_traceback(innermost))
+    return not passes_for_bad_input(ValueError().with_traceback(_innermost_entry(error)))
+
+
+def _innermost_entry(error: BaseException) -> TracebackType | None:
+    entry = error.__traceback__
+    while entry is not None and entry.tb_next is not None:
+        entry = entry.tb_next
+    return entry
 
 
 def _display_name(filename: str) -> str:

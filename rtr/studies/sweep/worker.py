@@ -99,7 +99,7 @@ def measure_on_worker(payload: FilePayload | None, task: CompareSettings) -> dic
         # Pass the problem itself: another sweep on this worker may have registered another under its name.
         problem = file.problems.get(task.problem_name, task.problem)
         return measure_with(file.methods, task.model_copy(update={"problem": problem}))
-    except Exception as error:
+    except BaseException as error:  # also a user's sys.exit(), which would else end the parent process
         if (message := message_for_user(error)) is None:
             raise
         raise WorkerInputError(message) from None
