@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from rtr.core import checks
-from rtr.core.watching import OutOfTimeError
+from rtr.core.watching import OutOfTimeError, seconds_left
 from rtr.inversion.appraisal import appraise
 from rtr.inversion.case.counted import counted_case
 from rtr.inversion.case.measured import MeasuredCase, make_case
@@ -109,8 +109,9 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
     case, methods = setup.case, setup.settings.methods
     if max_time is None:
         return {method: appraise(case, case.solve(method)) for method in methods}
-    # The longest time by which a method has exceeded its limit. The time to build the case is a first guess.
-    overrun = time.monotonic() - began
+    # The longest time by which a method has exceeded its limit. The time to build the case is a first guess,
+    # unless a request's time limit is in force, which interrupts a step.
+    overrun = time.monotonic() - began if math.isinf(seconds_left()) else 0.0
     inversions: dict[str, Inversion] = {}
     at_start = None
     for method in methods:
@@ -132,15 +133,15 @@ def run_setup(setup: Setup, max_time: float | None = None) -> dict[str, Inversio
     return inversions
 
 
-def _time_limit(seconds_left: float, methods_left: int, reserve: float) -> float:
-    """Return the time limit for the next method: normally `seconds_left`/`methods_left` − `reserve`.
+def _time_limit(seconds: float, methods_left: int, reserve: float) -> float:
+    """Return the time limit for the next method: normally `seconds`/`methods_left` − `reserve`.
 
     `reserve` is the time by which a method may overrun its limit. A limit below `reserve` may not allow a
     single step, so it is raised toward `reserve`. Enough time is always kept back for this method's overrun
     and, if there is one, the next method's.
     """
-    even_share = seconds_left / methods_left - reserve
-    spare = seconds_left - min(methods_left, 2) * reserve
+    even_share = seconds / methods_left - reserve
+    spare = seconds - min(methods_left, 2) * reserve
     return max(even_share, min(reserve, spare))
 
 

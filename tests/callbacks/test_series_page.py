@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import math
+import time
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,13 @@ from callbacks.data.series.rows import MeasurementResult, all_rows, results_of
 from rtr import limits
 from rtr.inversion.series.rows import SeriesRow
 from rtr.models.base.report import Quantity
+from rtr.models.distribution import nnls
 
 T = np.linspace(2, 300, 60)
 
 
-def decay(time, header="t (ms),y"):
-    y = 50 * np.exp(-T / time) + np.random.default_rng(time).normal(0, 0.1, T.size)
+def decay(lifetime, header="t (ms),y"):
+    y = 50 * np.exp(-T / lifetime) + np.random.default_rng(lifetime).normal(0, 0.1, T.size)
     return "\n".join([header, *(f"{a:.5g},{b:.5g}" for a, b in zip(T, y, strict=True))])
 
 
@@ -182,3 +184,19 @@ def test_an_open_interval_survives_the_browser_and_a_mangled_row_is_refused(page
     assert results_of(listing, stored)[0].rows[0].quantities == (total,)
     with pytest.raises(ValueError, match="did not arrive whole"):
         results_of(listing, stored | {"results": [text.replace("2.0", '"two"')]})
+
+
+def test_a_measurement_whose_set_up_runs_out_of_time_says_so_and_the_others_are_solved(page, monkeypatch):
+    page.upload(THREE)
+    now, compress = [time.monotonic()], nnls.compressed
+
+    def slow_once(*arguments):
+        monkeypatch.setattr(nnls, "compressed", compress)
+        now[0] += limits.REQUEST_SECONDS
+        return compress(*arguments)
+
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(nnls, "compressed", slow_once)
+    first, *others = page.solve()
+    assert "rtr serve --time-limit raises it" in first.verdict
+    assert [row.quantities[0].value for row in others] == pytest.approx([40, 60], rel=0.1)
