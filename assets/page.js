@@ -36,8 +36,8 @@
   function refusal({ files: [...files], items = [] }, { limit, count }) {
     if ([...items].some((item) => item.webkitGetAsEntry()?.isDirectory)) return "Drop the files, not their folder.";
     if (files.length > count) return `${files.length} files are too many: the limit is ${count}.`;
-    const subject = files.length > 1 ? `${files.length} files are too large together` : `${files[0]?.name} is too large`;
-    return files.reduce((sum, { size }) => sum + size, 0) > limit && `${subject}: the limit is ${limit / 1e6} MB.`;
+    const fault = files.length > 1 ? `${files.length} files are too large together` : `${files[0]?.name} is too large`;
+    return files.reduce((sum, { size }) => sum + size, 0) > limit && `${fault}: the limit is ${limit / 1e6} MB.`;
   }
   // dcc.Upload has no limit on all files together, so it is kept from seeing what the server would refuse.
   for (const type of ["change", "drop"]) {
