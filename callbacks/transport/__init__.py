@@ -23,6 +23,9 @@ Jobs (jobs.py)
     Paper and Sweep cut their work into pieces, one for each request. Compare cannot cut up a solve, so it
     solves in a background thread, a job, and each request of the chain waits a while for that job.
 
+The time limit (`gate.guarded`, `rtr.core.watching`)
+    Each request and each job works under the time limit. Its checkpoints also end the work of a closed tab.
+
 Patches (patches.py)
     The browser stores checksums of the figures and texts that it shows, and sends them with each request.
     The response then holds only the traces and texts that differ, as `dash.Patch` objects.

@@ -34,7 +34,7 @@ def error_message(error: BaseException) -> str:
     if isinstance(error, ExitError):
         error = error.original
     if isinstance(error, OutOfTimeError):
-        advice = "Use fewer grid points or data points, or a shorter formula."
+        advice = "Fewer grid points, fewer data or a shorter formula take less time."
         return f"Time ran out before there was a result. {advice} {limits.time_limit_note()}"
     if line := message_for_user(error):
         return line.rstrip(".") + "."

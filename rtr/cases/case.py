@@ -9,13 +9,13 @@ import numpy as np
 
 from rtr.cases.errors import field_norms, nearest_solution
 from rtr.core.arrays import Array, Forward, Jacobian
-from rtr.core.watching import allow_overtime, watched
+from rtr.core.watching import OutOfTimeError, allow_overtime, watched
 from rtr.methods import METHODS
 from rtr.objective.balance import balanced
 from rtr.objective.data import NoisyData
 from rtr.objective.functions import Functions
 from rtr.objective.residual import Objective
-from rtr.result import Result
+from rtr.result import Result, Status
 from rtr.solver import solve
 from rtr.solver.counts.variance import fitted_variance
 from rtr.space.field import Field
@@ -120,7 +120,8 @@ class Case:
     def solve(self, method: str, **overrides: Any) -> Result:
         """Solve the case with `method`. `overrides` are keywords of `rtr.solve` that replace the case's own.
 
-        The true solutions are never passed to the solver.
+        The true solutions are never passed to the solver. If a request's time limit ends a solve that has no
+        `max_time`, whose caller therefore expects a finished one, this raises `OutOfTimeError`.
         """
         arguments: dict[str, Any] = {
             "y": self.y,
@@ -138,7 +139,11 @@ class Case:
             if (shift := self.other_variance) is not None:
                 # Counts with further noise of variance v have the variance F(x) + v, as the counts y + v do.
                 forward, arguments["y"] = _shifted(forward, shift), self.y + shift
-        return solve(forward, method=method, **{**arguments, **self.options, **overrides})
+        arguments |= {**self.options, **overrides}
+        result = solve(forward, method=method, **arguments)
+        if result.status is Status.MAX_TIME and arguments.get("max_time") is None:
+            raise OutOfTimeError
+        return result
 
     def with_fixed_noise(self, x: Any) -> Self:
         """Return a case of Poisson counts as one with fixed standard deviations σ, and any other unchanged.

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help=f"for the solves of one request; default: $RTR_TIME_LIMIT, or {limits.REQUEST_SECONDS:g}",
+        help=f"for all the work of one request; default: $RTR_TIME_LIMIT, or {limits.REQUEST_SECONDS:g}",
     )
 
 

@@ -18,6 +18,7 @@ from rtr.inversion import EXAMPLES, appraisal, run_setup
 from rtr.methods.bayes import method as bayes
 from rtr.models.distribution import nnls
 from rtr.models.typed.formula.program import Formula
+from rtr.objective.residual import Objective
 from rtr.problems.catalogue import CATALOGUE, OWN, CatalogueEntry
 from rtr.reading.cells import rows
 from rtr.studies.compare.runs import each_run
@@ -151,6 +152,12 @@ def test_a_result_that_lost_its_band_to_the_limit_is_not_served_to_other_pages(c
     monkeypatch.setattr(bayes, "NodalProblem", problem)
     (other,) = each_run(settings, seconds=LIMIT, load_id="another")
     assert other.result.lower is not None
+
+
+def test_the_papers_tables_are_not_made_from_runs_that_the_limit_cut_short(visit, clock):
+    visitor = visit("paper?seed=8765")
+    clock.slow_down(Objective, "at", 1)
+    assert MESSAGE in visitor.ask("paper", {"stage": 1})["error"]
 
 
 def test_without_a_limit_slow_work_is_completed(clock):
