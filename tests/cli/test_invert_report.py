@@ -25,7 +25,7 @@ def blocked():
 
 def test_json_has_null_for_a_missing_limit_and_an_amount_for_each_peak(blocked):
     setup, inversion = blocked
-    record = json.loads(json.dumps(json_record(setup, [], inversion, None), allow_nan=False))
+    record = json.loads(json.dumps(json_record(setup.data.name, [], inversion, None), allow_nan=False))
     resistance = record["summary"]["polarization_resistance"]
     assert (resistance["lower"] > 100, resistance["upper"]) == (True, None)
     (peak,) = record["peaks"]
