@@ -15,6 +15,11 @@ _FRAMES = 22
 _FRAME_MS = 140
 #: The width of the animation in pixels.
 _ANIMATION_WIDTH = 960
+#: The query of each picture of Compare in the tutorial, by the name of its file.
+_TUTORIAL = {
+    "past-the-stop.png": "problem=P2&methods=rtr,irgnm&past=1",
+    "low-q.png": "problem=P2&methods=rtr,rlm&q=0.3",
+}
 
 
 def _wait_until_drawn(page: Any, name: str) -> None:
@@ -52,6 +57,11 @@ def main() -> None:
         first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
         first.save(_DOCS / "drag.gif", save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
 
+        for name, query in _TUTORIAL.items():
+            page.goto(f"http://127.0.0.1:{port}/?{query}")
+            _wait_until_drawn(page, "compare")
+            page.screenshot(path=_DOCS / name)
+
         page.goto(f"http://127.0.0.1:{port}/?problem=groundwater&methods=rtr,tr,artr")
         _wait_until_drawn(page, "compare")
         page.screenshot(path=_DOCS / "groundwater.png", clip={"x": 0, "y": 0, "width": 1440, "height": 545})
@@ -62,6 +72,12 @@ def main() -> None:
         bottom = page.locator("[data-figure=solution]").bounding_box()
         clip = {"x": 0, "y": 0, "width": 1440, "height": bottom["y"] + bottom["height"] + 6}
         page.screenshot(path=_DOCS / "measurement.png", clip=clip)
+
+        page.click("#data-example")
+        page.click("text=Synthetic impedance at six temperatures")
+        page.wait_for_selector("text=all trusted", timeout=120_000)
+        _wait_until_drawn(page, "data")
+        page.screenshot(path=_DOCS / "series.png")
 
 
 if __name__ == "__main__":
