@@ -5,6 +5,7 @@ structure has changed, all its components are replaced. Otherwise only the chang
 """
 
 import json
+import marshal
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -76,8 +77,12 @@ def update(
 
 
 def checksum(value: Any) -> int:
-    """Return the CRC-32 of `value` written as JSON. The value may contain Dash components."""
-    return zlib.crc32(json.dumps(value, default=lambda component: component.to_plotly_json()).encode())
+    """Return the CRC-32 of `value`, which may contain Dash components."""
+    try:
+        # Several times faster than JSON for numbers. Version 2 writes equal values alike, even if shared.
+        return zlib.crc32(marshal.dumps(value, 2))
+    except ValueError:  # it holds more than plain data
+        return zlib.crc32(json.dumps(value, default=lambda component: component.to_plotly_json()).encode())
 
 
 def _figure_checksums(figure: Figure) -> dict[str, Any]:

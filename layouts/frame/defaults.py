@@ -1,6 +1,8 @@
 """The defaults of the settings on Compare and Sweep. Those of the start, δ and n depend on the problem."""
 
 import math
+from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +35,8 @@ _SIMULATED_SPAN = (4, 1)
 _ASSUMED_RELATIVE_NOISE = 0.01
 
 
-def link_defaults() -> dict[str, str]:
+@cache
+def link_defaults() -> Mapping[str, str]:
     """Return every parameter that a link to Compare or Sweep may hold, with its default as text.
 
     The default of `n` is blank, since it depends on the problem.

@@ -1,5 +1,6 @@
 """The meaning of each mathematical symbol, for tooltips and for the sidebar's section "Symbols"."""
 
+from functools import lru_cache
 from typing import Any
 
 from dash import html
@@ -45,6 +46,7 @@ def _typeset(symbols: str) -> list[Any]:
     return pieces[1:]
 
 
+@lru_cache(maxsize=512)  # making a component is slow, and the same numbers come up again and again
 def labelled_number(name: str, text: str) -> html.Span:
     """Return the number `text` with the symbol of the quantity `name` above it, and a tooltip.
 

@@ -4,6 +4,7 @@ Each entry is a span, before which assets/base.css draws a sample of the trace f
 """
 
 import re
+from functools import lru_cache
 from html import unescape
 from typing import Any
 
@@ -41,7 +42,12 @@ def _entry(trace: Trace) -> html.Span:
     else:
         kind, style = "line", _line_style(trace["line"])
     opacity = {"--faded": trace.get("opacity", 1)}
-    return html.Span(_typeset(trace["name"]), className=kind, style=opacity | style)
+    return _span(trace["name"], kind, tuple((opacity | style).items()))
+
+
+@lru_cache(maxsize=256)  # making a component is slow, and the entries seldom change during a drag
+def _span(name: str, kind: str, style: tuple[tuple[str, Any], ...]) -> html.Span:
+    return html.Span(_typeset(name), className=kind, style=dict(style))
 
 
 def _marker_style(marker: dict[str, Any]) -> dict[str, str]:

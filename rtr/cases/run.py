@@ -98,7 +98,7 @@ class Run:
         """Whether the iteration was continued past its stopping index, to show semi-convergence."""
         return self.path.iterations > self.result.iterations
 
-    @property
+    @cached_property
     def diverged(self) -> bool:
         return has_diverged(self.result)
 
@@ -134,7 +134,7 @@ class Run:
         )
         return float(inner) if inner < min(whole / _END_ERROR_FACTOR, _MAX_RELATIVE_ERROR) else None
 
-    @property
+    @cached_property
     def outcome(self) -> RunOutcome:
         """A label for how the run ended, and whether that is good.
 

@@ -6,10 +6,12 @@ Line widths and marker sizes are in pixels.
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from rtr.core.arrays import Array
 from rtr.figures.shared import theme
 from rtr.figures.shared.panel import Axis, Trace
 
@@ -21,6 +23,8 @@ _DIGITS = 7
 #: The most significant digits that are kept when a curve's values are rounded. This many represent any
 #: double-precision number exactly.
 _ALL_DIGITS = 17
+#: The longest array whose rounded values are cached.
+_MAX_CACHED_SIZE = 1024
 #: Opacity of the fill of an uncertainty band, from 0 to 1.
 _BAND_OPACITY = 0.22
 #: The two ends, in data units, of a vertical line that spans any logarithmic axis.
@@ -34,8 +38,21 @@ def json_numbers(values: Any) -> list[float | None]:
     such as time stamps, keep correspondingly more digits.
     """
     array = np.asarray(values, dtype=float)
-    style = f".{_digits_needed(array[np.isfinite(array)])}g"
-    return [float(format(value, style)) if math.isfinite(value) else None for value in array.tolist()]
+    return list(_rounded_short(array.tobytes())) if array.size <= _MAX_CACHED_SIZE else _rounded(array)
+
+
+@lru_cache(maxsize=256)
+def _rounded_short(packed: bytes) -> list[float | None]:
+    """Return `_rounded` of an array's bytes. The panels of a page share their grid, start and solution."""
+    return _rounded(np.frombuffer(packed))
+
+
+def _rounded(array: Array) -> list[float | None]:
+    finite = array[np.isfinite(array)]
+    # One call formats all the values, which is much faster than a call for each.
+    text = f"%.{_digits_needed(finite)}g " * array.size % tuple(array.tolist())
+    numbers: list[Any] = list(map(float, text.split()))
+    return numbers if finite.size == array.size else [v if math.isfinite(v) else None for v in numbers]
 
 
 def _digits_needed(finite: Any) -> int:
