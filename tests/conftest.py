@@ -10,7 +10,7 @@ import rtr
 from rtr import limits
 from rtr.methods import METHODS
 from rtr.methods.base import Method
-from rtr.problems.catalogue import CATALOGUE
+from rtr.problems.catalogue import CATALOGUE, OWN
 from rtr.problems.own.user_files import USERS_FILES
 
 ROD = """
@@ -93,6 +93,14 @@ def registries_as_they_were(monkeypatch, tmp_path):
     for name, module in list(sys.modules.items()):
         if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
             del sys.modules[name]
+
+
+@pytest.fixture
+def without_users_code(registries_as_they_were):
+    """While a user's code is loaded, a fault that a test plants would be blamed on that code."""
+    USERS_FILES.clear()
+    for key in [key for key, entry in CATALOGUE.items() if entry.group == OWN]:
+        del CATALOGUE[key]
 
 
 @pytest.fixture

@@ -84,6 +84,7 @@ def test_users_text_stays_text_in_files():
 
 
 @pytest.mark.parametrize("fault", [lambda *_: math.sqrt(-1), lambda *_: {}["key"]])
+@pytest.mark.usefixtures("without_users_code")
 def test_an_internal_error_is_not_called_bad_input(capsys, monkeypatch, fault):
     monkeypatch.setattr("rtr.cli.solve.run_methods", fault)
     assert main(["solve"]) == 3

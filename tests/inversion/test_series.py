@@ -89,6 +89,7 @@ def test_a_file_that_cannot_be_read_or_fitted_costs_no_other_row(files, tmp_path
     assert table["log_mean"][5] == pytest.approx(80, rel=0.05)
 
 
+@pytest.mark.usefixtures("without_users_code")
 def test_a_bug_in_one_inversion_is_named_and_costs_no_other_row(files, monkeypatch, capsys):
     solve = running.run_setup
     monkeypatch.setattr(running, "run_setup", lambda one: 1 / 0 if "_5C" in one.data.name else solve(one))
