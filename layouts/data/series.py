@@ -84,7 +84,7 @@ def add_table(area: FigureArea, lines: Sequence[TableLine], shows_causes: bool) 
         ]
         guide = html.P("Click a row to open that measurement. In brackets: 90% intervals.", className="aside")
         table = scrolling("The series", html.Table(parts, className="series"))
-        remarks = area.text("remarks", className="aside")
+        remarks = area.text("remarks", className="aside stack")
         return [*graphs(), html.Div([guide, table, remarks], className="card stack")]
 
     area.build = build
