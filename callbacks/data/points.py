@@ -155,9 +155,7 @@ def _dropdown_options(loaded: Loaded, file_name: str) -> Updates:
     There is one each for the positions t, the data y, further data y₂ such as an imaginary part, and the
     standard deviations σ.
     """
-    tables = {
-        str(k): f"{k}: {findings.table_summary(table, file_name)}" for k, table in enumerate(loaded.tables, 1)
-    }
+    tables = {one.key: f"{one.key}: {findings.table_summary(one, file_name)}" for one in loaded.tables}
     columns = {
         str(k): name if name == f"Column {k}" else f"{k}: {name}"
         for k, name in enumerate(loaded.table.names[:_MAX_COLUMN_OPTIONS], 1)
