@@ -4,6 +4,7 @@ import base64
 import binascii
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from callbacks.data.controls import MEASUREMENT_SETTINGS, SettingTexts
@@ -48,7 +49,7 @@ class DataInputs:
         records = self._records
         return f"{len(records)} files" if len(records) > 1 else "".join(map(_name_of, records))
 
-    @property
+    @cached_property
     def files(self) -> list[UserFile]:
         """The user's files, or that of the example of a series. Raises ValueError if they exceed a limit."""
         if self.example == SERIES_EXAMPLE:
