@@ -1,8 +1,6 @@
 """Unknowns in two dimensions: what the smooth norm gains, and what large or detailed images cost."""
 
 import multiprocessing
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -12,6 +10,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.sparse.linalg import LinearOperator
 
 import rtr
+from benchmarks.memory import peak_megabytes
 from rtr.core.arrays import Array
 from rtr.problems.gallery import groundwater
 
@@ -71,7 +70,7 @@ def _deblur(bounds: Any) -> str:
     y, began = rtr.add_noise(forward(truth), delta), time.process_time()
     result = rtr.solve(forward, y, 0 * truth, delta=delta, jacobian=jacobian, method="artr", bounds=bounds)
     seconds = time.process_time() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = peak_megabytes()
     outcome = f"{result.status.value} | {_error(result.x, truth):.3f} | {result.nfev}"
     return f"| {bounds} | {outcome} | {seconds:.1f} | {peak:.0f} |"
 

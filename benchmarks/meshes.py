@@ -6,8 +6,6 @@ nodes. The data are simulated on the same nodes, from a smooth random function.
 
 import math
 import multiprocessing
-import resource
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -20,6 +18,7 @@ from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 
 import rtr
+from benchmarks.memory import peak_megabytes
 from benchmarks.report import print_table
 from rtr.core.arrays import Array, norm2
 
@@ -136,7 +135,7 @@ def _large_solve(dimension: int, method: str) -> tuple[object, ...]:
     case = MeshCase(Region(dimension), False, LARGE, seed=0)
     began = time.process_time()
     error, converged = case.solve(method=method)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = peak_megabytes()
     return f"{dimension}-D", method, converged, error, time.process_time() - began, peak
 
 

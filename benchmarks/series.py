@@ -5,8 +5,6 @@ Each measurement is taken in a fresh process, after one inversion that pays for 
 
 import io
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -15,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.memory import peak_megabytes
 from benchmarks.report import print_table
 from rtr import cli
 
@@ -48,7 +47,7 @@ def cost_of_commands(commands: list[list[str]]) -> tuple[float, float]:
     began = time.process_time()
     for files in commands:
         invert(files)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = peak_megabytes()
     return time.process_time() - began, peak
 
 
