@@ -1,4 +1,8 @@
-"""The dashboard. `python app.py` serves it; gunicorn takes `app:server`."""
+"""The dashboard. `python app.py` serves it as `rtr serve` does, and gunicorn takes `app:server`.
+
+The Procfile gives gunicorn `--keep-alive 0`, so that a worker which dies loses only the requests that it is
+working on, and none that a browser would have sent over a connection kept open to it.
+"""
 
 import sys
 from pathlib import Path
