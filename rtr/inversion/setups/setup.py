@@ -37,7 +37,21 @@ _PLAIN_NUMBER = re.compile(r"-?\d{1,20}(\.\d+)?(e[-+]?\d\d?)?")
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """Everything an inversion needs. Make one with `of`, `from_dict` or `from_json`, which check it."""
+    """Everything an inversion needs. Make one with `of`, `from_dict` or `from_json`, which check it.
+
+    As JSON, a setup is an object with "format": "rtr-setup", a "version", and three sections:
+
+    - "data" has the lists "t" and "y". It may have the lists "y2" (a second data column), "sigma" and "lines"
+      (each point's line in its file), and the texts "name", "t_label", "y_label", "y2_label" and "credit".
+      The labels carry the units, as in "Time (ms)". `SetupData` describes "header", "header_doubts" and
+      "polar", which record what a file's header stated or left open.
+    - "model" and "settings" have the fields of `ModelChoice` and `Settings`. These are named like the flags
+      of `rtr invert`, with _ for -. But --model is "kind", --method is "methods", --domain is "a" and "b",
+      and --t-range is "t_from" and "t_to". A "sigma" in the settings replaces that of the data.
+
+    A field that is absent, null or "" takes its default. Numbers in "model" and "settings" may be text.
+    Version 1 knew only basins and typed kernels. It is read unchanged, and saved as version 2.
+    """
 
     data: SetupData
     model: ModelChoice
