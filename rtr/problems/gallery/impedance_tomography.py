@@ -12,7 +12,6 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
-from scipy.spatial import Delaunay
 
 from rtr.core.arrays import Array
 from rtr.problems.making.make import make_problem
@@ -34,6 +33,8 @@ class Tank:
     """
 
     def __init__(self, n: int) -> None:
+        from scipy.spatial import Delaunay  # Imported on first use, to keep the command's start quick.
+
         rings = [k * np.exp(2j * np.pi * np.arange(6 * k) / (6 * k)) for k in range(1, n // 2 + 1)]
         z = np.concatenate([[0], *rings]) / len(rings)
         self.nodes = np.column_stack([z.real, z.imag])

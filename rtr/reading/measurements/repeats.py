@@ -9,7 +9,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from rtr.core.arrays import Array, Indices
 from rtr.core.series import linear_or_log_axis, running_mean
@@ -50,6 +49,8 @@ def _curve(t: Array, y: Array) -> tuple[Array, Array]:
 
 def _agree(first: tuple[Array, Array], second: tuple[Array, Array], limit: float) -> bool:
     """Whether the second curve agrees with the first, which is interpolated at its positions."""
+    from scipy.interpolate import CubicSpline  # Imported on first use, since it is slow to import.
+
     (grid, reference), (t, y) = first, second
     if len(grid) < MIN_SWEEP_POINTS:
         return len(t) < MIN_SWEEP_POINTS
