@@ -73,7 +73,7 @@ def series_figure(rows: Sequence[SeriesRow], quantity: str | None = None) -> go.
 
 
 def _placeholder_case(result: Result) -> Case:
-    """Return a `Case` with the result's grid and start, which is all that drawing the result needs.
+    """Return a `Case` with the result's grid, scale and start, which is all that drawing the result needs.
 
     A result keeps neither its forward operator nor its data, so dummies stand in for them.
     """
@@ -92,7 +92,7 @@ def _placeholder_case(result: Result) -> Case:
         y=np.zeros(1),
         x0=start,
         delta=result.delta,
-        options={"grid": result.grid},
+        options={"grid": result.grid, "log": result.log},
     )
 
 

@@ -26,6 +26,8 @@ def run_for_caller(
     """
     if not task.controls.metric.is_callers_matrix:
         task = replace(task, variables=balanced(task.unknown, task.objective()))
+    log_names = tuple(str(field.name) for field in task.unknown.fields if field.is_log)
+    log = log_names if task.unknown.is_dict else bool(log_names)
 
     def for_caller(u: Array) -> Any:
         return task.unknown.unpack(task.variables.to_x(u))
@@ -33,7 +35,7 @@ def run_for_caller(
     def converted(result: Result) -> Result:
         flat = {name: getattr(result, name) for name in _HOLDERS_OF_X}
         changes = {name: for_caller(u) for name, u in flat.items() if u is not None}
-        return replace(result, grid=task.unknown.grid, **changes)
+        return replace(result, grid=task.unknown.grid, log=log, **changes)
 
     def report(progress: Progress) -> object:
         return callback and call(callback, progress._replace(x=for_caller(progress.x)))

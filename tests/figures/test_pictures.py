@@ -142,6 +142,15 @@ def test_a_logarithmic_field_has_a_logarithmic_colour_bar_or_axis():
     assert panels.solution(context.runs, context)["layout"]["yaxis"]["type"] == "log"
 
 
+@pytest.mark.parametrize(("log", "scale"), [(True, "log"), (False, None)])
+def test_a_results_own_figure_is_logarithmic_if_its_solve_was(log, scale):
+    curve = rtr.solve(np.eye(21), 1 + even, np.ones(21), delta=0.1, log=log)
+    start, names = {"a": np.ones(21), "b": np.ones(21)}, ["b"] if log else []
+    fields = rtr.solve(np.eye(42), np.tile(1 + even, 2), start, delta=0.1, log=names)
+    figures = curve.figure(), fields.figure("a"), fields.figure("b")
+    assert [figure.layout.yaxis.type for figure in figures] == [scale, None, scale]
+
+
 def test_a_figure_shows_the_chosen_field_with_the_numbers_and_names_an_unknown_one():
     problem = rtr.make_problem(np.eye(42), START, solution=TRUTH, delta=1e-3)
     comparison = rtr.compare(problem, methods="artr", field="loss")
