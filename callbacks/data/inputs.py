@@ -5,7 +5,7 @@ import binascii
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from callbacks.data.controls import MEASUREMENT_SETTINGS, SettingTexts
 from callbacks.data.series.place import SeriesPlace
@@ -14,6 +14,7 @@ from rtr import limits
 from rtr.inversion import EXAMPLES, ReadingChoice, Setup, is_setup
 from rtr.inversion.series.example import EXAMPLE_SERIES_KIND, EXAMPLE_SERIES_NAME, example_series
 from rtr.inversion.series.finding import ALL
+from rtr.inversion.setups.loading import DataFile
 from rtr.reading.cells.rows import tidy
 
 #: The settings that are reset when another file is opened. They refer to the columns, units, lines or range
@@ -23,9 +24,20 @@ _FILE_SPECIFIC_SETTINGS = (*ReadingChoice.declared(), *MEASUREMENT_SETTINGS)
 _MAX_NAME_LENGTH = 100
 
 
-class UserFile(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class UserFile:
+    """A file that the browser has sent. It lasts for one request."""
+
     name: str
     content: bytes
+    _parsed: dict[tuple[Any, ...], DataFile] = field(default_factory=dict)
+
+    def parsed(self, choice: ReadingChoice, kind: str | None) -> DataFile:
+        """Return the file's tables, read for the model `kind`. Parsing is slow, so the result is kept."""
+        key = choice.decimal, choice.encoding, kind
+        if key not in self._parsed:
+            self._parsed[key] = DataFile(self.content, self.name, choice, kind)
+        return self._parsed[key]
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,7 @@ class DataInputs:
     example: str = NO_EXAMPLE
     #: While an example is open, the settings that the user had before, which return with the user's file.
     set_aside: SettingTexts | None = None
+    #: For a series, which measurement is open, and the settings of single measurements.
     place: SeriesPlace = field(default_factory=SeriesPlace)
 
     @property
@@ -51,7 +64,7 @@ class DataInputs:
 
     @cached_property
     def files(self) -> list[UserFile]:
-        """The user's files, or that of the example of a series. Raises ValueError if they exceed a limit."""
+        """The user's files, or the file of the example series. Raises ValueError if they exceed a limit."""
         if self.example == SERIES_EXAMPLE:
             return [UserFile(EXAMPLE_SERIES_NAME, example_series())]
         if len(self._records) > limits.MAX_SERIES_LENGTH:
@@ -103,7 +116,7 @@ class DataInputs:
         return DataInputs(values, self.file, example, closed.user_values, closed.place)
 
     def opening(self, label: str) -> "DataInputs":
-        """Return the inputs after the user has opened a measurement of a series, or with "" its table."""
+        """Return the inputs after opening a series' measurement. The label "" opens the series' table."""
         place, values = self.place.opening(label, self.values)
         return replace(self, place=place, values=values)
 

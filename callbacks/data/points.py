@@ -1,4 +1,7 @@
-"""On "Your data": reads the open files or example into the outputs that hold and describe their data."""
+"""On "Your data": reads the open files or example, and returns new values for the reading callback's outputs.
+
+Those outputs are the store of data points, the summary and preview of the table, and the dropdowns' options.
+"""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -14,7 +17,7 @@ from layouts.data.series import series_view, way_back
 from layouts.shared.controls import choices
 from layouts.shared.parts import messages
 from rtr import limits
-from rtr.inversion import EXAMPLES, KINDS, Loaded, ReadingChoice, Setup, is_setup, load_data
+from rtr.inversion import EXAMPLES, KINDS, Loaded, ReadingChoice, Setup, is_setup
 from rtr.inversion.series.example import EXAMPLE_SERIES_CREDIT
 from rtr.inversion.series.finding import ALL
 
@@ -29,36 +32,38 @@ _ABOUT_SETUPS = "In a series, a saved setup gives only its data. All are solved 
 
 
 def read_or_explain(inputs: DataInputs, listing: Listing | None = None) -> tuple[DataInputs, Updates]:
-    """Return what `read` does. If reading fails, the outputs hold the error, and no data points."""
+    """Read the open files or example, and return the updated inputs and the outputs.
+
+    If reading fails, the outputs hold the error, and no data points. `listing` is the browser's list of the
+    measurements of a series. If it is given, only the file that is to be shown is read.
+    """
     try:
-        return read(inputs, listing)
+        if inputs.example in EXAMPLES:
+            return inputs, _NO_SERIES | _setup_outputs(EXAMPLES[inputs.example], inputs)
+        return _read_files(inputs.files, inputs, listing)
     except REFUSALS as error:
         failure = {"messages": messages([error_message(error)]), "table hidden": False, "table open": True}
         return inputs.opening(""), _NO_SERIES | failure | {"points": None}
 
 
 def read_new(inputs: DataInputs) -> tuple[DataInputs, Updates]:
-    """Read files that the user has just given. If they hold several sweeps or records, all are chosen."""
+    """Read files that the user has just given. Several files, sweeps or records are opened as a series."""
     files = inputs.files
     as_series = replace(inputs, values=inputs.values | {"table": ALL})
     if len(files) > 1:
-        return read(as_series)
+        return _read_files(files, as_series)
     if is_setup(files[0].content):
-        return read(inputs)
+        return _read_files(files, inputs)
     loaded = _load(files[0], inputs.values, inputs)
     if 1 < len(loaded.alike) <= limits.MAX_SERIES_LENGTH:
-        return read(as_series)
+        return _read_files(files, as_series)
     return inputs, _NO_SERIES | _table_outputs(loaded, files[0].name, inputs)
 
 
-def read(inputs: DataInputs, listing: Listing | None = None) -> tuple[DataInputs, Updates]:
-    """Read the open files or example, and return the inputs as they then are, and the outputs.
-
-    With the `listing` of the series that the browser has, only the file that is to be shown is read.
-    """
-    if inputs.example in EXAMPLES:
-        return inputs, _NO_SERIES | _setup_outputs(EXAMPLES[inputs.example], inputs)
-    files = inputs.files
+def _read_files(
+    files: list[UserFile], inputs: DataInputs, listing: Listing | None = None
+) -> tuple[DataInputs, Updates]:
+    """Read the files as a series if the settings select several measurements, and else as a single one."""
     values: dict[str, Any] = inputs.values
     if not files:
         return inputs, _NO_SERIES | _EMPTY
@@ -68,18 +73,18 @@ def read(inputs: DataInputs, listing: Listing | None = None) -> tuple[DataInputs
         listing = replace(listing, credit=EXAMPLE_SERIES_CREDIT if inputs.example == SERIES_EXAMPLE else "")
     if listing and len(listing.entries) > 1:
         inputs = inputs if listing.find(inputs.place.opened) else inputs.opening("")
-        return inputs, found | _series_outputs(listing, inputs)
+        return inputs, found | _series_outputs(files, listing, inputs)
     if listing:
         choice = listing.entries[0].choice or values
     return inputs.opening(""), _NO_SERIES | _file_outputs(files[0], choice, inputs)
 
 
-def _series_outputs(listing: Listing, inputs: DataInputs) -> Updates:
-    """Return the outputs for a series: those of the open measurement, or else a place for the table."""
-    entries, place, files = listing.entries, inputs.place, inputs.files
+def _series_outputs(files: list[UserFile], listing: Listing, inputs: DataInputs) -> Updates:
+    """Return the outputs for a series: those of its open measurement, or else those for its table."""
+    entries, place = listing.entries, inputs.place
     if opened := listing.find(place.opened):
         back = way_back(asdict(listing), entries.index(opened) + 1, len(entries))
-        return _entry_outputs(opened, inputs) | {"series view": back}
+        return _entry_outputs(files[opened.file], opened, inputs) | {"series view": back}
     own = {k: place.own[entry.label] for k, entry in enumerate(entries) if entry.label in place.own}
     tables = [each for each in entries if each.choice is not None and not is_setup(files[each.file].content)]
     updates, loaded = _EMPTY, None
@@ -102,12 +107,12 @@ def _series_outputs(listing: Listing, inputs: DataInputs) -> Updates:
     }
 
 
-def _entry_outputs(entry: ListedMeasurement, inputs: DataInputs) -> Updates:
+def _entry_outputs(file: UserFile, entry: ListedMeasurement, inputs: DataInputs) -> Updates:
     """Return the outputs for one measurement of a series, as if it had been opened alone."""
     if entry.choice is None:
         summary = findings.source_line(entry.name, "not read")
         return _EMPTY | {"summary": summary, "messages": messages([entry.error])}
-    updates = _file_outputs(inputs.files[entry.file], entry.choice, inputs)
+    updates = _file_outputs(file, entry.choice, inputs)
     if updates["points"]:
         updates["points"]["data"]["name"] = entry.name
     return updates
@@ -132,7 +137,9 @@ def _kind(inputs: DataInputs) -> str | None:
 
 
 def _load(file: UserFile, choice: Any, inputs: DataInputs) -> Loaded:
-    return load_data(file.content, file.name, ReadingChoice(**choice), _kind(inputs))
+    reading = ReadingChoice(**choice)
+    parsed = file.parsed(reading, _kind(inputs))
+    return parsed.load(parsed.table(reading.table), reading)
 
 
 def _table_outputs(loaded: Loaded, file_name: str, inputs: DataInputs) -> Updates:

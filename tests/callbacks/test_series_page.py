@@ -5,6 +5,7 @@ import io
 import json
 import math
 import time
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,10 @@ from callbacks.data.series.listing import Listing
 from callbacks.data.series.rows import MeasurementResult, all_rows, results_of
 from rtr import limits
 from rtr.inversion.series.rows import SeriesRow
+from rtr.inversion.setups import loading
 from rtr.models.base.report import Quantity
 from rtr.models.distribution import nnls
+from tests.series_files import sweeps_text
 
 T = np.linspace(2, 300, 60)
 
@@ -99,6 +102,13 @@ def test_files_come_in_the_order_of_their_numbers_and_a_row_is_what_its_file_giv
     page.visitor.ask("data", {})
     assert page["data-solved.data"]["fits"]["bayes"]["x"] == list(rows[1].curve.x)
     assert page["data-series.children"] == []
+
+
+def test_a_file_of_sweeps_opens_as_a_series_and_is_parsed_once(page, monkeypatch):
+    monkeypatch.setattr(loading, "read_tables", Mock(wraps=loading.read_tables))
+    page.set("data-kind.value", "impedance")
+    page.upload({"cell.txt": sweeps_text([60, 80, 100])})
+    assert (page["data-points.data"]["series"]["length"], loading.read_tables.call_count) == (3, 1)
 
 
 def test_lines_left_out_of_one_measurement_cut_no_other_and_only_its_row_is_solved_again(page):

@@ -8,6 +8,7 @@ import pytest
 from rtr.inversion import ReadingChoice, load_data
 from rtr.inversion.series.conditions import varying_condition
 from rtr.inversion.series.finding import measurements_in
+from rtr.inversion.setups.loading import DataFile
 from tests.reading.exports import F, Z, noisy, text
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -19,7 +20,8 @@ LAGS = np.geomspace(0.5, 1e4, 20).round(3)
 
 def found(content, kind="decay", **choice):
     """Return the measurements in `content`, having checked that each one's choice reads it alone."""
-    measurements = list(measurements_in(content.encode(), "f.txt", ReadingChoice(**choice), kind))
+    reading = ReadingChoice(**choice)
+    measurements = list(measurements_in(DataFile(content.encode(), "f.txt", reading, kind), reading))
     for each in measurements:
         if not each.error:
             assert load_data(content.encode(), "f.txt", each.choice, kind).data == each.stored["data"]

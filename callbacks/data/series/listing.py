@@ -27,8 +27,9 @@ class ListedMeasurement:
     remarks: tuple[str, ...]
     #: The index of its file among the user's files.
     file: int
-    #: The text of the settings that read it alone, or None if its file holds no such table.
+    #: The `ReadingChoice`, as text, that selects its table and columns. None if they could not be found.
     choice: dict[str, str] | None
+    #: Why it could not be read, or "".
     error: str
 
     def measurement(self) -> Measurement:
@@ -96,6 +97,6 @@ def _in_file(file: UserFile, choice: ReadingChoice, kind: str | None) -> Iterato
             data = Setup.from_json(file.content).data.to_dict()
             yield Measurement(file.name, stored={"data": data}, conditions=data["header"])
         else:
-            yield from measurements_in(file.content, file.name, choice, kind)
+            yield from measurements_in(file.parsed(choice, kind), choice)
     except ValueError as error:
         yield Measurement(file.name, error=str(error))

@@ -40,16 +40,12 @@ class Measurement:
     error: str = ""
 
 
-def measurements_in(
-    content: bytes, name: str, choice: ReadingChoice, kind: str | None
-) -> Iterator[Measurement]:
+def measurements_in(file: DataFile, choice: ReadingChoice) -> Iterator[Measurement]:
     """Yield the measurements that `choice` selects in a file of tables, in the file's order.
 
     Its table may be `ALL`, and its column of y `ALL` or a list joined by commas. If it is neither, there is
-    one measurement, whose `choice` is the one given. The file is parsed once. Raises ValueError if it holds
-    no table, or not the one that was chosen.
+    one measurement, whose `choice` is the one given. Raises ValueError if the file lacks the chosen table.
     """
-    file = DataFile(content, name, choice, kind)
     all_tables = choice.table.strip().casefold() == ALL and not has_title(file.tables, choice.table)
     default = file.table("" if all_tables else choice.table)
     tables = file.alike(default)
@@ -57,7 +53,7 @@ def measurements_in(
         of_table = choice.replace(table=table.key) if all_tables else choice
         conditions = _conditions(file, table)
         for signal in signal_choices(file, table, of_table):
-            full_name = ", ".join(filter(None, [name, title, signal.name]))
+            full_name = ", ".join(filter(None, [file.name, title, signal.name]))
             if signal.error:
                 yield Measurement(full_name, signal.choice, error=signal.error)
                 continue

@@ -13,7 +13,7 @@ from rtr.inversion.result import Inversion
 from rtr.inversion.run import run_setup
 from rtr.inversion.series.finding import Measurement, measurements_in
 from rtr.inversion.series.rows import SeriesRow, failed_row, solved_row
-from rtr.inversion.setups.loading import is_setup
+from rtr.inversion.setups.loading import DataFile, is_setup
 from rtr.inversion.setups.recipe import Recipe
 from rtr.inversion.setups.settings import ReadingChoice
 from rtr.inversion.setups.setup import Setup
@@ -59,7 +59,7 @@ def measurements_of(
         if is_setup(content):
             yield _saved_measurement(content, name, recipe)
         else:
-            yield from measurements_in(content, name, recipe.reading, recipe.kind())
+            yield from measurements_in(DataFile(content, name, recipe.reading, recipe.kind()), recipe.reading)
     except ValueError as error:
         yield Measurement(name, recipe.reading, error=str(error))
 
