@@ -11,6 +11,7 @@ from layouts.data.findings import quantity_cell, with_minus_signs
 from layouts.shared.controls import attributes, dropdown, field
 from layouts.shared.figure_area import FigureArea
 from layouts.shared.parts import figure_container, message_container, scrolling, status
+from rtr.figures.data.series import verdict_counts
 from rtr.inversion.series.remarks import remark_lines
 from rtr.inversion.series.result import condition_of, has_several_methods, quantity_labels
 from rtr.inversion.series.rows import SeriesRow
@@ -56,12 +57,7 @@ def way_back(listing: dict[str, Any], number: int, length: int) -> list[Any]:
 def series_outcome(lines: Sequence[TableLine]) -> str:
     """Return a sentence that counts the results by their verdicts."""
     finished = [line.row for line in lines if not line.is_pending]
-    counts = {
-        "trusted": sum(row.converged for row in finished),
-        "not trusted": sum(not row.converged and not row.fault for row in finished),
-        "without a result": sum(bool(row.fault) for row in finished),
-        "not solved yet": len(lines) - len(finished),
-    }
+    counts = verdict_counts(finished) | {"not solved yet": len(lines) - len(finished)}
     length = len({line.label for line in lines})
     subject = f"{length} measurements" + (f", {len(lines)} results" if len(lines) > length else "")
     parts = [f"{'all' if count == len(lines) else count} {words}" for words, count in counts.items() if count]
@@ -69,7 +65,11 @@ def series_outcome(lines: Sequence[TableLine]) -> str:
 
 
 def add_table(area: FigureArea, lines: Sequence[TableLine], shows_causes: bool) -> None:
-    """Put the table and its remarks below the graphs. Each row is a text, sent only if it changes."""
+    """Add the series' table and its remarks to `area`, below the graphs.
+
+    Each row is a separate text of the area, so that it is sent only if it changes. `shows_causes` says
+    whether a row without a result states why.
+    """
     head, *body = _table_cells(lines, shows_causes)
     rows = {f"row-{k}": cells for k, cells in enumerate(body)}
     area.texts |= {"head": head, **rows}
@@ -100,7 +100,7 @@ def _table_cells(lines: Sequence[TableLine], shows_causes: bool) -> list[list[An
     has_methods = has_several_methods(rows)
     titles = ["Measurement", *([condition.label] if condition else []), *["Method"] * has_methods, "Verdict"]
     beginnings = {row.name.partition(", ")[0] for row in rows}
-    shared = f"{beginnings.pop()}, " if len(beginnings) == 1 else ""  # one file's name, which stands above
+    shared = f"{beginnings.pop()}, " if len(beginnings) == 1 else ""  # the file's name, if there is only one
     body = []
     for k, line in enumerate(lines):
         row = line.row

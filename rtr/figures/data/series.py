@@ -10,14 +10,14 @@ from rtr.inversion.series.result import quantity_labels
 from rtr.inversion.series.rows import SeriesRow
 from rtr.methods import METHODS
 
-#: Summary values that come first in their model's list, but are offsets of the data and not part of x.
+#: Summary values that the trend does not show by default, since they are offsets of the data, not part of x.
 _OFFSETS = ("series_resistance",)
 
 
 def series_panels(
     rows: Sequence[SeriesRow], quantity: str | None = None, credit: str = ""
 ) -> dict[str, Figure]:
-    """Return the panels "solutions" and "trend" of the first method's rows, or fewer if nothing is to draw.
+    """Return the panels "solutions" and "trend" of the first method's rows, omitting an empty one.
 
     `quantity` names the summary value of the trend, by default `default_quantity`. `credit` names the source
     of the data in exported figures.
@@ -39,6 +39,12 @@ def default_quantity(rows: Sequence[SeriesRow]) -> str | None:
     return min(quantity_labels(rows), key=lambda name: name in _OFFSETS, default=None)
 
 
+def verdict_counts(rows: Sequence[SeriesRow]) -> dict[str, int]:
+    """Return how many rows are trusted, not trusted and without a result, keyed by those words."""
+    trusted, failed = sum(row.converged for row in rows), sum(bool(row.fault) for row in rows)
+    return {"trusted": trusted, UNTRUSTED: len(rows) - trusted - failed, "without a result": failed}
+
+
 def describe_series(rows: Sequence[SeriesRow], credit: str = "") -> FigureDescription:
     """Return the title, subtitle and file name for figures of the first method's rows.
 
@@ -47,9 +53,7 @@ def describe_series(rows: Sequence[SeriesRow], credit: str = "") -> FigureDescri
     method = first_method(rows)
     kept = [row for row in rows if row.method in (method, "")]
     measurements = f"{len(kept):,} measurement{'' if len(kept) == 1 else 's'}"
-    trusted, failed = sum(row.converged for row in kept), sum(bool(row.fault) for row in kept)
-    counts = {"trusted": trusted, UNTRUSTED: len(kept) - trusted - failed, "without a result": failed}
-    outcomes = ", ".join(f"{count:,} {words}" for words, count in counts.items() if count)
+    outcomes = ", ".join(f"{count:,} {words}" for words, count in verdict_counts(kept).items() if count)
     ends = " … ".join(dict.fromkeys(row.name for row in kept[:1] + kept[-1:]))
     subject = f"{METHODS[method].label} on {measurements}" if method in METHODS else measurements
     return FigureDescription(subject, f"{ends}: {outcomes}. {credit}".strip(), ("series",))
