@@ -190,9 +190,10 @@ def _open_files(
 
 
 def _without_outdated_choices(inputs: DataInputs, previous_key: list[str] | None) -> DataInputs:
-    """Return `inputs` without what belongs to one table or column, if the user has just selected others.
+    """Return `inputs` with those settings cleared that a new choice of table or column has made obsolete.
 
-    Another table gets its columns chosen automatically. A series keeps those, but not the lines left out.
+    Choosing another table clears the choice of columns. Choosing "All" tables or columns keeps that choice,
+    and clears the lines left out, which referred to one measurement.
     `previous_key` lists the text of the reading settings at the previous read, or is None if there was none.
     """
     previous, values = dict(zip(READING_SETTINGS, previous_key or (), strict=False)), inputs.values

@@ -75,7 +75,7 @@ def register(app: Dash) -> None:
     ) -> Updates:
         """When the data points or a setting change, solve, and update the figures, numbers and buttons.
 
-        If a setting is missing or invalid, show the data alone, with a message. Of a series, solve the
+        If a setting is missing or invalid, show the data alone, with a message. For a series, solve the
         next few measurements.
         """
         values = setting_texts(values)

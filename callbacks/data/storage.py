@@ -86,7 +86,10 @@ def restore(records: Mapping[str, Any]) -> tuple[DataInputs, dict[str, str]]:
 
 
 def _with_unit_as_meant(values: Any) -> SettingTexts:
-    """Return stored settings as text. Releases without "column_units" stored "m" if no unit was chosen."""
+    """Return stored settings as text, with the unit "m" cleared where it only stood for "not chosen".
+
+    Releases without the setting "column_units" stored "m" if the user had chosen no unit.
+    """
     texts = setting_texts(values)
     return texts | {"unit": ""} if texts["unit"] == "m" and "column_units" not in _as_dict(values) else texts
 

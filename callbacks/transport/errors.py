@@ -15,12 +15,12 @@ from rtr.problems.own.errors import message_for_user
 Value = TypeVar("Value")
 
 
-#: The exceptions after which a page goes on with what it has: bad input, and a lack of time or memory.
+#: The exceptions that a page shows as a message beside its data: bad input, and a lack of time or memory.
 REFUSALS = (ValueError, OutOfTimeError, MemoryError)
 
 
 class ExitError(Exception):
-    """Stands for a SystemExit, or another exception that is no `Exception` and that Dash would not handle."""
+    """Wraps a `BaseException` such as SystemExit, which Dash would not catch, in an ordinary `Exception`."""
 
     def __init__(self, original: BaseException) -> None:
         self.original = original

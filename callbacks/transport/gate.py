@@ -26,7 +26,7 @@ Request = dict[str, Any]
 #: New values for some of a callback's outputs, by the names under which the outputs were declared.
 Updates = dict[str, Any]
 
-#: The least time in seconds between two looks at a request's connection, each of which is a system call.
+#: The least time in seconds between two checks that the browser is still connected. Each is a system call.
 _LOOK_SECONDS = 0.05
 
 

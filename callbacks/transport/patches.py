@@ -79,7 +79,7 @@ def update(
 def checksum(value: Any) -> int:
     """Return the CRC-32 of `value`, which may contain Dash components."""
     try:
-        # Several times faster than JSON for numbers. Version 2 writes equal values alike, even if shared.
+        # Several times faster than JSON for numbers. Format 2 depends on values only, not on identity.
         return zlib.crc32(marshal.dumps(value, 2))
     except ValueError:  # it holds more than plain data
         return zlib.crc32(json.dumps(value, default=lambda component: component.to_plotly_json()).encode())

@@ -44,7 +44,7 @@ def what_was_read(file_name: str, loaded: Loaded) -> list[html.P]:
     summary = source_line(file_name, table_summary(loaded.table, file_name))
     number, count = loaded.tables.index(loaded.table) + 1, len(loaded.tables)
     which = [f"This is table {number} of {count}."] if count > 1 else []
-    return _with_doubts(summary, [*which, *_open_columns(loaded), *loaded.table.doubts])
+    return _with_doubts(summary, [*which, *_note_on_columns(loaded), *loaded.table.doubts])
 
 
 def series_read(
@@ -53,7 +53,7 @@ def series_read(
     """Return a summary of the named files of a series, and what is doubtful in reading its `first` table."""
     files = f"{len(names)} files" if len(names) > 1 else names[0]
     span = f", from {names[0]} to {names[-1]}" if len(names) > 1 else ""
-    doubts = [*(_open_columns(first) if same_columns else ()), *first.table.doubts] if first else []
+    doubts = [*(_note_on_columns(first) if same_columns else ()), *first.table.doubts] if first else []
     return _with_doubts(source_line(files, f"{length} measurements{span}. {credit}"), doubts)
 
 
@@ -61,12 +61,13 @@ def _with_doubts(summary: html.P, doubts: list[str]) -> list[html.P]:
     return [summary, html.P(" ".join(doubts), className="aside")] if doubts else [summary]
 
 
-def _open_columns(loaded: Loaded) -> list[str]:
-    """Return a note on the columns in use if others could be meant, or else an empty list.
+def _note_on_columns(loaded: Loaded) -> list[str]:
+    """Return a note that names the columns in use if the choice was ambiguous, or else an empty list.
 
-    A column that varies could be meant in place of one whose name tells nothing, or tells the same role.
+    The choice is ambiguous if an unused column is not constant, and the names do not rule it out: either its
+    name suggests the same role, such as time, as a used column's, or a used column's name suggests no role.
     """
-    table, notes = loaded.table, []
+    table = loaded.table
     in_use = {_COLUMN_SYMBOLS[setting]: number - 1 for setting, number in loaded.columns.items()}
     columns = candidates_of(table)
     spare = [
@@ -75,9 +76,8 @@ def _open_columns(loaded: Loaded) -> list[str]:
         if each.index not in in_use.values() and each.values.size and not is_constant(each.values)
     ]
     roles = {columns[index].role for index in in_use.values()}
-    if spare and in_use and ("" in roles or any(each.role in roles for each in spare)):
-        notes.append(describe_choice(table, in_use))
-    return notes
+    is_ambiguous = any("" in roles or each.role in roles for each in spare)
+    return [describe_choice(table, in_use)] if is_ambiguous else []
 
 
 def preview(loaded: Loaded) -> list[Any]:

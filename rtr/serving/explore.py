@@ -36,7 +36,7 @@ def explore(
     methods : Method subclass, or a list of them and of built-in names
         The methods to compare. If no built-in one is named, yours are shown with "rtr", "rlm" and "tr".
     time_limit : float, optional
-        Seconds for the solves of one request to the server: by default 20.
+        Seconds for all the work of one request to the server: by default 20.
     port : int, optional
         By default a script takes $PORT, or 8050 if that is free, and a notebook any free port.
     height : int

@@ -51,7 +51,7 @@ class NotebookServer:
     def _serve_new_app(self, named_hosts: list[str], **dash_options: str) -> Any:
         """Answer all further requests with a new Dash app, and return it."""
         app = server.new_app(**dash_options)
-        self._dashboard = server.guarded(app, self._listener, named_hosts)
+        self._dashboard = server.host_checked(app, self._listener, named_hosts)
         if not self._thread.is_alive():
             self._thread.start()
         return app

@@ -68,11 +68,13 @@ def new_app(**dash_options: Any) -> Any:
     return _app_module().create_app(**dash_options)
 
 
-def guarded(app: Any, listener: socket.socket, named: Sequence[str], host: str = LOOPBACK) -> WSGIApplication:
-    """Return a Dash app's WSGI application, restricted to loopback names, `host` and those `named`.
+def host_checked(
+    app: Any, listener: socket.socket, named: Sequence[str], host: str = LOOPBACK
+) -> WSGIApplication:
+    """Return a Dash app's WSGI application, restricted to loopback names, `host` and the hosts in `named`.
 
-    If the user has named no host, a server that is meant to be reached under an unknown name answers any:
-    one that listens on other addresses than loopback, or has a URL prefix and so stands behind a proxy.
+    If `named` is empty, two kinds of server accept any host name, since their public name is unknown: one
+    that other machines can reach, and one with a URL prefix, which stands behind a proxy.
     """
     is_local = hosts.is_loopback_address(listener.getsockname()[0])
     if not named and (not is_local or app.config.requests_pathname_prefix != "/"):
@@ -113,7 +115,7 @@ def serve_until_stopped(
     with listener:
         named = hosts.named_hosts(allow)
         app = new_app()
-        server = make_server(guarded(app, listener, named, host), listener)
+        server = make_server(host_checked(app, listener, named, host), listener)
         url = dashboard_url(listener, app) + query
         # Requests run side by side, and BLAS threads on top of that would fight over the cores.
         with closing(server), threadpool_limits(1), suppress(KeyboardInterrupt):

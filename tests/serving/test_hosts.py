@@ -92,7 +92,7 @@ def test_the_refusals_advice_works(host, monkeypatch):
 
 def test_a_real_server_checks_every_route_and_answers_a_health_check_without_a_host():
     listener = server.listen("127.0.0.1", 0)
-    running = server.make_server(server.guarded(server.new_app(), listener, []), listener)
+    running = server.make_server(server.host_checked(server.new_app(), listener, []), listener)
     threading.Thread(target=running.run, daemon=True).start()
 
     def status(method, path, host):

@@ -10,7 +10,7 @@ from callbacks.data.controls import MEASUREMENT_SETTINGS, SettingTexts
 
 @dataclass(frozen=True)
 class SeriesPlace:
-    """Where the user is in a series. The browser's storage holds these fields by name.
+    """The user's choices within a series. The browser's storage holds these fields by name.
 
     The controls of the `MEASUREMENT_SETTINGS` apply to all measurements while the table is in view. While one
     measurement is open, they apply to it alone.
@@ -27,14 +27,18 @@ class SeriesPlace:
 
     @classmethod
     def read(cls, record: Any) -> "SeriesPlace":
-        """Return the place that the browser has sent, or the start of a series if that is none."""
+        """Return the choices in a `record` from the browser, or the defaults if the record is invalid."""
         try:
             return _PLACE.validate_python(record)
         except ValidationError:
             return cls()
 
     def opening(self, label: str, values: SettingTexts) -> tuple[Self, SettingTexts]:
-        """Return the place and the controls' values after opening a measurement, or with "" the table."""
+        """Return the choices and the controls' values after opening the measurement `label`.
+
+        The label "" opens the table. `values` are the controls' present values. Where they differ from the
+        series' settings, they are kept for the measurement that was open until now.
+        """
         own = dict(self.own)
         if self.opened:
             own[self.opened] = {

@@ -84,7 +84,7 @@ def register(app: Dash) -> None:
             words |= {"options": choices(labels), "default": labels.get(default_quantity(rows) or "", "")}
         area = tiles(SERIES.name, panels, bool(screen["touch"]))
         add_table(area, lines, shows_causes=not shared_cause)
-        # An answer for the previous view may have left its checksums in a view that is still empty.
+        # A late response may have stored checksums although the table is not yet on the page. Ignore those.
         shown = checksums if ctx.outputs_grouping["texts"] else None
         return leave_others_unchanged(patches.update(area, shown, words))
 
@@ -96,7 +96,7 @@ def _question(results: list[MeasurementResult]) -> list[Any]:
 
 
 def _shared_cause(results: list[MeasurementResult]) -> str:
-    """Return the cause if all measurements so far have failed for the same one, or else ""."""
+    """Return the reason for failure if all finished measurements failed for one reason, or else ""."""
     rows = all_rows([result for result in results if not result.is_pending])
     causes = {row.verdict if row.fault else "" for row in rows}
     return causes.pop() if len(causes) == 1 and len(rows) > 1 else ""

@@ -1,6 +1,6 @@
-"""One request of the chain that solves a series (see `callbacks.transport`).
+"""Solves the next few measurements of a series. A chain of such requests (`callbacks.transport`) solves all.
 
-Its receipt names the measurements that are `wanted` next. The browser then puts those into the store `BATCH`,
+Each receipt names the measurements that are `wanted` next. The browser puts those into the store `BATCH`,
 together with the checksums of the rows that it has.
 """
 
@@ -96,7 +96,7 @@ def solve_batch(series: Any, stored_batch: Any, values: SettingTexts) -> Updates
         if time.monotonic() > end:
             break
     done = plan.length - len(missing)
-    # Batches double in length until they fill their time: the first row comes soon, and redraws stay few.
+    # Ask for twice as many as were just solved, so that the first row comes soon and redraws stay few.
     receipt = {"follow_up": {"wanted": missing[: max(1, 2 * solved)]}} if missing else {}
     progress = meter(f"{done} of {plan.length}", done, plan.length)
     notes = messages(notes=[_CUT_ALIKE] if any(values[name] for name in SELECTION_SETTINGS) else [])

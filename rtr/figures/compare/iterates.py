@@ -11,9 +11,9 @@ from rtr.figures.shared.panel import escape_markup
 
 #: Approximate limit on the numbers (iterates × points) sent for one run. Beyond it, iterates are skipped.
 _MAX_NUMBERS = 60_000
-#: A large map may exceed that limit, in order to show this many iterates.
+#: A large heat map may exceed `_MAX_NUMBERS`, in order to show this many iterates.
 _ENOUGH_FRAMES = 32
-#: The limit on the numbers sent for such a map.
+#: The limit on the numbers sent for one run, even for a large heat map.
 _MAX_MAP_NUMBERS = 400_000
 #: If the range of x is below this fraction of its magnitude, its median is subtracted before x is
 #: converted to single precision, which would otherwise round the variation away.

@@ -1,4 +1,4 @@
-"""The plain numbers in x, as lines of text that stand beside the picture of a field."""
+"""The scalar fields of the unknown x, such as a gain, as lines of text to show beside a plot."""
 
 import math
 from typing import Any

@@ -1,5 +1,6 @@
 """How one field of x is drawn: as a curve, or as a map. This follows from the field's description alone.
 
+A field is one named part of the unknown x, or all of x if that is a single array.
 A picture turns an x in the caller's form into the numbers of one plotly trace, with NaN in masked cells.
 A field of three or more dimensions is drawn as a map of its middle section.
 """
@@ -22,7 +23,7 @@ from rtr.studies.formatting import format_list
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """The positions at which one field is drawn, and the way from its values to those positions."""
+    """The positions at which one field is drawn, and the function that gives its values there."""
 
     field: Field
     labels: Labels
@@ -30,7 +31,7 @@ class Picture:
     horizontal: Array
     #: The positions of a map's rows; None for a curve.
     vertical: Array | None
-    #: From the field's values, with any leading axes, to those at these positions.
+    #: Maps the field's values to the values at these positions. Leading axes, as of iterates, are kept.
     resample: Callable[[Array], Array]
     #: A row (horizontal, vertical) for each sensor on a map, if their positions are known.
     sensors: Array | None = None

@@ -20,14 +20,14 @@ from rtr.core.arrays import Array, Indices, Mask
 _MAX_ASPECT_RATIO = 5
 #: A triangle spans a hole if its circumradius, relative to the mesh's size there, exceeds this factor.
 _HOLE_FACTOR = 2.0
-#: That limit is multiplied by this power of the median relative circumradius. The median is 1 in a regular
-#: mesh, and about 1.2 among random points, whose chance gaps are no holes.
+#: `_HOLE_FACTOR` is multiplied by the median relative circumradius to this power, so that chance gaps
+#: between random points are not holes. The median is 1 in a regular mesh, and about 1.2 for random points.
 _SCATTER_EXPONENT = 7
 #: The pixels across the mean distance between nodes.
 _PIXELS_PER_NODE = 4
 #: The fewest and the most pixels along the side of a square image.
 _PIXELS_ACROSS = (64, 144)
-#: Pixels this far from the domain, or further, are blank. The browser's smoothing blurs the nearer ones.
+#: The image extends this many pixels beyond the domain, so that the browser's smoothing spares the rim.
 _MARGIN = 3
 
 
@@ -105,7 +105,8 @@ def _spans_hole(points: Array, triangles: Indices) -> Mask:
 def _pixel_weights(triangulation: Any, is_drawn: Mask, pixels: Array) -> Any:
     """Return `Raster.weights` for pixels at these positions, of shape (rows, columns, 2).
 
-    A pixel in a drawn triangle has its barycentric coordinates, and one just outside copies the nearest such.
+    The weights of a pixel in a drawn triangle are its barycentric coordinates. A pixel just outside the
+    domain gets the weights of the nearest pixel inside.
     """
     from scipy.ndimage import distance_transform_edt
 

@@ -5,7 +5,7 @@
 - `smoothing`: a smooth curve through the values of a distribution.
 - `methods`: the inversions of one data set by several methods, and their names and colours.
 - `series`: the two panels of a series of measurements, and their title.
-- `lineup`: which rows of a series are drawn, where along it, under which names and in which unit.
+- `lineup`: the order, positions, short names and common units of the measurements in those panels.
 - `overlay`: the panel of a series' solutions over one another.
 - `trend`: the panel of one summary value along a series.
 """

@@ -1,4 +1,9 @@
-"""Which rows of a series are drawn, where along the series, under which names and in which unit."""
+"""The order, positions, short names and common units of the measurements in the figures of a series.
+
+A row is one method's result for one measurement. A condition is a number that differs between the
+measurements, such as their temperature. A row's place is its position on the trend's horizontal axis and on
+the colour bar: its condition if there is one, and otherwise its number in the series.
+"""
 
 import math
 import re
@@ -19,8 +24,8 @@ Units = TypeVar("Units", bound=Hashable)
 
 #: Positive numbers whose largest is at least this many times the smallest count as spanning decades.
 _LOG_RATIO = 30
-#: Conditions are unevenly spaced if their median is below this fraction of the largest. For 1, 2, 3, … it
-#: is a half.
+#: Conditions count as unevenly spaced if their median is below this fraction of the largest. For evenly
+#: spaced ones, such as 1, 2, 3, …, the fraction is a half.
 _UNEVEN_MEDIAN = 0.25
 #: The most characters of a condition's name in a legend.
 _MAX_CONDITION_LENGTH = 18
@@ -35,7 +40,7 @@ UNTRUSTED = "not trusted"
 
 
 class Entry(NamedTuple):
-    """A row as the figures place it."""
+    """A row of a series, with its position in the figures."""
 
     #: Its index among all rows of the series.
     row_index: int
@@ -87,7 +92,7 @@ def first_method(rows: Sequence[SeriesRow]) -> str:
 
 
 def line_up(rows: Sequence[SeriesRow]) -> Lineup:
-    """Return the first method's rows and the failed ones, placed by the condition if every result has one."""
+    """Return the first method's rows and the failed rows, ordered by condition if every result has one."""
     method, condition = first_method(rows), condition_of(rows)
     kept = [(index, row) for index, row in enumerate(rows) if row.method in (method, "")]
     if condition and all(row.fault or math.isfinite(condition.values[index]) for index, row in kept):
@@ -103,7 +108,7 @@ def spans_decades(values: Sequence[float]) -> bool:
 
 
 def short_names(names: Sequence[str], length: int) -> list[str]:
-    """Return the names as they are if all fit into `length`, or else without the words that all share."""
+    """Return the names, cut to `length` characters. If any is too long, drop their common start and end."""
     if max(map(len, names)) <= length:
         return list(names)
     words = [_TOKEN.findall(name) for name in names]
@@ -151,7 +156,10 @@ def unit_factor(unit: str, to: str) -> float:
 
 
 def commonest(units: Sequence[Units], factor: Callable[[Units, Units], object]) -> Units:
-    """Return the first of the `units` into which most of them convert, by a `factor` that is not NaN."""
+    """Return the unit among `units` into which the most of them can be converted.
+
+    `factor(unit, to)` gives the conversion factor, or NaN if there is none. In a tie, the earlier unit wins.
+    """
     counts = Counter(units)
     return max(
         counts,

@@ -21,7 +21,7 @@ from rtr.inversion.series.rows import SolutionCurve
 
 #: The red, green and blue of evenly spaced colours of the perceptually uniform scale "plasma".
 _PLASMA = np.transpose([hex_to_rgb(colour) for colour in sequential.Plasma])
-#: The part of that scale that is used. Its ends would vanish on a dark and on a white background.
+#: The part of the scale "plasma" that is used. Its ends would vanish on a dark and on a white background.
 _PLASMA_PART = (0.3, 0.82)
 #: The number of characters that the names in a legend may have together.
 _LEGEND_CHARACTERS = 100
@@ -36,10 +36,11 @@ _MAX_CURVES = 50
 
 
 class _Axes(NamedTuple):
-    """The units of a solution's two axes, and what else must agree for solutions to share them."""
+    """The units of a solution's two axes. Solutions can share a plot only if their `kind` is equal."""
 
     s_unit: str
     x_unit: str
+    #: The names of the two axes, and any `implicit_units`.
     kind: tuple[str, ...]
 
 
@@ -55,7 +56,7 @@ class _DrawnCurve(NamedTuple):
 def overlay_panel(description: FigureDescription, lineup: Lineup) -> Figure | None:
     """Return the panel of the solutions within their measured ranges, or None if there is none.
 
-    Those that are not trusted are dashed, and set the scale only if no other does.
+    Solutions that are not trusted are dashed. They affect the axes' ranges only if no solution is trusted.
     """
     solved = [(entry, curve, _axes_of(curve)) for entry in lineup.entries if (curve := entry.row.curve)]
     if not solved:

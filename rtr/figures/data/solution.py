@@ -22,7 +22,7 @@ from rtr.models.distribution.model import Distribution
 _INSENSITIVE_FILL = theme.translucent(theme.FAINT, opacity=0.14)
 #: Fill colour of the stripes beyond the measured range of s.
 _UNMEASURED_FILL = theme.translucent(theme.FAINT, opacity=0.32)
-#: A peak's top is sought within this factor of its position, which is a mean.
+#: A peak's position is its mean s. Its maximum is sought between position / factor and position × factor.
 _PEAK_REACH = 2.0
 #: The width of a peak's label, as a fraction of the plot's.
 _LABEL_WIDTH = 0.17
@@ -41,7 +41,7 @@ class _Curve(NamedTuple):
 
 
 def solution_panels(description: FigureDescription, inversions: Inversions) -> dict[str, Figure]:
-    """Return the panel "solution" of x. If x is a distribution's logarithm, "exp" of that comes first."""
+    """Return the panel "solution" of x, after a panel "exp" of exp(x) if x is a distribution's logarithm."""
     first = first_of(inversions)
     model, density = first.model, first.model.density(first.x)
     is_distribution = density is not None and np.array_equal(density, first.x)
@@ -58,7 +58,7 @@ def solution_panels(description: FigureDescription, inversions: Inversions) -> d
 
 
 def _curve(inversion: Inversion, density: Callable[[Array], Any] | None) -> _Curve:
-    """Return x and its band as they are, or else their `density` as smooth curves."""
+    """Return x and its band for drawing. If `density` is given, return smooth curves of density(x)."""
     s, x, result = inversion.grid, inversion.x, inversion.result
     edges = () if result.lower is None or result.upper is None else (result.lower, result.upper)
     if density:
@@ -109,9 +109,10 @@ def scale_values(s: Array, x: Array, peaks: Sequence[float]) -> Array:
 
 
 def within_reach(main: Array, others: Sequence[Array]) -> Array:
-    """Return the values for an axis to cover: `main`, and `others` clipped to main's extent beyond it.
+    """Return the values that an axis should cover: all of `main`, and `others` as far as they lie near it.
 
-    A band or an open tail may be far higher than the peaks, and would otherwise flatten them.
+    If `main` spans [a, b], `others` are clipped to [a − (b − a), b + (b − a)]. A band, or a tail that rises
+    toward the end of the measured range, may be far higher than the peaks and would otherwise flatten them.
     """
     extent = np.ptp(main) or abs(main[0])
     return np.concatenate(
@@ -191,7 +192,7 @@ def _labels(name: str, s: Any, heights: Array, texts: list[str], sides: str | li
 
 
 def _shading(inversion: Inversion) -> tuple[list[dict[str, Any]], list[Trace]]:
-    """Return plotly rectangles over the s that are not measured or have little effect, and legend entries."""
+    """Return rectangles over the ranges of s that the data miss or barely sense, and legend entries."""
     s, (low, high) = inversion.grid, inversion.measured_range
     changes = np.flatnonzero(np.diff(inversion.uninformed, prepend=False, append=False))
     insensitive = cell_edges(s)[changes].clip(low, high).reshape(-1, 2).tolist()

@@ -56,7 +56,7 @@ def trend_panel(description: FigureDescription, lineup: Lineup, name: str) -> Fi
     """Return the panel of the quantity `name` against the places, or None if no row has it.
 
     The `customdata` of each marker is the index of its row. Results that are not trusted have open markers,
-    and set the scale only if no other does.
+    and affect the axis's range only if no result is trusted.
     """
     found = [(entry, one) for entry in lineup.entries for one in entry.row.quantities if one.name == name]
     if not found:
@@ -83,7 +83,10 @@ def _factor(units: tuple[str, tuple[str, ...]], to: tuple[str, tuple[str, ...]])
 
 
 def _point(entry: Entry, quantity: Quantity, factor: float) -> _TrendPoint:
-    """Return what the quantity's text states, times `factor`. If it has no limit at all, y is infinite."""
+    """Return the quantity times `factor`, as a value with its interval or as a one-sided limit.
+
+    If the quantity is unbounded on both sides, y is infinite.
+    """
     value, lower, upper = quantity.value, quantity.lower, quantity.upper
     if lower is None or upper is None:
         symbol, numbers = _VALUE, [value] * 3
@@ -98,8 +101,8 @@ def _point(entry: Entry, quantity: Quantity, factor: float) -> _TrendPoint:
 def _y_axis(title: str, points: Sequence[_TrendPoint]) -> Axis:
     """Return an axis for the trusted points, which is logarithmic if they span decades.
 
-    So that a few wide intervals do not flatten the trend, the axis follows them beyond the values by at most
-    the values' range, or the median interval's width if that is more.
+    A few wide intervals would flatten the trend. So the axis extends beyond the values by at most their
+    range, or by the median width of the intervals if that is larger.
     """
     scaling = [point for point in points if point.entry.row.converged] or points
     if not scaling:
@@ -115,7 +118,10 @@ def _y_axis(title: str, points: Sequence[_TrendPoint]) -> Axis:
 
 
 def _in_view(point: _TrendPoint, y_axis: Axis) -> _TrendPoint:
-    """Return the point, moved to the plot's edge if it lies beyond, and with no end that the axis lacks."""
+    """Return the point, moved to the plot's edge if it lies outside the axis's range.
+
+    On a logarithmic axis, an interval that reaches 0 or below is made to end at the bottom of the plot.
+    """
     low, high = y_axis["range"]
     inset = _EDGE_INSET * (high - low)
     heights = np.array([low, low + inset, high - inset, high])
