@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from textwrap import shorten
+from typing import Any
 
 import numpy as np
 
@@ -40,6 +41,13 @@ class PanelContext:
     def picture(self) -> Picture | None:
         """How the field in view is drawn for the current runs. None if x is only numbers."""
         return picture_of(self.runs[0].case, self.field_name)
+
+    @cached_property
+    def h1_root(self) -> Any:
+        """The matrix L for which ‖Lv‖ is the H¹ norm of the values v of the current runs' field in view."""
+        case, part = self.runs[0].case, self.picture_for(self.runs[0]).field
+        lengths = case.unknown.lengths(case.options.get("length_scale"))[case.unknown.fields.index(part)]
+        return part.domain.sobolev_root(1, lengths)
 
     def picture_for(self, run: Run) -> Picture:
         """Return the picture of the field in view for this run. A pinned run may have another grid."""

@@ -84,9 +84,8 @@ def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Fi
     """
     points = {run: _l_curve_points(run, context) for run in context.runs_on_axes(runs)}
     followed = without_diverged(list(points))
-    limits = _MAX_GROWTH * np.hstack([points[run][:, : run.result.iterations + 1] for run in followed]).max(
-        axis=1
-    )
+    until_stop = np.hstack([points[run][:, : run.result.iterations + 1] for run in followed])
+    limits = _MAX_GROWTH * until_stop.max(axis=1)
     on_scale = np.hstack([points[run][:, 1:] for run in followed])
     on_scale = on_scale[:, (on_scale <= limits[:, np.newaxis]).all(axis=0)]
     thresholds = stopping_thresholds(list(points))
@@ -115,14 +114,12 @@ def _l_curve(snapshots: Snapshots, runs: list[Run], context: PanelContext) -> Fi
 
 def _l_curve_points(run: Run, context: PanelContext) -> Array:
     """Return two rows: ‖rₖ‖ and ‖xₖ − x₀‖ for each iterate. If x is only numbers, the norm is Euclidean."""
-    unknown = run.case.unknown
     if context.picture:
-        field = context.picture_for(run).field
-        lengths = unknown.lengths(run.case.options.get("length_scale"))[unknown.fields.index(field)]
+        field = context.picture.field
         values = field.pack(field.of(run.iterates)).T
-        columns = field.domain.sobolev_root(1, lengths) @ (np.log(values) if field.is_log else values)
+        columns = context.h1_root @ (np.log(values) if field.is_log else values)
     else:
-        columns = unknown.pack(run.iterates).T
+        columns = run.case.unknown.pack(run.iterates).T
     return np.array([run.path.residual_norms, np.hypot.reduce(columns - columns[:, :1], initial=0.0)])
 
 
