@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -45,18 +46,23 @@ FORBIDDEN = {
 }
 
 
+def imports_in(node):
+    """The import statements within `node`, except those that a `figure` method runs when it is called."""
+    if isinstance(node, ast.Import | ast.ImportFrom):
+        yield node
+    elif not isinstance(node, ast.expr) and getattr(node, "name", "") != "figure":
+        for child in ast.iter_child_nodes(node):
+            yield from imports_in(child)
+
+
+@cache
 def imported(path):
-    """But for what a `figure` method imports when it is called."""
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    lazy = {
-        inner for node in ast.walk(tree) if getattr(node, "name", "") == "figure" for inner in ast.walk(node)
-    }
-    for node in set(ast.walk(tree)) - lazy:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import, which this test cannot follow"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    names = []
+    for node in imports_in(ast.parse(path.read_text(encoding="utf-8"))):
+        assert not getattr(node, "level", 0), f"{path} has a relative import, which this test cannot follow"
+        package = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+        names += [package + alias.name for alias in node.names]
+    return names
 
 
 @pytest.mark.parametrize("pattern", FORBIDDEN)

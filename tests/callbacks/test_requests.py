@@ -12,14 +12,17 @@ from hypothesis import strategies as st
 
 from app import server
 from benchmarks.calling import CALLBACKS, SCREEN
+from callbacks.data import results
 from rtr import limits
-from rtr.inversion import EXAMPLES
+from rtr.inversion import EXAMPLES, run_setup
 from rtr.methods import METHODS
 from rtr.studies.compare.settings import CompareSettings
 
 SMALL = "n=16&max_iter=20"
 FILE = "data:text/csv;base64," + base64.b64encode(b"t,y\n1,2\n3,5\n4,9\n").decode()
 ODD = [None, True, "", "x", "<b>\ud800", "NaN", "1e999", "-1", "0", 1e308, 10**400, [], [[]], [{}], {}]
+#: The inversions of each setup that a test has solved.
+SOLVED = {}
 
 
 def figures(visitor):
@@ -45,6 +48,19 @@ def with_example(visitor, name):
     visitor.properties["data-example.value"] = name
     visitor.ask("read", {})
     return visitor.ask("data", {})
+
+
+@pytest.fixture(autouse=True)
+def each_setup_is_solved_once(monkeypatch):
+    """Most odd values are in controls that the model does not use, and so lead to the same setup."""
+
+    def solved(setup, seconds):
+        key = repr(setup.to_dict())
+        if key not in SOLVED:
+            SOLVED[key] = run_setup(setup, seconds)
+        return SOLVED[key]
+
+    monkeypatch.setattr(results, "run_setup", solved)
 
 
 @pytest.fixture(scope="module")

@@ -38,7 +38,7 @@ class SeriesVisitor:
         self.visitor, self.rows, self.sent = visitor, {}, []
         self.set("data-restored.data", {})
         visitor.ask("read", {})
-        for name, value in ({"kind": "decay", "n": "32"} | values).items():
+        for name, value in ({"kind": "decay", "n": "32", "methods": ["artr"]} | values).items():
             self.set(f"data-{name}.value", value)
 
     def __getitem__(self, key):
@@ -94,6 +94,7 @@ def page(visit):
 
 
 def test_files_come_in_the_order_of_their_numbers_and_a_row_is_what_its_file_gives_alone(page):
+    page.set("data-methods.value", ["bayes"])
     page.upload(THREE)
     rows = page.solve()
     assert [row.name for row in rows] == ["run1.csv", "run2.csv", "run10.csv"]

@@ -6,6 +6,7 @@ import pytest
 import rtr
 from rtr.figures.data import inversion_panels
 from rtr.figures.data.smoothing import finer_grid, smoothed
+from rtr.inversion import EXAMPLES, run_setup
 from rtr.models import impedance_model, kernel_model
 
 F = np.geomspace(0.01, 1e5, 50)
@@ -28,12 +29,32 @@ def test_a_narrow_peak_is_drawn_without_corners_or_negative_values_and_keeps_its
 
 
 @pytest.fixture(scope="module")
-def cell():
-    """The panel for an arc of 100 ohm at 0.1 ms, beside a diffusion tail that reaches 4000 ohm."""
+def arc():
+    """The inversion of an arc of 100 ohm at 0.1 ms, beside a diffusion tail that reaches 4000 ohm."""
     omega = 2 * np.pi * F
     z = 20 + 100 / (1 + (1e-4j * omega) ** 0.9) + 1000 / np.sqrt(1j * omega)
     z *= 1 + 1e-3 * np.random.default_rng(0).standard_normal((F.size, 2)) @ [1, 1j]
-    return inversion_panels({"bayes": rtr.invert(F, z, impedance_model())})["solution"]
+    return rtr.invert(F, z, impedance_model())
+
+
+@pytest.fixture
+def glacier():
+    return next(iter(run_setup(EXAMPLES["glacier"]).values()))
+
+
+@pytest.fixture
+def cell(arc):
+    return inversion_panels({"bayes": arc})["solution"]
+
+
+@pytest.mark.parametrize("name", ["arc", "glacier"])
+def test_an_inversion_has_a_figure_of_its_solution(request, name):
+    inversion = request.getfixturevalue(name)
+    # The curve is solid where it is measured and dotted beyond, and may have points between the grid's.
+    parts = [trace for trace in inversion.figure().data if trace.xaxis == "x" and trace.mode == "lines"]
+    curve = np.fmax.reduce([np.array(trace.y, dtype=float) for trace in parts if not trace.fill])
+    on_grid = curve[:: (curve.size - 1) // (inversion.x.size - 1)]
+    assert on_grid == pytest.approx(inversion.x, abs=1e-6 * inversion.x.max())
 
 
 def test_an_arc_sets_the_scale_beside_a_far_higher_tail_and_is_labelled_with_its_resistance(cell):

@@ -9,7 +9,6 @@ from rtr.figures.compare import images, iterates, panels
 from rtr.figures.compare.context import PanelContext
 from rtr.figures.shared import standalone, subplots
 from rtr.figures.shared.traces import json_numbers
-from rtr.inversion import EXAMPLES, run_setup
 from rtr.studies.compare.runs import run_methods
 from rtr.studies.compare.settings import CompareSettings
 
@@ -87,13 +86,3 @@ def test_measured_data_get_no_error_curve():
     assert comparison.table.relative_error.isna().all()
     assert {"residual", "τδ"} <= (names := {trace.name for trace in comparison.figure().data})
     assert not {"error", "true"} & names
-
-
-@pytest.mark.parametrize("name", ["impedance", "glacier"])
-def test_an_inversion_has_a_figure_of_its_solution(name):
-    inversion = next(iter(run_setup(EXAMPLES[name]).values()))
-    # The curve is solid where it is measured and dotted beyond, and may have points between the grid's.
-    parts = [trace for trace in inversion.figure().data if trace.xaxis == "x" and trace.mode == "lines"]
-    curve = np.fmax.reduce([np.array(trace.y, dtype=float) for trace in parts if not trace.fill])
-    on_grid = curve[:: (curve.size - 1) // (inversion.x.size - 1)]
-    assert on_grid == pytest.approx(inversion.x, abs=1e-6 * inversion.x.max())

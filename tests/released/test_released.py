@@ -22,6 +22,7 @@ from rtr.cli import main
 from rtr.inversion import EXAMPLES, KINDS, Setup, run_setup
 from rtr.methods import METHODS
 from rtr.problems.catalogue import CATALOGUE
+from rtr.studies.paper import tables
 from rtr.studies.sweep.sweeps import SweepSettings
 
 HERE = Path(__file__).parent
@@ -92,7 +93,8 @@ def test_a_command_keeps_its_flags(capsys, command, flags):
     assert set(flags.split()) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
 
 
-def test_the_tables_keep_their_columns(capsys):
+def test_the_tables_keep_their_columns(capsys, monkeypatch):
+    monkeypatch.setattr(tables, "PRINTED", dict([next(iter(tables.PRINTED.items()))]))  # one row is enough
     main(["tables", "--csv"])
     assert capsys.readouterr().out.splitlines()[0] == FIRST["tables"]
 
