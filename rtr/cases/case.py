@@ -42,7 +42,7 @@ class Labels:
     parts: tuple[str, ...] = ()
 
     def of(self, part: Field) -> Self:
-        """Return the labels for one field of x. The title of its values is by default its name."""
+        """Return the labels for one field of x. By default, the field's name is the title of its values."""
         if isinstance(self.x, Mapping):
             return replace(self, x=self.x.get(part.name, part.name))
         return replace(self, x=part.name) if part.name is not None and self.x == Labels.x else self
@@ -53,7 +53,7 @@ class Case:
     """A forward operator with its data, noise level, start and bounds, and any known true solutions.
 
     `forward`, `jacobian`, `y`, `x0`, `delta`, `sigma`, `counts` and `bounds` are arguments of `rtr.solve`.
-    Beside `counts`, a `sigma` only describes the noise, and is not passed on. Every x is like `x0`:
+    If `counts` is set, `sigma` only describes the noise, and is not passed on. Every x has the form of `x0`:
     an array, a masked array or a dict of fields.
     """
 
@@ -101,11 +101,11 @@ class Case:
 
     @cached_property
     def true_sizes(self) -> Array:
-        """For each field, the norm that its relative error divides by; NaN without a true solution.
+        """For each field, the norm by which its error is divided to make it relative; NaN if x† is unknown.
 
-        It is that of the true solution nearest to the start, so that no method gains by converging to a
-        larger one. A field of a dict that is truly zero takes the least norm with which it could change the
-        data by as much as the start misses them.
+        It is the field's norm in the true solution x† nearest to the start, so that no method gains by
+        converging to a larger solution. If x is a dict and a field of x† is zero, the norm of the smallest
+        change of that field that could explain the initial residual is used instead.
         """
         unknown, truth = self.unknown, self.nearest_solution(self.x0)
         if truth is None:
@@ -137,7 +137,8 @@ class Case:
         if self.counts:
             arguments |= {"counts": True, "sigma": None}
             if (shift := self.other_variance) is not None:
-                # Counts with further noise of variance v have the variance F(x) + v, as the counts y + v do.
+                # With further noise of variance v, the variance is F(x) + v. Adding v to both F and y keeps
+                # the residual, and makes that the Poisson variance which the solver assumes.
                 forward, arguments["y"] = _shifted(forward, shift), self.y + shift
         arguments |= {**self.options, **overrides}
         result = solve(forward, method=method, **arguments)

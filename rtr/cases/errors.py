@@ -1,7 +1,7 @@
 """The error of an x against a true solution x†. Masked cells do not count.
 
-The fields of a dict have different units and sizes. So each is measured relative to its own true values, and
-the error of the whole is that of the worst field.
+x may be a dict of fields, which have different units and sizes. Each field's error is then measured relative
+to its own true values, and the error of x is that of the worst field.
 """
 
 import math
@@ -36,7 +36,8 @@ def nearest_solution(solutions: Sequence[Any], x: Any) -> Any:
 def largest_errors(unknown: Unknown, difference: Array, sizes: Array) -> tuple[float, float]:
     """Return max |x − x†| without and with the domain's boundary, for the flat `difference` x − x†.
 
-    A field of a dict is first divided by its root mean square, which follows from its norm in `sizes`.
+    If x is a dict, each field's error is divided by the root mean square of its true values. `sizes` has the
+    Euclidean norm of each field's true values.
     """
     inner, whole = [], []
     for (field, values), size in zip(unknown.split(np.abs(difference)), sizes, strict=True):

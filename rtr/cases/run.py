@@ -15,7 +15,7 @@ from rtr.methods import METHODS
 from rtr.result import Result, Trial
 from rtr.space.lattice import Lattice
 
-#: How the measure of one field's relative error begins. Its name is, for example, "relative_error[speed]".
+#: The start of the name of a column with one field's relative error, such as "relative_error[speed]".
 FIELD_ERROR_PREFIX = "relative_error["
 #: The relative error above which a solution is reported as far from the true one, even if it fits the data.
 _MAX_RELATIVE_ERROR = 0.5
@@ -72,7 +72,7 @@ class Run:
     def errors(self) -> Array:
         """The error ‖xₖ − x†‖₂ of each iterate xₖ; empty if x† is unknown.
 
-        For a dict it is the largest of the fields' relative errors.
+        If x is a dict, it is the largest of the fields' relative errors.
         """
         if self.truth is None:
             return np.empty(0)
@@ -158,8 +158,8 @@ class Run:
         """The run's status, cost and errors at its stopping index, as one row of a table.
 
         `error` is ‖x − x†‖₂. `e_total` is max |x − x†|, and `e_interior` is that maximum without the
-        boundary points. All errors are NaN if x† is unknown. For a dict, each is relative and that of the
-        worst field, and `relative_error[name]` is that of one field.
+        boundary points. All errors are NaN if x† is unknown. If x is a dict, each error is relative and is
+        that of the worst field, and `relative_error[name]` is the error of the field `name`.
         """
         result, unknown, sizes = self.result, self.case.unknown, self.case.true_sizes
         difference = self._difference(result.x)

@@ -28,9 +28,9 @@ def write_pipes_in_utf8() -> None:
 def stdout_reserved(*, until_exit: bool) -> Iterator[None]:
     """Send to standard error whatever compiled code or a child process writes to standard output.
 
-    They write to the file descriptor, so that is redirected, and `sys.stdout` writes to a copy of the
-    original. With `until_exit` the redirection outlasts the block, because Fortran, for one, empties its
-    buffers only when the process ends.
+    Such code writes to file descriptor 1, so the descriptor itself is redirected, and `sys.stdout` writes to
+    a copy of the original. With `until_exit` the redirection outlasts the block, because some runtimes, such
+    as Fortran's, flush their buffers only when the process ends.
     """
     stream = sys.stdout
     stream.flush()

@@ -1,4 +1,4 @@
-"""Handing tasks to an executor, collecting their results in order, and taking them back after an error."""
+"""Submits tasks to an executor, collects their results in order, and cancels them after an error."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +18,10 @@ _MAX_PENDING = 64
 
 @contextmanager
 def cancelling(submit: Submit) -> Iterator[Submit]:
-    """Yield `submit` for an executor that is not ours to stop. An exception cancels its waiting tasks."""
+    """Yield a wrapper of `submit`. If the block raises, the tasks that it submitted are cancelled.
+
+    This is for an executor that belongs to the caller or to a cluster, and so must not be shut down.
+    """
     unfinished: set[Future] = set()
 
     def recorded(*call: Any) -> Future:

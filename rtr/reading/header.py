@@ -1,4 +1,9 @@
-"""The lines of text around a table, and the units that they state for its columns."""
+"""Finds the lines of text around a table, and the units that they state for its columns.
+
+A *block* is the text between two tables, or before the first or after the last. A *topic* is something that a
+block may state, such as the unit of time or the scattering angle. If a file has several tables, each takes a
+topic from the nearest block that states it.
+"""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -16,15 +21,14 @@ from rtr.reading.units.quantities import Dimension, repaired
 
 #: A numbered line of a file.
 Line = tuple[int, str]
-#: Tells whether some lines state a certain thing.
+#: A test of whether a block of lines states one particular thing, such as the unit of time.
 Topic = Callable[[Sequence[Line]], bool]
 
 #: The number of lines that are searched in each stretch of text between tables.
 _LINES_SEARCHED = 300
 #: The number of characters at the start of each line that are searched.
 _CHARACTERS_SEARCHED = 200
-#: Another table is a measurement, and ends a header, if it has this share of the chosen one's rows.
-#: Shorter ones may be lists of settings.
+#: Another table ends a block only if it has at least this fraction of the rows of the table in question.
 _MIN_MEASUREMENT_SHARE = 0.5
 #: Matches a line break of any operating system.
 _LINE_BREAK = re.compile(r"\r\n?|\n")
@@ -47,7 +51,7 @@ _VALUE = re.compile(r'[^,;\t]*?[\s:=,;"]\d')
 
 
 class _Whole(NamedTuple):
-    """The `first` and `last` line of a table with all its sweeps, and its number of `rows`."""
+    """The `first` and `last` line and the number of `rows` of a table, with all its sweeps together."""
 
     first: int
     last: int
@@ -55,10 +59,9 @@ class _Whole(NamedTuple):
 
 
 class Headers:
-    """The *blocks* of a file: the stretches of text between its measurements. A workbook has none.
+    """Looks up the blocks of text that apply to each of a file's `tables`. A workbook has no blocks.
 
-    Each of the `topics` tells whether a block states one thing, such as the unit of time. Every block is
-    searched once, however many tables are asked about.
+    A file may hold many tables, so each block is searched for the `topics` only once.
     """
 
     def __init__(
@@ -80,23 +83,26 @@ class Headers:
         return self._block(gaps[above - 1])
 
     def blocks(self, table: Table) -> list[list[Line]]:
-        """Return for each topic the nearest block above `table` that states it, or else the nearest below.
+        """Return the blocks that apply to `table`, in order of precedence.
 
-        Those above come first, from the nearest to the farthest.
+        For each topic, that is the nearest block above the table that states it, or else the nearest below.
+        Blocks above the table come first, and among them the nearer ones.
         """
         gaps, by_topic, above = self._around(table)
         found = {stating[max(bisect_left(stating, above) - 1, 0)] for stating in by_topic if stating}
         return [self._block(gaps[k]) for k in sorted(found, key=lambda k: -k if k < above else k)]
 
     def _around(self, table: Table) -> tuple[list[range], list[list[int]], int]:
-        """Return each block's lines, the blocks that state each topic, and how many are above `table`."""
+        """Return the line numbers of each block, each topic's blocks, and the number of blocks above `table`.
+
+        Tables much shorter than `table` count as text, since they may be lists of settings. The division into
+        blocks therefore depends on the length of `table`, and is cached for each such length.
+        """
         whole = self._wholes[table.place[0]]
         least = self._sizes[bisect_left(self._sizes, _MIN_MEASUREMENT_SHARE * whole.rows)]
         if least not in self._layouts:
-            spans, end = (
-                sorted(one for one in self._wholes.values() if one.rows >= least),
-                len(self._lines) + 1,
-            )
+            spans = sorted(one for one in self._wholes.values() if one.rows >= least)
+            end = len(self._lines) + 1
             starts, ends = [1, *(one.last + 1 for one in spans)], [*(one.first for one in spans), end]
             gaps = [range(a, min(b, end))[:_LINES_SEARCHED] for a, b in zip(starts, ends, strict=True)]
             stated = zip(*map(self._topics_of, gaps), strict=True)
@@ -105,10 +111,12 @@ class Headers:
         return gaps, by_topic, bisect_right(gaps, whole.first, key=lambda gap: gap.start)
 
     def _block(self, gap: range) -> list[Line]:
+        """Return the numbered lines of a block, with garbled characters restored and wide gaps as tabs."""
         return [(k, _WIDE_SPACE.sub("\t", repaired(self._lines[k - 1][:_CHARACTERS_SEARCHED]))) for k in gap]
 
 
 def states_unit(dimension: Dimension, block: Sequence[Line]) -> bool:
+    """Whether any line of the block states a unit for the physical quantity `dimension`."""
     return any(any(True for _ in _stated_units(line, dimension)) for _, line in block)
 
 

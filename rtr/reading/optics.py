@@ -1,4 +1,8 @@
-"""Reads the conditions of a light-scattering measurement from the header lines of a text file."""
+"""Reads the conditions of a light-scattering measurement from the header lines of a text file.
+
+The *conditions* are the scattering angle, the wavelength, the temperature, and the solvent's viscosity and
+refractive index. A *statement* is one mention of a condition with a number, such as "Temp = 20 °C".
+"""
 
 import math
 import re
@@ -13,19 +17,21 @@ from rtr.reading.units import labelled
 from rtr.reading.units.naming import Naming, is_remark, leading_unit
 from rtr.reading.units.quantities import ANGLE, LENGTH, TEMPERATURE, VISCOSITY, Dimension, Unit
 
-#: Stands for the quantity of a pure number.
+#: The dimension of a quantity without a unit, such as a refractive index.
 _NUMBER = Dimension("number", (Unit("", 1.0),), "")
 
 
 class _Condition(NamedTuple):
+    """How to recognize one condition in a header, and which units and values to expect of it."""
+
     #: Pattern of its label in a header.
     label: str
     dimension: Dimension
-    #: The model's unit, and then any that a bare number is taken in if it is not ordinary in the model's.
+    #: The units to try, in order, for a number that has none. The first is the unit that the model uses.
     units: tuple[str, ...]
-    #: The range of ordinary values, in the model's unit.
+    #: The range of plausible values, in the model's unit.
     ordinary: tuple[float, float]
-    #: Further units that a question offers, besides the common ones of the quantity.
+    #: Units to offer when the user is asked, besides the dimension's common ones.
     offered: tuple[str, ...] = ()
 
 
@@ -50,7 +56,7 @@ _STATEMENT = (
     r"[\s:=;,\"]{1,40}(?P<number>[-−+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,2})?)(?!\d)"
     r"(?:\s*(?:±|\+/?-)\s*[\d.,]+)?(?=(?P<after>.*))"
 )
-#: Matches a word in brackets that says whose property is meant, if it is the solvent's.
+#: Matches words that say that a property is the solvent's: "(water)", "of the dispersant".
 _OF_SOLVENT = re.compile(
     r"(?i)[(\[]?\b(?:of (?:the )?)?(?:solvent|dispersant|medium|liquid|fluid|water)\b[)\]]?"
 )
@@ -60,13 +66,13 @@ _OF_PARTICLES = re.compile(r"(?i)\b(?:particles?|material|solute|imag\w*)\b")
 _SECTION = re.compile(
     r"(?i)\W*(?:(?P<particles>particles?|material)|solvent|dispersant|medium)(?: name)?\s*(?:\W*$|[:=\t])"
 )
-#: Matches a word that follows a number in the same cell and ends it, where a unit would stand: " cSt".
+#: Captures a single word between a number and the end of its cell, which may be an unknown unit: " cSt".
 _LONE_WORD = re.compile(r" ?([^\s\d(\[,;\"][^\s,;\"]{0,8})\s*(?:$|[\t,;\"])")
 #: Matches the symbol of a temperature before its unit, as in "T (°C)".
 _TEMPERATURE_SYMBOL = re.compile(r"^T(?= ?[(\[/] ?°?[CKF]\b)")
 #: Matches the symbol of a temperature before its value and unit, as in "T = 280 K".
 _TEMPERATURE_EQUATION = re.compile(r"\bT(?= ?[=:] ?[-−+\d.,]+ ?(?:°?C|K)\b)")
-#: Values that differ by less than this share agree, as 632.8 nm and 633 nm do.
+#: Two values agree if their relative difference is below this, as 632.8 nm and 633 nm do.
 _ROUNDING = 0.005
 #: Matches the bracket that opens a unit, and none within it, as in "[kg/(m s)]".
 _OPENING = re.compile(r"\[|(?<!/)\(")
@@ -76,7 +82,7 @@ _PUNCTUATION = ' \t"/_,;'
 
 @dataclass(frozen=True)
 class HeaderDoubt:
-    """A sentence on what is uncertain about a condition in a header.
+    """A sentence for the user that says what is uncertain about a condition in a header.
 
     If the user must decide, `choices` maps each possible value, as text, to its description.
     """
@@ -87,13 +93,18 @@ class HeaderDoubt:
 
 @dataclass
 class StatedOptics:
-    """The conditions in a header, by name, in degrees, nm, mPa·s and K. One with choices has no value."""
+    """The conditions that a header states, by name: their `values` in degrees, nm, mPa·s and K, and `doubts`.
+
+    A condition whose doubt has choices is missing from `values`, since the user must decide it.
+    """
 
     values: dict[str, float] = field(default_factory=dict)
     doubts: dict[str, HeaderDoubt] = field(default_factory=dict)
 
 
 class _Statement(NamedTuple):
+    """A condition's `number` as written on a `line` of the file, with the unit that stands beside it."""
+
     line: int
     number: float
     naming: Naming
@@ -137,7 +148,10 @@ def _is_stated(name: str, block: Sequence[Line]) -> bool:
 
 
 def stated_temperature(block: Sequence[Line]) -> dict[str, float]:
-    """Return the temperature that the lines state, by a label with its unit, unless they state several."""
+    """Return the temperature that the lines state, as in {"Temperature (°C)": 25.0}.
+
+    The result is empty if they state no temperature, or several different ones.
+    """
     spelled_out = [(line, _TEMPERATURE_EQUATION.sub("Temperature", text)) for line, text in block]
     stated = {(one.number, one.naming.unit) for one in _statements(spelled_out, "temperature")}
     if len(stated) != 1:
@@ -147,7 +161,10 @@ def stated_temperature(block: Sequence[Line]) -> dict[str, float]:
 
 
 def as_block(numbers: Mapping[str, float], line: int) -> list[Line]:
-    """Return the `numbers` of a table's columns as the header lines that would state them."""
+    """Return named `numbers` as header lines such as "Angle (°): 173", all with the line number `line`.
+
+    Constant columns of a table can then be read in the same way as a header.
+    """
     return [(line, f"{_TEMPERATURE_SYMBOL.sub('Temperature', name)}: {v!r}") for name, v in numbers.items()]
 
 
@@ -205,7 +222,10 @@ def _naming(before: str, after: str, dimension: Dimension) -> Naming | None:
 
 
 def _unit_of(statement: _Statement, condition: _Condition) -> Unit | None:
-    """Return a statement's unit: the named one, or else the first usual one that gives an ordinary value."""
+    """Return the unit of a statement, or None if it cannot be told.
+
+    If the statement names no unit, this is the first of the condition's `units` that gives a plausible value.
+    """
     if condition.dimension is _NUMBER:
         return _NUMBER[""]
     if statement.naming.text:
@@ -214,13 +234,17 @@ def _unit_of(statement: _Statement, condition: _Condition) -> Unit | None:
 
 
 def _ordinary_units(number: float, condition: _Condition, symbols: Sequence[str]) -> list[Unit]:
+    """Return those of the units `symbols` in which `number` is a plausible value of the condition."""
     (low, high), ours = condition.ordinary, condition.dimension[condition.units[0]]
     units = [condition.dimension[symbol] for symbol in dict.fromkeys(symbols)]
     return [unit for unit in units if low < unit.convert(number, ours) <= high]
 
 
 def _readings(statement: _Statement, condition: _Condition) -> dict[float, str]:
-    """Return each value that a statement may mean, in the model's unit, with the way to write it in full."""
+    """Return each value that a statement may mean, in the model's unit, with a text such as "20 °C".
+
+    There is one value if the unit is known, and otherwise one for each unit that the user will be offered.
+    """
     number, dimension = statement.number, condition.dimension
     ours, unit = dimension[condition.units[0]], _unit_of(statement, condition)
     offered = [*condition.units, *condition.offered, *dimension.common.split()]

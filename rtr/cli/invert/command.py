@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     files = [file for argument in args.files for file in _matching_files(argument)]
     by_file = _measurements_by_file(files, recipe)
     first = next(by_file)
-    # The choice of a table or column differs from the given one if that stood for several.
+    # If --table or --y stood for several measurements, each has a narrower choice than the user gave.
     if len(files) == 1 and first[0].choice == recipe.reading and not args.summary_csv:
         return invert_single(first[0], recipe, args)
     return invert_series(chain([first], by_file), len(files), recipe, args, jobs)

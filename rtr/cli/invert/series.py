@@ -29,7 +29,10 @@ _FAULT_CODES = {"input": BAD_INPUT, "internal": INTERNAL_ERROR}
 
 @dataclass(frozen=True)
 class _Detail:
-    """Picks what the output needs of an inversion beyond its row, so that the inversion itself can go."""
+    """A picklable function that extracts from an inversion what --json, --csv or --fit-csv will print.
+
+    Only this and the table's row are kept, since whole inversions would fill the memory in a long series.
+    """
 
     json: bool
     csv: bool
@@ -65,7 +68,10 @@ class _Detail:
 def invert_series(
     by_file: Iterable[list[Measurement]], files: int, recipe: Recipe, args: argparse.Namespace, jobs: int
 ) -> int:
-    """Invert the measurements of all `files`, print the results, and return the worst exit code."""
+    """Invert a series, print the results, and return the highest exit code of its measurements.
+
+    `by_file` yields the measurements of each file, and `files` is the number of files.
+    """
     if args.save_setup:
         raise ValueError("--save-setup holds one measurement, and does not go with a series or --summary-csv")
     if args.band and not (args.json or args.csv):
@@ -84,7 +90,10 @@ def invert_series(
 
 
 def _counted(by_file: Iterable[list[Measurement]], progress: ProgressBar) -> Iterator[Measurement]:
-    """Yield each file's measurements. The bar, which began with one step a file, gets one for each."""
+    """Yield each file's measurements, and lengthen the progress bar to one step for each.
+
+    The bar begins with one step for each file, since a file's measurements are unknown until it is read.
+    """
     for measurements in by_file:
         progress.lengthen(len(measurements) - 1)
         yield from measurements

@@ -5,7 +5,7 @@ signals.py     the columns of each measurement, when several of one table are as
 conditions.py  the number that sets the measurements apart, such as a temperature or a cycle
 numbers.py     the numbers in the names of measurements, for `conditions`
 running.py     from files to measurements, and from each measurement to its inversions
-rows.py        `SeriesRow`: the little that the table and the figures need of one inversion
+rows.py        `SeriesRow`: those parts of one inversion that the table and the figures need
 result.py      `Series`, which is what the caller gets, and its table
 remarks.py     the verdicts and notes that stand below that table
 entry.py       `invert_files`, the entry point for Python

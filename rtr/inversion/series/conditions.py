@@ -1,4 +1,4 @@
-"""Finds the number that sets the measurements of a series apart, such as a temperature or a cycle."""
+"""Finds the condition of a series: the number that differs between measurements, such as a temperature."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from itertools import starmap
 from typing import NamedTuple
 
 from rtr.inversion.series.numbers import NAMED_DIMENSIONS, numbers_in
-from rtr.reading.columns.names import CYCLE, LABEL, role
+from rtr.reading.columns.names import LABEL, role
 from rtr.reading.measurements.constants import MAX_RELATIVE_DRIFT
 from rtr.reading.units import unit_of, without_unit
 from rtr.reading.units.naming import naming_of
@@ -29,12 +29,12 @@ _NO_CONDITION = re.compile(
 
 
 class _Rank(IntEnum):
-    """The kinds of number that may set measurements apart, the most telling first."""
+    """The kinds of number that may set measurements apart, in order of preference."""
 
     TEMPERATURE = 0
     SET_QUANTITY = 1
     COUNTER = 2
-    #: A number in the names that nothing explains.
+    #: A number in the names, of unknown meaning.
     IN_NAME = 3
     #: A column of unknown meaning.
     OTHER = 4
@@ -51,8 +51,10 @@ def varying_condition(names: Sequence[str], stated: Sequence[Mapping[str, float]
     """Return the number that differs between the measurements, or None if there is none.
 
     `names` are the measurements' names, and `stated` the numbers that their files state, by label. A
-    temperature is preferred, then another quantity that an experimenter sets, then a counter. What a file
-    states goes before its name, which fills in for a file that could not be read.
+    temperature is preferred, then another quantity that an experimenter sets, then a counter. Within each
+    kind, a number in the files is preferred to one in the names, and then the one with more distinct values.
+    A measurement whose file could not be read gets its value from its name, if names and files agree
+    elsewhere.
     """
     in_files = _in_common_units(
         (label, [numbers.get(label, math.nan) for numbers in stated])
@@ -67,27 +69,25 @@ def varying_condition(names: Sequence[str], stated: Sequence[Mapping[str, float]
         return None
     best = min((rank, -len(_distinct(one))) for rank, one in ranked)
     first, *rivals = (one for rank, one in ranked if (rank, -len(_distinct(one))) == best)
+    # Among counters in the names and numbers of unknown meaning, a tie would be broken by mere order.
     is_ambiguous = best[0] >= (_Rank.COUNTER, True) and not all(_agree(first, one) for one in rivals)
     return None if is_ambiguous else first
 
 
 def _rank(condition: Condition, *, is_stated: bool) -> tuple[_Rank, bool]:
+    """Return a sort key that is smallest for the preferred condition. `is_stated` means read in the file."""
     label = condition.label
     if _is_temperature(label):
         return _Rank.TEMPERATURE, not is_stated
     if _SET_QUANTITY.search(label) or (not is_stated and unit_of(label)):
         return _Rank.SET_QUANTITY, not is_stated
-    if _is_counter(label):
+    if LABEL.matches(label):
         return _Rank.COUNTER, not is_stated
     return _Rank.OTHER if is_stated else _Rank.IN_NAME, not is_stated
 
 
 def _is_temperature(label: str) -> bool:
     return role(label) == "temperature" or label == "T"
-
-
-def _is_counter(label: str) -> bool:
-    return LABEL.matches(label) or CYCLE.matches(label)
 
 
 def _distinct(condition: Condition) -> set[float]:
@@ -106,7 +106,7 @@ def _varies(condition: Condition) -> bool:
 
 
 def _agree(first: Condition, second: Condition) -> bool:
-    """Whether two conditions have the same value wherever both have one, which must be somewhere."""
+    """Whether two conditions both have a value for some measurement, and are equal wherever both do."""
     tolerance = _SAME_TEMPERATURE if _is_temperature(first.label) else 0.0
     gaps = [abs(a - b) for a, b in zip(first.values, second.values, strict=True) if math.isfinite(a - b)]
     return bool(gaps) and max(gaps) <= tolerance
@@ -122,6 +122,7 @@ def _filled(condition: Condition, others: Sequence[Condition]) -> Condition:
 
 
 def _merged(first: Condition, second: Condition) -> Condition:
+    """Return `first` with its missing values taken from `second`."""
     values = [a if math.isfinite(a) else b for a, b in zip(first.values, second.values, strict=True)]
     return Condition(first.label, values)
 
@@ -140,7 +141,10 @@ def _converted(condition: Condition, label: str) -> Condition | None:
 
 
 def _in_common_units(columns: Iterable[tuple[str, list[float]]]) -> list[Condition]:
-    """Return the conditions, joining those that different measurements give in different units."""
+    """Return a condition for each pair of a label and its values, merging those that differ only in unit.
+
+    For example, "Time (min)" for some measurements and "Time (h)" for the others become one condition.
+    """
     joined: list[Condition] = []
     for condition in starmap(Condition, columns):
         for k, other in enumerate(joined):

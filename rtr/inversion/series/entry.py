@@ -120,6 +120,7 @@ def _detached(_measurement: Measurement, setup: Setup, inversion: Inversion) -> 
 
 
 def _unchanged(estimates: Estimates) -> Estimates:
+    """Return the argument. Unlike a lambda, a `partial` of this function can be pickled."""
     return estimates
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rtr.reading.units import is_unit, labelled
 from rtr.reading.units.quantities import ANGLE, CONCENTRATION, FREQUENCY, LENGTH, TEMPERATURE, TIME, VOLTAGE
 
-#: The label of a number that neither a word nor a unit explains.
+#: The label of a number that has neither a word before it nor a unit after it.
 _UNEXPLAINED = "Number in the name"
 #: Pattern of a month's name.
 _MONTH = r"(?<![a-z])(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|\w*ber)?"
@@ -32,16 +32,16 @@ _NUMBER = re.compile(
 )
 #: The quantities other than temperature that are recognized in a name, and converted between their units.
 NAMED_DIMENSIONS = (TIME, FREQUENCY, LENGTH, ANGLE, CONCENTRATION, VOLTAGE)
-#: The quantity that a unit measures, for those that have no table.
+#: For quantities whose units are recognized but not converted, a pattern of these units.
 _QUANTITY_OF_UNIT = {
     "Concentration": re.compile(r"[mµu]?mol|ppm|(?:wt|vol|mol)%?"),
     "Current": re.compile(r"[mµμun]A"),
     "Pressure": re.compile(r"m?bar|[kMG]?Pa|atm|psi"),
 }
-#: A number before a bare C is a temperature only if some such number is outside this range. Within it, it may
-#: as well be a battery's rate of discharge.
+#: The usual range of a battery's discharge rate, which is written like "2C". Numbers before a bare C are
+#: taken as temperatures only if one of them is outside this range.
 _C_RATES = (0.01, 10)
-#: A number is kept if one name in this many has it, since the others may give it in other units.
+#: A label is kept if at least one name in this many has it. The other names may use other units.
 _MAX_SPELLINGS = 10
 #: Up to this many letters right after a digit are its unit, or part of a formula such as "Fe2O3".
 _MAX_SYMBOL_LENGTH = 2
@@ -50,6 +50,8 @@ _YEARS = (1990, 2099)
 
 
 class _Number(NamedTuple):
+    """One number in a name, with a `label` such as "Temperature (°C)" or "run"."""
+
     label: str
     value: float
     #: What separates it from the text before: "-" may also be a minus sign, "--" is one, and "_" is not.
@@ -57,7 +59,11 @@ class _Number(NamedTuple):
 
 
 def numbers_in(names: Sequence[str]) -> list[tuple[str, list[float]]]:
-    """Return the label of each number that the names hold, and its value in each name, or NaN."""
+    """Return the label of each number that the names hold, and its value in each name, or NaN.
+
+    Numbers in different names correspond if they have the same label. Dates, times of day and years are
+    ignored.
+    """
     found: dict[tuple[str, int], dict[int, _Number]] = {}
     for row, name in enumerate(names):
         seen: Counter[str] = Counter()
@@ -78,13 +84,18 @@ def numbers_in(names: Sequence[str]) -> list[tuple[str, list[float]]]:
 
 
 def _signed(numbers: dict[int, _Number]) -> dict[int, float]:
-    """Return the values with each hyphen as a minus sign, if other names have no separator in its place."""
+    """Return the values of one number in all names, deciding whether a hyphen before it is a minus sign.
+
+    It is a separator if every name has one ("cell-10C", "cell-25C"). It is a minus sign if the other names
+    have nothing in its place ("T-10C", "T25C"). Otherwise it is ambiguous, and the value is NaN.
+    """
     separators = {number.separator for number in numbers.values()}
     sign = 1 if separators <= {"-", "--"} else -1 if separators == {"-", ""} else math.nan
     return {row: one.value * (sign if one.separator == "-" else 1) for row, one in numbers.items()}
 
 
 def _numbers(name: str) -> Iterator[_Number]:
+    """Yield the numbers in one name, without those in dates or in chemical formulas such as "Fe2O3"."""
     text = _NO_CONDITION.sub("|", name)
     for match in _NUMBER.finditer(text):
         value = float(re.sub("[,p]", ".", match["digits"]))
@@ -107,7 +118,11 @@ def _numbers(name: str) -> Iterator[_Number]:
 
 
 def _label(word: str, after: str, *, is_attached: bool, runs_on: bool) -> str:
-    """Return the label of a number between `word` and `after`, or "" if it is part of a word, as in "H2O"."""
+    """Return a label such as "Time (min)" for a number that stands between the letters `word` and `after`.
+
+    Returns "" if the number is part of a word, as in "H2O". `is_attached` means that `after` follows the
+    number without a gap, and `runs_on` that another digit follows `after`, which is then no unit.
+    """
     is_temperature = word.casefold() in ("t", "temp", "temperature") and word != "t"
     unit = "" if runs_on or (len(after) == 1 and not is_attached and after not in "CKVM%°hs") else after
     if unit == "C" or (unit == "c" and is_attached):

@@ -11,9 +11,10 @@ _MAX_NAMES_LISTED = 3
 
 
 def remark_lines(rows: Sequence[SeriesRow]) -> list[str]:
-    """Return why each untrusted row is so, and then the notes, each after the names of its rows.
+    """Return the lines below the table: the verdict of each untrusted row, and then the rows' notes.
 
-    A remark that rows share is given once, and notes on the same rows are joined.
+    Each line begins with the names of the rows to which it applies. A text that several rows share is given
+    once, and notes that apply to the same rows share a line.
     """
     has_methods = has_several_methods(rows)
     verdicts: dict[str, list[str]] = defaultdict(list)
@@ -33,6 +34,7 @@ def remark_lines(rows: Sequence[SeriesRow]) -> list[str]:
 
 
 def _listed(names: list[str], total: int) -> str:
+    """Return the first few `names` for the start of a line, or "All" if they are all `total` rows."""
     if len(names) == total > 1:
         return "All"
     more = len(names) - _MAX_NAMES_LISTED

@@ -1,4 +1,4 @@
-"""`SeriesRow`: the little that the table and the figures of a series need of one inversion.
+"""`SeriesRow`: those parts of one inversion that the table and the figures of a series need.
 
 A row holds only text and numbers, so it can be sent from a worker, or kept in a browser.
 """
@@ -61,6 +61,7 @@ class SeriesRow:
 
 
 def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
+    """Return the row for a measurement that was inverted, whether or not its result can be trusted."""
     model, labels, density = inversion.model, inversion.case.labels, inversion.model.density(inversion.x)
     curve = SolutionCurve(
         grid=tuple(inversion.grid.tolist()),
@@ -88,5 +89,6 @@ def solved_row(measurement: Measurement, inversion: Inversion) -> SeriesRow:
 
 
 def failed_row(measurement: Measurement, cause: str, fault: Fault = "input") -> SeriesRow:
+    """Return the row for a measurement that could not be read or fitted, with `cause` as its verdict."""
     outcome = "Not read" if measurement.error else "Not fitted"
     return SeriesRow(measurement.name, measurement.conditions, outcome, cause, fault=fault)

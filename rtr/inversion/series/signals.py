@@ -15,14 +15,14 @@ from rtr.reading.columns.candidates import CandidateColumn, ColumnIndices
 from rtr.reading.columns.choice import column_index
 from rtr.reading.columns.defaults import default_columns
 from rtr.reading.columns.hints import suggest_columns
-from rtr.reading.columns.signals import complex_pairs, own_positions, own_sigma, signal_columns
+from rtr.reading.columns.signals import complex_pairs, own_positions, own_sigma, sigma_columns, signal_columns
 
 #: The choice of a table that stands for all with the same columns, or of a column for all signal columns.
 ALL = "all"
 
 
 class SignalChoice(NamedTuple):
-    """The `choice` that reads one signal alone, its `name` among several, and any `error` in that."""
+    """One signal of a table: the `choice` of columns that reads it, its `name`, and any `error`."""
 
     choice: ReadingChoice
     name: str = ""
@@ -30,7 +30,10 @@ class SignalChoice(NamedTuple):
 
 
 def signal_choices(file: DataFile, table: Table, choice: ReadingChoice) -> list[SignalChoice]:
-    """Return a choice for each signal of `table` that `choice` asks for. If that is one, it is `choice`."""
+    """Return the columns to read for each signal of `table` that `choice` asks for.
+
+    If `choice` names a single column for y, it is returned unchanged as the only item.
+    """
     wanted = _items(table, choice.y_column)
     if wanted is None:
         return [SignalChoice(choice)]
@@ -63,7 +66,10 @@ def signal_choices(file: DataFile, table: Table, choice: ReadingChoice) -> list[
 
 
 def _items(table: Table, text: str) -> list[str] | None:
-    """Return the items of a list of columns, none for `ALL`, and None if `text` stands for one column."""
+    """Parse a user's choice of columns: return a list's items, [] for `ALL`, or None for a single column.
+
+    A column whose own name is "all", or has a comma in it, counts as a single column.
+    """
     if "," not in text and text.strip().casefold() != ALL:
         return None
     try:
@@ -75,11 +81,12 @@ def _items(table: Table, text: str) -> list[str] | None:
 
 
 def _number(index: int | None) -> str:
+    """Return a column's index from 0 as the text of its number from 1, or "" for None."""
     return "" if index is None else str(index + 1)
 
 
 def _signals(file: DataFile, table: Table, choice: ReadingChoice) -> tuple[int, dict[int, int | None]]:
-    """Return the column of positions, and for each signal's column that of its second part, or None."""
+    """Return the column of positions, and {column of a signal: column of its second part, or None}."""
     first = suggest_columns(table, ColumnIndices(column_index(table, choice.t_column)), file.hints)
     t, _ = default_columns(table, first.t, 0 if first.t is not None else first.y, None)
     lists = [_items(table, text) or [text] for text in (choice.sigma_column, choice.y2_column)]
@@ -102,7 +109,10 @@ def _of_model(columns: list[CandidateColumn], file: DataFile) -> list[CandidateC
 
 
 def _partner(table: Table, text: str, k: int, count: int) -> str:
-    """Return the column that goes with the k-th of `count` signals: the k-th of a list, or else `text`."""
+    """Return the column, such as that of σ, that the user's `text` gives for the k-th of `count` signals.
+
+    That is the k-th item of a list, `text` itself if it names one column, or "" for `ALL`.
+    """
     items = _items(table, text)
     if items and len(items) != count:
         raise ValueError(f"The list {quote(text)} must name one column for each of the {count} signals.")
@@ -110,15 +120,16 @@ def _partner(table: Table, text: str, k: int, count: int) -> str:
 
 
 def _sigma(table: Table, choice: ReadingChoice, y: int, signals: Sequence[int], k: int, count: int) -> str:
-    """Return the column of σ for the signal `y`, the k-th of `count`.
+    """Return the column of σ for the signal in column `y`, which is the k-th of `count` signals.
 
-    A list gives each signal its own. So does `ALL`, or one of several columns that are named as σ.
+    If the user gave a list, this is its k-th item. If the user gave `ALL`, or one of several columns that are
+    named as σ, it is the signal's own column of σ. Any other single column serves all signals.
     """
     text = choice.sigma_column
     items = _items(table, text)
     if items or text in ("", NO_COLUMN):
         return _partner(table, text, k, count)
-    sigmas = [index for index, name in enumerate(table.names) if names.role(name) == "sigma"]
+    sigmas = sigma_columns(table)
     if items is None and (len(sigmas) < 2 or column_index(table, text) not in sigmas):
         return text
     if (own := own_sigma(table, y, signals)) is None:

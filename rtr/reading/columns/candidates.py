@@ -59,11 +59,12 @@ class ColumnIndices(NamedTuple):
     polar: bool = False
 
 
-#: The candidates of each table that is still in use. A table with many signals is asked once for each.
+#: A cache for `candidates_of`, which is called once for each signal of a table that may have hundreds.
 _candidates_by_table: WeakKeyDictionary[Table, list[CandidateColumn]] = WeakKeyDictionary()
 
 
 def candidates_of(table: Table) -> list[CandidateColumn]:
+    """Return every column of the table, with its name, its role and its finite values."""
     if table not in _candidates_by_table:
         _candidates_by_table[table] = [
             CandidateColumn(index, table.label(index), role(table.label(index)), values[np.isfinite(values)])

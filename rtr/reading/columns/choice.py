@@ -126,11 +126,14 @@ def describe_choice(table: Table, indices: Mapping[str, int | None]) -> str:
 
 
 def _rows_below_signal(table: Table, t: int, y: int) -> range:
-    """Return the rows below the end of the column `y`, if it is the shorter of several signals."""
+    """Return the rows below the last value of column `y`, if another signal continues to the table's end.
+
+    Signals side by side may differ in length, so these empty cells are not faults.
+    """
     cells = table.cells[y]
     end = next((row + 1 for row in reversed(range(len(cells))) if cells[row]), len(cells))
-    # A file that was cut short lacks the end of its last row only.
     others = signal_columns(table, t) if end < len(cells) else []
+    # If only the right end of the last row is missing, the file was probably cut short, which is a fault.
     ends_early = any(table.cells[one.index][-1] and (one.index > y or end < len(cells) - 1) for one in others)
     return range(end, len(cells) if ends_early else end)
 

@@ -63,7 +63,7 @@ def receiver_channels(table: Table, columns: list[CandidateColumn], given: Colum
     names, y is set to the first column of measurements other than t, even if no imaginary part is found. If
     the user chose y, no imaginary part is added.
     """
-    real, imaginary = _cartesian_parts(columns)
+    real, imaginary = cartesian_parts(columns)
     if given.y is not None or given.y2 is not None:
         return given._replace(y=chosen_or_first(given.y, real))
     if real and imaginary:
@@ -91,7 +91,7 @@ def spectrum_by_name(columns: list[CandidateColumn], given: ColumnIndices) -> Co
     the user chose one of them.
     """
     columns = [one for one in columns if one.index != given.t and not names.NOT_IMPEDANCE.matches(one.name)]
-    real, imaginary = _cartesian_parts(columns)
+    real, imaginary = cartesian_parts(columns)
     y = chosen_or_first(given.y, real)
     # Of several spectra side by side, the k-th real part goes with the k-th imaginary part.
     partners = [second for first, second in zip(real, imaginary, strict=False) if first.index == y]
@@ -144,7 +144,7 @@ def _is_in_radians(frequency: Array, modulus: Array, phase: Array) -> bool:
     return bool(integral < math.sqrt(180 / math.pi) * expected)
 
 
-def _cartesian_parts(columns: list[CandidateColumn]) -> tuple[list[CandidateColumn], list[CandidateColumn]]:
+def cartesian_parts(columns: list[CandidateColumn]) -> tuple[list[CandidateColumn], list[CandidateColumn]]:
     """Return the columns that are named as a real part, and those named as an imaginary part."""
     real = named(columns, names.REAL_PART, unless=[names.IMAGINARY_PART])
     return real, named(columns, names.IMAGINARY_PART)

@@ -53,10 +53,10 @@ class ExpectedUnit:
     dimension: Dimension
     #: What messages call the column's values, such as "frequencies".
     plural: str
-    #: The symbol of the unit that the model assumes if none is named. Empty if the model says so itself, or
-    #: needs none.
+    #: The symbol of the unit that is assumed if the file names none. Empty if the model needs no unit, or
+    #: reports its own assumption.
     assumed: str = ""
-    #: The model's own setting for this unit, if it has one.
+    #: The name of the model's setting by which the user gives this unit, such as "lag_unit", or "".
     setting: str = ""
     #: Whether the unit may stay unknown, since it is only carried into the result.
     may_be_arbitrary: bool = False

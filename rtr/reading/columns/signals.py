@@ -16,6 +16,7 @@ from rtr.reading.columns.candidates import (
     named,
     resembles_row_numbers,
 )
+from rtr.reading.columns.complex_data import cartesian_parts
 from rtr.reading.columns.defaults import THERMOSTAT_TOLERANCE, rises_evenly
 from rtr.reading.tables.table import Table
 from rtr.reading.units import without_unit
@@ -27,9 +28,10 @@ _COMPUTED = re.compile(r"(?i)(?<![a-z])(?:fit(?:ted)?|resid\w*)(?![a-z])")
 
 
 def signal_columns(table: Table, t: int) -> list[CandidateColumn]:
-    """Return the columns that may be measured at the positions `t`, with both parts of a complex signal.
+    """Return the columns that may be signals measured at the positions in column `t`.
 
-    Standard deviations, counters, constants, settings, clocks, temperatures and fitted curves are not.
+    Both parts of a complex signal are included. Standard deviations, counters, constants, instrument
+    settings, clocks, temperatures and fitted curves are excluded.
     """
     columns = [one for one in candidates_of(table) if one.index != t and holds_numbers(table, one.index)]
     return [one for one in columns if not (_is_copy(one.name, table.label(t)) or _is_auxiliary(one))]
@@ -40,27 +42,34 @@ def own_positions(table: Table, t: int, y: int) -> int:
     return next((k for k in range(y - 1, t, -1) if _is_copy(table.label(k), table.label(t))), t)
 
 
-def own_sigma(table: Table, y: int, signals: Sequence[int]) -> int | None:
-    """Return the column of standard deviations that belongs to the signal `y`, or None.
+def sigma_columns(table: Table) -> list[int]:
+    """Return the columns that are named as standard deviations."""
+    return [k for k, name in enumerate(table.names) if names.role(name) == "sigma"]
 
-    If there are as many as `signals`, they belong together in order. Else it must follow its signal at once.
+
+def own_sigma(table: Table, y: int, signals: Sequence[int]) -> int | None:
+    """Return the column of standard deviations that belongs to the signal in column `y`, or None.
+
+    If the table has as many such columns as `signals`, the k-th belongs to the k-th signal. Otherwise it must
+    stand directly to the right of the signal.
     """
-    sigmas = [k for k, name in enumerate(table.names) if names.role(name) == "sigma"]
+    sigmas = sigma_columns(table)
     if len(sigmas) == len(signals) and y in signals:
         return sigmas[signals.index(y)]
     return y + 1 if y + 1 in sigmas else None
 
 
 def complex_pairs(columns: Sequence[CandidateColumn], y: int, y2: int) -> dict[int, int]:
-    """Return the second column of each complex signal by its first, given one such pair `y` and `y2`.
+    """Pair up the `columns` as complex signals, and return {first column: second column}.
 
-    Columns that are named like these two are paired in order. If names do not tell, neighbours are.
+    `y` and `y2` are one known pair, which shows the layout: real and imaginary parts, moduli and phases, or
+    unnamed neighbours. The k-th first part goes with the k-th second part if that reproduces the known pair.
+    Otherwise columns are paired at the same distance as `y` and `y2`.
     """
-    real = named(columns, names.REAL_PART, unless=[names.IMAGINARY_PART])
     phases = named(columns, names.PHASE, unless=[names.REAL_PART, names.IMAGINARY_PART])
     moduli = [one for one in named(columns, names.IMPEDANCE_MODULUS) if one not in phases]
     for firsts, seconds in (
-        (real, named(columns, names.IMAGINARY_PART)),
+        cartesian_parts(columns),
         (moduli, phases),
         (columns[::2], columns[1::2] if len(columns) % 2 == 0 else []),
     ):
@@ -80,7 +89,11 @@ def _is_copy(name: str, other: str) -> bool:
 
 
 def _is_auxiliary(column: CandidateColumn) -> bool:
-    """Whether a column is no signal. A name with a number, such as "T = 25 °C", may well be a signal's."""
+    """Whether a column holds something other than a signal, such as a counter, a setting or a fitted curve.
+
+    A name such as "Temperature" rules a column out. With a number in it, as in "T = 25 °C", it does not,
+    since it may then say under which condition a signal was measured.
+    """
     values, role = column.values, column.role
     if role == "sigma" or _COMPUTED.search(column.name) or is_constant(values):
         return True

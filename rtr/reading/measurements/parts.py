@@ -1,4 +1,7 @@
-"""Makes a table of each sweep, names the parts of a table, and numbers all tables of a file."""
+"""Makes a table of each sweep, names the parts of a table, and numbers all tables of a file.
+
+A *part* is one of the measurements into which a table is divided: a sweep, or a record.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,9 +24,9 @@ _MAX_NAME_LENGTH = 40
 
 
 def sweeps_of(table: Table, limit: int) -> list[Table]:
-    """Return a table for each sweep, or the table itself if it is one sweep or repeats of one.
+    """Return a table for each sweep, or the table undivided if its sweeps are repeats or it has only one.
 
-    Raises ValueError if there are more than `limit` that differ.
+    Raises ValueError if it would be divided into more than `limit` tables.
     """
     sweeps = find_sweeps(table)
     if not sweeps or not (signals := _compared_signals(table, sweeps)):
@@ -41,10 +44,11 @@ def sweeps_of(table: Table, limit: int) -> list[Table]:
 
 
 def part_names(entries: Sequence[Mapping[str, str]], noun: str) -> list[str]:
-    """Return distinct names for the parts of a table, such as "cycle number 2", or else `noun` and a count.
+    """Return a distinct name for each part of a table, such as "cycle number 2", or else "`noun` 2".
 
-    `entries` has, for each part, the text of each column that has only one. A column names the parts if it
-    differs between all of them, and is a label such as "sample", a temperature, or text other than a date.
+    `entries` has a dict for each part, with the text of every column that is constant within that part. One
+    of these columns supplies the names if its text differs between all parts, and if it holds a label such as
+    "sample", a temperature, or text other than a date.
     """
     ranked = []
     for label in entries[0]:
@@ -61,9 +65,11 @@ def part_names(entries: Sequence[Mapping[str, str]], noun: str) -> list[str]:
 
 
 def numbered(parts_by_table: Sequence[Sequence[Table]]) -> list[Table]:
-    """Return the first part of each table, and then all further parts, each with its `place` and `key`.
+    """Return all parts of a file in the order of their numbers, each with its `place` and `key` set.
 
-    A table thus has the same number whether or not those above it are divided.
+    The first part of every table comes first, and all further parts follow. A table thus keeps its number
+    whether or not the tables above it are divided. If the number of a further part is also the title of a
+    table, its key gets a leading 0, since a title would take precedence in `choose_table`.
     """
     places = [(k, j) for k, parts in enumerate(parts_by_table) for j in range(len(parts))]
     titles = {title for first, *_ in parts_by_table for title in (first.title, first.caption)}
@@ -77,9 +83,10 @@ def numbered(parts_by_table: Sequence[Sequence[Table]]) -> list[Table]:
 
 
 def _compared_signals(table: Table, sweeps: Sweeps) -> list[Array]:
-    """Return the columns in which repeats must agree: those named as data, or else all that may be signals.
+    """Return the columns that are compared to decide whether the sweeps are repeats.
 
-    A column that rises from the top of the table to its bottom, while the positions start over, is a clock.
+    These are the columns that are named as data or, if none is, all that may be signals. A column that rises
+    through the whole table while the positions start over is a clock, and is not compared.
     """
     t, longest = table.values[:, sweeps.t], _take(table, max(sweeps.rows, key=len))
     columns = signal_columns(longest, sweeps.t)
@@ -91,6 +98,7 @@ def _compared_signals(table: Table, sweeps: Sweeps) -> list[Array]:
 
 
 def _take(table: Table, indices: Indices) -> Table:
+    """Return the table with only the rows at `indices`."""
     rows = indices.tolist()
     return replace(
         table,

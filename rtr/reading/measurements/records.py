@@ -26,9 +26,10 @@ _NARROW_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
 def with_record_spans(rows: list[Row], spans: list[range]) -> list[range]:
-    """Return the `spans` of a sheet's tables, with one for all the records below each header of records.
+    """Return the row ranges `spans` of a sheet's tables, corrected for tables of records.
 
-    Unlike the rows of other tables, a record may stand alone.
+    All records below one header become one range, which replaces the ranges that overlap it. This is needed
+    because an ordinary table must have two rows, while a single record is already a measurement.
     """
     for index, row in enumerate(rows[:-1]):
         if row.numeric or not _is_record(rows[index + 1]):
@@ -44,11 +45,10 @@ def with_record_spans(rows: list[Row], spans: list[range]) -> list[range]:
 
 
 def records_of(table: Table) -> list[Table]:
-    """Return a table for each row, or none if the table is not one of records."""
+    """Return a table for each row if the table's rows are records, and otherwise an empty list."""
     groups = _groups(table.names)
-    if not groups or not _has_positions(
-        groups, list(zip(*(column[:2] for column in table.cells), strict=True))
-    ):
+    first_rows = list(zip(*(column[:2] for column in table.cells), strict=True))
+    if not _has_positions(groups, first_rows):
         return []
     grouped = {column for columns in groups.values() for column in columns}
     singles = [column for column in range(len(table.names)) if column not in grouped]
@@ -84,12 +84,14 @@ def _is_record(row: Row) -> bool:
 
 
 def _groups(names: Sequence[str]) -> dict[str, list[int]]:
-    """Return the columns of each group, by its name and unit. There are either none, or two or more."""
+    """Return the column indices of each group of consecutively numbered columns, by its name and unit.
+
+    A record needs positions and data, so the result is empty unless there are at least two groups.
+    """
     members: dict[str, list[tuple[int, int]]] = {}
     for column, name in enumerate(names):
-        if name != f"Column {column + 1}" and (
-            match := _NUMBERED.fullmatch(name.translate(_NARROW_BRACKETS))
-        ):
+        match = _NUMBERED.fullmatch(name.translate(_NARROW_BRACKETS))
+        if match and name != f"Column {column + 1}":
             members.setdefault(match[1] + (match[3] or ""), []).append((int(match[2]), column))
     groups = {
         name: [column for _, column in sorted(found)]
@@ -100,7 +102,11 @@ def _groups(names: Sequence[str]) -> dict[str, list[int]]:
 
 
 def _has_positions(groups: dict[str, list[int]], rows: Sequence[Sequence[str]]) -> bool:
-    """Whether a group holds positions: it is sorted along a row, and named so or the same in the next row."""
+    """Whether one of the `groups` of columns holds positions, judged from the first one or two `rows`.
+
+    Its values must be strictly monotonic along the first row. It must also be named like a time, a frequency
+    or a position, or else have a name of unknown meaning and the same values in the second row.
+    """
     for name, columns in groups.items():
         first, *others = ([row[k] for k in columns if k < len(row) and row[k]] for row in rows)
         is_axis = role(name) in AXIS_ROLES or TIME.matches(name) or FREQUENCY.matches(name)

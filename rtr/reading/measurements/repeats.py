@@ -1,8 +1,9 @@
 """Tests whether sweeps are repeats of one measurement: whether they differ by noise alone.
 
-The difference d of two repeats is noise with mean zero. Its local standard deviation s is estimated from its
-second differences, which a smooth d hardly affects. The test statistic is the largest |Σ d/s|/√w over all
-windows of w neighbouring points, for w = m, m/2, m/4, …: a scan for any stretch on which d is biased.
+The difference d of two repeats, at their m positions, is noise with mean zero. Its local standard deviation s
+is estimated from its second differences, which a smooth d hardly affects. The test statistic is the largest
+|Σ d/s|/√w over all windows of w neighbouring points, for w = m, m/2, m/4, …: a scan for any stretch on which
+d is biased. The test assumes white noise, so repeats with correlated noise may fail it.
 """
 
 import math
@@ -17,7 +18,8 @@ from rtr.core.series import linear_or_log_axis, running_mean
 MIN_SWEEP_POINTS = 5
 #: The noise of a difference is averaged over this many times √m points on either side of each of m points.
 _NOISE_HALF_WIDTH = 2
-#: The limit of the statistic for one window. For n points in all comparisons, 2 ln n is added to its square.
+#: The critical value of the statistic for a single window. To allow for multiple testing, 2 ln n is added to
+#: its square, where n is the number of points in all comparisons.
 _MAX_BIAS = 4.0
 #: With fewer points than this, a difference in shape cannot be told from noise by its smoothness.
 _MIN_POINTS_FOR_NOISE = 12
@@ -48,7 +50,11 @@ def _curve(t: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _agree(first: tuple[Array, Array], second: tuple[Array, Array], limit: float) -> bool:
-    """Whether the second curve agrees with the first, which is interpolated at its positions."""
+    """Whether two curves (t, y) differ by noise alone: whether the test statistic is at most `limit`.
+
+    The first curve is interpolated at the positions of the second, and the error of that interpolation is not
+    counted as a difference.
+    """
     from scipy.interpolate import CubicSpline  # Imported on first use, since it is slow to import.
 
     (grid, reference), (t, y) = first, second
@@ -74,7 +80,10 @@ def _agree(first: tuple[Array, Array], second: tuple[Array, Array], limit: float
 
 
 def _local_noise(values: Array) -> Array:
-    """Return the standard deviation of white noise at each of the smooth `values`. It is never zero."""
+    """Return the local standard deviation of white noise in `values`, from their second differences.
+
+    It is never zero, so that one can divide by it.
+    """
     variances = np.pad(np.diff(values, 2) ** 2 / 6, 1, mode="edge")
     half_width = min(round(_NOISE_HALF_WIDTH * math.sqrt(len(values))), len(values) - 1)
     return np.sqrt(running_mean(variances, half_width)) + np.finfo(float).eps

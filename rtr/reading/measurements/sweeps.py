@@ -1,7 +1,10 @@
 """Finds the sweeps in a table: sets of rows that each pass over much the same positions t.
 
-They are told apart by a column that labels them, or else by where the positions start over or turn back.
-A *run* is a stretch of rows whose positions only rise, or only fall.
+Sweeps are told apart by a *label*, which is a column such as "cycle number", or else by where the positions
+start over or turn back. A *run* is a stretch of rows whose positions only rise, or only fall.
+
+The table is not divided if its positions are shuffled, step back only a little, cover both sides of a
+profile, or form shifted segments as in a master curve.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,12 +21,15 @@ from rtr.reading.measurements.repeats import MIN_SWEEP_POINTS
 from rtr.reading.tables.spans import is_monotonic, is_strictly_monotonic
 from rtr.reading.tables.table import Table
 
-#: "Most" of a sweep's points, or of a table's rows, are more than this fraction of them.
+#: In this module, "most" of a sweep's points or of a table's rows means more than this fraction of them.
 _MOST = 0.75
 #: Two sweeps overlap only if each has at least this many points within the range of the other.
 _MIN_OVERLAP = 3
 #: A column without a name is tried as the positions only if it is among this many from the left.
 _MAX_UNNAMED_TRIED = 5
+#: A sweep is thinned to about this many times the length of a run before the two are compared. That bounds
+#: the cost of a long sweep that steps back many times.
+_THINNED_LENGTH_RATIO = 100
 
 
 class Sweeps(NamedTuple):
@@ -61,9 +67,10 @@ def _is_label(table: Table, column: CandidateColumn) -> bool:
 
 
 def _coarse_columns(columns: list[CandidateColumn], labels: Sequence[int]) -> Iterator[int]:
-    """Yield the columns that step from sweep to sweep, and so are not the positions.
+    """Yield the columns that are constant within a sweep and change between sweeps, as a temperature does.
 
-    Of two columns that span a grid, the positions are the one that is named so, and else the finer one.
+    They must not be taken for the positions. If the rows form a grid over two columns, the positions are the
+    column that is named like an axis, or else the one with more distinct values. The other one is yielded.
     """
     counts = {one: one.distinct_count for one in columns if one.index not in labels}
     repeated = {one: count for one, count in counts.items() if count <= _MOST * len(one.values)}
@@ -84,6 +91,7 @@ def _coarse_columns(columns: list[CandidateColumn], labels: Sequence[int]) -> It
 
 
 def _default_t(table: Table, labels: Sequence[int]) -> int | None:
+    """Return the column that the reader would take as t without the columns `labels`, or None."""
     try:
         return default_columns(table, None, None, None, ignored=labels)[0]
     except ValueError:
@@ -96,8 +104,9 @@ def _position_candidates(
 ) -> Iterator[tuple[CandidateColumn, bool]]:
     """Yield each column that may hold the positions, and whether sweeps must repeat its values exactly.
 
-    The default t comes first. Unless its name settles the matter, it may be a running time or a label, and
-    others are tried. Exact repeats are asked of a column that might as well be a signal that rises and falls.
+    The reader's default t comes first. Unless it is named as a frequency or a position, it may be a running
+    time or a label, so other columns follow. Exact repetition is required of any column that could also be a
+    signal, since a signal that rises and falls would otherwise look like several sweeps.
     """
     if (index := _default_t(table, [*labels, *_coarse_columns(columns, labels)])) is None:
         return
@@ -140,7 +149,10 @@ def _filled_down(cells: Sequence[str]) -> Iterator[str]:
 
 
 def _by_named_labels(table: Table, labels: Sequence[int], t: Array) -> list[Indices]:
-    """Return the groups of rows that the `labels` tell apart, if most of them overlap, and else none."""
+    """Return the rows of each combination of the `labels`, or an empty list if these are not sweeps.
+
+    They are sweeps if most rows lie in groups whose positions `t` overlap those of the longest group.
+    """
     groups = _groups(table, labels)
     if not _are_several(groups):
         return []
@@ -150,7 +162,11 @@ def _by_named_labels(table: Table, labels: Sequence[int], t: Array) -> list[Indi
 
 
 def _by_any_label(table: Table, position: int) -> list[Indices]:
-    """Return the groups of the first column that tells apart the readings at each position, or none."""
+    """Return the sweeps of a table in which positions repeat, grouped by a column of any name.
+
+    That is the first column whose entries divide the rows into groups that each have the same positions once.
+    Returns an empty list if there is no such column.
+    """
     t = table.values[:, position]
     if not MIN_SWEEP_POINTS <= len(np.unique(t)) <= _MOST * len(t):
         return []
@@ -164,7 +180,10 @@ def _by_any_label(table: Table, position: int) -> list[Indices]:
 
 
 def _share_positions(t: Array, sweeps: Sequence[Indices]) -> bool:
-    """Whether most positions of the other sweeps are exactly those of the longest, which must be many."""
+    """Whether most positions of the other sweeps occur exactly in the longest sweep.
+
+    False if the longest sweep has too few distinct positions to be compared.
+    """
     longest = max(sweeps, key=len)
     others = np.concatenate([t[rows] for rows in sweeps if rows is not longest])
     is_grid = len(np.unique(t[longest])) >= MIN_SWEEP_POINTS
@@ -172,7 +191,7 @@ def _share_positions(t: Array, sweeps: Sequence[Indices]) -> bool:
 
 
 def _by_restarts(positions: Array, column: CandidateColumn) -> list[Indices]:
-    """Return the rows between the places where the positions start over or turn back."""
+    """Return the row indices of each sweep, dividing where the positions start over or turn back."""
     rows = np.flatnonzero(np.isfinite(positions))
     t = positions[rows]
     starts = (_periodic_starts(t) or _sweep_starts(t)) if len(t) >= 2 * MIN_SWEEP_POINTS else []
@@ -183,7 +202,10 @@ def _by_restarts(positions: Array, column: CandidateColumn) -> list[Indices]:
 
 
 def _periodic_starts(t: Array) -> list[int]:
-    """Return where a list of positions, in whatever order, is repeated exactly. It must not turn back."""
+    """Return the index at which each period but the first begins, if t repeats one list of distinct values.
+
+    The list need not be sorted. Returns an empty list if t is not periodic.
+    """
     period = int(np.argmax(t[1:] == t[0])) + 1
     if period < MIN_SWEEP_POINTS or len(np.unique(t[:period])) < period or (t[period:] != t[:-period]).any():
         return []
@@ -191,14 +213,18 @@ def _periodic_starts(t: Array) -> list[int]:
 
 
 def _sweep_starts(t: Array) -> list[int]:
-    """Return the index at which each sweep but the first begins. Shuffled positions have none."""
+    """Return the index at which each sweep but the first begins, or an empty list if t is shuffled.
+
+    A run begins a new sweep if it goes back over more than half of the current sweep and overlaps it. From
+    the third sweep on, a short run does so too if it looks like an aborted sweep: it begins at the same
+    position as the current sweep, or it turns back and ends the table.
+    """
     runs = _runs(t)
     if sum(len(run) for run in runs if len(run) >= MIN_SWEEP_POINTS) <= _MOST * len(t):
         return []
     starts = [0]
     for run in runs[1:]:
-        # Thinning bounds the cost of a long sweep that steps back many times.
-        stride = max((run.start - starts[-1]) // (100 * len(run)), 1)
+        stride = max((run.start - starts[-1]) // (_THINNED_LENGTH_RATIO * len(run)), 1)
         before, after = t[starts[-1] : run.start : stride], t[run.start : run.stop]
         passed = _within(before, np.append(after, before[-1]))
         goes_far_back = np.count_nonzero(passed) > len(before) / 2
@@ -210,7 +236,10 @@ def _sweep_starts(t: Array) -> list[int]:
 
 
 def _runs(t: Array) -> list[range]:
-    """Return the runs. Where t turns back and its extreme is read twice, each run gets one reading."""
+    """Return the index range of each run of t.
+
+    If t turns back at a value that occurs twice in a row, each of the two runs gets one of these rows.
+    """
     signs = np.sign(np.diff(t)).tolist()
     starts, direction = [0], 0.0
     for k, sign in enumerate(signs, start=1):
@@ -224,18 +253,22 @@ def _runs(t: Array) -> list[range]:
 
 
 def _within(t: Array, other: Array) -> Array:
+    """Return, for each of `t`, whether it lies between the smallest and the largest of `other`."""
     finite = other[np.isfinite(other)]
     return (finite.min(initial=np.inf) <= t) & (t <= finite.max(initial=-np.inf))
 
 
 def _overlap(first: Array, second: Array) -> bool:
-    """Whether most positions of one sweep lie within the range of the other, and some the other way round."""
+    """Whether most positions of one sweep lie within the other's range, and each has a few in there."""
     inside = _within(first, second), _within(second, first)
     return bool(min(map(np.count_nonzero, inside)) >= _MIN_OVERLAP and max(map(np.mean, inside)) > _MOST)
 
 
 def _is_staggered(parts: Sequence[Array]) -> bool:
-    """Whether each part is shifted on from the last, as the segments of a master curve are."""
+    """Whether the parts are segments of one curve, as in a master curve, and not separate sweeps.
+
+    Each is shifted from the one before in the same direction, so far that the first and last do not overlap.
+    """
     shifts = np.diff([[part.min(), part.max()] for part in parts], axis=0)
     return bool((shifts > 0).all() or (shifts < 0).all()) and not _overlap(parts[0], parts[-1])
 

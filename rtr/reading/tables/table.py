@@ -45,11 +45,13 @@ class Table:
     faults: Mapping[int, str] = field(repr=False)
     caption: str = ""
     doubts: tuple[str, ...] = ()
-    #: If this is one sweep or record of a larger table, its name there, such as "cycle number 2".
+    #: If this is one sweep or record (a measurement in one row) of a larger table, its name there,
+    #: such as "cycle number 2".
     part: str = ""
-    #: The index of that table in the file, and of this part in it. Sorting by it gives the file's order.
+    #: The index of the undivided table in the file, and the index of this part in that table.
     place: tuple[int, int] = (0, 0)
-    #: The text by which `choose_table` finds this table: its number, after a 0 if that is another's title.
+    #: The text by which `choose_table` finds this table: its number, with a leading 0 if the plain number is
+    #: the title of another table.
     key: str = "1"
     #: For a record, its line in the file. Its `lines` then count its points from 1.
     record_line: int | None = None
@@ -114,6 +116,7 @@ def has_title(tables: Sequence[Table], text: str) -> bool:
 
 
 def _first_long(lengths: Sequence[int]) -> int:
+    """Return the index of the first of the `lengths` that is large enough for a default table."""
     enough = max(_MIN_LENGTH_FRACTION * max(lengths), min(_MIN_DEFAULT_ROWS, max(lengths)))
     return next(index for index, length in enumerate(lengths) if length >= enough)
 

@@ -1,4 +1,4 @@
-"""The unit in a label as mere text, for quantities that are only carried into the result."""
+"""Finds, removes and adds the unit in a label as plain text, without interpreting or converting it."""
 
 import re
 

@@ -28,7 +28,8 @@ _JOINT = re.compile(r"(?<=[^\W\d_]{4})(?:[-.](?=[^\W\d])|(?<=[a-jln-z])(?=[A-Zµ
 _BLANKS = re.compile(r"[\s,;]+")
 #: The most words that make up one unit, as in "m Pa s".
 _MAX_WORDS = 3
-#: Matches a factor, which leaves open whether it is still to be applied: "x10^3", "*1e-3", "× 1000".
+#: Matches a scale factor such as "x10^3", "*1e-3" or "× 1000". It makes a unit ambiguous, since the values
+#: may have been multiplied by it, or may still have to be.
 _FACTOR = re.compile(r"(?:(?<![^\W_])x|[×*])\s?(?:10\^|10[-⁻²³⁶]|1[eE]|1000)")
 #: Matches a unit whose µ or Ω was lost in a change of encoding: "?s", "k?".
 _GARBLED = re.compile(r"[kmM]?[?\ufffd]+[a-zA-Z]{0,3}")
@@ -40,11 +41,12 @@ _REMARK = re.compile(
     r"(?i)[-#\d\s]*|[tτxyrfabzω]|tau|z\w{1,3}|re(?:al)?|im(?:ag(?:inary)?)?|raw|mean|avg|abs|mod(?:ulus)?|phase"
     r"|measured|observed|corrected|residual|bouguer|[a-z]+[- ]?\d\w*|[a-z]{4,} [^/]+"
 )
-#: The units of one Latin letter that are believed as bare words. Others are more often a sample's mark.
+#: The single letters that count as a unit outside brackets. Other letters more often identify a sample.
 _BARE_LETTERS = "smh"
 #: Matches the start of the name of a logarithm: "log(f/Hz)", "log10 t", "logFreq", "ln_t".
 _LOGARITHM = re.compile(r"(?P<base>(?i:log(?:_?10|₁₀)?|lg|ln))(?:[\s_]+|(?=[(\[|A-Z]|[ftwω]\b|freq|time))")
-#: A column named like "Log time" holds logarithms only if none exceeds this. Else it is a logger's time.
+#: A column named like "Log time" holds logarithms only if no value exceeds this. Larger values suggest the
+#: time of an entry in a log.
 _MAX_LOGARITHM = 30
 #: Matches the name of an angular frequency.
 _ANGULAR = re.compile(r"(?i:ang(?:ular|\.)?[ _]?freq|angular|omega|kreisfreq|pulsation)|ω|^[wW](?![^\W_])")
@@ -52,9 +54,10 @@ _ANGULAR = re.compile(r"(?i:ang(?:ular|\.)?[ _]?freq|angular|omega|kreisfreq|pul
 
 @dataclass(frozen=True)
 class Naming:
-    """What a name says about its unit. `text` is the part that does, or "" if it says nothing.
+    """The unit that a name states. `text` is the part of the name that states it, or "" if no part does.
 
-    `units` are those that the text may stand for. There are none if it is unknown or garbled.
+    `units` are the units that the text may stand for: several if it is ambiguous, and none if it is unknown
+    or garbled.
     """
 
     text: str = ""
@@ -67,6 +70,8 @@ class Naming:
 
 
 class _Piece(NamedTuple):
+    """One word of a name, or the content of one pair of brackets."""
+
     text: str
     #: Where the piece starts in the name.
     start: int
@@ -75,7 +80,10 @@ class _Piece(NamedTuple):
 
 
 def undo_logarithm(values: Array, name: str) -> tuple[Array, str]:
-    """Return the values and the name of f, if a column is named like "log(f/Hz)", and else its own."""
+    """Return the values and the name of the quantity itself, for a column of its logarithms.
+
+    For the name "log(f/Hz)", that is 10^values and "f/Hz". Any other column is returned unchanged.
+    """
     base, argument = _split_logarithm(name)
     if base is None or np.abs(values).max(initial=0) > _MAX_LOGARITHM:
         return values, name
@@ -107,7 +115,7 @@ def naming_of(name: str, dimension: Dimension) -> Naming:
     marked = [
         k for k, piece in enumerate(pieces) if found[k].units and (piece.in_brackets or piece.after_slash)
     ]
-    # A capital alone, as in "time_ms (H)", is a unit only for want of a better one.
+    # A single letter in the wrong case, like the H of "time_ms (H)", counts only if no other unit is found.
     marked = [k for k in marked if len(found[k].text) > 1 or dimension.is_exact(found[k].text)] or (
         [] if bare else marked
     )
@@ -117,8 +125,8 @@ def naming_of(name: str, dimension: Dimension) -> Naming:
     first = (marked or bare)[0]
     if garbled := [piece.text for piece in pieces[:first] if _is_garbled(piece)]:
         return Naming(garbled[0])
-    # Words that may be the unit as well count too, and so do brackets that follow at once, as a row of units
-    # does: "time_ms (s)", "Time (ms) (s)".
+    # Other pieces may contradict that unit: an earlier bare word, as in "time_ms (s)", or a second pair of
+    # brackets, as in "Time (ms) (s)", which comes from a row of units. Listing all makes rtr ask.
     rivals = [k for k in bare if (k < first or not marked) and (len(found[k].text) > 1 or k == first - 1)]
     rivals += [first, *(k for k in marked if k - 1 in marked and pieces[k].in_brackets)]
     rivals = _without_overlaps(sorted(set(rivals)), pieces, found)
@@ -168,7 +176,10 @@ def _naming_at(pieces: Sequence[_Piece], k: int, dimension: Dimension) -> Naming
 
 
 def _is_believable(pieces: Sequence[_Piece], k: int, dimension: Dimension) -> bool:
-    """Whether a bare word that spells a unit is one, unlike those of "aged 24 h", "PS latex" and "cell A"."""
+    """Whether piece `k`, which spells a unit outside brackets, is likely to be meant as the column's unit.
+
+    It is not after a number ("aged 24 h"), or if it looks like an abbreviation ("PS latex", "cell A").
+    """
     word = pieces[k].text
     if pieces[k].in_brackets or (k > 0 and pieces[k - 1].text.replace(".", "").isdecimal()):
         return False
@@ -180,11 +191,15 @@ def _is_believable(pieces: Sequence[_Piece], k: int, dimension: Dimension) -> bo
 
 
 def _is_garbled(piece: _Piece) -> bool:
+    """Whether a piece looks like a unit that lost its µ or Ω in a change of encoding, such as "?s"."""
     return bool(_GARBLED.fullmatch(piece.text))
 
 
 def _is_meant_as_unit(pieces: Sequence[_Piece], k: int, dimension: Dimension) -> bool:
-    """Whether a piece that gives no sure unit stands where one would, so that the user must be asked."""
+    """Whether piece `k`, which is not recognized as a unit, looks like an attempt to state one.
+
+    The user is then asked, since assuming a default unit could be silently wrong.
+    """
     piece, is_last = pieces[k], k == len(pieces) - 1
     if piece.in_brackets or (piece.after_slash and is_last):
         return not is_remark(piece.text)
@@ -203,7 +218,11 @@ def _without_overlaps(indices: list[int], pieces: Sequence[_Piece], found: Seque
 
 
 def _as_frequencies(units: Sequence[Unit], angular: bool) -> list[Unit]:
-    """Return `units` with 1/s as rad/s or Hz. An angular frequency in hertz may mean either."""
+    """Return the units that `units` may mean for a frequency, which is `angular` or not.
+
+    1/s means rad/s for an angular frequency, and Hz otherwise. An angular frequency that is labelled in Hz
+    may really be in either Hz or rad/s, so both are returned.
+    """
     per_second = FREQUENCY["rad/s" if angular else "Hz"]
     units = [per_second if unit == FREQUENCY["1/s"] else unit for unit in units]
     if angular:

@@ -37,14 +37,17 @@ _MISREAD_UTF8 = re.compile("[ÂÃÎÏâï]")
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit, in which the number v stands for v·`size` + `offset` in its quantity's coherent unit."""
+    """A unit of a physical quantity. A value v in this unit is v·`size` + `offset` in the base unit.
+
+    The base unit of each quantity, such as the second, is stated where its `Dimension` is defined.
+    """
 
     symbol: str
     size: float
     #: Other ways to write the unit, separated by blanks.
     spellings: str = field(default="", compare=False)
     offset: float = 0.0
-    #: What the quantity is multiplied by, such as the "cm²" of ohm·cm². Units convert only if it agrees.
+    #: A further factor of the unit, such as the "cm²" of ohm·cm². Two units convert only if theirs are equal.
     times: str = ""
 
     @property
@@ -62,11 +65,11 @@ class Dimension:
 
     name: str
     units: tuple[Unit, ...] = field(repr=False)
-    #: The symbols of the units that a question offers, separated by blanks.
+    #: The symbols of the units to offer when the user is asked for one, separated by blanks.
     common: str
     #: Pattern of the words by which a file's header refers to a column of this quantity.
     nouns: str = "(?!)"
-    #: The range, in the coherent unit, outside which no instrument measures.
+    #: The range, in the base unit, outside which no instrument measures.
     measurable: tuple[float, float] = (0.0, math.inf)
 
     def __getitem__(self, symbol: str) -> Unit:
@@ -92,7 +95,8 @@ class Dimension:
     def spelled(self, text: str) -> tuple[Unit, ...]:
         """Return the units that `text` may stand for: none, one, or several with the most literal one first.
 
-        Capitals matter only to tell milli from mega. A text in one case throughout, such as "mhz", does not.
+        An exact spelling gives one unit. Otherwise case is ignored, and a text that is all in lower or upper
+        case may be ambiguous: "mhz" is mHz or MHz. A multiple such as "10^-3 s" gives the unit of that size.
         """
         key = _in_ascii(text)
         if key in self._by_spelling:
@@ -151,7 +155,7 @@ def _resistances() -> list[Unit]:
     ]
 
 
-#: Stands for a unit that is not known, and need not be, since the result is in the same one.
+#: Arbitrary units, for a column whose unit need not be known because the result simply inherits it.
 ARBITRARY = Unit("a.u.", 1.0, times="unknown")
 
 #: Sizes are in seconds.

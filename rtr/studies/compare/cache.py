@@ -33,9 +33,9 @@ class ResultCache:
     ) -> Result:
         """Return the result cached under `key`, or else call `solve`, cache its result and return that.
 
-        A result that used up its `seconds` depends on the machine's load, even if it converged: it may lack
-        its band. It is therefore reused only for the same `load_id`, which identifies one loading of the
-        page, and is not cached if `load_id` is None.
+        A solve that used up its time limit of `seconds` depends on how busy the machine was. Even if it
+        converged, it may lack its credible band. Its result is therefore reused only for the same `load_id`,
+        which identifies one loading of the page, and is not cached if `load_id` is None.
         """
         with self._lock:
             for candidate in (key, (key, load_id)):

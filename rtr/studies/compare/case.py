@@ -36,8 +36,9 @@ _SOLVER_OPTIONS = ("tau", "max_iter", "radius_rule", "norm", "length_scale")
 def settings_from_keywords(problem: str | Problem, keywords: Mapping[str, Any]) -> CompareSettings:
     """Return the settings for the arguments of `compare` or `sweep`.
 
-    The setting `length_scale` is one number, and at its default it yields to the problem's own. The keyword
-    always holds, and may be for each axis or field. Where the setting cannot say that, the problem gets it.
+    The keyword `length_scale` always overrides the problem's own, and may give a length for each axis or
+    field. The setting of that name can do neither: it is one number, whose default stands for the problem's
+    own length scale. In these cases the keyword is applied to a copy of the problem.
     """
     keywords = {**keywords, "methods": method_names(keywords.get("methods"))}
     lengths = keywords.get("length_scale")

@@ -1,7 +1,7 @@
 """The text that accompanies a comparison: the problem, how the methods did, and notes on the settings.
 
 `runs` holds one run of each method on the same data. Errors are relative errors from the true solution,
-and for a dict that of its worst field.
+and if x is a dict, those of its worst field.
 """
 
 from rtr.cases.case import Case
@@ -97,7 +97,7 @@ def notes(runs: list[Run], settings: CompareSettings, past: bool) -> list[str]:
 
 
 def _uses_own_length_scale(runs: list[Run]) -> bool:
-    """Whether a run's norm is smooth, on a problem that brings length scales other than the default."""
+    """Whether any run uses the H¹ or H² norm with length scales that differ from the default."""
     case = runs[0].case
     lengths = case.unknown.lengths(case.options.get("length_scale"))
     is_smooth = any(case.norm_of(run.method) in ("h1", "h2") for run in runs)

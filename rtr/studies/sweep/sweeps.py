@@ -230,7 +230,7 @@ def summarize(runs: pd.DataFrame) -> pd.DataFrame:
     `runs` is the table from `sweep`. Failed runs are counted in `failed`, and stay in the statistics, since
     leaving them out would flatter a method. `seed` is that of the run with the median error. `coverage`,
     the fraction of the true solution inside a 90% band, is a mean, since a band promises 90% on average.
-    Each field of a dict gets its median relative error.
+    If x is a dict, there is also a column with the median relative error of each field.
     """
     keys = ["method", *(name for name in SWEPT_SETTINGS if name in runs)]
     # Rows that went through JSON have None for NaN.
