@@ -1,8 +1,12 @@
+import numpy as np
 import pytest
 
 import rtr
 from rtr.methods import METHODS
 from rtr.methods.base import Method
+from rtr.studies.compare.inside import snapshot
+from rtr.studies.compare.runs import run_methods
+from rtr.studies.compare.settings import CompareSettings
 
 pytestmark = pytest.mark.usefixtures("registries_as_they_were")
 
@@ -39,6 +43,21 @@ def test_a_class_that_is_defined_again_replaces_the_earlier_one():
     for ratio in (0.7, 0.9):
         results = rtr.compare("P3", methods=method_for_ratio(ratio)).results
         assert results["reducing"].trials[0].q == pytest.approx(ratio, abs=0.01)
+
+
+def test_a_subclass_of_rtr_is_solved_again_when_the_radius_rule_changes():
+    METHODS["mine"] = type("Mine", (METHODS["rtr"],), {})
+    for rule in ("mu", "algorithm"):
+        original, mine = run_methods(CompareSettings("P3", methods="rtr,mine", radius_rule=rule))
+        np.testing.assert_array_equal(mine.result.x, original.result.x)
+
+
+def test_the_filter_factors_of_a_subclass_of_landweber_explain_its_step():
+    METHODS["mine"] = type("Mine", (METHODS["landweber"],), {})
+    (run,) = run_methods(CompareSettings("P3", methods="mine", max_iter=2))
+    found = snapshot(run, 1)
+    length = np.linalg.norm(found.filter_factors * found.coefficients / found.values)
+    assert length == pytest.approx(run.steps[1].step_norm, rel=1e-6)
 
 
 def test_sweep_takes_a_class():

@@ -11,6 +11,10 @@ import numpy as np
 
 from rtr.cases.run import Run
 from rtr.core.arrays import EPSILON, Array, Matrix
+from rtr.methods import METHODS
+from rtr.methods.base import Method
+from rtr.methods.landweber import Landweber
+from rtr.methods.newton_cg import NewtonConjugateGradients
 
 #: The most entries (data × unknowns) of a Jacobian whose SVD is computed. A larger one takes too long.
 _MAX_JACOBIAN_ENTRIES = 4_000_000
@@ -33,8 +37,7 @@ class IterateSnapshot:
     coefficients: Array
     #: The damping λ of the step from xₖ, or of the last step if xₖ is the last iterate. None without a step.
     damping: float | None
-    #: The step's filter factors σᵢ² / (σᵢ² + λ), or σᵢ² / λ for Landweber's method. None if there is no
-    #: step, or it has other factors: that of conjugate gradients, or a whole further run of "edges".
+    #: The step's filter factor for each σᵢ. None if there is no step, or its factors do not follow from λ.
     filter_factors: Array | None
 
 
@@ -45,10 +48,8 @@ def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
     """
     case = run.case
     k = run.result.iterations if iteration is None else min(iteration, run.path.iterations)
-    x, objective = (
-        case.unknown.pack(run.iterates)[k],
-        case.with_fixed_noise(run.result.x).objective(case.variables),
-    )
+    x = case.unknown.pack(run.iterates)[k]
+    objective = case.with_fixed_noise(run.result.x).objective(case.variables)
     with np.errstate(all="ignore"):
         fit = np.reshape(case.forward(case.unknown.argument(x)), case.y.shape)
         without_spectrum = IterateSnapshot(k, fit, np.empty(0), np.empty(0), None, None)
@@ -64,13 +65,19 @@ def snapshot(run: Run, iteration: int | None) -> IterateSnapshot:
         above_rounding = sigma > EPSILON * max(matrix.shape) * sigma[0]
         u, sigma = u[:, above_rounding], sigma[above_rounding]
         damping = run.steps[min(k, len(run.steps) - 1)].damping if run.steps else None
-        if damping is None or np.isnan(damping) or run.method == "newton-cg":
-            factors = None
-        elif run.method == "landweber":
-            factors = sigma**2 / damping
-        else:
-            factors = sigma**2 / (sigma**2 + damping)
+        factors = None if damping is None else _filter_factors(METHODS[run.method], sigma, damping)
     return IterateSnapshot(k, fit, sigma, np.abs(point.residual @ u), damping, factors)
+
+
+def _filter_factors(method: type[Method], sigma: Array, damping: float) -> Array | None:
+    """Return the factors fᵢ of a step p = −Σ fᵢ (uᵢᵀr / σᵢ) vᵢ, or None if its damping λ does not give them.
+
+    They are σᵢ² / (σᵢ² + λ) for a Levenberg-Marquardt step, and σᵢ² / λ for a gradient step. Those of
+    conjugate gradients are polynomials in σᵢ². λ is NaN for a step that stands for a whole further run.
+    """
+    if np.isnan(damping) or issubclass(method, NewtonConjugateGradients):
+        return None
+    return sigma**2 / (damping if issubclass(method, Landweber) else sigma**2 + damping)
 
 
 def _dense(matrix: Matrix) -> Array:

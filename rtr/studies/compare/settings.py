@@ -15,7 +15,7 @@ from rtr import limits
 from rtr.cases.fields import Declared, is_blank, setting
 from rtr.methods import METHODS, PAPER_METHODS
 from rtr.methods.base import PAPER_TAU, paper_q
-from rtr.methods.rtr import RADIUS_RULES
+from rtr.methods.rtr import RADIUS_RULES, RegularizingTrustRegion
 from rtr.problems.catalogue import CATALOGUE, TYPED, CatalogueEntry
 from rtr.problems.problem import Problem
 from rtr.space.sobolev import DEFAULT_LENGTH_SCALE, NORMS
@@ -168,7 +168,7 @@ class CompareSettings(Declared):
         method_class = METHODS[method]
         norm = method_class.default_norm if self.norm == "default" else self.norm
         ignored = {"methods", "exact"}
-        if method != "rtr":
+        if not issubclass(method_class, RegularizingTrustRegion):
             ignored.add("radius_rule")
         if norm not in ("h1", "h2"):
             ignored.add("length_scale")
