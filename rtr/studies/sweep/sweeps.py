@@ -22,18 +22,17 @@ import pandas as pd
 
 from rtr import limits
 from rtr.cases.fields import Declared, setting
-from rtr.cases.run import FIELD_ERROR_PREFIX, Run
+from rtr.cases.run import FIELD_ERROR_PREFIX
 from rtr.methods import METHODS
-from rtr.methods.base import Method
 from rtr.parallel.futures import Submit, cancelling
 from rtr.problems.problem import Problem
 from rtr.studies.compare.case import (
-    make_case,
     problem_of,
     reject_noise_level_for_counts,
     settings_from_keywords,
 )
 from rtr.studies.compare.settings import DEFAULTS, MAX_SEED, CompareSettings, reject_unknown_settings
+from rtr.studies.sweep.measuring import measure, measure_with
 from rtr.studies.sweep.values import SWEPT_SETTINGS, has_fixed_size, sweep_values
 
 #: The number of noise seeds for each value of a sweep, unless another is given.
@@ -132,13 +131,6 @@ def plan_sweep(settings: CompareSettings, vary: Any, values: Any, seeds: Any) ->
     )
 
 
-def measure(task: CompareSettings, seconds: float | None = None) -> dict[str, Any]:
-    """Solve one task, in at most `seconds` if given, and return its row of measures."""
-    case = make_case(task)
-    result = case.solve(task.methods[0], keep_iterates=False, max_time=seconds)
-    return Run(case, result, result).measures
-
-
 def measure_for_a_while(plan: SweepPlan, first: int, seconds: float, limit: float) -> list[dict[str, Any]]:
     """Solve the plan's runs from number `first` on, until `seconds` have passed, and return their rows.
 
@@ -151,15 +143,6 @@ def measure_for_a_while(plan: SweepPlan, first: int, seconds: float, limit: floa
         if time.monotonic() > end:
             break
     return rows
-
-
-def measure_with(methods: Mapping[str, type[Method]], task: CompareSettings) -> dict[str, Any]:
-    """Register the `methods`, then solve one task and return its row of measures.
-
-    This is what a worker process runs, since its registry may lack the methods that a user has defined.
-    """
-    METHODS.update(methods)
-    return measure(task)
 
 
 def run_plan(plan: SweepPlan, submit: Submit | None, progress: Callable[[], object] | None) -> pd.DataFrame:

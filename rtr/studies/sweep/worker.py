@@ -26,7 +26,7 @@ from rtr.problems.own.user_files import USERS_FILES, is_users_file
 from rtr.problems.problem import Problem
 from rtr.space.unknown import describe
 from rtr.studies.compare.settings import CompareSettings
-from rtr.studies.sweep.sweeps import measure_with
+from rtr.studies.sweep.measuring import measure_with
 
 #: The relative difference up to which the norms of a problem's arrays count as equal in parent and worker.
 _FINGERPRINT_RTOL = 1e-5
