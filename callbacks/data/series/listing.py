@@ -12,8 +12,8 @@ from pydantic import TypeAdapter
 from callbacks.data.inputs import UserFile
 from callbacks.transport.errors import validated
 from rtr import limits
-from rtr.inversion import ReadingChoice, Setup, is_setup
-from rtr.inversion.series.finding import Measurement, measurements_in
+from rtr.inversion import ReadingChoice, is_setup
+from rtr.inversion.series.finding import Measurement, measurements_in, saved_measurement
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,7 @@ def _measurements(
 def _in_file(file: UserFile, choice: ReadingChoice, kind: str | None) -> Iterator[Measurement]:
     try:
         if is_setup(file.content):
-            data = Setup.from_json(file.content).data.to_dict()
-            yield Measurement(file.name, stored={"data": data}, conditions=data["header"])
+            yield saved_measurement(file.content, file.name)
         else:
             yield from measurements_in(file.parsed(choice, kind), choice)
     except ValueError as error:

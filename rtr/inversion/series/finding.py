@@ -8,13 +8,14 @@ from typing import Any
 from rtr.inversion.series.signals import ALL, signal_choices
 from rtr.inversion.setups.loading import DataFile, Loaded
 from rtr.inversion.setups.settings import ReadingChoice
+from rtr.inversion.setups.setup import Setup
 from rtr.reading import Table
 from rtr.reading.columns.names import role
 from rtr.reading.measurements.constants import stated_numbers
 from rtr.reading.optics import stated_temperature
 from rtr.reading.tables.table import has_title
 
-__all__ = ["ALL", "Measurement", "measurements_in"]
+__all__ = ["ALL", "Measurement", "measurements_in", "saved_measurement"]
 
 #: The most tables that are listed for the user to choose from, when a file holds several.
 _MAX_TABLES_LISTED = 10
@@ -30,7 +31,7 @@ class Measurement:
     choice: ReadingChoice = field(default_factory=ReadingChoice)
     #: The sections of a setup that the file gives: "data", and for a saved setup "model" and "settings".
     stored: Mapping[str, Any] = field(default_factory=dict, repr=False)
-    #: Lines that tell the user what was read.
+    #: Lines that tell the user what was read, which the command prints above a single result.
     notes: tuple[str, ...] = ()
     #: Those of the notes that a series repeats beside its table: how the file was read, and what was skipped.
     remarks: tuple[str, ...] = ()
@@ -70,6 +71,14 @@ def measurements_in(file: DataFile, choice: ReadingChoice) -> Iterator[Measureme
             )
 
 
+def saved_measurement(content: bytes, name: str) -> Measurement:
+    """Return the measurement in a saved setup, with its model and settings. Raises ValueError if invalid."""
+    saved = Setup.from_json(content).to_dict()
+    data = saved["data"]
+    notes = (f"Read the setup {name}: {len(data['t']):,} points.", *filter(None, [data["credit"]]))
+    return Measurement(name, stored=saved, notes=notes, conditions=data["header"])
+
+
 def _table_names(tables: Sequence[Table]) -> list[str]:
     """Return a distinct name for each table, from whichever of its title, caption and part tell it apart."""
     if len(tables) == 1:
@@ -93,6 +102,7 @@ def _note_on_other_tables(loaded: Loaded, choice: ReadingChoice) -> tuple[str, .
 
 
 def _notes(loaded: Loaded, *, lists_tables: bool) -> tuple[str, ...]:
+    """Return the notes on what was read and, with `lists_tables`, a list of the file's tables."""
     tables, table = loaded.tables, loaded.table
     notes = [f"Read {table.summary}", *loaded.notes, *loaded.skipped]
     if lists_tables and len(tables) > 1:

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from rtr.inversion.result import Inversion
 from rtr.inversion.run import run_setup
-from rtr.inversion.series.finding import Measurement, measurements_in
+from rtr.inversion.series.finding import Measurement, measurements_in, saved_measurement
 from rtr.inversion.series.rows import SeriesRow, failed_row, solved_row
 from rtr.inversion.setups.loading import DataFile, is_setup
 from rtr.inversion.setups.recipe import Recipe
@@ -57,20 +57,18 @@ def measurements_of(
         return
     try:
         if is_setup(content):
-            yield _saved_measurement(content, name, recipe)
+            _refuse_reading_choices(name, recipe)
+            yield saved_measurement(content, name)
         else:
             yield from measurements_in(DataFile(content, name, recipe.reading, recipe.kind()), recipe.reading)
     except ValueError as error:
         yield Measurement(name, recipe.reading, error=str(error))
 
 
-def _saved_measurement(content: bytes, name: str, recipe: Recipe) -> Measurement:
+def _refuse_reading_choices(name: str, recipe: Recipe) -> None:
+    """Raise ValueError if the user chose a table, a column or the like for the saved setup `name`."""
     if given := recipe.given_of(ReadingChoice):
         raise ValueError(f"{recipe.spell(next(iter(given)))} applies to a table, but {name} is a saved setup")
-    saved = Setup.from_json(content).to_dict()
-    data = saved["data"]
-    notes = (f"Read the setup {name}: {len(data['t']):,} points.", *filter(None, [data["credit"]]))
-    return Measurement(name, stored=saved, notes=notes, conditions=data["header"])
 
 
 def invert_measurement(measurement: Measurement, recipe: Recipe) -> Solved:
