@@ -5,6 +5,8 @@ import numpy as np
 #: Settings under which a decay is inverted in a few hundredths of a second.
 QUICK = {"method": "artr", "n": 30}
 QUICK_FLAGS = ["--model", "decay", "--method", "artr", "--n", "30"]
+#: The lifetimes in ms of three decays, by file name. Neither the names nor their temperatures are sorted.
+LIFETIMES = {"gel_40C.csv": 20, "gel_5C.csv": 80, "gel_25C.csv": 40}
 
 
 def decay_text(lifetime, seed=0, unit="ms", amplitude=1.0):

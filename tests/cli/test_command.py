@@ -1,4 +1,3 @@
-import io
 import json
 import math
 import shutil
@@ -25,15 +24,6 @@ def test_solve_prints_the_solution_as_json(capsys):
 def test_a_run_that_does_not_converge_is_printed_with_exit_code_1(capsys):
     assert main(["solve", "P1", "--max-iter", "2", "--json"]) == 1
     assert json.loads(capsys.readouterr().out)["status"] == "max_iter"
-
-
-def test_tables_in_a_pipe_are_clean_csv_in_the_papers_order(capsys):
-    assert main(["tables", "--csv"]) == 0
-    printed = capsys.readouterr()
-    table = pd.read_csv(io.StringIO(printed.out))
-    assert printed.err == ""
-    assert table.iloc[1, :4].tolist() == [1e-4, "P1", 1, "-0.5e"]
-    assert table.iloc[31, :4].tolist() == [1e-2, "P4", 3, "x0(1.5,0)"]
 
 
 @pytest.mark.parametrize(

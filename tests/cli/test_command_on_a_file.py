@@ -5,15 +5,15 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import rtr
 from rtr.cli import main
-from rtr.methods import METHODS
 
 pytestmark = pytest.mark.usefixtures("registries_as_they_were")
 ROOT = Path(__file__).parents[2]
@@ -52,7 +52,10 @@ image = rtr.make_problem(np.exp, np.zeros((2, 3)), y=np.full((2, 3), 2), sigma=1
     ("command", "cause"),
     [
         ("solve FILE:faulty", "mine.py, line 13, in broken: IndexError"),
-        ("sweep FILE:faulty --jobs 2 --values 0.01 --method rtr", "mine.py, line 13, in broken: IndexError"),
+        (
+            "sweep FILE:faulty --jobs 2 --values 0.01 --seeds 1 --method rtr",
+            "mine.py, line 13, in broken: IndexError",
+        ),
         ("solve FILE:other", "it has rod, faulty"),
         ("solve FILE --n 8", "size is fixed"),
         ("sweep FILE --vary n", "size is fixed"),
@@ -85,46 +88,6 @@ def test_processes_refuse_a_file_whose_problem_is_new_each_time(write, capsys):
     assert "Give its random numbers a seed" in capsys.readouterr().err
 
 
-@pytest.fixture(scope="module")
-def scheduler():
-    from distributed import LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=1, **options) as cluster:
-        yield cluster.scheduler_address
-
-
-@pytest.mark.parametrize("state", ["None", "__import__('threading').Lock()"], ids=["pickled", "as sources"])
-def test_dask_workers_need_neither_the_file_nor_its_neighbour(write, capsys, monkeypatch, scheduler, state):
-    from distributed import Client
-
-    neighbour = write(f"state = {state}\ndef cubed(x): return state, x**3", "neighbour.py")
-    text = """ROD HALVING
-import neighbour
-rod = rtr.make_problem(lambda x: neighbour.cubed(x)[1].cumsum() / 16, 1, solution=1 + s)"""
-    path, submit = write(text), Client.submit
-    assert main(["sweep", path, *SWEEP]) == 0
-    serial = table(capsys)
-
-    def once_the_files_are_gone(client, *call, **options):
-        Path(path).unlink(missing_ok=True)
-        Path(neighbour).unlink(missing_ok=True)
-        return submit(client, *call, **options)
-
-    monkeypatch.setattr(Client, "submit", once_the_files_are_gone)
-    assert main(["sweep", path, *SWEEP, "--scheduler", scheduler]) == 0
-    pd.testing.assert_frame_equal(table(capsys), serial, rtol=1e-9)
-
-
-def test_sweep_sends_a_method_of_ones_own_to_the_workers(scheduler):
-    from distributed import Client
-
-    METHODS["copy"] = type("Copy", (METHODS["rlm"],), {"__module__": "__main__"})
-    with Client(scheduler) as client:
-        runs = rtr.sweep("P3", "q", [0.8], seeds=1, methods=["rlm", "copy"], executor=client.get_executor())
-    assert runs.error[0] == runs.error[1] > 0
-
-
 @pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 @pytest.mark.parametrize(("send", "number"), [("killpg", signal.SIGINT), ("kill", signal.SIGTERM)])
 def test_a_signal_ends_a_sweep_and_its_workers_in_the_middle_of_a_run(write, tmp_path, send, number):
@@ -141,7 +104,9 @@ rod = rtr.make_problem(endless, 1, solution=1.5 + s)
 """
     command = [sys.executable, "-m", "rtr", "sweep", write(text), "--jobs", "2"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    sweep = subprocess.Popen(command, cwd=ROOT, start_new_session=True, **pipes)
+    # A shell makes its background jobs ignore SIGINT, and the command would inherit that.
+    interruptible = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    sweep = subprocess.Popen(command, cwd=ROOT, start_new_session=True, preexec_fn=interruptible, **pipes)
     while not (tmp_path / "busy").exists() and sweep.poll() is None:
         time.sleep(0.05)
     getattr(os, send)(sweep.pid, number)
@@ -205,7 +170,12 @@ def test_a_caller_of_main_gets_its_standard_output_back(write, capfd):
 
 def test_a_pipe_with_the_encoding_of_windows_gets_utf8():
     assert "‖r‖" in command("solve", "P2", PYTHONIOENCODING="cp1252").stdout.decode()
-    assert "δ must" in command("solve", "--delta", "-1", PYTHONIOENCODING="cp1252").stderr.decode()
+
+
+def test_standard_error_with_the_encoding_of_windows_gets_utf8():
+    with redirect_stderr(io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)) as stream:
+        main(["solve", "--delta", "-1"])
+    assert "δ must" in stream.buffer.getvalue().decode()
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def ending(x):
 
 ends = rtr.make_problem(ending, np.ones(16), y=rod.y, delta=1e-3)
 """
-SWEEP = "sweep FILE:ends --values 0.01 --method rtr"
+SWEEP = "sweep FILE:ends --values 0.01 --seeds 1 --method rtr"
 
 
 def run(write, command, statement):

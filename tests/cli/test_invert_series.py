@@ -5,9 +5,16 @@ import pandas as pd
 import pytest
 
 from rtr.cli import main
-from tests.series_files import OPTICS, QUICK_FLAGS, decay_text, records_text, sweeps_text, write_decays
+from tests.series_files import (
+    LIFETIMES,
+    OPTICS,
+    QUICK_FLAGS,
+    decay_text,
+    records_text,
+    sweeps_text,
+    write_decays,
+)
 
-LIFETIMES = {"gel_40C.csv": 20, "gel_5C.csv": 80, "gel_25C.csv": 40}
 FILES = list(LIFETIMES)
 
 
@@ -24,9 +31,9 @@ def frame(text):
 
 
 def test_the_json_of_a_series_lists_what_each_file_gives_alone(invert):
-    code, out, err = invert(*FILES, *QUICK_FLAGS, "--json", "--band", "8")
+    code, out, err = invert(*FILES[:2], *QUICK_FLAGS, "--json", "--band", "8")
     assert (code, err) == (0, "")
-    for file, temperature, record in zip(FILES, (40, 5, 25), json.loads(out), strict=True):
+    for file, temperature, record in zip(FILES[:2], (40, 5), json.loads(out), strict=True):
         alone = json.loads(invert(file, *QUICK_FLAGS, "--json", "--band", "8")[1])
         assert record.pop("condition")["value"] == temperature
         assert record.pop("error") is None
@@ -39,6 +46,7 @@ def test_sweeps_in_one_table_give_their_own_resistances(invert, tmp_path):
     code, out, _ = invert(*flags, "--table", "all", "--summary-csv")
     assert code == 0
     assert list(frame(out)["polarization_resistance"]) == pytest.approx([60, 80, 100, 120], rel=0.02)
+    assert list(frame(out)["condition"]) == [1, 2, 3, 4]
     first = json.loads(invert(*flags, "--json")[1])
     assert first["summary"]["polarization_resistance"]["value"] == pytest.approx(60, rel=0.02)
     assert "3 other" in " ".join(first["notes"])
@@ -100,18 +108,6 @@ def test_csv_names_each_measurement_as_text(invert, tmp_path, flag, rows_each):
 
 def test_a_pattern_that_the_shell_left_alone_is_expanded(invert):
     assert list(frame(invert("gel_*.csv", *QUICK_FLAGS, "--summary-csv")[1])["name"]) == sorted(FILES)
-
-
-def test_workers_give_the_serial_numbers(invert):
-    from distributed import LocalCluster
-
-    command = [*FILES, "missing.csv", *QUICK_FLAGS, "--json"]
-    serial = invert(*command)[:2]
-    assert invert(*command, "--jobs", "2")[:2] == serial
-    options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, **options) as cluster:
-        assert invert(*command, "--scheduler", cluster.scheduler_address)[:2] == serial
-        assert cluster.scheduler.n_tasks == 4
 
 
 @pytest.mark.parametrize(

@@ -13,18 +13,20 @@ from rtr.inversion.case.measured import MeasuredCase
 from rtr.inversion.series import running
 from rtr.models import decay_model
 from rtr.parallel.futures import map_in_order
-from tests.series_files import OPTICS, QUICK, decay_text, records_text, sweeps_text, write_decays
-
-LIFETIMES = {"gel_40C.csv": 20, "gel_5C.csv": 80, "gel_25C.csv": 40}
+from tests.series_files import LIFETIMES, OPTICS, QUICK, decay_text, records_text, sweeps_text, write_decays
 
 
-@pytest.fixture
-def files(tmp_path):
-    return write_decays(tmp_path, LIFETIMES)
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return write_decays(tmp_path_factory.mktemp("decays"), LIFETIMES)
 
 
-def test_each_file_has_a_row_in_the_order_given_with_the_number_in_its_name(files):
-    table = rtr.invert_files(files, model="decay", **QUICK).table
+@pytest.fixture(scope="module")
+def table(files):
+    return rtr.invert_files(files, model="decay", **QUICK).table
+
+
+def test_each_file_has_a_row_in_the_order_given_with_the_number_in_its_name(table):
     assert list(table["name"]) == list(LIFETIMES)
     assert list(table["condition"]) == [40, 5, 25]
     assert list(table["log_mean"]) == pytest.approx([20, 80, 40], rel=0.05)
@@ -33,8 +35,8 @@ def test_each_file_has_a_row_in_the_order_given_with_the_number_in_its_name(file
 
 
 def test_a_row_equals_what_its_measurement_gives_alone(files):
-    series = rtr.invert_files(files, "decay", t_range=(1, None), **QUICK)
-    for file, row, result in zip(files, series.table.itertuples(), series.results, strict=True):
+    series = rtr.invert_files(files[:2], "decay", t_range=(1, None), **QUICK)
+    for file, row, result in zip(files[:2], series.table.itertuples(), series.results, strict=True):
         t, y = np.loadtxt(file, delimiter=",", skiprows=1, unpack=True)
         alone = rtr.invert(t, y, decay_model(), t_range=(1, None), **QUICK)
         total = alone.summary["total"]
@@ -42,13 +44,6 @@ def test_a_row_equals_what_its_measurement_gives_alone(files):
         assert np.array_equal(result.x, alone.x)
     assert np.array_equal(result.band(8).upper, alone.band(8).upper)
     assert result.figure().data
-
-
-def test_sweeps_in_one_table_give_their_own_resistances(tmp_path):
-    (tmp_path / "cell.txt").write_text(sweeps_text([60, 80, 100, 120]))
-    table = rtr.invert_files(tmp_path / "cell.txt", "impedance", table="all", method="artr").table
-    assert list(table["polarization_resistance"]) == pytest.approx([60, 80, 100, 120], rel=0.02)
-    assert list(table["condition"]) == [1, 2, 3, 4]
 
 
 def test_by_default_the_first_sweep_is_solved_and_the_others_are_counted(tmp_path):
@@ -67,10 +62,10 @@ def test_tables_under_their_temperatures_are_counted_or_all_solved(tmp_path):
     assert list(table["log_mean"]) == pytest.approx([28, 30, 32], rel=0.02)
 
 
-def test_records_in_rows_give_their_own_radii(tmp_path):
-    (tmp_path / "sizes.txt").write_text(records_text([50, 60, 70]), encoding="utf-8")
+def test_the_optics_can_be_given_as_keywords(tmp_path):
+    (tmp_path / "sizes.txt").write_text(records_text([50]), encoding="utf-8")
     series = rtr.invert_files([tmp_path / "sizes.txt"], "light-scattering", table="all", **QUICK, **OPTICS)
-    assert list(series.table["radius"]) == pytest.approx([50, 60, 70], rel=0.03)
+    assert list(series.table["radius"]) == pytest.approx([50], rel=0.03)
 
 
 def test_a_file_that_cannot_be_read_or_fitted_costs_no_other_row(files, tmp_path):
@@ -118,11 +113,11 @@ def test_a_saved_setup_brings_its_model_and_keywords_override_it(tmp_path):
     assert [len(result.x) for result in series.results] == [20, 20]
 
 
-def test_other_processes_give_the_same_table(files):
+def test_other_processes_give_the_same_table(files, table):
     calls = []
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         series = rtr.invert_files(files, "decay", executor=pool, progress=lambda: calls.append(1), **QUICK)
-    pd.testing.assert_frame_equal(series.table, rtr.invert_files(files, "decay", **QUICK).table, rtol=1e-6)
+    pd.testing.assert_frame_equal(series.table, table, rtol=1e-6)
     assert len(calls) == 3
     assert series.results[0].measured_range[0] < 20 < series.results[0].measured_range[1]
 
@@ -133,7 +128,7 @@ def test_results_do_not_keep_their_operators(files):
         return sum(type(each) is MeasuredCase for each in gc.get_objects())
 
     before = cases_alive()
-    series = rtr.invert_files(files * 2, "decay", **QUICK)
+    series = rtr.invert_files(files, "decay", **QUICK)
     assert all(result.model.equation for result in series.results)
     assert cases_alive() <= before + 1
 

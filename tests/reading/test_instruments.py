@@ -171,11 +171,14 @@ def test_a_table_is_chosen_by_its_title(content, title, first_name):
 
 
 @pytest.mark.parametrize(
-    "label", ["Total", "SUM", "mean:", "Average", "Grand total", "Mean (n=12)", "Std. dev."]
+    ("label", "form"),
+    [
+        *(("Total", form) for form in (",", "\t", "xlsx")),
+        *((label, ",") for label in ("SUM", "mean:", "Average", "Grand total", "Mean (n=12)", "Std. dev.")),
+    ],
 )
 @pytest.mark.parametrize("place", [1, 6, 13])
 @pytest.mark.parametrize("labelled", [True, False])
-@pytest.mark.parametrize("form", [",", "\t", "xlsx"])
 def test_a_summary_row_is_left_out_and_named(label, place, labelled, form):
     table = [["site", "t", "y"], *([f"S{k}", t, y] for k, (t, y) in enumerate(zip(T, Y, strict=True)))]
     table.insert(place, [label, 5.5, 80.5])

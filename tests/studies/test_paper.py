@@ -1,7 +1,11 @@
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import rtr
+from rtr.cli import main
 from rtr.studies.paper import tables
 from rtr.studies.paper.printed import PRINTED
 
@@ -24,6 +28,15 @@ def test_rtr_stops_in_all_32_cases_and_matches_the_printed_tables_in_30():
         ).all()
     assert len(PRINTED) == 32
     assert agreeing >= 30
+
+
+def test_tables_in_a_pipe_are_clean_csv_in_the_papers_order(capsys):
+    assert main(["tables", "--csv"]) == 0
+    printed = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(printed.out))
+    assert printed.err == ""
+    assert table.iloc[1, :4].tolist() == [1e-4, "P1", 1, "-0.5e"]
+    assert table.iloc[31, :4].tolist() == [1e-2, "P4", 3, "x0(1.5,0)"]
 
 
 def test_the_tables_depend_on_the_seed():

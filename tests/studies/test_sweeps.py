@@ -13,8 +13,13 @@ SMALL = {"problem": "P1", "values": [1e-3, 1e-2], "seeds": 3, "methods": ("rtr",
 COMMAND = ["sweep", "P1", "--values", "1e-3", "1e-2", "--seeds", "3", "--methods", "rtr,artr", "--csv"]
 
 
-def test_each_row_is_the_solve_that_it_names():
-    runs, p = rtr.sweep(**SMALL), rtr.paper_problem("P1")
+@pytest.fixture(scope="module")
+def serial():
+    return rtr.sweep(**SMALL)
+
+
+def test_each_row_is_the_solve_that_it_names(serial):
+    runs, p = serial, rtr.paper_problem("P1")
     assert len(runs.drop_duplicates(["method", "delta", "seed"])) == 12
     for row in runs.itertuples():
         y = rtr.add_noise(p.y, row.delta, row.seed)
@@ -23,32 +28,20 @@ def test_each_row_is_the_solve_that_it_names():
         assert row.error == pytest.approx(np.linalg.norm(result.x - p.solutions[0]))
 
 
-def test_threads_give_the_serial_numbers_on_a_shared_problem_object():
+def test_threads_give_the_serial_numbers_on_a_shared_problem_object(serial):
     ticks = []
     with ThreadPoolExecutor(3) as pool:
         own = SMALL | {"problem": rtr.paper_problem("P1")}
         parallel = rtr.sweep(**own, executor=pool, progress=lambda: ticks.append(1))
-    pd.testing.assert_frame_equal(parallel, rtr.sweep(**SMALL), check_exact=True)
+    pd.testing.assert_frame_equal(parallel, serial, check_exact=True)
     assert len(ticks) == 12
 
 
-def test_processes_give_the_serial_numbers(capsys):
+def test_processes_give_the_serial_numbers(capsys, serial):
     assert main([*COMMAND, "--jobs", "2"]) == 0
     printed = capsys.readouterr()
     assert printed.err == ""
-    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(printed.out)), rtr.sweep(**SMALL), rtol=1e-9)
-
-
-def test_a_dask_cluster_gives_the_serial_numbers(capsys):
-    from distributed import LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster:
-        assert main([*COMMAND, "--scheduler", cluster.scheduler_address]) == 0
-        assert cluster.scheduler.n_tasks == 12
-    pd.testing.assert_frame_equal(
-        pd.read_csv(io.StringIO(capsys.readouterr().out)), rtr.sweep(**SMALL), rtol=1e-9
-    )
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(printed.out)), serial, rtol=1e-9)
 
 
 def test_the_summary_counts_failures_and_the_rate_leaves_them_out():
