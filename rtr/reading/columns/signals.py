@@ -59,7 +59,7 @@ def own_sigma(table: Table, y: int, signals: Sequence[int]) -> int | None:
     return y + 1 if y + 1 in sigmas else None
 
 
-def complex_pairs(columns: Sequence[CandidateColumn], y: int, y2: int) -> dict[int, int]:
+def complex_pairs(columns: list[CandidateColumn], y: int, y2: int) -> dict[int, int]:
     """Pair up the `columns` as complex signals, and return {first column: second column}.
 
     `y` and `y2` are one known pair, which shows the layout: real and imaginary parts, moduli and phases, or
