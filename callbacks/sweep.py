@@ -77,7 +77,7 @@ def register(app: Dash) -> None:
         seconds = seconds_left()
         batch_seconds = min(_BATCH_SECONDS, limits.STARTING_SHARE * seconds)
         rows += sweeps.measure_for_a_while(plan, len(rows), batch_seconds, seconds)
-        encoded = {"rows": [_encode_row(row) for row in rows]}
+        encoded = {"rows": [_encode_row(row, plan) for row in rows]}
         progress = {"follow_up": encoded} if len(rows) < len(plan) else encoded
         return {"receipt": {"values": request["values"], **progress}}
 
@@ -202,18 +202,19 @@ def _parse(data: dict[str, Any]) -> tuple[sweeps.SweepPlan, list[dict[str, Any]]
     rows = progress.get("rows", [])
     if not isinstance(rows, list) or len(rows) > len(plan):
         raise ValueError("The rows so far do not belong to this sweep")
-    return plan, [_decode_row(row) for row in rows], list(errors.values())
+    return plan, [_decode_row(row, plan) for row in rows], list(errors.values())
 
 
-def _encode_row(row: dict[str, Any]) -> list[Any]:
+def _encode_row(row: dict[str, Any], plan: sweeps.SweepPlan) -> list[Any]:
     """Return a run's status and measures as a compact list for JSON, with None in place of NaN."""
-    reals = [None if math.isnan(row[name]) else min(row[name], _LARGEST_MEASURE) for name in _REAL_MEASURES]
+    names = (*_REAL_MEASURES, *plan.field_measures)
+    reals = [None if math.isnan(row[name]) else min(row[name], _LARGEST_MEASURE) for name in names]
     return [row["status"], *(row[name] for name in _INTEGER_MEASURES), *reals]
 
 
-def _decode_row(row: Any) -> dict[str, Any]:
+def _decode_row(row: Any, plan: sweeps.SweepPlan) -> dict[str, Any]:
     """Return a run's status and measures by name, after checking the list that the browser sent back."""
-    names = (*_INTEGER_MEASURES, *_REAL_MEASURES)
+    names = (*_INTEGER_MEASURES, *_REAL_MEASURES, *plan.field_measures)
     if not (isinstance(row, list) and len(row) == 1 + len(names) and row[0] in list(Status)):
         raise ValueError(f"A row of a sweep must be a status and {len(names)} numbers")
     status, *values = row

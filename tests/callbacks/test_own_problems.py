@@ -1,6 +1,9 @@
 """The pages on problems unlike the paper's."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 from scipy.sparse.linalg import aslinearoperator
@@ -74,3 +77,18 @@ def test_an_x_of_three_dimensions_is_drawn_as_a_section(visit, monkeypatch):
     visitor = visit("?methods=rtr")
     assert visitor.compare().get("error") is None
     assert "middle section" in str(visitor.properties["compare-figures.children"])
+
+
+def test_the_export_of_a_sweep_has_the_error_of_each_field(visit, monkeypatch):
+    matrix, solution = np.column_stack([blur, s]), {"curve": truth, "slope": 2.0}
+    problem = rtr.make_problem(matrix, {"curve": zero, "slope": 0.0}, solution=solution)
+    monkeypatch.setitem(CATALOGUE, "mine", CatalogueEntry("Two fields", OWN, lambda _: problem, None))
+    visitor = visit("sweep?methods=rtr&seeds=1&values=0.1")
+    visitor.properties["sweep-accepted.data"] = visitor.ask("sweep", {"values": visitor.values()})
+    visitor.call("sweep-accepted.modified_timestamp", 1)
+    files = visitor.call("sweep-export.data", {})["to-render"]["data"]["files"]
+    expected = rtr.compare(problem, methods="rtr", delta=0.1).table["relative_error[slope]"].item()
+    for name in ("runs.csv", "summary.csv"):
+        assert pd.read_csv(io.StringIO(files[name]))["relative_error[slope]"].item() == pytest.approx(
+            expected
+        )

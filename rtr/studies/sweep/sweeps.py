@@ -75,6 +75,12 @@ class SweepPlan:
         """Every combination of the varied settings' values, each as a dict from setting to value."""
         return [dict(zip(self.axes, point, strict=True)) for point in itertools.product(*self.axes.values())]
 
+    @cached_property
+    def field_measures(self) -> tuple[str, ...]:
+        """The name of each field's relative error among a run's measures. Empty unless x is a dict."""
+        start = problem_of(self.settings).starts[0]
+        return tuple(f"{FIELD_ERROR_PREFIX}{name}]" for name in start) if isinstance(start, Mapping) else ()
+
     def __len__(self) -> int:
         return self.seeds * math.prod(map(len, self.axes.values())) * len(self.settings.methods)
 
