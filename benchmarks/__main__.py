@@ -20,7 +20,7 @@ BENCHMARKS = {
     "alarms": "false alarms of an inversion's verdict, and how often it names a planted fault",
     "summaries": "whether the ready-made models' intervals hold the truth",
     "series": "time and memory of a series of 1,000 files, against its files one by one",
-    "page": "key to repaint, and repaints in a drag, beside an earlier commit; needs Chromium",
+    "page": "key to repaint, and repaints in a drag, beside a plain Dash app; needs Chromium",
     "load": "30 users for a minute against the Procfile's command, with a worker killed midway",
 }
 

@@ -1,24 +1,22 @@
-"""Measures Compare's time from a key press to the repaint, and its repaints in a drag, against a baseline."""
+"""Compare's time from a key press to the repaint, and its repaints in a drag, beside a plain Dash app."""
 
-import subprocess
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 from typing import Any
 
-from benchmarks.harness import ROOT, chromium, free_port, serving
+from benchmarks.harness import PRODUCTION_COMMAND, chromium, free_port, serving
+from benchmarks.report import print_table
 
-#: The commit to compare with: the last whose page called plotly.js directly, bypassing Dash's renderer.
-BASELINE = "2e46fd0"
+#: The command that serves the baseline, with the same workers and threads as the dashboard.
+_BASELINE_COMMAND = PRODUCTION_COMMAND.replace("app:server", "benchmarks.plain_page:server")
 #: The number of key presses that are timed.
 _PRESSES = 20
 #: The number of drags whose repaints are counted.
 _DRAGS = 3
 #: The duration of one drag in seconds.
 _DRAG_SECONDS = 2
-#: The CSS selector of the noise slider's handle, in the baseline and in the present page.
-_HANDLE = "input#delta-slider, #delta-slider [role=slider]"
+#: The CSS selector of the noise slider's handle.
+_HANDLE = "#delta-slider [role=slider]"
 #: A script that counts a repaint, and calls `window.redrawn`, whenever the nine panels' curves change.
 _WATCH = """() => {
   const drawn = (path) => path.getAttribute("d") + path.getAttribute("transform");
@@ -40,18 +38,15 @@ _ARM = """() => { window.timing = new Promise((resolve) => {
   let began;
   addEventListener("keydown", () => (began = performance.now()), { capture: true, once: true });
   window.redrawn = () => requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - began)));
-  setTimeout(() => resolve(null), 3000);
+  setTimeout(() => resolve(Infinity), 10000);
 }); }"""
 
 
 def drag(page: Any, slider: str, to: float, seconds: float) -> None:
     """Drag a slider's handle to the fraction `to` of its track, at constant speed, in `seconds`."""
     track = page.locator(f"#{slider}").bounding_box()
-    at = page.locator(f"input#{slider}, #{slider} [role=slider]").evaluate(
-        """(e) => ((e.value ?? e.ariaValueNow) - (e.min ?? e.ariaValueMin))
-                  / ((e.max ?? e.ariaValueMax) - (e.min ?? e.ariaValueMin))"""
-    )
-    x, y = track["x"] + 8 + at * (track["width"] - 16), track["y"] + 13
+    handle = page.locator(f"#{slider} [role=slider]").bounding_box()
+    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
     began, share = time.monotonic(), 0.0
@@ -63,20 +58,20 @@ def drag(page: Any, slider: str, to: float, seconds: float) -> None:
 
 
 def _open(browser: Any, port: int, seed: int) -> Any:
-    """Return a new tab on Compare that counts its repaints. A new `seed` avoids the server's cache."""
+    """Return a new tab that counts its repaints. A new `seed` avoids the server's cache."""
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.goto(f"http://127.0.0.1:{port}/?seed={seed}")
-    page.wait_for_selector("#page-compare[data-state=ready]")
+    page.wait_for_function("document.querySelectorAll('.subplot:has(.trace)').length >= 9")
     page.wait_for_timeout(1500)
     page.evaluate(_WATCH)
     return page
 
 
-def _press(page: Any) -> float | None:
-    """Press a key on the noise slider, and return the milliseconds to the repaint, or None if none came."""
+def _press(page: Any) -> float:
+    """Press a key on the noise slider, and return the milliseconds to the repaint: infinite if none came."""
     page.evaluate(_ARM)
     page.press(_HANDLE, "ArrowLeft")
-    milliseconds: float | None = page.evaluate("window.timing")
+    milliseconds: float = page.evaluate("window.timing")
     page.wait_for_timeout(1000)
     return milliseconds
 
@@ -91,14 +86,11 @@ def _repaints(browser: Any, port: int, seed: int) -> int:
 
 def main() -> None:
     ports = free_port(), free_port()
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        with serving(ports[0]), serving(ports[1], root=Path(folder)), chromium() as browser:
-            pages = [_open(browser, port, 0) for port in ports]
-            presses = [[_press(page) for page in pages] for _ in range(_PRESSES)]
-            drags = [[_repaints(browser, port, 1 + seed) for port in ports] for seed in range(_DRAGS)]
-    print(f"| Compare, three methods | Now | Commit {BASELINE} | Ratio |\n| --- | --- | --- | --- |")
+    with serving(ports[0]), serving(ports[1], _BASELINE_COMMAND), chromium() as browser:
+        pages = [_open(browser, port, 0) for port in ports]
+        presses = [[_press(page) for page in pages] for _ in range(_PRESSES)]
+        drags = [[_repaints(browser, port, 1 + seed) for port in ports] for seed in range(_DRAGS)]
+    rows = []
     for name, rounds in (("Key to repaint, ms", presses), (f"Repaints in a {_DRAG_SECONDS} s drag", drags)):
-        now, then = (median(filter(None, values)) for values in zip(*rounds, strict=True))
-        print(f"| {name} | {now:.0f} | {then:.0f} | {now / then:.2f} |")
+        rows.append((name, *(float(median(values)) for values in zip(*rounds, strict=True))))
+    print_table("Three methods on P2, medians", ("", "Compare", "A plain Dash app"), rows)
