@@ -26,6 +26,11 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "artr, δ 10 times too low": {"method": "artr", "delta_factor": 0.1},
     "artr, δ 1000 times too low": {"method": "artr", "delta_factor": 1e-3},
 }
+#: The keywords of each method that is tried on the paper's cases with its default settings.
+_METHODS: dict[str, dict[str, Any]] = {
+    **{name: {"method": name} for name in ("rtr", "rlm", "tr", "artr", "irgnm", "landweber", "newton-cg")},
+    'rtr, radius_rule="algorithm"': {"radius_rule": "algorithm"},
+}
 
 
 class VariantResults(NamedTuple):
@@ -96,7 +101,19 @@ def _print_gains_by_group(cases: list[Case], gains: Array) -> None:
     print_table("Where artr wins and loses", columns, rows)
 
 
+def _print_methods() -> None:
+    """Print how many of the paper's cases each method finishes, with its error and evaluations on those."""
+    cases, rows = paper_cases(), []
+    for name, options in _METHODS.items():
+        runs = [(case, case.solve(0, **options)) for case in cases]
+        finished = [(case.error(result.x), result.nfev) for case, result in runs if result.converged]
+        rows.append((name, len(finished), *gmean(finished)))
+    columns = ("Method", "Converged", "Error", "Evaluations")
+    print_table(f"Each method on the paper's {len(cases)} cases, one seed", columns, rows)
+
+
 def main() -> None:
+    _print_methods()
     sets = {"Paper": paper_cases(), "Further": further_cases(), "Fresh": fresh_cases()}
     runs = {
         name: {label: _solve_all(sets[name], **options) for label, options in _VARIANTS.items()}
