@@ -5,19 +5,29 @@ import pytest
 
 import rtr
 
+#: The position in the window of a point that is given in a plot's data coordinates.
+POSITION = """(plot, [x, y]) => {
+  const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+  return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+}"""
+
 
 def click_point(app, figure, x, y):
-    """With the mouse, at data coordinates."""
+    """With the mouse, at data coordinates. plotly takes a click only at a point that it shows as hovered."""
+
+    def hovers():
+        # A redrawing drops the hover, and only another move of the mouse brings it back.
+        plot.scroll_into_view_if_needed()
+        left, top = plot.evaluate(POSITION, [x, y])
+        app.page.mouse.move(left + 1, top)
+        app.page.mouse.move(left, top)
+        app.settle()
+        return plot.locator(".hovertext").count()
+
     plot = app.page.locator(f"[data-figure={figure}] .js-plotly-plot")
-    plot.scroll_into_view_if_needed()
-    left, top = plot.evaluate(
-        """(plot, [x, y]) => { const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
-             return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)]; }""",
-        [x, y],
-    )
-    app.page.mouse.move(left, top, steps=2)
-    app.page.wait_for_selector(f"[data-figure={figure}] .hovertext")
-    app.page.mouse.click(left, top)
+    app.until(hovers)
+    app.page.mouse.down()
+    app.page.mouse.up()
     app.wait()
     app.until(lambda: "of_sweep" not in app.page.url)
 
