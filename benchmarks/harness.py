@@ -17,8 +17,9 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 #: The command that serves the dashboard in production.
 PRODUCTION_COMMAND = (ROOT / "Procfile").read_text().removeprefix("web:").strip()
-#: Flags that keep Chromium from contacting any host by itself.
-_QUIET_BROWSER = [
+#: Flags that keep Chromium from emulating a GPU, which is slow, and from contacting any host by itself.
+_FLAGS = [
+    "--disable-gpu",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -46,12 +47,10 @@ def fetch(port: int, path: str, body: Any = None) -> tuple[int, bytes]:
 
 
 @contextmanager
-def serving(
-    port: int, command: str | None = None, root: Path = ROOT, **variables: str
-) -> Iterator["subprocess.Popen[bytes]"]:
+def serving(port: int, command: str | None = None, **variables: str) -> Iterator["subprocess.Popen[bytes]"]:
     """Run a server on `port` for the duration of the context, which is entered once the server answers.
 
-    `command`, by default the Procfile's, runs in `root` with PORT and the environment `variables` set.
+    `command`, by default the Procfile's, runs in `ROOT` with PORT and the environment `variables` set.
     """
     command = command or PRODUCTION_COMMAND
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -60,12 +59,12 @@ def serving(
         "PATH": path,
         "RTR_HOST": "127.0.0.1",
         "WEB_CONCURRENCY": "2",
-        "PYTHONPATH": str(root),
+        "PYTHONPATH": str(ROOT),
         **variables,
     }
     environment["GUNICORN_CMD_ARGS"] = "--log-level warning --graceful-timeout 2"
     server = subprocess.Popen(
-        f"exec {command}", shell=True, cwd=root, env=environment, stdout=subprocess.DEVNULL
+        f"exec {command}", shell=True, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL
     )
     try:
         _wait_for(server, port)
@@ -87,9 +86,13 @@ def _wait_for(server: "subprocess.Popen[bytes]", port: int) -> None:
 
 
 def find_chromium() -> str | None:
-    """Return the path of $CHROMIUM, or else of the first Chromium or Chrome on the PATH, or None."""
+    """Return the path of $CHROMIUM, or else of the first Chromium or Chrome on the PATH, or None.
+
+    The headless shell is preferred, since it builds no window around each page and so takes less time.
+    """
     names = [
         os.environ.get("CHROMIUM"),
+        "chromium-headless-shell",
         "chromium",
         "chromium-browser",
         "google-chrome",
@@ -99,10 +102,11 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Any]:
+def chromium(*flags: str) -> Iterator[Any]:
+    """Run a headless Chromium with these further `flags` for the duration of the context."""
     from playwright.sync_api import sync_playwright
 
     if not (executable := find_chromium()):
         raise RuntimeError("Chromium was not found: install it, or set CHROMIUM to its path")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=_QUIET_BROWSER)
+        yield playwright.chromium.launch(executable_path=executable, args=[*_FLAGS, *flags])

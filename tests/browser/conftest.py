@@ -1,4 +1,5 @@
 import io
+import json
 import os
 import time
 import zipfile
@@ -36,8 +37,10 @@ IS_IDLE = """async () => {
   }
   return isIdle();
 }"""
-#: The traces of each panel. A row of Compare has one for each method, named like "solution-rtr".
-PANELS = """() => Object.fromEntries([...document.querySelectorAll("[data-figure] .js-plotly-plot")]
+#: The traces of each panel. A row of Compare has one for each method, named like "solution-rtr". They
+#: come as JSON, which is far quicker than Playwright's own transfer of objects.
+PANELS = """() => JSON.stringify(Object.fromEntries(
+  [...document.querySelectorAll("[data-figure] .js-plotly-plot")]
   .filter((plot) => plot.data && plot.checkVisibility()).flatMap((plot) => {
     const key = plot.closest("[data-figure]").dataset.figure;
     const panels = plot.layout.meta.panels;
@@ -46,7 +49,7 @@ PANELS = """() => Object.fromEntries([...document.querySelectorAll("[data-figure
       `${key.split("-")[0]}-${file.split("_")[1]}`,
       plot.data.filter(({ xaxis }) => xaxis === `x${k ? k + 1 : ""}`),
     ]);
-  }))"""
+  })), (_, value) => (ArrayBuffer.isView(value) ? [...value] : value))"""
 
 
 @pytest.fixture(scope="package")
@@ -55,7 +58,7 @@ def browser():
         if os.environ.get("CI"):
             pytest.fail("CI must run the browser tests, but Chromium was not found")
         pytest.skip("The browser tests were skipped: Chromium was not found. Install it, or set CHROMIUM.")
-    with harness.chromium() as launched:
+    with harness.chromium("--process-per-site") as launched:
         yield launched
 
 
@@ -65,6 +68,15 @@ def port(browser):
     settings = Path(__file__).with_name("never_slow.py").relative_to(harness.ROOT)
     with harness.serving(free, f"{harness.PRODUCTION_COMMAND} --config {settings}"):
         yield free
+
+
+@pytest.fixture(scope="package")
+def context(browser, port):
+    """One profile for all tests. Its idle tab keeps the process alive that has compiled plotly.js."""
+    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    context.set_default_timeout(1000 * PATIENCE)
+    context.new_page().goto(f"http://127.0.0.1:{port}/healthz")
+    return context
 
 
 class Dashboard:
@@ -114,7 +126,7 @@ class Dashboard:
         self.until(lambda: any(text in notice for notice in seen.json_value()))
 
     def plots(self):
-        return self.page.evaluate(PANELS)
+        return json.loads(self.page.evaluate(PANELS))
 
     def solution(self, method):
         traces = self.plots().get(f"solution-{method}", [])
@@ -200,13 +212,17 @@ class Dashboard:
 
 
 @pytest.fixture
-def app(browser, port):
+def app(context, port):
     """Every test also checks that nothing went wrong in the console, and that no other host was asked."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
-    context.set_default_timeout(1000 * PATIENCE)
     dashboard = Dashboard(context.new_page(), f"http://127.0.0.1:{port}")
     yield dashboard
-    context.close()
+    idle, *tabs = context.pages
+    for tab in tabs:
+        tab.close()
+    context.clear_permissions()
+    devtools = context.new_cdp_session(idle)
+    devtools.send("Storage.clearDataForOrigin", {"origin": dashboard.origin, "storageTypes": "all"})
+    devtools.detach()
     assert dashboard.errors == [], dashboard.errors
     local = ("http://127.0.0.1:", "blob:", "data:")
     assert [request.url for request in dashboard.requests if not request.url.startswith(local)] == []
