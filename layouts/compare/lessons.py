@@ -1,6 +1,11 @@
-"""Lessons: preset comparisons that one click opens, each with a text that says what to look at."""
+"""Lessons: preset comparisons that one click opens, each with a text that says what to look at.
+
+The first four are the sections of docs/tutorial.md.
+"""
 
 from typing import NamedTuple
+
+from dash import dcc
 
 
 class Lesson(NamedTuple):
@@ -11,32 +16,42 @@ class Lesson(NamedTuple):
     text: str
 
 
-#: Every lesson, by the name that a link gives as its parameter `lesson`.
+#: Every lesson in the order of teaching, by the name that a link gives as its parameter `lesson`.
 LESSONS = {
     "fit": Lesson(
         "A good fit can be a bad answer",
-        "problem=P1&methods=rtr,tr",
-        "Both residuals end below the τδ line, so both methods fit the data equally well. Yet standard TR "
-        "swings around the true solution: its long steps, with qₖ far below q, carried noise into x.",
+        "problem=P2&methods=rtr,rlm,tr",
+        "Every residual ends below the dashed line τδ, so the methods fit the data equally well. Yet "
+        "standard TR oscillates around the true solution. The data cannot tell the two curves apart: the "
+        "problem is ill-posed. Press Play to see each method's path.",
     ),
     "stop": Lesson(
         "Why stop early?",
         "problem=P2&methods=rtr,irgnm&past=1",
-        "In the bottom row the error falls and then climbs again, while the residual hardly moves: this is "
-        "semiconvergence. Press play to watch the noise enter, and see how near the stop is to "
-        "the best iterate.",
+        "These runs go on past their stop at ‖r‖ ≤ τδ, the discrepancy principle. In the bottom row the "
+        "error falls and then climbs again, while the residual hardly moves. This is called "
+        "semiconvergence. Press Play to watch the noise enter the solution.",
+    ),
+    "delta": Lesson(
+        "What δ does",
+        "problem=P2&methods=rtr,rlm&delta=1e-4",
+        "δ is the size of the noise, and also sets where a run stops. Drag δ from 1e-4 up to 1e-2, and watch "
+        "the errors: with a hundred times more noise, they are only a few times larger. In an ill-posed "
+        "problem, better data improve the answer only slowly.",
     ),
     "q": Lesson(
         "What q does",
         "problem=P2&methods=rtr,rlm&q=0.3",
-        "With q this low, RLM must remove most of the residual in each step and is thrown off, while RTR's "
-        "trust region protects it. Drag q up to 0.8: the steps shorten and multiply, and RLM settles too.",
+        "q is the share of the residual that a step should leave. With q this low, RLM must remove most of "
+        "the residual in each step, and diverges. RTR survives because it limits the length of its steps. "
+        "Drag q up to 0.8: the steps become short and many, and RLM finds the solution too.",
     ),
     "norm": Lesson(
-        "The norm decides the ends",
+        "What the norm does",
         "problem=P1&start=2&methods=rtr,artr",
-        "RTR leaves both ends stuck near the start, because in the Euclidean norm they move half as far as "
-        "the rest. Under More, set the norm to H²: RTR then loses the spikes too, so the cure is the norm.",
+        "RTR measures its steps in the Euclidean norm, in which the two ends of x move only half as far as "
+        "the rest. Adaptive RTR uses H², a norm that favours smooth steps. Under More, set the norm to H²: "
+        "RTR then loses its spikes too.",
     ),
     "jump": Lesson(
         "Finding a jump",
@@ -49,7 +64,17 @@ LESSONS = {
         "Keeping edges sharp",
         "problem=deblurring&methods=rtr,artr,edges",
         "All three fit the blurred data, but RTR and adaptive RTR round the shapes off and add ripples. "
-        "Edges solves again and again, each time in a norm that lets x jump where the last result was "
-        "steep. Press play to watch them sharpen. On a smooth x, it would invent steps.",
+        "The method Edges solves several times, each time in a norm that lets x jump where the last result "
+        "was steep. Press Play to watch the shapes sharpen. On a smooth x, it would invent steps.",
     ),
 }
+
+
+def numbered_title(name: str) -> str:
+    """Return a lesson's title after its number, such as "2. Why stop early?"."""
+    return f"{list(LESSONS).index(name) + 1}. {LESSONS[name].title}"
+
+
+def lesson_link(name: str, text: str) -> dcc.Link:
+    """Return a link that opens the lesson `name`."""
+    return dcc.Link(text, href=f"./?{LESSONS[name].query}&lesson={name}")

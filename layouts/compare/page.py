@@ -4,12 +4,13 @@ A link to the page may name a lesson: a preset comparison, with a text that says
 """
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from dash import dcc, html
 
 from layouts import ids
-from layouts.compare.lessons import LESSONS
+from layouts.compare.lessons import LESSONS, lesson_link, numbered_title
 from layouts.frame.defaults import field_names
 from layouts.frame.sidebar import TOOLBAR_SWITCHES, settings_form, sidebar
 from layouts.shared.controls import Form, button, slider
@@ -23,7 +24,7 @@ def compare_page(values: Mapping[str, str], errors: list[str]) -> html.Div:
     """Return the page, with its controls set from a link's `values`, and the link's `errors` on top."""
     form = settings_form(values)
     # Building these four parts fills `form.errors`, so they come first.
-    settings = sidebar(form, is_sweep=False)
+    settings = sidebar(form, is_sweep=False, data_arrival="link" if values else "first-visit")
     lesson = _lesson(form)
     toolbar = _toolbar(form)
     inside = _inside_section(form)
@@ -55,8 +56,9 @@ def _lesson(form: Form) -> list[Any]:
     name = form.parse("lesson")
     content: list[Any] = []
     if name in LESSONS:
-        title, _, text = LESSONS[name]
-        content = [html.Strong(title if title.endswith("?") else f"{title}."), f" {text}"]
+        content = [html.Strong(f"Lesson {numbered_title(name)}"), f"{LESSONS[name].text} "]
+        if following := dict(pairwise(LESSONS)).get(name):
+            content.append(lesson_link(following, "Next lesson"))
     elif name:
         form.errors.append(f"There is no lesson called {name[:40]!r}.")
         name = ""

@@ -9,7 +9,7 @@ from typing import Any
 from dash import dcc, html
 
 from layouts import ids
-from layouts.compare.lessons import LESSONS
+from layouts.compare.lessons import LESSONS, lesson_link, numbered_title
 from layouts.frame.defaults import MEASURED, SidebarDefaults, default_q, sidebar_defaults
 from layouts.shared.controls import Form, attributes, button, choices, collapsible, side_by_side, slider
 from layouts.shared.glossary import glossary
@@ -121,7 +121,7 @@ def section_content(section: str, values: Mapping[str, str]) -> Any:
     if section == ids.SYMBOLS:
         return glossary()
     if section == ids.LESSONS:
-        return [dcc.Link(each.title, href=f"./?{each.query}&lesson={name}") for name, each in LESSONS.items()]
+        return [lesson_link(name, numbered_title(name)) for name in LESSONS]
     form = settings_form(values)
     controls = {name: form.control(name) for name in CompareSettings.declared() if name not in _PLACED}
     controls["lower"] = side_by_side(controls["lower"], controls.pop("upper"))

@@ -1,20 +1,24 @@
-"""The meaning of each mathematical symbol, for tooltips and for the sidebar's section "Symbols"."""
+"""The meaning of each symbol and abbreviation, for tooltips and for the sidebar's section "Symbols"."""
 
 from functools import lru_cache
 from typing import Any
 
 from dash import html
 
-#: The symbol and the explanation of each setting or computed quantity, by its name. In a symbol, "_" starts
-#: a subscript.
+#: The symbol and the explanation of each setting, computed quantity and method of the paper, by its name. In
+#: a symbol, "_" starts a subscript.
 SYMBOLS = {
-    "x": ("x, x†", "The unknown function of s, and the true solution nearest to the result."),
+    "forward": ("F, y", "The forward map and the noisy data. The problem is to find x with F(x) = y."),
+    "x": ("x, x†", "The unknown, and the true solution nearest to the result."),
     "start": ("x_0", "The start: where every method begins. It is drawn dotted."),
-    "delta": ("δ", "The noise level: the length of the noise vector added to the exact data y."),
-    "residual_norm": ("‖r‖", "The length of the residual r = F(x) − y: how badly x fits the data."),
-    "tau": ("τ", "The discrepancy principle stops a run once ‖r‖ ≤ τδ, before it fits the noise."),
-    "q": ("q", "The share of the residual that a step of RTR or RLM should leave. Near 1: short steps."),
-    "ratio": ("q_k", "The share that step k leaves in the linear model. The q-condition is qₖ ≥ q."),
+    "delta": ("δ", "The noise level: the length of the noise vector that is added to the exact data."),
+    "residual_norm": ("‖r‖", "The size of the residual r = F(x) − y: how badly x fits the data."),
+    "tau": ("τ", "The safety factor of the discrepancy principle, which stops a run once ‖r‖ ≤ τδ."),
+    "q": ("q", "The step caution: the share of the residual that a step should leave. Near 1: short steps."),
+    "ratio": ("q_k", "The share that step k leaves in the linearized problem. The q-condition is qₖ ≥ q."),
+    "rtr": ("RTR", "The regularizing trust-region method. It limits its steps so that qₖ stays near q."),
+    "rlm": ("RLM", "The regularizing Levenberg-Marquardt method. It damps each step so that qₖ = q."),
+    "tr": ("TR", "The standard trust-region method. It takes the longest steps it can, and ignores q."),
     "iterations": ("it", "Iterations: the steps that were accepted."),
     "nfev": ("nf", "Evaluations of F: one at the start, and one for each trial step."),
     "cf": ("cf", "Matrix factorizations per iteration."),

@@ -10,6 +10,8 @@ import rtr
 from benchmarks import harness
 from benchmarks.page import drag
 
+HINT = 'getComputedStyle(document.querySelector("#lessons summary"), "::after").content'
+
 
 def solved(name="P2", delta=1e-2, start=0, seed=0, **options):
     p = rtr.paper_problem(name)
@@ -168,13 +170,19 @@ def test_the_inside_follows_the_scrubber(app):
 
 def test_a_lesson_sets_the_controls_and_shows_semiconvergence(app):
     app.open()
+    assert "Start here" in app.page.evaluate(HINT)
     app.page.click("#lessons summary")
     app.changes(lambda: app.page.click("text=Why stop early?"))
+    assert app.page.evaluate(HINT) == "none"
     assert "semiconvergence" in app.text("#lesson-text")
     traces = {trace["name"]: trace for trace in app.plots()["history-rtr"]}
     assert traces["stop"]["x"] == [solved().iterations]
     assert traces["best"]["y"] == pytest.approx([min(traces["error"]["y"])])
     assert traces["error"]["y"][-1] > 2 * traces["best"]["y"][0]
+    app.changes(lambda: app.page.click("text=Next lesson"))
+    assert "3. What δ does" in app.text("#lesson-text")
+    app.shows("rtr", solved(delta=1e-4).x)
+    app.changes(app.page.go_back)
     app.changes(app.page.go_back)
     assert "solution-tr" in app.plots()
 
