@@ -164,6 +164,8 @@ class Result:
     log: bool | tuple[str, ...] = field(default=False, repr=False)
     #: Reasons to distrust x even if the run converged. The `message` ends with them too.
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    #: For counts, how many of the first `iterations` belong to the pilot runs, which only find the variance.
+    pilot_iterations: int = field(default=0, repr=False)
 
     @property
     def converged(self) -> bool:

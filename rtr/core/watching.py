@@ -60,6 +60,13 @@ def checkpoint(is_evaluation: bool = False) -> None:
         raise OutOfTimeError
 
 
+def check_deadline(deadline: float) -> None:
+    """Pass a `checkpoint`, and raise `OutOfTimeError` if `time.monotonic()` is past a run's own deadline."""
+    checkpoint()
+    if time.monotonic() > deadline:
+        raise OutOfTimeError
+
+
 def watched(forward: Forward) -> Forward:
     """Return `forward` with a checkpoint before each evaluation, or unchanged if that would do nothing.
 

@@ -27,10 +27,8 @@ class IterativelyRegularizedGaussNewton(Method):
     def propose(self, model: LinearModel) -> Step:
         self._alpha = self._alpha or model.curvature
         centre = self.parameters.x0 - model.point.x
-        step = self._full_step = self._full_step or model.for_damping(self._alpha, centre)
-        if step.length > self.radius:
-            shortened = step.vector * (self.radius / step.length)
-            step = model.step(shortened, step.damping, self.radius)._replace(note="shortened")
+        self._full_step = self._full_step or model.for_damping(self._alpha, centre)
+        step = model.shortened(self._full_step, self.radius)
         before, after = model.length(centre), model.length(step.vector - centre)
         self._predicted = step.reduction
         self._added_penalty = self._alpha * (after**2 - before**2) / 2

@@ -18,11 +18,7 @@ class NewtonConjugateGradients(Method):
     fixed_q = True
 
     def propose(self, model: LinearModel) -> Step:
-        step = model.for_conjugate_gradients(self.parameters.q)
-        if step.length <= self.radius:
-            return step
-        shortened = step.vector * (self.radius / step.length)
-        return model.step(shortened, step.damping, self.radius)._replace(note="shortened")
+        return model.shortened(model.for_conjugate_gradients(self.parameters.q), self.radius)
 
     def accepts(self, rho: float) -> bool:
         return True

@@ -54,10 +54,9 @@ class Objective:
         self._differences = DifferenceJacobian(self.residual, self.box, relative_step, given_steps)
         #: The latest arithmetic or linear-algebra error that the caller's F or Jacobian raised.
         self.breakdown: Exception | None = None
-        #: If the caller's Jacobian raised a numerical error in its latest call: the last point at which it
-        #: did not, to which the solver can return. Otherwise None.
-        self.fallback: Point | None = None
-        self._last_linearized: Point | None = None
+        #: Whether the caller's Jacobian raised a numerical error in its latest call.
+        self.has_jacobian_raised = False
+        self._has_jacobian_succeeded = False
         #: The number of evaluations of F, without those for finite differences.
         self.nfev = 0
         #: The number of evaluations of the Jacobian.
@@ -89,8 +88,8 @@ class Objective:
     def jacobian(self, point: Point) -> Matrix:
         """Return the residual's Jacobian at `point`, from the caller's function or by finite differences.
 
-        If the caller's function raises a numerical error, return a matrix with NaN and set `fallback`.
-        Without an earlier point to fall back on, the error is raised.
+        If the caller's function raises a numerical error, return a matrix with NaN, so that the solver can
+        go back to the previous iterate. If there is none, because this is the first call, raise the error.
         """
         self.njev += 1
         if self.by_differences:
@@ -98,11 +97,11 @@ class Objective:
         try:
             matrix = self.matrix(point.x)
         except Exception as error:
-            if self._last_linearized is None or not is_breakdown(error):
+            if not (self._has_jacobian_succeeded and is_breakdown(error)):
                 raise
-            self.breakdown, self.fallback = error, self._last_linearized
+            self.breakdown, self.has_jacobian_raised = error, True
             return math.nan * sparse.eye_array(self._data.size, point.x.size, format="csr")
-        self._last_linearized, self.fallback = point, None
+        self._has_jacobian_succeeded, self.has_jacobian_raised = True, False
         return matrix
 
     def evaluation_noise(self, x: Array) -> float:

@@ -9,8 +9,8 @@ from rtr.core.watching import OutOfTimeError
 from rtr.objective.balance import balanced
 from rtr.objective.functions import call
 from rtr.result import Progress, Result, Status
-from rtr.solver.counts.record import ended_by
 from rtr.solver.failures import attach, take_result
+from rtr.solver.finish import ended_by
 from rtr.solver.task import Task
 
 #: The fields of a `Result` that hold one x or several.

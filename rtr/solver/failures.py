@@ -5,6 +5,7 @@ one of theirs that escapes from our code has to be told apart and reported as ou
 """
 
 import dis
+from collections.abc import Sequence
 from contextlib import suppress
 from types import TracebackType
 from typing import Any
@@ -21,17 +22,25 @@ class InternalError(RuntimeError):
     """The solver's own arithmetic failed on arguments that it had accepted."""
 
 
-def passes_for_bad_input(error: BaseException) -> bool:
-    """Whether this is an unintended ValueError: from neither the caller's code nor a `raise` of ours."""
-    if not isinstance(error, ValueError):
-        return False
-    entry = error.__traceback__
-    # Everything below a frame of `call` is the caller's F, Jacobian or callback.
-    while entry is not None and entry.tb_frame.f_code is not call.__code__:
-        if entry.tb_next is None:
-            return not _is_our_raise(entry)
+def traceback_entries(error: BaseException) -> list[TracebackType]:
+    """Return the entries of the error's traceback, from the outermost frame to the one that raised it."""
+    entries, entry = [], error.__traceback__
+    while entry is not None:
+        entries.append(entry)
         entry = entry.tb_next
-    return False
+    return entries
+
+
+def is_unintended_value_error(error: BaseException, entries: Sequence[TracebackType]) -> bool:
+    """Whether this is a ValueError that comes from neither the caller's code nor a `raise` of ours.
+
+    `entries` is the part of the error's traceback to judge by.
+    """
+    if not (isinstance(error, ValueError) and entries):
+        return False
+    # Everything below a frame of `call` is the caller's F, Jacobian or callback.
+    is_in_callers_code = any(entry.tb_frame.f_code is call.__code__ for entry in entries)
+    return not (is_in_callers_code or _is_our_raise(entries[-1]))
 
 
 def _is_our_raise(entry: TracebackType) -> bool:

@@ -11,7 +11,7 @@ from rtr.core.watching import without_overtime
 from rtr.methods.base import Method
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status
-from rtr.solver.failures import InternalError, leave_result, passes_for_bad_input
+from rtr.solver.failures import InternalError, is_unintended_value_error, leave_result, traceback_entries
 from rtr.solver.history import History
 from rtr.solver.iteration import Controls, Iteration
 from rtr.solver.jacobian_check.diagnosis import diagnose
@@ -39,7 +39,8 @@ def run_to_result(
             result = replace(result, message=result.message + diagnose(result, objective))
     except (Exception, KeyboardInterrupt) as error:
         so_far = result_at(Stop(Status.INTERRUPTED))
-        if is_rtr_module(type(method).__module__) and passes_for_bad_input(error):
+        is_our_method = is_rtr_module(type(method).__module__)
+        if is_our_method and is_unintended_value_error(error, traceback_entries(error)):
             fault = InternalError(f"a fault in rtr, not in the input: {type(error).__name__}: {error}")
             leave_result(fault, so_far)
             raise fault from error
@@ -54,6 +55,11 @@ def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
         return result
     message = " Warning: ".join([result.message, *warnings])
     return replace(result, message=message, warnings=(*result.warnings, *warnings))
+
+
+def ended_by(result: Result, status: Status) -> Result:
+    """Return the result with this status and its message in place of its own, and without warnings."""
+    return replace(result, status=status, message=status.explanation, warnings=())
 
 
 def _result(

@@ -53,6 +53,12 @@ class Controls:
     keep_iterates: bool
     callback: Callable[[Progress], object] | None
 
+    def limit_reached(self, steps: int) -> Status | None:
+        """Return the status for the limit on steps or on time that ends a run after `steps` steps, if any."""
+        if steps >= self.max_iter:
+            return Status.MAX_ITER
+        return Status.MAX_TIME if time.monotonic() > self.deadline else None
+
 
 class _LastStep(NamedTuple):
     """The latest accepted step, and the recent iterates as they were before it: what it takes to undo it."""
@@ -222,7 +228,7 @@ class Iteration:
         """
         if self.history.current.number == 0:
             raise ValueError("the Jacobian is not finite at x0; choose another start")
-        can_undo = self._objective.fallback is not None and self._undone.total() < _MAX_STEPS_UNDONE
+        can_undo = self._objective.has_jacobian_raised and self._undone.total() < _MAX_STEPS_UNDONE
         if self._last_step is None or not can_undo or self._target.is_met(self._point):
             return self._stop_unless_met(Status.BAD_JACOBIAN)
         (step, self._recent), self._last_step = self._last_step, None
@@ -270,9 +276,7 @@ class Iteration:
         return Stop(Status.DISCREPANCY if self._target.is_met(self._point) else status)
 
     def _limit_reached(self) -> Status | None:
-        if self.history.current.number >= self._controls.max_iter:
-            return Status.MAX_ITER
-        return Status.MAX_TIME if time.monotonic() > self._controls.deadline else None
+        return self._controls.limit_reached(self.history.current.number)
 
     def _call_callback(self) -> bool:
         """Report the current iterate to the caller's callback, and return whether it asks to stop."""

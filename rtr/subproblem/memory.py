@@ -1,11 +1,10 @@
 """The settings and warm-start data that the linearized subproblems of one run share. J is the Jacobian."""
 
 import math
-import time
 from dataclasses import dataclass
 
 from rtr.core.arrays import Array
-from rtr.core.watching import OutOfTimeError, checkpoint
+from rtr.core.watching import check_deadline
 
 
 @dataclass
@@ -29,6 +28,4 @@ class SubproblemState:
 
     def check_time(self) -> None:
         """Raise OutOfTimeError if the deadline has passed. This is also a `checkpoint`."""
-        checkpoint()
-        if time.monotonic() > self.deadline:
-            raise OutOfTimeError
+        check_deadline(self.deadline)

@@ -119,6 +119,14 @@ class LinearModel:
         vector, damping = self._unbounded().conjugate_gradients(q)
         return self.for_ratio(q) if self._bounded_solver_if_infeasible(vector) else self.step(vector, damping)
 
+    def shortened(self, step: Step, radius: float) -> Step:
+        """Return `step`, scaled down to the length `radius` if it is longer than that."""
+        if step.length <= radius:
+            return step
+        return self.step(step.vector * (radius / step.length), step.damping, radius)._replace(
+            note="shortened"
+        )
+
     def shifted_by(self, error: Array) -> "LinearModel":
         """Return the model r + `error` + Jp, which allows for a known linearization error."""
         residual = self.point.residual + error

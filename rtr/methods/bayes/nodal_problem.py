@@ -5,7 +5,6 @@ solution by Adaptive RTR.
 """
 
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy import sparse
 from scipy.linalg import qr, qr_multiply
 
 from rtr.core.arrays import Array, consecutive_slices
-from rtr.core.watching import OutOfTimeError, checkpoint
+from rtr.core.watching import check_deadline
 from rtr.methods.bayes.nodal_field import NodalField
 from rtr.objective.residual import Objective, Point
 from rtr.space.box import Box
@@ -105,9 +104,7 @@ class NodalProblem:
         return box is not None and bool(((self.pilot == box.lower) | (self.pilot == box.upper))[part].any())
 
     def check_time(self) -> None:
-        checkpoint()
-        if time.monotonic() > self._deadline:
-            raise OutOfTimeError
+        check_deadline(self._deadline)
 
     def expand(self, values: Array, margin: Array | float = 0.0) -> Array:
         """Return x = Pc + detail + `margin`, clipped to the bounds. `values` is c, or has a c in each row."""

@@ -13,7 +13,7 @@ from types import FrameType, TracebackType
 
 from rtr.problems.catalogue import CATALOGUE, OWN
 from rtr.problems.own.user_files import USERS_FILES, is_users_file
-from rtr.solver.failures import is_at_raise, passes_for_bad_input
+from rtr.solver.failures import is_at_raise, is_unintended_value_error, traceback_entries
 
 
 class WorkerInputError(ValueError):
@@ -32,7 +32,7 @@ def message_for_user(error: BaseException) -> str | None:
     if isinstance(error, MemoryError):
         return "There is not enough memory. Use fewer data points or fewer grid points"
     if not isinstance(error, Exception):  # such as a sys.exit() in a library whose function serves as F
-        return _located(error, *list(traceback.walk_tb(error.__traceback__))[-1])
+        return _located(error, traceback_entries(error)[-1])
     if isinstance(error, OSError) or _is_validation_error(error):
         return _one_line(error)
     return None
@@ -46,19 +46,19 @@ def locate_in_users_code(error: BaseException) -> str | None:
     if not _is_users_code_loaded():
         return None
     error_type = type(error).__name__
-    frames = list(traceback.walk_tb(error.__traceback__))[1:]  # the outermost frame only caught the error
-    users_frames = [(frame, line) for frame, line in frames if _is_users_frame(frame)]
-    if isinstance(error, SyntaxError) and error.filename and (users_frames or error.filename in USERS_FILES):
+    entries = traceback_entries(error)[1:]  # the outermost frame only caught the error
+    users_entries = [entry for entry in entries if _is_users_frame(entry.tb_frame)]
+    if isinstance(error, SyntaxError) and error.filename and (users_entries or error.filename in USERS_FILES):
         return f"{_display_name(error.filename)}, line {error.lineno}: {error_type}: {error.msg}"
-    if not users_frames:
+    if not users_entries:
         return None if error.__cause__ is None else locate_in_users_code(error.__cause__)
-    return _located(error, *users_frames[-1])
+    return _located(error, users_entries[-1])
 
 
 def is_raised_by_user(error: BaseException) -> bool:
     """Whether a `raise` statement in the user's code is the error's origin, which Ctrl+C never is."""
-    innermost = _innermost_entry(error)
-    return innermost is not None and _is_users_frame(innermost.tb_frame) and is_at_raise(innermost)
+    entries = traceback_entries(error)
+    return bool(entries) and _is_users_frame(entries[-1].tb_frame) and is_at_raise(entries[-1])
 
 
 def place_of_thread(thread: threading.Thread | None) -> str | None:
@@ -68,8 +68,9 @@ def place_of_thread(thread: threading.Thread | None) -> str | None:
     return next((_place(frame, line) for frame, line in frames if _is_users_frame(frame)), None)
 
 
-def _located(error: BaseException, frame: FrameType, line: int) -> str:
-    return f"{_place(frame, line)}: {type(error).__name__}: {_one_line(error)}".removesuffix(": ")
+def _located(error: BaseException, entry: TracebackType) -> str:
+    place = _place(entry.tb_frame, entry.tb_lineno)
+    return f"{place}: {type(error).__name__}: {_one_line(error)}".removesuffix(": ")
 
 
 def _place(frame: FrameType, line: int) -> str:
@@ -95,17 +96,9 @@ def _is_validation_error(error: BaseException) -> bool:
 
     A ValueError that NumPy or the math module raises under rtr's code is a bug.
     """
-    if not isinstance(error, ValueError):
-        return False
-    # The outer frames are cut off, since the solver takes any F for the caller's code, even a built-in one.
-    return not passes_for_bad_input(ValueError().with_traceback(_innermost_entry(error)))
-
-
-def _innermost_entry(error: BaseException) -> TracebackType | None:
-    entry = error.__traceback__
-    while entry is not None and entry.tb_next is not None:
-        entry = entry.tb_next
-    return entry
+    # Only the innermost frame counts. The outer ones would make even a built-in F pass for the user's code.
+    innermost = traceback_entries(error)[-1:]
+    return isinstance(error, ValueError) and not is_unintended_value_error(error, innermost)
 
 
 def _display_name(filename: str) -> str:

@@ -7,7 +7,6 @@ that of another module, such as signal.py. So it gets one inside this package, w
 
 import multiprocessing
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
@@ -20,6 +19,7 @@ from urllib.parse import unquote
 
 from rtr.core.module_names import USERS_FILE_PREFIX
 from rtr.problems.own.name_clashes import importing_from
+from rtr.solver.failures import traceback_entries
 
 #: While a user's file is being run, a list to which `rtr.explore` appends its problems and methods in
 #: place of starting a server. None at any other time.
@@ -85,7 +85,7 @@ def _stopping_at_a_new_process() -> Iterator[None]:
 
 
 def _is_raised_by_multiprocessing(error: BaseException) -> bool:
-    *_, (innermost, _) = traceback.walk_tb(error.__traceback__)
+    innermost = traceback_entries(error)[-1].tb_frame
     return str(innermost.f_globals.get("__name__")).startswith("multiprocessing.")
 
 

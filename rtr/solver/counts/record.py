@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rtr.core.arrays import Array
-from rtr.result import Result, Status
-
-#: The word that begins `Trial.note` for the steps of a pilot run, which only finds the counts' variance.
-_PILOT_NOTE = "pilot"
+from rtr.result import Result
 
 
 def joined(earlier: Result | None, later: Result) -> Result:
@@ -31,6 +28,7 @@ def joined(earlier: Result | None, later: Result) -> Result:
     return replace(
         later,
         iterations=earlier.iterations + later.iterations,
+        pilot_iterations=earlier.pilot_iterations + later.pilot_iterations,
         nfev=earlier.nfev + later.nfev,
         njev=earlier.njev + later.njev,
         iterates=iterates,
@@ -40,19 +38,12 @@ def joined(earlier: Result | None, later: Result) -> Result:
 
 
 def as_pilot(result: Result) -> Result:
-    """Return the result with "pilot" in the note of each trial step."""
-    trials = (
-        trial._replace(note=", ".join(filter(None, [_PILOT_NOTE, trial.note]))) for trial in result.trials
-    )
-    return replace(result, trials=tuple(trials))
+    """Return the result of a pilot run, with its steps counted as such and noted as "pilot"."""
+    trials = (trial._replace(note=", ".join(filter(None, ["pilot", trial.note]))) for trial in result.trials)
+    return replace(result, trials=tuple(trials), pilot_iterations=result.iterations)
 
 
 def comparable_norms(result: Result) -> Array:
-    """Return the residual norms that share the weights of the last one: those after any pilot runs."""
-    pilot_steps = sum(trial.accepted and trial.note.startswith(_PILOT_NOTE) for trial in result.trials)
-    return result.residual_norms[min(pilot_steps + 1, result.iterations) if pilot_steps else 0 :]
-
-
-def ended_by(result: Result, status: Status) -> Result:
-    """Return the result with this status and its message, in place of its own."""
-    return replace(result, status=status, message=status.explanation, warnings=())
+    """Return the residual norms that have the same weights σ as the last one: those after any pilot runs."""
+    first = min(result.pilot_iterations + 1, result.iterations) if result.pilot_iterations else 0
+    return result.residual_norms[first:]

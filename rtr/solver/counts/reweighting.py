@@ -5,16 +5,15 @@ pilots use Adaptive RTR, which fits down to the noise in a few steps.
 """
 
 import math
-import time
 from dataclasses import replace
 
 from rtr.core.arrays import Array
 from rtr.result import Progress, Result, Status
-from rtr.solver.counts.record import as_pilot, ended_by, joined
+from rtr.solver.counts.record import as_pilot, joined
 from rtr.solver.counts.total import has_wrong_total, step_toward_total, warning_on_total
 from rtr.solver.counts.variance import first_variance, fitted_variance, noise_level
 from rtr.solver.failures import leave_result, take_result
-from rtr.solver.finish import with_warnings
+from rtr.solver.finish import ended_by, with_warnings
 from rtr.solver.iteration import asks_to_stop
 from rtr.solver.reruns import run_with_reruns
 from rtr.solver.task import Task
@@ -127,9 +126,6 @@ class _Sequence:
         return self._is_asked_to_stop
 
     def _limit_reached(self, result: Result) -> Status | None:
-        controls = self._task.controls
         if self._is_asked_to_stop:
             return Status.CALLBACK
-        if result.iterations >= controls.max_iter:
-            return Status.MAX_ITER
-        return Status.MAX_TIME if time.monotonic() > controls.deadline else None
+        return self._task.controls.limit_reached(result.iterations)

@@ -17,7 +17,8 @@ from rtr.methods.base import reduction_ratio
 from rtr.objective.residual import Objective, Point
 from rtr.result import Result, Status, Trial
 from rtr.solver.cautions import WrongTotal
-from rtr.solver.counts.record import ended_by, joined
+from rtr.solver.counts.record import joined
+from rtr.solver.finish import ended_by
 from rtr.solver.task import Task
 from rtr.subproblem.model import LinearModel
 from rtr.subproblem.step import Step
@@ -118,6 +119,7 @@ def _after_step(task: Task, result: Result, point: Point, reached: Point, trial:
         x=reached.x,
         residual_norm=reached.norm,
         iterations=1,
+        pilot_iterations=0,
         nfev=0,
         njev=0,
         iterates=np.array([point.x, reached.x]),

@@ -17,7 +17,8 @@ def fitted_variance(counts: Array, fit: Array) -> Array:
 
     Without the lower limit, a single count in a bin that is fitted as empty would outweigh all the rest.
     """
-    return np.maximum(fit, min(1.0, _total(counts) / counts.size))
+    total = float(counts.sum()) or 1.0  # the variance must be positive even if nothing was counted
+    return np.maximum(fit, min(1.0, total / counts.size))
 
 
 def noise_level(counts: Array, variance: Array) -> float:
@@ -27,8 +28,3 @@ def noise_level(counts: Array, variance: Array) -> float:
     √m for m well-filled bins, and less if many are empty.
     """
     return math.sqrt(max(float(np.sum(counts / variance)), 1.0))
-
-
-def _total(counts: Array) -> float:
-    """Return the sum of the counts, or 1 if there are none at all."""
-    return float(counts.sum()) or 1.0
