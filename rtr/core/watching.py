@@ -4,8 +4,9 @@ The loops in which the time goes call `checkpoint`. It does nothing unless the c
 `time_limit`, or under `watching`, as the dashboard's requests do. Both act by raising an exception, so work
 that is cut short returns nothing that a cache could keep.
 
-Once a solve has begun there is an iterate to show, and showing it takes further evaluations of F. From then
-on the work may go into overtime, except for the parts that can end early, which run `without_overtime`.
+*Overtime* is a grace period after the time limit. A solve that runs out of time still has an iterate, and
+drawing that iterate takes further evaluations of F. So overtime is allowed once a solve has begun. The
+iteration itself can end early with a result, and therefore runs `without_overtime`.
 """
 
 import math

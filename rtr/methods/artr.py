@@ -4,6 +4,10 @@ For the residual r, the Jacobian J and the noise level δ, each step p solves th
 with q = 0.6·(δ/‖r‖)^0.45, so that steps are long far from the noise level and short near it. The step is cut
 to a trust radius, which follows ρ, the achieved over the predicted reduction of ‖r‖². The run stops at
 ‖r‖ ≤ τδ, and its last step is planned to end at a goal just above the part of r that is noise.
+
+Steps are measured in the norm H², which fills in smoothly what the data leave open. Most of the gain over RTR
+comes from that norm, so there is little gain if x has jumps, and RTR can be the more accurate from a start
+very near the solution. ‖r‖ falls at every step, but the paper's proofs need a fixed q > 1/τ and do not apply.
 """
 
 import math

@@ -87,7 +87,7 @@ class Method(ABC):
     regularizes: ClassVar[bool] = True
     #: Whether the method's subproblems may be solved inexactly, which takes far fewer products with J.
     rough_steps: ClassVar[bool] = False
-    #: How many times the problem is solved again from the start, each time in the norm `norm_for_rerun`.
+    #: How many times the problem is solved again from the start, each time in a norm from `norm_for_rerun`.
     reruns: ClassVar[int] = 0
 
     def __init_subclass__(cls, **options: Any) -> None:

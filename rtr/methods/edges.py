@@ -3,7 +3,10 @@
 After a first run of Adaptive RTR, the problem is solved again from x₀ several times, in the norm
 ∫ p² + w‖∇p‖². The weight w = 1/(1 + g²/ε²) comes from the slope g of the last result. This is the diffusivity
 of Perona and Malik, used as by Arridge, Betcke and Harhanen (Inverse Problems 30, 2014). Each run stops by
-the discrepancy principle, so there is no weight of a penalty to choose.
+the discrepancy principle, so there is no weight of a penalty to choose. The caller's `norm` applies to the
+first run only.
+
+The method turns a smooth x into terraces. They fit the data equally well, so the result cannot warn of them.
 """
 
 import numpy as np
@@ -20,8 +23,8 @@ from rtr.space.sobolev import DEFAULT_LENGTH_SCALE, checked_ordering, sparse_met
 _EDGE_FRACTION = 0.005
 #: The quantile of the nonzero slopes that counts as steep.
 _STEEP_QUANTILE = 0.99
-#: The part of g² that comes from the slopes around an edge of the graph, and not from its own. Without it,
-#: each jump snaps to a border between cells, and a cell that is only partly covered gets a wrong value.
+#: The weight of the surrounding slopes in the g² between two neighbouring nodes. Without this averaging, each
+#: jump snaps to a border between cells, and a cell that the jump passes through gets a wrong value.
 _SHARE_OF_NEIGHBOURS = 0.3
 
 
@@ -40,7 +43,7 @@ class Edges(AdaptiveTrustRegion):
         if field.size == 1:
             return Metric()
         graph = field.domain.graph(lengths)
-        # The default length scale becomes the whole domain, so that flat regions stay flat throughout.
+        # Dividing ℓ by its default makes it the whole domain, so that flat regions stay flat throughout.
         laplacian = graph.laplacian(_weights(graph, change) / DEFAULT_LENGTH_SCALE**2)
         return sparse_metric(
             sparse.diags_array(graph.volumes) + laplacian, checked_ordering(field, 1, lengths)

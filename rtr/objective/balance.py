@@ -2,6 +2,9 @@
 
 Each field is scaled so that its block J_f of the Jacobian has the spectral norm 1 at the start, as single
 unknowns are by their columns of J (Moré, 1978). This needs no typical size of x, which a zero start lacks.
+
+Every field is thus taken to be equally likely to explain the misfit, and one that the data barely determine
+can move far from its start. The scaling costs at least one Jacobian, which `Result.njev` does not count.
 """
 
 import math
@@ -20,8 +23,9 @@ _POWER_STEPS = 5
 def balanced(unknown: Unknown, objective: Objective) -> Variables:
     """Return the objective's variables rescaled field by field, or as they are if x is no dict.
 
-    A field may have no effect at the start, as a gain has on a zero signal. It is then measured after a
-    gradient step in the other fields. One that still has none is scaled by the size of its start.
+    A field's block of J may be zero at the start, as for a factor that multiplies a zero signal. Its norm is
+    then taken after a gradient step in the other fields. If it is still zero, the field is scaled by the size
+    of its start.
     """
     variables = objective.variables
     if not unknown.is_dict:
@@ -29,22 +33,22 @@ def balanced(unknown: Unknown, objective: Objective) -> Variables:
     sizes = [field.size for field in unknown.fields]
     point = start = objective.start(variables.to_u(unknown.start))
     movable = np.ones(unknown.size, bool) if objective.box is None else ~objective.box.pinned
-    gains = np.zeros(len(sizes))
+    norms = np.zeros(len(sizes))
     for _ in sizes:
         jacobian = objective.jacobian(point)
         found = np.array([_spectral_norm(jacobian, part, movable) for part in unknown.slices])
-        is_new = (gains == 0) & (found > 0) & (found < math.inf)
-        gains[is_new] = found[is_new]
-        if gains.all() or not is_new.any():
+        is_new = (norms == 0) & (found > 0) & (found < math.inf)
+        norms[is_new] = found[is_new]
+        if norms.all() or not is_new.any():
             break
         # The whole scaled Jacobian has a squared norm of at most the number of fields, so this step is safe.
-        weights = np.divide(1 / len(sizes), gains**2, out=np.zeros_like(gains), where=gains > 0)
+        weights = np.divide(1 / len(sizes), norms**2, out=np.zeros_like(norms), where=norms > 0)
         moved = point.x - np.repeat(weights, sizes) * (jacobian.T @ point.residual)
         point = objective.at(moved if objective.box is None else objective.box.clip(moved))
         if point.norm == math.inf:
             break
     fallbacks = [(norm2(start.x[part]) or 1.0) / (start.norm or 1.0) for part in unknown.slices]
-    return variables.rescaled(np.repeat(np.divide(1, gains, out=np.array(fallbacks), where=gains > 0), sizes))
+    return variables.rescaled(np.repeat(np.divide(1, norms, out=np.array(fallbacks), where=norms > 0), sizes))
 
 
 def _spectral_norm(jacobian: Matrix, part: slice, movable: Mask) -> float:

@@ -6,7 +6,8 @@ the scale of an xⱼ near zero, so h is then adjusted by the relative change tha
 fraction of max |x|. A longer one is tried only if the change in F is still lost in rounding at that limit.
 
 These differences are one-sided. Now and then they are tested for evaluation noise in F. Once that is found,
-the rest of the run uses central differences, with steps wide enough for the noise.
+the rest of the run uses central differences, with steps wide enough for the noise, at twice the cost. If the
+caller gives the steps, there is no such test.
 """
 
 import math
@@ -41,7 +42,7 @@ _SEARCH_FACTOR = 1e4
 _MAX_ADJUSTMENTS = 10
 #: The most tests for evaluation noise that a run makes without finding any.
 _MAX_NOISE_TESTS = 5
-#: The calls at which the Jacobian is tested for noise in any case. The start alone is often too special.
+#: The numbers of the calls at which F is always tested for noise. The start alone is often atypical.
 _NOISE_TEST_CALLS = (1, 3, 9)
 #: A Jacobian is tested for noise if it misses the change in F since the last call by more than this fraction.
 _SUSPECT_MISMATCH = 0.5
@@ -70,11 +71,14 @@ class DifferenceJacobian:
         self._given_steps = given_steps
         self._residual = residual
         self._box = box
+        #: The step that was last found to suit each unknown, by its index, if that is not the nominal one.
         self._adjusted_steps: dict[int, float] = {}
+        #: The lower limit on the step for each unknown that needs an unusually short one, by its index.
         self._shortest_steps: dict[int, float] = {}
         self._calls = 0
         self._largest_f_norm = 0.0
         self._noise_tests_left = _MAX_NOISE_TESTS if given_steps is None else 0
+        #: x and the residual at the previous call.
         self._previous: tuple[Array, Array] | None = None
         #: The evaluation noise for which the steps have been widened, if any was found.
         self.noise: EvaluationNoise | None = None

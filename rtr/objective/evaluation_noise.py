@@ -46,7 +46,8 @@ def harmful_noise(
     """Return the noise near x, if it is enough to spoil differences with this `relative_step`; else None.
 
     `jacobian` comes from such differences, and `scales` has a typical magnitude for each unknown. The test
-    ends as soon as the line confirms the Jacobian, which for a smooth F takes one or two evaluations.
+    evaluates r at evenly spaced points on a line from x. It ends as soon as their differences agree with the
+    Jacobian, which for a smooth F takes one or two evaluations.
     """
     step = _step_along_line(x, scales, box)
     claimed = jacobian @ step

@@ -1,4 +1,4 @@
-"""Between the caller's x and the solver's: one is in the form and units of x0, the other a flat vector."""
+"""Convert x from the solver's flat vector of variables to the caller's form and units, those of x0."""
 
 from collections.abc import Callable
 from dataclasses import replace

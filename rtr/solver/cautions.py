@@ -1,4 +1,4 @@
-"""Kinds of sentences in `Result.warnings`, by which a caller can tell them apart without reading them."""
+"""Subclasses of str for `Result.warnings`, so that code can tell warnings apart by type and not by text."""
 
 
 class UnstableFit(str):

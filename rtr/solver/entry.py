@@ -71,19 +71,19 @@ def solve(
         By default it is taken by differences.
     method : {"rtr", "rlm", "tr", "artr", "irgnm", "landweber", "newton-cg", "bayes", "edges"}
     q : float, optional
-        The share of the residual that a step should leave: by default 1.1/τ for "rtr" and "rlm".
-        For "artr", the least q it may choose, by default 0.2. The others have none.
+        The share of the residual that a step should leave: by default 1.1/τ for "rtr", "rlm" and
+        "newton-cg". For "artr", "bayes" and "edges" it is a lower limit on that share, by default 0.2.
     tau : float, optional
-        τ > 1: by default 1.5, and 1.1 for "artr".
+        τ > 1: by default 1.5, and at most 1.1 for "artr", "bayes" and "edges".
     max_iter : int
         The most accepted steps.
     callback : callable, optional
         Gets an object with `iteration`, `x` and `residual_norm` after each accepted step.
         Returning True stops the run.
     norm : {"euclidean", "l2", "h1", "h2"} or matrix, optional
-        How steps are measured: by default "h2" for "artr" and "euclidean" otherwise. "l2", "h1" and
-        "h2" take x as samples at `grid`. A positive semidefinite matrix M gives ‖p‖² = pᵀMp,
-        and is also the prior of "bayes".
+        How steps are measured: by default "h2" for "artr", "bayes" and "edges", and else "euclidean".
+        "l2", "h1" and "h2" take x as samples at `grid`. A positive semidefinite matrix M gives
+        ‖p‖² = pᵀMp, and is also the prior of "bayes".
     length_scale : float or tuple, optional
         ℓ of "h1" and "h2", for all axes or for each, as a share of the axis's length: by default 0.15.
     bounds : (lower, upper), optional
@@ -99,7 +99,8 @@ def solve(
     keep_iterates : bool
         False saves their memory, and leaves `Result.iterates` None.
     max_time : float, optional
-        Seconds after which no new step is begun.
+        A time limit in seconds. It is checked between trial steps and between products with the Jacobian,
+        and cannot interrupt F, the Jacobian's function or a factorization.
     grid : array_like or tuple of array_like, optional
         The positions of a 1-D x, or those along each axis of x. By default they are even.
         For a 1-D x on a mesh or at scattered points, their (n, d) coordinates.
@@ -108,7 +109,8 @@ def solve(
         fits, whose steps come first in the result. With delta="auto" it only gives the weights.
     diff_step : float or array_like, optional
         The relative step of the finite differences, for all unknowns or for each: xⱼ changes by
-        diff_step·|xⱼ|, as in SciPy. By default it is chosen for each unknown. A `jacobian` overrides it.
+        diff_step·|xⱼ|, as in SciPy. By default it is chosen for each unknown, and widened if F itself is
+        noisy. It has no effect if a `jacobian` is given.
     log : bool or names of fields
         Whether to solve for the logarithm of a positive x that spans decades. The norm then measures
         steps of log x. F, the Jacobian, the bounds and the result stay in x's own units.

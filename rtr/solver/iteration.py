@@ -156,7 +156,8 @@ class Iteration:
     def _relax_norm(self, model: LinearModel, next_q: float) -> tuple[LinearModel, LinearModel]:
         """Return the models for the next step and for estimating the noise, in a relaxed norm if that pays.
 
-        A first estimate of δ looks ahead to the finest detail. Its norm would not suit the first steps.
+        The two differ only before the first estimate of an unknown δ. That estimate has to resolve the finest
+        detail in the data, and a norm that is relaxed so far would not suit the first steps.
         """
         target = self._target
         if self._controls.metric is not self._controls.default_metric or not target.assumptions.is_adaptive:

@@ -61,8 +61,9 @@ def run_with_reruns(task: Task) -> Result:
 def _level_after(first: Result) -> float:
     """Return the residual norm at which the further runs are to end, after a first one that converged.
 
-    It lies between δ and the first run's ‖r‖, which is lower by the noise that its many smooth components
-    have fitted. The level is not estimated again: a norm made from the data would take noise for signal.
+    It is the geometric mean of δ and the first run's ‖r‖, and at most δ. That ‖r‖ is below δ as a rule,
+    because a smooth fit has many degrees of freedom and absorbs some noise. δ is not estimated again: in a
+    norm that was itself computed from the data, noise would pass for signal.
     """
     return math.sqrt(first.delta * min(first.residual_norm, first.delta))
 

@@ -3,6 +3,9 @@
 If it is, neighbouring entries of x act alike on the data, so the columns of J change gradually in direction
 and size. A *link* is a pair of neighbouring columns. All tests work on ΩᵀJ, for a random Ω with a few
 columns. That roughly preserves the norms and angles of J's columns, and needs only products with Jᵀ.
+
+The check is made once, on a run's first Jacobian, and needs a kernel that is a few grid cells wide. It only
+warns: a run that fits the data still counts as converged.
 """
 
 import math

@@ -32,7 +32,7 @@ class Task:
     level: float | None
     #: Whether `level` is only the norm that the noise is expected to have, and not its actual one.
     is_level_expected: bool
-    #: Whether an adaptive method checks `level` against the data. A rerun takes it as the first run left it.
+    #: Whether an adaptive method checks `level` against the data. False in a rerun, since the first run has.
     is_level_checked: bool = True
     method: str
     #: The factor τ in the stopping test ‖r‖ ≤ τδ. None, here and in `q`, stands for the method's default.

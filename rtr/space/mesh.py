@@ -2,8 +2,9 @@
 
 In d dimensions each node is joined to its 4d nearest neighbours, and stands for a volume hᵈ, where h is their
 rms distance. Unlike a triangulation, this does not bridge the holes and bays of a domain, and it also suits
-nodes on a surface. First derivatives are the slopes toward the neighbours. Second derivatives are what a
-plane through the node, fitted to its neighbours, leaves of those slopes.
+nodes on a surface. A gap narrower than about two node spacings is not seen. First derivatives are the
+difference quotients toward the neighbours. Second derivatives are estimated from how far the neighbours'
+values depart from a tangent plane, which is fitted to them by least squares.
 """
 
 from functools import cached_property
@@ -16,7 +17,7 @@ from rtr.core import checks
 from rtr.core.arrays import Array, Indices, Mask
 from rtr.space.domain import BandOrdering, Domain, Graph, Lengths
 
-#: The number of nearest neighbours of each node, for each dimension.
+#: The number of nearest neighbours of each node is this times the dimension.
 _NEIGHBOURS_PER_DIMENSION = 4
 #: Distances that agree to this relative tolerance are tied. All tied nodes become neighbours, so that the
 #: graph of regularly spaced nodes does not depend on their numbering or on rounding.
@@ -28,6 +29,8 @@ _MAX_ELONGATION = 1.5
 _MAX_RESCALINGS = 20
 #: An axis along which the nodes spread by less than this fraction of their largest coordinate there is flat.
 _FLAT = 1e-12
+#: The relative cutoff of the pseudo-inverse that fits a tangent plane. A node's neighbours may be collinear.
+_RANK_TOLERANCE = 1e-12
 
 
 class _Neighbours(NamedTuple):
@@ -167,7 +170,8 @@ def _curvatures(stencils: _Stencils) -> Any:
     d, nodes = offsets.shape[1], np.unique(first, return_inverse=True)[1]
     moments = np.zeros((graph.volumes.size, d, d))
     np.add.at(moments, nodes, offsets[:, :, np.newaxis] * offsets[:, np.newaxis])
-    fit_weights = np.einsum("eab,eb->ea", np.linalg.pinv(moments, _FLAT, hermitian=True)[nodes], offsets)
+    inverses = np.linalg.pinv(moments, _RANK_TOLERANCE, hermitian=True)
+    fit_weights = np.einsum("eab,eb->ea", inverses[nodes], offsets)
     to_edges = sparse.eye_array(graph.volumes.size, format="csr")[nodes]
     departures = differences = sparse.diags_array(lengths) @ graph.slopes
     for axis in range(d):

@@ -92,7 +92,8 @@ class BandedMetric(Metric):
 class SparseMetric(Metric):
     """A norm with a sparse matrix M, as on an image or a mesh.
 
-    M is factored with its unknowns sorted by `ranks`, an ordering that makes its band narrow.
+    M is factored with its unknowns sorted by `ranks`, an ordering that makes its band narrow. Each
+    `restricted` norm is factored anew, which makes bounds slow if they are active over large areas.
     """
 
     is_smoothing = True

@@ -2,6 +2,9 @@
 
 L² is ∫ p². The Sobolev norms H¹ and H² are ∫ p² + ‖(ℓ∇)ᵏp‖² for k = 1 and 2, where each component of ∇ is
 multiplied by the length scale ℓ of its axis.
+
+The Euclidean norm Σ p² ignores the quadrature weights. Under the trapezoid rule, the two ends of a curve have
+half the weight in F, so Euclidean steps move them only half as far. That is RTR's error at the ends of P1.
 """
 
 from functools import lru_cache

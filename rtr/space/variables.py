@@ -22,7 +22,7 @@ class Variables:
     is_log: Mask
     #: x̄ for the logarithmic unknowns, and 1 for the others.
     references: Array
-    #: s.
+    #: The scale s of each unknown.
     scales: Array
     #: The bounds on x.
     x_box: Box | None

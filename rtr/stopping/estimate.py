@@ -5,6 +5,9 @@ here, while white noise spreads evenly over all m directions. If k directions ho
 has the norm f, the noise floor, then δ ≈ f·√(m/(m − k)). k is chosen by a penalized likelihood.
 
 A direction is risky if fitting it would move x much further than all stronger directions together do.
+
+The estimate assumes independent noise with one variance in all entries of r. Faint signal counts as noise, so
+the estimate can be too high, as for an x with jumps under a mild blur.
 """
 
 import math

@@ -89,6 +89,9 @@ class RecentIterates:
         Let d be the change of x since that iterate. d must be very large for the change in r, and swing up
         and down many times, unlike a faint but real peak. It must also have made x oscillate, or be larger
         than both the iterate and its distance from the start.
+
+        The data cannot tell such a misfit from a real oscillation in x that is as faint in y, so that is
+        taken back too. A misfit that distorts x by less than about a fifth can go unnoticed.
         """
         x = self.newest.point.x
         candidates = [

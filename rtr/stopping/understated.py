@@ -4,6 +4,8 @@ The residual r is expanded in the left singular vectors of the Jacobian J, calle
 ones hold the signal, and the others are the tail. A direction's amplification is how far x must move to fit
 one unit of r along it, relative to the same for the first direction. The goal is the norm to which r would
 have to fall to meet the stated δ, and m is the number of entries of r.
+
+The test is statistical, so on rare occasions it rejects a δ that is right.
 """
 
 import math

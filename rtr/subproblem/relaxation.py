@@ -5,6 +5,9 @@ so fine detail takes thousands of products with J. In the norm M + αJᵀJ it wo
 would be the same: (JᵀJ + λM + λαJᵀJ)p = −Jᵀr only rescales p and λ. That matrix is not sparse, so JᵀJ is
 lumped to the diagonal matrix W of its row sums, as a mass matrix is. This is accurate if J acts locally, as a
 mild blur does. M + αW has a shorter length scale where the data see x, and keeps M's in their gaps.
+
+Only an adaptive method's default norm is relaxed, and only for a single field. If the caller gives `norm` or
+`length_scale`, the norm stays fixed.
 """
 
 import math

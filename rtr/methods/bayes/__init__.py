@@ -19,6 +19,12 @@
    mixture's pointwise central 90% interval, cut at the bounds (`estimate.py`). At a jump, the average
    of x over a grid cell is replaced by its value at the grid point (`sharpening.py`).
 
+The band assumes that F is right and that the noise is normal. A wrong kernel or too coarse a grid gives a
+narrow band around a wrong x. The band holds the true x at about 90% of the points on average, but it misses
+what the data cannot see: a feature whose effect is below the noise, unresolved peaks, or a second, distant
+solution. For a smooth x it tends to be wider than it need be. x itself improves much on the pilot estimate
+only if the true x lies in one of the families.
+
 References: MacKay (1992), "Bayesian interpolation", for the evidence; Hoeting, Madigan, Raftery and Volinsky
 (1999), "Bayesian model averaging: a tutorial"; Rasmussen and Williams (2006), "Gaussian Processes for Machine
 Learning".

@@ -62,6 +62,7 @@ def average_posteriors(problem: NodalProblem, fits: list[FamilyFit]) -> Posterio
     deviations = np.array([component.deviation for component in components])
     sharpenings = np.zeros_like(centres)
     for row, (fit, _, _) in enumerate(sample):
+        # Between nodes that are further apart than the grid points, x is interpolated, so no jump is sharp.
         if fit.priors.has_jumps and not problem.is_interpolated:
             sharpenings[row] = sharpen_jumps(centres[row]) - centres[row]
     mean, sharpening = weights @ centres, weights @ sharpenings

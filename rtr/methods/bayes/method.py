@@ -150,7 +150,7 @@ def _noise_level(result: Result) -> float:
 
 
 def _check_fields(unknown: Unknown) -> None:
-    """Raise `NotApplicableError` unless each field is a sampled function, or a few numbers beside others."""
+    """Raise `NotApplicableError` unless each field is a sampled function, or is one of several and tiny."""
     for field in unknown.fields:
         if field.size < MIN_POINTS and len(unknown.fields) > 1:
             continue
@@ -164,10 +164,11 @@ def _check_fields(unknown: Unknown) -> None:
 
 
 def _check_norm(metric: Metric, unknown: Unknown, change: Array) -> None:
-    """Raise `NotApplicableError` if no priors suit the norm, in which Adaptive RTR moved x by `change`.
+    """Raise `NotApplicableError` if no priors suit the norm. `change` is Adaptive RTR's x minus the start.
 
-    A matrix is itself the prior. All other priors take x to be a sampled function, as the Sobolev norms do.
-    The Euclidean and the L² norm leave that open. They do not smooth, so `change` shows whether it is so.
+    A norm matrix defines the prior itself. All other priors assume that x is a sampled function, which a
+    caller who chose a Sobolev norm has confirmed. The Euclidean and the L² norm do not smooth, so with them
+    the assumption can be tested: neighbouring entries of `change` must resemble each other.
     """
     if metric.is_callers_matrix:
         if change.size > _MAX_FOR_NORM_PRIOR:

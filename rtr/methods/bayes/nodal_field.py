@@ -1,6 +1,7 @@
-"""One field of x as its priors see it: its values at the nodes, and the scales that they take from them.
+"""One field of x, represented by its values at the nodes, with the scales that its priors take from them.
 
-The pilot estimate is the solution by Adaptive RTR. All values are in the solver's variables.
+The pilot estimate is the solution by Adaptive RTR. All values are in the solver's variables, so the priors
+of a field that is solved for by its logarithm are priors on log x.
 """
 
 import math
@@ -22,11 +23,11 @@ _NUMBER_WIDTH = 3.0
 
 
 class NodalField:
-    """The nodes of a field, one region after the other.
+    """A field's values at its nodes, which are listed region by region.
 
-    The arguments `start`, `pilot` and `magnitudes` have an entry for each of the field's unknowns. The last
-    are the changes in the variables that would change x by |x|. `total_change` is the norm of a change with
-    about as much effect on the data as that of all fields from the start to the pilot estimate.
+    `start`, `pilot` and `magnitudes` have an entry for each of the field's unknowns. `magnitudes` is |x|,
+    expressed in the solver's variables. `total_change` is the distance from the start to the pilot estimate
+    over all fields together, or 0 if there is only one. It scales a field whose own values are near 0.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class NodalField:
         self.pilot = pilot[self.nodes]
         spread = float(np.ptp(self.pilot))
         scale = max(norm2(magnitudes[self.nodes]) / math.sqrt(self.nodes.size), spread)
-        if not self.dimension:  # a number's estimate may be near 0 only because another field took its part
+        if not self.dimension:  # a number may be estimated near 0 only because another field mimics it
             scale = _NUMBER_WIDTH * max(scale, 0.0 if field.is_log else total_change)
         #: The magnitude of x: the pilot estimate's rms or its max − min, whichever is larger. For a
         #: logarithm, a factor of e takes the place of the rms.

@@ -23,14 +23,14 @@ MIN_POINTS = 8
 MAX_CURVE_NODES = 192
 #: The maximum number of nodes of all the fields with several axes together.
 MAX_NODES = 1024
-#: The number of nearest scattered nodes from which a value is interpolated, for each dimension.
+#: Kriging interpolates each value from its nearest nodes. Their number is this times the dimension.
 _STENCIL_PER_DIMENSION = 8
-#: The variance added to each node in that interpolation, relative to the process's. It absorbs rounding.
+#: The nugget of the kriging, relative to the variance of the process. It keeps the system well conditioned.
 _NUGGET = 1e-10
 
 
 class Region(NamedTuple):
-    """Connected unknowns of one field, and those among them that are nodes. Both are indices in it."""
+    """A connected part of one field. `unknowns` and their subset `nodes` are indices into the field."""
 
     unknowns: Indices
     nodes: Indices
@@ -62,7 +62,7 @@ def unrelated_values(size: int) -> list[Region]:
 
 
 def connected_regions(field: Field, lengths: Lengths, max_nodes: int) -> list[Region]:
-    """Return the regions that the field's norm connects. They share `max_nodes` nodes by their sizes."""
+    """Return the field's connected regions, with `max_nodes` nodes shared in proportion to their sizes."""
     from scipy.sparse.csgraph import connected_components
 
     domain = field.domain

@@ -54,7 +54,7 @@ class FamilySelection(NamedTuple):
 def select_families(problem: NodalProblem, pilot: Point) -> FamilySelection:
     """Fit the families that apply, starting at the solution `pilot`.
 
-    Unless x is one full curve, only the smooth family does.
+    Only the smooth family applies unless x is a single curve without gaps.
     """
     jacobian = problem.jacobian(pilot)
     linear = problem.linearize(problem.pilot, pilot, jacobian)

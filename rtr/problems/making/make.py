@@ -73,8 +73,8 @@ def make_problem(
     jacobian : callable or matrix, optional
         As in `solve`: it acts on the flattened arrays. By default, finite differences.
     delta, sigma : optional
-        The noise, as in `solve`. By default it is estimated for measured data, and 1% of the signal
-        for simulated ones.
+        The noise, as in `solve`. By default it is estimated for measured data. For simulated data, δ is
+        by default about 1% of ‖y‖ or of ‖F(x0) − y‖, whichever is less.
     bounds : (lower, upper) or dict, optional
         Bounds on x, as in `solve`.
     grid : array_like, tuple or dict, optional

@@ -12,7 +12,7 @@ from rtr.space.unknown import Unknown, describe
 
 
 def described(x0: Any, solution: Any, grid: Any, log: Any) -> Unknown:
-    """Return the description of x, in which every field but a number has positions, by default from 0 to 1.
+    """Return the `Unknown` for these arguments. A field without a grid gets even positions from 0 to 1.
 
     Where x0 is one number, it takes the shape and the mask of the `solution`, if that is not None.
     """

@@ -2,7 +2,8 @@
 
 `multiprocessing` sends a function as the names of its module and itself. Under "spawn", the default on macOS
 and Windows, the new process imports that module. A user's file cannot simply have its own name, which may be
-that of another module, such as signal.py. So it gets one inside this package, which a finder resolves.
+that of another module, such as signal.py. So it gets a name inside this package, and an import hook maps that
+name back to the file.
 """
 
 import multiprocessing

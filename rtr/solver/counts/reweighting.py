@@ -1,7 +1,8 @@
 """Solving for counts: pilot runs find their variance, and the caller's method then runs with it.
 
 Every run begins at the caller's start, since regularization by early stopping depends on the whole path. The
-pilots use Adaptive RTR, which fits down to the noise in a few steps.
+pilots use Adaptive RTR, which fits down to the noise in a few steps. The result's `nfev` includes the
+evaluations of F at the start and at the end of each run.
 """
 
 import math
@@ -19,7 +20,7 @@ from rtr.solver.reruns import run_with_reruns
 from rtr.solver.task import Task
 from rtr.stopping.noise import tight_tau
 
-#: The number of pilot runs. The first has crude weights, which fit the low counts poorly beside high ones.
+#: The number of pilot runs. The first has only crude weights, and fits low counts poorly next to high ones.
 _PILOTS = 2
 #: The method of the pilot runs.
 _PILOT_METHOD = "artr"
@@ -38,11 +39,11 @@ def solve_counts(task: Task) -> Result:
         raise
 
 
-def _judged(result: Result, level: float | None) -> Result:
-    """Return the result, as a failure if its δ exceeds the expected δ, `level`, by more than chance.
+def _failed_if_overdispersed(result: Result, level: float | None) -> Result:
+    """Return the result, as a failure if the δ that it used significantly exceeds the Poisson δ, `level`.
 
-    The solver's own test allows for noise in all m bins. This one is for sparse counts, where only about
-    `level`² bins hold counts, and so noise.
+    The run itself accepts any δ up to a little above √m, for m bins. That is too lenient if many bins are
+    empty, because then only about `level`² of them hold noise.
     """
     if level is None or not result.converged or result.delta <= tight_tau(math.ceil(level**2)) * level:
         return result
@@ -60,6 +61,7 @@ class _Sequence:
         self._is_asked_to_stop = False
 
     def solve(self) -> Result:
+        """Run the pilots, then the caller's method with their variance, and then correct the total."""
         counts = self._task.data.values
         variance = first_variance(counts)
         for _ in range(_PILOTS):
@@ -71,7 +73,7 @@ class _Sequence:
             fit = counts + self._task.objective().residual(result.x)
             variance = fitted_variance(counts, fit)
         task = self._weighted(variance)
-        self._record = _judged(self._run(task, is_pilot=False), task.level)
+        self._record = _failed_if_overdispersed(self._run(task, is_pilot=False), task.level)
         return self._with_right_total(task, self._record, fit)
 
     def interrupted_by(self, error: BaseException) -> Result | None:

@@ -48,10 +48,10 @@ def warning_on_total(task: Task, point: Point) -> str:
 def step_toward_total(
     task: Task, objective: Objective, point: Point, expected: Array, result: Result
 ) -> tuple[Result, Point | None]:
-    """Try one step from `point`, where `result` ended. Return the new result, and the point if it is taken.
+    """Try one step from `point`, where `result` ended. Return the new result, and the new point or None.
 
-    It is taken if it brings the totals closer, and the data are still fitted. Any credible band in the result
-    is shifted with x. `expected` holds the expected counts, from the pilot fit.
+    The step is taken if it brings the totals closer and the data are still fitted. Any credible band is
+    shifted with x. `expected` holds the expected counts, from the pilot fit.
     """
     step = _step(task, objective, point, expected)
     if step is None:
@@ -83,7 +83,11 @@ def _excess(task: Task, point: Point) -> float:
 
 
 def _step(task: Task, objective: Objective, point: Point, expected: Array) -> Step | None:
-    """Return the step toward the right total, with its predictions for the actual residual; or None."""
+    """Return the Levenberg-Marquardt step toward the right total, or None if there is none.
+
+    The step is computed for the residual against the target. Its q and predicted reduction are then
+    recomputed for the residual against the data, as the history reports them.
+    """
     sigma, controls = task.data.deviations, task.controls
     positive = np.maximum(expected, 0.0)
     shares = positive / positive.sum() if positive.any() else 1 / positive.size

@@ -32,6 +32,7 @@ _PROJECTION_TOLERANCE = 0.2
 #: The largest change in Jp that clipping the step to the bounds may cause, as a multiple of √λ‖z‖.
 _CLIPPING_TOLERANCE = 1.0
 #: Up to this many unknowns, the bounds are enforced almost to rounding, so that x lands exactly on them.
+#: With more, the step is clipped sooner, and x may end slightly inside a bound that is active.
 _FEW_UNKNOWNS = 300
 #: The bound violation that is left to clipping with few unknowns, as a fraction of the step's largest entry.
 _TIGHT_VIOLATION = 1e-9

@@ -17,9 +17,9 @@ SAMPLED_PRIORS = 50
 
 
 class Description(str):
-    """The kind of x that some priors describe, in the solver's words."""
+    """Text on the kind of x that some priors describe, as in `Result.favoured`: "one jump, near 0.50"."""
 
-    #: The same in plain words, in which "{x}" stands for the name of the unknown: "a smooth {x}".
+    #: A version without technical terms, in which "{x}" stands for the name of x: "a smooth {x}".
     plain: str
 
     def __new__(cls, text: str, plain: str = "") -> Self:
@@ -29,7 +29,7 @@ class Description(str):
 
 
 def extended(description: str, clause: str) -> str:
-    """Return the description with `clause` appended, to its plain words too if it has any."""
+    """Return the description with `clause` appended, to its `plain` version too if it has one."""
     if isinstance(description, Description):
         return Description(description + clause, description.plain + clause)
     return description + clause

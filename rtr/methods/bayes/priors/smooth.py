@@ -38,8 +38,8 @@ _TREND_PROBABILITY = 0.1
 _PROCESS_PROBABILITY = 1 - 2 * _TREND_PROBABILITY
 #: The prior odds that the prior mean has the shape of the caller's starting guess, against a constant mean.
 _ODDS_OF_START = 0.5
-#: The penalty in log evidence on each kernel, from Matérn 1/2 to the squared exponential, unless x is one
-#: full curve. No other family then models edges or kinks, where smooth kernels give too narrow a band.
+#: The penalty in log evidence on each kernel, from Matérn 1/2 to the squared exponential, if the smooth
+#: family is the only one. No other then models edges or kinks, where smooth kernels give too narrow a band.
 _SOLE_FAMILY_PENALTIES = np.array([0.0, 0.0, 4.0, 12.0])
 #: The points (kernel, index of the correlation length) at which the first search for the best process starts.
 _SEARCH_STARTS = ((MATERN_32, 2), (SQUARED_EXPONENTIAL, 1))
