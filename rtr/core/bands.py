@@ -7,10 +7,9 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg.lapack import dgeqrf
 
-from rtr.core.arrays import Array
+from rtr.core.arrays import Array, Indices
 
 #: The most entries that a matrix in band storage may have (800 MB).
 MAX_BAND_ENTRIES = 100_000_000
@@ -19,14 +18,20 @@ MAX_BAND_ENTRIES = 100_000_000
 _BLOCK_COLUMNS = 16
 
 
-def upper_bands(matrix: Any) -> Array:
-    """Return the upper triangle of a sparse square matrix in band storage."""
-    upper = sparse.triu(matrix).tocoo()
-    width = int((upper.col - upper.row).max(initial=0))
+def upper_bands(matrix: Any, ranks: Indices | None = None) -> Array:
+    """Return the upper triangle of a sparse square matrix in band storage.
+
+    With the permutation `ranks`, row and column i of the matrix are first moved to the place `ranks[i]`.
+    """
+    entries = matrix.tocoo()
+    rows, columns = (entries.row, entries.col) if ranks is None else (ranks[entries.row], ranks[entries.col])
+    is_upper = rows <= columns
+    rows, columns = rows[is_upper], columns[is_upper]
+    width = int((columns - rows).max(initial=0))
     if (width + 1) * matrix.shape[0] > MAX_BAND_ENTRIES:
         raise ValueError(f"the norm matrix has {width} bands, too many to factor; reorder the unknowns")
     bands = np.zeros((width + 1, matrix.shape[0]), order="F")
-    bands[width + upper.row - upper.col, upper.col] = upper.data
+    bands[width + rows - columns, columns] = entries.data[is_upper]
     return bands
 
 

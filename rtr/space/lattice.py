@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from itertools import product
 from typing import Any
@@ -21,6 +21,7 @@ class Lattice(Domain):
 
     axes: tuple[Array, ...]
     inside: Mask | None = None
+    _graphs: dict[Lengths, Graph] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def dimension(self) -> int:
@@ -36,6 +37,12 @@ class Lattice(Domain):
         return cells if self.inside is None else cells[self.inside]
 
     def graph(self, lengths: Lengths) -> Graph:
+        if lengths not in self._graphs:
+            self._graphs[lengths] = self._unmasked_graph(lengths).within(self.inside)
+        return self._graphs[lengths]
+
+    def _unmasked_graph(self, lengths: Lengths) -> Graph:
+        """Return the graph that joins every cell, masked or not, to the next one along each axis."""
         sizes, identities = [*map(cell_sizes, self.axes)], [*map(sparse.eye_array, self.shape)]
         slopes, edge_volumes = [], []
         for k, (axis, length) in enumerate(zip(self.axes, lengths, strict=True)):
@@ -43,8 +50,7 @@ class Lattice(Domain):
             along_axis = (identity[1:] - identity[:-1]).multiply((length / gaps)[:, np.newaxis])
             slopes.append(_kron([*identities[:k], along_axis, *identities[k + 1 :]]))
             edge_volumes.append(_products([*sizes[:k], gaps * (axis.size - 1), *sizes[k + 1 :]]))
-        whole = Graph(_products(sizes), sparse.vstack(slopes).tocsr(), np.concatenate(edge_volumes))
-        return whole.within(self.inside)
+        return Graph(_products(sizes), sparse.vstack(slopes).tocsr(), np.concatenate(edge_volumes))
 
     def sobolev_root(self, order: int, lengths: Lengths) -> Any:
         """Return L from divided differences, without any that would reach a masked cell.

@@ -106,7 +106,7 @@ class SparseMetric(Metric):
     @cached_property
     def _factor(self) -> Array:
         """The Cholesky factor of the reordered M, in upper band storage."""
-        bands = upper_bands(self._matrix[self._order][:, self._order])
+        bands = upper_bands(self._matrix, self._ranks)
         return cholesky_banded(bands, overwrite_ab=True, check_finite=False)
 
     def forward(self, step: Array) -> Array:
