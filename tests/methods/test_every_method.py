@@ -192,13 +192,14 @@ def test_dropping_the_iterates_changes_nothing_else(loop_method, solve_paper):
     assert_array_equal(dropped.x, kept.iterates[-1])
 
 
-@pytest.mark.parametrize("kind", [sparse.csr_matrix, sparse.coo_array, aslinearoperator])
 @pytest.mark.parametrize("options", [{}, {"delta": None, "sigma": 1.25e-3, "bounds": (0.9, 2), "norm": "h1"}])
-def test_the_jacobian_may_be_sparse_or_an_operator(loop_method, kind, options, solve_paper):
+def test_the_jacobian_may_be_sparse_or_an_operator(loop_method, options, solve_paper):
     jacobian = rtr.paper_problem("P3").jacobian
-    result = solve_paper("P3", method=loop_method, jacobian=lambda x: kind(jacobian(x)), **options)
-    assert result.converged
-    assert_allclose(result.x, solve_paper("P3", method=loop_method, **options).x, rtol=1e-2)
+    dense = solve_paper("P3", method=loop_method, **options)
+    for kind in (sparse.csr_matrix, sparse.coo_array, aslinearoperator):
+        result = solve_paper("P3", method=loop_method, jacobian=lambda x, k=kind: k(jacobian(x)), **options)
+        assert result.converged, kind
+        assert_allclose(result.x, dense.x, rtol=1e-2, err_msg=str(kind))
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, KeyError])

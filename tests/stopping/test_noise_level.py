@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg import LinearOperator
 
 import rtr
 from rtr import Status
@@ -35,10 +35,15 @@ def test_dense_and_krylov_find_the_true_noise_of_a_mildly_ill_posed_problem(name
 
 def test_the_noise_is_found_where_the_signal_fills_more_directions_than_a_basis_holds():
     line = sparse.diags_array([1.0, 4, 6, 4, 1], offsets=range(-2, 3), shape=(48, 48))
-    blur = sparse.kron(line @ line, line @ line)
+    twice = (line @ line).toarray()
+
+    def apply(image):
+        return (twice @ image.reshape(48, 48) @ twice).ravel()
+
+    blur = LinearOperator((48 * 48, 48 * 48), apply, apply, dtype=float)
     y, delta = noisy(blur @ np.random.default_rng(1).standard_normal(48 * 48), 0.003)
     options = {"delta": "auto", "method": "artr", "norm": "euclidean"}
-    result = rtr.solve(aslinearoperator(blur), y, np.zeros(48 * 48), **options)
+    result = rtr.solve(blur, y, np.zeros(48 * 48), **options)
     assert result.delta == pytest.approx(delta, rel=0.2)
 
 

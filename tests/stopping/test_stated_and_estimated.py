@@ -1,5 +1,7 @@
 """Runs with an estimated δ, and with a stated δ that is too low."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -12,16 +14,21 @@ from rtr import Status
 SOME = paper_cases()[::5] + further_cases()[::7]
 
 
+@cache
+def errors_with_the_true_delta(seed):
+    return np.array([case.error(case.solve(seed, method="artr").x) for case in SOME])
+
+
 @pytest.mark.parametrize("subproblem", ["dense", "krylov"])
 def test_an_estimated_delta_is_close_and_costs_little(subproblem):
-    costs = []
+    errors = []
     for case in SOME:
         result = case.solve(1, method="artr", delta="auto", subproblem=subproblem)
         assert result.status is Status.DISCREPANCY
         assert result.delta == result.delta_estimate == pytest.approx(case.delta, rel=0.3), case.name
         assert f"{result.delta:.3g}" in result.message
-        costs.append(case.error(result.x) / case.error(case.solve(1, method="artr").x))
-    assert gmean(costs) < 1.4
+        errors.append(case.error(result.x))
+    assert gmean(errors / errors_with_the_true_delta(1)) < 1.4
 
 
 def test_every_method_can_estimate_delta(method, solve_paper):
@@ -40,14 +47,14 @@ def test_an_estimate_from_too_few_points_says_so():
 @pytest.mark.parametrize("subproblem", ["dense", "krylov"])
 @pytest.mark.parametrize("share", [0.6, 0.1, 1e-3])
 def test_a_delta_that_is_too_low_is_noticed(share, subproblem):
-    costs = []
+    errors = []
     for case in SOME:
         result = case.solve(2, method="artr", delta=share * case.delta, subproblem=subproblem)
         assert (result.status, result.converged) == (Status.NOISE_FLOOR, False), case.name
         assert result.delta == share * case.delta
         assert result.delta_estimate == pytest.approx(case.delta, rel=0.3)
-        costs.append(case.error(result.x) / case.error(case.solve(2, method="artr").x))
-    assert gmean(costs) < 1.4
+        errors.append(case.error(result.x))
+    assert gmean(errors / errors_with_the_true_delta(2)) < 1.4
 
 
 @pytest.mark.parametrize(("share", "status"), [(1, Status.DISCREPANCY), (0.85, Status.NOISE_FLOOR)])

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -8,9 +10,9 @@ from scipy.sparse.linalg import LinearOperator
 import rtr
 
 
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("delta", [0, 1e-9])
-def test_a_bounded_well_posed_fit_agrees_with_scipy(method, seed, delta):
+@cache
+def well_posed_fit(seed):
+    """F, the data, and SciPy's solution within the bounds (0, 0.4)."""
     rng = np.random.default_rng(seed)
     matrix, y = rng.standard_normal((24, 5)), 3 * rng.standard_normal(24)
 
@@ -18,7 +20,13 @@ def test_a_bounded_well_posed_fit_agrees_with_scipy(method, seed, delta):
         return matrix @ np.sinh(x)
 
     tight = {"ftol": 1e-15, "xtol": 1e-15, "gtol": 1e-15}
-    expected = least_squares(lambda x: forward(x) - y, np.full(5, 0.1), bounds=(0, 0.4), **tight)
+    return forward, y, least_squares(lambda x: forward(x) - y, np.full(5, 0.1), bounds=(0, 0.4), **tight)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("delta", [0, 1e-9])
+def test_a_bounded_well_posed_fit_agrees_with_scipy(method, seed, delta):
+    forward, y, expected = well_posed_fit(seed)
     result = rtr.solve(forward, y, np.zeros(5), delta=delta, bounds=(0, 0.4), method=method, norm="euclidean")
     assert expected.active_mask.any()
     assert result.converged == (delta == 0)

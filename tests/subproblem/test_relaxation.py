@@ -2,29 +2,28 @@
 
 import numpy as np
 import pytest
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, gaussian_filter1d
 from scipy.sparse.linalg import LinearOperator
 
 import rtr
 
-SHAPE = (48, 48)
-NORTH, EAST = np.indices(SHAPE) / 47
-DETAILED = gaussian_filter(np.random.default_rng(1).random(SHAPE), 1) + (
-    np.hypot(NORTH - 0.4, EAST - 0.5) < 0.3
-)
-BUMP = np.exp(-((NORTH - 0.4) ** 2 + (EAST - 0.45) ** 2) / 0.01)
+
+def coordinates(n):
+    """North and east at the pixels of an n × n image."""
+    return np.indices((n, n)) / (n - 1)
 
 
 def deblur(truth, noise, seen=True, stated_share=1.0, **options):
     """The result, its error, and the products with J and Jᵀ, for data at the pixels `seen`."""
-    seen, products = np.broadcast_to(seen, SHAPE), []
+    seen, products = np.broadcast_to(seen, truth.shape), []
+    along_axis = gaussian_filter1d(np.eye(len(truth)), 1.5, mode="constant")
 
     def blur(x):
         products.append(1)
-        return gaussian_filter(x.reshape(SHAPE), 1.5, mode="constant")
+        return along_axis @ x.reshape(truth.shape) @ along_axis
 
     def adjoint(u):
-        image = np.zeros(SHAPE)
+        image = np.zeros(truth.shape)
         image[seen] = u.ravel()
         return blur(image).ravel()
 
@@ -37,22 +36,28 @@ def deblur(truth, noise, seen=True, stated_share=1.0, **options):
 
 
 def test_fine_detail_takes_far_fewer_products_for_the_same_error():
-    result, error, products = deblur(DETAILED, 0.01)
-    _, fixed_error, fixed_products = deblur(DETAILED, 0.01, norm="h2")
+    north, east = coordinates(48)
+    disc = np.hypot(north - 0.4, east - 0.5) < 0.3
+    detailed = gaussian_filter(np.random.default_rng(1).random(disc.shape), 1) + disc
+    result, error, products = deblur(detailed, 0.01)
+    _, fixed_error, fixed_products = deblur(detailed, 0.01, norm="h2")
     assert result.converged
     assert products < min(800, fixed_products / 2)
     assert error == pytest.approx(fixed_error, rel=0.03)
 
 
 def test_a_gap_in_the_data_is_still_filled_smoothly():
-    seen = np.hypot(NORTH - 0.35, EAST - 0.4) > 0.12
-    _, error, products = deblur(BUMP, 0.001, seen)
-    _, fixed_error, fixed_products = deblur(BUMP, 0.001, seen, length_scale=0.15)
+    north, east = coordinates(40)
+    bump = np.exp(-((north - 0.4) ** 2 + (east - 0.45) ** 2) / 0.01)
+    seen = np.hypot(north - 0.35, east - 0.4) > 0.12
+    _, error, products = deblur(bump, 0.001, seen)
+    _, fixed_error, fixed_products = deblur(bump, 0.001, seen, length_scale=0.15)
     assert products < 0.7 * fixed_products
     assert error < 1.1 * fixed_error
 
 
 def test_a_noise_level_that_is_too_low_is_not_taken_for_detail():
-    result, error, _ = deblur(1 + np.sin(5 * NORTH) * np.cos(4 * EAST), 0.01, stated_share=0.5)
+    north, east = coordinates(48)
+    result, error, _ = deblur(1 + np.sin(5 * north) * np.cos(4 * east), 0.01, stated_share=0.5)
     assert result.status is rtr.Status.NOISE_FLOOR
     assert error < 0.01

@@ -1,5 +1,7 @@
 """Distributions that lie on a bound in places, and other bounds."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -13,6 +15,7 @@ def two_peaks(s):
     return np.exp(-(((s - 1) / 0.25) ** 2)) + 0.7 * np.exp(-(((s - 2.1) / 0.3) ** 2))
 
 
+@cache
 def invert_decay(ends=(-1, 4), seed=0, sign=1):
     """x over s = log₁₀ T, at 12 points a decade."""
     s = np.linspace(*ends, 12 * (ends[1] - ends[0]) + 1)
@@ -74,7 +77,7 @@ def test_a_bound_does_not_pull_a_profile_down_on_the_axis_that_a_side_view_barel
 
 
 def test_an_upper_bound_acts_as_a_lower_one_does():
-    (_, below), (_, above) = invert_decay(sign=-1), invert_decay()
+    (_, below), (_, above) = invert_decay(sign=-1), invert_decay(seed=0)
     assert "upper bound" in below.favoured
     assert_allclose(-below.x, above.x, atol=0.02)
 

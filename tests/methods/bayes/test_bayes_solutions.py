@@ -91,8 +91,7 @@ def test_the_draws_spread_as_the_band_does(deblur):
 
 
 @pytest.mark.parametrize(("shape", "bounds"), [(box, None), (wave, None), (bells, (0, None))])
-@pytest.mark.parametrize(("x_unit", "y_unit"), [(1e-9, 1e12), (1e30, 1e-20)])
-def test_units_change_nothing(shape, bounds, x_unit, y_unit):
+def test_units_change_nothing(shape, bounds):
     s = np.linspace(0, 1, 40)
     matrix = np.exp(-(((s[:, None] ** 1.1 - s) / 0.1) ** 2))
     y = rtr.add_noise(matrix @ shape(s), 0.05)
@@ -101,10 +100,12 @@ def test_units_change_nothing(shape, bounds, x_unit, y_unit):
         options = {"delta": 0.05 * v, "jacobian": lambda x: v / u * matrix, "bounds": bounds}
         return rtr.solve(lambda x: v / u * matrix @ x, v * y, np.full(40, 0.3 * u), method="bayes", **options)
 
-    plain, scaled = solve(1, 1), solve(x_unit, y_unit)
-    assert scaled.favoured == plain.favoured
-    for name in ("x", "lower", "upper", "draws"):
-        assert_allclose(getattr(scaled, name) / x_unit, getattr(plain, name), atol=1e-4)
+    plain = solve(1, 1)
+    for x_unit, y_unit in [(1e-9, 1e12), (1e30, 1e-20)]:
+        scaled = solve(x_unit, y_unit)
+        assert scaled.favoured == plain.favoured
+        for name in ("x", "lower", "upper", "draws"):
+            assert_allclose(getattr(scaled, name) / x_unit, getattr(plain, name), atol=1e-4)
 
 
 def test_two_solves_agree_to_the_last_bit(deblur):
@@ -112,14 +113,13 @@ def test_two_solves_agree_to_the_last_bit(deblur):
 
 
 @pytest.mark.parametrize("n", [64, 700])
-@pytest.mark.parametrize(
-    "options", [{"wrap": sparse.csr_array}, {"wrap": aslinearoperator}, {"jacobian": None}]
-)
-def test_the_kind_of_jacobian_does_not_matter(deblur, n, options):
+def test_the_kind_of_jacobian_does_not_matter(deblur, n):
     grid = np.linspace(0, 1, n)
-    (result, truth), (dense, _) = deblur(wave, grid, **options), deblur(wave, grid)
-    assert_allclose(result.x, dense.x, atol=5e-3)
-    assert coverage(result, truth) > 0.75
+    dense, truth = deblur(wave, grid)
+    for options in ({"wrap": sparse.csr_array}, {"wrap": aslinearoperator}, {"jacobian": None}):
+        result, _ = deblur(wave, grid, **options)
+        assert_allclose(result.x, dense.x, atol=5e-3, err_msg=str(options))
+        assert coverage(result, truth) > 0.75, options
 
 
 def test_places_are_those_of_an_uneven_grid(deblur):
