@@ -9,6 +9,7 @@ from layouts import ids
 from layouts.data.page import SETTINGS, control_value, default_values
 from rtr.cases.fields import as_text
 from rtr.inversion import KINDS, ReadingChoice
+from rtr.inversion.setups.recipe import missing_settings
 from rtr.studies.formatting import format_list
 
 #: The value of every setting on the page as text, by the setting's name.
@@ -50,8 +51,7 @@ def prompt_for_missing(data: Mapping[str, Any], values: SettingTexts) -> str:
     """
     if values["kind"] not in KINDS:
         return "Now choose what was measured."
-    in_header = [*(data.get("header") or ()), *(data.get("header_doubts") or ())]
-    missing = [name for name in KINDS[values["kind"]].needs if not values[name] and name not in in_header]
+    missing = missing_settings(values, data)
     subjects = [SETTINGS[name].description.subject for name in missing]
     return (
         f"Now give {format_list(subject[0].lower() + subject[1:] for subject in subjects)}."

@@ -13,6 +13,7 @@ from layouts.shared.parts import messages, method_name, scrolling, status
 from rtr.cases.fields import as_text
 from rtr.inversion import EXAMPLES, KINDS, Inversion, Loaded
 from rtr.inversion.series.example import EXAMPLE_SERIES_KIND
+from rtr.inversion.verdict.wording import without_flags
 from rtr.models.base.report import Quantity
 from rtr.reading import Table
 from rtr.reading.columns.candidates import candidates_of, is_constant
@@ -128,7 +129,7 @@ def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
     parts = [part for method, each in inversions.items() for part in _method_findings(method, each)]
     warnings = dict.fromkeys(text for each in inversions.values() for text in each.judgement.warnings)
     notes = dict.fromkeys(text for each in inversions.values() for text in each.notes if text not in warnings)
-    parts += messages(warnings)
+    parts += messages(map(without_flags, warnings))
     if notes:
         parts.append(html.P(" ".join(notes), className="aside"))
     return parts
@@ -137,7 +138,7 @@ def findings(inversions: Mapping[str, Inversion]) -> list[Any]:
 def _method_findings(method: str, inversion: Inversion) -> list[Any]:
     """Return one method's key numbers and its verdict. The verdict comes first if it did not converge."""
     heading = html.H2([method_name(method), status(inversion.judgement.label, inversion.converged)])
-    verdict = html.Div([heading, html.P(inversion.verdict)], className="verdict")
+    verdict = html.Div([heading, html.P(without_flags(inversion.verdict))], className="verdict")
     cards = [_quantity_card(each) for each in {**inversion.summary, **inversion.parameters}.values()]
     if not cards:
         return [verdict]

@@ -15,6 +15,7 @@ from rtr.figures.data.series import verdict_counts
 from rtr.inversion.series.remarks import remark_lines
 from rtr.inversion.series.result import condition_of, has_several_methods, quantity_labels
 from rtr.inversion.series.rows import SeriesRow
+from rtr.inversion.verdict.wording import without_flags
 from rtr.methods import METHODS
 
 
@@ -116,7 +117,7 @@ def _table_cells(lines: Sequence[TableLine], shows_causes: bool) -> list[list[An
         }:
             cells += [found.get(name, html.Td()) for name in labels]
         else:
-            cause = row.verdict if shows_causes else ""
+            cause = without_flags(row.verdict) if shows_causes else ""
             cells.append(html.Td(cause, colSpan=max(len(labels), 1), className="cause"))
         body.append(cells)
     return [[html.Th(title) for title in (*titles, *(labels.values() or [""]))], *body]
@@ -125,5 +126,5 @@ def _table_cells(lines: Sequence[TableLine], shows_causes: bool) -> list[list[An
 def _name_cell(line: TableLine, text: str) -> html.Th:
     """Return the measurement's name as a button, which the style sheet stretches over its row."""
     row = line.row
-    name = html.Button(text, title=row.verdict or None, **attributes(data_opens=line.label))
+    name = html.Button(text, title=without_flags(row.verdict) or None, **attributes(data_opens=line.label))
     return html.Th([name, html.Small("own settings")] if line.has_own_settings else name, scope="row")

@@ -27,7 +27,7 @@ _WEAK_SENSITIVITY = 0.05
 #: The size of a bump in x that the data should detect: its height relative to max |x|, and its width relative
 #: to the domain. Where the bump would change the data by one σ, their sensitivity to x is never called weak.
 _PERTURBATION_SIZE = 0.1
-#: The methods that seldom stall, so that a poor fit by one of them is attributed to the model.
+#: The methods that seldom stall. A poor fit by one of them is attributed to the model, not to the method.
 _ROBUST_METHODS = ("artr", "bayes")
 #: The method with which the verdict solves again, to tell a stalled method from a wrong model.
 _REFERENCE_METHOD = "artr"
@@ -117,11 +117,9 @@ def _evidence(case: MeasuredCase, result: Result, fit: Array, sigma: Array, dead
 
     return Evidence(
         case=case,
-        estimated=data.estimated,
         result=result,
         fit=fit,
         sigma=sigma,
-        lines=np.tile(data.lines, len(data.y)) if data.from_file else None,
         density=density,
         refined_fit=refined_fit,
         reference_solve=None if result.method in _ROBUST_METHODS else reference_solve,

@@ -75,7 +75,7 @@ class BasinModel(Model):
     contrast: float
     #: The unit of distances and depths.
     unit: Unit = LENGTH["m"]
-    #: Whether that unit is only assumed.
+    #: Whether `unit` is the default, because neither the user nor the file named one.
     unit_is_assumed: bool = True
     #: Whether a regional field, linear in t, is fitted along with the basin.
     regional: bool

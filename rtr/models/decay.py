@@ -73,7 +73,7 @@ class Decay(Distribution):
         """Return the widest range of decay times that a fit may use: from the first positive t upward.
 
         Shorter decay times are excluded because they would fit any error in the first points, with a huge
-        amplitude.
+        amplitude. With the margin of the support, x is then zero below 0.4 times the first positive t.
         """
         return self.window[0], math.inf
 

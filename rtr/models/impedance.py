@@ -93,9 +93,8 @@ class Impedance(Distribution):
             points = conjugate.noting("The second data column is taken as Z″.")
         else:
             points = points.noting("The second data column is taken as −Z″.")
-        return with_capacitor if _calls_for_capacitor(
-            plain, with_capacitor, _weighted(points)
-        ) else plain, points
+        needs_capacitor = _calls_for_capacitor(plain, with_capacitor, _weighted(points))
+        return with_capacitor if needs_capacitor else plain, points
 
     def noise_shape(self, points: Points) -> Array:
         """Return |Z|ᵖ, for the exponent p under which the residuals of an NNLS fit are the most likely."""

@@ -22,8 +22,8 @@ from rtr.reading.units.quantities import FREQUENCY, GRAVITY, LENGTH, RESISTANCE,
 _DOMAIN = ("a", "b")
 #: The names of the settings for the initial guess and the bounds of x. They go to the solver, not the model.
 _START_AND_BOUNDS = ("start", "lower", "upper")
-#: The names of the settings that every model shares whose columns have units.
-_WITH_UNITS = ("column_units", *_DOMAIN, *_START_AND_BOUNDS)
+#: The names of the settings that are not specific to one model: the columns' units, domain, start and bounds.
+_COMMON_SETTINGS = ("column_units", *_DOMAIN, *_START_AND_BOUNDS)
 #: The names of the experimental conditions that the light-scattering model needs.
 OPTICS = ("angle", "wavelength", "viscosity", "temperature", "refractive_index")
 
@@ -52,7 +52,11 @@ class ModelKind:
     @property
     def own_settings(self) -> list[str]:
         """The names of the settings that `make` takes: all but the domain, the start, bounds and units."""
-        return [name for name in self.main + self.further if name not in _WITH_UNITS]
+        return [name for name in self.main + self.further if name not in _COMMON_SETTINGS]
+
+    def fits_two_columns(self, kernel2: str | None) -> bool:
+        """Whether the model fits a second data column. A typed kernel does only if `kernel2` is given."""
+        return bool(kernel2 if "kernel2" in self.further else self.second_column)
 
 
 def _make_kernel_model(
@@ -94,7 +98,7 @@ KINDS: dict[str, ModelKind] = {
         "Decay (NMR T2, stress relaxation)",
         decay.EQUATION,
         _make_decay_model,
-        further=("baseline", *_WITH_UNITS),
+        further=("baseline", *_COMMON_SETTINGS),
         hints=_RELAXATION_HINTS,
         second_column="Imaginary part",
     ),
@@ -102,7 +106,7 @@ KINDS: dict[str, ModelKind] = {
         "Recovery (NMR T1)",
         recovery.EQUATION,
         recovery.recovery_model,
-        further=_WITH_UNITS,
+        further=_COMMON_SETTINGS,
         hints=_RELAXATION_HINTS,
         second_column="Imaginary part",
     ),
@@ -111,7 +115,7 @@ KINDS: dict[str, ModelKind] = {
         scattering.EQUATION,
         scattering.light_scattering_model,
         main=OPTICS,
-        further=("lag_unit", *_WITH_UNITS),
+        further=("lag_unit", *_COMMON_SETTINGS),
         needs=OPTICS,
         hints=ColumnHints(
             axis=names.TIME,
@@ -126,7 +130,7 @@ KINDS: dict[str, ModelKind] = {
         "Impedance",
         impedance.EQUATION,
         impedance.impedance_model,
-        further=_WITH_UNITS,
+        further=_COMMON_SETTINGS,
         hints=ColumnHints(
             axis=names.FREQUENCY,
             t_unit=ExpectedUnit(FREQUENCY, "frequencies", "Hz"),

@@ -34,7 +34,7 @@ def test_the_flag_in_the_advice_gives_the_true_resistances_of_a_cell_with_lossy_
     message = json.loads(capsys.readouterr().out)["message"]
     assert "frequencies above" in message
     assert " kHz" in message
-    assert main([*command, *message[message.index("--t-range") : -1].split()]) == 0
+    assert main([*command, *message[message.index("--t-range") : -2].split()]) == 0
     summary = json.loads(capsys.readouterr().out)["summary"]
     assert summary["series_resistance"]["value"] == pytest.approx(2, rel=0.02)
     assert summary["polarization_resistance"]["value"] == pytest.approx(5, rel=0.02)
@@ -69,11 +69,15 @@ def test_a_wrong_model_is_not_excused_by_cutting_off_the_signal():
     assert (found.judgement.label, found.fitting_t_range) == ("Poor fit", None)
 
 
+@pytest.fixture(scope="module")
+def clean():
+    return rtr.invert(T, DECAY, TYPED)
+
+
 @pytest.mark.parametrize(("step", "deadline"), [(0, math.inf), (6, 0.0)], ids=["clean", "out of time"])
-def test_nothing_is_refitted_for_clean_data_or_after_the_deadline(step, deadline):
-    found = rtr.invert(T, DECAY, TYPED)
-    case = replace(found.case, y=DECAY - step * (T > 340), remake=pytest.fail)
-    evidence = Evidence(case=case, result=found.result, fit=found.fit, sigma=found.sigma, deadline=deadline)
+def test_nothing_is_refitted_for_clean_data_or_after_the_deadline(clean, step, deadline):
+    case = replace(clean.case, y=DECAY - step * (T > 340), remake=pytest.fail)
+    evidence = Evidence(case=case, result=clean.result, fit=clean.fit, sigma=clean.sigma, deadline=deadline)
     verdict = judge(replace(evidence, solve_other=pytest.fail))
     assert (verdict.converged, verdict.t_range) == (not step, None)
 

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import rtr
 from benchmarks.alarms import KERNELS, simulate
 from rtr.cli import main
 from rtr.inversion.verdict import Evidence, judge
+from rtr.inversion.verdict.wording import without_flags
 from rtr.models import decay_model, impedance_model
 from rtr.result import Status
 from rtr.solver.cautions import UnstableFit
@@ -27,6 +29,7 @@ TYPED = rtr.kernel_model("exp(x - t/10^s)", (0, 4))
 def verdict(y, model=TYPED, t=T, **options):
     found = rtr.invert(t, y, model, **options).judgement
     assert found.converged != ("cannot be trusted" in found.sentence)
+    assert "--" not in without_flags(" ".join([found.sentence, *found.warnings]))
     return found
 
 
@@ -86,6 +89,11 @@ def test_exactly_the_wrong_readings_are_named(wrong, sigma):
     # The decay model leaves out a spoilt first point by itself.
     found = verdict(changed(wrong), TYPED if 0 in wrong else decay_model(), sigma=sigma)
     assert (found.converged, found.label, list(found.outliers)) == (False, "Outliers", sorted(wrong))
+
+
+def test_the_page_gets_advice_without_the_commands_flags():
+    advice = "Raise it (--sigma, --percent). Use only -2 to 5 ms (--t-range -2 5). Waves of 3 (rms)."
+    assert without_flags(advice) == "Raise it. Use only -2 to 5 ms. Waves of 3 (rms)."
 
 
 def test_a_small_outlier_is_only_a_warning():
@@ -161,8 +169,13 @@ def test_a_start_of_one_sign_is_not_taken_for_the_model_when_time_runs_out():
     assert "Time ran out" in verdict(np.sin(T / 80) + 0.01 * NOISE, blur, start=1e-3, max_time=0).sentence
 
 
+@cache
+def clean_inversion():
+    return rtr.invert(T, Y, TYPED)
+
+
 def evidence(**fields):
-    found = rtr.invert(T, Y, TYPED)
+    found = clean_inversion()
     return replace(Evidence(case=found.case, result=found.result, fit=found.fit, sigma=found.sigma), **fields)
 
 
@@ -205,7 +218,7 @@ def test_first_points_that_a_method_underfits_are_no_outliers():
 
 
 def test_the_model_is_not_blamed_where_another_method_fits():
-    found = rtr.invert(T, Y, TYPED)
+    found = clean_inversion()
     stalled = replace(found.result, status=Status.STALLED, x=found.x - 0.3)
     poor = evidence(result=stalled, fit=found.case.forward(stalled.x))
     assert judge(replace(poor, reference_solve=lambda: found.result)).label == "Stopped short"

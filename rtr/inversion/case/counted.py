@@ -1,7 +1,8 @@
-"""The case for measured counts, whose σ comes from a fit.
+"""Builds the case for data with Poisson noise, whose variance equals their unknown mean F(x).
 
-The solver finds the variance of counts by itself. But a model needs σ too, before the solve, to choose its
-domain and to fit scalars such as a baseline. So a first case is solved, and its fit gives σ for the second.
+The solver estimates that variance as it iterates. But a model needs σ before the solve, to choose its domain
+and to fit parameters such as a baseline. So a preliminary case is solved first, with a variance taken from
+the counts themselves. Its fit gives the σ of the final case.
 """
 
 import time
@@ -34,7 +35,7 @@ def counted_case(points: Points, make_case: Callable[[Points], MeasuredCase], se
     def case_with(variance: Array) -> MeasuredCase:
         case = make_case(replace(points, sigma=np.sqrt(variance + other_variance)))
         kept = _positions(points, case.data)
-        # A model that turns the signal, or reverses its sign, leaves data that are no longer counts.
+        # A model that rotates a complex signal, or reverses its sign, leaves data that are no longer counts.
         if not np.array_equal(case.data.y, points.y[:, kept]):
             return case
         return replace(case, counts=True, other_variance=other_variance[:, kept].ravel())

@@ -23,7 +23,7 @@ from rtr.result import Result
 _MIN_SAMPLES = 20
 #: The fraction of the random solutions that an interval contains.
 _COVERAGE = 0.9
-#: A quantity has no limit on one side if it changes by this factor between the two probes of an open end.
+#: A quantity has no limit on one side if it changes by this factor from `OpenEnd.far` to `OpenEnd.farther`.
 _UNLIMITED_FACTOR = 2.0
 
 
@@ -108,7 +108,7 @@ def _with_interval(quantity: Quantity, samples: Array) -> Quantity:
 
 
 def _widened(quantity: Quantity, values: Sequence[float] | Array) -> Quantity:
-    """Return `quantity` with its interval, if it has one, widened to hold the `values` that are not NaN."""
+    """Return `quantity` with its interval, if it has one, widened to include all `values` but NaN."""
     if quantity.lower is None or quantity.upper is None:
         return quantity
     held = [quantity.lower, quantity.upper, *values]
@@ -116,10 +116,11 @@ def _widened(quantity: Quantity, values: Sequence[float] | Array) -> Quantity:
 
 
 def _opened(quantity: Quantity, probes: Array) -> Quantity:
-    """Return `quantity` with an interval that allows for an open end, given its values in that `OpenEnd`.
+    """Return `quantity` with its interval widened for an unknown amount of x beyond the measured range.
 
-    If more x further out keeps moving it, or takes it to 0, the data do not limit it on that side. Its value
-    is then the one that the measured range alone gives, since any other would be an extrapolation.
+    `probes` are the quantity's values for the three solutions of an `OpenEnd`. If the quantity keeps growing,
+    or falling toward 0, as more x is placed further out, the interval becomes one-sided. The value is then
+    that of the fit within the measured range, since any other would be an extrapolation.
     """
     confined, far, farther = probes
     if abs(farther) > _UNLIMITED_FACTOR * max(abs(far), abs(quantity.value)):

@@ -3,8 +3,8 @@
 setup.py     `Setup`, and its versioned JSON format
 data.py      `SetupData`: the measurements in a setup
 settings.py  the declared choices: `ReadingChoice`, `ModelChoice` and `Settings`
-recipe.py    `Recipe`: those choices as flags or keywords give them, for any file
+recipe.py    `Recipe`: those choices as the user gives them by flags or keywords, to apply to any file
 loading.py   from a data file to the measurements of a setup
-units.py     the units of those measurements: named, given, assumed or asked for
+units.py     decides the units of those measurements, or asks the user
 examples.py  built-in example setups
 """

@@ -18,9 +18,9 @@ from rtr.reading.optics import HeaderDoubt
 
 #: The keys of the lists of numbers in the section, each with the name that error messages give it.
 _LISTS = {"t": "positions", "y": "measurements", "y2": "second measurements", "sigma": "σ", "lines": "lines"}
-#: The keys that are written only where they say something.
+#: The keys that are omitted from the JSON if their value is empty or false.
 _RARE_KEYS = ("header_doubts", "polar")
-#: Validates the doubts about a header, by the name of each condition.
+#: Validates "header_doubts", which maps the name of a condition, such as "viscosity", to a `HeaderDoubt`.
 _HEADER_DOUBTS = TypeAdapter(dict[str, HeaderDoubt])
 #: The largest line number of a source file that a setup may cite.
 _MAX_LINE = 1e9

@@ -83,9 +83,9 @@ class DataFile:
         ]
         topics += [partial(states_unit, ANGLE), *(optics_topics() if hints.reads_optics else [])]
         self.headers = Headers(content, encoding, self.tables, topics if hints.t_unit else [])
-        self._by_names: dict[tuple[str, ...], list[Table]] = {}
+        self._alike_tables: dict[tuple[str, ...], list[Table]] = {}
         for table in sorted(self.tables, key=lambda table: table.place):
-            self._by_names.setdefault(self._kind_of(table), []).append(table)
+            self._alike_tables.setdefault(self._likeness_key(table), []).append(table)
         self._part_counts = Counter(table.place[0] for table in self.tables)
 
     def table(self, choice: str) -> Table:
@@ -95,11 +95,14 @@ class DataFile:
 
     def alike(self, table: Table) -> list[Table]:
         """Return the tables with the same columns as `table`, itself included, in the file's order."""
-        return self._by_names[self._kind_of(table)]
+        return self._alike_tables[self._likeness_key(table)]
 
     @staticmethod
-    def _kind_of(table: Table) -> tuple[str, ...]:
-        """Return what alike tables share. Without names, a list of settings is told by being short."""
+    def _likeness_key(table: Table) -> tuple[str, ...]:
+        """Return the key by which tables count as alike: the names of their columns.
+
+        A short table without a header gets another key than a long one, since it may be a list of settings.
+        """
         is_short = not table.part and len(table.lines) < MIN_SWEEP_POINTS
         return (*table.names, "short") if is_short and not table.label(0) else table.names
 
@@ -181,7 +184,10 @@ def _common_rows(first: Columns, second: Columns) -> dict[str, Any]:
 
 
 def _with_units(loaded: Loaded, hints: ColumnHints, blocks: list[list[Line]]) -> Loaded:
-    """Return `loaded` with the header's units in the columns' names, and σ and a phase converted."""
+    """Return `loaded` with the units that the header's lines (`blocks`) state added to the columns' names.
+
+    σ is converted to the unit of y, and a modulus and a phase to a real and an imaginary part.
+    """
     data, notes = dict(loaded.data or {}), list(loaded.notes)
     dimensions = {"t_label": hints.t_unit, "y_label": hints.y_unit, "y2_label": hints.y_unit}
     for key, expected in dimensions.items():

@@ -7,16 +7,27 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rtr.cases.fields import Declared
-from rtr.inversion.setups.settings import ModelChoice, ReadingChoice, Settings
+from rtr.cases.fields import Declared, is_blank
+from rtr.inversion.setups.settings import INTERVAL_ENDS, ModelChoice, ReadingChoice, Settings
 from rtr.inversion.setups.setup import Setup
 from rtr.models.registry import KINDS
 from rtr.reading.units import UnitQuestion
 
 
+def missing_settings(model: Mapping[str, Any], data: Mapping[str, Any]) -> list[str]:
+    """Return the names of the settings that the `model` requires, and that neither it nor the header gives.
+
+    A value that the header leaves in doubt does not count as missing, since a `UnitQuestion` asks for it.
+    """
+    in_header = [*(data.get("header") or ()), *(data.get("header_doubts") or ())]
+    return [
+        name for name in KINDS[model["kind"]].needs if is_blank(model.get(name)) and name not in in_header
+    ]
+
+
 @dataclass(frozen=True)
 class Recipe:
-    """How to read a file, which model to fit, and how to solve. It overrides a saved setup."""
+    """How to read a file, which model to fit, and how to solve. Its values replace those of a saved setup."""
 
     #: The values that the user gave, by the names of `ReadingChoice`, `ModelChoice` and `Settings`.
     given: Mapping[str, Any]
@@ -52,7 +63,7 @@ class Recipe:
         for name in self.given_of(ModelChoice):
             if name not in ("kind", *KINDS[kind].main, *KINDS[kind].further):
                 raise ValueError(f"{spell(name)} does not apply to the {kind} model")
-        fits_two_columns = given.get("kernel2") if kind == "kernel" else KINDS[kind].second_column
+        fits_two_columns = KINDS[kind].fits_two_columns(given.get("kernel2"))
         if str(given.get("y2_column", 0)) != "0" and not fits_two_columns:
             raise ValueError(f"{spell('y2_column')} needs {spell('kernel2')}, or a model of complex data")
         return kind
@@ -67,10 +78,11 @@ class Recipe:
         Settings(**(settings | {"sigma": None} if settings.get("sigma") == "auto" else settings))
 
     def setup(self, stored: Mapping[str, Any]) -> Setup:
-        """Return the setup for the "data" in `stored`, and for its "model" and "settings" if it has them."""
+        """Return the `stored` setup with the given values applied. Only its section "data" is required."""
         data, saved_model = dict(stored["data"]), stored.get("model", {})
         model = self.given_of(ModelChoice)
-        if model.keys() & {"unit", "lag_unit"}:  # the saved list of units would take precedence
+        # A saved `column_units` is cleared, since it would take precedence over a unit that is given now.
+        if model.keys() & {"unit", "lag_unit"}:
             model.setdefault("column_units", "")
         model = saved_model | model | {"kind": self.kind(saved_model.get("kind"))}
         settings = stored.get("settings", {}) | self.given_of(Settings)
@@ -86,11 +98,10 @@ class Recipe:
 
     def _check_required(self, model: dict[str, Any], data: dict[str, Any]) -> None:
         """Raise a ValueError that names every setting that the model needs and nothing has given."""
-        in_header = [*data.get("header", ()), *data.get("header_doubts", ())]
         missing = {
             self.spell(name): ModelChoice.declared()[name].description.help
-            for name in KINDS[model["kind"]].needs
-            if model.get(name) is None and name not in in_header and name != "b"
+            for name in missing_settings(model, data)
+            if name not in INTERVAL_ENDS.values()  # an upper end is given by its lower end's flag
         }
         if missing:
             listed = "; ".join(f"{spelling}, {meaning}" for spelling, meaning in missing.items())

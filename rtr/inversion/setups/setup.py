@@ -15,7 +15,7 @@ from rtr.inversion.case.measured import MeasuredCase, make_case
 from rtr.inversion.case.points import make_points, select_points
 from rtr.inversion.setups.data import SetupData
 from rtr.inversion.setups.settings import ModelChoice, Settings
-from rtr.inversion.setups.units import as_stored_earlier, in_known_units, require_answers
+from rtr.inversion.setups.units import in_known_units, require_answers, with_column_units
 from rtr.limits import MAX_FILE_BYTES
 from rtr.models.registry import KINDS
 
@@ -95,7 +95,7 @@ class Setup:
         setup = cls.of(**(_from_version_1(sections) if version == 1 else sections))
         if "column_units" in sections["model"]:
             return setup
-        return replace(setup, model=as_stored_earlier(setup.data, setup.model))
+        return replace(setup, model=with_column_units(setup.data, setup.model))
 
     @classmethod
     def from_json(cls, content: str | bytes) -> Self:
@@ -136,9 +136,7 @@ class Setup:
         choice, settings = self.model, self.settings
         data, units = in_known_units(self.data, choice)
         model = choice.build(data.header)
-        takes_two_columns = (
-            choice.kernel2 if choice.kind == "kernel" else KINDS[str(choice.kind)].second_column
-        )
+        takes_two_columns = KINDS[str(choice.kind)].fits_two_columns(choice.kernel2)
         points = make_points(
             data.t,
             np.column_stack([data.y, data.y2]) if takes_two_columns and data.y2 is not None else data.y,

@@ -25,9 +25,9 @@ from rtr.reading.units import UnitQuestion, labelled
 from rtr.reading.units.naming import Naming, is_angular, naming_of, undo_logarithm
 from rtr.reading.units.quantities import ANGLE, ARBITRARY, FREQUENCY, RESISTANCE, Dimension, Unit
 
-#: The mark after a unit in `column_units` that makes it hold although the file names another.
+#: The mark after a unit in `column_units` that makes it overrule the unit that the file names.
 _OVERRULE = "!"
-#: What is expected of the phase of an impedance.
+#: The kind of unit that the column with the phase of an impedance must have.
 _PHASE = ExpectedUnit(ANGLE, "phases")
 #: Matches the spellings of "arbitrary units".
 _ARBITRARY_UNITS = re.compile(r"(?i)a\.? ?u\.?|arb\b.*")
@@ -83,7 +83,7 @@ def require_answers(data: SetupData, choice: ModelChoice) -> None:
 
 
 def _notes_on_header(data: SetupData, choice: ModelChoice) -> Iterator[str]:
-    """Yield what the header states, and then which of that is assumed, or is replaced by the user."""
+    """Yield a note that lists the header's values, and one for each that is in doubt or is replaced."""
     written = {name: f"{name.replace('_', ' ')} {with_unit(name, v)}" for name, v in data.header.items()}
     if written:
         yield f"The header states: {', '.join(written.values())}."
@@ -103,7 +103,7 @@ def _in_one_unit(
         [angle] = units.settle(_PHASE, [data.y2_label], data.y2)
         y, y2 = from_polar(data.y, data.y2, angle or ANGLE["°"])
         data = replace(data, y=y, y2=y2, polar=False)
-    # The name of a phase remains on the imaginary part that was computed from it.
+    # After polar data are converted, `y2_label` still names the phase, so it gives no unit of resistance.
     is_phase = not naming_of(data.y2_label, RESISTANCE).units and (
         names.PHASE.matches(data.y2_label) or naming_of(data.y2_label, ANGLE).units
     )
@@ -126,7 +126,7 @@ class _UnitSettler:
     def __post_init__(self) -> None:
         hints = KINDS[str(self.choice.kind)].hints
         expected = [one for one in (hints.t_unit, hints.y_unit, hints.spectrum_residual and _PHASE) if one]
-        #: The units in `column_units`, by the quantity that each is of.
+        #: The units in `column_units`, keyed by their physical quantity.
         self.answers: dict[Dimension, _Given] = {}
         for text in self.choice.column_units.replace(",", " ").split() if expected else ():
             spelling = text.removesuffix(_OVERRULE)
@@ -144,9 +144,10 @@ class _UnitSettler:
             self.answers[one.dimension] = _Given(found[0], text, spelling != text)
 
     def settle(self, expected: ExpectedUnit, labels: Sequence[str], values: Array) -> list[Unit | None]:
-        """Return the unit of each of the named columns of one quantity. None leaves it to the model.
+        """Return the unit of each of one or two columns that hold the same quantity, and have these `labels`.
 
-        A column without a unit shares that of the other. `values` are those of the first column.
+        A column without a unit shares that of the other. If neither has one and the user gives none, the
+        result is None, which stands for the model's default. `values` are those of the first column.
         """
         namings = [_naming(label, expected, values) for label in labels]
         given, named = self._given(expected), [naming.unit for naming in namings if naming.unit]
@@ -210,7 +211,7 @@ class _UnitSettler:
         self._ask(f"{text} Which is right?", expected, choices)
 
     def _ask(self, question: str, expected: ExpectedUnit, choices: dict[str, str]) -> NoReturn:
-        """Raise the question, to be answered in the model's own setting if that has all the `choices`."""
+        """Ask for the setting `unit` or `lag_unit` if it offers all `choices`, or else `column_units`."""
         if set(choices) <= set(_own_options(expected)) and expected.dimension not in self.answers:
             raise UnitQuestion(question, expected.setting, choices)
         earlier = [
@@ -221,7 +222,7 @@ class _UnitSettler:
 
 
 def _own_options(expected: ExpectedUnit) -> list[str]:
-    """Return the units that the model's own setting for a column takes, if it has one."""
+    """Return the options of this column's setting `unit` or `lag_unit`, or [] if it has no such setting."""
     return list(ModelChoice.declared()[expected.setting].options or ()) if expected.setting else []
 
 
@@ -238,7 +239,8 @@ def _units_spelled(text: str, expected: ExpectedUnit) -> tuple[Unit, ...]:
 def _naming(label: str, expected: ExpectedUnit, values: Array) -> Naming:
     """Return what a column's name says about its unit.
 
-    "MHZ" is megahertz, as it is written, if the `values` could not have been measured in millihertz.
+    A spelling that fits several units, as "MHZ" fits MHz and mHz, is read as the one closest to it (MHz) if
+    the `values` could not have been measured in any of the others.
     """
     naming = naming_of(label, expected.dimension)
     low, high = expected.dimension.measurable
@@ -256,10 +258,11 @@ def _naming(label: str, expected: ExpectedUnit, values: Array) -> Naming:
     return Naming(naming.text, (ARBITRARY,)) if is_arbitrary else naming
 
 
-def as_stored_earlier(data: SetupData, choice: ModelChoice) -> ModelChoice:
-    """Return a model from a release without `column_units`, with that set so that it raises no contradiction.
+def with_column_units(data: SetupData, choice: ModelChoice) -> ModelChoice:
+    """Return the model of a setup that was saved without the field `column_units`, with that field filled in.
 
-    There a unit that the user gave overruled the file. But "m" was stored even if the user gave nothing.
+    In such a setup, `unit` and `lag_unit` overrule the unit in the column's name, without a question. The
+    exception is the unit "m": it was saved even if the user gave none, so the column's unit overrules it.
     """
     expected = KINDS[str(choice.kind)].hints.t_unit
     text = getattr(choice, expected.setting) if expected and expected.setting else None

@@ -7,11 +7,12 @@ outliers.py   check for single wrong readings
 data.py       checks for data that are constant, or of a sign that the model cannot give
 noise.py      checks that the noise is white, of even size, not fitted, and not overwhelming
 misfit.py     check for systematic residuals
-grid.py       checks for a domain that is too short and a grid that is too coarse
+domain.py     check for a domain that is too short
+grid.py       check for a grid that is too coarse
 ends.py       check for one end of the data that does not fit, by refitting without it
 stops.py      checks of why the solver stopped, and the sentences for a success
 remarks.py    the solver's own warnings, and the shape that "bayes" favours, in the user's words
-wording.py    numbers with the units of the user's data
+wording.py    numbers with the units of the user's data, and sentences without the command's flags
 """
 
 from rtr.inversion.verdict.checks import judge

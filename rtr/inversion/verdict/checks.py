@@ -30,7 +30,7 @@ from functools import partial
 
 import numpy as np
 
-from rtr.inversion.verdict import data, grid, misfit, noise, stops
+from rtr.inversion.verdict import data, domain, grid, misfit, noise, stops
 from rtr.inversion.verdict.ends import Fit, spoilt_end
 from rtr.inversion.verdict.evidence import Evidence, Finding, Verdict
 from rtr.inversion.verdict.outliers import describe_outliers, find_outliers
@@ -53,7 +53,7 @@ _PRELIMINARY_CHECKS = (
 #: The checks of a finished fit to noisy data, with causes before their effects.
 _FIT_CHECKS = (
     noise.growing_noise,
-    grid.truncated_domain,
+    domain.truncated_domain,
     grid.coarse_grid,
     noise.correlated_noise,
     misfit.systematic_misfit,
@@ -61,8 +61,8 @@ _FIT_CHECKS = (
     noise.overwhelming_noise,
 )
 #: The checks of a finished fit to data without noise.
-_NOISE_FREE_CHECKS = (grid.truncated_domain, grid.coarse_grid)
-#: The method with which remedies are tried out.
+_NOISE_FREE_CHECKS = (domain.truncated_domain, grid.coarse_grid)
+#: The method that refits the data to test a remedy, such as leaving out the outliers.
 _QUICK_METHOD = "artr"
 
 
@@ -106,15 +106,15 @@ def _examine(evidence: Evidence) -> tuple[Outliers, Residuals, list[Finding]]:
 def _with_spoilt_end(
     evidence: Evidence, outliers: Outliers, residuals: Residuals, findings: list[Finding]
 ) -> list[Finding]:
-    """Return the findings, or in their place that one end of the data is spoilt, if that explains a misfit.
+    """Replace the findings by "One end does not fit", if leaving out one end of the data removes the misfit.
 
-    Two milder remedies are tried first: leaving out the outliers, and widening a domain that is too short.
-    The finding is fatal if one that it replaces was, or if the fit misses some data by far.
+    The findings are kept if a milder remedy works: leaving out the outliers, or widening the domain. The new
+    finding is fatal if one that it replaces was fatal, or if some residual is far beyond the noise.
     """
     if not _has_misfit(evidence, residuals, findings) or stops.is_unfinished(evidence.result):
         return findings
     is_large = misfit.has_large_excursion(evidence, residuals)
-    # If no check found the misfit and σ varies, σ is large there, so those points have little weight.
+    # A misfit that passed all checks, under a σ that varies, lies where σ is large. It hardly affects x.
     has_weight = bool(findings) or not np.ptp(evidence.sigma)
     is_fatal = _first_fatal(findings) is not None or (is_large and has_weight)
     if not (is_fatal or is_large or residuals.is_systematic_above(MISFIT_FACTOR * residuals.ar1_rms)):
@@ -123,14 +123,14 @@ def _with_spoilt_end(
     wrong_lines = np.resize(case.data.lines, len(case.y))[outliers.found]
     if wrong_lines.size and refit(case.given.take(~np.isin(case.given.lines, wrong_lines))) is not Fit.BAD:
         return findings
-    if (wider := grid.wider_model(evidence, residuals)) and refit(case.given, model=wider) is Fit.GOOD:
+    if (wider := domain.wider_model(evidence, residuals)) and refit(case.given, model=wider) is Fit.GOOD:
         return findings
     end = spoilt_end(evidence, refit)
     return [replace(end, fatal=is_fatal)] if end else findings
 
 
 def _refit(evidence: Evidence, points: Points, method: str = _QUICK_METHOD, **changes: Model) -> Fit:
-    """Invert other points, or with another `model`, as the user would, and grade the fit."""
+    """Invert `points` with the user's settings, or with the `model` given as a keyword, and grade the fit."""
     if evidence.solve_other is None or evidence.is_past_deadline:
         return Fit.BAD
     try:
@@ -147,6 +147,7 @@ def _refit(evidence: Evidence, points: Points, method: str = _QUICK_METHOD, **ch
 
 
 def _has_misfit(evidence: Evidence, residuals: Residuals, findings: list[Finding]) -> bool:
+    """Whether a finding shows a misfit or, without any findings, an inflated estimate of σ hides one."""
     if findings:
         return any(finding.is_misfit for finding in findings)
     return misfit.is_absorbed_by_sigma(evidence) and not stops.is_noise_free(evidence, residuals)

@@ -97,8 +97,6 @@ def _may_give_sign(evidence: Evidence, residuals: Residuals, sign: int) -> bool:
     if (sign * residuals.fit > 0).any() or evidence.is_past_deadline:
         return True
     x = evidence.result.x
-    lower, upper = evidence.case.bounds or (None, None)
-    box = (-np.inf if lower is None else lower, np.inf if upper is None else upper)
     size = np.abs(x).max() or 1.0
-    constants = (np.clip(np.full_like(x, value), *box) for value in (size, -size))
+    constants = (evidence.case.box.clip(np.full_like(x, value)) for value in (size, -size))
     return any((sign * evidence.case.forward(constant) > 0).any() for constant in constants)

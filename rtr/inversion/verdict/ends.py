@@ -4,6 +4,8 @@ Leads, an inductive loop, drift or ringing spoil one end of a record, but their 
 fit and inflates an estimated σ. So the residuals of that fit do not show where the fault stops. Instead the
 inversion is repeated from the beginning, noise estimate included, without the points at that end. A "cut" is
 the number of distinct positions left out, and the least cut that fits is found by bisection.
+
+The search takes up to about ten fits and ends at the time limit. It does not look for faults at both ends.
 """
 
 import math
@@ -67,7 +69,7 @@ def spoilt_end(evidence: Evidence, refit: Refit) -> Finding | None:
 
 
 def _from_worse_end(evidence: Evidence) -> Array:
-    """Return the distinct positions as given, beginning at the end that is nearer to the largest residual."""
+    """Return the user's distinct positions t, sorted from the end that is nearer to the largest residual."""
     case = evidence.case
     positions = np.unique(case.given.t)
     if is_absorbed_by_sigma(evidence):
@@ -79,7 +81,7 @@ def _from_worse_end(evidence: Evidence) -> Array:
 
 
 def _largest_cut(points: Points, inward: Array) -> int:
-    """Return the largest cut that leaves half the positions, and enough of the smoothed data's variation."""
+    """Return the largest cut that leaves half the positions, and a tenth of the signal's sum of squares."""
     smooth = np.array([running_median(row, half_width=2) for row in points.y])
     noise = np.array([local_scatter(row) for row in points.y])
     weights = (noise.min() / noise) ** 2 if noise.min() > 0 else np.ones_like(noise)
@@ -96,7 +98,7 @@ def _largest_cut(points: Points, inward: Array) -> int:
 
 
 def _least_cut(grade: Callable[[int], Fit], largest: int) -> tuple[int, bool]:
-    """Return the least cut that fits, or 0 if none does, and whether the misfit fades gradually up to it."""
+    """Return the least cut that fits (0 if none does), and whether the next smaller one tried nearly fits."""
     failing, fitting, is_gradual = 0, largest, False
     fit = grade(fitting) if fitting else Fit.BAD
     if fit is Fit.MARGINAL and (fitting := largest // 2):  # A slight misfit may be chance.
@@ -133,5 +135,5 @@ def _describe(evidence: Evidence, inward: Array, cut: int) -> Finding:
     if faults := words.end_faults[is_upper]:
         fact += f" The usual cause there is {faults}."
     first, last_text = (exactly(end) for end in sorted((limit, other)))
-    advice = f"Use only {first} to {last_text}{unit}: --t-range {first} {last_text}."
+    advice = f"Use only {first} to {last_text}{unit} (--t-range {first} {last_text})."
     return Finding("One end does not fit", fact, advice, t_range=t_range)

@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from rtr.core.arrays import Array
 from rtr.inversion.case.measured import MeasuredCase
 from rtr.models.base.words import Words
@@ -29,10 +27,6 @@ class Evidence:
     fit: Array
     #: The standard deviation of each datum, whether given by the user or estimated.
     sigma: Array
-    #: Whether `case.sigma` was estimated by the model before the solve, rather than given by the user.
-    estimated: bool = False
-    #: Each datum's line number in its file, or None if the data did not come from a file.
-    lines: Array | None = None
     #: The non-negative distribution that x represents (x itself, or exp(x)), or None if it represents none.
     density: Array | None = None
     #: Returns F(x) computed with a finer quadrature. None if the model integrates exactly.
@@ -46,7 +40,7 @@ class Evidence:
 
     @property
     def is_sigma_given(self) -> bool:
-        return self.case.sigma is not None and not self.estimated
+        return self.case.sigma is not None and not self.case.data.estimated
 
     @property
     def words(self) -> Words:
@@ -63,11 +57,6 @@ class Evidence:
         length = len(self.case.y) // count
         return [slice(k * length, (k + 1) * length) for k in range(count)]
 
-    @property
-    def t(self) -> Array:
-        """The position of each datum, repeated for each data column so that it is as long as y."""
-        return np.resize(self.case.points, len(self.case.y))
-
 
 @dataclass(frozen=True)
 class Finding:
@@ -75,6 +64,7 @@ class Finding:
 
     label: str
     fact: str
+    #: A flag of the command stands in brackets after the plain words, so that the dashboard can omit it.
     advice: str
     #: Whether this finding makes the solution untrustworthy. Otherwise it is reported as a warning.
     fatal: bool = False

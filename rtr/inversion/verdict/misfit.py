@@ -74,7 +74,7 @@ def is_absorbed_by_sigma(evidence: Evidence) -> bool:
 
     That is so if the residuals, each divided by their scatter nearby, have an rms of over 2.5.
     """
-    if not evidence.estimated or len(evidence.case.data.t) < MIN_POINTS_FOR_NOISE:
+    if not evidence.case.data.estimated or len(evidence.case.data.t) < MIN_POINTS_FOR_NOISE:
         return False
     return rms(relative_to_scatter(evidence)) > MISFIT_FACTOR
 

@@ -27,7 +27,7 @@ def find_outliers(evidence: Evidence) -> Outliers:
     has_finished_fit = not is_unfinished(evidence.result)
     by_part = [
         find_bad_readings(
-            evidence.t[part],
+            evidence.case.points[part],
             evidence.case.y[part],
             evidence.sigma[part],
             evidence.fit[part] if has_finished_fit else None,
@@ -77,10 +77,10 @@ def _invalidates_solution(evidence: Evidence, outliers: Outliers) -> bool:
 
 def _locate(evidence: Evidence, found: Indices) -> tuple[int, str]:
     """Return how many lines or positions the data `found` lie on, and a phrase such as "on lines 3 and 7"."""
-    if evidence.lines is not None:
-        lines = np.unique(np.resize(evidence.lines, len(evidence.case.y))[found]).astype(int).tolist()
+    if evidence.case.data.from_file:
+        lines = np.unique(np.resize(evidence.case.data.lines, len(evidence.case.y))[found]).tolist()
         return len(lines), f"on {name_lines(lines)}"
-    positions = np.unique(evidence.t[found])
+    positions = np.unique(evidence.case.points[found])
     listed = [f"{t:.6g}" for t in positions[:_MAX_LISTED]]
     if len(positions) > _MAX_LISTED:
         listed.append("…")

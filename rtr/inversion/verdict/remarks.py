@@ -1,4 +1,4 @@
-"""What the solver says of its own result, put in the model's words for the notes of an inversion."""
+"""The solver's warnings, and the shape of x that "bayes" favours, reworded as notes of an inversion."""
 
 from rtr.inversion.verdict.evidence import Evidence
 from rtr.methods.bayes.priors.family import Description
@@ -8,7 +8,7 @@ from rtr.solver.cautions import UnstableFit, WrongTotal
 def solver_warnings(evidence: Evidence) -> list[str]:
     """Return the warnings of the solver that apply to measured data.
 
-    Those on the structure of x do not: a model's x is always one curve on a grid.
+    Warnings that x may not be a curve are dropped, since a model's x is always one curve on a grid.
     """
     notes = []
     if any(isinstance(warning, UnstableFit) for warning in evidence.result.warnings):

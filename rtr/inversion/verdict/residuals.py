@@ -92,13 +92,13 @@ def analyse_residuals(evidence: Evidence, kept: Mask) -> Residuals:
     # Readings at one position arrive sorted by value, which would look like correlation. Shuffle them.
     m = len(kept)
     column = np.arange(m) // evidence.parts[0].stop
-    order = np.lexsort((np.random.default_rng(0).random(m), evidence.t, column))
+    order = np.lexsort((np.random.default_rng(0).random(m), evidence.case.points, column))
     y, fit, sigma, kept = evidence.case.y[order], evidence.fit[order], evidence.sigma[order], kept[order]
 
     def scatter(values: Array) -> Array:
         errors = [
             prediction_errors(
-                linear_or_log_axis(evidence.t[part]), values[part], sigma[part], kept[part], CUBIC
+                linear_or_log_axis(evidence.case.points[part]), values[part], sigma[part], kept[part], CUBIC
             ).scaled
             for part in evidence.parts
         ]

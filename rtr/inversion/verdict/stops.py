@@ -160,7 +160,9 @@ def _describe_failure(evidence: Evidence) -> Finding:
         advice = "The kernel has no finite derivative at this solution. Limit its values (--lower, --upper)."
     else:
         fact = "Does not fit to the noise"
-        advice = "No step improves the fit. Check the model, the noise level, --lower and --upper."
+        advice = (
+            "No step improves the fit. Check the model, the noise level and the bounds (--lower, --upper)."
+        )
     return Finding(label, f"{fact} after {_steps_and_misfit(evidence)}.", advice, fatal=True, is_misfit=True)
 
 

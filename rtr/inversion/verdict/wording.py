@@ -1,6 +1,7 @@
-"""Numbers in the verdict's sentences, with the units of the user's data."""
+"""Helpers for the verdict's sentences: numbers with the units of the user's data, and removing flags."""
 
 import math
+import re
 from collections.abc import Callable
 from decimal import Decimal
 
@@ -10,10 +11,17 @@ from rtr.inversion.verdict.evidence import Evidence
 from rtr.models.base.rounding import number
 from rtr.reading.units import unit_of
 
-#: Numbers are written without an exponent if their size lies in this range.
-_PLAIN_RANGE = (1e-4, 1e7)
+#: A limit of t that the user is advised to type is written without an exponent if it lies in this range.
+_LIMITS_WITHOUT_EXPONENT = (1e-4, 1e7)
 #: The significant digits that tell any two floats apart.
 _ALL_DIGITS = 17
+#: Matches the command's flags where advice quotes them, as in "leave it out (--drop-outliers)".
+_QUOTED_FLAGS = re.compile(r" \(--[a-z][^()]*\)")
+
+
+def without_flags(text: str) -> str:
+    """Return a verdict or a warning without the command's flags, for the dashboard, which has controls."""
+    return _QUOTED_FLAGS.sub("", text)
 
 
 def in_y(evidence: Evidence, value: float, digits: int = 2) -> str:
@@ -46,7 +54,10 @@ def round_number_from(value: float, limit: float) -> float:
 
 
 def exactly(value: float) -> str:
-    """Return all digits of `value`. A negative one has no exponent, with which it would pass for a flag."""
-    if value > 0 and not _PLAIN_RANGE[0] <= value < _PLAIN_RANGE[1]:
+    """Return `value` with all its digits, to be typed after a flag.
+
+    A negative value never gets an exponent, because argparse would take "-2e-05" for a flag.
+    """
+    if value > 0 and not _LIMITS_WITHOUT_EXPONENT[0] <= value < _LIMITS_WITHOUT_EXPONENT[1]:
         return np.format_float_scientific(value, trim="-")
     return np.format_float_positional(value, trim="-")

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rtr.core.arrays import Array, Indices, Mask
+from rtr.reading.cells.rows import name_lines
 from rtr.reading.units.quantities import Unit
 
 
@@ -39,7 +40,7 @@ class Points:
     y_label: str = ""
     #: The unit of t, if the file or the user names it and the model interprets it.
     t_unit: Unit | None = None
-    #: The unit of y, likewise.
+    #: The unit of y, if the file or the user names it and the model interprets it.
     y_unit: Unit | None = None
     #: Sentences that tell the user how the data were interpreted or changed.
     notes: tuple[str, ...] = ()
@@ -69,8 +70,6 @@ class Points:
 
         `reason` completes the note "Left out …", as in "as t is negative".
         """
-        from rtr.reading.cells.rows import name_lines
-
         if not unwanted.any():
             return self
         gone = self.take(unwanted)

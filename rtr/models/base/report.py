@@ -76,13 +76,16 @@ class Solution(NamedTuple):
 
 
 class OpenEnd(NamedTuple):
-    """Solutions that probe an end of the measured range beyond which the data need an unknown part of x."""
+    """Three solutions that show how a quantity depends on x beyond an open end of the measured range.
+
+    An end is "open" if the data require some x beyond it, but cannot tell how much.
+    """
 
     #: The best fit with no x beyond that end. It does not fit the data to their noise.
     confined: Solution
-    #: A solution that fits the data with as much x as they allow, far beyond that end.
+    #: A fit with a spike far beyond that end, as large as the data allow.
     far: Solution
-    #: The same, with still more x still further out.
+    #: A fit with a spike twice as many decades beyond that end, which may be larger still.
     farther: Solution
 
 
@@ -124,11 +127,11 @@ class Reporter:
         return []
 
     def tails(self) -> list[Solution]:
-        """Return the solutions with the least and the most x that may fade out beyond the measured range."""
+        """Return the fits with the smallest and largest tail of x, for each end at which x is fading out."""
         return []
 
     def open_ends(self) -> list[OpenEnd]:
-        """Return the probes of each end of the measured range beyond which x need not fade out."""
+        """Return an `OpenEnd` for each end of the measured range beyond which x may be arbitrarily large."""
         return []
 
     def notes(self, solution: Solution) -> list[str]:

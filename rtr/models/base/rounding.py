@@ -22,7 +22,7 @@ _PLAIN_RANGE = (1e-4, 1e6)
 
 
 def rounded(value: float) -> str:
-    """Return a number whose uncertainty is unknown."""
+    """Return `value` as text with four significant digits, for a number whose uncertainty is unknown."""
     return f"{value:.{_DEFAULT_DIGITS}g}"
 
 
@@ -46,20 +46,20 @@ def rounded_together(value: float, lower: float, upper: float) -> list[str]:
     """
     numbers, size = (value, lower, upper), max(abs(lower), abs(upper))
     if math.isclose(lower, upper) or not math.isfinite(value):
-        return [rounded(number) for number in numbers]
+        return [rounded(one) for one in numbers]
     excludes_zero = lower > 0 or upper < 0
     error = max(min(upper - value, value - lower), _MIN_SHARE_OF_WIDTH * (upper - lower))
     place = max(_leading_place(error / _MIN_STEPS), _leading_place(size) - _MAX_DIGITS + 1)
-    places = [min(place, _leading_place(number)) if excludes_zero else place for number in numbers]
+    places = [min(place, _leading_place(one)) if excludes_zero else place for one in numbers]
     return [
-        _written(Decimal(round(Decimal(number).scaleb(-last))).scaleb(last), size)
-        for number, last in zip(numbers, places, strict=True)
+        _written(Decimal(round(Decimal(one).scaleb(-last))).scaleb(last), size)
+        for one, last in zip(numbers, places, strict=True)
     ]
 
 
-def _leading_place(number: float) -> int:
+def _leading_place(value: float) -> int:
     """Return the power of ten of the first significant digit."""
-    return Decimal(str(number)).adjusted()
+    return Decimal(str(value)).adjusted()
 
 
 def _written(number: Decimal, size: float) -> str:

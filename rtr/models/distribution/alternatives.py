@@ -1,8 +1,8 @@
-"""Other non-negative distributions that fit the data, with room beyond the measured range of s.
+"""Likelihood-ratio tests on the shape of a distribution x(s), by non-negative least-squares (NNLS) fits.
 
-What the data require of a distribution x is found by non-negative least-squares (NNLS) fits under a
-constraint on its shape: if the constraint raises χ² significantly, the data rule that shape out. Each shape
-is a non-negative combination of given columns, such as spikes within a range, or ramps for a convex x.
+The data rule out a class of distributions if confining x to that class raises χ² significantly. A class is
+given by a matrix of "shapes": it holds all non-negative combinations of the matrix's columns. Unit spikes in
+a range of s give any x on that range, steps give a monotonic x, and ramps give a convex x.
 """
 
 import math
@@ -15,7 +15,7 @@ from rtr.models.base.model import Interval, Model, cell_edges
 from rtr.models.base.report import Solution, solution_of
 from rtr.models.distribution.nnls import NnlsFit, compressed, linearized, solve_nnls
 
-#: The distance beyond the measured range, in decades of s, up to which a fit may place x freely.
+#: An unconstrained fit may place x up to this many decades of s beyond the measured range.
 _ROOM = 2.0
 #: The distances from the measured range, in decades of s, of the grid points beyond it.
 _DISTANCES = np.array(
@@ -57,16 +57,16 @@ class Alternatives:
         )
 
     def spikes(self, allowed: Mask) -> Array:
-        """Return the shapes, as columns, that make up any x at the `allowed` points within the room."""
+        """Return a unit spike, as a column, for each `allowed` grid point within `_ROOM` of the data."""
         return np.eye(len(self.grid))[:, allowed & self._room]
 
     def monotonic(self, span: Interval, *, rising: bool) -> Array:
-        """Return the shapes that make up any x that only rises, or only falls, across `span`: steps."""
+        """Return shapes for an x that only rises, or only falls, within `span`, and is free elsewhere."""
         offsets = self._offsets(span)
         return self._across(span, np.heaviside(offsets if rising else -offsets, 1.0))
 
     def convex(self, span: Interval) -> Array:
-        """Return the shapes that make up any x that is convex across `span`: ramps.
+        """Return shapes for an x that is convex within `span`, and is free elsewhere.
 
         x does not rise toward an end of `span` that is 0 or infinite.
         """
@@ -88,9 +88,9 @@ class Alternatives:
         return self._solution(shapes @ self._fit(shapes)[0])
 
     def with_most(self, shape: Array, limit: float, shapes: Array) -> Solution:
-        """Return the fit by `shapes` with as much of `shape` added as the data allow, up to `limit` times it.
+        """Return the best fit a·`shape` + `shapes`·c, with c ≥ 0, for the largest a that the data allow.
 
-        That is the end of the 90% profile-likelihood interval of the amount added.
+        That a is the upper end of its 90% profile-likelihood interval, but at most `limit`.
         """
         from scipy.optimize import brentq  # Imported on first use, to keep `import rtr` quick.
 

@@ -1,6 +1,6 @@
-"""What a distribution x(s) may hold beyond either end of the measured range of s.
+"""How much of a distribution x(s) may lie beyond either end of the measured range of s.
 
-An end is one of three kinds, by comparing non-negative least-squares fits:
+Comparing non-negative least-squares fits puts each end in one of three classes:
 
 - closed: the data need no x near it or beyond it, and none is assumed;
 - fading: x reaches it, and a tail that falls off as a power of s explains the data, as for a depressed arc;
@@ -24,11 +24,11 @@ END_ZONE = 0.5
 #: The tail beyond a fading end falls off as s to this power. It is slower than a diffusion element's 0.5, and
 #: than a depressed arc's 0.5 to 1.
 _TAIL_EXPONENT = 0.4
-#: The number of evenly spaced places in that zone at which x is tried to end.
+#: The number of evenly spaced cutoffs in the last `END_ZONE` decades that are tried for the shortest tail.
 _CUTOFFS = 6
-#: An open end is probed by a spike this many decades beyond it, and by one twice as far.
+#: The distance in decades beyond an open end of the spike in `OpenEnd.far`. In `farther` it is twice this.
 _PROBE_DISTANCE = 6.0
-#: The first of those spikes holds up to this many times the total of x, and the second up to its square.
+#: The largest area of the spike in `OpenEnd.far`, relative to that of x. In `farther` it is this squared.
 _PROBE_SIZE = 10.0
 
 
@@ -50,12 +50,17 @@ class End:
 
     @cached_property
     def is_open(self) -> bool:
-        return self.is_reached and self._loss_with(self._tail(END_ZONE)) > SIGNIFICANT
+        """Whether the data need more x beyond this end than a power-law tail can supply."""
+        if not self.is_reached:
+            return False
+        with_tail = np.column_stack([self.fits.spikes(self._decades_beyond <= 0), self._tail(END_ZONE)])
+        return self.fits.loss(with_tail) > SIGNIFICANT
 
     def extreme_tails(self) -> list[Solution]:
         """Return the fits with the shortest and the largest tail at a fading end that the data allow.
 
-        The shortest stops at the end or before it. The largest begins at the end, where a peak may lie.
+        In the first, x is cut off at the end or before it. The second adds a power-law tail that begins only
+        at the end, so that the data within the measured range limit its height as little as possible.
         """
         cutoffs = [self._decades_beyond <= -inset for inset in np.linspace(END_ZONE, 0, _CUTOFFS)]
         fitting = (kept for kept in cutoffs if self.fits.loss(self.fits.spikes(kept)) < WEAKLY_SIGNIFICANT)
@@ -63,7 +68,7 @@ class End:
         return [shortest, self.fits.with_most(self._tail(0.0), _PROBE_SIZE * self.fits.total, self._within)]
 
     def probed(self) -> OpenEnd:
-        """Return solutions with nothing beyond an open end, and with ever more ever further out."""
+        """Return the best fit with no x beyond this open end, and two fits with a large spike far beyond."""
         anywhere = self.fits.spikes(self.fits.in_window)
         probes = []
         for step in (1, 2):
@@ -86,7 +91,3 @@ class End:
     def _tail(self, inset: float) -> Array:
         """Return the shape of a tail that begins `inset` decades inside the measured range."""
         return self.fits.power_law(self._decades_beyond + inset, _TAIL_EXPONENT)
-
-    def _loss_with(self, *tail: Array) -> float:
-        """Return how much χ² rises if there may be no x beyond this end, but for a `tail` of that shape."""
-        return self.fits.loss(np.column_stack([self.fits.spikes(self._decades_beyond <= 0), *tail]))

@@ -71,7 +71,7 @@ class Distribution(Model):
     per_decade: float = _PER_DECADE
     #: The support of x reaches at most this factor in s beyond the outermost components that the data need.
     flank: float = 10.0
-    #: The data to which the model is adapted, if it is.
+    #: The data for which `adapt` returned this model. None before that.
     data: Points | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -129,7 +129,7 @@ class Distribution(Model):
 
     @cached_property
     def alternatives(self) -> Alternatives:
-        """The fits of the data that show what they require of x. The model must be adapted."""
+        """The constrained fits that test the shape of x. Available only on a model that `adapt` returned."""
         assert self.data is not None
         span = min(self.window[0], self.support[0]), max(self.window[1], self.support[1])
         return Alternatives(

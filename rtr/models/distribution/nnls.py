@@ -154,7 +154,7 @@ def fit_nnls(model: Model, points: Points, window: tuple[float, float], n: int) 
 def linearized(operator: Operator, x: Array, weights: Array) -> tuple[Array, Array]:
     """Return the weighted Jacobian at x in all non-negative unknowns, and their values.
 
-    These are x and, after it, each bounded scalar less its bound.
+    The unknowns are x, followed by p − lower for each scalar parameter p that has a lower bound.
     """
     jacobian, unknowns = (
         operator.jacobian_with_bounded(x)

@@ -51,7 +51,7 @@ class Hump(NamedTuple):
 
     #: The s at which x is highest.
     top: float
-    #: The range in which x is above half its height there.
+    #: The range in which x is above half of its maximum.
     core: Interval
     #: The range over which the hump is integrated.
     span: Interval
@@ -78,13 +78,14 @@ def humps(solution: Solution) -> list[Hump]:
 
 
 def peak_spans(solution: Solution, model: Distribution) -> tuple[Interval, ...]:
-    """Return the range of s of each peak: each hump of x within the measured range that the data need.
+    """Return the range of s of each peak. A peak is a significant hump of x within the measured range.
 
-    They need it if χ² rises significantly when x must be convex between the humps beside it, as their flanks
-    alone would make it. The least needed hump goes first, and becomes part of a flank that it touches.
+    Without a hump, x would be convex between the two neighbouring humps. So a hump is significant if forcing
+    x to be convex there raises χ² significantly. Insignificant humps are removed one at a time, the weakest
+    first, and each is merged into a neighbour that it touches.
     """
     fits, left = model.alternatives, humps(solution)
-    # The edges of the open tails, if there are any, stand in for humps on the outside.
+    # The outermost humps have no outer neighbour. The tail at an open end serves as one.
     outside = [0.0, math.inf]
     for end in (end for end in model.ends if end.is_open):
         left, outside[end.is_upper] = _short_of_tail(left, end)
@@ -99,9 +100,10 @@ def peak_spans(solution: Solution, model: Distribution) -> tuple[Interval, ...]:
 
 
 def _short_of_tail(all_humps: list[Hump], end: End) -> tuple[list[Hump], float]:
-    """Return the humps that are no part of the tail at an open `end`, and the s at which that tail is high.
+    """Return the humps that are not part of the tail at an open `end`, and the s at which that tail begins.
 
-    The tail takes in the humps beyond the end, and those through which x may as well keep growing toward it.
+    A hump is part of the tail if it lies beyond the end, or if the data are fitted about as well by an x that
+    rises monotonically through the hump toward the end.
     """
     outward = 1 if end.is_upper else -1
     left, tail = all_humps[::outward], end.position
@@ -118,9 +120,10 @@ def _short_of_tail(all_humps: list[Hump], end: End) -> tuple[list[Hump], float]:
 
 
 def _without(all_humps: list[Hump], k: int, solution: Solution) -> list[Hump]:
-    """Return the humps but number `k`, whose span goes to the neighbour that it touches at the higher x.
+    """Return the humps without number `k`, whose span is added to that of a neighbour that it touches.
 
-    A hump that is negligible beside that neighbour is just dropped.
+    If it touches two, the one with the shallower dip between them is taken. A neighbour does not get the span
+    if hump `k` is negligibly low beside it.
     """
     height = partial(np.interp, xp=solution.grid, fp=solution.x)
     gone, left = all_humps[k], all_humps[:k] + all_humps[k + 1 :]
@@ -183,10 +186,11 @@ class PeakReporter(Reporter):
         scale = self.total(solution) / (total(solution) or math.inf)
         quantities = []
         for k, span in enumerate(self.spans, start=1):
+            area = total(solution, span)
             quantities += [
                 Quantity("position", f"Peak {k}", log_mean(solution, span), self.model.s_unit),
-                Quantity("share", f"Share of peak {k}", 100 * total(solution, span) / whole, "%"),
-                Quantity("amount", f"Amount of peak {k}", scale * total(solution, span), self.model.y_unit),
+                Quantity("share", f"Share of peak {k}", 100 * area / whole, "%"),
+                Quantity("amount", f"Amount of peak {k}", scale * area, self.model.y_unit),
             ]
         return quantities
 

@@ -38,9 +38,10 @@ class ResistanceReporter(PeakReporter):
         )
 
     def _without_fast_flank(self, end: End) -> OpenEnd:
-        """Return the probes of an open fast end, with the flank of its arc counted as series resistance.
+        """Return the `OpenEnd` at high frequencies, with x near that end moved into the series resistance R.
 
-        A phase lag of the leads looks the same as that flank, and the upper limit on R must hold for both.
+        That part of x may be the flank of a real arc, or only a phase lag of the leads. The data cannot tell
+        which, so the upper limit on R must hold for both.
         """
         probes = end.probed()
         grid, x, scalars = probes.confined
