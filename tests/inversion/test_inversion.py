@@ -1,4 +1,5 @@
 import dataclasses
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,6 +18,12 @@ VALLEY = rtr.basin_model(-1700, (0, 3420))
 @pytest.fixture(scope="module")
 def glacier():
     return rtr.invert(T, Y, VALLEY, sigma=1)
+
+
+@cache
+def solved_example(name):
+    (found,) = run_setup(EXAMPLES[name]).values()
+    return found
 
 
 def test_the_glacier_is_one_smooth_valley_that_fits_to_the_noise(glacier):
@@ -75,7 +82,7 @@ def test_a_long_decay_without_sigma_gives_its_noise_and_its_log_mean():
 
 
 def test_the_nmr_example_is_labelled_and_shows_the_peaks_it_names():
-    found = run_setup(EXAMPLES["nmr"])["artr"]
+    found = solved_example("nmr")
     peaks, _ = signal.find_peaks(np.exp(found.x), prominence=5)
     assert "Synthetic" in EXAMPLES["nmr"].data.name
     np.testing.assert_allclose(10 ** found.grid[peaks], [5, 126], rtol=0.25)
@@ -137,7 +144,7 @@ def test_the_band_matches_the_scatter_over_repeated_experiments(glacier):
 
 @pytest.mark.parametrize("name", ["glacier", "nmr", "abel"])
 def test_stateless_resamples_give_the_same_band(name):
-    (found,) = run_setup(EXAMPLES[name]).values()
+    found = solved_example(name)
     document, x, sigma = EXAMPLES[name].to_dict(), found.x.tolist(), float(found.sigma[0])
     samples = [resample(Setup.from_dict(document), x, sigma, seed).x for seed in range(5)]
     np.testing.assert_allclose(band_from(x, samples, found.case.box).upper, found.band(5).upper)

@@ -1,5 +1,6 @@
 import json
 import math
+from functools import cache
 
 import pytest
 
@@ -67,6 +68,12 @@ def test_a_value_of_the_wrong_kind_is_refused_by_name(section, key):
         assert len(str(error.value)) < 200
 
 
+@cache
+def solved(text):
+    """Many changes leave a document as it was, and it is then solved only once."""
+    return run_setup(Setup.from_json(text))
+
+
 @pytest.mark.parametrize("kind", ["basin", "kernel"])
 @pytest.mark.parametrize(("section", "key"), FIELDS)
 def test_an_extreme_value_gives_strict_json_or_a_message(section, key, kind):
@@ -74,7 +81,7 @@ def test_an_extreme_value_gives_strict_json_or_a_message(section, key, kind):
         changed = document(model={"kind": kind}, settings={"max_iter": 5})
         changed[section][key] = value
         try:
-            inversions = run_setup(Setup.from_dict(changed))
+            inversions = solved(json.dumps(changed))
         except ValueError as error:
             assert len(str(error).splitlines()) == 1
         else:

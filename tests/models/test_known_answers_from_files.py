@@ -35,13 +35,12 @@ def test_the_sign_and_the_phase_of_a_decay_are_found(invert, name):
     assert min(record["x"]) >= 0
 
 
-@pytest.mark.parametrize(("time", "signal"), [(1e-9, 1e12), (1e6, 1e-12)])
-def test_units_do_not_change_a_decay(invert, time, signal):
-    usual, scaled = (
-        invert(text("", a * T, b * (Y + 4)), "--model", "decay") for a, b in ((1, 1), (time, signal))
-    )
-    assert value(scaled, "log_mean") / time == pytest.approx(value(usual, "log_mean"), rel=1e-3)
-    assert value(scaled, "baseline") / signal == pytest.approx(4, rel=0.03)
+def test_units_do_not_change_a_decay(invert):
+    usual = invert(text("", T, Y + 4), "--model", "decay")
+    for time, signal in ((1e-9, 1e12), (1e6, 1e-12)):
+        scaled = invert(text("", time * T, signal * (Y + 4)), "--model", "decay")
+        assert value(scaled, "log_mean") / time == pytest.approx(value(usual, "log_mean"), rel=1e-3)
+        assert value(scaled, "baseline") / signal == pytest.approx(4, rel=0.03)
 
 
 def test_a_baseline_is_fitted_only_if_the_signal_levels_off(invert):
