@@ -34,7 +34,7 @@ class UserFile:
 
     def parsed(self, choice: ReadingChoice, kind: str | None) -> DataFile:
         """Return the file's tables, read for the model `kind`. Parsing is slow, so the result is kept."""
-        key = choice.decimal, choice.encoding, kind
+        key = choice.decimal, choice.encoding, choice.t_column, kind
         if key not in self._parsed:
             self._parsed[key] = DataFile(self.content, self.name, choice, kind)
         return self._parsed[key]

@@ -17,7 +17,7 @@ from rtr.reading.measurements.records import records_of, with_record_spans
 from rtr.reading.tables.assembly import make_table
 from rtr.reading.tables.spans import find_spans
 from rtr.reading.tables.summaries import mark_summaries
-from rtr.reading.tables.table import Table
+from rtr.reading.tables.table import Choice, Table
 
 #: A file with more tables than this is refused.
 MAX_TABLES = 1000
@@ -31,6 +31,7 @@ def read_tables(
     *,
     decimal: str | None = None,
     encoding: str | None = None,
+    t: Choice = None,
 ) -> list[Table]:
     """Return every table in a text file or an .xlsx workbook, given as a path or as its bytes.
 
@@ -38,7 +39,8 @@ def read_tables(
     settles numbers like 1,234 where the file does not, and `encoding` names a code page.
 
     A table with several sweeps that differ, or with one measurement in each row, gives a table for each. The
-    first of them stands in its place, and the others follow at the end of the list.
+    first of them stands in its place, and the others follow at the end of the list. Give the column of
+    positions as `t` if a table was wrongly divided at the turns of another column.
 
     >>> read_tables(b"t;y\\n1;0,5\\n2;0,25\\n")[0].values.tolist()
     [[1.0, 0.5], [2.0, 0.25]]
@@ -48,7 +50,7 @@ def read_tables(
     if not isinstance(source, bytes):
         name, source = name or Path(source).name, read_bytes(source)
     try:
-        return _tables_in(_sheets_in(source, encoding), name, decimal)
+        return _tables_in(_sheets_in(source, encoding), name, decimal, t)
     except ValueError as error:
         subject = quote(name, _MAX_NAME_LENGTH) if name else "the data"
         advice = explain_binary(source, name) if isinstance(error, BinaryFileError) else ""
@@ -68,7 +70,7 @@ def _sheets_in(content: bytes, encoding: str | None) -> list[Sheet]:
     return read_sheets(content) if is_workbook(content) else [split_text(*decode(content, encoding))]
 
 
-def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None) -> list[Table]:
+def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None, t: Choice) -> list[Table]:
     """Find and build the tables of all sheets. Raises ValueError if there are none, or too many."""
     sheets = [sheet._replace(rows=mark_summaries(sheet.rows)) for sheet in sheets]
     spans_by_sheet = [with_record_spans(sheet.rows, find_spans(sheet.rows)) for sheet in sheets]
@@ -88,7 +90,7 @@ def _tables_in(sheets: list[Sheet], file_name: str, decimal: str | None) -> list
             tables.append(make_table(sheet, above, body, below, file_name, decimal))
     # Columns are judged by statistics of their values, which may overflow.
     with np.errstate(all="ignore"):
-        parts = [records_of(table) or sweeps_of(table, MAX_TABLES) for table in tables]
+        parts = [records_of(table) or sweeps_of(table, MAX_TABLES, t) for table in tables]
     if (count := sum(map(len, parts))) > MAX_TABLES:
         raise ValueError(f"it holds {count:,} measurements; the limit is {MAX_TABLES:,}. Divide the file.")
     return numbered(parts)

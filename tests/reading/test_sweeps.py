@@ -146,3 +146,16 @@ def test_too_many_sweeps_are_refused(monkeypatch):
     monkeypatch.setattr("rtr.reading.files.MAX_TABLES", 3)
     with pytest.raises(ValueError, match="4 sweeps; the limit is 3"):
         lengths(text("", *decays([T] * 4)[:2]))
+
+
+@pytest.mark.parametrize("name", ["Phase lag (deg)", "Delay (ns)", "Offset (mV)"])
+def test_a_signal_that_is_named_like_positions_does_not_divide_one_sweep(name):
+    wave = noisy(np.sin(np.linspace(0, 14, 40)), 0.01)
+    assert lengths(text(f"{name}|Drive (kHz)|Betrag", wave, LOG_T[::-1], np.sqrt(T))) == [40]
+
+
+def test_the_users_positions_undo_a_division_by_another_column():
+    content = text("Distance|Time|Force", noisy(np.sin(np.linspace(0, 14, 40)), 0.01), T, np.cos(T / 20))
+    assert len(lengths(content)) > 1
+    loaded = load_data(content.encode(), "f.txt", ReadingChoice(t_column="Time", y_column="Force"))
+    assert (len(loaded.tables), loaded.data["t"]) == (1, pytest.approx(T, rel=1e-4))

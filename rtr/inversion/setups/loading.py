@@ -71,12 +71,12 @@ def load_data(content: bytes, name: str, choice: ReadingChoice, kind: str | None
 
 
 class DataFile:
-    """A file that is parsed once, with the decimal mark and encoding of `choice`, for the model `kind`."""
+    """A file that is parsed once for the model `kind`, with the decimal mark, encoding and t of `choice`."""
 
     def __init__(self, content: bytes, name: str, choice: ReadingChoice, kind: str | None) -> None:
         decimal, encoding = None if choice.decimal == "auto" else choice.decimal, choice.encoding or None
         self.name = name
-        self.tables = read_tables(content, name, decimal=decimal, encoding=encoding)
+        self.tables = read_tables(content, name, decimal=decimal, encoding=encoding, t=choice.t_column)
         self.hints = hints = KINDS[kind].hints if kind else ColumnHints()
         topics: list[Topic] = [
             partial(states_unit, one.dimension) for one in (hints.t_unit, hints.y_unit) if one

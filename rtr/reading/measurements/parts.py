@@ -12,24 +12,27 @@ from rtr.core.arrays import Array, Indices
 from rtr.reading.cells.numerals import is_number
 from rtr.reading.cells.rows import tidy
 from rtr.reading.columns import names
+from rtr.reading.columns.choice import column_index
 from rtr.reading.columns.signals import signal_columns
 from rtr.reading.measurements.repeats import are_repeats
 from rtr.reading.measurements.sweeps import Sweeps, find_sweeps
-from rtr.reading.tables.spans import is_monotonic
-from rtr.reading.tables.table import Table
+from rtr.reading.tables.spans import is_monotonic, is_strictly_monotonic
+from rtr.reading.tables.table import Choice, Table
 from rtr.reading.units import unit_of, without_unit
 
 #: The most characters in the name of a sweep or a record.
 _MAX_NAME_LENGTH = 40
 
 
-def sweeps_of(table: Table, limit: int) -> list[Table]:
+def sweeps_of(table: Table, limit: int, t: Choice = None) -> list[Table]:
     """Return a table for each sweep, or the table undivided if its sweeps are repeats or it has only one.
 
-    Raises ValueError if it would be divided into more than `limit` tables.
+    `t` is the user's choice of the column of positions. If the sweeps were found in another column, and the
+    chosen one runs through the table without turning, the table has only one sweep.
+    Raises ValueError if the table would be divided into more than `limit` tables.
     """
     sweeps = find_sweeps(table)
-    if not sweeps or not (signals := _compared_signals(table, sweeps)):
+    if not sweeps or _overrules(table, t, sweeps) or not (signals := _compared_signals(table, sweeps)):
         return [table]
     if are_repeats(table.values[:, sweeps.t], signals, sweeps.rows):
         note = (
@@ -80,6 +83,15 @@ def numbered(parts_by_table: Sequence[Sequence[Table]]) -> list[Table]:
             key = f"0{key}"
         tables.append(replace(parts_by_table[k][j], place=(k, j), key=key))
     return tables
+
+
+def _overrules(table: Table, t: Choice, sweeps: Sweeps) -> bool:
+    """Whether the chosen positions `t` are sorted throughout, and not those that the sweeps were found in."""
+    try:
+        index = column_index(table, t)
+    except ValueError:  # the choice may be meant for another table of the file
+        return False
+    return index not in (None, sweeps.t) and is_strictly_monotonic(table.values[:, index])
 
 
 def _compared_signals(table: Table, sweeps: Sweeps) -> list[Array]:

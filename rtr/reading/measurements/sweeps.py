@@ -16,7 +16,7 @@ import numpy as np
 from rtr.core.arrays import Array, Indices
 from rtr.reading.columns import names
 from rtr.reading.columns.candidates import CandidateColumn, candidates_of, resembles_row_numbers
-from rtr.reading.columns.defaults import AXIS_ROLES, default_columns
+from rtr.reading.columns.defaults import AXIS_ROLES, default_columns, rises_evenly
 from rtr.reading.measurements.repeats import MIN_SWEEP_POINTS
 from rtr.reading.tables.spans import is_monotonic, is_strictly_monotonic
 from rtr.reading.tables.table import Table
@@ -111,7 +111,9 @@ def _position_candidates(
     if (index := _default_t(table, [*labels, *_coarse_columns(columns, labels)])) is None:
         return
     default = columns[index]
-    yield default, default.role not in AXIS_ROLES
+    # A name can mislead, as "Phase lag" does, so it is doubted if the table could be one pass over another.
+    is_doubted = default.role != "frequency" and any(_is_one_pass(one, table) for one in columns)
+    yield default, default.role not in AXIS_ROLES or is_doubted
     if default.role in ("frequency", "position"):
         return
     for one in columns:
@@ -127,6 +129,12 @@ def _position_candidates(
     is_sorted = (len(one.values) == len(table.lines) and is_strictly_monotonic(one.values) for one in columns)
     if default.role not in AXIS_ROLES and not any(is_sorted):
         yield default, False
+
+
+def _is_one_pass(column: CandidateColumn, table: Table) -> bool:
+    """Whether a column could hold positions that run through the whole table, and is no clock or counter."""
+    is_sorted = len(column.values) == len(table.lines) and is_strictly_monotonic(column.values)
+    return is_sorted and column.role in ("", "frequency", "position") and not rises_evenly(column.values)
 
 
 def _are_several(sweeps: Sequence[Indices]) -> bool:
