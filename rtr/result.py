@@ -160,10 +160,10 @@ class Result:
     favoured: str | None = None
     draws: Any = field(default=None, repr=False)
     grid: Any = field(default=None, repr=False)
-    #: Whether the solver worked with log x. If x is a dict, the names of the fields for which it did.
-    log: bool | tuple[str, ...] = field(default=False, repr=False)
     #: Reasons to distrust x even if the run converged. The `message` ends with them too.
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    #: Whether the solver worked with log x. If x is a dict, the names of the fields for which it did.
+    log: bool | tuple[str, ...] = field(default=False, repr=False)
     #: For counts, how many of the first `iterations` belong to the pilot runs, which only find the variance.
     pilot_iterations: int = field(default=0, repr=False)
 
