@@ -164,9 +164,11 @@ def test_a_file_can_be_dropped_anywhere(app):
     assert not app.page.is_visible("text=Drop the file to open it")
 
 
-def test_a_file_past_the_limit_is_refused_before_it_is_sent(app):
+def test_a_file_past_the_limit_is_refused_before_it_is_sent(app, tmp_path):
+    huge = tmp_path / "huge.csv"
+    huge.write_bytes(b"1,2\n" * 5_100_000)
     open_page(app)
-    app.notices(lambda: upload(app, "huge.csv", b"1,2\n" * 5_100_000), "the limit is 20 MB")
+    app.notices(lambda: app.page.set_input_files("#data-file input", huge), "the limit is 20 MB")
     app.page.wait_for_timeout(500)  # time for the file to be read, wrongly
     app.settle()
     assert max(len(request.post_data or "") for request in app.requests) < 100_000
