@@ -118,7 +118,7 @@ def _source_card(form: Form) -> html.Div:
     """Return the card on which the user picks a file, an example or pasted text, and then its columns."""
     examples = dropdown(ids.EXAMPLE, example_options(None), NO_EXAMPLE)
     hint = (
-        f"Or drop up to {limits.MAX_SERIES_LENGTH} here: CSV, text, .xlsx or a saved setup, "
+        f"Or drop up to {limits.MAX_SERIES_LENGTH} files here: CSV, text, .xlsx or a saved setup, "
         f"{limits.MAX_FILE_BYTES / 1e6:g} MB in all, {limits.MAX_ROWS:,} rows each. The server keeps nothing."
     )
     sources = [

@@ -90,9 +90,9 @@ class Impedance(Distribution):
         )
         conjugate = _conjugate(points)
         if plain.nnls_fit(_weighted(conjugate)).misfit < plain.nnls_fit(_weighted(points)).misfit:
-            points = conjugate.noting("The second data column is taken as Z″.")
+            points = conjugate.noting("The imaginary part is taken as Z″.")
         else:
-            points = points.noting("The second data column is taken as −Z″.")
+            points = points.noting("The imaginary part is taken as −Z″.")
         needs_capacitor = _calls_for_capacitor(plain, with_capacitor, _weighted(points))
         return with_capacitor if needs_capacitor else plain, points
 

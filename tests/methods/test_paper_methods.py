@@ -67,6 +67,12 @@ def test_standard_tr_meets_the_discrepancy_principle_far_from_the_solution(solve
     assert errors[1] > 10 * errors[0]
 
 
+def test_standard_tr_ends_far_from_the_solution_of_p2_even_without_noise(solve_paper):
+    problem = rtr.paper_problem("P2")
+    x = solve_paper(method="tr", y=problem.y).x
+    assert np.abs(x - problem.nearest_solution(x)).max() > 0.5
+
+
 @pytest.mark.parametrize("q", [0.67, 0.87])
 def test_rlm_solves_the_q_equation(q, solve_paper):
     assert_allclose(solve_paper(method="rlm", q=q).history.q, q, atol=1e-5)

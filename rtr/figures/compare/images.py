@@ -53,7 +53,7 @@ def maps(context: PanelContext) -> list[Figure]:
     for run, values in zip(context.runs, results, strict=True):
         panel = _heat_map(describe_runs([run]), "Solution", "solution", picture, values, colour_range)
         coverage = context.coverage(run)
-        band = "" if np.isnan(coverage) else f": its band holds {coverage:.0%}"
+        band = "" if np.isnan(coverage) else f", {coverage:.0%} in band"
         caption_with_method(panel, (f" {_SECTION}" if picture.is_section else "") + band)
         panel["data"][0]["meta"] = run.method  # tells assets/scrubber.js whose iterates to show here
         panel["layout"]["meta"]["numbers"] = result_numbers([run])

@@ -137,10 +137,9 @@ def _ranking_sentences(runs: list[Run]) -> list[str]:
     others = [run for run in runs if run.result.converged and run.result.iterations and run not in tied]
     for fitted, verb in ((True, "fitted the noise and ended"), (False, "ended")):
         if group := [run for run in others if run.oscillates == fitted]:
-            factors = format_list(
-                format_number(_relative_error(run) / smallest) if smallest else "∞" for run in group
-            )
-            sentences.append(f"{_labels(group)} {verb} {factors} times as far off.")
+            factors = [format_number(_relative_error(run) / smallest) if smallest else "∞" for run in group]
+            listed = format_list(factors) if len(set(factors)) > 1 else factors[0]
+            sentences.append(f"{_labels(group)} {verb} {listed} times as far off.")
     return sentences
 
 
