@@ -69,3 +69,10 @@ def test_the_optics_in_a_header_are_converted_to_the_units_of_the_model():
     head = "# Angle [°]: 90\n# Wavelength = 6.33e-7 m\n# Viscosity (Pa s): 0,001\n# Temperature: 25\n"
     stated = read(head + text("", T, Y), "light-scattering").data["header"]
     assert stated == pytest.approx({"angle": 90, "wavelength": 633, "viscosity": 1, "temperature": 298.15})
+
+
+@pytest.mark.parametrize("name", ["oven (°C)", "Bad [°F]"])
+def test_a_steady_temperature_is_told_by_its_unit_and_is_not_the_signal(name):
+    t = np.linspace(1, 20, 30)
+    content = text(f"{name}|Kraft (kN)|elapsed (min)", noisy(np.full(30, 23.1), 0.05), np.exp(-t / 5), t)
+    assert load_data(content.encode(), "f.txt", ReadingChoice(), "decay").data["y_label"] == "Kraft (kN)"

@@ -22,7 +22,7 @@ from rtr.reading.columns.candidates import (
 from rtr.reading.columns.names import is_real_impedance
 from rtr.reading.tables.spans import is_monotonic
 from rtr.reading.tables.table import Table
-from rtr.reading.units import is_unit, without_unit
+from rtr.reading.units import is_unit, unit_of, without_unit
 
 #: A column whose name denotes one of these kinds of quantity is a candidate for the positions t.
 AXIS_ROLES = ("frequency", "time", "position")
@@ -129,7 +129,7 @@ def _is_index(column: CandidateColumn) -> bool:
 def _hardly_changes(column: CandidateColumn) -> bool:
     """Whether the column is a constant, a temperature kept by a thermostat, or an instrument setting."""
     values = column.values
-    if column.role == "temperature" and len(values):
+    if (column.role == "temperature" or unit_of(column.name) in ("°C", "°F")) and len(values):
         # Halved, so that the difference of the largest floats does not overflow.
         return bool(np.ptp(values / 2) <= THERMOSTAT_TOLERANCE * np.abs(values / 2).max())
     is_named_as_t_or_y = column.role in (*AXIS_ROLES, "signal")
