@@ -159,3 +159,8 @@ def test_the_users_positions_undo_a_division_by_another_column():
     assert len(lengths(content)) > 1
     loaded = load_data(content.encode(), "f.txt", ReadingChoice(t_column="Time", y_column="Force"))
     assert (len(loaded.tables), loaded.data["t"]) == (1, pytest.approx(T, rel=1e-4))
+
+
+def test_positions_that_start_over_divide_a_table_beside_any_rising_column():
+    t, y, _ = decays([LOG_T, 1.003 * LOG_T, 0.998 * LOG_T])
+    assert lengths(text("Step time (s)|Modulus (Pa)|Dose", t, y, np.cumsum(t))) == [40, 40, 40]

@@ -111,8 +111,10 @@ def _position_candidates(
     if (index := _default_t(table, [*labels, *_coarse_columns(columns, labels)])) is None:
         return
     default = columns[index]
-    # A name can mislead, as "Phase lag" does, so it is doubted if the table could be one pass over another.
-    is_doubted = default.role != "frequency" and any(_is_one_pass(one, table) for one in columns)
+    # A name can mislead, as "Phase lag" does. So it is doubted if the column never jumps back as positions do
+    # when they start over, and the table could be one pass over another column.
+    could_be_signal = default.role != "frequency" and _changes_gradually(default.values)
+    is_doubted = could_be_signal and any(_is_one_pass(one, table) for one in columns)
     yield default, default.role not in AXIS_ROLES or is_doubted
     if default.role in ("frequency", "position"):
         return
@@ -129,6 +131,11 @@ def _position_candidates(
     is_sorted = (len(one.values) == len(table.lines) and is_strictly_monotonic(one.values) for one in columns)
     if default.role not in AXIS_ROLES and not any(is_sorted):
         yield default, False
+
+
+def _changes_gradually(values: Array) -> bool:
+    """Whether no step from one value to the next covers half of their range."""
+    return len(values) > 1 and bool(np.abs(np.diff(values)).max() < np.ptp(values) / 2)
 
 
 def _is_one_pass(column: CandidateColumn, table: Table) -> bool:
