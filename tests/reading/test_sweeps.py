@@ -149,9 +149,10 @@ def test_too_many_sweeps_are_refused(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["Phase lag (deg)", "Delay (ns)", "Offset (mV)"])
-def test_a_signal_that_is_named_like_positions_does_not_divide_one_sweep(name):
+@pytest.mark.parametrize("drive", [LOG_T[::-1], T], ids=["logarithmic", "even"])
+def test_a_signal_that_is_named_like_positions_does_not_divide_one_sweep(name, drive):
     wave = noisy(np.sin(np.linspace(0, 14, 40)), 0.01)
-    assert lengths(text(f"{name}|Drive (kHz)|Betrag", wave, LOG_T[::-1], np.sqrt(T))) == [40]
+    assert lengths(text(f"{name}|Drive (kHz)|Betrag", wave, drive, np.sin(T / 9))) == [40]
 
 
 def test_the_users_positions_undo_a_division_by_another_column():

@@ -16,7 +16,7 @@ import numpy as np
 from rtr.core.arrays import Array, Indices
 from rtr.reading.columns import names
 from rtr.reading.columns.candidates import CandidateColumn, candidates_of, resembles_row_numbers
-from rtr.reading.columns.defaults import AXIS_ROLES, default_columns, rises_evenly
+from rtr.reading.columns.defaults import AXIS_ROLES, default_columns
 from rtr.reading.measurements.repeats import MIN_SWEEP_POINTS
 from rtr.reading.tables.spans import is_monotonic, is_strictly_monotonic
 from rtr.reading.tables.table import Table
@@ -128,8 +128,7 @@ def _position_candidates(
             yield one, not is_set and default.role == "time"
         elif one.index < _MAX_UNNAMED_TRIED and not (one.role or is_count):
             yield one, True
-    is_sorted = (len(one.values) == len(table.lines) and is_strictly_monotonic(one.values) for one in columns)
-    if default.role not in AXIS_ROLES and not any(is_sorted):
+    if default.role not in AXIS_ROLES and not any(_is_sorted(one, table) for one in columns):
         yield default, False
 
 
@@ -140,8 +139,13 @@ def _changes_gradually(values: Array) -> bool:
 
 def _is_one_pass(column: CandidateColumn, table: Table) -> bool:
     """Whether a column could hold positions that run through the whole table, and is no clock or counter."""
-    is_sorted = len(column.values) == len(table.lines) and is_strictly_monotonic(column.values)
-    return is_sorted and column.role in ("", "frequency", "position") and not rises_evenly(column.values)
+    is_named_otherwise = column.role not in ("", "frequency", "position")
+    return _is_sorted(column, table) and not (is_named_otherwise or resembles_row_numbers(column.values))
+
+
+def _is_sorted(column: CandidateColumn, table: Table) -> bool:
+    """Whether a column has a number in every row, and only rises or only falls."""
+    return len(column.values) == len(table.lines) and is_strictly_monotonic(column.values)
 
 
 def _are_several(sweeps: Sequence[Indices]) -> bool:
